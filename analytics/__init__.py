@@ -1,0 +1,28 @@
+"""Deseason's library: seasonal and calendar adjustment from hourly to quarterly data."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from analytics.errors import DeseasonError
+
+if TYPE_CHECKING:
+    from analytics.adjustment.result import Adjustment
+    from analytics.adjustment.run import adjust
+    from analytics.adjustment.spec import Spec
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that a command pays only for what it needs.
+_HOMES = {
+    "Adjustment": "analytics.adjustment.result",
+    "Spec": "analytics.adjustment.spec",
+    "adjust": "analytics.adjustment.run",
+}
+
+__all__ = ["Adjustment", "DeseasonError", "Spec", "adjust"]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'analytics' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,1 @@
+"""Seasonal adjustment: a Spec goes in and an Adjustment comes out."""

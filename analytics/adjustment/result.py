@@ -1,0 +1,108 @@
+"""The result that every method returns."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.spec import OutlierKind, Spec
+from analytics.series.frequency import CYCLES, Cycle, Frequency
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A calendar term or user regressor, against an ordinary period.
+
+    Sizes are in percent under the log transform, and otherwise in the series' units.
+    A candidate that was tested and dropped has `kept` false and is not in the factors.
+    """
+
+    name: str
+    estimate: float
+    standard_error: float
+    kept: bool = True
+
+
+@dataclass(frozen=True)
+class Outlier:
+    """An unusual event that stays in the adjusted series. Sizes are as for `Effect`."""
+
+    kind: OutlierKind
+    date: str
+    estimate: float
+    standard_error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustment:
+    """A series split into its components, with all that is needed to judge and repeat that.
+
+    Attributes:
+        components: One row a period, then `spec.horizon` rows that hold only factors.
+        spec: The resolved settings, which give the same numbers when run again.
+        labels: The names of the holidays and events of each period that has any.
+        residuals: The model's one-step forecast errors, in standard errors; NaN where none.
+        standard_error: Of `adjusted`, in logs under the log transform; None if the method
+            gives none.
+        statistics: X-11's quality measures `m1` to `m11` and `q`.
+    """
+
+    components: pd.DataFrame
+    spec: Spec
+    frequency: Frequency
+    parameters: dict[str, float]
+    loglik: float | None
+    effects: tuple[Effect, ...]
+    outliers: tuple[Outlier, ...]
+    notes: tuple[str, ...]
+    labels: pd.Series
+    residuals: pd.Series
+    standard_error: pd.Series | None
+    statistics: dict[str, float]
+
+    @property
+    def method(self) -> str:
+        return self.spec.method
+
+    @property
+    def transform(self) -> Literal["log", "none"]:
+        return "log" if self.spec.transform == "log" else "none"
+
+    @property
+    def cycles(self) -> tuple[Cycle, ...]:
+        """The cycles that were taken out."""
+        return tuple(cycle for cycle in CYCLES if f"seasonal_{cycle}" in self.components)
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """The components without the rows of forecast factors."""
+        return self.components.iloc[: len(self.components) - self.spec.horizon]
+
+    def band(self) -> pd.DataFrame | None:
+        """The `lower` and `upper` 95% limits of the adjusted series, if the method has them."""
+        if self.standard_error is None:
+            return None
+        adjusted, width = self.history["adjusted"], 1.96 * self.standard_error
+        if self.transform == "log":
+            lower, upper = adjusted * np.exp(-width), adjusted * np.exp(width)
+        else:
+            lower, upper = adjusted - width, adjusted + width
+        if self.spec.nonnegative is True:
+            lower = lower.clip(lower=0)
+        return pd.DataFrame({"lower": lower, "upper": upper})
+
+    def report(self) -> dict[str, Any]:
+        """What was chosen and estimated, as plain JSON values."""
+        return {
+            "method": self.method,
+            "frequency": self.frequency.value,
+            "transform": self.transform,
+            "spec": self.spec.to_dict(),
+            "parameters": dict(self.parameters),
+            "loglik": self.loglik,
+            "effects": [asdict(effect) for effect in self.effects],
+            "outliers": [asdict(outlier) for outlier in self.outliers],
+            "statistics": dict(self.statistics),
+            "notes": list(self.notes),
+        }

@@ -1,0 +1,1 @@
+"""Holidays and events, and their regressors at any frequency."""

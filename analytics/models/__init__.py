@@ -1,0 +1,1 @@
+"""Time series models: RegARIMA, outliers, decompositions, periodic autoregression."""

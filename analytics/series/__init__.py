@@ -1,0 +1,1 @@
+"""Frequencies, the regular grid, time zones and temporal aggregation."""

@@ -1,0 +1,88 @@
+"""The frequencies that Deseason knows, their cycles, and how dates reveal them."""
+
+from enum import StrEnum
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import DeseasonError
+
+Cycle = Literal["day", "week", "month", "year"]
+CYCLES: tuple[Cycle, ...] = ("day", "week", "month", "year")
+
+
+class Frequency(StrEnum):
+    HOURLY = "hourly"
+    DAILY = "daily"
+    BUSINESS_DAILY = "business-daily"
+    WEEKLY = "weekly"
+    MONTHLY = "monthly"
+    QUARTERLY = "quarterly"
+
+    @property
+    def periods(self) -> dict[Cycle, float]:
+        """Observations in each cycle that the frequency can have, shortest cycle first."""
+        return dict(_PERIODS[self])
+
+    @property
+    def per_year(self) -> float:
+        return _PERIODS[self]["year"]
+
+    @property
+    def unit(self) -> str:
+        """What one observation covers, as a noun."""
+        return _UNITS[self]
+
+
+_PERIODS: dict[Frequency, dict[Cycle, float]] = {
+    Frequency.HOURLY: {"day": 24, "week": 168, "month": 730.5, "year": 8766},
+    Frequency.DAILY: {"week": 7, "month": 30.4375, "year": 365.25},
+    Frequency.BUSINESS_DAILY: {"week": 5, "month": 21.741, "year": 260.893},
+    Frequency.WEEKLY: {"year": 52.18},
+    Frequency.MONTHLY: {"year": 12},
+    Frequency.QUARTERLY: {"year": 4},
+}
+_UNITS = {
+    Frequency.HOURLY: "hour",
+    Frequency.DAILY: "day",
+    Frequency.BUSINESS_DAILY: "business day",
+    Frequency.WEEKLY: "week",
+    Frequency.MONTHLY: "month",
+    Frequency.QUARTERLY: "quarter",
+}
+
+
+def infer_frequency(dates: pd.DatetimeIndex) -> Frequency:
+    """The frequency of these dates, in any order and with gaps. Finer than hourly is hourly."""
+    dates = dates.dropna().unique().sort_values()
+    if len(dates) < 3:
+        raise DeseasonError(
+            f"A frequency cannot be told from {len(dates)} dates. Give a longer series."
+        )
+    # The lower quartile of the steps ignores both gaps and a few stray dates.
+    steps = ((dates[1:] - dates[:-1]) / pd.Timedelta(hours=1)).to_numpy()
+    hours = float(np.quantile(steps, 0.25, method="lower"))
+    if hours <= 1:
+        return Frequency.HOURLY
+    if 23 <= hours <= 25:
+        return Frequency.DAILY if len(open_weekdays(dates)) == 7 else Frequency.BUSINESS_DAILY
+    days = round(hours / 24)
+    if 6 <= days <= 7:
+        return Frequency.WEEKLY
+    if 28 <= days <= 31:
+        return Frequency.MONTHLY
+    if 89 <= days <= 92:
+        return Frequency.QUARTERLY
+    step = f"{hours:g} hours" if hours < 48 else f"{days} days"
+    raise DeseasonError(
+        f"The dates are mostly {step} apart. "
+        "Give hourly, daily, weekly, monthly or quarterly observations."
+    )
+
+
+def open_weekdays(dates: pd.DatetimeIndex) -> tuple[int, ...]:
+    """The weekdays (Monday is 0) on which daily data are recorded at all."""
+    present = np.flatnonzero(np.bincount(dates.dayofweek, minlength=7))
+    # In a few days of data an absent weekday is chance, not a weekend.
+    return tuple(range(7)) if len(dates) < 10 else tuple(int(day) for day in present)

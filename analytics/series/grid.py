@@ -1,0 +1,165 @@
+"""Putting a series on the regular grid of its frequency."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import DeseasonError
+from analytics.series.frequency import Frequency, infer_frequency, open_weekdays
+from analytics.series.zones import zone_named
+
+MAX_ROWS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Gridded:
+    """A float series with one row for every period, NaN where a value is missing."""
+
+    values: pd.Series
+    frequency: Frequency
+    notes: tuple[str, ...] = ()
+
+
+def regularize(series: pd.Series, timezone: str | None = None) -> Gridded:
+    """Sort the series, fill gaps with NaN, and average anything finer than hours.
+
+    Empty rows before the first value go; those at the end stay, as late deliveries.
+    `timezone` is the local clock of hourly data.
+    """
+    notes: list[str] = []
+    series = _checked(series, notes)
+    dates = pd.DatetimeIndex(series.index)
+    observed = dates[series.notna().to_numpy()]
+    frequency = infer_frequency(observed)
+    if frequency is Frequency.HOURLY:
+        series = _hourly(series, timezone, notes)
+    else:
+        series = series.set_axis(_period_labels(dates, frequency, observed, notes))
+    series = _without_repeats(series, frequency)
+    series = series.loc[series.first_valid_index() :]
+    dates = pd.DatetimeIndex(series.index)
+    grid = _range(dates[0], dates[-1], frequency, open_weekdays(observed))
+    if len(grid) > max(20 * series.count(), 400):
+        raise DeseasonError(
+            f"Only {series.count()} of the {len(grid)} {frequency.unit}s from {dates[0]:%Y-%m-%d} "
+            f"to {dates[-1]:%Y-%m-%d} have a value. Check the first and last dates for a typo."
+        )
+    return Gridded(series.reindex(grid), frequency, tuple(notes))
+
+
+def extend(dates: pd.DatetimeIndex, frequency: Frequency, steps: int) -> pd.DatetimeIndex:
+    """The grid with `steps` more periods at its end."""
+    if steps == 0:
+        return dates
+    reach = pd.Timedelta(days=1) * (steps * 366 / frequency.per_year + 7)
+    if frequency is Frequency.BUSINESS_DAILY:
+        reach *= 3
+    weekdays = open_weekdays(dates)
+    return _range(dates[0], dates[-1] + reach, frequency, weekdays)[: len(dates) + steps]
+
+
+def _range(
+    first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency, weekdays: tuple[int, ...]
+) -> pd.DatetimeIndex:
+    if (last - first).days / 365.25 * frequency.per_year > MAX_ROWS:
+        raise DeseasonError(
+            f"The series runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}, more than {MAX_ROWS:,} "
+            f"{frequency.unit}s. Check those dates for a typo, or shorten the series."
+        )
+    rule = {"hourly": "h", "weekly": "7D", "monthly": "MS", "quarterly": "3MS"}.get(frequency, "D")
+    grid = pd.date_range(first, last, freq=rule, name="date", unit="us")
+    if frequency is Frequency.BUSINESS_DAILY:
+        grid = grid[grid.dayofweek.isin(weekdays)]
+    return pd.DatetimeIndex(grid, freq=None)
+
+
+def _checked(series: pd.Series, notes: list[str]) -> pd.Series:
+    if not isinstance(series, pd.Series):
+        raise DeseasonError(
+            f"The data are a {type(series).__name__}. Pass one pandas Series indexed by date."
+        )
+    index = series.index
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    elif index.inferred_type in ("date", "datetime"):
+        index = pd.DatetimeIndex(index)
+    if not isinstance(index, pd.DatetimeIndex):
+        raise DeseasonError("The series is not indexed by date. Give it a pandas DatetimeIndex.")
+    if index.hasnans:
+        raise DeseasonError("Some rows of the series have no date. Date them or remove them.")
+    try:
+        values = series.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    except (TypeError, ValueError):
+        raise DeseasonError(
+            "The series holds values that are not numbers. Make those missing, or correct them."
+        ) from None
+    if infinite := int(np.isinf(values).sum()):
+        values[np.isinf(values)] = np.nan
+        notes.append(f"{infinite} infinite values are treated as missing.")
+    if np.isnan(values).all():
+        raise DeseasonError("The series has no values. Choose another column or file.")
+    return pd.Series(values, index.as_unit("us"), name=series.name).sort_index(kind="stable")
+
+
+def _period_labels(
+    dates: pd.DatetimeIndex, frequency: Frequency, observed: pd.DatetimeIndex, notes: list[str]
+) -> pd.DatetimeIndex:
+    days = dates.tz_localize(None).normalize()
+    if frequency is Frequency.MONTHLY:
+        return days.to_period("M").to_timestamp()
+    if frequency is Frequency.QUARTERLY:
+        return days.to_period("Q").to_timestamp()
+    if frequency is Frequency.WEEKLY:
+        usual = int(np.bincount(observed.dayofweek).argmax())
+        shift = (usual - days.dayofweek.to_numpy() + 3) % 7 - 3
+        if moved := int(np.count_nonzero(shift)):
+            days = days + pd.to_timedelta(shift, unit="D")
+            notes.append(f"{moved} dates were moved to the nearest {days[0].day_name()}.")
+    return days
+
+
+def _hourly(series: pd.Series, timezone: str | None, notes: list[str]) -> pd.Series:
+    dates = pd.DatetimeIndex(series.index)
+    if timezone is not None:
+        zone = zone_named(timezone)
+        dates = dates.tz_convert(zone) if dates.tz else _localized(series, timezone)
+        series = series.set_axis(dates).sort_index(kind="stable")
+        dates = pd.DatetimeIndex(series.index)
+    clock = dates.tz_localize(None)
+    past_the_hour = clock - clock.floor("h")
+    if past_the_hour.nunique() == 1:
+        return series
+    series = _without_repeats(series, Frequency.HOURLY)
+    dates = pd.DatetimeIndex(series.index)
+    clock = dates.tz_localize(None)
+    hours = series.groupby(dates - (clock - clock.floor("h")))
+    counts = hours.count()
+    full = int(counts[counts > 0].mode().iloc[-1])
+    notes.append(f"The data have {full} values an hour: each hour is their mean.")
+    if partial := int(((counts > 0) & (counts < full)).sum()):
+        notes.append(f"{partial} incomplete hours are treated as missing.")
+    return hours.mean().where(counts >= full)
+
+
+def _localized(series: pd.Series, timezone: str) -> pd.DatetimeIndex:
+    """Local stamps as instants. A clock with 24 rows on every day stays as it is."""
+    dates = pd.DatetimeIndex(series.index)
+    summer_time = ~dates.duplicated()
+    zoned = dates.tz_localize(zone_named(timezone), ambiguous=summer_time, nonexistent="NaT")
+    return dates if zoned.hasnans else zoned
+
+
+def _without_repeats(series: pd.Series, frequency: Frequency) -> pd.Series:
+    if series.index.is_unique:
+        return series
+    rows = series.groupby(level=0)
+    conflicts = rows.nunique() > 1
+    if conflicts.any():
+        date = conflicts.index[conflicts.to_numpy()][0]
+        repair = "Keep one value for each date."
+        if frequency is Frequency.HOURLY:
+            repair = "If the clocks went back then, give the time zone; otherwise keep one value."
+        stamp = f"{date:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+        raise DeseasonError(f"The {frequency.unit} of {stamp} has two different values. {repair}")
+    return rows.first()
