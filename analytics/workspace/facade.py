@@ -1,0 +1,157 @@
+"""The workspace: the one way for pages and commands to reach indicators and their results."""
+
+import contextlib
+import difflib
+import logging
+import os
+from collections.abc import Mapping
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Self
+
+import pandas as pd
+import platformdirs
+
+from analytics.adjustment.result import Adjustment
+from analytics.adjustment.spec import Spec
+from analytics.errors import DeseasonError
+from analytics.series.frequency import Frequency, infer_frequency
+from analytics.workspace import indicators
+from analytics.workspace.cache import MEGABYTE, Cache, Memory
+from analytics.workspace.catalogue import Catalogue, Entry, bundled_catalogue, file_stamp
+from analytics.workspace.jobs import Job, Jobs
+
+log = logging.getLogger(__name__)
+
+# For each section of the catalogue that defines indicators, the module with its `entries`,
+# `has_data`, `observations` and `adjustment`.
+ORIGINS = {
+    "series": "analytics.workspace.indicators",
+    "aggregates": "analytics.workspace.aggregates",
+    "composites": "analytics.workspace.composites",
+}
+
+
+class UnknownIndicator(DeseasonError):
+    """There is no such id, or it is another visitor's. `close` is a similar id, if any."""
+
+    def __init__(self, message: str, close: str | None = None) -> None:
+        super().__init__(message)
+        self.close = close
+
+
+class Workspace:
+    """A folder with a store, a cache and perhaps a catalogue of its own.
+
+    With no workers, jobs run in the calling thread, as suits a command or a test.
+    """
+
+    def __init__(self, folder: Path | str | None = None, workers: int = 0) -> None:
+        folder = folder or os.environ.get("DESEASON_WORKSPACE")
+        self.folder = Path(folder or platformdirs.user_data_dir("deseason")).expanduser().absolute()
+        try:
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        except OSError as error:
+            raise DeseasonError(
+                f"The workspace {self.folder} cannot be made: {error.strerror}. "
+                "Choose another folder with --workspace."
+            ) from None
+        self.jobs = Jobs(Cache(self.folder / "cache"), workers)
+        self.memory = Memory(256 * MEGABYTE)
+        self._catalogue: tuple[Catalogue, list[Any]] | None = None
+        self._entries: tuple[str, dict[str, Entry]] = ("", {})
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.jobs.close()
+
+    @property
+    def catalogue(self) -> Catalogue:
+        """Read again whenever one of its files changes."""
+        own = self.folder / "catalogue.toml"
+        path = own if own.exists() else bundled_catalogue()
+        held = self._catalogue
+        if not held or held[0].path != path or held[1] != list(map(file_stamp, held[0].files)):
+            catalogue = Catalogue.read(path)
+            held = self._catalogue = (catalogue, list(map(file_stamp, catalogue.files)))
+        return held[0]
+
+    def stamp(self) -> str:
+        """Changes whenever open pages should be drawn again."""
+        return f"{list(map(file_stamp, self.catalogue.files))}{indicators.stamp(self)}"
+
+    def entries(self) -> dict[str, Entry]:
+        """Every indicator that anybody may see, also those that are not `listed`."""
+        if (stamp := self.stamp()) != self._entries[0]:
+            entries: dict[str, Entry] = {}
+            for section in ORIGINS:
+                if not find_spec(ORIGINS[section]):
+                    continue
+                if section == "series" or self.catalogue.tables[section]:
+                    for entry in _origin(section).entries(self):
+                        if entries.setdefault(entry.id, entry) is not entry:
+                            raise DeseasonError(
+                                f"Two indicators are called {entry.id}. Rename one."
+                            )
+            self._entries = (stamp, entries)
+        return self._entries[1]
+
+    def entry(self, id: str, visitor: str | None = None) -> Entry:
+        """An indicator by its id. A private upload is found only for the visitor who sent it."""
+        entries = self.entries()
+        if found := entries.get(id) or (visitor and indicators.private_entry(self, id, visitor)):
+            return found
+        close = difflib.get_close_matches(id, entries, n=1)
+        hint = f"Did you mean {close[0]}?" if close else "Pick one from the list of indicators."
+        raise UnknownIndicator(f"There is no indicator {id!r}. {hint}", *close)
+
+    def has_data(self, entry: Entry) -> bool:
+        return _origin(entry.section).has_data(self, entry)
+
+    def series(self, entry: Entry) -> pd.Series:
+        """The raw observations, as they stand now."""
+        return _origin(entry.section).observations(self, entry)
+
+    def frequency(self, entry: Entry) -> Frequency:
+        return infer_frequency(pd.DatetimeIndex(self.series(entry).dropna().index))
+
+    def spec(self, entry: Entry, overrides: Mapping[str, Any] | None = None) -> Spec:
+        """The catalogue's settings, then the saved ones, then the overrides."""
+        spec = indicators.saved_spec(self, entry)
+        return spec.replace(**overrides) if overrides else spec
+
+    def adjustment(
+        self,
+        entry: Entry,
+        overrides: Mapping[str, Any] | None = None,
+        variant: Mapping[str, str] | None = None,
+        background: bool = False,
+    ) -> Job[Adjustment]:
+        """The figures as published, or with other settings.
+
+        `variant` picks among an indicator's results: a `route`, a `release`, a date `as_of`.
+        """
+        origin = _origin(entry.section)
+        return origin.adjustment(self, entry, overrides or {}, variant or {}, background)
+
+    def warm(self) -> None:
+        """Queue the adjustment of every listed indicator. Pages show what goes wrong."""
+        self.jobs.scheduler.start()
+        with contextlib.suppress(DeseasonError):
+            for entry in self.entries().values():
+                try:
+                    if entry.listed and self.has_data(entry):
+                        self.adjustment(entry, background=True)
+                except DeseasonError as error:
+                    log.warning("%s: %s", entry.id, error)
+
+
+def _origin(section: str) -> ModuleType:
+    return import_module(ORIGINS[section])

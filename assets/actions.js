@@ -1,0 +1,74 @@
+// Sends forms and dropped files to the server, and shows what came of it.
+(() => {
+  const deseason = (window.deseason ??= {});
+  let fading;
+
+  deseason.say = (message, stay = false) => {
+    const toast = document.getElementById("toast");
+    toast.textContent = message;
+    clearTimeout(fading);
+    if (!stay) fading = setTimeout(() => (toast.textContent = ""), 8000);
+  };
+
+  async function post(action, body) {
+    const at = encodeURIComponent(deseason.url());
+    try {
+      const url = `${document.body.dataset.root}action/${action}?at=${at}`;
+      const reply = await fetch(url, { method: "POST", body });
+      const type = reply.headers.get("Content-Type") ?? "";
+      if (type.includes("json")) return await reply.json();
+      if (type.includes("text/plain")) return { error: await reply.text() };
+      return { error: `The server refused this (${reply.status} ${reply.statusText}).` };
+    } catch {
+      return { error: "The server does not answer, or the file is too large. Try again." };
+    }
+  }
+
+  async function send(form, files = []) {
+    if (form.ariaBusy === "true" || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
+    const body = new FormData(form);
+    for (const pair of Object.entries(JSON.parse(form.dataset.values ?? "{}"))) body.set(...pair);
+    for (const file of files) body.append("file", file);
+    form.querySelector(".refusal")?.remove();
+    form.ariaBusy = "true";
+    const outcome = await post(form.dataset.action, body);
+    form.ariaBusy = "false";
+    if (outcome.error) {
+      const refusal = { className: "refusal", role: "alert", textContent: outcome.error };
+      return form.append(Object.assign(document.createElement("p"), refusal));
+    }
+    deseason.say(outcome.message);
+    if (outcome.goto) deseason.go(outcome.goto);
+    else deseason.redraw();
+  }
+
+  document.addEventListener("submit", (event) => {
+    if (!event.target.dataset.action) return;
+    event.preventDefault();
+    send(event.target);
+  });
+
+  document.addEventListener("click", ({ target }) => {
+    const zone = target.closest(".dropzone");
+    if (!zone) return;
+    const picker = Object.assign(document.createElement("input"), {
+      type: "file",
+      accept: zone.dataset.accept,
+      multiple: zone.dataset.multiple === "true",
+      onchange: () => picker.files.length && send(zone.form, picker.files),
+    });
+    picker.click();
+  });
+
+  // A file dropped anywhere on the page goes to its drop zone.
+  for (const type of ["dragover", "dragleave", "drop"]) {
+    document.addEventListener(type, (event) => {
+      const zone = event.target.closest?.(".dropzone") ?? document.querySelector(".dropzone");
+      if (!zone) return;
+      event.preventDefault();
+      zone.classList.toggle("over", type === "dragover");
+      const files = [...event.dataTransfer.files];
+      if (type === "drop" && files.length) send(zone.form, files);
+    });
+  }
+})();

@@ -1,0 +1,53 @@
+// Asks the server whether jobs have ended or data have changed, and then redraws the page.
+(() => {
+  const deseason = (window.deseason ??= {});
+  const WATCHED_JOBS = 40;
+  const BUSY_MS = 350;
+  const IDLE_MS = 3000;
+  let asked = 0;
+  let offline = false;
+
+  function showProgress(jobs) {
+    for (const watcher of document.querySelectorAll(".waiting > [data-alone=true]")) {
+      const job = jobs[watcher.dataset.jobs];
+      if (job?.done == null) continue;
+      watcher.parentNode.querySelector("progress").value = job.done;
+      watcher.parentNode.querySelector(".detail").dataset.text = job.message;
+    }
+  }
+
+  // Redrawing would empty a form that is being filled in.
+  const typing = () => document.activeElement?.closest("form")?.querySelector("input");
+  const drawing = () => document.querySelector("#window[data-dash-is-loading]");
+
+  async function ask() {
+    const page = document.querySelector(".window");
+    const watchers = [...document.querySelectorAll("[data-jobs]")];
+    const keys = [...new Set(watchers.flatMap((each) => each.dataset.jobs.split(",")))];
+    if (!page || document.hidden || drawing()) return;
+    if (!keys.length && Date.now() - asked < IDLE_MS) return;
+    asked = Date.now();
+    const jobs = keys.slice(0, WATCHED_JOBS).join(",");
+    const reply = await fetch(`${document.body.dataset.root}api/pulse?jobs=${jobs}`);
+    if (reply.status === 429) return;
+    const pulse = await reply.json();
+    showProgress(pulse.jobs);
+    const ended = Object.values(pulse.jobs).includes(null);
+    if (offline) deseason.say("");
+    if ((offline || ended || pulse.stamp !== page.dataset.stamp) && !typing()) deseason.redraw();
+    offline = false;
+  }
+
+  async function beat() {
+    try {
+      await ask();
+    } catch {
+      offline = true;
+      deseason.say("The server does not answer. This page will catch up when it is back.", true);
+    }
+    setTimeout(beat, offline ? IDLE_MS : BUSY_MS);
+  }
+
+  asked = Date.now();
+  beat();
+})();

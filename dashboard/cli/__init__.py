@@ -1,0 +1,72 @@
+"""The `deseason` command."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any
+
+import click
+
+import analytics
+from analytics.errors import DeseasonError
+
+# Each is a module here with a `command`, imported only when it is run.
+COMMANDS = (
+    "serve",
+    "read",
+    "adjust",
+    "diagnose",
+    "periodic",
+    "compare",
+    "inflation",
+    "refresh",
+    "release",
+    "batch",
+    "backup",
+    "worker",
+)
+
+
+class Refusal(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for name in COMMANDS if find_spec(f"{__name__}.{name}")]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        return import_module(f"{__name__}.{cmd_name}").command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except DeseasonError as error:
+            raise Refusal(str(error)) from None
+        except BrokenPipeError:
+            # The reader, such as `head`, has all that it wants.
+            sys.stdout = None
+            return None
+
+
+def _remember_workspace(ctx: click.Context, _: click.Parameter, folder: str | None) -> None:
+    if folder:
+        ctx.meta["workspace"] = folder
+
+
+workspace_option = click.option(
+    "--workspace",
+    metavar="FOLDER",
+    expose_value=False,
+    callback=_remember_workspace,
+    help="The folder of the catalogue, store and cache.  [default: DESEASON_WORKSPACE]",
+)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(analytics.__version__, prog_name="deseason")
+@workspace_option
+def main() -> None:
+    """Take season and calendar out of hourly to quarterly indicators."""

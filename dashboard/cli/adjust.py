@@ -1,0 +1,28 @@
+"""`deseason adjust`."""
+
+from pathlib import Path
+
+import click
+
+from dashboard.cli.options import adjust_options, output_option, source_options
+from dashboard.cli.output import write_table
+from dashboard.cli.source import Settings, Source
+
+
+@click.command("adjust")
+@source_options
+@adjust_options
+@click.option("--release", metavar="RELEASE", help="Read back a release of this indicator.")
+@click.option("--as-of", metavar="DATE", help="Use the data as they stood on this date.")
+@click.option(
+    "--route", type=click.Choice(["direct", "indirect"]), help="How to adjust an aggregate."
+)
+@output_option
+def command(source: Source, settings: Settings, output: Path | None, **variant: str | None) -> None:
+    """Adjust a series and print its components.
+
+    SOURCE is a file or an id from the catalogue.
+    """
+    result = source.adjustment(settings, **variant)
+    about = {"Source": source.name, "Settings": result.spec.to_toml()}
+    write_table(result.components, output, about)

@@ -1,0 +1,62 @@
+"""Tables and JSON go to standard output or a file; notes go to standard error."""
+
+import json
+import math
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+from analytics.errors import DeseasonError
+from analytics.workspace.exports import FORMATS, export
+
+
+def write_table(table: pd.DataFrame, path: Path | None, about: Mapping[str, str] = {}) -> None:
+    """As CSV, or in the format that the file's ending names."""
+    ending = path.suffix.lower().lstrip(".") if path else "csv"
+    write_bytes(export(table, ending if ending in FORMATS else "csv", about), path)
+
+
+def write_json(value: Any, path: Path | None = None) -> None:
+    write_bytes(f"{json.dumps(_finite(value), indent=2, ensure_ascii=False)}\n".encode(), path)
+
+
+def write_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        click.echo(f"Note: {note}", err=True)
+
+
+def write_bytes(content: bytes, path: Path | None) -> None:
+    """A file is replaced whole or not at all."""
+    if path is None or str(path) == "-":
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(content)
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{os.getpid()}.part")
+        try:
+            draft.write_bytes(content)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise DeseasonError(
+            f"{path} cannot be written: {error.strerror}. Choose another place, or make room."
+        ) from None
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN."""
+    if isinstance(value, Mapping):
+        return {name: _finite(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,102 @@
+"""SOURCE: a file, or the id of an indicator in the catalogue."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.adjustment.spec import Spec
+from analytics.errors import DeseasonError
+from analytics.sources.read import Table, read_table
+from dashboard.cli.options import open_workspace
+from dashboard.cli.output import write_json, write_notes
+
+if TYPE_CHECKING:
+    from analytics.workspace.catalogue import Entry
+    from analytics.workspace.facade import Workspace
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The fields of `Spec` that the user gave, their regressors, and where the report goes."""
+
+    overrides: dict[str, Any] = field(default_factory=dict)
+    regressors: pd.DataFrame | None = None
+    report: Path | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    column: str | None = None
+    timezone: str | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def workspace(self) -> "Workspace":
+        return open_workspace()
+
+    @cached_property
+    def entry(self) -> "Entry | None":
+        """The indicator, or None for a file. A file wins over an id of the same name."""
+        path = Path(self.name)
+        if (path.exists() and not path.is_dir()) or path.name != self.name:
+            return None
+        from analytics.workspace.facade import UnknownIndicator
+
+        try:
+            entry = self.workspace.entry(self.name)
+        except UnknownIndicator as error:
+            hint = f"Did you mean {error.close}?" if error.close else "Check the name."
+            raise DeseasonError(
+                f"{self.name} is neither a file nor an id in the catalogue. {hint}"
+            ) from None
+        if self.column not in (None, entry.column, entry.id):
+            raise DeseasonError(f"{self.name} is one series of the catalogue. Leave out --column.")
+        return entry
+
+    def table(self) -> Table:
+        """Every series of a file, or the indicator's one. The reader's notes are shown."""
+        if self.entry:
+            frame = self.workspace.series(self.entry).to_frame(self.column or self.name)
+            return Table(frame, ())
+        table = read_table(self.name, self.column, self.timezone, **self.reading)
+        write_notes(table.notes)
+        return table
+
+    def series(self) -> pd.Series:
+        if self.entry:
+            return self.workspace.series(self.entry)
+        return self.table().series(self.column)
+
+    def overrides(self, settings: Settings) -> dict[str, Any]:
+        return settings.overrides | ({"timezone": self.timezone} if self.timezone else {})
+
+    def spec(self, settings: Settings) -> Spec:
+        """An indicator's own settings, if any, under those of the command line."""
+        overrides = self.overrides(settings)
+        return self.workspace.spec(self.entry, overrides) if self.entry else Spec(**overrides)
+
+    def adjustment(self, settings: Settings, **variant: str | None) -> Adjustment:
+        """Adjust, show the notes, and write the report if one was asked for."""
+        chosen = {name: value for name, value in variant.items() if value}
+        if self.entry and settings.regressors is None:
+            result = self.workspace.adjustment(self.entry, self.overrides(settings), chosen).wait()
+        elif chosen:
+            raise DeseasonError(
+                f"--{min(chosen).replace('_', '-')} needs an id from the catalogue, "
+                "with no --regressors."
+            )
+        else:
+            from analytics.adjustment.run import adjust
+
+            spec = self.spec(settings)
+            result = adjust(self.series(), spec, regressors=settings.regressors)
+        write_notes(result.notes)
+        if settings.report:
+            write_json(result.report(), settings.report)
+        return result

@@ -1,0 +1,110 @@
+"""A chart with its title, source, table view and downloads."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+from dash import dcc, html
+
+from analytics.series.frequency import Frequency
+from dashboard.components.controls import button, field, group, toggled
+from dashboard.components.downloads import about, download_menu, picture_buttons, shown_links
+from dashboard.components.tables import frame_table
+from dashboard.components.text import attributes
+from dashboard.figures.style import Figure
+from dashboard.figures.window import ranges_for, window
+from dashboard.view import Content, View
+
+CONFIG: Any = {
+    "displayModeBar": False,
+    "showSendToCloud": False,
+    "doubleClick": "autosize",
+    "showTips": False,
+    "responsive": True,
+}
+
+
+def chart(
+    view: View,
+    name: str,
+    figure: Figure,
+    table: pd.DataFrame,
+    *,
+    title: str,
+    subtitle: str,
+    frequency: Frequency | None = None,
+    source: str | None = None,
+    last: str = "",
+    controls: Content = None,
+    below: Content = None,
+    note: Content = None,
+    headings: Mapping[str, str] = {},
+    downloads: Sequence[Content] = (),
+) -> Content:
+    """One card. `name` is unique on the page, and `table` holds just what the figure draws.
+
+    The subtitle states the units; `last` is the last observation, written out. The source is by
+    default the indicator's.
+    """
+    facts = about(view.entry) if view.id else {}
+    source = facts.get("Source", "") if source is None else source
+    credit = ". ".join(filter(None, [source and f"Source: {source}", last and f"Data to {last}"]))
+    facts |= {"Chart": title, "Units": subtitle} | ({"Source": source} if source else {})
+    tables = view.items("table")
+    as_table = name in tables
+    flip = {"table": toggled(tables, name)}
+    modes = [
+        button("Chart", flip if as_table else {}, aria_pressed=not as_table),
+        button("Table", {} if as_table else flip, aria_pressed=as_table),
+    ]
+    menu = download_menu(
+        *downloads, shown_links(view, name, table, facts), None if as_table else picture_buttons()
+    )
+    return html.Figure(
+        [
+            html.Figcaption(
+                [
+                    html.Div([html.H2(title), html.P(subtitle)]),
+                    html.Div([html.Div(modes, className="segments"), menu], className="tools"),
+                ]
+            ),
+            html.Div(controls),
+            frame_table(view, name, title, table, frequency, headings)
+            if as_table
+            else _graph(name, figure, f"{title}. {subtitle}. The Table button gives the numbers."),
+            html.Div(below),
+            html.Div([html.P(note) if note else None, html.P(credit)], className="credit"),
+        ],
+        className="chart",
+        id=f"chart-{name}",
+        **attributes(data_name=f"{view.id or view.page}-{name}", data_credit=credit),
+    )
+
+
+def range_control(view: View, dates: pd.Index, frequency: Frequency) -> Content:
+    """Buttons and boxes for the span that `window` reads from the address."""
+    start, end, preset = window(view, dates, frequency)
+    buttons = [
+        button(text, {"range": name, "from": None, "to": None}, aria_pressed=name == preset)
+        for name, text in ranges_for(dates, frequency).items()
+    ]
+    boxes = [
+        field(view, name, label, "date", value=f"{date:%Y-%m-%d}")
+        for name, label, date in (("from", "From", start), ("to", "To", end))
+    ]
+    return html.Div(
+        [group("Span", buttons, "segments"), html.Div(boxes, className="dates")],
+        className="toolbar range",
+    )
+
+
+def _graph(name: str, figure: Figure, description: str) -> Content:
+    layout = figure["layout"]
+    zoomable = layout.get("meta", {}).get("zoomable")
+    graph = dcc.Graph(
+        id={"zoomable": name} if zoomable else f"graph-{name}",
+        figure=figure,
+        config=CONFIG,
+        style={"height": f"{layout['height']}px"},
+    )
+    return html.Div(graph, className="graph", role="img", **attributes(aria_label=description))

@@ -1,0 +1,120 @@
+"""Controls that change the query of the address. assets/address.js listens to them all."""
+
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from dash import dcc, html
+
+from dashboard.components.states import guarded
+from dashboard.components.text import attributes
+from dashboard.view import Content, View
+
+Changes = Mapping[str, str | None]
+
+
+def toolbar(*controls: Content) -> Content:
+    return html.Div([control for control in controls if control is not None], className="toolbar")
+
+
+def button(label: Content, changes: Changes, kind: str = "", **extra: Any) -> Content:
+    """Sets these names of the query; None removes one. `kind` is "", "primary" or "quiet"."""
+    return html.Button(
+        label,
+        type="button",
+        className=f"button {kind}".strip(),
+        **attributes(data_set=json.dumps(dict(changes)), **extra),
+    )
+
+
+def choice(
+    view: View,
+    name: str,
+    label: str,
+    options: Mapping[str, str],
+    default: str | None = None,
+    also: Mapping[str, str | None] = {},
+) -> Content:
+    """A row of buttons of which one is pressed. Read it with `view.option(name, options)`."""
+    current = view.option(name, options, default)
+    buttons = [
+        button(text, {name: value, **also}, aria_pressed=value == current)
+        for value, text in options.items()
+    ]
+    return group(label, buttons, "segments")
+
+
+def group(label: str, controls: list[Content], kind: str) -> Content:
+    return html.Div(
+        [html.Span(label, className="caption"), html.Div(controls, className=kind)],
+        className="control",
+        role="group",
+        **attributes(aria_label=label),
+    )
+
+
+def select(
+    view: View, name: str, label: str, options: Mapping[str, str], default: str | None = None
+) -> Content:
+    """A menu, for more options than a row of buttons holds."""
+    current = view.option(name, options, default)
+    return labelled(label, menu(name, options, current), data_sets=name)
+
+
+def field(
+    view: View, name: str, label: str, kind: str = "text", value: str | None = None, hint: str = ""
+) -> Content:
+    """A box of the kind "text", "search" or "date". It holds `value`, or else the query's."""
+    value = view.query.get(name, "") if value is None else value
+    return labelled(label, box(name, value, kind, hint), data_sets=name)
+
+
+def tick(label: Content, ticked: bool, changes: Changes) -> Content:
+    """A check box that makes these changes when clicked."""
+    return button(label, changes, "tick", role="checkbox", aria_checked=ticked)
+
+
+def switch(view: View, name: str, label: Content) -> Content:
+    """A check box for `name=1`."""
+    on = view.query.get(name) == "1"
+    return tick(label, on, {name: None if on else "1"})
+
+
+def ticks(view: View, name: str, label: str, options: Mapping[str, str]) -> Content:
+    """Check boxes for a list in the query. Read it with `view.items(name)`."""
+    chosen = view.items(name)
+    boxes = [
+        tick(text, value in chosen, {name: toggled(chosen, value)})
+        for value, text in options.items()
+    ]
+    return group(label, boxes, "ticks")
+
+
+def fold(
+    view: View, name: str, title: str, render: Callable[[View], Content], hint: str = ""
+) -> Content:
+    """A section that is drawn only while it is open, which the address remembers."""
+    opened = view.items("open")
+    is_open = name in opened
+    label = [html.Span(title), html.Span(hint, className="hint")]
+    head = button(label, {"open": toggled(opened, name)}, "fold-head", aria_expanded=is_open)
+    body = html.Div(guarded(view, render), className="fold-body") if is_open else None
+    return html.Section([html.H2(head), body], className="fold", key=name)
+
+
+def toggled(items: list[str], item: str) -> str | None:
+    return ",".join([i for i in items if i != item] if item in items else [*items, item]) or None
+
+
+def labelled(label: str, control: Content, **extra: Any) -> Content:
+    caption = html.Span(label, className="caption")
+    return html.Label([caption, control], className="control", **attributes(**extra))
+
+
+def menu(name: str, options: Mapping[str, str], current: str) -> Content:
+    items = [html.Option(text, value=v, selected=v == current) for v, text in options.items()]
+    return html.Select(items, name=name)
+
+
+def box(name: str, value: str, kind: Any = "text", hint: str = "") -> Content:
+    return dcc.Input(name=name, value=value, type=kind, placeholder=hint, autoComplete="off")

@@ -1,0 +1,77 @@
+"""The menu of downloads."""
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+from dash import html
+
+import analytics
+from analytics.adjustment.result import Adjustment
+from analytics.workspace.catalogue import Entry
+from analytics.workspace.exports import FORMATS
+from dashboard.components.text import attributes
+from dashboard.view import Content, Download, View
+
+
+def about(entry: Entry, result: Adjustment | None = None) -> dict[str, str]:
+    """Source and settings, for the formats that have a place for them."""
+    facts = {"Title": entry.title, "Units": entry.units, "Source": entry.source}
+    facts |= {"Terms": entry.terms, "Made with": f"Deseason {analytics.__version__}"}
+    if result:
+        facts |= {"Notes": "\n".join(result.notes), "Settings": result.spec.to_toml()}
+    return {name: text for name, text in facts.items() if text}
+
+
+def shown_links(
+    view: View,
+    name: str,
+    table: pd.DataFrame,
+    facts: Mapping[str, str] = {},
+    label: str = "What is shown",
+) -> Content:
+    """Offer a table of this page for download, in every format."""
+    view.downloads[name] = Download(table, facts)
+    return _links(
+        label,
+        lambda ending, format: view.url(
+            f"download/shown/{name}.{ending}", at=view.here(), format=format
+        ),
+    )
+
+
+def full_table_links(view: View) -> Content:
+    """The indicator's whole table of components, with the settings of this address."""
+    return _links(
+        "Full table: all dates and components",
+        lambda ending, format: view.carrying(f"download/{view.id}.{ending}", format=format),
+    )
+
+
+def picture_buttons() -> Content:
+    buttons = [
+        html.Button(kind.upper(), type="button", **attributes(data_picture=kind))
+        for kind in ("png", "svg")
+    ]
+    return _row("Picture", buttons)
+
+
+def download_menu(*rows: Content) -> Content:
+    summary = html.Summary("Download", className="button")
+    return html.Details([summary, html.Div(list(rows), className="sheet")], className="menu")
+
+
+def _links(label: str, address: Callable[[str, str | None], str]) -> Content:
+    links = [
+        html.A(
+            text,
+            href=address(ending, None if format == ending else format),
+            download="",
+            **attributes(aria_label=f"{label}, as {text}"),
+        )
+        for format, (text, ending, _) in FORMATS.items()
+    ]
+    return _row(label, links)
+
+
+def _row(label: str, items: list[Content]) -> Content:
+    return html.Div([html.Span(label, className="caption"), html.Div(items)])

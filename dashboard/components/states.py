@@ -1,0 +1,102 @@
+"""What a page shows in place of a result: waiting, a refusal, a notice, nothing yet."""
+
+import json
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from dash import html
+
+from analytics.errors import DeseasonError
+from analytics.workspace.jobs import Job, JobFailed, Pending
+from dashboard.components.text import Tone, attributes
+from dashboard.view import Content, View
+
+log = logging.getLogger(__name__)
+
+# As many keys as fit in the address of one poll.
+WATCHED_JOBS = 40
+
+
+def guarded(view: View, render: Callable[[View], Content], cancel: bool = False) -> Content:
+    """Draw a part of a page, or its progress or refusal, without holding up the rest."""
+    try:
+        return render(view)
+    except Pending as pending:
+        return waiting(view, pending.jobs, cancel=cancel)
+    except DeseasonError as error:
+        return problem(view, error)
+    except Exception:
+        log.exception("The page %r could not be drawn.", view.path)
+        message = "Deseason met a fault of its own here. The server's log has the details."
+        return problem(view, DeseasonError(message))
+
+
+def waiting(view: View, jobs: Sequence[Job[Any]], label: str = "", cancel: bool = False) -> Content:
+    """The progress of these jobs, of which some may be done already."""
+    statuses = [job.status() for job in jobs]
+    # With none pending, the last one ended just now: watching it has the page drawn again.
+    left = [job for job, status in zip(jobs, statuses, strict=True) if status.pending] or jobs[-1:]
+    share, detail = statuses[0].done, statuses[0].message
+    if len(jobs) > 1:
+        share, detail = 1 - len(left) / len(jobs), f"{len(jobs) - len(left)} of {len(jobs)} done"
+    if cancel:
+        view.cancellable.update(job.key for job in left)
+    return html.Div(
+        [
+            html.Span(f"{label or left[0].label}…"),
+            html.Progress(
+                max="1",
+                value=None if share is None else f"{share:.3f}",
+                **attributes(aria_label="Progress"),
+            ),
+            html.Span(className="detail", **attributes(data_text=detail)),
+            _job_button("cancel", "Cancel", left) if cancel else None,
+            watch(view, left, alone=len(jobs) == 1),
+        ],
+        className="waiting",
+        role="status",
+    )
+
+
+def watch(view: View, jobs: Sequence[Job[Any]], alone: bool = False) -> Content:
+    """Shows nothing, and has the page drawn again when one of these jobs ends."""
+    view.awaited.extend(jobs)
+    keys = ",".join(job.key for job in jobs[:WATCHED_JOBS])
+    return html.Span(hidden=True, **attributes(data_jobs=keys, data_alone=alone))
+
+
+def problem(view: View, error: DeseasonError) -> Content:
+    view.problems.append(error)
+    if isinstance(error, JobFailed):
+        again = _job_button("retry", "Try again", list(_stopped(error.job)))
+        if error.job.status().state == "cancelled":
+            return notice([html.Span(str(error)), again], "plain")
+        return notice([html.Span(str(error)), again], "bad")
+    return notice(str(error), "bad")
+
+
+def notice(content: Content, tone: Tone = "info") -> Content:
+    role = "alert" if tone == "bad" else "note"
+    return html.Div(html.Div(content), className=f"notice {tone}", role=role)
+
+
+def empty(*text: Content) -> Content:
+    """Says why there is nothing here, and what would bring something."""
+    return html.Div(list(text), className="empty")
+
+
+def _stopped(job: Job[Any]) -> Iterator[Job[Any]]:
+    if job.status().state in ("failed", "cancelled"):
+        yield job
+        for part in job.parts:
+            yield from _stopped(part)
+
+
+def _job_button(action: str, label: str, jobs: Sequence[Job[Any]]) -> Content:
+    values = json.dumps({"jobs": ",".join(job.key for job in jobs)})
+    return html.Form(
+        html.Button(label, type="submit", className="button"),
+        className="form",
+        **attributes(data_action=action, data_values=values),
+    )

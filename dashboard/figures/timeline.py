@@ -1,0 +1,236 @@
+"""Lines and bars over time, labelled directly, with as many points as a screen can show."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from analytics.series.frequency import Frequency
+from dashboard import formats
+from dashboard.figures.style import (
+    ACCENT,
+    INK,
+    MUTED,
+    RAW,
+    Figure,
+    layout,
+    numbers,
+    plain,
+    translucent,
+)
+
+MAX_POINTS = 4000
+_HOVER_DATES = {
+    Frequency.HOURLY: "%a %-d %b %Y, %H:%M",
+    Frequency.MONTHLY: "%B %Y",
+    Frequency.QUARTERLY: "Q%q %Y",
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    """Bars are stacked. `dash` is "solid", "dash" or "dot", so that colour is not the only sign."""
+
+    name: str
+    values: pd.Series
+    colour: str = ACCENT
+    width: float = 2
+    dash: str = "solid"
+    kind: Literal["line", "bar"] = "line"
+
+
+@dataclass(frozen=True)
+class Marks:
+    """Points singled out, with what hovering over each says."""
+
+    name: str
+    values: pd.Series
+    texts: Sequence[str]
+    symbol: str = "diamond"
+    colour: str = INK
+
+
+def timeline(
+    lines: Sequence[Line],
+    frequency: Frequency,
+    *,
+    narrow: bool = False,
+    height: int = 420,
+    suffix: str = "",
+    decimals: int | None = None,
+    band: pd.DataFrame | None = None,
+    marks: Sequence[Marks] = (),
+    labels: pd.Series | None = None,
+    reference: tuple[float, str] | None = None,
+    zoomable: bool = True,
+) -> Figure:
+    """Later lines lie on top. Dragging over a zoomable figure sets `from` and `to`.
+
+    `band` has `lower` and `upper`; `labels` name dates on hover; `reference` is a level to rule.
+    """
+    frame = pd.concat([line.values for line in lines], axis=1, ignore_index=True, sort=True)
+    frame = frame.iloc[extremes(frame.to_numpy(dtype=float))]
+    dates = pd.DatetimeIndex(frame.index)
+    band = None if band is None else band.reindex(dates)
+    low, high = _limits(frame, lines, band, reference)
+    if decimals is None:
+        decimals = 2 if suffix == "%" else formats.decimals_for(max(abs(low), abs(high)))
+    hover = f"%{{y:,.{decimals}f}}{suffix}"
+    traces = [] if band is None else _band(band)
+    traces += [_trace(line, frame[n], hover) for n, line in enumerate(lines)]
+    traces += [_marks(group) for group in marks if len(group.values)]
+    if labels is not None and len(named := labels[labels.index.isin(dates) & (labels != "")]):
+        traces.append(_hover_labels(named, (low + high) / 2))
+
+    height = min(height, 340) if narrow else height
+    direct = not narrow and len(lines) <= 8 and all(line.kind == "line" for line in lines)
+    names = _end_labels(lines, frame, low, high, height) if direct else []
+    longest = max((len(row) for name in names for row in name["text"].split("<br>")), default=0)
+    bars = any(line.kind == "bar" for line in lines)
+    clock = dates.tz_localize(None)
+    shape = layout(
+        height,
+        margin={"r": 16 + round(7.4 * longest)},
+        showlegend=not direct and len(lines) > 1,
+        hovermode="x unified",
+        barmode="relative",
+        bargap=0.15 if len(dates) < 150 else 0,
+        dragmode="zoom" if zoomable and not narrow else False,
+        annotations=names,
+        meta={"zoomable": zoomable},
+        xaxis={
+            "type": "date",
+            "fixedrange": not zoomable,
+            "hoverformat": _HOVER_DATES.get(frequency, "%a %-d %b %Y"),
+            "nticks": 5 if narrow else 10,
+            "tickangle": 0,
+            "spikecolor": MUTED,
+            "spikethickness": -2,
+            "spikedash": "dot",
+            **({} if bars or len(dates) < 2 else {"range": [str(clock[0]), str(clock[-1])]}),
+        },
+        yaxis={"range": [low, high], "ticksuffix": suffix},
+    )
+    if reference:
+        _rule(shape, *reference)
+    return {"data": traces, "layout": shape}
+
+
+def extremes(values: np.ndarray, limit: int = MAX_POINTS) -> np.ndarray:
+    """About `limit` rows that keep both ends, and each column's highs and lows."""
+    rows, columns = values.shape
+    if rows <= limit:
+        return np.arange(rows)
+    size = -(-rows * 2 * min(columns, 3) // limit)
+    padded = np.pad(values, ((0, -rows % size), (0, 0)), constant_values=np.nan)
+    buckets = padded.reshape(-1, size, columns)
+    starts = size * np.arange(len(buckets))[:, None]
+    highs = np.where(np.isnan(buckets), -np.inf, buckets).argmax(axis=1) + starts
+    lows = np.where(np.isnan(buckets), np.inf, buckets).argmin(axis=1) + starts
+    return np.unique(np.concatenate([highs.ravel(), lows.ravel(), [0, rows - 1]]))
+
+
+def _limits(
+    frame: pd.DataFrame,
+    lines: Sequence[Line],
+    band: pd.DataFrame | None,
+    reference: tuple[float, str] | None,
+) -> tuple[float, float]:
+    drawn = [frame.to_numpy(dtype=float).ravel()]
+    if bars := [n for n, line in enumerate(lines) if line.kind == "bar"]:
+        drawn += [frame[bars].clip(lower=0).sum(axis=1), frame[bars].clip(upper=0).sum(axis=1)]
+    drawn += [] if band is None else [band.to_numpy().ravel()]
+    values = np.concatenate([*drawn, reference[:1] if reference else []])
+    values = values[np.isfinite(values)]
+    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+    margin = 0.05 * (high - low) or 0.05 * abs(high) or 1
+    return low - margin, high + margin
+
+
+def _trace(line: Line, values: pd.Series, hover: str) -> dict[str, Any]:
+    trace = {"name": plain(line.name), "x": numbers(values.index), "y": numbers(values)}
+    if line.kind == "bar":
+        return trace | {"type": "bar", "marker": {"color": line.colour}, "hovertemplate": hover}
+    # A value between two gaps has no line to lie on.
+    alone = values.notna() & values.shift(1).isna() & values.shift(-1).isna()
+    dots = {"marker": {"size": numbers(4 * alone), "color": line.colour, "line": {"width": 0}}}
+    return trace | {
+        "type": "scatter",
+        "mode": "lines+markers" if alone.any() else "lines",
+        "line": {"color": line.colour, "width": line.width, "dash": line.dash},
+        "hovertemplate": hover,
+        **(dots if alone.any() else {}),
+    }
+
+
+def _band(band: pd.DataFrame) -> list[dict[str, Any]]:
+    edge: dict[str, Any] = {"type": "scatter", "mode": "lines", "x": numbers(band.index)}
+    edge |= {"line": {"width": 0}, "hoverinfo": "skip", "showlegend": False}
+    fill = {"name": "95% band", "fill": "tonexty", "fillcolor": translucent(ACCENT, 0.14)}
+    return [edge | {"y": numbers(band["lower"])}, edge | fill | {"y": numbers(band["upper"])}]
+
+
+def _marks(marks: Marks) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": plain(marks.name),
+        "x": numbers(marks.values.index),
+        "y": numbers(marks.values),
+        "text": [plain(text) for text in marks.texts],
+        "marker": {"symbol": marks.symbol, "size": 8, "color": "#fff"}
+        | {"line": {"color": marks.colour, "width": 1.5}},
+        "hovertemplate": "%{text}<extra></extra>",
+        "cliponaxis": False,
+        "showlegend": False,
+    }
+
+
+def _hover_labels(labels: pd.Series, level: float) -> dict[str, Any]:
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "name": "Calendar",
+        "x": numbers(labels.index),
+        "y": numbers(np.full(len(labels), level)),
+        "text": [plain(text) for text in labels],
+        "marker": {"size": 1, "color": "rgba(0,0,0,0)"},
+        "hovertemplate": "<b>%{text}</b><extra></extra>",
+        "showlegend": False,
+    }
+
+
+def _end_labels(
+    lines: Sequence[Line], frame: pd.DataFrame, low: float, high: float, height: int
+) -> list[dict[str, Any]]:
+    """Each line's name beside its last value, moved up or down just enough not to collide."""
+    ends = [(frame[n].dropna().iloc[-1], line) for n, line in enumerate(lines) if frame[n].count()]
+    ends.sort(key=lambda end: end[0])
+    texts = [textwrap.wrap(line.name, 20, max_lines=2, placeholder="…") for _, line in ends]
+    halves = [8.5 * len(text) / (height - 50) for text in texts]
+    places, floor, ceiling = [(value - low) / (high - low) for value, _ in ends], 0.0, 1.0
+    for n, half in enumerate(halves):
+        places[n] = max(places[n], floor + half)
+        floor = places[n] + half
+    for n, half in reversed(list(enumerate(halves))):
+        places[n] = min(places[n], ceiling - half)
+        ceiling = places[n] - half
+    anchor = {"xref": "paper", "yref": "paper", "x": 1, "xanchor": "left", "yanchor": "middle"}
+    return [
+        anchor
+        | {"y": place, "xshift": 5, "showarrow": False, "align": "left"}
+        | {"text": "<br>".join(map(plain, text))}
+        | {"font": {"color": MUTED if line.colour == RAW else line.colour, "weight": 600}}
+        for place, text, (_, line) in zip(places, texts, ends, strict=True)
+    ]
+
+
+def _rule(shape: dict[str, Any], level: float, name: str) -> None:
+    label = {"text": plain(name), "textposition": "start", "font": {"size": 12, "color": MUTED}}
+    shape["shapes"] = [
+        {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
+        | {"line": {"color": MUTED, "width": 1, "dash": "dash"}, "label": label}
+    ]

@@ -1,0 +1,68 @@
+"""The span of dates that the address asks for, by `range`, or by `from` and `to`."""
+
+from typing import NamedTuple, TypeVar
+
+import pandas as pd
+
+from analytics.errors import DeseasonError
+from analytics.series.frequency import Frequency
+from dashboard import formats
+from dashboard.view import View
+
+Dated = TypeVar("Dated", pd.Series, pd.DataFrame)
+
+_RANGES = {
+    "1w": ("1 week", pd.DateOffset(weeks=1)),
+    "1m": ("1 month", pd.DateOffset(months=1)),
+    "3m": ("3 months", pd.DateOffset(months=3)),
+    "1y": ("1 year", pd.DateOffset(years=1)),
+    "2y": ("2 years", pd.DateOffset(years=2)),
+    "5y": ("5 years", pd.DateOffset(years=5)),
+    "10y": ("10 years", pd.DateOffset(years=10)),
+}
+# The spans on offer, and the one at which the seasonal pattern can still be made out.
+_OFFERED = {
+    Frequency.HOURLY: (("1w", "1m", "3m", "1y"), "1m"),
+    Frequency.DAILY: (("3m", "1y", "5y"), "1y"),
+    Frequency.BUSINESS_DAILY: (("3m", "1y", "5y"), "1y"),
+    Frequency.WEEKLY: (("1y", "5y", "10y"), "5y"),
+    Frequency.MONTHLY: (("2y", "5y", "10y"), "5y"),
+    Frequency.QUARTERLY: (("5y", "10y"), "10y"),
+}
+
+
+class Window(NamedTuple):
+    """Times on the series' own clock, and the name of the range if it is one."""
+
+    start: pd.Timestamp
+    end: pd.Timestamp
+    preset: str | None
+
+
+def ranges_for(dates: pd.Index, frequency: Frequency) -> dict[str, str]:
+    shorter = [n for n in _OFFERED[frequency][0] if dates[-1] - _RANGES[n][1] > dates[0]]
+    return {name: _RANGES[name][0] for name in shorter} | {"all": "All"}
+
+
+def window(view: View, dates: pd.Index, frequency: Frequency) -> Window:
+    first, last = dates[0].tz_localize(None), dates[-1].tz_localize(None)
+    start, end = view.date("from"), view.date("to")
+    if start is not None or end is not None:
+        if end is not None and len(view.query["to"].strip()) <= len("2020-03-31"):
+            end += pd.Timedelta(days=1, seconds=-1)
+        return Window(max(start or first, first), min(end or last, last), None)
+    offered, usual = ranges_for(dates, frequency), _OFFERED[frequency][1]
+    preset = view.option("range", offered, usual if usual in offered else "all")
+    return Window(first if preset == "all" else last - _RANGES[preset][1], last, preset)
+
+
+def within(view: View, values: Dated, frequency: Frequency) -> Dated:
+    """The rows that the address asks for."""
+    start, end, _ = window(view, values.index, frequency)
+    clock = pd.DatetimeIndex(values.index).tz_localize(None)
+    if not (shown := (clock >= start) & (clock <= end)).any():
+        raise DeseasonError(
+            f"There are no data in that span. Choose dates from {formats.day(clock[0])} "
+            f"to {formats.day(clock[-1])}."
+        )
+    return values[shown]

@@ -1,0 +1,77 @@
+"""Numbers, dates and names of methods, written the same way on every page."""
+
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+from analytics.series.frequency import Frequency
+
+MISSING = "–"
+METHODS = {
+    "structural": "Structural",
+    "dsa": "DSA",
+    "airline": "Airline",
+    "x11": "X-11",
+    "seats": "SEATS",
+}
+CYCLE_NAMES = {
+    "day": "Hour of the day",
+    "week": "Day of the week",
+    "month": "Day of the month",
+    "year": "Time of year",
+}
+OUTLIER_KINDS = {
+    "AO": "One-off value",
+    "LS": "Level shift",
+    "TC": "Fading change",
+    "WO": "Swap with the next period",
+}
+
+
+def decimals_for(size: float) -> int:
+    """Enough decimals for four significant digits in a value of this size."""
+    if not size or not math.isfinite(size):
+        return 0
+    return min(max(3 - math.floor(math.log10(abs(size))), 0), 12)
+
+
+def number(value: float | None, decimals: int | None = None, signed: bool = False) -> str:
+    if value is None or pd.isna(value) or math.isinf(value):
+        return MISSING
+    if decimals is None and value and not 1e-6 <= abs(value) < 1e15:
+        text = f"{abs(value):.3e}"
+    else:
+        text = f"{abs(value):,.{decimals_for(value) if decimals is None else decimals}f}"
+    if not text.strip("0.,"):
+        return text
+    return ("−" if value < 0 else "+" if signed else "") + text
+
+
+def percent(value: float | None, decimals: int = 1, signed: bool = False) -> str:
+    """Of a value that is already in percent."""
+    text = number(value, decimals, signed)
+    return text if text == MISSING else f"{text}%"
+
+
+def day(date: pd.Timestamp, short: bool = False) -> str:
+    return f"{date.day} {date:%b %Y}" if short else f"{date.day} {date:%B %Y}"
+
+
+def period(date: pd.Timestamp, frequency: Frequency, short: bool = False) -> str:
+    """Such as "31 December 2014, 23:00", "August 2026" or "Q2 2016"."""
+    if frequency is Frequency.QUARTERLY:
+        return f"Q{date.quarter} {date.year}"
+    if frequency is Frequency.MONTHLY:
+        return f"{date:%b %Y}" if short else f"{date:%B %Y}"
+    return day(date, short) + (f", {date:%H:%M}" if frequency is Frequency.HOURLY else "")
+
+
+def listing(names: Iterable[str]) -> str:
+    """Such as "Easter, Whitsun and Christmas"."""
+    *first, last = list(names) or [""]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def count(how_many: int, noun: str, plural: str | None = None) -> str:
+    return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"

@@ -1,0 +1,121 @@
+"""What surrounds every page: the menu, the heading and tabs of an indicator, the footer."""
+
+import contextlib
+import hashlib
+
+from dash import html
+
+import analytics
+from analytics.errors import DeseasonError
+from analytics.workspace.facade import UnknownIndicator, Workspace
+from dashboard.components.states import guarded
+from dashboard.components.text import attributes
+from dashboard.pages import pages
+from dashboard.slots import slot
+from dashboard.view import Content, Page, View
+
+
+def draw(view: View) -> Content:
+    """The whole window for this address."""
+    # Taken first, so that data arriving while the page is drawn have it drawn again.
+    stamp = stamp_of(view.workspace)
+    content = guarded(view, _content)
+    return html.Div(
+        [_masthead(view), html.Main(content, id="main", tabIndex="-1"), _footer(view)],
+        className="window",
+        **attributes(data_stamp=stamp, data_title=_title(view), data_address=view.here()),
+    )
+
+
+def stamp_of(workspace: Workspace) -> str:
+    try:
+        stamp = workspace.stamp()
+    except DeseasonError as error:
+        stamp = str(error)
+    return hashlib.sha256(stamp.encode()).hexdigest()[:16]
+
+
+def page_of(view: View) -> Page:
+    page = pages().get(view.page)
+    if page is None:
+        raise UnknownIndicator("There is no page at this address. Pick one from the menu.")
+    return page
+
+
+def _content(view: View) -> Content:
+    page = page_of(view)
+    if page.applies is None:
+        return html.Div(page.render(view), key=view.path, className="page")
+    return [_heading(view), html.Div(guarded(view, _tab), key=view.path, className="page")]
+
+
+def _tab(view: View) -> Content:
+    page = page_of(view)
+    if page.applies and not page.applies(view.workspace, view.entry):
+        raise DeseasonError(f"{page.title} does not apply to this indicator. Pick another tab.")
+    return page.render(view)
+
+
+def _heading(view: View) -> Content:
+    entry = view.entry
+    tabs = [
+        _link(page.title, view.tab(path), path == view.page)
+        for path, page in pages().items()
+        if page.applies and page.applies(view.workspace, entry)
+    ]
+    return html.Div(
+        [
+            html.P(entry.group, className="kicker") if entry.group else None,
+            html.Div([html.H1(entry.title), html.Div(guarded(view, _badge))], className="title"),
+            html.Nav(tabs, className="tabs", **attributes(aria_label="Views of this indicator")),
+            html.Div(guarded(view, lambda view: slot("freshness", "notices", view))),
+        ],
+        className="heading",
+    )
+
+
+def _badge(view: View) -> Content:
+    try:
+        return slot("verdict", "badge", view, view.entry, view.job())
+    except DeseasonError:
+        return None  # The page below says why there is no adjustment.
+
+
+def _masthead(view: View) -> Content:
+    menu = [
+        _link(page.title, view.url(path), path == view.page)
+        for path, page in pages().items()
+        if page.applies is None
+    ]
+    return html.Header(
+        html.Div(
+            [
+                html.A("Skip to content", href="#main", className="skip"),
+                html.A("Deseason", href=view.url(), className="brand"),
+                html.Nav(menu, **attributes(aria_label="Main")),
+            ]
+        ),
+        className="masthead",
+    )
+
+
+def _footer(view: View) -> Content:
+    return html.Footer(
+        f"Deseason {analytics.__version__}. Adjusted figures are estimates made here, "
+        "not the publishers' own.",
+        className="colophon",
+    )
+
+
+def _link(text: str, href: str, current: bool) -> Content:
+    return html.A(text, href=href, **attributes(aria_current="page" if current else "false"))
+
+
+def _title(view: View) -> str:
+    parts = ["Deseason"]
+    with contextlib.suppress(DeseasonError):
+        page = page_of(view)
+        parts.insert(0, page.title)
+        if page.applies:
+            parts.insert(0, view.entry.title)
+    return " · ".join(parts)

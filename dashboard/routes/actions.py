@@ -1,0 +1,52 @@
+"""The one door through which a browser changes anything."""
+
+import logging
+
+from flask import Blueprint, Response, jsonify, request
+
+from analytics.errors import DeseasonError
+from analytics.workspace.jobs import Pending
+from dashboard import frame
+from dashboard.addresses import view_at
+from dashboard.pages import pages
+from dashboard.view import Action, Outcome, Submission, View
+
+log = logging.getLogger(__name__)
+routes = Blueprint("actions", __name__)
+
+
+@routes.post("/action/<name>")
+def act(name: str) -> Response | tuple[Response, int]:
+    view = view_at(request.args.get("at", ""))
+    if (action := _actions().get(name)) is None:
+        return jsonify(error="There is no such action. Reload the page."), 404
+    if action.editor and not view.visitor.editor:
+        return jsonify(error="Only editors may do this. Sign in as an editor."), 403
+    try:
+        outcome = action.run(view, Submission(request.form, request.files))
+    except Pending:
+        return jsonify(error="The figures are still being computed. Try again in a moment.")
+    except DeseasonError as error:
+        return jsonify(error=str(error))
+    if action.editor:
+        log.info("%s did %s at %r", view.visitor.name or "An editor", name, view.path)
+    return jsonify(message=outcome.message, goto=outcome.goto)
+
+
+def _cancel(view: View, submission: Submission) -> Outcome:
+    """Only a job that the visitor's page offers to cancel."""
+    frame.draw(view)
+    for key in view.cancellable.intersection(submission.fields.get("jobs", "").split(",")):
+        view.workspace.jobs.cancel(key)
+    return Outcome()
+
+
+def _retry(view: View, submission: Submission) -> Outcome:
+    for key in submission.fields.get("jobs", "").split(",")[:1000]:
+        view.workspace.jobs.retry(key)
+    return Outcome()
+
+
+def _actions() -> dict[str, Action]:
+    own = {"cancel": Action(_cancel, editor=False), "retry": Action(_retry, editor=False)}
+    return own | {name: act for page in pages().values() for name, act in page.actions.items()}

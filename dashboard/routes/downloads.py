@@ -1,0 +1,74 @@
+"""Downloads: an indicator's full table, its settings, and what a chart shows."""
+
+import re
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from flask import Blueprint, Response, request
+
+from analytics.errors import DeseasonError
+from analytics.workspace.exports import FORMATS, export
+from analytics.workspace.facade import UnknownIndicator
+from analytics.workspace.jobs import Pending
+from analytics.workspace.scheduler import Busy
+from dashboard import frame
+from dashboard.addresses import current_workspace, view_at, view_of
+from dashboard.components.downloads import about
+from dashboard.view import Download
+
+T = TypeVar("T")
+PATIENCE_SECONDS = 180
+
+routes = Blueprint("downloads", __name__)
+
+
+@routes.get("/download/<id>.<ending>")
+def full_table(id: str, ending: str) -> Response:
+    view = view_of("series", id)
+    result = _once_computed(view.adjustment)
+    if ending == "toml":
+        return _attachment(result.spec.to_toml().encode(), f"{id}.toml", "application/toml")
+    return _table(Download(result.components, about(view.entry, result)), id, ending)
+
+
+@routes.get("/download/shown/<name>.<ending>")
+def shown(name: str, ending: str) -> Response:
+    """The page at the address `at` is drawn again, so the file holds just what it shows."""
+
+    def drawn() -> tuple[Download, str]:
+        view = view_at(request.args.get("at", ""))
+        frame.draw(view)
+        if name in view.downloads:
+            return view.downloads[name], f"{view.id or view.page or 'monitor'}-{name}"
+        if view.awaited:
+            raise Pending(*view.awaited)
+        raise (view.problems or [UnknownIndicator("That page has no such table. Reload it.")])[0]
+
+    return _table(*_once_computed(drawn), ending)
+
+
+def _once_computed(compute: Callable[[], T]) -> T:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while time.monotonic() < deadline:
+        try:
+            return compute()
+        except Pending as pending:
+            current_workspace().jobs.scheduler.wait_for_change(0.1)
+            while time.monotonic() < deadline and all(j.status().pending for j in pending.jobs):
+                current_workspace().jobs.scheduler.wait_for_change(0.2)
+    raise Busy("The figures are still being computed. Try again in a minute.")
+
+
+def _table(download: Download, name: str, ending: str) -> Response:
+    format = request.args.get("format", ending)
+    if format not in FORMATS or FORMATS[format][1] != ending:
+        endings = ", ".join(dict.fromkeys(f".{known[1]}" for known in FORMATS.values()))
+        raise DeseasonError(f"There is no such kind of download. Ask for one of {endings}.")
+    content = export(download.table, format, download.about)
+    return _attachment(content, f"{name}.{ending}", FORMATS[format][2])
+
+
+def _attachment(content: bytes, name: str, media_type: str) -> Response:
+    disposition = "attachment; filename=" + re.sub(r"[^A-Za-z0-9_.-]", "_", name)
+    return Response(content, content_type=media_type, headers={"Content-Disposition": disposition})

@@ -1,0 +1,165 @@
+"""What a page is, and what it is given to draw itself."""
+
+import datetime as dt
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+from urllib.parse import quote, urlencode
+
+import pandas as pd
+from werkzeug.datastructures import FileStorage, MultiDict
+
+from analytics.adjustment.result import Adjustment
+from analytics.errors import DeseasonError
+from analytics.workspace.catalogue import Entry
+from analytics.workspace.facade import UnknownIndicator, Workspace
+from analytics.workspace.jobs import Job
+from dashboard import settings
+
+# Dash components, text, None, or lists of these.
+Content = Any
+
+VARIANTS = ("route", "release", "as_of")
+
+
+@dataclass(frozen=True)
+class Visitor:
+    """`key` stands for one browser; `name` is for records such as who made a release."""
+
+    key: str
+    editor: bool
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Download:
+    table: pd.DataFrame
+    about: Mapping[str, str]
+
+
+@dataclass(eq=False)
+class View:
+    """One address, as one visitor sees it. The query holds the whole state of the page."""
+
+    workspace: Workspace
+    visitor: Visitor
+    page: str
+    id: str | None = None
+    query: Mapping[str, str] = field(default_factory=dict)
+    root: str = "/"
+    narrow: bool = False
+    # Filled while the page is drawn, so that routes can serve exactly what it shows.
+    downloads: dict[str, Download] = field(default_factory=dict)
+    awaited: list[Job[Any]] = field(default_factory=list)
+    cancellable: set[str] = field(default_factory=set)
+    problems: list[DeseasonError] = field(default_factory=list)
+
+    @cached_property
+    def entry(self) -> Entry:
+        if self.id is None:
+            raise UnknownIndicator("This page needs an indicator. Pick one from the list.")
+        return self.lookup(self.id)
+
+    def lookup(self, id: str) -> Entry:
+        """Any indicator that this visitor may see."""
+        return self.workspace.entry(id, self.visitor.key)
+
+    @cached_property
+    def overrides(self) -> dict[str, Any]:
+        """The settings of the adjustment that the address changes."""
+        return settings.from_query(self.query)
+
+    def job(self, **overrides: Any) -> Job[Adjustment]:
+        """The adjustment of this page's indicator, as the address asks for it."""
+        variant = {name: self.query[name] for name in VARIANTS if self.query.get(name)}
+        return self.workspace.adjustment(self.entry, self.overrides | overrides, variant)
+
+    def adjustment(self, **overrides: Any) -> Adjustment:
+        return self.job(**overrides).result()
+
+    def option(self, name: str, choices: Iterable[str], default: str | None = None) -> str:
+        """One of the choices. Anything else, as from an old link, gives the default or first."""
+        choices = list(choices)
+        value = self.query.get(name, "")
+        return value if value in choices else choices[0] if default is None else default
+
+    def items(self, name: str) -> list[str]:
+        return [item for item in self.query.get(name, "").split(",") if item]
+
+    def number(self, name: str) -> float | None:
+        if not (text := self.query.get(name, "").strip()):
+            return None
+        try:
+            if math.isfinite(value := float(text.replace("−", "-"))):
+                return value
+        except ValueError:
+            pass
+        raise DeseasonError(f"{name} cannot be {text!r}. Give a number such as 2.5.")
+
+    def date(self, name: str) -> pd.Timestamp | None:
+        """A date, or a time on the series' own clock."""
+        if not (text := self.query.get(name, "").strip()):
+            return None
+        try:
+            return pd.Timestamp(dt.datetime.fromisoformat(text).replace(tzinfo=None))
+        except ValueError:
+            raise DeseasonError(
+                f"{name} cannot be {text!r}. Give a date such as 2020-03-31."
+            ) from None
+
+    def url(self, path: str = "", /, **query: str | None) -> str:
+        """An address on this server, such as `url("series/births", by="month")`."""
+        search = urlencode({name: value for name, value in query.items() if value}, safe=",:")
+        return self.root + quote(path) + (f"?{search}" if search else "")
+
+    @property
+    def path(self) -> str:
+        return f"{self.page}/{self.id}" if self.id else self.page
+
+    def here(self, **changes: str | None) -> str:
+        """This address with some of its query changed; None removes a name."""
+        search = urlencode({k: v for k, v in {**self.query, **changes}.items() if v}, safe=",:")
+        return self.url(self.path) + (f"?{search}" if search else "")
+
+    def carrying(self, path: str, /, **query: str | None) -> str:
+        """Another address, with this one's settings of the adjustment."""
+        kept = {k: v for k, v in self.query.items() if k in settings.NAMES or k in VARIANTS}
+        return self.url(path, **{**kept, **query})
+
+    def tab(self, page: str, **query: str | None) -> str:
+        """Another page of this indicator."""
+        return self.carrying(f"{page}/{self.id}", **query)
+
+
+@dataclass(frozen=True)
+class Submission:
+    fields: MultiDict[str, str]
+    files: MultiDict[str, FileStorage]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """After an action the browser shows the message, and draws this page or `goto` afresh."""
+
+    message: str = ""
+    goto: str | None = None
+
+
+@dataclass(frozen=True)
+class Action:
+    """Something that a form or button does on the server. Only editors may, unless said."""
+
+    run: Callable[[View, Submission], Outcome]
+    editor: bool = True
+
+
+@dataclass(frozen=True)
+class Page:
+    """A page with `applies` is a tab of the indicators for which that is true."""
+
+    title: str
+    render: Callable[[View], Content]
+    applies: Callable[[Workspace, Entry], bool] | None = None
+    actions: Mapping[str, Action] = field(default_factory=dict)

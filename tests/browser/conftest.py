@@ -1,0 +1,81 @@
+"""Chromium, and servers of the dashboard on loopback."""
+
+import contextlib
+import os
+import shutil
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.browser.driving import PATIENCE_MS, serving
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.browser)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = os.environ.get("DESEASON_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        try:
+            browser = playwright.chromium.launch(executable_path=path)
+        except Error as error:
+            pytest.fail(
+                "Chromium did not start. Install it (`apt-get install chromium`, or "
+                "`.venv/bin/playwright install chromium`), or set DESEASON_CHROMIUM to its path.\n"
+                f"{error}",
+                pytrace=False,
+            )
+        yield browser
+        browser.close()
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    """The address of a server with the bundled catalogue. Tests must not change its store."""
+    with serving(tmp_path_factory.mktemp("site")) as server:
+        yield server.url
+
+
+@pytest.fixture
+def serve():
+    """Starts `deseason serve` on a workspace, with flags and variables; gives its address."""
+    with contextlib.ExitStack() as servers:
+        yield lambda *arguments, **env: servers.enter_context(serving(*arguments, **env)).url
+
+
+@pytest.fixture
+def new_page(browser, serve):
+    """Opens pages with separate cookies. A console error or a request elsewhere fails the test."""
+    contexts, faults = [], []
+
+    def keep_to_loopback(route):
+        faults.append(f"Request off the server: {route.request.url}")
+        route.abort()
+
+    def open_page(width=1440, **options):
+        context = browser.new_context(viewport={"width": width, "height": 900}, **options)
+        contexts.append(context)
+        context.set_default_timeout(PATIENCE_MS)
+        context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", keep_to_loopback)
+        page = context.new_page()
+        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        return page
+
+    yield open_page
+    seen = list(faults)
+    for context in contexts:
+        context.close()
+    assert not seen
+
+
+@pytest.fixture
+def page(new_page):
+    return new_page()
