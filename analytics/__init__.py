@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from analytics.adjustment.result import Adjustment
     from analytics.adjustment.run import adjust
     from analytics.adjustment.spec import Spec
+    from analytics.sources.read import read_series
 
 __version__ = "0.1.0"
 
@@ -17,9 +18,10 @@ _HOMES = {
     "Adjustment": "analytics.adjustment.result",
     "Spec": "analytics.adjustment.spec",
     "adjust": "analytics.adjustment.run",
+    "read_series": "analytics.sources.read",
 }
 
-__all__ = ["Adjustment", "DeseasonError", "Spec", "adjust"]
+__all__ = ["Adjustment", "DeseasonError", "Spec", "adjust", "read_series"]
 
 
 def __getattr__(name: str) -> Any:

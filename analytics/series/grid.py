@@ -37,9 +37,12 @@ def regularize(series: pd.Series, timezone: str | None = None) -> Gridded:
     else:
         series = series.set_axis(_period_labels(dates, frequency, observed, notes))
     series = _without_repeats(series, frequency)
+    weekdays = open_weekdays(observed)
+    if frequency is Frequency.BUSINESS_DAILY:
+        series = _on_open_days(series, weekdays, notes)
     series = series.loc[series.first_valid_index() :]
     dates = pd.DatetimeIndex(series.index)
-    grid = _range(dates[0], dates[-1], frequency, open_weekdays(observed))
+    grid = _range(dates[0], dates[-1], frequency, weekdays)
     if len(grid) > max(20 * series.count(), 400):
         raise DeseasonError(
             f"Only {series.count()} of the {len(grid)} {frequency.unit}s from {dates[0]:%Y-%m-%d} "
@@ -117,6 +120,16 @@ def _period_labels(
             days = days + pd.to_timedelta(shift, unit="D")
             notes.append(f"{moved} dates were moved to the nearest {days[0].day_name()}.")
     return days
+
+
+def _on_open_days(series: pd.Series, weekdays: tuple[int, ...], notes: list[str]) -> pd.Series:
+    is_open = pd.DatetimeIndex(series.index).dayofweek.isin(weekdays)
+    if len(strays := series[~is_open].dropna()):
+        notes.append(
+            f"{len(strays)} values fall on weekdays that the series otherwise lacks, the first "
+            f"on {strays.index[0]:%Y-%m-%d}. They are left out."
+        )
+    return series[is_open]
 
 
 def _hourly(series: pd.Series, timezone: str | None, notes: list[str]) -> pd.Series:

@@ -1,0 +1,74 @@
+"""An Adjustment as bytes and back, without loss and without pickle."""
+
+import io
+import json
+import zipfile
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment, Effect, Outlier
+from analytics.adjustment.spec import Spec
+from analytics.errors import DeseasonError
+from analytics.series.frequency import Frequency
+
+FORMAT = 1
+
+
+def to_bytes(result: Adjustment) -> bytes:
+    index = pd.DatetimeIndex(result.components.index)
+    about = result.report() | {
+        "format": FORMAT,
+        "zone": _zone_name(index),
+        "columns": list(result.components.columns),
+        "labels": result.labels.tolist(),
+    }
+    arrays: dict[str, Any] = {
+        "about": np.frombuffer(json.dumps(about).encode(), dtype=np.uint8),
+        "stamps": index.as_unit("us").asi8,
+        "components": result.components.to_numpy(dtype=float).T,
+        "label_rows": index.get_indexer(result.labels.index),
+        "residuals": result.residuals.to_numpy(),
+    }
+    if result.standard_error is not None:
+        arrays["standard_error"] = result.standard_error.to_numpy()
+    buffer = io.BytesIO()
+    np.savez(buffer, **arrays)
+    return buffer.getvalue()
+
+
+def from_bytes(data: bytes) -> Adjustment:
+    try:
+        with np.load(io.BytesIO(data), allow_pickle=False) as stored:
+            arrays = dict(stored)
+        about = json.loads(arrays["about"].tobytes())
+    except (ValueError, KeyError, OSError, EOFError, zipfile.BadZipFile):
+        raise DeseasonError("A stored result is damaged. Compute it again.") from None
+    if about["format"] != FORMAT:
+        raise DeseasonError("A stored result comes from a newer Deseason. Upgrade to read it.")
+    index = pd.DatetimeIndex(arrays["stamps"].astype("datetime64[us]"), name="date")
+    if about["zone"]:
+        index = index.tz_localize("UTC").tz_convert(about["zone"])
+    components = pd.DataFrame(arrays["components"].T, index, about["columns"])
+    past, error = index[: len(arrays["residuals"])], arrays.get("standard_error")
+    return Adjustment(
+        components=components.astype({"imputed": np.int64}),
+        spec=Spec.from_dict(about["spec"]),
+        frequency=Frequency(about["frequency"]),
+        parameters=about["parameters"],
+        loglik=about["loglik"],
+        effects=tuple(Effect(**effect) for effect in about["effects"]),
+        outliers=tuple(Outlier(**outlier) for outlier in about["outliers"]),
+        notes=tuple(about["notes"]),
+        labels=pd.Series(about["labels"], index[arrays["label_rows"]], dtype=str),
+        residuals=pd.Series(arrays["residuals"], past),
+        standard_error=None if error is None else pd.Series(error, past),
+        statistics=about["statistics"],
+    )
+
+
+def _zone_name(index: pd.DatetimeIndex) -> str | None:
+    if index.tz is None:
+        return None
+    return str(getattr(index.tz, "key", None) or index[0].strftime("%z").replace("+0000", "UTC"))

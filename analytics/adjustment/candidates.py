@@ -1,0 +1,108 @@
+"""The calendar regressors that a problem could use."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.problem import Problem
+from analytics.calendars import terms
+from analytics.calendars.terms import Term
+from analytics.errors import DeseasonError
+from analytics.kernels.compiler import Array
+from analytics.models.outliers import robust_scale
+
+_MOST_DATES = 30
+
+
+def candidates(problem: Problem) -> list[Term]:
+    """The user's regressors, then the calendar's, split where the spec says effects change."""
+    return with_breaks(problem, [*problem.user, *_calendar_terms(problem)])
+
+
+def with_breaks(problem: Problem, found: list[Term]) -> list[Term]:
+    for change in sorted(problem.spec.effect_breaks, key=lambda change: change.date):
+        later = problem.dates >= pd.Timestamp(change.date)
+        names = [term.name.partition(", from ")[0] for term in found]
+        if change.name not in names:
+            raise DeseasonError(
+                f"There is no calendar effect {change.name!r} to change at {change.date}. "
+                "Use a name from the table of effects."
+            )
+        at = len(names) - 1 - names[::-1].index(change.name)
+        whole = found[at]
+        found[at : at + 1] = [
+            replace(whole, values=whole.values * ~later),
+            replace(whole, name=f"{change.name}, from {change.date}", values=whole.values * later),
+        ]
+    return found
+
+
+def recurring_dates(problem: Problem, critical: float = 4.5) -> list[float]:
+    """Days of the year that stand out year after year, though no holiday explains them.
+
+    Without these an outlier search takes 4 July for a run of one-off events.
+    """
+    days, rows = problem.days, problem.days.rows[: problem.n]
+    known = days.named > 0.3
+    if days.calendar.has_christmas:
+        known |= (days.from_christmas >= -4) & (days.from_christmas <= 12)
+    spikes = local_departures(problem)
+    usable = np.isfinite(spikes) & ~known[rows] & days.working[rows]
+    if not usable.any():
+        return []
+    dates = pd.Series(spikes[usable]).groupby(days.day_of_year[rows][usable])
+    size, count = dates.median(), dates.count()
+    same_way = np.sign(spikes[usable]) == np.sign(dates.transform("median"))
+    agreement = same_way.groupby(days.day_of_year[rows][usable]).mean()
+    smallest = pd.Series(np.abs(spikes[usable])).groupby(days.day_of_year[rows][usable]).min()
+    # The median of two is their mean, which one shock could carry.
+    size = size.abs().where(count > 2, smallest)
+    t = size * np.sqrt(count) / (1.25 * robust_scale(spikes[usable]))
+    chosen = t[(t > critical) & (count >= 2) & (agreement >= 0.75)].nlargest(_MOST_DATES)
+    return sorted(chosen.index)
+
+
+def local_departures(problem: Problem) -> Array:
+    """Each day against the days around it, once the usual weekday pattern is out."""
+    week = len(problem.weekdays)
+    values = pd.Series(problem.y)
+    rest = values - values.rolling(week, center=True, min_periods=week // 2 + 1).median()
+    weeks = np.pad(rest.to_numpy(), (0, -problem.n % week), constant_values=np.nan)
+    usual = pd.DataFrame(weeks.reshape(-1, week)).rolling(27, center=True, min_periods=1).median()
+    level = values - usual.to_numpy().ravel()[: problem.n]
+    around = level.rolling(2 * week + 1, center=True, min_periods=3).median()
+    return np.asarray(level - around)
+
+
+def _calendar_terms(problem: Problem) -> list[Term]:
+    spec = problem.spec
+    if spec.effects == ():
+        return []
+    if problem.by_day:
+        found = terms.daily_terms(problem.days, problem.n, spec.timezone)
+        # With no search to mislead, the annual cycle takes these dates by itself.
+        if "year" in problem.cycles and (spec.outliers == "auto" or spec.effects != "auto"):
+            found += terms.date_terms(problem.days, recurring_dates(problem))
+        return found
+    if not problem.calendar.holidays:
+        return []
+    if not problem.months:
+        return terms.weekly_terms(problem.days, problem.n, spec.week_label)
+    moving = terms.monthly_terms(problem.days, problem.months)
+    moving = [replace(term, values=_centred(term.values, problem)) for term in moving]
+    if problem.calendar.country is None:
+        return moving
+    weekend = problem.calendar.weekend
+    return moving + terms.trading_day_terms(problem.dates, problem.months, weekend)
+
+
+def _centred(values: Array, problem: Problem) -> Array:
+    """Less each month's usual share, which is seasonal. Years without dates get no effect."""
+    years, months = problem.dates.year.to_numpy(), problem.dates.month.to_numpy()
+    listed = np.isin(years, years[values != 0])
+    counted = listed & (np.arange(len(values)) < problem.n)
+    usual = np.bincount(months, values * counted, 13) / np.maximum(
+        np.bincount(months, counted, 13), 1
+    )
+    return np.where(listed, values - usual[months], 0.0)

@@ -1,0 +1,193 @@
+"""The choices made before any method runs: which cycles to remove, and logs or levels.
+
+Both come from one quick regression on fixed cycles with ARIMA(1, 1, 1) errors, in which large
+residuals are pulled in (Huber), so that a shock neither hides a cycle nor feigns one.
+"""
+
+from dataclasses import replace
+from typing import Final, Literal
+
+import numpy as np
+from scipy.special import fdtrc
+
+from analytics.adjustment.candidates import recurring_dates
+from analytics.adjustment.problem import Problem
+from analytics.calendars.cycles import annual_harmonics, contrasts, month_slots
+from analytics.calendars.days import Days
+from analytics.calendars.terms import weekly_terms
+from analytics.kernels.compiler import Array
+from analytics.models.airline import Airline
+from analytics.models.arima import Orders
+from analytics.models.outliers import robust_scale
+from analytics.models.regarima import Regression, fit
+from analytics.series.frequency import Cycle, Frequency
+
+_CYCLES_NEEDED: dict[Cycle, int] = {"day": 3, "week": 3, "month": 6, "year": 2}
+_LEVELS: dict[str, float] = {"day": 1e-3, "week": 1e-3, "month": 1e-5, "year": 5e-3, "off": 1e-4}
+# Dividing by a factor this small would blow up the noise of quiet periods.
+_SMALLEST_FACTOR = 1 / 3
+_START: Final = "start"
+_END: Final = "end"
+
+
+def possible_cycles(problem: Problem) -> tuple[Cycle, ...]:
+    """The cycles that the series is long enough for."""
+    known = np.flatnonzero(~np.isnan(problem.y))
+    length = min(known[-1] - known[0] + 1, 1.5 * len(known))
+    return tuple(
+        cycle
+        for cycle, period in problem.periods.items()
+        if length >= int(cycles_needed(problem, cycle) * period)
+    )
+
+
+def cycles_needed(problem: Problem, cycle: Cycle) -> int:
+    return 3 if problem.months else _CYCLES_NEEDED[cycle]
+
+
+class Sketch:
+    """The quick regression of one problem, which may be on either scale."""
+
+    def __init__(self, problem: Problem, cycles: tuple[Cycle, ...]) -> None:
+        self.problem = problem
+        self.blocks = _blocks(problem, cycles)
+        design = np.vstack([np.zeros((0, problem.n)), *self.blocks.values()])
+        self.model = model = fit(problem.y, Orders(1, 1, 1), design, tolerance=1e-2)
+        coefficients, counted = model.coefficients, model.filter.counted
+        for _ in range(6):
+            self.residuals = model.white_y - coefficients @ model.white
+            limit = 2.5 * robust_scale(self.residuals[counted])
+            self.pulled = np.clip(self.residuals, -limit, limit)
+            coefficients = coefficients + model.solve(model.white @ self.pulled)
+        self.coefficients, self.spare = coefficients, model.filter.count - len(design)
+        inside = np.mean(np.abs(self.residuals[counted]) < limit)
+        self.variance = max(self.pulled @ self.pulled / self.spare / inside**2, 1e-24)
+
+    def finds(self, name: str) -> bool:
+        """Whether this cycle, or the days off, show in the series."""
+        if name not in self.blocks:
+            return False
+        rows = self._rows(name)
+        inverse = self.model.solve(np.eye(len(self.coefficients)))
+        # A smooth annual wave is easier to see among few harmonics.
+        sizes = {2, 6, len(rows)} if name == "year" else {len(rows)}
+        chances = []
+        for part in (rows[:size] for size in sizes):
+            size = self.coefficients[part]
+            wald = size @ np.linalg.solve(inverse[np.ix_(part, part)], size) / self.variance
+            chances.append(fdtrc(len(part), self.spare, wald / len(part)))
+        return bool(min(chances) * len(chances) < _LEVELS[name]) or self._drifts(name)
+
+    def fit_on_raw_scale(self, logged: bool) -> float:
+        """A log-likelihood with heavy tails (Laplace), comparable between logs and levels."""
+        whitener = self.model.filter
+        spread = max(float(np.abs(self.residuals).sum()) / whitener.count, 1e-300)
+        jacobian = self.problem.y[whitener.lost :][whitener.counted].sum() if logged else 0.0
+        return float(-whitener.count * np.log(spread) - whitener.log_determinant / 2 - jacobian)
+
+    def _rows(self, name: str) -> np.ndarray:
+        names = [key for key, block in self.blocks.items() for _ in block]
+        return np.flatnonzero(np.array(names) == name)
+
+    def _drifts(self, name: str) -> bool:
+        """A pattern that changes can average out, yet each cycle resembles the last."""
+        if name not in ("day", "week", "year") or (name == "year" and self.problem.by_day):
+            return False
+        lag, errors = round(self.problem.periods[name]), self.pulled  # type: ignore[index]
+        likeness = errors[lag:] @ errors[:-lag] / max(errors @ errors, 1e-300)
+        return bool(likeness > max(4 / np.sqrt(len(errors)), 0.15))
+
+
+def find_cycles(problem: Problem, possible: tuple[Cycle, ...]) -> tuple[tuple[Cycle, ...], bool]:
+    """The cycles that show in the series, and whether holidays do."""
+    if problem.frequency is Frequency.HOURLY:
+        longer = tuple(cycle for cycle in possible if cycle != "day")
+        found, holidays = find_cycles(_by_day(problem), longer) if longer else ((), False)
+        recent = _last_half_year(problem)
+        if "day" in possible and Sketch(recent, ("day",)).finds("day"):
+            found = ("day", *found)
+        return found, holidays
+    sketch = Sketch(problem, possible)
+    found = tuple(cycle for cycle in possible if sketch.finds(cycle))
+    if "year" in possible and "year" not in found and problem.by_day:
+        found += ("year",) if recurring_dates(problem, critical=6) else ()
+    return found, sketch.finds("off")
+
+
+def prefers_logs(problem: Problem, possible: tuple[Cycle, ...]) -> bool:
+    """For a positive series in levels: whether its movements are proportional to its size."""
+    if problem.frequency is Frequency.HOURLY:
+        if _deep_troughs(problem.y, 24):
+            return False
+        if "week" not in possible:
+            return True
+        problem, possible = _by_day(problem), possible[1:]
+    if problem.by_day and _deep_troughs(problem.y, len(problem.weekdays)):
+        return False
+    levels = Sketch(problem, possible).fit_on_raw_scale(False)
+    logs = Sketch(replace(problem, y=np.log(problem.y)), possible).fit_on_raw_scale(True)
+    # Logs keep adjusted values positive and factors in step with growth, so they win a near tie.
+    return logs + 2 + 0.005 * problem.n > levels
+
+
+def week_label(problem: Problem) -> Literal["start", "end"]:
+    """Which end of the week its date names: by custom, unless holidays clearly say otherwise."""
+    starts = problem.dates[0].dayofweek in (0, 6)
+    custom, other = (_START, _END) if starts else (_END, _START)
+    public = tuple(h for h in problem.calendar.holidays if h.role in ("public", "customary"))
+    # Only a Sunday or a Monday is in common use at both ends.
+    if not starts or not public or not problem.cycles or problem.spec.effects == ():
+        return custom
+    days = Days(problem.dates, replace(problem.calendar, holidays=public))
+    model, scores = fit(problem.y, Airline((problem.periods["year"],)), tolerance=1e-3), {}
+    for label in (custom, other):
+        named = {holiday.name for holiday in public}
+        rows = [
+            t.values[: problem.n] for t in weekly_terms(days, problem.n, label) if t.name in named
+        ]
+        scores[label] = Regression(problem.y, np.array(rows), model.family, model.values).loglik
+    return other if scores[other] > scores[custom] + 3 else custom
+
+
+def _deep_troughs(y: Array, period: int) -> bool:
+    usual = [np.median(part[~np.isnan(part)]) for i in range(period) if _any(part := y[i::period])]
+    return bool(min(usual) < _SMALLEST_FACTOR * np.mean(usual))
+
+
+def _any(values: Array) -> bool:
+    return not np.isnan(values).all()
+
+
+def _by_day(problem: Problem) -> Problem:
+    return problem.daily_means(problem.y, ())
+
+
+def _last_half_year(problem: Problem) -> Problem:
+    start = np.flatnonzero(~np.isnan(problem.y))[-26 * 168 :][0]
+    return replace(problem, dates=problem.dates[start:], y=problem.y[start:], user=())
+
+
+def _blocks(problem: Problem, cycles: tuple[Cycle, ...]) -> dict[str, Array]:
+    dates, blocks = problem.dates[: problem.n], {}
+    if "day" in cycles:
+        blocks["day"] = contrasts(dates.hour.to_numpy())
+    if "week" in cycles:
+        blocks["week"] = contrasts(dates.dayofweek.to_numpy())
+    if "month" in cycles:
+        # Holidays and the turn of the year would pass for a cycle within the month.
+        near = np.convolve(problem.days.off, np.ones(3), "same")[problem.days.rows[: problem.n]]
+        ordinary = (dates.dayofyear > 7) & (dates.dayofyear < 353) & (near == 0)
+        blocks["month"] = contrasts(month_slots(dates, problem.weekdays)[0]) * ordinary
+    if "year" in cycles:
+        if problem.months:
+            blocks["year"] = contrasts(dates.month.to_numpy())
+        else:
+            blocks["year"] = annual_harmonics(dates, 12)
+    if problem.by_day and problem.calendar.holidays:
+        days = problem.days
+        events = sum(own for holiday, own in days.own.items() if holiday.role == "event")
+        rows = np.array([days.off * days.working, events + np.zeros(len(days))])
+        rows = rows[:, days.rows[: problem.n]]
+        if (seen := rows[:, ~np.isnan(problem.y)].any(axis=1)).any():
+            blocks["off"] = rows[seen]
+    return blocks

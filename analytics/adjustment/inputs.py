@@ -1,0 +1,95 @@
+"""Checking and aligning what the user gives besides the series."""
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.spec import Spec
+from analytics.calendars.calendar import Calendar, country_calendar
+from analytics.errors import DeseasonError
+from analytics.kernels.compiler import Array
+from analytics.series.frequency import Frequency
+from analytics.series.grid import regularize
+
+
+def within_span(values: pd.Series, spec: Spec) -> pd.Series:
+    days = pd.DatetimeIndex(values.index).tz_localize(None).normalize()
+    inside = np.ones(len(days), dtype=bool)
+    if spec.start:
+        inside &= days >= pd.Timestamp(spec.start)
+    if spec.end:
+        inside &= days <= pd.Timestamp(spec.end)
+    if values[inside].count() < 3:
+        raise DeseasonError(
+            f"The span from {spec.start or 'the start'} to {spec.end or 'the end'} holds "
+            f"{values[inside].count()} values of a series that runs from {days[0]:%Y-%m-%d} to "
+            f"{days[-1]:%Y-%m-%d}. Widen the span."
+        )
+    return values[inside].loc[values[inside].first_valid_index() :]
+
+
+def calendar_for(spec: Spec, stamps: pd.DatetimeIndex, observed: int) -> Calendar:
+    calendar = Calendar()
+    if spec.calendar != "none":
+        years = stamps[0].year, stamps[observed - 1].year, stamps[-1].year
+        calendar = country_calendar(spec.calendar, tuple(spec.region_weights.items()), *years)
+    elif spec.region_weights:
+        raise DeseasonError("Region weights need a country. Set the calendar, or remove them.")
+    for event in spec.events:
+        if any(holiday.name == event.name for holiday in calendar.holidays):
+            raise DeseasonError(
+                f"The calendar already has a day called {event.name!r}. Give the event another name."
+            )
+        calendar = calendar.with_event(event.name, event.dates, event.before, event.after)
+    return calendar
+
+
+def aligned_regressors(
+    regressors: pd.DataFrame | pd.Series | None,
+    stamps: pd.DatetimeIndex,
+    needed: Array,
+    frequency: Frequency,
+) -> dict[str, Array]:
+    """Each regressor on the series' stamps. It must have a value wherever `needed` is true."""
+    if regressors is None:
+        return {}
+    if not isinstance(regressors, pd.DataFrame | pd.Series):
+        raise DeseasonError("The regressors must be a pandas DataFrame indexed by date.")
+    frame = pd.DataFrame(regressors)
+    if not frame.columns.is_unique:
+        raise DeseasonError("Two regressors have the same name. Rename one.")
+    aligned = {}
+    for name, column in frame.items():
+        values = _on_stamps(str(name), column, stamps, frequency)
+        if (lacking := np.isnan(values) & needed.astype(bool)).any():
+            raise DeseasonError(
+                f"The regressor {str(name)!r} has no value for {stamps[lacking][0]:%Y-%m-%d} "
+                f"({lacking.sum()} periods in all). Give it one for every period of the series "
+                "and of the horizon."
+            )
+        aligned[str(name)] = values
+    return aligned
+
+
+def _on_stamps(
+    name: str, column: pd.Series, stamps: pd.DatetimeIndex, frequency: Frequency
+) -> Array:
+    try:
+        grid = regularize(column)
+    except DeseasonError as error:
+        raise DeseasonError(f"The regressor {name!r} cannot be used. {error}") from None
+    days = (Frequency.DAILY, Frequency.BUSINESS_DAILY)
+    if grid.frequency in days and frequency in (Frequency.HOURLY, *days):
+        return grid.values.reindex(stamps.tz_localize(None).normalize()).to_numpy()
+    if grid.frequency is not frequency:
+        raise DeseasonError(
+            f"The regressor {name!r} is {grid.frequency} and the series is {frequency}. "
+            "Give the regressor on the series' dates."
+        )
+    own = pd.DatetimeIndex(grid.values.index)
+    if own.tz is None:
+        stamps = stamps.tz_localize(None)
+    elif stamps.tz is None:
+        raise DeseasonError(
+            f"The regressor {name!r} has a time zone and the series has none. Give both one."
+        )
+    return grid.values.reindex(stamps).to_numpy()

@@ -1,0 +1,65 @@
+"""STL for cycles of unequal length, and the factors' forecasts.
+
+Months and years are laid into slots of equal number. A slot that a cycle lacks is a gap,
+which STL takes in its stride.
+"""
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.problem import Problem
+from analytics.calendars.cycles import month_slots
+from analytics.calendars.days import day_of_year
+from analytics.kernels.compiler import Array
+from analytics.models.stl import stl
+from analytics.series.frequency import Cycle, Frequency
+
+
+def short_cycle(y: Array, period: int, window: int, robust: bool, total: int) -> Array:
+    """The factors of a day or week, carried on to `total` periods."""
+    seasonal = stl(y, period, window, robust)[0]
+    last = seasonal[-period:]
+    cycles = min(len(y) // period, 52)
+    usual = seasonal[len(y) - cycles * period :].reshape(cycles, period).mean(axis=0)
+    # A short window follows passing changes, so its last cycle fades into the last year's mean.
+    steps = np.arange(total - len(y))
+    fading = np.exp(-(steps // period) / window)
+    return np.concatenate(
+        (seasonal, usual[steps % period] + fading * (last - usual)[steps % period])
+    )
+
+
+def common_day(weekly: Array, n: int) -> Array:
+    """The part of an hour-of-week pattern that the days of a week have in common."""
+    days = pd.DataFrame(weekly.reshape(-1, 24))
+    # Forecasts must not reach back into the history's split.
+    past = days[: n // 24].rolling(7, center=True).mean().ffill().bfill()
+    future = days.rolling(7).mean()[n // 24 :]
+    shape = pd.concat((past, future)).to_numpy()
+    return (shape - shape.mean(axis=1, keepdims=True)).ravel()
+
+
+def long_cycle(
+    problem: Problem, cycle: Cycle, dates: pd.DatetimeIndex, y: Array, window: int, robust: bool
+) -> Array:
+    """The factors of the month or year on all `dates`, of which `y` covers the first."""
+    if cycle == "month":
+        place, period = month_slots(dates, problem.weekdays)
+        slot = (dates.year * 12 + dates.month).to_numpy() * period + place.astype(float)
+    else:
+        period = 365
+        slot = dates.year.to_numpy() * period + day_of_year(dates)
+    per_day = 24 if problem.frequency is Frequency.HOURLY else 1
+    hour = dates.hour.to_numpy()
+    # 29 February lies between two slots: it is left out, and gets the mean of their factors.
+    below, above = (
+        (side(slot) - np.floor(slot[0])).astype(int) * per_day + hour
+        for side in (np.floor, np.ceil)
+    )
+    period *= per_day
+    whole = (below == above)[: len(y)]
+    slots = np.full(above[len(y) - 1] + 1, np.nan)
+    slots[below[: len(y)][whole]] = y[whole]
+    seasonal = stl(slots, period, window, robust)[0]
+    seasonal = np.concatenate((seasonal, np.resize(seasonal[-period:], above[-1] + 1 + per_day)))
+    return (seasonal[below] + seasonal[above]) / 2

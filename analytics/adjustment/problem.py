@@ -1,0 +1,152 @@
+"""What a method is given, and what it gives back. Both are on the transformed scale."""
+
+import datetime as dt
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.result import Effect
+from analytics.adjustment.spec import OutlierKind, Spec
+from analytics.calendars.calendar import Calendar
+from analytics.calendars.days import Days
+from analytics.calendars.terms import Term
+from analytics.kernels.compiler import Array
+from analytics.series.frequency import Cycle, Frequency, open_weekdays
+
+# An hourly day counts if this many of its hours are there.
+_ENOUGH_HOURS = 18
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A series on a regular local clock. Hourly data fill whole days of 24 hours.
+
+    Attributes:
+        dates: The observed periods, then those to forecast.
+        y: One value for each observed period; NaN is missing.
+        user: The user's regressors, over all of `dates`.
+    """
+
+    dates: pd.DatetimeIndex
+    y: Array
+    frequency: Frequency
+    spec: Spec
+    calendar: Calendar
+    user: tuple[Term, ...] = ()
+
+    @property
+    def n(self) -> int:
+        return len(self.y)
+
+    @property
+    def cycles(self) -> tuple[Cycle, ...]:
+        return () if self.spec.cycles == "auto" else self.spec.cycles
+
+    @property
+    def log(self) -> bool:
+        return self.spec.transform == "log"
+
+    @property
+    def by_day(self) -> bool:
+        return self.frequency in (Frequency.DAILY, Frequency.BUSINESS_DAILY)
+
+    @property
+    def months(self) -> int:
+        """The months in one period of monthly or quarterly data, and otherwise 0."""
+        return {Frequency.MONTHLY: 1, Frequency.QUARTERLY: 3}.get(self.frequency, 0)
+
+    @cached_property
+    def weekdays(self) -> tuple[int, ...]:
+        business = self.frequency is Frequency.BUSINESS_DAILY
+        return open_weekdays(self.dates) if business else tuple(range(7))
+
+    @property
+    def periods(self) -> dict[Cycle, float]:
+        """As the frequency's, for the length of this series' working week."""
+        if len(self.weekdays) == 7:
+            return self.frequency.periods
+        daily = Frequency.DAILY.periods
+        return {cycle: round(days * len(self.weekdays) / 7, 3) for cycle, days in daily.items()}
+
+    @cached_property
+    def days(self) -> Days:
+        return Days(self.dates, self.calendar, self.frequency is Frequency.BUSINESS_DAILY)
+
+    def position(self, date: dt.date) -> int | None:
+        """The observed period that holds this date, if any."""
+        stamp = pd.Timestamp(date)
+        reach = {Frequency.WEEKLY: 7, Frequency.MONTHLY: 31, Frequency.QUARTERLY: 92}
+        if self.frequency is Frequency.WEEKLY and self.spec.week_label == "end":
+            stamp += pd.Timedelta(days=6)
+        at = int(self.dates[: self.n].searchsorted(stamp, side="right")) - 1
+        inside = at >= 0 and (stamp - self.dates[at]).days < reach.get(self.frequency, 1)
+        return at if inside else None
+
+    def daily_means(self, hourly: Array, cycles: tuple[Cycle, ...]) -> "Problem":
+        """The problem of removing `cycles` from the daily means of these hourly values."""
+        hours = hourly.reshape(-1, 24)
+        counts = np.isfinite(hours).sum(axis=1)
+        means = np.nansum(hours, axis=1) / np.where(counts >= _ENOUGH_HOURS, counts, np.nan)
+        user = (replace(t, values=t.values.reshape(-1, 24).mean(axis=1)) for t in self.user)
+        spec = self.spec.replace(cycles=cycles)
+        return Problem(self.dates[::24], means, Frequency.DAILY, spec, self.calendar, tuple(user))
+
+
+@dataclass(frozen=True)
+class Found:
+    """An outlier and its size."""
+
+    kind: OutlierKind
+    date: dt.date
+    estimate: float
+    standard_error: float
+
+
+@dataclass(eq=False)
+class Estimate:
+    """A method's answer. What it leaves as None is worked out from the adjusted series.
+
+    Attributes:
+        seasonal, calendar: Over all of the problem's dates. Other arrays cover observed periods.
+        transitory: The outliers that pass.
+        shifts: The level shifts, which end up in the trend.
+        trend: Without the level shifts.
+        expected: The series with estimates in its gaps.
+        counted: The number of terms in the likelihood, to put it back in the series' units.
+        settings: What the method chose for the resolved spec.
+    """
+
+    seasonal: dict[Cycle, Array]
+    calendar: Array
+    transitory: Array
+    shifts: Array
+    trend: Array | None = None
+    expected: Array | None = None
+    standard_error: Array | None = None
+    residuals: Array | None = None
+    effects: list[Effect] = field(default_factory=list)
+    outliers: list[Found] = field(default_factory=list)
+    parameters: dict[str, float] = field(default_factory=dict)
+    statistics: dict[str, float] = field(default_factory=dict)
+    loglik: float | None = None
+    counted: int = 0
+    settings: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def by_hour(self) -> "Estimate":
+        """An estimate for daily means, spread evenly over the hours of each day."""
+        error = None if self.standard_error is None else np.repeat(self.standard_error, 24)
+        return replace(
+            self,
+            seasonal={cycle: np.repeat(values, 24) for cycle, values in self.seasonal.items()},
+            calendar=np.repeat(self.calendar, 24),
+            transitory=np.repeat(self.transitory, 24),
+            shifts=np.repeat(self.shifts, 24),
+            standard_error=error,
+            trend=None,
+            expected=None,
+            residuals=None,
+        )

@@ -1,0 +1,227 @@
+"""From a series and a Spec to an Adjustment: resolve what says auto, run a method, assemble."""
+
+from dataclasses import replace
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import ThreadpoolController
+
+from analytics.adjustment import choices, dsa, inputs
+from analytics.adjustment.assemble import Frame, assemble
+from analytics.adjustment.clock import Clock, folded_hours, local_zone
+from analytics.adjustment.problem import Estimate, Problem
+from analytics.adjustment.result import Adjustment
+from analytics.adjustment.spec import Method, Spec
+from analytics.calendars.terms import Term
+from analytics.errors import DeseasonError, ModelError
+from analytics.models.stl import interpolated
+from analytics.series.frequency import Frequency
+from analytics.series.grid import extend, regularize
+from analytics.series.zones import zone_named
+
+# Each module has estimate(Problem) -> Estimate.
+_MODULES: dict[Method, str] = {
+    "structural": "analytics.adjustment.structural",
+    "dsa": "analytics.adjustment.dsa",
+    "airline": "analytics.adjustment.airline",
+    "x11": "analytics.adjustment.x13",
+    "seats": "analytics.adjustment.x13",
+}
+# The default comes first: the winner of docs/benchmarks.md.
+_METHODS: dict[Frequency, tuple[Method, ...]] = {
+    Frequency.HOURLY: ("dsa", "airline"),
+    Frequency.DAILY: ("dsa", "airline"),
+    Frequency.BUSINESS_DAILY: ("dsa", "airline"),
+    Frequency.WEEKLY: ("airline",),
+    Frequency.MONTHLY: ("airline",),
+    Frequency.QUARTERLY: ("airline",),
+}
+_FEWEST_VALUES = 12
+_CYCLE_WORDS = {"day": "daily", "week": "weekly", "month": "monthly", "year": "annual"}
+
+
+def methods_for(frequency: Frequency | str) -> tuple[Method, ...]:
+    """The methods that apply to a frequency, the default first."""
+    return _METHODS[Frequency(frequency)]
+
+
+def adjust(
+    series: pd.Series,
+    spec: Spec | None = None,
+    *,
+    regressors: pd.DataFrame | None = None,
+    **settings: Any,
+) -> Adjustment:
+    """Take season and calendar out of a series indexed by date.
+
+    Args:
+        series: Hourly to quarterly values, in any order and with any gaps.
+        spec: The settings; by default everything is automatic.
+        regressors: The user's own effects to take out, one column each, indexed by date.
+        settings: Fields of `Spec`, such as `calendar="DE"`. They override `spec`.
+
+    Raises:
+        DeseasonError: With the cause and the repair, if the series cannot be adjusted so.
+    """
+    if not isinstance(spec, Spec | None):
+        raise DeseasonError("The spec must be an analytics.Spec. Pass single settings by name.")
+    spec = Spec(**settings) if spec is None else spec.replace(**settings)
+    # The matrices are small: more threads are slower, and would change the last digits.
+    with _libraries().limit(limits=1):
+        problem, frame = _prepare(series, spec, regressors)
+        problem, frame = _transformed(problem, frame)
+        problem = _with_cycles(problem, frame.notes)
+        problem, estimate = _estimated(problem, frame.notes)
+        return assemble(problem, estimate, frame)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def _prepare(
+    series: pd.Series, spec: Spec, regressors: pd.DataFrame | None
+) -> tuple[Problem, Frame]:
+    if spec.timezone:
+        zone_named(spec.timezone)
+    grid = regularize(series, spec.timezone)
+    frequency, notes = grid.frequency, list(grid.notes)
+    values = inputs.within_span(grid.values, spec) if spec.start or spec.end else grid.values
+    if values.count() < _FEWEST_VALUES:
+        raise DeseasonError(
+            f"The series has {values.count()} values, and at least {_FEWEST_VALUES} are needed. "
+            "Give a longer series."
+        )
+    stamps = extend(pd.DatetimeIndex(values.index), frequency, spec.horizon)
+    calendar = inputs.calendar_for(spec, stamps, len(values))
+    notes += calendar.notes
+    spec = spec.replace(method=_method(spec, frequency))
+
+    usable = values.to_numpy().copy()
+    folded = np.zeros(len(values), dtype=bool)
+    if frequency is Frequency.HOURLY:
+        if spec.timezone is None:
+            zone, said = local_zone(stamps, calendar.country)
+            # Naming the zone of stamps that have none would move them.
+            spec, notes = spec.replace(timezone=zone if stamps.tz else None), notes + said
+            stamps = stamps.tz_convert(zone) if stamps.tz and zone else stamps
+        else:
+            zone = spec.timezone
+        folded = folded_hours(values, zone)
+        usable[folded] = np.nan
+    clock = Clock.of(stamps, len(values), frequency)
+
+    needed = np.concatenate((~np.isnan(values.to_numpy()), np.ones(spec.horizon)))
+    user = tuple(
+        Term(name, interpolated(clock.gather(column, len(clock.dates))), forced=True)
+        for name, column in inputs.aligned_regressors(regressors, stamps, needed, frequency).items()
+    )
+    y = clock.gather(usable, clock.observed)
+    frame = Frame(stamps, values.to_numpy(), clock.rows, folded, 1.0, notes)
+    return Problem(clock.dates, y, frequency, spec, calendar, user), frame
+
+
+def _method(spec: Spec, frequency: Frequency) -> Method:
+    methods = methods_for(frequency)
+    if spec.method == "auto":
+        return methods[0]
+    if spec.method not in methods:
+        raise DeseasonError(
+            f"The method {spec.method} does not apply to {frequency} data. "
+            f"Use {' or '.join(methods)}, or auto."
+        )
+    return spec.method
+
+
+def _transformed(problem: Problem, frame: Frame) -> tuple[Problem, Frame]:
+    """Choose logs or levels, and bring the series to a size near 1."""
+    spec, lowest = problem.spec, np.nanmin(frame.original)
+    if lowest <= 0 and spec.transform == "log":
+        date = frame.stamps[int(np.argmax(frame.original <= 0))]
+        raise DeseasonError(
+            f"Logs need values above zero, and {date:%Y-%m-%d} has zero or less. "
+            "Use the transform none or auto."
+        )
+    if lowest < 0 and spec.nonnegative is True:
+        raise DeseasonError("The series has negative values. Set nonnegative to auto or false.")
+    # A power of two changes no digit.
+    scale = float(2.0 ** np.floor(np.log2(np.nanmax(np.abs(problem.y)) or 1.0)))
+    problem = replace(problem, y=problem.y / scale)
+    logs = spec.transform == "log"
+    if spec.transform == "auto" and lowest <= 0:
+        frame.notes.append(
+            f"The series has {'negative values' if lowest < 0 else 'zeros'}, so season and "
+            "calendar are subtracted, not divided out."
+        )
+    elif spec.transform == "auto":
+        logs = choices.prefers_logs(problem, choices.possible_cycles(problem))
+    nonnegative = bool(lowest >= 0) if spec.nonnegative == "auto" else spec.nonnegative
+    spec = spec.replace(transform="log" if logs else "none", nonnegative=nonnegative)
+    y = np.log(problem.y) if logs else problem.y
+    return replace(problem, y=y, spec=spec), replace(frame, scale=scale)
+
+
+def _with_cycles(problem: Problem, notes: list[str]) -> Problem:
+    spec, possible = problem.spec, choices.possible_cycles(problem)
+    wanted = tuple(problem.periods) if spec.cycles == "auto" else spec.cycles
+    for cycle in wanted:
+        if cycle not in problem.periods:
+            raise DeseasonError(
+                f"{problem.frequency.capitalize()} data have no {_CYCLE_WORDS[cycle]} cycle. "
+                f"Choose among the cycles {', '.join(problem.periods)}."
+            )
+        if cycle not in possible and (cycle != "month" or spec.cycles != "auto"):
+            notes.append(
+                f"The series is too short for its {_CYCLE_WORDS[cycle]} cycle to be taken out: "
+                f"that needs {choices.cycles_needed(problem, cycle)} {cycle}s of data."
+            )
+    cycles, effects = tuple(cycle for cycle in wanted if cycle in possible), spec.effects
+    if spec.cycles == "auto":
+        cycles, holidays = choices.find_cycles(problem, possible) if possible else ((), False)
+        if not cycles and not holidays and effects == "auto" and not spec.events:
+            effects = ()
+        if possible and not cycles:
+            alone = (
+                "the series is left as it is"
+                if effects == () and not problem.user
+                else "none is removed"
+            )
+            notes.append(
+                f"No seasonal pattern was found, so {alone}. To adjust it all the same, "
+                "name the cycles in the settings."
+            )
+        elif "year" in possible and "year" not in cycles:
+            notes.append("No annual pattern was found, so none is taken out.")
+    if cycles and not problem.calendar.holidays and not problem.user and not problem.months:
+        notes.append("No calendar is set, so moving holidays stay in the adjusted series.")
+    return replace(problem, spec=spec.replace(cycles=cycles, effects=effects))
+
+
+def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
+    if problem.frequency is Frequency.WEEKLY and problem.spec.week_label == "auto":
+        label = choices.week_label(problem)
+        problem = replace(problem, spec=problem.spec.replace(week_label=label))
+        if problem.calendar.holidays:
+            day = "first" if label == "start" else "last"
+            notes.append(f"Each date is taken as the {day} day of its week.")
+    if not problem.cycles:
+        return problem, _without_cycles(problem)
+    method = _method(problem.spec, problem.frequency)
+    try:
+        return problem, import_module(_MODULES[method]).estimate(problem)
+    except ModelError as error:
+        if method not in ("x11", "seats"):
+            raise
+        notes.append(f"{error} The built-in airline model was used instead.")
+        return _estimated(replace(problem, spec=problem.spec.replace(method="airline")), notes)
+
+
+def _without_cycles(problem: Problem) -> Estimate:
+    if problem.spec.effects == () and not problem.user:
+        nothing = np.zeros(problem.n)
+        return Estimate({}, np.zeros(len(problem.dates)), nothing, nothing)
+    return dsa.estimate(problem)

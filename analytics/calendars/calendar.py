@@ -1,0 +1,220 @@
+"""A calendar: public holidays, the customary days around them, and the user's events."""
+
+import datetime as dt
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import Literal
+
+from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
+
+from analytics.calendars.public import SUBSTITUTED, Listing, listing
+
+EASTER = "Easter Sunday"
+_AROUND_EASTER = {
+    "Carnival Monday": -48,
+    "Shrove Tuesday": -47,
+    "Maundy Thursday": -3,
+    "Good Friday": -2,
+    "Holy Saturday": -1,
+    EASTER: 0,
+    "Easter Monday": 1,
+    "Pentecost": 49,
+}
+# Festivals of lunar calendars, which move enough to matter even in monthly data.
+FESTIVAL = re.compile(
+    r"^(Diwali|Deepavali|Holi|Eid al-(Fitr|Adha)|(Chinese|Lunar|Korean) New Year|Chuseok"
+    r"|Mid-Autumn Festival|Rosh Hashanah|Pesach)( Holiday| \(.*\))?$"
+)
+_SMALLEST_SHARE = 0.045
+_MOST_REGIONAL = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Holiday:
+    """One named day of the year.
+
+    Attributes:
+        shares: The share of the country that has it, on each of its dates.
+        role: A `public` day off, a `customary` day, a `period` of many days, or a user's `event`.
+        recurs: On the same `date`, on the same `weekday`, or on `neither`.
+        observed: The days off given when it falls on a weekend.
+        before, after: For an event, the days either side that it may affect.
+    """
+
+    name: str
+    shares: Mapping[dt.date, float]
+    role: Literal["public", "customary", "period", "event"]
+    recurs: Literal["date", "weekday", "neither"] = "neither"
+    observed: Mapping[dt.date, float] = field(default_factory=dict)
+    before: int = 0
+    after: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    holidays: tuple[Holiday, ...] = ()
+    country: str | None = None
+    weekend: tuple[int, ...] = (5, 6)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def has_christmas(self) -> bool:
+        fixed = (h for h in self.holidays if h.role == "public" and h.recurs == "date")
+        return any((day.month, day.day) in ((12, 25), (1, 7)) for h in fixed for day in h.shares)
+
+    def with_event(
+        self, name: str, dates: Iterable[dt.date], before: int, after: int
+    ) -> "Calendar":
+        shares = dict.fromkeys(sorted(dates), 1.0)
+        event = Holiday(name, shares, "event", _recurrence(shares), before=before, after=after)
+        return replace(self, holidays=(*self.holidays, event))
+
+    def names_by_day(self) -> dict[dt.date, list[str]]:
+        names: dict[dt.date, list[str]] = {}
+        for holiday in self.holidays:
+            for suffix, days in (("", holiday.shares), (" (observed)", holiday.observed)):
+                for day in days:
+                    names.setdefault(day, []).append(holiday.name + suffix)
+        return names
+
+
+@lru_cache(maxsize=32)
+def country_calendar(
+    code: str, weights: tuple[tuple[str, float], ...], first: int, last: int, forecast_to: int
+) -> Calendar:
+    """The calendar for data from year `first` to `last`, and for forecasts up to `forecast_to`.
+
+    Which holidays it has and how they recur never depends on `forecast_to`, so that asking
+    for forecasts cannot change the estimates.
+    """
+    listed = listing(code, weights, first - 1, max(last, forecast_to) + 1)
+    public = [
+        Holiday(name, shares, "public", _recurrence(shares, last + 1), observed)
+        for name, shares, observed in _by_day_of_run(listed, _worth_having(listed, last + 1))
+    ]
+    # Of two holidays on one date, the earlier in this order takes the effect.
+    public.sort(key=lambda h: (h.recurs != "date", min((d.month, d.day) for d in h.shares), h.name))
+    years = [year for year in range(first - 1, max(last, forecast_to) + 2) if year in listed.years]
+    found = Calendar(tuple(public), listed.country, listed.weekend)
+    lunar = sum(FESTIVAL.match(holiday.name) is not None for holiday in public)
+    customary = _easter_days(public, years, last + 1) if found.has_christmas and lunar < 2 else []
+    if listed.working_weekends:
+        working = dict.fromkeys(listed.working_weekends, 1.0)
+        customary.append(Holiday("Weekend working day", working, "period"))
+    notes = _coverage(listed, public, range(first, max(last, forecast_to) + 1))
+    return replace(found, holidays=(*public, *customary, *_ramadan(public)), notes=notes)
+
+
+def _worth_having(listed: Listing, last: int) -> list[str]:
+    reach = {
+        name: max((share for day, share in days.items() if day.year <= last), default=0.0)
+        for name, days in listed.actual.items()
+    }
+    regional = [name for name, share in reach.items() if _SMALLEST_SHARE <= share < 0.5]
+    regional.sort(key=lambda name: (-round(reach[name], 6), name))
+    # A holiday that is yet to come still matters to forecasts, if the whole country has it.
+    wide = [
+        name for name, days in listed.actual.items() if (reach[name] or max(days.values())) >= 0.5
+    ]
+    return wide + regional[:_MOST_REGIONAL]
+
+
+def _by_day_of_run(
+    listed: Listing, names: list[str]
+) -> Iterable[tuple[str, dict[dt.date, float], dict[dt.date, float]]]:
+    """A holiday of several days becomes one holiday for each of its days."""
+    for name in names:
+        runs: dict[int, dict[dt.date, float]] = {}
+        position: dict[dt.date, int] = {}
+        for day, share in sorted(listed.actual[name].items()):
+            # Neighbouring dates in different regions are one day, not a run.
+            previous = day - dt.timedelta(1)
+            follows = name != SUBSTITUTED and share + listed.actual[name].get(previous, 0) > 1.01
+            position[day] = position[previous] + 1 if follows else 1
+            runs.setdefault(position[day], {})[day] = min(round(share, 9), 1.0)
+        for number, shares in runs.items():
+            if number == 1:
+                yield name, shares, listed.observed.get(name, {})
+            else:
+                yield f"{name}, day {number}", shares, {}
+
+
+def _recurrence(
+    days: Iterable[dt.date], last: int = dt.MAXYEAR
+) -> Literal["date", "weekday", "neither"]:
+    days = [day for day in days if day.year <= last]
+    if not days or max(Counter((d.month, d.day) for d in days).values()) >= 0.8 * len(days):
+        return "date"
+    same_weekday = max(Counter(day.weekday() for day in days).values()) >= 0.8 * len(days)
+    return "weekday" if same_weekday else "neither"
+
+
+def _easter_days(public: list[Holiday], years: list[int], last: int) -> list[Holiday]:
+    """The days around Easter that are not public holidays already."""
+    known = [year for year in years if year <= last]
+    moving = [holiday for holiday in public if holiday.recurs == "weekday"]
+
+    def listed_years(method: int, offset: int) -> int:
+        days = {easter(year, method) + dt.timedelta(offset) for year in known}
+        return max((len(days & holiday.shares.keys()) for holiday in moving), default=0)
+
+    def agreement(method: int) -> int:
+        return max(listed_years(method, offset) for offset in (-2, 0, 1))
+
+    orthodox = agreement(EASTER_ORTHODOX) > max(agreement(EASTER_WESTERN), 0.8 * len(known))
+    method = EASTER_ORTHODOX if orthodox else EASTER_WESTERN
+    taken = {holiday.name for holiday in public}
+    return [
+        Holiday(
+            name,
+            {easter(year, method) + dt.timedelta(offset): 1.0 for year in years},
+            "customary",
+            "weekday",
+        )
+        for name, offset in _AROUND_EASTER.items()
+        if name not in taken and listed_years(method, offset) <= 0.8 * len(known)
+    ]
+
+
+def _ramadan(public: list[Holiday]) -> list[Holiday]:
+    for holiday in public:
+        if holiday.name.startswith("Eid al-Fitr") and FESTIVAL.match(holiday.name):
+            days = (day - dt.timedelta(back) for day in holiday.shares for back in range(1, 30))
+            return [Holiday("Ramadan", dict.fromkeys(sorted(days), 1.0), "period")]
+    return []
+
+
+def _coverage(listed: Listing, public: list[Holiday], years: range) -> tuple[str, ...]:
+    notes = []
+    if years[0] not in listed.years or years[-1] not in listed.years:
+        notes.append(
+            f"The calendar {listed.country} covers {listed.years[0]} to {listed.years[-1]} only: "
+            "holidays in other years are not taken out. Add their dates as events."
+        )
+    lacking: dict[tuple[int, ...], list[str]] = {}
+    for holiday in public:
+        if FESTIVAL.match(holiday.name) and max(holiday.shares.values()) >= 0.5:
+            present = {day.year for day in holiday.shares}
+            if absent := tuple(y for y in years if y in listed.years and y not in present):
+                lacking.setdefault(absent, []).append(holiday.name)
+    for absent, names in lacking.items():
+        notes.append(
+            f"The calendar {listed.country} has no dates for {' and '.join(names)} in "
+            f"{_spans(absent)}, so nothing is taken out then. Add the dates as an event."
+        )
+    # The United States' state holidays close little but state offices.
+    if listed.has_unused_regions and listed.country != "US":
+        notes.append(
+            f"Only the national holidays of {listed.country} are used. For regional ones, "
+            "name a region or give region weights."
+        )
+    return tuple(notes)
+
+
+def _spans(years: tuple[int, ...]) -> str:
+    starts = [year for year in years if year - 1 not in years]
+    ends = [year for year in years if year + 1 not in years]
+    return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(starts, ends, strict=True))

@@ -1,0 +1,210 @@
+"""Named candidate regressors from a calendar, for daily, weekly and monthly data."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.calendars.calendar import EASTER, FESTIVAL, Holiday
+from analytics.calendars.days import WEEKDAYS, Array, Days, date_name
+from analytics.series.zones import clock_changes
+
+# Days from 25 December.
+_CHRISTMAS_PARTS = {
+    "21 to 23 December": (-4, -2),
+    "Christmas Eve": (-1, -1),
+    "25 and 26 December": (0, 1),
+    "27 to 31 December": (2, 6),
+    "1 January": (7, 7),
+    "2 to 6 January": (8, 12),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """A regressor. One that is `forced` stays in the model however small its effect."""
+
+    name: str
+    values: Array
+    forced: bool = False
+
+
+def daily_terms(days: Days, observed: int, zone: str | None) -> list[Term]:
+    """Holidays, their neighbours, their weekdays, and the Christmas weeks (Ollech's table 2)."""
+    christmas = (days.from_christmas >= -4) & (days.from_christmas <= 12)
+    christmas &= days.calendar.has_christmas
+    mains, others, anywhere = [], [], np.zeros(len(days))
+    stand_ins = np.zeros(len(days))
+    for holiday, own in days.own.items():
+        # The estimate is then the effect on the day, in the latest year that had it.
+        unit = _latest(days.spread(holiday.shares), days.rows[observed - 1])
+        if holiday.role in ("event", "period"):
+            mains.append(Term(holiday.name, days.rolled(own) if holiday.role == "event" else own))
+            others += _event_neighbours(days, holiday)
+            continue
+        stand_in = days.spread(holiday.observed)
+        stand_ins += stand_in
+        if holiday.recurs != "weekday":
+            anywhere += own * ~christmas
+            own = own * days.working
+        mains.append(Term(holiday.name, (own + stand_in) / unit))
+        if holiday.role == "public":
+            others += _neighbours(days, holiday, ~christmas / unit)
+    others.append(Term("Observed holiday, against the day itself", stand_ins))
+    others.append(Term("Bridge day", days.bridges(anywhere) * ~christmas))
+    special = _special_weekdays(days)
+    for weekday, wording in special.items():
+        others.append(Term(f"Holiday {wording}", anywhere * (days.weekday == weekday)))
+    if christmas.any():
+        others += _christmas_terms(days, special)
+    terms = mains + others + clock_terms(days, zone)
+    return [Term(term.name, term.values[days.rows]) for term in terms]
+
+
+def date_terms(days: Days, recurring: list[float]) -> list[Term]:
+    """Dates of the year that stand out in the data, on working days and on weekends."""
+    terms = []
+    for day in recurring:
+        on = days.rolled((days.day_of_year == day).astype(float))
+        terms.append(Term(f"Every {date_name(day)}", (on * days.working)[days.rows]))
+        terms.append(Term(f"Every {date_name(day)}, weekend", (on * ~days.working)[days.rows]))
+    return terms
+
+
+def clock_terms(days: Days, zone: str | None) -> list[Term]:
+    if zone is None:
+        return []
+    changes = clock_changes(zone, days.dates[0].year, days.dates[-1].year)
+    return [
+        Term(name, days.spread(dict.fromkeys(hours.date, 1.0)))
+        for name, hours in zip(("Clocks go forward", "Clocks go back"), changes, strict=True)
+    ]
+
+
+def weekly_terms(days: Days, observed: int, label: str) -> list[Term]:
+    """Each holiday in the week that contains it, and in the weeks either side."""
+    first = days.rows - (6 if label == "end" else 0)
+    mains, others = [], []
+    for holiday in days.calendar.holidays:
+        on = days.spread(holiday.shares)
+        on /= _latest(on, days.rows[observed - 1])
+        if holiday.role == "period":
+            mains.append(Term(holiday.name, _sums(on, first, first + 7) / 7))
+            continue
+        mains.append(Term(holiday.name, _sums(on, first, first + 7)))
+        if holiday.role == "public" or holiday.name == EASTER or holiday.after:
+            others.append(Term(f"Week after {holiday.name}", _sums(on, first - 7, first)))
+        if holiday.name == EASTER or FESTIVAL.match(holiday.name) or holiday.before:
+            others.append(Term(f"Week before {holiday.name}", _sums(on, first + 7, first + 14)))
+        if holiday.role == "public" and holiday.recurs != "weekday":
+            lost = on * ~days.working - days.spread(holiday.observed)
+            others.append(Term(f"{holiday.name} on a weekend", _sums(lost, first, first + 7)))
+    return mains + others
+
+
+def monthly_terms(days: Days, months: int) -> list[Term]:
+    """The share of the run-up to each moving festival, and of the days after, in each period.
+
+    Fixed dates never change month, so they are seasonal. `days` must reach the last period's end.
+    """
+    first = days.rows
+    starts = days.dates[first]
+    stop = first + ((starts + pd.DateOffset(months=months)) - starts).days.to_numpy()
+    terms = []
+    for holiday in days.calendar.holidays:
+        on = _first_days(days.spread(holiday.shares) > 0)
+        for name, (early, late) in _windows(holiday).items():
+            if holiday.name == "Ramadan":
+                on = days.spread(holiday.shares) / 29
+            reach = sum(np.roll(on, step) for step in range(early, late + 1)) / (late - early + 1)
+            terms.append(Term(name, _sums(np.asarray(reach), first, stop)))
+    return terms
+
+
+def trading_day_terms(dates: pd.DatetimeIndex, months: int, weekend: tuple[int, ...]) -> list[Term]:
+    """Working days against weekend days in each month or quarter, and the leap day."""
+    ends = dates + pd.DateOffset(months=months)
+    begin, end = (index.to_numpy().astype("datetime64[D]") for index in (dates, ends))
+    working = np.busday_count(begin, end, [day not in weekend for day in range(7)])
+    rest = (end - begin).astype(int) - working
+    contrast = working - rest * (7 - len(weekend)) / len(weekend)
+    february = (dates.month <= 2) & (dates.month + months > 2)
+    return [
+        Term("Working days", contrast),
+        Term("Leap day", february * (dates.is_leap_year - 0.25)),
+    ]
+
+
+def moves_between_months(holiday: Holiday) -> bool:
+    return bool(_windows(holiday))
+
+
+def _windows(holiday: Holiday) -> dict[str, tuple[int, int]]:
+    name = holiday.name
+    if holiday.role == "event":
+        return {name: (-holiday.before, holiday.after)}
+    if name == "Ramadan":
+        return {name: (0, 0)}
+    if name == EASTER:
+        return {"Week before Easter": (-8, -1), "Week after Easter": (0, 6)}
+    if FESTIVAL.match(name):
+        return {f"Run-up to {name}": (-14, -1), name: (0, 6)}
+    return {}
+
+
+def _first_days(on: np.ndarray) -> Array:
+    """Regions may keep a festival a day or two apart; it still comes once."""
+    return (on & ~np.roll(on, 1) & ~np.roll(on, 2)).astype(float)
+
+
+def _neighbours(days: Days, holiday: Holiday, scale: Array) -> Iterator[Term]:
+    on = days.spread(holiday.shares)
+    reach = {-1: "Day before", 1: "Day after"}
+    if holiday.recurs == "weekday":
+        reach |= {-2: "Two days before", 2: "Two days after"}
+    else:
+        on = (on + days.spread(holiday.observed)) * days.working
+        scale = scale * days.working
+    for steps, wording in reach.items():
+        yield Term(
+            f"{wording} {holiday.name}", days.shifted(on, steps) * (days.named < 0.9) * scale
+        )
+
+
+def _event_neighbours(days: Days, event: Holiday) -> Iterator[Term]:
+    for steps in range(-event.before, event.after + 1):
+        if steps:
+            distance = "Day" if abs(steps) == 1 else f"{abs(steps)} days"
+            name = f"{distance} {'after' if steps > 0 else 'before'} {event.name}"
+            yield Term(name, days.shifted(days.own[event], steps))
+
+
+def _special_weekdays(days: Days) -> dict[int, str]:
+    """Weekend days, and the working days next to them, on which a holiday's effect differs."""
+    weekend = days.calendar.weekend
+    edges = [d for d in range(7) if d not in weekend and {(d + 1) % 7, (d - 1) % 7} & set(weekend)]
+    return {day: f"on a {WEEKDAYS[day]}" for day in weekend} | {
+        day: f"on a {WEEKDAYS[day]}, against midweek" for day in edges
+    }
+
+
+def _christmas_terms(days: Days, special: dict[int, str]) -> Iterator[Term]:
+    for offset in range(-4, 13):
+        on = (days.from_christmas == offset) & days.working & (days.off < 0.9)
+        yield Term(f"{date_name((358 + offset) % 365)}, working day", on.astype(float))
+    for name, (first, last) in _CHRISTMAS_PARTS.items():
+        part = (days.from_christmas >= first) & (days.from_christmas <= last)
+        for weekday, wording in special.items():
+            yield Term(f"{name} {wording}", (part & (days.weekday == weekday)).astype(float))
+
+
+def _latest(shares: Array, last_row: int) -> float:
+    past = np.flatnonzero(shares[: last_row + 1])
+    # A holiday that was national only once is still measured at its usual reach.
+    return float(np.median(shares[past[-3:]])) if len(past) else 1.0
+
+
+def _sums(values: Array, first: np.ndarray, stop: np.ndarray) -> Array:
+    running = np.concatenate(([0.0], np.cumsum(values)))
+    return np.round(running[stop] - running[first], 9)

@@ -1,0 +1,164 @@
+"""The exact ARMA filter.
+
+The state at time t holds the predictions of the next r values. Kept in one long buffer, it
+never needs shifting. `recurrence` is the AR recursion on the state, oldest lag first.
+Variances are in units of the innovation variance.
+"""
+
+import numpy as np
+
+from analytics.kernels.compiler import Array, compiled
+
+
+@compiled
+def stationary_gains(
+    autocovariance: Array, recurrence: Array, n: int
+) -> tuple[Array, Array, Array]:
+    """Gains, variances and partial autocorrelations by Chandrasekhar recursions, in O(nr).
+
+    The gains end where they have converged: the last row holds from there on.
+    """
+    r, p = len(autocovariance) - 1, len(recurrence)
+    gains, variances, partial = np.empty((n, r)), np.empty(n), np.zeros(n)
+    covariance, change = np.empty(r), np.zeros(n + r + 1)
+    for j in range(r):
+        covariance[j] = change[j] = autocovariance[j + 1]
+    variance = autocovariance[0]
+    for t in range(n):
+        variances[t] = variance
+        gain, inverse = gains[t], 1.0 / variance
+        lags, total = change[t + r - p : t + r], 0.0
+        for j in range(p):
+            total += recurrence[j] * lags[j]
+        change[t + r] = total
+        partial[t] = ratio = change[t] * inverse
+        ahead, size = change[t + 1 : t + 1 + r], 0.0
+        for j in range(r):
+            old, step = covariance[j], ahead[j]
+            gain[j] = old * inverse
+            covariance[j] = old - ratio * step
+            ahead[j] = step - ratio * old
+            size += step * step
+        variance *= 1.0 - ratio * ratio
+        if size * inverse * inverse + ratio * ratio < 1e-24:
+            for later in range(t + 1, n):
+                variances[later] = variance
+            return gains[: t + 1], variances, partial
+    return gains, variances, partial
+
+
+@compiled
+def gapped_gains(
+    start: Array, recurrence: Array, impulse: Array, observed: Array
+) -> tuple[Array, Array]:
+    """Gains and variances by the full Riccati recursion, which can skip values, in O(nr²)."""
+    n, r, p = len(observed), len(impulse), len(recurrence)
+    gains, variances = np.empty((n, r)), np.empty(n)
+    state, learnt = np.zeros((r + 1, r + 1)), np.empty(r)
+    for i in range(r):
+        for j in range(r):
+            state[i, j] = start[i, j]
+    for t in range(n):
+        last = state[r]
+        for j in range(r + 1):
+            last[j] = 0.0
+        for i in range(p):
+            if recurrence[i] != 0.0:
+                row = state[r - p + i]
+                for j in range(r):
+                    last[j] += recurrence[i] * row[j]
+        for i in range(p):
+            last[r] += recurrence[i] * last[r - p + i]
+        for i in range(r):
+            state[i, r] = last[i]
+        variances[t] = state[0, 0]
+        weight = observed[t] / np.sqrt(state[0, 0])
+        for j in range(r):
+            gains[t, j] = state[0, j + 1] / state[0, 0]
+            learnt[j] = state[0, j + 1] * weight
+        for i in range(r):
+            row, below, shock, known = state[i], state[i + 1, 1:], impulse[i], learnt[i]
+            for j in range(r):
+                row[j] = below[j] + shock * impulse[j] - known * learnt[j]
+    return gains, variances
+
+
+@compiled
+def prediction_errors(columns: Array, recurrence: Array, gains: Array, observed: Array) -> Array:
+    """Each row of `columns` minus its one-step prediction. Skipped values teach nothing."""
+    k, n = columns.shape
+    r, p = gains.shape[1], len(recurrence)
+    errors = np.empty((k, n))
+    # Eight series at a time share each row of gains and still fit the fastest cache.
+    for first in range(0, k, 8):
+        count = min(8, k - first)
+        states = np.zeros((count, n + r + 1))
+        for t in range(n):
+            gain = gains[min(t, len(gains) - 1)]
+            for c in range(count):
+                state = states[c, t : t + r + 1]
+                errors[first + c, t] = error = columns[first + c, t] - state[0]
+                lags, total = state[r - p : r], 0.0
+                for j in range(p):
+                    total += recurrence[j] * lags[j]
+                state[r] = total
+                error *= observed[t]
+                ahead = state[1:]
+                for j in range(r):
+                    ahead[j] += gain[j] * error
+    return errors
+
+
+@compiled
+def backward_pass(weighted: Array, recurrence: Array, gains: Array, observed: Array) -> Array:
+    """The transpose of `prediction_errors`.
+
+    From errors over their variances it gives the inverse covariance times the data. At a
+    skipped value it gives what later data add to the prediction, over minus its variance.
+    """
+    n, r, p = len(weighted), gains.shape[1], len(recurrence)
+    result, adjoint = np.empty(n), np.zeros(n + r + 1)
+    for t in range(n - 1, -1, -1):
+        gain, ahead = gains[min(t, len(gains) - 1)], adjoint[t + 1 : t + 1 + r]
+        total = weighted[t] * observed[t]
+        for j in range(r):
+            total += gain[j] * ahead[j]
+        result[t] = total
+        lags, last = adjoint[t + r - p : t + r], adjoint[t + r]
+        for j in range(p):
+            lags[j] += recurrence[j] * last
+        adjoint[t] -= total * observed[t]
+    return result
+
+
+@compiled
+def explained_variance(cross: Array, variances: Array, partial: Array, count: int) -> Array:
+    """How much of a stationary signal's variance the sample explains, by a lattice in O(n²).
+
+    `cross` holds the signal's covariances with the sample's first value, at n - 1 earlier
+    times and then at the `count` times asked for.
+    """
+    n = len(variances)
+    forward, backward, explained = cross.copy(), cross.copy(), np.zeros(count)
+    for s in range(n):
+        current, inverse = forward[n - 1 - s :], 1.0 / variances[s]
+        for t in range(count):
+            explained[t] += current[t] * current[t] * inverse
+        later, ratio = backward[s + 1 :], partial[s]
+        for t in range(len(later)):
+            old = forward[t]
+            forward[t] = old - ratio * later[t]
+            later[t] -= ratio * old
+    return explained
+
+
+@compiled
+def divide(numerator: Array, denominator: Array, n: int) -> Array:
+    """The first n terms of a ratio of lag polynomials; the denominator starts with 1."""
+    terms = np.zeros(n)
+    for t in range(n):
+        total = numerator[t] if t < len(numerator) else 0.0
+        for j in range(1, min(t + 1, len(denominator))):
+            total -= denominator[j] * terms[t - j]
+        terms[t] = total
+    return terms

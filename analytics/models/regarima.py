@@ -1,0 +1,158 @@
+"""Regression with ARIMA errors, by exact maximum likelihood.
+
+The variance and the coefficients are concentrated out, which leaves a sum of squares in the
+few ARIMA parameters. Its Jacobian is taken at fixed coefficients and projected off the
+regressors (Kaufman's variable projection), so each step whitens the regressors only once.
+"""
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+from scipy.optimize import least_squares
+
+from analytics.errors import ModelError
+from analytics.kernels.compiler import Array
+from analytics.models.arima import Family, Filter, Orders
+from analytics.models.stl import interpolated
+
+BOUND = 0.99
+
+
+class Regression:
+    """Generalised least squares at given ARIMA parameters. Regressors are rows."""
+
+    def __init__(self, y: Array, regressors: Array, family: Family, values: Array) -> None:
+        self.y, self.regressors, self.family, self.values = y, regressors, family, values
+        self.filter = Filter(family.model(values), ~np.isnan(y))
+        self._filled = interpolated(y)
+        self.white_y = self.filter.whiten(self._filled[None])[0]
+        self.white = self.filter.whiten(regressors)
+        self.gram = self.white @ self.white.T
+        self._factor = factorised(self.gram)
+        self.coefficients = self.solve(self.white @ self.white_y)
+        self.residuals = self.white_y - self.coefficients @ self.white
+        # The floor keeps an exact fit, such as a flat series, finite.
+        self.variance = max(float(self.residuals @ self.residuals) / self.filter.count, 1e-24)
+
+    @property
+    def loglik(self) -> float:
+        count, determinant = self.filter.count, self.filter.log_determinant
+        return float(-0.5 * (count * (np.log(2 * np.pi * self.variance) + 1) + determinant))
+
+    @property
+    def is_noisy(self) -> bool:
+        """Under a year of daily lags, rounding in the likelihood swamps fine steps."""
+        return len(self.filter.model.ar) > 100
+
+    @property
+    def bic(self) -> float:
+        size = len(self.values) + len(self.coefficients)
+        return float(-2 * self.loglik + size * np.log(self.filter.count))
+
+    @property
+    def covariance(self) -> Array:
+        """Of the coefficients."""
+        count, size = self.filter.count, len(self.coefficients)
+        return self.solve(np.eye(size)) * self.variance * count / max(count - size, 1)
+
+    @property
+    def standardised(self) -> Array:
+        """One-step errors in standard errors, one for each time; NaN where there is none."""
+        errors = np.where(self.filter.counted, self.residuals / np.sqrt(self.variance), np.nan)
+        return np.concatenate((np.full(self.filter.lost, np.nan), errors))
+
+    def solve(self, moments: Array) -> Array:
+        if not len(self.gram):
+            return moments
+        return cho_solve(self._factor, moments, check_finite=False)
+
+    def linearised(self) -> Array:
+        """The series less all regression effects, with its expected values in the gaps."""
+        return self.filter.fill(self._filled - self.coefficients @ self.regressors)
+
+    def forecast(self, future: Array) -> tuple[Array, Array]:
+        """Forecasts and their standard errors, given the regressors' future values."""
+        steps = future.shape[1]
+        observed = np.concatenate((self.filter.observed, np.zeros(steps, dtype=bool)))
+        longer = Filter(self.filter.model, observed)
+        padded = np.pad(np.vstack((self._filled, self.regressors)), ((0, 0), (0, steps)), "edge")
+        carried = np.array([longer.fill(row)[-steps:] for row in padded])
+        exposure = future - carried[1:]
+        variance = self.variance * longer.variances[-steps:]
+        variance += np.einsum("it,it->t", self.covariance @ exposure, exposure)
+        return carried[0] + self.coefficients @ exposure, np.sqrt(variance)
+
+    def jacobian(self) -> Array:
+        linear = (self._filled - self.coefficients @ self.regressors)[None]
+        here, slopes = self.residuals * _stretch(self.filter), []
+        size = 5e-4 if self.is_noisy else 1e-6
+        for step in size * np.eye(len(self.values)):
+            moved = Filter(self.family.model(self.values + step), self.filter.observed)
+            slopes.append((moved.whiten(linear)[0] * _stretch(moved) - here) / size)
+        jacobian = np.array(slopes).T
+        return jacobian - self.white.T @ self.solve(self.white @ jacobian)
+
+
+def fit(
+    y: Array,
+    family: Family,
+    regressors: Array | None = None,
+    start: Array | None = None,
+    tolerance: float = 1e-10,
+) -> Regression:
+    """Estimate the model on `y`, in which NaN is missing, with regressors as rows."""
+    design = np.zeros((0, len(y))) if regressors is None else regressors
+    values = family.start if start is None else start
+    spare = np.isfinite(y).sum() - len(family.model(values).difference) - len(design)
+    if spare < len(values) + 2:
+        raise ModelError(
+            f"{np.isfinite(y).sum()} observations are too few for a model with {len(design)} "
+            "regressors. Give a longer series, or fewer regressors."
+        )
+    latest = Regression(y, design, family, values)
+    if not len(values) or latest.variance <= 1e-24:
+        return latest
+    unit = np.sqrt(latest.variance)
+
+    def at(point: Array) -> Regression:
+        nonlocal latest
+        if not np.array_equal(point, latest.values):
+            latest = Regression(y, design, family, point.copy())
+        return latest
+
+    solution = least_squares(
+        lambda point: at(point).residuals * (_stretch(latest.filter) / unit),
+        values,
+        lambda point: at(point).jacobian() / unit,
+        bounds=(-BOUND, BOUND),
+        ftol=max(tolerance, 3e-6 if latest.is_noisy else 0),
+        xtol=1e-7,
+        max_nfev=60,
+    )
+    return at(solution.x)
+
+
+def best_orders(y: Array, differences: int = 1, largest: int = 3) -> Orders:
+    """The ARIMA(p, d, q) with the lowest BIC that a walk from (1, d, 1) finds."""
+    scores: dict[tuple[int, int], float] = {}
+    best = None
+    ahead = (1, 1)
+    while ahead != best:
+        best = p, q = ahead
+        for order in ((p, q), (p - 1, q), (p, q - 1), (p + 1, q), (p, q + 1)):
+            if order not in scores and 0 <= min(order) <= max(order) <= largest:
+                scores[order] = fit(y, Orders(order[0], differences, order[1]), tolerance=1e-5).bic
+        ahead = min(scores, key=lambda order: scores[order])
+    return Orders(ahead[0], differences, ahead[1])
+
+
+def factorised(gram: Array) -> tuple[Array, bool]:
+    """A Cholesky factor that survives regressors which the data cannot tell apart."""
+    if not len(gram):
+        return gram, True
+    ridge = np.diag(1e-11 * np.diag(gram) + 1e-30)
+    return cho_factor(gram + ridge, lower=True, check_finite=False)
+
+
+def _stretch(whitener: Filter) -> float:
+    """The factor that makes the sum of squared errors a monotone function of the likelihood."""
+    return float(np.exp(whitener.log_determinant / (2 * whitener.count)))
