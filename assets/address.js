@@ -56,10 +56,10 @@
 
   function submit(input) {
     clearTimeout(typing);
-    const name = input.closest("[data-sets]")?.dataset.sets;
+    const { sets: name, empty } = input.closest("[data-sets]")?.dataset ?? {};
     // A year that is still being typed is a valid date too.
     if (!name || (input.type === "date" && input.value.startsWith("0"))) return;
-    const changes = { [name]: input.value };
+    const changes = { [name]: input.value || empty };
     for (const end of input.closest(".dates")?.querySelectorAll("input") ?? []) {
       changes[end.name] = end.value;
     }

@@ -54,6 +54,11 @@ def percent(value: float | None, decimals: int = 1, signed: bool = False) -> str
     return text if text == MISSING else f"{text}%"
 
 
+def effect(size: float, transform: str, signed: bool = True) -> str:
+    """The size of a calendar effect or outlier, which under logs is in percent."""
+    return percent(size, 1, signed) if transform == "log" else number(size, signed=signed)
+
+
 def day(date: pd.Timestamp, short: bool = False) -> str:
     return f"{date.day} {date:%b %Y}" if short else f"{date.day} {date:%B %Y}"
 

@@ -13,10 +13,11 @@ def from_query(query: Mapping[str, str]) -> dict[str, Any]:
     """Fields of `Spec`, which checks them. In a list, `none` stands for no item."""
     given = {name: query[name].strip() for name in NAMES if query.get(name, "").strip()}
     overrides: dict[str, Any] = {name: given[name] for name in _PLAIN if name in given}
+    overrides |= {name: None for name in ("start", "end") if given.get(name) == "auto"}
     if "cycles" in given:
         overrides["cycles"] = "auto" if given["cycles"] == "auto" else _items(given["cycles"])
     if windows := {c: given[f"window_{c}"] for c in CYCLES if f"window_{c}" in given}:
-        overrides["windows"] = windows
+        overrides["windows"] = {cycle: size for cycle, size in windows.items() if size != "auto"}
     if "add" in given:
         pairs = (item.rpartition(":") for item in _items(given["add"]))
         overrides["add_outliers"] = [

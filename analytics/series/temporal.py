@@ -61,6 +61,31 @@ def aggregate(
     return table.set_axis(pd.DatetimeIndex(labels, freq=None, name="date").as_unit("us"))
 
 
+def aggregate_table(
+    table: pd.DataFrame,
+    frequency: Frequency,
+    to: Frequency,
+    how: How,
+    week_label: str = "end",
+    holidays: pd.Index | None = None,
+) -> pd.DataFrame:
+    """Aggregate `original` as raw and any other column as adjusted, and add `complete`.
+
+    On business days, a holiday without a value is a day when nothing happened, not a gap.
+    """
+    raw = table["original"]
+    closed = raw.isna() & raw.index.isin([] if holidays is None else holidays)
+    filled = raw.mask(closed, 0) if frequency is Frequency.BUSINESS_DAILY else raw
+    totals = aggregate(filled, frequency, to, "sum", week_label=week_label)
+    columns = {
+        name: aggregate(values, frequency, to, how, adjusted=True, week_label=week_label)["value"]
+        for name, values in table.items()
+    }
+    if how == "sum":
+        columns["original"] = totals["value"]
+    return pd.DataFrame(columns).assign(complete=(totals["coverage"] == 1).astype(int))
+
+
 def _by_day(weekly: pd.Series, week_label: str) -> pd.Series:
     offsets = np.arange(7) - (0 if week_label == "start" else 6)
     days = weekly.index.repeat(7) + pd.to_timedelta(np.tile(offsets, len(weekly)), unit="D")
@@ -119,6 +144,23 @@ def change(values: pd.Series, frequency: Frequency, lag: Lag, percent: bool) -> 
     return 100 * (values / before.where(before > 0) - 1) if percent else values - before
 
 
+def change_table(
+    table: pd.DataFrame, frequency: Frequency, lag: Lag, percent: bool
+) -> pd.DataFrame:
+    """The change of each column. It is `complete` only if both of its periods are."""
+    changes = table.apply(lambda values: change(values, frequency, lag, percent))
+    if "complete" in table:
+        both = (table["complete"] == 1) & (earlier(table["complete"], frequency, lag) != 0)
+        changes["complete"] = both.astype(int)
+    return changes
+
+
+def mean_gap(values: pd.Series, other: pd.Series, percent: bool) -> float:
+    """The mean absolute difference on shared dates, perhaps in percent of the other's mean."""
+    gaps = (values - other).abs().dropna()
+    return float(100 * gaps.mean() / other[gaps.index].mean() if percent else gaps.mean())
+
+
 def suits_percent(values: pd.Series) -> bool:
     """Whether changes are best told in percent: no value is negative, and few are zero."""
     known = values.dropna()
@@ -133,6 +175,7 @@ class Move:
     end: pd.Timestamp
     level: float
     previous: float
+    gaps: int = 0
 
     @property
     def difference(self) -> float:
@@ -150,4 +193,5 @@ def latest_move(values: pd.Series, frequency: Frequency, end: pd.Timestamp | Non
     if "week" in frequency.periods:
         rows = int((values.index > values.index[-1] - pd.Timedelta(weeks=1)).sum())
     last, before = values.iloc[-rows:], values.iloc[-2 * rows : -rows]
-    return Move(last.index[0], last.index[-1], float(last.mean()), float(before.mean()))
+    gaps = int(last.isna().sum() + before.isna().sum())
+    return Move(last.index[0], last.index[-1], float(last.mean()), float(before.mean()), gaps)

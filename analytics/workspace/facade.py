@@ -125,7 +125,9 @@ class Workspace:
     def spec(self, entry: Entry, overrides: Mapping[str, Any] | None = None) -> Spec:
         """The catalogue's settings, then the saved ones, then the overrides."""
         spec = indicators.saved_spec(self, entry)
-        return spec.replace(**overrides) if overrides else spec
+        if not overrides:
+            return spec
+        return spec.replace(**{**overrides, "windows": spec.windows | overrides.get("windows", {})})
 
     def adjustment(
         self,

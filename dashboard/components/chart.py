@@ -7,7 +7,7 @@ import pandas as pd
 from dash import dcc, html
 
 from analytics.series.frequency import Frequency
-from dashboard.components.controls import button, field, group, toggled
+from dashboard.components.controls import button, field, group, toggled, toolbar
 from dashboard.components.downloads import about, download_menu, picture_buttons, shown_links
 from dashboard.components.tables import frame_table
 from dashboard.components.text import attributes
@@ -92,10 +92,8 @@ def range_control(view: View, dates: pd.Index, frequency: Frequency) -> Content:
         field(view, name, label, "date", value=f"{date:%Y-%m-%d}")
         for name, label, date in (("from", "From", start), ("to", "To", end))
     ]
-    return html.Div(
-        [group("Span", buttons, "segments"), html.Div(boxes, className="dates")],
-        className="toolbar range",
-    )
+    span = group("Span", buttons, "segments")
+    return toolbar(span, html.Div(boxes, className="dates"), inline=True)
 
 
 def _graph(name: str, figure: Figure, description: str) -> Content:

@@ -13,8 +13,10 @@ from dashboard.view import Content, View
 Changes = Mapping[str, str | None]
 
 
-def toolbar(*controls: Content) -> Content:
-    return html.Div([control for control in controls if control is not None], className="toolbar")
+def toolbar(*controls: Content, inline: bool = False) -> Content:
+    """Inline, each caption stands beside its control and the controls spread over the row."""
+    shown = [control for control in controls if control is not None]
+    return html.Div(shown, className="toolbar inline" if inline else "toolbar")
 
 
 def button(label: Content, changes: Changes, kind: str = "", **extra: Any) -> Content:

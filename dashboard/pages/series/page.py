@@ -1,28 +1,70 @@
 """The order of things on the Series page."""
 
-from dashboard.components.chart import chart, range_control
-from dashboard.figures.style import RAW
-from dashboard.figures.timeline import Line, timeline
-from dashboard.figures.window import within
+from dash import html
+
+from analytics.adjustment.result import Adjustment
+from analytics.errors import DeseasonError
+from analytics.workspace.jobs import Pending
+from dashboard import formats, settings
+from dashboard.components.controls import button, fold
+from dashboard.components.states import guarded, notice, problem, waiting
+from dashboard.pages.series import details, panel
+from dashboard.pages.series.main_chart import main_chart
+from dashboard.pages.series.sentence import opening
+from dashboard.slots import slot
 from dashboard.view import Content, Page, View
 
 
 def render(view: View) -> Content:
-    raw = view.workspace.series(view.entry)
+    # Without data there is nothing to show; without a result there is still the raw series.
     frequency = view.workspace.frequency(view.entry)
-    shown = within(view, raw, frequency)
-    figure = timeline([Line("Raw", shown, RAW)], frequency, narrow=view.narrow)
+    result: Adjustment | None = None
+    try:
+        result = view.adjustment()
+        top = opening(view, result)
+    except Pending as pending:
+        top = waiting(view, pending.jobs)
+    except DeseasonError as error:
+        top = problem(view, error)
     return [
-        chart(
-            view,
-            "series",
-            figure,
-            shown.to_frame(),
-            title=view.entry.title,
-            subtitle=view.entry.units,
-            frequency=frequency,
-            below=range_control(view, raw.index, frequency),
-        )
+        html.Div(_other_settings(view)),
+        html.Div(top, className="opening"),
+        html.Div(guarded(view, lambda view: main_chart(view, result, frequency))),
+        html.Div(_notes(result)),
+        html.Div(_folds(view, result)),
+    ]
+
+
+def _other_settings(view: View) -> Content:
+    """The method has its own buttons. Any other change would be easy to overlook in a link."""
+    if not any(view.query.get(name) for name in settings.NAMES if name != "method"):
+        return None
+    back = button("Back to the published settings", dict.fromkeys(settings.NAMES), "quiet")
+    return notice(["These figures use other settings than the published ones.", back], "warning")
+
+
+def _notes(result: Adjustment | None) -> Content:
+    if not result or not result.notes:
+        return None
+    return notice(html.Ul([html.Li(note) for note in result.notes], className="notes"), "plain")
+
+
+def _folds(view: View, result: Adjustment | None) -> Content:
+    always = [
+        fold(view, "settings", "Settings", panel.render, "Try another method, calendar or span"),
+        fold(view, "about", "About this series", details.about),
+    ]
+    if result is None:
+        return always
+    kept = formats.count(sum(effect.kept for effect in result.effects), "effect")
+    found = formats.count(len(result.outliers), "outlier")
+    why = guarded(view, lambda view: slot("why", "sections", view))
+    return [
+        *(why if isinstance(why, list) else [why]),
+        fold(view, "components", "Components", details.components, "What was taken out"),
+        fold(view, "effects", "Holidays and calendar", details.effects, f"{kept} taken out"),
+        fold(view, "outliers", "Unusual events", details.outliers, f"{found} left in"),
+        *always,
     ]
 
 

@@ -1,0 +1,27 @@
+"""The holiday calendars on offer, by their codes, with names for menus."""
+
+import re
+from functools import cache
+
+
+@cache
+def countries() -> dict[str, str]:
+    from holidays.registry import COUNTRIES
+
+    names = {
+        entry[1]: re.sub(r"(?<=[a-z])(?=[A-Z])", " ", entry[0]) for entry in COUNTRIES.values()
+    }
+    return {"none": "No holidays"} | dict(sorted(names.items(), key=lambda pair: pair[1]))
+
+
+def regions(country: str) -> dict[str, str]:
+    """The whole country first, then its regions. Empty where there is no choice to make."""
+    import holidays
+
+    if country == "none" or country not in countries():
+        return {}
+    aliases = holidays.country_holidays(country).get_subdivision_aliases()
+    named = {
+        f"{country}-{code}".upper(): max([code, *more], key=len) for code, more in aliases.items()
+    }
+    return {country: "Whole country"} | named if named else {}

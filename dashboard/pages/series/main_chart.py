@@ -1,0 +1,222 @@
+"""The raw series, the adjusted one and the trend, with the controls that restate them."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.adjustment.run import methods_for
+from analytics.series.frequency import Frequency
+from analytics.series.grid import regularize
+from dashboard import formats
+from dashboard.components import controls
+from dashboard.components.chart import chart, range_control
+from dashboard.components.downloads import full_table_links
+from dashboard.components.states import guarded
+from dashboard.components.text import term
+from dashboard.figures.style import ACCENT, CONTRAST, GREEN, INK, RAW, Figure
+from dashboard.figures.timeline import Line, Marks, timeline
+from dashboard.figures.window import within
+from dashboard.pages.series.display import HOWS, Display, measures_for, periods_for
+from dashboard.slots import slot
+from dashboard.view import Content, View
+
+_LAYERS = {"raw": "Raw", "trend": "Trend", "band": "95% band"}
+_NAMES = {"original": "Raw", "lower": "Lower 95% limit", "upper": "Upper 95% limit"}
+
+
+def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> Content:
+    """With no result yet, the raw series alone."""
+    if result:
+        table = result.history[["original", "adjusted", "trend"]]
+    else:
+        zone = view.workspace.spec(view.entry).timezone
+        table = regularize(view.workspace.series(view.entry), zone).values.to_frame("original")
+    display = Display.of(view, frequency, table["original"])
+    last = formats.period(table["original"].last_valid_index(), frequency)
+    others: dict[str, tuple[str, pd.Series]] = {}
+    pending = guarded(view, lambda view: others.update(_second_lines(view, result)))
+    table = table.assign(**{name: values for name, (_, values) in others.items()})
+    names = _NAMES | {name: label for name, (label, _) in others.items()}
+    if result and others:
+        names["adjusted"] = "Direct" if "indirect" in others else formats.METHODS[result.method]
+
+    week_label = result.spec.week_label if result else "end"
+    levels = display.levels(table, week_label, result.labels.index if result else pd.Index([]))
+    table = display.measured(levels)
+    band = result.band() if result and not display.aggregated and not display.lag else None
+    layers = {name: text for name, text in _LAYERS.items() if name != "band" or band is not None}
+    hidden = _hidden(view, display) if result else []
+    if band is not None and "band" not in hidden:
+        table = table.join(band)
+    left_out = [{"raw": "original"}.get(name, name) for name in hidden if name in ("raw", "trend")]
+    shown = within(view, table.drop(columns=left_out), display.frequency)
+    return chart(
+        view,
+        "series",
+        _figure(view, shown, names, display, result),
+        shown,
+        title=view.entry.title,
+        subtitle=display.describe(view.entry.units),
+        frequency=display.frequency,
+        last=last,
+        controls=[_controls(view, display), pending],
+        below=[
+            range_control(view, table.index, display.frequency),
+            _layer_controls(view, layers, hidden, result),
+        ],
+        note=_note(shown, display, result),
+        headings=names,
+        downloads=[full_table_links(view)],
+    )
+
+
+def _second_lines(view: View, result: Adjustment | None) -> dict[str, tuple[str, pd.Series]]:
+    """Other adjusted series to draw beside the first, each with its label."""
+    lines = {}
+    if result and view.entry.section == "aggregates" and view.query.get("route") == "both":
+        indirect = replace(view, query={**view.query, "route": "indirect"}).adjustment()
+        lines["indirect"] = ("Indirect", indirect.history["adjusted"])
+    if result and (method := view.option("overlay", _overlays(result))):
+        other = view.adjustment(method=method)
+        lines[f"adjusted_{method}"] = (formats.METHODS[other.method], other.history["adjusted"])
+    return lines
+
+
+def _overlays(result: Adjustment) -> dict[str, str]:
+    others = [method for method in methods_for(result.frequency) if method != result.method]
+    return {"": "Nothing"} | {method: formats.METHODS[method] for method in others}
+
+
+def _hidden(view: View, display: Display) -> list[str]:
+    """The change of a trend is a flat line beside the others, so it starts hidden."""
+    return view.items("hide") or (["trend"] if display.lag else [])
+
+
+def _figure(
+    view: View,
+    shown: pd.DataFrame,
+    names: dict[str, str],
+    display: Display,
+    result: Adjustment | None,
+) -> Figure:
+    width = 1.3 if len(shown) > 800 else 2
+    styles = {
+        "original": (RAW, 0.7 * width, "solid"),
+        "adjusted": (ACCENT, width, "solid"),
+        "trend": (INK, 1.3, "5px,3px"),
+        "indirect": (CONTRAST, width, "5px,2px"),
+    }
+    lines = [
+        Line(
+            names.get(name, name.title()), shown[name], *styles.get(name, (GREEN, width, "2px,2px"))
+        )
+        for name in shown.columns.drop(["lower", "upper", "complete"], errors="ignore")
+    ]
+    return timeline(
+        lines,
+        display.frequency,
+        narrow=view.narrow,
+        height=400,
+        suffix="%" if display.lag and display.percent else "",
+        band=shown[["lower", "upper"]] if "lower" in shown else None,
+        marks=_marks(shown, display, result) if result else [],
+        labels=result.labels if result and not display.aggregated else None,
+    )
+
+
+def _marks(shown: pd.DataFrame, display: Display, result: Adjustment) -> list[Marks]:
+    adjusted = shown["adjusted"].dropna()
+    if display.aggregated:
+        partial = adjusted[shown["complete"] == 0]
+        text = f"Incomplete {display.frequency.unit}: an estimate"
+        return [Marks("Incomplete", partial, [text] * len(partial), "circle", ACCENT)]
+    named = {
+        _row_of(outlier.date, result): f"{formats.OUTLIER_KINDS[outlier.kind]}: "
+        + formats.effect(outlier.estimate, result.transform)
+        for outlier in result.outliers
+    }
+    unusual = adjusted[adjusted.index.isin(named)]
+    imputed = adjusted[result.history["imputed"].reindex(adjusted.index) == 1].iloc[-300:]
+    return [
+        Marks("Outliers", unusual, [named[date] for date in unusual.index]),
+        Marks("Imputed", imputed, ["Missing: an estimate"] * len(imputed), "circle", ACCENT),
+    ]
+
+
+def _row_of(date: str, result: Adjustment) -> pd.Timestamp:
+    """Hourly outliers are found by the day, and marked at its noon."""
+    dates, stamp = pd.DatetimeIndex(result.history.index), pd.Timestamp(date)
+    if result.frequency is Frequency.HOURLY and len(date) == len("2020-03-31"):
+        stamp += pd.Timedelta(hours=12)
+    return dates[min(dates.tz_localize(None).searchsorted(stamp.tz_localize(None)), len(dates) - 1)]
+
+
+def _controls(view: View, display: Display) -> Content:
+    periods = {name: f"{name.title()}s" for name in periods_for(display.source)}
+    return controls.toolbar(
+        controls.choice(view, "show", "Show", measures_for(display.frequency)),
+        controls.choice(view, "by", "Period", periods) if len(periods) > 1 else None,
+        controls.select(view, "how", "As", HOWS, display.how) if display.aggregated else None,
+        _method_control(view, display.source),
+        slot("route", "control", view) if view.entry.section == "aggregates" else None,
+    )
+
+
+def _method_control(view: View, frequency: Frequency) -> Content:
+    methods = methods_for(frequency)
+    if len(methods) < 2 or view.query.get("release"):
+        return None
+    published = view.workspace.spec(view.entry).method
+    usual = methods[0] if published == "auto" else published
+    current = view.option("method", methods, usual)
+    buttons = [
+        controls.button(
+            formats.METHODS[method],
+            {"method": None if method == usual else method},
+            aria_pressed=method == current,
+        )
+        for method in methods
+    ]
+    return controls.group("Method", buttons, "segments")
+
+
+def _layer_controls(
+    view: View,
+    layers: dict[str, str],
+    hidden: list[str],
+    result: Adjustment | None,
+) -> Content:
+    if result is None:
+        return None
+    hidden = [name for name in hidden if name in _LAYERS]
+    ticks = [
+        controls.tick(text, name not in hidden, {"hide": controls.toggled(hidden, name) or "none"})
+        for name, text in layers.items()
+    ]
+    overlays = {} if view.query.get("release") else _overlays(result)
+    return controls.toolbar(
+        controls.group("Also draw", ticks, "ticks"),
+        controls.select(view, "overlay", "Compare with", overlays) if len(overlays) > 1 else None,
+        inline=True,
+    )
+
+
+def _note(shown: pd.DataFrame, display: Display, result: Adjustment | None) -> Content:
+    if result is None:
+        return None
+    method = formats.METHODS[result.method]
+    note = [term("adjusted", "Adjusted"), " by the ", term(method), " method, with its "]
+    note += [term("trend"), *([" and ", term("95% band")] if "lower" in shown else []), ". "]
+    marked = {marks.name for marks in _marks(shown, display, result) if len(marks.values)}
+    if "Outliers" in marked:
+        note += ["◇ marks an ", term("outlier"), ". "]
+    if "Imputed" in marked:
+        note += ["○ marks a missing value that was ", term("imputed"), ". "]
+    if "Incomplete" in marked:
+        note.append(f"○ marks an incomplete {display.frequency.unit}. ")
+    if display.aggregated and display.how == "sum" and display.source is not Frequency.MONTHLY:
+        note.append(f"Adjusted totals are for a {display.frequency.unit} of average length. ")
+    if display.lag == "year" and display.frequency.per_year > 12:
+        note.append("A year is taken as 52 weeks, which keeps the weekday. ")
+    return note

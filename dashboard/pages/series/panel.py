@@ -1,0 +1,243 @@
+"""The settings panel. A change is first a draft, `try_<name>`, shown beside the current result."""
+
+from dataclasses import replace
+
+import pandas as pd
+from dash import html
+
+from analytics.adjustment.result import Adjustment
+from analytics.adjustment.run import methods_for
+from analytics.adjustment.spec import Spec
+from analytics.errors import DeseasonError
+from analytics.series import temporal
+from analytics.series.frequency import Frequency
+from analytics.workspace.jobs import Pending
+from dashboard import formats, settings
+from dashboard.components.chart import chart
+from dashboard.components.controls import box, button, group, labelled, menu, tick, toggled, toolbar
+from dashboard.components.states import empty, guarded
+from dashboard.components.text import aside, facts, term
+from dashboard.countries import countries, regions
+from dashboard.figures.style import ACCENT, CONTRAST
+from dashboard.figures.timeline import Line, timeline
+from dashboard.figures.window import within
+from dashboard.view import Content, View
+
+_TRANSFORMS = {"log": "Multiplicative", "none": "Additive"}
+_NEW_OUTLIER = ("new_date", "new_kind")
+
+
+def render(view: View) -> Content:
+    if view.query.get("release"):
+        return [aside("A release keeps the settings that it was made with."), _export(view)]
+    draft, frequency = _draft(view), view.workspace.frequency(view.entry)
+    try:
+        spec = view.workspace.spec(view.entry, draft.overrides)
+    except DeseasonError:
+        # The preview gives the reason, and the boxes keep what was typed.
+        spec = view.workspace.spec(view.entry)
+    try:
+        chosen: Spec | None = draft.adjustment().spec
+    except (Pending, DeseasonError):
+        chosen = None
+    inputs = [
+        _model(spec, chosen, frequency),
+        _calendar(spec),
+        _cycles(draft, spec, chosen, frequency),
+        _span(draft, spec),
+        _outliers(view, spec),
+    ]
+    beside = [_decision(view), html.Div(guarded(view, _preview)), html.Div(guarded(view, _export))]
+    return html.Div([html.Div(inputs), html.Div(beside)], className="settings")
+
+
+def drop_button(view: View, date: str) -> Content:
+    """Drafts the settings without this outlier, and opens the panel."""
+    spec = view.workspace.spec(view.entry, view.overrides)
+    added = [f"{o.kind}:{o.date}" for o in spec.add_outliers if str(o.date) != date]
+    dropped = [*(_draft(view).items("drop") or map(str, spec.drop_outliers)), date]
+    changes = {
+        "try_drop": ",".join(dict.fromkeys(item for item in dropped if item != "none")),
+        "try_add": (",".join(added) or "none") if len(added) < len(spec.add_outliers) else None,
+        "open": ",".join(dict.fromkeys([*view.items("open"), "settings"])),
+    }
+    label = f"Try without the outlier of {date}"
+    return button("Try without", {k: v for k, v in changes.items() if v}, "quiet", aria_label=label)
+
+
+def _drafted(view: View) -> dict[str, str]:
+    return {name: text for name in settings.NAMES if (text := view.query.get(f"try_{name}"))}
+
+
+def _draft(view: View) -> View:
+    return replace(view, query={**view.query, **_drafted(view)})
+
+
+def _menu(name: str, label: Content, options: dict[str, str], current: str) -> Content:
+    return labelled(label, menu(f"try_{name}", options, current), data_sets=f"try_{name}")
+
+
+def _box(draft: View, name: str, label: str, kind: str, value: object, hint: str = "") -> Content:
+    text = draft.query.get(name, str(value or ""))
+    entry = box(f"try_{name}", "" if text == "auto" else text, kind, hint)
+    return labelled(label, entry, data_sets=f"try_{name}", data_empty="auto")
+
+
+def _automatic(choice: str | None) -> dict[str, str]:
+    return {"auto": f"Automatic: {choice}" if choice else "Automatic"}
+
+
+def _model(spec: Spec, chosen: Spec | None, frequency: Frequency) -> Content:
+    methods: dict[str, str] = {m: formats.METHODS[m] for m in methods_for(frequency)}
+    usual = next(iter(methods.values()))
+    found = _TRANSFORMS[chosen.transform] if chosen and spec.transform == "auto" else None
+    return toolbar(
+        _menu("method", "Method", _automatic(usual) | methods, spec.method),
+        _menu("transform", "Transform", _automatic(found) | _TRANSFORMS, spec.transform),
+    )
+
+
+def _calendar(spec: Spec) -> Content:
+    country = spec.calendar.partition("-")[0]
+    parts = regions(country)
+    return toolbar(
+        _menu("calendar", "Holidays", {country: country} | countries(), country),
+        _menu("calendar", "Region", parts, spec.calendar) if parts else None,
+    )
+
+
+def _cycles(draft: View, spec: Spec, chosen: Spec | None, frequency: Frequency) -> Content:
+    automatic = spec.cycles == "auto"
+    used = [str(cycle) for cycle in frequency.periods if cycle in (chosen or spec).cycles]
+    listed = ",".join(used) or "none"
+    ticks = [tick("Automatic", automatic, {"try_cycles": listed if automatic else "auto"})] + [
+        tick(formats.CYCLE_NAMES[c], c in used, {"try_cycles": toggled(used, c) or "none"})
+        for c in frequency.periods
+    ]
+    windows = [
+        _box(
+            draft,
+            f"window_{cycle}",
+            f"Window, in {cycle}s",
+            "text",
+            spec.windows.get(cycle),
+            f"Automatic: {chosen.windows[cycle]}" if chosen and cycle in chosen.windows else "",
+        )
+        for cycle in frequency.periods
+        if cycle in spec.windows or (chosen and cycle in chosen.windows)
+    ]
+    unused = aside("This method sets no ", term("window"), ": it learns how fast patterns change.")
+    return html.Div(
+        [
+            toolbar(group("Cycles to take out", ticks, "ticks")),
+            toolbar(*windows) if windows or not (chosen and used) else unused,
+        ]
+    )
+
+
+def _span(draft: View, spec: Spec) -> Content:
+    return toolbar(
+        _box(draft, "start", "Use data from", "date", spec.start),
+        _box(draft, "end", "Use data to", "date", spec.end),
+    )
+
+
+def _outliers(view: View, spec: Spec) -> Content:
+    added = [f"{outlier.kind}:{outlier.date}" for outlier in spec.add_outliers]
+    dropped = [str(date) for date in spec.drop_outliers]
+    date, kind = view.query.get("new_date", ""), view.option("new_kind", formats.OUTLIER_KINDS)
+    add = {"try_add": ",".join(dict.fromkeys([*added, f"{kind}:{date}"]))}
+    drop = {"try_drop": ",".join(dict.fromkeys([*dropped, date]))}
+    listed = [
+        tick(f"{word} {item}", True, {f"try_{name}": toggled(items, item) or "none"})
+        for word, name, items in (("Added", "add", added), ("Dropped", "drop", dropped))
+        for item in items
+    ]
+    search = {"auto": "Search for them", "none": "Do not search"}
+    kinds = menu("new_kind", formats.OUTLIER_KINDS, kind)
+    return html.Div(
+        [
+            toolbar(_menu("outliers", "Outliers", search, spec.outliers)),
+            toolbar(
+                labelled("Outlier's date", box("new_date", date, "date"), data_sets="new_date"),
+                labelled("Kind", kinds, data_sets="new_kind"),
+                button("Add", add | dict.fromkeys(_NEW_OUTLIER), disabled=not date),
+                button("Drop", drop | dict.fromkeys(_NEW_OUTLIER), disabled=not date),
+            ),
+            toolbar(group("Your outliers", listed, "ticks")) if listed else None,
+        ]
+    )
+
+
+def _decision(view: View) -> Content:
+    drafted = _drafted(view)
+    discard = {f"try_{name}": None for name in drafted}
+    return toolbar(
+        button("Use these settings", {**discard, **drafted}, "primary", disabled=not drafted),
+        button("Discard", discard, disabled=not drafted),
+    )
+
+
+def _preview(view: View) -> Content:
+    if not _drafted(view):
+        return [_choices(view.adjustment()), empty("Change a setting to preview it here.")]
+    preview = _draft(view).adjustment()
+    lines = [Line("Preview", preview.history["adjusted"], CONTRAST, 1.5, "5px,2px")]
+    subtitle = view.entry.units or "Adjusted series"
+    try:
+        current = view.adjustment().history["adjusted"]
+        lines.insert(0, Line("Current", current, ACCENT, 1.5))
+        percent = temporal.suits_percent(current)
+        gap = temporal.mean_gap(lines[1].values, current, percent)
+        size = formats.percent(gap, 2) if percent else formats.number(gap)
+        subtitle += f". On average the two are {size} apart"
+    except DeseasonError:
+        pass  # The draft may be the repair of settings that were refused.
+    table = pd.concat({line.name.lower(): line.values for line in lines}, axis=1, sort=True)
+    shown = within(view, table, preview.frequency)
+    lines = [replace(line, values=shown[line.name.lower()]) for line in lines]
+    card = chart(
+        view,
+        "preview",
+        timeline(lines, preview.frequency, narrow=view.narrow, height=260),
+        shown,
+        title="Preview",
+        subtitle=subtitle,
+        frequency=preview.frequency,
+        note=" ".join(preview.notes),
+    )
+    return [card, _choices(preview)]
+
+
+def _choices(result: Adjustment) -> Content:
+    spec = result.spec
+    cycles = formats.listing(formats.CYCLE_NAMES[cycle].lower() for cycle in result.cycles)
+    orders = [order for order in (spec.order, spec.seasonal_order) if order != "auto"]
+    estimates = [f"{name} {formats.number(value)}" for name, value in result.parameters.items()]
+    pairs: list[tuple[Content, Content]] = [
+        ("Method", term(formats.METHODS[result.method])),
+        (term("transform", "Transform"), _TRANSFORMS[result.transform]),
+        (term("cycle", "Cycles"), cycles.capitalize() or "None"),
+        (term("ARIMA"), "".join(map(str, orders))),
+        ("Parameters", ", ".join(estimates[:8])),
+    ]
+    return facts([(name, value) for name, value in pairs if value != ""])
+
+
+def _export(view: View) -> Content:
+    draft = _draft(view)
+    link = html.A(
+        "Export these settings as TOML",
+        href=draft.carrying(f"download/{view.id}.toml"),
+        download="",
+        className="button",
+    )
+    return [
+        toolbar(link),
+        aside(
+            "The file holds every automatic choice, so ",
+            html.Code("deseason adjust --spec"),
+            " gives the same figures again. Settings used here live in this page's address, "
+            "and change nothing for anyone else until they are saved on the Releases tab.",
+        ),
+    ]
