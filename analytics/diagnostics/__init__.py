@@ -1,0 +1,1 @@
+"""Whether an adjustment can be trusted: tests, the verdict, pictures and stability."""

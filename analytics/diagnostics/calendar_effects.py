@@ -1,0 +1,194 @@
+"""Holiday and trading-day effects that an adjustment has left behind."""
+
+import calendar
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from dateutil.easter import easter
+from scipy import special
+
+from analytics.diagnostics.noise import spread, without_shocks
+from analytics.diagnostics.patterns import HarmonicFit
+from analytics.diagnostics.seasonality import Seasonality
+from analytics.diagnostics.subject import GRAVE, NOTABLE, Leftover, Subject, size_of
+from analytics.series.frequency import Frequency
+
+LEVEL = 0.005
+# The ordinary scatter counts as this many observations of each holiday's own.
+_PRIOR_OBSERVATIONS = 6
+_NAMED_FROM_EASTER = {-2: "Good Friday", 0: "Easter Sunday", 1: "Easter Monday"}
+_NAMED_FROM_EASTER |= {39: "Ascension Day", 50: "Whit Monday", 60: "Corpus Christi"}
+_ORDINALS = ("first", "second", "third", "fourth")
+
+Kind = Literal["all holidays", "holiday", "recurring date", "trading days"]
+# The sizes from which a leftover counts and is grave. One day a year must lie further off than
+# a whole weekday or month to spoil a series.
+_SIZES: dict[Kind, tuple[float, float]] = {
+    "all holidays": (NOTABLE, GRAVE),
+    "holiday": (GRAVE, 4),
+    "recurring date": (1.5, 4),
+    "trading days": (NOTABLE, GRAVE),
+}
+
+
+@dataclass(frozen=True)
+class CalendarTest:
+    """`p_value` allows for the number of tests of this kind."""
+
+    kind: Kind
+    name: str
+    count: int
+    leftover: Leftover
+    p_value: float
+
+    @property
+    def found(self) -> bool:
+        return self.p_value < LEVEL and self.leftover.size >= _SIZES[self.kind][0]
+
+    @property
+    def grave(self) -> bool:
+        return self.leftover.size >= _SIZES[self.kind][1]
+
+
+def examine_calendar(subject: Subject, seasonality: Seasonality) -> list[CalendarTest]:
+    """Every holiday's test, and those of other recurring dates that stand out."""
+    if seasonality.fit is None:
+        return []
+    if subject.frequency.per_year <= 12:
+        return _by_regression(subject, seasonality.fit)
+    daily = subject.by_day()
+    values = daily.after.to_numpy() / daily.noise - seasonality.left
+    holiday = daily.on_holiday()
+    ordinary = ~holiday & np.isfinite(values)
+    if ordinary.sum() < 20:
+        return []
+    gaps = _gaps_to_neighbours(values, ordinary)
+    if (scatter := spread(gaps[ordinary])) < 1e-6:
+        return []
+    dates = daily.dates
+    named = {name: np.flatnonzero(dates.isin(days)) for name, days in daily.holidays.items()}
+    unnamed = {
+        name: rows[ordinary[rows]] for name, rows in _recurring(dates, daily.frequency).items()
+    }
+    unit = "weeks" if daily.frequency is Frequency.WEEKLY else "days"
+
+    def tests_of(kind: Kind, groups: dict[str, np.ndarray], fewest: int) -> list[CalendarTest]:
+        samples = {name: gaps[rows][np.isfinite(gaps[rows])] for name, rows in groups.items()}
+        samples = {name: sample for name, sample in samples.items() if len(sample) >= fewest}
+        tests = []
+        for name, sample in samples.items():
+            mean, p_value = _mean_test(sample, scatter)
+            where = f"Values for {name}" if unit == "days" else f"Weeks with {name}"
+            leftover = Leftover(where, mean * daily.noise, abs(mean))
+            tests.append(
+                CalendarTest(kind, name, len(sample), leftover, min(p_value * len(samples), 1))
+            )
+        return tests
+
+    recurring, taken = [], np.zeros(len(dates), dtype=bool)
+    for test in sorted(tests_of("recurring date", unnamed, 3), key=lambda t: -t.leftover.size):
+        # The fourth Monday of a month is mostly its last one too.
+        if test.found and taken[unnamed[test.name]].mean() < 0.5:
+            taken[unnamed[test.name]] = True
+            recurring.append(test)
+    return [
+        *tests_of("all holidays", {"holidays": np.flatnonzero(holiday)}, 4),
+        *tests_of("holiday", named, 2),
+        *recurring,
+    ]
+
+
+def _gaps_to_neighbours(values: np.ndarray, ordinary: np.ndarray) -> np.ndarray:
+    """Each value less a weighted mean of the ordinary ones around it, as wide as predicts best."""
+    calm = np.zeros(len(values))
+    calm[ordinary] = without_shocks(values[ordinary])
+    # Cutting shocks down moves the level after a shift, which must not show as a gap.
+    moved = pd.Series(np.where(ordinary, values - calm, np.nan))
+    moved = moved.dropna().rolling(5, center=True, min_periods=1).median().reindex(moved.index)
+    shift = moved.ffill().bfill().to_numpy()
+    distance = np.abs(np.arange(-30, 31))
+    candidates = []
+    for decay in (0.1, 0.4, 0.7, 0.85):
+        kernel = np.where(distance, decay**distance, 0)
+        total, weight = (np.convolve(part, kernel)[30:-30] for part in (calm, ordinary))
+        candidates.append(values - shift - total / np.where(weight, weight, np.nan))
+    return min(candidates, key=lambda gaps: spread(gaps[ordinary]))
+
+
+def _mean_test(sample: np.ndarray, scatter: float) -> tuple[float, float]:
+    """The mean and its p-value. Holidays are often more erratic than other days."""
+    count, mean = len(sample), float(sample.mean())
+    df = _PRIOR_OBSERVATIONS + count - 1
+    variance = (_PRIOR_OBSERVATIONS * scatter**2 + np.sum((sample - mean) ** 2)) / df
+    return mean, float(2 * special.stdtr(df, -abs(mean) / np.sqrt(variance / count)))
+
+
+def _recurring(dates: pd.DatetimeIndex, frequency: Frequency) -> dict[str, np.ndarray]:
+    """The rows of every date that could be a holiday which the calendar does not know."""
+    easters = {year: pd.Timestamp(easter(year)) for year in dates.year.unique()}
+    from_easter = (dates - pd.DatetimeIndex(dates.year.map(easters))).days.to_numpy()
+    if frequency is Frequency.WEEKLY:
+        # Whichever end labels a week, these are the two that can hold Easter Sunday.
+        return {
+            "a date in the seven days before Easter": np.flatnonzero(from_easter // 7 == -1),
+            "a date in the seven days from Easter": np.flatnonzero(from_easter // 7 == 0),
+        }
+    month, day, weekday = dates.month.to_numpy(), dates.day.to_numpy(), dates.dayofweek.to_numpy()
+    months, weekdays = list(calendar.month_name), list(calendar.day_name)
+    groups = {name: np.flatnonzero(from_easter == k) for k, name in _NAMED_FROM_EASTER.items()}
+    for (m, d), rows in pd.Series(day).groupby([month, day]).indices.items():
+        groups[f"{d} {months[m]}"] = rows
+    last = dates.days_in_month.to_numpy() - day < 7
+    for (m, w), rows in pd.Series(day).groupby([month, weekday]).indices.items():
+        for week, ordinal in enumerate(_ORDINALS):
+            groups[f"the {ordinal} {weekdays[w]} of {months[m]}"] = rows[
+                (day[rows] - 1) // 7 == week
+            ]
+        groups[f"the last {weekdays[w]} of {months[m]}"] = rows[last[rows]]
+    return groups
+
+
+def _by_regression(subject: Subject, fit: HarmonicFit) -> list[CalendarTest]:
+    """Months and quarters: the mix of weekdays, and holidays that move between them."""
+    dates, unit = subject.dates, subject.frequency.unit
+    starts = dates.to_numpy().astype("datetime64[M]")
+    ends = starts + int(12 // subject.frequency.per_year)
+    counts = np.column_stack(
+        [np.busday_count(starts, ends, weekmask=mask) for mask in np.eye(7, dtype=int)]
+    ).astype(float)
+    working = counts[:, :5].sum(axis=1) - 2.5 * counts[:, 5:].sum(axis=1)
+    tests = []
+    for name, columns in (
+        ("working days", working[:, None]),
+        ("the mix of weekdays", counts[:, :6] - counts[:, 6:]),
+    ):
+        effect = fit.effect_of(columns)
+        worst = int(np.abs(effect.values).argmax())
+        where = f"{unit.capitalize()}s with the weekdays of {_period_name(dates[worst], unit)}"
+        leftover = Leftover(
+            where, float(effect.values[worst] * subject.noise), size_of(effect.values)
+        )
+        p_value = min(2 * effect.test.p_value, 1)
+        tests.append(CalendarTest("trading days", name, len(dates), leftover, p_value))
+
+    sundays = np.array([easter(year) for year in dates.year], dtype="datetime64[D]")
+    moving = {"Easter": (starts <= sundays) & (sundays < ends)}
+    for name, days in subject.holidays.items():
+        marked = dates.isin(days)
+        if not any(np.array_equal(marked, other) for other in moving.values()):
+            moving[name] = marked
+    # A holiday that always falls in the same month is part of the annual pattern.
+    moving = {name: marked for name, marked in moving.items() if dates[marked].month.nunique() > 1}
+    for name, marked in moving.items():
+        effect = fit.effect_of(marked[:, None].astype(float))
+        gap = float(effect.values[marked][0])
+        leftover = Leftover(f"{unit.capitalize()}s with {name}", gap * subject.noise, abs(gap))
+        p_value = min(len(moving) * effect.test.p_value, 1)
+        tests.append(CalendarTest("holiday", name, int(marked.sum()), leftover, p_value))
+    return tests
+
+
+def _period_name(date: pd.Timestamp, unit: str) -> str:
+    return f"{date.month_name()} {date.year}" if unit == "month" else f"{date.year} Q{date.quarter}"

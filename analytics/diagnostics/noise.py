@@ -1,0 +1,99 @@
+"""The noise against which a pattern is judged.
+
+Trend, business cycle and irregular together have a smooth spectrum. A series' cosine
+coefficients are then nearly independent, with that spectrum as their variances, so weighting
+them gives generalised least squares without choosing an ARIMA model. Unlike differencing, this
+keeps a slow annual wave visible in daily data.
+"""
+
+import numpy as np
+from scipy import fft, ndimage, optimize
+
+
+def to_cosines(values: np.ndarray) -> np.ndarray:
+    """The orthonormal cosine coefficients of each column, without the mean."""
+    return fft.dct(values, norm="ortho", axis=0)[1:]
+
+
+def from_cosines(coefficients: np.ndarray) -> np.ndarray:
+    return fft.idct(np.append(0, coefficients), norm="ortho")
+
+
+def first_guess(size: int) -> np.ndarray:
+    """The spectrum of white noise on a random walk."""
+    return 1 + 0.1 / _difference_gain(size)
+
+
+def fit_spectrum(residuals: np.ndarray, freedom: np.ndarray) -> np.ndarray:
+    """The variance of each cosine coefficient, by Whittle's likelihood.
+
+    The spectrum is a non-negative mix of white noise, its difference, and single and double
+    autoregressions up to unit roots: it can fall in any way, but has no peak for a cycle to
+    hide in. `freedom` is the share of each coefficient that the regression left over.
+    """
+    size = len(residuals)
+    gain = _difference_gain(size)
+    poles = 1 / (gain[:, None] + np.append(0, np.geomspace(4 * gain[0], 2, 7)))
+    shapes = np.column_stack([np.ones(size), gain, poles, poles**2])
+    edges = np.union1d(np.geomspace(1, size, 50), np.linspace(1, size, 12))
+    starts = np.unique(edges.astype(int))[:-1] - 1
+    counts = np.add.reduceat(freedom, starts)
+    power = np.add.reduceat(residuals**2, starts) / counts
+    binned = np.add.reduceat(shapes * freedom[:, None], starts) / counts[:, None]
+    floor = 1e-14 * power.mean() + 1e-30
+    fitted = ndimage.maximum_filter1d(power, 5) + floor
+    mix = np.zeros(shapes.shape[1])
+    for step in range(8):
+        weights = np.sqrt(counts) / fitted
+        weighted = binned * weights[:, None]
+        norms = np.linalg.norm(weighted, axis=0)
+        update = optimize.nnls(weighted / norms, power * weights, maxiter=2000)[0] / norms
+        # Half steps, because plain reweighting can swing between two mixes.
+        mix = (mix + update) / 2 if step else update
+        fitted = binned @ mix + floor
+    return shapes @ mix + floor
+
+
+def without_shocks(values: np.ndarray, rare: float = 0) -> np.ndarray:
+    """The series with spikes and level shifts cut down to about four standard deviations.
+
+    The scale is set so high that anything which recurs each week or month stays whole.
+    Level shifts go altogether if there are at most `rare` of them, too few to be seasonal.
+    """
+    changes = np.diff(values)
+    drift = np.median(changes)
+    scale = np.quantile(np.abs(changes - drift), 0.95) / 1.96
+    if scale == 0:
+        return values
+    local = ndimage.median_filter(values, 5, mode="nearest")
+    changes = np.diff(local + np.clip(values - local, -3 * scale, 3 * scale))
+    shifts = np.abs(np.diff(local) - drift) > 4 * scale
+    if shifts.sum() <= rare:
+        changes[shifts] = drift
+    changes = np.clip(changes, drift - 4.5 * scale, drift + 4.5 * scale)
+    return values[0] + np.append(0, np.cumsum(changes))
+
+
+def bridged(values: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """A copy whose unknown rows lie on straight lines between the known ones."""
+    rows, gaps = np.flatnonzero(known), np.flatnonzero(~known)
+    place = np.interp(gaps, rows, np.arange(len(rows)))
+    before, after = rows[np.floor(place).astype(int)], rows[np.ceil(place).astype(int)]
+    share = (place % 1).reshape(-1, *[1] * (values.ndim - 1))
+    filled = values.copy()
+    filled[gaps] = (1 - share) * values[before] + share * values[after]
+    return filled
+
+
+def spread(values: np.ndarray) -> float:
+    """A standard deviation that ignores outliers and survives many equal values."""
+    known = values[np.isfinite(values)]
+    if not len(known):
+        return 0.0
+    distances = np.abs(known - np.median(known))
+    robust = float(np.quantile(distances, 0.8)) / 1.2816
+    return robust if robust > 1e-9 * distances.max() else float(known.std())
+
+
+def _difference_gain(size: int) -> np.ndarray:
+    return 4 * np.sin(np.pi * np.arange(1, size + 1) / (2 * (size + 1))) ** 2

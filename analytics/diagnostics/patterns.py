@@ -1,0 +1,160 @@
+"""The harmonic F test: all cycles of a series fitted at once against its own noise spectrum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from analytics.diagnostics import noise
+from analytics.diagnostics.positions import period_of, phase
+from analytics.diagnostics.published import Statistic
+from analytics.series.frequency import Cycle, Frequency
+
+HIGHEST_ANNUAL_HARMONIC = 26
+PEAK_LEVEL = 0.001
+# The regression takes a noticeable share only of the slow coefficients, whose bins are narrow.
+_SLOW_COEFFICIENTS = 6000
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """A fixed pattern over one cycle.
+
+    Attributes:
+        values: Its value at each date, less the part that noise alone would have produced.
+        peaks: The harmonics that stand out of the noise spectrum on their own.
+    """
+
+    test: Statistic
+    values: np.ndarray
+    peaks: tuple[int, ...] = ()
+
+
+class Harmonics:
+    """A trend and the sines and cosines of some cycles, on dates of which some are unknown."""
+
+    def __init__(
+        self,
+        dates: pd.DatetimeIndex,
+        frequency: Frequency,
+        cycles: tuple[Cycle, ...],
+        known: np.ndarray,
+    ) -> None:
+        self.known = known
+        self.years = len(dates) / frequency.per_year
+        self.periods = {cycle: period_of(dates, frequency, cycle) for cycle in cycles}
+        blocks = [np.linspace(-1, 1, len(dates))[:, None]]
+        labels: list[tuple[str, int]] = [("trend", 0)]
+        for cycle, period in self.periods.items():
+            places, rows = np.unique(phase(dates, frequency, cycle), return_inverse=True)
+            waves = []
+            for harmonic in _harmonics(cycle, period, cycles):
+                angles = 2 * np.pi * harmonic * places
+                # At two observations a wave, the cosine of mid-period phases is zero.
+                parts = [np.sin] if 2 * harmonic == period else [np.sin, np.cos]
+                waves += [part(angles) for part in parts]
+                labels += [(cycle, harmonic)] * len(parts)
+            blocks.append(np.column_stack(waves)[rows])
+        self.columns = np.hstack(blocks)
+        self.cycle, self.harmonic = (np.array(part) for part in zip(*labels, strict=True))
+        # Gaps are bridged in the regressors as in the data, which keeps the fit unbiased.
+        self.cosines = noise.to_cosines(noise.bridged(self.columns, known))
+
+
+class HarmonicFit:
+    """The patterns in one series."""
+
+    def __init__(self, design: Harmonics, values: np.ndarray) -> None:
+        self.design = design
+        values = noise.bridged(values, design.known)
+        fitted = np.zeros(len(values))
+        self._spectrum = noise.first_guess(len(values) - 1)
+        for last in (False, False, True):
+            cleaned = fitted + noise.without_shocks(values - fitted, design.years / 3)
+            cosines = noise.to_cosines(cleaned)
+            weighted = design.cosines / np.sqrt(self._spectrum)[:, None]
+            self._covariance = _inverse(weighted.T @ weighted)
+            self._beta = self._covariance @ (weighted.T @ (cosines / np.sqrt(self._spectrum)))
+            self._residuals = cosines - design.cosines @ self._beta
+            if not last:
+                slow = weighted[:_SLOW_COEFFICIENTS]
+                self._freedom = np.ones(len(cosines))
+                self._freedom[: len(slow)] -= np.sum(slow @ self._covariance * slow, axis=1)
+                self._freedom = np.maximum(self._freedom, 1e-3)
+                self._spectrum = noise.fit_spectrum(self._residuals, self._freedom)
+                fitted = noise.bridged(design.columns @ self._beta, design.known)
+
+    def innovations(self) -> np.ndarray:
+        """What the patterns leave, made white; NaN where the series is unknown."""
+        white = noise.from_cosines(self._residuals / np.sqrt(self._spectrum))
+        return np.where(self.design.known, white, np.nan)
+
+    def pattern(self, cycle: Cycle) -> Pattern:
+        """Test the slow harmonics alone and with the rest, since a smooth leftover would drown."""
+        design, own = self.design, self.design.cycle == cycle
+        many = design.periods[cycle] > 4 * (1 if cycle == "year" else 10)
+        tops = [top for top in (1, 4) if many and top < design.harmonic[own].max()] + [10**6]
+        nested = [self._f_test(own & (design.harmonic <= top), cycle) for top in tops]
+        best = min(nested, key=lambda test: test.p_value)
+        bands = [
+            own & (design.harmonic > low) & (design.harmonic <= top)
+            for low, top in zip([0, *tops], tops, strict=False)
+        ]
+        tests = [self._f_test(band, cycle) for band in bands]
+        level = max(0.01, min(test.p_value for test in tests))
+        shares = sum(
+            band * _signal_share(test)
+            for band, test in zip(bands, tests, strict=True)
+            if test.p_value <= level
+        )
+        peaks = tuple(
+            int(harmonic)
+            for harmonic in np.unique(design.harmonic[own])
+            if self._f_test(own & (design.harmonic == harmonic), cycle).p_value < PEAK_LEVEL
+        )
+        return Pattern(
+            Statistic(best.statistic, min(best.p_value * len(tops), 1)),
+            design.columns @ (self._beta * shares),
+            peaks,
+        )
+
+    def effect_of(self, regressors: np.ndarray) -> Pattern:
+        """What further regressors explain beyond the cycles."""
+        root = np.sqrt(self._spectrum)[:, None]
+        weighted = self.design.cosines / root
+        extra = noise.to_cosines(noise.bridged(regressors, self.design.known)) / root
+        extra -= weighted @ (self._covariance @ (weighted.T @ extra))
+        white = self._residuals / root[:, 0]
+        beta, _, rank, _ = np.linalg.lstsq(extra, white, rcond=1e-8)
+        explained = float(np.sum((extra @ beta) ** 2))
+        spare = self._freedom.sum() - rank - 2
+        if rank == 0 or spare < 2 or not explained:
+            return Pattern(Statistic(0, 1), np.zeros(len(regressors)))
+        statistic = explained / rank / (max(white @ white - explained, 1e-12) / spare)
+        test = Statistic(float(statistic), float(special.fdtrc(rank, spare, statistic)))
+        return Pattern(test, regressors @ beta * _signal_share(test))
+
+    def _f_test(self, chosen: np.ndarray, cycle: Cycle) -> Statistic:
+        beta, count = self._beta[chosen], int(chosen.sum())
+        statistic = beta @ np.linalg.solve(self._covariance[np.ix_(chosen, chosen)], beta) / count
+        # Only the coefficients near these harmonics tell how noisy the series is there.
+        top = (self.design.harmonic[chosen].max() + 1) / self.design.periods[cycle]
+        spare = max(self._freedom[: int(2 * top * len(self._freedom))].sum() - 2, 1)
+        return Statistic(float(statistic), float(special.fdtrc(count, spare, statistic)))
+
+
+def _harmonics(cycle: Cycle, period: float, cycles: tuple[Cycle, ...]) -> list[int]:
+    """The cycle's harmonics, without those that belong to the shorter cycle within it."""
+    highest = int(min(period // 2, HIGHEST_ANNUAL_HARMONIC if cycle == "year" else period))
+    shared = {"week": 7 * ("day" in cycles), "year": 12 * ("month" in cycles)}.get(cycle)
+    return [harmonic for harmonic in range(1, highest + 1) if not shared or harmonic % shared]
+
+
+def _inverse(gram: np.ndarray) -> np.ndarray:
+    """A direction that the data cannot identify gets a huge variance and no weight."""
+    return np.linalg.inv(gram + np.diag(1e-9 * np.diag(gram) + 1e-14 * np.diag(gram).max()))
+
+
+def _signal_share(test: Statistic) -> float:
+    return max(1 - 1 / test.statistic, 0) if test.statistic > 0 else 0

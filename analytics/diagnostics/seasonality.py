@@ -1,0 +1,188 @@
+"""Seasonality before and after adjustment, cycle by cycle, in all of the series and lately."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from analytics.diagnostics import published
+from analytics.diagnostics.patterns import HarmonicFit, Harmonics
+from analytics.diagnostics.positions import period_of, place_in_words, slots
+from analytics.diagnostics.subject import NOTABLE, Leftover, Subject, size_of
+from analytics.series.frequency import Cycle, Frequency
+
+Window = Literal["all", "last_three_years", "last_year"]
+Stage = Literal["before", "after"]
+STAGES: tuple[Stage, ...] = ("before", "after")
+
+# Up to a dozen tests of one series must together stay well under 5%.
+LEVEL = 0.002
+# An annual wave repeats only a few times, so its main test gets the largest share.
+ANNUAL_LEVEL = 0.01
+# The autocorrelation, one and two cycles back, from which a changing pattern counts.
+NOTABLE_DRIFT = 0.2
+# Hour by hour the fit takes memory, and earlier years add no power.
+MOST_HOURLY_YEARS = 10
+_WINDOWS: dict[Window, float] = {"all": np.inf, "last_three_years": 3, "last_year": 1}
+_FEWEST_CYCLES: dict[Cycle, float] = {"day": 4, "week": 3, "month": 6, "year": 1.95}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the tests say of one cycle in one stretch of one series."""
+
+    tests: dict[str, published.Statistic | None]
+    peaks: tuple[int, ...]
+    leftover: Leftover
+    significant: bool
+    drift: float
+
+    @property
+    def fixed(self) -> bool:
+        return self.significant and self.leftover.size >= NOTABLE
+
+    @property
+    def seasonal(self) -> bool:
+        return self.fixed or self.drift >= NOTABLE_DRIFT
+
+
+@dataclass(frozen=True, eq=False)
+class Seasonality:
+    """`fit` is that of the whole adjusted series (by day if hourly), and `left` its patterns."""
+
+    evidence: dict[tuple[Cycle, Stage, Window], Evidence]
+    fit: HarmonicFit | None
+    left: np.ndarray
+
+    def windows(self, cycle: Cycle, stage: Stage) -> dict[Window, Evidence]:
+        return {key[2]: found for key, found in self.evidence.items() if key[:2] == (cycle, stage)}
+
+    def found(self, cycle: Cycle, stage: Stage) -> bool:
+        return any(found.seasonal for found in self.windows(cycle, stage).values())
+
+    def report(self, subject: Subject) -> dict[str, Any]:
+        return {
+            cycle: {
+                "before": self.found(cycle, "before"),
+                "after": self.found(cycle, "after"),
+                "tested": bool(self.windows(cycle, "after")),
+                "tests": {
+                    stage: {
+                        window: _plain(found, subject)
+                        for window, found in self.windows(cycle, stage).items()
+                    }
+                    for stage in STAGES
+                },
+            }
+            for cycle in subject.frequency.periods
+        }
+
+
+def examine_seasonality(subject: Subject) -> Seasonality:
+    daily = subject.by_day()
+    # Each series with the cycles that are fitted to it and those that it is asked about.
+    every = tuple(daily.frequency.periods)
+    scales = [(daily, every, every)]
+    if subject.frequency is Frequency.HOURLY:
+        hourly = subject.last(MOST_HOURLY_YEARS)
+        scales = [(daily, every, ("month", "year")), (hourly, ("day", "week"), ("day", "week"))]
+    evidence: dict[tuple[Cycle, Stage, Window], Evidence] = {}
+    whole, left = None, np.zeros(len(daily.after))
+    for scale, fitted, asked in scales:
+        for window, years in _WINDOWS.items():
+            if window != "all" and scale.years < years + 0.5:
+                continue
+            part = scale.last(years)
+            design = _design(part, [c for c in fitted if years > 1 or c in ("day", "week")])
+            if design is None or not set(asked) & set(design.periods):
+                continue
+            for stage in STAGES:
+                values = getattr(part, stage).to_numpy() / part.noise
+                fit = HarmonicFit(design, values)
+                found = _evidence(part, fit, values, window)
+                evidence |= {(c, stage, window): found[c] for c in found if c in asked}
+                if scale is daily and (stage, window) == ("after", "all"):
+                    whole = fit
+                    left += sum(fit.pattern(c).values for c in found if found[c].significant)
+    return Seasonality(evidence, whole, left)
+
+
+def _design(subject: Subject, cycles: list[Cycle]) -> Harmonics | None:
+    """The harmonics of the cycles that the series holds often enough to be tested."""
+    observed = (subject.before.notna() & subject.after.notna()).to_numpy()
+    dates, frequency = subject.dates, subject.frequency
+    testable = tuple(
+        cycle
+        for cycle in cycles
+        if len(dates) >= _FEWEST_CYCLES[cycle] * (period := period_of(dates, frequency, cycle))
+        and observed.sum() >= max(1.5 * period, min(period, 53) + 7)
+    )
+    if not testable:
+        return None
+    # Single holidays have tests of their own, and would pass for a pattern of the month.
+    ordinary = observed & ~subject.on_holiday() if frequency.per_year > 60 else observed
+    enough = ordinary.sum() > 0.6 * observed.sum()
+    return Harmonics(dates, frequency, testable, ordinary if enough else observed)
+
+
+def _evidence(
+    subject: Subject, fit: HarmonicFit, values: np.ndarray, window: Window
+) -> dict[Cycle, Evidence]:
+    """`values` are in standard deviations of the irregular."""
+    dates, frequency, known = subject.dates, subject.frequency, fit.design.known
+    innovations = fit.innovations()
+    found = {}
+    for cycle, period in fit.design.periods.items():
+        pattern = fit.pattern(cycle)
+        changes, places = np.diff(values), slots(dates, frequency, cycle)[1:]
+        # Rounding errors have patterns too.
+        changes = changes.round(6)
+        tests = {
+            "qs": published.qs(changes, period),
+            "friedman": published.friedman(changes, places, period),
+            "kruskal_wallis": published.kruskal_wallis(changes, places),
+            "f_dummies": published.f_dummies(changes, places),
+            "f_harmonics": pattern.test,
+        }
+        estimate = pattern.values[known] - pattern.values[known].mean()
+        worst = int(np.abs(estimate).argmax())
+        leftover = Leftover(
+            place_in_words(pd.Timestamp(dates[known][worst]), frequency, cycle),
+            float(estimate[worst] * subject.noise),
+            size_of(estimate),
+        )
+        drift = _drift(innovations, period) if cycle == _rigid_cycle(frequency) else 0
+        level = ANNUAL_LEVEL if (cycle, window) == ("year", "all") else LEVEL
+        found[cycle] = Evidence(tests, pattern.peaks, leftover, pattern.test.p_value < level, drift)
+        # A shorter cycle would swamp the textbook tests of the longer ones.
+        if found[cycle].significant:
+            values = values - pattern.values
+    return found
+
+
+def _rigid_cycle(frequency: Frequency) -> Cycle:
+    """The cycle whose repeats mean seasonality. Weather makes one day resemble the next."""
+    return "week" if "week" in frequency.periods else "year"
+
+
+def _drift(innovations: np.ndarray, period: float) -> float:
+    """How much the series, less its fixed patterns, still resembles itself a cycle before."""
+    if np.nanstd(innovations) < 0.1:
+        return 0
+    ranks = pd.Series(innovations).rank().to_numpy()
+    test = published.qs(ranks, period)
+    if test is None or test.p_value >= LEVEL:
+        return 0
+    lags = [round(period), round(2 * period)]
+    return float(published.autocorrelations(ranks, lags[1])[lags].mean())
+
+
+def _plain(found: Evidence, subject: Subject) -> dict[str, Any]:
+    return {
+        "seasonal": found.seasonal,
+        **{name: test and asdict(test) for name, test in found.tests.items()},
+        "spectral_peaks": list(found.peaks),
+        "drift": found.drift,
+        "size": subject.sizes(found.leftover),
+    }

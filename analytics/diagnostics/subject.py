@@ -1,0 +1,131 @@
+"""An adjustment as the tests see it: additive, with gaps left open and a yardstick for sizes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.diagnostics.noise import spread
+from analytics.series.frequency import Frequency
+
+# Sizes, in standard deviations of the irregular, from which a leftover counts and is grave.
+NOTABLE = 0.35
+GRAVE = 0.7
+
+
+@dataclass(frozen=True)
+class Leftover:
+    """Periods that lie off the rest of a series.
+
+    Attributes:
+        where: The periods, as a plural subject.
+        gap: How far off they are, in logs under the log transform.
+        size: The whole leftover in standard deviations of the irregular.
+    """
+
+    where: str
+    gap: float
+    size: float
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """`before` and `after` are the original and the adjusted series, in logs if so adjusted."""
+
+    before: pd.Series
+    after: pd.Series
+    frequency: Frequency
+    logs: bool
+    level: float | None
+    noise: float
+    holidays: dict[str, pd.DatetimeIndex]
+
+    @classmethod
+    def of(cls, adjustment: Adjustment) -> "Subject":
+        table = adjustment.history.tz_localize(None)
+        observed = table["original"].notna()
+        table = table.loc[:, ["original", "adjusted", "irregular"]].where(observed)
+        table = table.iloc[: np.flatnonzero(observed)[-1] + 1]
+        recent = table["adjusted"].dropna().iloc[-int(adjustment.frequency.per_year) :]
+        logs = adjustment.transform == "log"
+        if logs:
+            table = np.log(table.where(table > 0))
+        # Some methods leave almost nothing to the irregular; the changes then set the scale.
+        changes = table["adjusted"].diff().to_numpy()
+        noise = max(spread(table["irregular"].to_numpy()), spread(changes) / np.sqrt(2))
+        # A percentage says nothing about a series that comes near zero.
+        steady = logs or recent.quantile(0.05) > 0.2 * recent.median() > 0
+        return cls(
+            before=table["original"],
+            after=table["adjusted"],
+            frequency=adjustment.frequency,
+            logs=logs,
+            level=float(recent.median()) if steady else None,
+            noise=max(noise, 1e-9 * float(table["original"].abs().max()), 1e-300),
+            holidays=holiday_dates(adjustment),
+        )
+
+    @property
+    def dates(self) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(self.after.index)
+
+    @property
+    def years(self) -> float:
+        days = (self.dates[-1] - self.dates[0]).days + max(365.25 / self.frequency.per_year, 1)
+        return round(days / 365.25, 2)
+
+    def last(self, years: float) -> "Subject":
+        rows = int(np.ceil(len(self.after) * min(years / self.years, 1)))
+        return replace(self, before=self.before.iloc[-rows:], after=self.after.iloc[-rows:])
+
+    def by_day(self) -> "Subject":
+        """Hourly data as the means of their nearly complete days; other data as they are."""
+        if self.frequency is not Frequency.HOURLY:
+            return self
+        days = pd.concat([self.before, self.after], axis=1).resample("D")
+        means = days.mean().where(days.count() >= 20)
+        return replace(
+            self, before=means.iloc[:, 0], after=means.iloc[:, 1], frequency=Frequency.DAILY
+        )
+
+    def on_holiday(self) -> np.ndarray:
+        days = self.dates.normalize()
+        marked = np.zeros(len(days), dtype=bool)
+        for dates in self.holidays.values():
+            marked |= days.isin(dates)
+        return marked
+
+    def percent(self, gap: float) -> float | None:
+        if self.logs:
+            return float(100 * np.expm1(gap))
+        return None if self.level is None else 100 * gap / self.level
+
+    def units(self, gap: float) -> float:
+        """The gap in the series' units, at the level of the last year."""
+        return float(np.expm1(gap) * (self.level or 0)) if self.logs else gap
+
+    def sizes(self, leftover: Leftover) -> dict[str, str | float | None]:
+        return {
+            "where": leftover.where,
+            "units": self.units(leftover.gap),
+            "percent": self.percent(leftover.gap),
+            "irregular_sd": leftover.size,
+        }
+
+
+def holiday_dates(adjustment: Adjustment) -> dict[str, pd.DatetimeIndex]:
+    """The days, or longer periods, in which each named holiday or event falls."""
+    names = adjustment.labels.dropna().astype(str).str.split("; ").explode()
+    days = pd.DatetimeIndex(names.index).tz_localize(None).normalize()
+    return {name: days[names.to_numpy() == name].unique() for name in names.unique() if name}
+
+
+def size_of(pattern: np.ndarray) -> float:
+    """How high a pattern reaches in its worst month or weekday.
+
+    The quantile gives the height of a wave or of one weekday; the mean square covers a spike
+    too narrow for it.
+    """
+    heights = np.abs(pattern - pattern.mean())
+    return float(max(np.quantile(heights, 0.93), np.sqrt(2 * np.mean(heights**2))))

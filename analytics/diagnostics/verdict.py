@@ -1,0 +1,212 @@
+"""The verdict on an adjustment: good, uncertain or poor, with reasons and what to try."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from analytics.adjustment.result import Adjustment
+from analytics.diagnostics.calendar_effects import CalendarTest, examine_calendar
+from analytics.diagnostics.noise import spread
+from analytics.diagnostics.residuals import check_residuals
+from analytics.diagnostics.seasonality import (
+    NOTABLE_DRIFT,
+    Seasonality,
+    Window,
+    examine_seasonality,
+)
+from analytics.diagnostics.subject import GRAVE, Leftover, Subject
+from analytics.series.frequency import Cycle, Frequency
+
+Verdict = Literal["good", "uncertain", "poor"]
+VERDICTS: tuple[Verdict, ...] = ("good", "uncertain", "poor")
+Reason = tuple[Verdict, str]
+
+CYCLE_NAMES: dict[Cycle, str] = {
+    "day": "hour-of-day",
+    "week": "weekday",
+    "month": "day-of-month",
+    "year": "annual",
+}
+_WHEN: dict[Window, str] = {
+    "all": "",
+    "last_three_years": " in the last three years",
+    "last_year": " in the last year",
+}
+GRAVE_DRIFT = 0.45
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """A verdict with its reasons, the weightiest first, and the tests behind it."""
+
+    verdict: Verdict
+    reasons: tuple[str, ...]
+    evidence: dict[str, Any]
+
+    def report(self) -> dict[str, Any]:
+        """Everything, as plain JSON values."""
+        return {"verdict": self.verdict, "reasons": list(self.reasons), **self.evidence}
+
+
+def diagnose(adjustment: Adjustment) -> Diagnosis:
+    """Test an adjustment for what it left behind, and weigh that against the irregular."""
+    subject = Subject.of(adjustment)
+    seasonality = examine_seasonality(subject)
+    calendar = examine_calendar(subject, seasonality)
+    reasons = [
+        *_cycle_reasons(adjustment, subject, seasonality),
+        *_calendar_reasons(adjustment, subject, calendar),
+        *_data_reasons(adjustment, subject, seasonality),
+    ]
+    reasons.sort(key=lambda reason: -VERDICTS.index(reason[0]))
+    verdict = reasons[0][0] if reasons else "good"
+    if verdict == "good":
+        reasons.insert(0, ("good", _all_clear(adjustment, subject, seasonality)))
+    coefficients = sum(
+        name.startswith(("theta", "phi", "ar", "ma")) for name in adjustment.parameters
+    )
+    checks = check_residuals(adjustment.residuals.to_numpy(float), subject.frequency, coefficients)
+    evidence = {
+        "method": adjustment.method,
+        "frequency": adjustment.frequency.value,
+        "transform": adjustment.transform,
+        "irregular_sd": {
+            "units": subject.units(subject.noise),
+            "percent": subject.percent(subject.noise),
+        },
+        "seasonality": seasonality.report(subject),
+        "calendar": [
+            {
+                "kind": test.kind,
+                "name": test.name,
+                "count": test.count,
+                "p_value": test.p_value,
+                "found": test.found,
+                "size": subject.sizes(test.leftover),
+            }
+            for test in calendar
+        ],
+        "residuals": checks and asdict(checks),
+        "statistics": dict(adjustment.statistics),
+    }
+    return Diagnosis(verdict, tuple(text for _, text in reasons), evidence)
+
+
+def _cycle_reasons(
+    adjustment: Adjustment, subject: Subject, seasonality: Seasonality
+) -> list[Reason]:
+    reasons: list[Reason] = []
+    for cycle in subject.frequency.periods:
+        windows = seasonality.windows(cycle, "after")
+        fixed = {window: found.leftover for window, found in windows.items() if found.fixed}
+        drift = max((found.drift for found in windows.values()), default=0)
+        if fixed:
+            # The longest stretch in which the leftover is at its gravest.
+            window = max(fixed, key=lambda window: fixed[window].size >= GRAVE)
+            repair = _cycle_repair(adjustment, cycle, moving=window != "all")
+            text = f"{_still(fixed[window], subject)}{_WHEN[window]}: {repair}."
+            reasons.append(("poor" if fixed[window].size >= GRAVE else "uncertain", text))
+        elif drift >= NOTABLE_DRIFT:
+            repair = _cycle_repair(adjustment, cycle, moving=True)
+            text = f"A changing {CYCLE_NAMES[cycle]} pattern is left in the series: {repair}."
+            reasons.append(("poor" if drift >= GRAVE_DRIFT else "uncertain", text))
+    return reasons
+
+
+def _cycle_repair(adjustment: Adjustment, cycle: Cycle, moving: bool) -> str:
+    name = CYCLE_NAMES[cycle]
+    if cycle not in adjustment.cycles:
+        return f"the {name} pattern was not removed, so add {cycle} to the cycles"
+    if moving and adjustment.method in ("dsa", "x11"):
+        return f"try a shorter {name} window"
+    if moving:
+        return "try a later start, so that recent years count for more, or another method"
+    if adjustment.transform == "none" and adjustment.history["original"].min() > 0:
+        return "try the log transform or another method"
+    return "try another method"
+
+
+def _calendar_reasons(
+    adjustment: Adjustment, subject: Subject, tests: list[CalendarTest]
+) -> list[Reason]:
+    without = adjustment.spec.calendar == "none"
+    choose = "choose the country's holiday calendar"
+    repairs = {
+        "all holidays": "check the calendar's country and region, or try another method",
+        "holiday": choose if without else "check the table of effects, or try another method",
+        "recurring date": choose if without else "add these dates as an event",
+        "trading days": "try a method or settings with trading-day effects",
+    }
+    reasons: list[Reason] = []
+    for kind, repair in repairs.items():
+        if not (found := [test for test in tests if test.kind == kind and test.found]):
+            continue
+        worst = max(found, key=lambda test: test.leftover.size)
+        others = ""
+        if kind != "trading days" and len(found) > 1:
+            others = ", and other dates are off too" if len(found) > 2 else ", and one more is off"
+        text = f"{_still(worst.leftover, subject)}{others}: {repair}."
+        reasons.append(("poor" if worst.grave else "uncertain", text))
+    return reasons
+
+
+def _data_reasons(
+    adjustment: Adjustment, subject: Subject, seasonality: Seasonality
+) -> list[Reason]:
+    """Doubts that no leftover shows: too little data, added noise, or X-11's own warning."""
+    doubts = []
+    if not seasonality.windows("year", "after"):
+        doubts.append(
+            "The series is too short to tell an annual pattern from the trend, so slow movements "
+            "may still be seasonal: that takes two to three years of data."
+        )
+    elif subject.years < 2.95:
+        doubts.append(
+            "With under three years of data the annual pattern is poorly known: expect "
+            "revisions as data arrive."
+        )
+    if (missing := float(subject.before.isna().mean())) > 0.2:
+        doubts.append(
+            f"{missing:.0%} of the {subject.frequency.unit}s are missing and estimated: fill the "
+            "gaps, or start after them."
+        )
+    rough, smooth = (spread(np.diff(part.to_numpy())) for part in (subject.after, subject.before))
+    if rough > 1.25 * smooth > 0:
+        doubts.append(
+            f"The adjusted series moves {rough / smooth - 1:.0%} more from one "
+            f"{subject.frequency.unit} to the next than the original: try removing fewer cycles."
+        )
+    if adjustment.cycles and (quality := adjustment.statistics.get("q", 0)) > 1:
+        doubts.append(
+            f"X-11's quality measure Q is {quality:.2f}, above its limit of 1: the pattern is "
+            "weak or unstable beside the noise, so try a later start or another transform."
+        )
+    return [("uncertain", doubt) for doubt in doubts]
+
+
+def _all_clear(adjustment: Adjustment, subject: Subject, seasonality: Seasonality) -> str:
+    names = [CYCLE_NAMES[c] for c in subject.frequency.periods if seasonality.found(c, "before")]
+    if not names:
+        if adjustment.cycles:
+            return "Little or no seasonality was found in the original, and none is left."
+        return "No seasonality was found, so none was removed."
+    listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    gone = "patterns are gone" if len(names) > 1 else "pattern is gone"
+    others = "trading-day or holiday" if subject.frequency.per_year <= 12 else "holiday"
+    if subject.frequency is Frequency.WEEKLY and not subject.holidays:
+        others = "Easter"
+    return f"The {listed} {gone}, and no {others} effect that matters was found."
+
+
+def _still(leftover: Leftover, subject: Subject) -> str:
+    percent = subject.percent(leftover.gap)
+    amount = _rounded(subject.units(leftover.gap) if percent is None else percent)
+    side = "high" if leftover.gap > 0 else "low"
+    return f"{leftover.where} are still {amount}{' units' if percent is None else '%'} {side}"
+
+
+def _rounded(amount: float) -> str:
+    """Two significant digits, written out."""
+    rounded = float(f"{abs(amount):.2g}")
+    return f"{rounded:,.0f}" if rounded >= 10 else np.format_float_positional(rounded, trim="-")

@@ -1,0 +1,28 @@
+"""The verdict on an adjustment, as a badge."""
+
+from analytics.adjustment.result import Adjustment
+from analytics.workspace.catalogue import Entry
+from analytics.workspace.diagnosing import submit_diagnosis
+from analytics.workspace.jobs import Job, JobFailed, Pending
+from dashboard.components import text
+from dashboard.components.states import watch
+from dashboard.view import Content, View
+
+TONES: dict[str, text.Tone] = {"good": "good", "uncertain": "warning", "poor": "bad"}
+
+
+def badge(view: View, entry: Entry, job: Job[Adjustment]) -> Content:
+    """Links to the evidence, and gives the weightiest reason on hover. It never waits."""
+    if job.status().state in ("failed", "cancelled"):
+        return None
+    own = entry.id == view.id
+    link = view.tab("diagnostics") if own else view.url(f"diagnostics/{entry.id}")
+    judged = submit_diagnosis(view.workspace.jobs, job, background=not own)
+    try:
+        diagnosis = judged.result()
+    except Pending:
+        return [text.badge("Checking…", href=link), watch(view, [judged])]
+    except JobFailed as failure:
+        return text.badge("Not checked", href=link, title=str(failure))
+    label = diagnosis.verdict.capitalize() + (" adjustment" if own else "")
+    return text.badge(label, TONES[diagnosis.verdict], link, diagnosis.reasons[0])
