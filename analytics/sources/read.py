@@ -1,44 +1,223 @@
-"""Reading the series in a file."""
+"""Reading the series in a file, however it was saved."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
-from analytics.series.frequency import Frequency, infer_frequency
+from analytics.series.frequency import Frequency
+from analytics.series.zones import zone_named
+from analytics.sources.files.axis import Axis
+from analytics.sources.files.cells import Kind, check_cells
+from analytics.sources.files.choice import NoSuchSeries, choose, listed
+from analytics.sources.files.columns import Found, find_series
+from analytics.sources.files.layout import data_rows, find_axis, finest_rows, side_by_side
+from analytics.sources.files.numbers import decimal_marks, read_numbers
+from analytics.sources.files.timeline import dated_index, frequency_of, hour_starts, without_repeats
+from analytics.sources.files.unpack import Opened, open_file
+from analytics.sources.linking import chain_link
+from analytics.sources.options import ReadOptions
+from analytics.sources.table import Table, trimmed
 
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """The series of a file, one float column each, and what the reader should be told."""
-
-    frame: pd.DataFrame
-    frequency: Frequency
-    notes: tuple[str, ...] = ()
-
-    def series(self, column: str | None = None) -> pd.Series:
-        names = list(self.frame.columns)
-        if column is None and len(names) == 1:
-            column = names[0]
-        if column not in names:
-            raise DeseasonError(f"Choose a column with --column: {', '.join(names[:12])}.")
-        values = self.frame[column]
-        return values.loc[values.first_valid_index() :]
-
-
-def read_table(
-    path: str | PathLike[str], column: str | None = None, timezone: str | None = None
-) -> Table:
-    """Every series of a file, or only `column`."""
-    frame = pd.read_csv(path, index_col=0, parse_dates=True).rename_axis("date")
-    frame = frame.select_dtypes("number").astype(float)
-    table = Table(frame, infer_frequency(pd.DatetimeIndex(frame.index)))
-    return table if column is None else Table(table.series(column).to_frame(), table.frequency)
+Source = str | PathLike[str] | bytes
 
 
 def read_series(
-    path: str | PathLike[str], column: str | None = None, timezone: str | None = None
+    path: Source, column: str | None = None, timezone: str | None = None, **options: Any
 ) -> pd.Series:
-    """One series of a file, indexed by date."""
-    return read_table(path, column, timezone).series()
+    """One series of a CSV, TSV, gzip, xlsx, xls or Parquet file, indexed by date.
+
+    Args:
+        column: The name of the series, where the file holds several.
+        timezone: The zone of hourly data, such as Europe/Berlin.
+        options: Corrections to the way the file is read; docs/files.md lists them.
+
+    What the reader assumed or left out is listed in `attrs["notes"]` of the result.
+    """
+    table = read_table(path, column, timezone, **options)
+    series = table.series()
+    series.attrs["notes"] = table.notes
+    return series
+
+
+def read_table(
+    path: Source, column: str | None = None, timezone: str | None = None, **options: Any
+) -> Table:
+    """Every series of a file or of its bytes, or only `column`."""
+    settings = ReadOptions.checked(**options)
+    if timezone is not None:
+        zone_named(timezone)
+    opened = open_file(path, settings)
+    axes = _dated_sheets(opened, settings)
+    missing: list[NoSuchSeries] = []
+    for sheet, axis in axes.items():
+        notes, how = list(opened.notes), {"format": opened.format}
+        try:
+            frame = _sheet_frame(axis, column, timezone, settings, notes, how)
+        except NoSuchSeries as error:
+            missing.append(error)
+            continue
+        if len(axes) > 1:
+            others = [name for name in axes if name != sheet]
+            notes.append(f"The sheet {sheet!r} is read. There are also dates in {listed(others)}.")
+        if settings.link:
+            frame = chain_link([frame[name] for name in frame], notes).to_frame("value")
+        found = {"sheet": sheet, "encoding": opened.encoding, "separator": axis.grid.separator}
+        how |= {name: value for name, value in found.items() if value}
+        sheets = tuple(filter(None, opened.sheets))
+        return Table(trimmed(frame), tuple(dict.fromkeys(notes)), how, sheets)
+    raise missing[0]
+
+
+def read_linked(
+    paths: Sequence[Source], column: str | None = None, timezone: str | None = None, **options: Any
+) -> Table:
+    """The series of several overlapping downloads, each chain-linked into one."""
+    tables = [read_table(path, column, timezone, **options) for path in paths]
+    if len(tables) == 1:
+        return tables[0]
+    if len(frequencies := {table.frequency for table in tables}) > 1:
+        raise DeseasonError(
+            f"The files are {' and '.join(sorted(frequencies))}, so they cannot be linked. Google "
+            "Trends gives weeks for spans of one to five years: download such spans."
+        )
+    names = list(tables[0].frame.columns)
+    for table in tables:
+        if set(table.frame.columns) != set(names):
+            raise DeseasonError(
+                f"The files hold different series, {listed(names, 3)} and "
+                f"{listed(list(table.frame.columns), 3)}. Only downloads of the same series are "
+                "linked: read these one at a time."
+            )
+    notes = [note for table in tables for note in table.notes]
+    linked = {name: chain_link([table.frame[name] for table in tables], notes) for name in names}
+    return replace(tables[0], frame=pd.DataFrame(linked), notes=tuple(dict.fromkeys(notes)))
+
+
+def _dated_sheets(opened: Opened, options: ReadOptions) -> dict[str, Axis]:
+    """The sheets that hold dated numbers, the one with the most dates first."""
+    sheets = opened.sheets
+    if options.sheet is not None and opened.format == "workbook":
+        sheets = {n: grid for n, grid in sheets.items() if n.casefold() == options.sheet.casefold()}
+        if not sheets:
+            raise DeseasonError(
+                f"There is no sheet {options.sheet!r}. Choose from {listed(list(opened.sheets))}."
+            )
+    axes = {name: axis for name, grid in sheets.items() if (axis := find_axis(grid, options))}
+    if not axes:
+        numbers = any((grid.kinds >= Kind.WHOLE).any() for grid in sheets.values())
+        raise DeseasonError(
+            "No dates with numbers beside them were found in the file. Give it a column of "
+            "dates such as 2020-01-31, with the year."
+            if numbers
+            else "No numbers were found in the file. Give it a column of dates and one of values."
+        )
+    ranked = sorted(axes, key=lambda name: -axes[name].strength)
+    # A cover sheet has a date or two of its own.
+    return {name: axes[name] for name in ranked if name == ranked[0] or axes[name].strength >= 3}
+
+
+def _sheet_frame(
+    axis: Axis,
+    column: str | None,
+    timezone: str | None,
+    options: ReadOptions,
+    notes: list[str],
+    how: dict[str, str],
+) -> pd.DataFrame:
+    how["layout"] = "across" if axis.across else "down"
+    how["date_column"] = axis.header
+    down = options.model_copy(update={"layout": "down", "date_column": None})
+    blocks = [block for grid in side_by_side(axis) if (block := find_axis(grid, down))]
+    if not blocks:
+        if axis.rivals and axis.header and not options.date_column:
+            notes.append(f"Several columns hold dates; those of {axis.header!r} are used.")
+        frame = _frame(axis, column, timezone, options, notes)
+        return frame if column else _highest_frequency(frame, notes)
+    frames = [_frame(block, None, timezone, options, notes) for block in blocks]
+    names = [str(name) for frame in frames for name in frame]
+    names = [
+        f"{n} ({names[:i].count(n) + 1})" if n in names[:i] else n for i, n in enumerate(names)
+    ]
+    if len({pd.DatetimeIndex(frame.index).tz for frame in frames}) > 1:
+        raise DeseasonError("The columns of dates are in different time zones. Give --timezone.")
+    frame = pd.concat(frames, axis=1, sort=True).set_axis(names, axis=1)
+    if column is None:
+        return _highest_frequency(frame, notes)
+    return frame[[choose([Found(name, (), 0) for name in names], column).name]]
+
+
+def _frame(
+    axis: Axis, column: str | None, timezone: str | None, options: ReadOptions, notes: list[str]
+) -> pd.DataFrame:
+    """The series of one table, in the order of the file."""
+    rows = data_rows(axis, notes)
+    notes += axis.parts.notes
+    found, groups = find_series(axis, rows)
+    every_column = sorted({series.column for series in found})
+    if not found:
+        raise DeseasonError("The file has dates but no column of numbers. Check its values.")
+    if column is not None:
+        found = [choose(found, column)]
+    columns = sorted({series.column for series in found})
+    marks = decimal_marks(
+        axis.grid[rows[:, None], every_column], np.searchsorted(every_column, columns)
+    )
+    if column is not None:
+        rows, groups = rows[groups == found[0].group], groups[groups == found[0].group]
+    names = {series.column: series.name for series in reversed(found)}
+    cells = axis.grid[rows[:, None], columns]
+    values = read_numbers(cells, marks, [names[c] for c in columns], options, notes)
+    observed = ~np.isnan(values).all(axis=1)
+    if not observed.any():
+        raise DeseasonError(f"The series {found[0].name!r} has no values. Choose another.")
+    keep = finest_rows(axis.dated[1][rows], observed, notes)
+    rows, groups, values, observed = rows[keep], groups[keep], values[keep], observed[keep]
+    stamps = hour_starts(axis.dated[0][rows], axis.parts["seconds"][rows], axis.header, notes)
+    offsets = axis.parts["offset"][rows]
+    dates = dated_index(stamps, offsets, groups, observed, axis.header, timezone, notes)
+    frame = pd.DataFrame(values, dates, columns)[dates.notna()]
+    frame, groups = without_repeats(frame, groups[dates.notna()], options.duplicates, notes)
+    return _spread(frame, groups, found)
+
+
+def _spread(frame: pd.DataFrame, groups: np.ndarray, found: list[Found]) -> pd.DataFrame:
+    """One column for each series that has a value, with the dates in order."""
+    if groups.min() == groups.max():
+        found = [series for series in found if series.group == groups[0]]
+        wide = frame[[series.column for series in found]].sort_index()
+    else:
+        places, dates = pd.factorize(frame.index, sort=True)
+        check_cells(len(dates), len(found))
+        cube = np.full((len(dates), groups.max() + 1, frame.shape[1]), np.nan)
+        cube[places, groups] = frame.to_numpy()
+        found = [series for series in found if series.group <= groups.max()]
+        columns = frame.columns.get_indexer([series.column for series in found])
+        wide = pd.DataFrame(cube[:, [series.group for series in found], columns], dates)
+    wide = wide.set_axis([series.name for series in found], axis=1).rename_axis("date")
+    return wide.dropna(axis=1, how="all")
+
+
+def _highest_frequency(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Without the series of a lower frequency than the rest, which can be read by name."""
+    counts, dates = frame.count(), pd.DatetimeIndex(frame.index)
+    highest = frequency_of(dates[frame[counts.idxmax()].notna()])
+    if highest is None:
+        return frame
+    lower = []
+    for name in counts.index[(counts < counts.max() / 2) & (counts >= 8)]:
+        own = frequency_of(dates[frame[name].notna()])
+        if own in (Frequency.WEEKLY, Frequency.MONTHLY, Frequency.QUARTERLY) and (
+            own.per_year < highest.per_year
+        ):
+            lower.append(name)
+    if lower:
+        notes.append(
+            f"The file mixes frequencies. The highest is taken, {highest}; {listed(lower, 5)} "
+            "can be read by name."
+        )
+    return frame.drop(columns=lower)

@@ -1,0 +1,277 @@
+"""Finding where the dates are: in one column or several, down the sheet or across it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from analytics.errors import DeseasonError
+from analytics.sources.files.cells import Grid, Kind, matches
+from analytics.sources.files.dates import Grain, Parts, numbered, parse_dates, without_prefix
+from analytics.sources.files.serials import numeric_dates
+from analytics.sources.files.words import header_role, plain, squeezed
+from analytics.sources.options import ReadOptions
+
+SEARCHED = 60
+_NOT_THE_PERIOD = r"update|releas|vintage|realtime|publi|revis|stand|created|extract"
+_PLAIN_NUMBER = r"^\d+(?:[.,]\d+)?$"
+_RANGES = {"month": 13, "quarter": 5, "week": 53, "day": 31, "hour": 25, "minute": 59}
+
+
+@dataclass
+class Axis:
+    """The date of each row of `grid`, taken from its `columns`.
+
+    Attributes:
+        across: Whether `grid` is the sheet transposed.
+        lines: The row of the sheet that each row came from, where they differ.
+        value_column: The only column of values, in a table of years by months made long.
+        other_dates: Columns that hold dates too, and so no values.
+        rivals: Whether one of those could date the rows as well.
+    """
+
+    grid: Grid
+    parts: Parts
+    columns: list[int]
+    header: str = ""
+    across: bool = False
+    lines: np.ndarray | None = None
+    value_column: int | None = None
+    other_dates: list[int] = field(default_factory=list)
+    rivals: bool = False
+
+    @cached_property
+    def dated(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.parts.stamps()
+
+    @cached_property
+    def with_numbers(self) -> np.ndarray:
+        return np.delete(self.grid.kinds, self.columns, axis=1).max(axis=1, initial=0) >= Kind.WHOLE
+
+    @cached_property
+    def strength(self) -> float:
+        """How many dates have a number. Years count for little, as any count may be one."""
+        stamps, grain = (values[self.with_numbers] for values in self.dated)
+        finer = len(pd.unique(stamps[grain > Grain.YEAR].view("int64")))
+        strength = finer or min(len(np.unique(stamps[grain == Grain.YEAR])), 90) / 100
+        return strength / 10 if re.search(_NOT_THE_PERIOD, plain(self.header)) else strength
+
+    def place(self, row: int) -> str:
+        number = (row if self.lines is None else self.lines[row]) + 1
+        return f"column {number}" if self.across else f"line {number}"
+
+
+class Column:
+    """One column of a grid, with what a sample of it shows."""
+
+    def __init__(self, grid: Grid, index: int, order: str | None) -> None:
+        self.index, self.cells, self.order = index, grid[:, index], order
+        self.filled = self.cells.kinds != Kind.EMPTY
+        rows = np.flatnonzero(self.filled)
+        self.sample = self.cells[rows if len(rows) <= 400 else np.r_[rows[:300], rows[-100:]]]
+        self.top = self.cells[rows[:SEARCHED]].strings()
+        self.role = next((role for text in reversed(self.top) if (role := header_role(text))), None)
+        self.first = not (grid[: SEARCHED * 2, :index].kinds != Kind.EMPTY).any()
+
+    def _parse(self, cells: Grid) -> Parts:
+        text = without_prefix(cells.text())
+        if matches(text[:400], _PLAIN_NUMBER).sum() > (cells.kinds[:400] != 0).sum() / 2:
+            likely = self.first or self.role is not None
+            if parts := numeric_dates(_numbers(text), likely):
+                return parts
+            # Whatever else looks like 2020.5 or 20200131 is a value.
+            text = pc.if_else(matches(text, r"^(?:\d{4}[.,]\d+|\d{8})$"), "", text)
+        return parse_dates(text, self.order)
+
+    @cached_property
+    def _sampled(self) -> Parts:
+        return self._parse(self.sample)
+
+    @cached_property
+    def holds(self) -> str | None:
+        """ "dates" for years or dates, "periods" for months or the like without a year, "times"."""
+        parts = self._sampled
+        years = parts.stamps()[1] > Grain.NONE
+        periods = ~parts.has("year") & (parts.has("month") | parts.has("week"))
+        times = parts.has("seconds") & ~parts.has("day")
+        numbers = (self.sample.kinds >= Kind.WHOLE) & ~years
+        if years.any() and years.sum() + periods.sum() > numbers.sum():
+            return "dates"
+        if periods.sum() > max(numbers.sum(), 1, parts.size / 3):
+            return "periods"
+        return "times" if times.sum() > parts.size / 3 else None
+
+    @cached_property
+    def parts(self) -> Parts:
+        return self._parse(self.cells)
+
+    @cached_property
+    def header(self) -> str:
+        """The last cell above the dates."""
+        spelled = self._sampled.spelled()[: len(self.top)]
+        named = [text for text in self.top if header_role(text)]
+        start = int(spelled.argmax())
+        return named[-1] if named else self.top[start - 1] if start else ""
+
+    def counts(self, rows: np.ndarray, unit: str) -> np.ndarray | None:
+        """The column as numbers of this unit, if that is what it holds in these rows."""
+        if (self.cells.kinds[rows] == Kind.WHOLE).mean() < 0.5:
+            return None
+        numbers = _numbers(self.cells.text())
+        numbers[~rows] = np.nan
+        return numbers if np.nanmax(numbers, initial=0) <= _RANGES[unit] else None
+
+
+def _numbers(text: pa.Array) -> np.ndarray:
+    digits = pc.if_else(matches(text, _PLAIN_NUMBER), text, "nan")
+    return pc.replace_substring(digits, ",", ".").cast(pa.float64()).to_numpy().copy()
+
+
+def axes_down(grid: Grid, options: ReadOptions) -> list[Axis]:
+    """Every way to date the rows of the grid, from left to right."""
+    columns = [Column(grid, i, options.date_order) for i in range(min(grid.at.shape[1], SEARCHED))]
+    axes = [_axis_from(grid, base, columns) for base in columns if base.holds == "dates"]
+    for axis in axes:
+        axis.other_dates = [
+            other.columns[0]
+            for other in axes
+            if other.columns[0] not in axis.columns
+            and _is_finer(other.parts)
+            and not _may_be_values(columns[other.columns[0]], other, axis)
+        ]
+        axis.rivals = any(
+            other.columns[0] in axis.other_dates and other.strength > axis.strength / 2
+            for other in axes
+        )
+    return axes
+
+
+def _may_be_values(column: Column, own: Axis, axis: Axis) -> bool:
+    """Whether a column may hold values or labels, though some of its cells read as dates."""
+    beside = column.filled & (axis.dated[1] > Grain.NONE)
+    if (own.dated[1][beside] > Grain.NONE).sum() < beside.sum() / 2:
+        return True
+    # Numbers such as 2012.5 are dates only by their header, or by keeping step with others.
+    if column.role or not matches(column.sample.text(), _PLAIN_NUMBER).mean() > 0.5:
+        return False
+    in_step = np.abs(own.dated[0] - axis.dated[0]) <= np.timedelta64(92, "D")
+    return bool(in_step.sum() < 0.9 * (axis.dated[1] > Grain.NONE).sum())
+
+
+def _is_finer(parts: Parts) -> bool:
+    return bool((parts.has("month") | parts.has("week")).sum() > parts.has("year").sum() / 4)
+
+
+def _axis_from(grid: Grid, base: Column, columns: list[Column]) -> Axis:
+    """The dates of `base`, refined by the columns that hold their months, days or hours."""
+    parts, used = base.parts.take(np.arange(base.parts.size)), [base.index]
+    for unit in ("month", "day", "hour", "minute"):
+        others = [column for column in columns if column.index not in used]
+        for column, finer in _refinements(parts, base, others, unit):
+            # A year or a day is often written only on the first of its rows.
+            blank = ~base.filled & finer.spelled() if unit != "minute" else None
+            if blank is not None and blank.any():
+                parts = parts.take(_last_rows(~blank & parts.has("year"), blank))
+            if unit == "minute":
+                finer.fields["seconds"] = finer["seconds"] + parts["seconds"]
+            parts = parts.merged(finer)
+            parts.put("year", np.nan, column.filled & ~finer.spelled() & ~finer.has("day"))
+            used.append(column.index)
+            break
+    yearless = ~parts.has("year") & base.parts.spelled()
+    if yearless.any():
+        rows = _last_rows(parts.has("year"), yearless)
+        for name in ("year", "split"):
+            parts.put(name, parts[name][rows], yearless)
+    return Axis(grid, parts, used, base.header)
+
+
+def _last_rows(given: np.ndarray, wanting: np.ndarray) -> np.ndarray:
+    """For a row that is `wanting`, the last `given` row above it; for any other, itself."""
+    rows = np.arange(len(given))
+    last = np.maximum.accumulate(np.where(given, rows, -1))
+    return np.where(wanting & (last >= 0), last, rows)
+
+
+def _refinements(
+    parts: Parts, base: Column, columns: list[Column], unit: str
+) -> Iterator[tuple[Column, Parts]]:
+    dated = parts.has("year")
+    rows = np.maximum.accumulate(dated) & (dated | ~base.filled)
+    timed = np.nanmax(parts["seconds"], initial=0) > 0
+    if unit == "month" and not _is_finer(parts):
+        yield from _periods(rows, base, columns)
+        return
+    wanted = {
+        "day": parts.has("month").any() and not parts.has("day").any(),
+        "hour": parts.has("day").any() and not timed,
+        "minute": timed and not np.nanmax(parts["seconds"] % 3600),
+    }
+    if not wanted.get(unit):
+        return
+    for column in columns:
+        if unit == "hour" and column.holds == "times":
+            yield column, column.parts
+        elif column.role == unit and (numbers := column.counts(rows, unit)) is not None:
+            if unit == "day":
+                yield column, Parts(parts.size, {"day": numbers})
+            elif unit == "minute":
+                yield column, Parts(parts.size, {"seconds": numbers * 60})
+            elif _repeats(parts):
+                yield column, hours_numbered(numbers)
+
+
+def _repeats(parts: Parts) -> bool:
+    days = parts["day"][parts.has("day")]
+    return len(days) < parts.size / 2 or len(pd.unique(parts.stamps()[0])) < len(days) / 2
+
+
+def hours_numbered(numbers: np.ndarray) -> Parts:
+    """Hours counted from 0, or from 1 as power markets do."""
+    parts = Parts(len(numbers), {"seconds": numbers * 3600})
+    if np.nanmin(numbers) >= 1 and np.nanmax(numbers) >= 24:
+        parts.fields["seconds"] = np.where(numbers > 24, 10**6, (numbers - 1) * 3600)
+        parts.notes.append("Hours are numbered 1 to 24: hour 1 is the one that starts at midnight.")
+    return parts
+
+
+def _periods(
+    rows: np.ndarray, base: Column, columns: list[Column]
+) -> Iterator[tuple[Column, Parts]]:
+    """Columns that number or name the periods of a year, the finest first."""
+    has_days = any(column.role == "day" for column in columns)
+    found = []
+    for column in columns:
+        unit = column.role if column.role in ("month", "quarter", "week") else None
+        if column.holds == "periods":
+            found.append((column, column.parts))
+        elif unit or (column.index == base.index + 1 and column.role in (None, "date")):
+            numbers = column.counts(rows, unit or "week")
+            if numbers is not None and (unit or (np.abs(np.diff(numbers[rows])) == 1).mean() > 0.6):
+                found.append((column, numbered(numbers, unit)))
+
+    def fineness(candidate: tuple[Column, Parts]) -> int:
+        parts = candidate[1]
+        if "week" in parts.fields:
+            return 0 if has_days else 53
+        return len(np.unique(parts["month"]))
+
+    yield from sorted(found, key=fineness, reverse=True)
+
+
+def best_axis(axes: list[Axis], date_column: str | None) -> Axis | None:
+    """The axis with the most dates. Of near equals, one with offsets, and else the first."""
+    if date_column is not None:
+        named = [axis for axis in axes if squeezed(axis.header) == squeezed(date_column)]
+        if axes and not named:
+            known = ", ".join(repr(axis.header) for axis in axes)
+            raise DeseasonError(f"No column {date_column!r} holds dates. Those that do: {known}.")
+        axes = named
+    strongest = max((axis.strength for axis in axes), default=0)
+    close = [axis for axis in axes if axis.strength >= 0.9 * strongest > 0]
+    return min(close, key=lambda axis: not axis.parts.has("offset").any(), default=None)

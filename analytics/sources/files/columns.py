@@ -1,0 +1,235 @@
+"""The series of a table: which columns hold values, which tell series apart, and their names."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from analytics.sources.files.axis import SEARCHED, Axis
+from analytics.sources.files.cells import Grid, Kind
+from analytics.sources.files.words import header_role, plain, squeezed
+
+_ID = r"(series|source)?(id|key|code|name)|series|cdid|mnemonic|ticker"
+_DIMENSION = (
+    _ID + r"|geo|refarea|country|region|state|location|variable|indicator|symbol|item|unit|sadj"
+)
+_ATTRIBUTE = r".*flags?|obs(?!value|ervation).+|footnote.*|(conf)?status|decimals|unitmult.*|valueq"
+_VALUE = r"(obs)?value|wert|valeur|valor|valore|waarde"
+
+
+@dataclass(frozen=True)
+class Found:
+    """A series: a column of the grid, and in a long table a group of its rows.
+
+    `labels` is all else that the file calls it; each pair is a header, or "", and a text.
+    """
+
+    name: str
+    labels: tuple[tuple[str, str], ...]
+    column: int
+    group: int = 0
+
+
+def find_series(axis: Axis, rows: np.ndarray) -> tuple[list[Found], np.ndarray]:
+    """The series of the table, and the group that each of its data rows belongs to."""
+    grid, body = axis.grid, axis.grid[rows]
+    kinds = body.kinds
+    numbers, texts = (kinds >= Kind.WHOLE).sum(axis=0), (kinds == Kind.TEXT).sum(axis=0)
+    free = np.ones(len(numbers), dtype=bool)
+    free[axis.columns + axis.other_dates] = False
+    if axis.across and axis.value_column is None:
+        # A number in a title above the dates is no series.
+        free[: min(axis.columns)] &= numbers[: min(axis.columns)] > len(rows) / 2
+    numeric = np.flatnonzero(free & (numbers > 0) & (numbers >= texts)).tolist()
+    top = _header_rows(axis, rows[0])
+    headers = _headers(top, axis, numeric)
+    plain_headers = [squeezed(header.partition(":")[0]) for header in headers]
+    if axis.value_column is not None:
+        values = [axis.value_column]
+    elif "obsvalue" in plain_headers:
+        values = [plain_headers.index("obsvalue")]
+    else:
+        values = [c for c in numeric if not _is_bookkeeping(body[:, c], headers[c])] or numeric
+    textual = [c for c in np.flatnonzero(free & (texts > numbers)).tolist() if c not in values]
+    labels = [c for c in textual if not re.fullmatch(_ATTRIBUTE, plain_headers[c])]
+    keys, groups = _keys(axis, rows, labels, [c for c in numeric if [c] != values], plain_headers)
+    values = [c for c in values if c not in keys]
+    if keys or any(re.fullmatch(_VALUE, plain_headers[c]) for c in values):
+        values = [c for c in values if not _constant(_codes(body[:, c]), groups)] or values
+    firsts = np.unique(groups, return_index=True)[1]
+    steady = [
+        c for c in textual[:SEARCHED] if c not in keys and _constant(_codes(body[:, c]), groups)
+    ]
+    described = {c: _filled(body[:, c])[firsts].strings() for c in sorted([*keys, *steady])}
+    names = _column_names(top, headers, values, axis)
+    titles = grid[: min(rows[0], SEARCHED), :8].strings() if len(values) == 1 else []
+    found = []
+    for column, name in zip(values, names, strict=True):
+        above = [("", text) for text in [*top[:, column], *titles] if text]
+        for group in range(len(firsts)):
+            own = [(headers[c], cells[group]) for c, cells in described.items()]
+            key = ", ".join(described[c][group] for c in keys)
+            full = name if not keys else key if len(values) == 1 else f"{key}: {name}"
+            found.append(Found(full or "(blank)", (*own, *above), column, group))
+    return _distinct(found), groups
+
+
+def _header_rows(axis: Axis, first: int) -> np.ndarray:
+    """The cells above the data, without rows of earlier dates."""
+    rows = np.arange(max(first - SEARCHED, 0), first)
+    cells = axis.grid[rows[np.isnat(axis.dated[0][rows])]]
+    top = np.array([" ".join(text.split()) for text in cells.strings()], dtype=object)
+    top = top.reshape(cells.at.shape)
+    widths = axis.grid.widths
+    if widths is None or first != 1 or not len(top) or widths[0] != widths[1] - 1:
+        return top
+    # R leaves the column of row names without a header.
+    unnamed = axis.grid.cell(1, widths[0]) and not header_role(top[0, axis.columns[0]])
+    return np.roll(top, 1, axis=1) if unnamed else top
+
+
+def _headers(top: np.ndarray, axis: Axis, numeric: list[int]) -> list[str]:
+    """The one row above the data that best names its columns."""
+    if not len(top):
+        return [""] * top.shape[1]
+    if axis.value_column is not None:
+        return list(top[-1])
+    blank = [row for row in range(len(top)) if not any(top[row])]
+
+    def merit(row: int) -> tuple[float, ...]:
+        corner, names = top[row, axis.columns[0]], [name for name in top[row, numeric] if name]
+        worded = [name for name in names if re.search(r"[^\W\d]", name)]
+        return (
+            bool(names),
+            not any(row < gap and top[gap:, numeric].any() for gap in blank),
+            bool(re.fullmatch(_ID, squeezed(corner))) and len(set(names)) == len(numeric),
+            header_role(corner) is not None and len(names) == len(numeric),
+            not corner.endswith(":"),
+            round(len(set(worded)) / max(len(numeric), 1) * 3),
+            all(name.isascii() or not re.search(r"[^\0-\u024f€]{3}", name) for name in names),
+            -row,
+        )
+
+    best = top[max(range(len(top)), key=merit)]
+    lowest = [next((text for text in column[::-1] if text), "") for column in top.T]
+    return [name or other for name, other in zip(best, lowest, strict=True)]
+
+
+def _column_names(top: np.ndarray, headers: list[str], values: list[int], axis: Axis) -> list[str]:
+    names = [headers[column] for column in values]
+    if len(values) == 1 and not names[0]:
+        ids = [text for row in top if re.fullmatch(_ID, squeezed(row[0])) for text in row[1:]]
+        return [next(filter(None, ids), "value")]
+    repeated = {name for name, count in Counter(names).items() if count > 1}
+    if repeated and len(top) > 1:
+        # A header that spans several columns is written above the first of them.
+        levels = pd.DataFrame(top[:, values]).replace("", None).ffill(axis=1).fillna("")
+        levels = levels[levels.nunique(axis=1) > 1]
+        joined = [", ".join(dict.fromkeys(filter(None, levels[i]))) for i in levels]
+        every = len(repeated) > len(set(names)) / 2
+        names = [
+            (long or name) if every or name in repeated else name
+            for name, long in zip(names, joined, strict=True)
+        ]
+    word = "row" if axis.across else "column"
+    return [name or f"{word} {column + 1}" for name, column in zip(names, values, strict=True)]
+
+
+def _distinct(found: list[Found]) -> list[Found]:
+    seen: Counter[str] = Counter(["date"])
+    distinct = []
+    for series in found:
+        name = series.name
+        while seen[name]:
+            seen[series.name] += 1
+            name = f"{series.name} ({seen[series.name]})"
+        seen[name] += 1
+        distinct.append(Found(name, series.labels, series.column, series.group))
+    return distinct
+
+
+def _is_bookkeeping(column: Grid, header: str) -> bool:
+    """A flag, a row number, or a part of the date once more."""
+    if re.fullmatch(_ATTRIBUTE, squeezed(header)):
+        return True
+    if not (column.kinds == Kind.WHOLE).all():
+        return False
+    if header_role(header) in ("year", "quarter", "month", "week", "day", "date"):
+        return True
+    if re.fullmatch(r"|unnamed.*|index|id|no|nr|row|n|#", plain(header).rstrip(".")):
+        counted = column[:50].strings()
+        return any(counted == [str(i + start) for i in range(len(counted))] for start in (0, 1))
+    return False
+
+
+def _filled(column: Grid) -> Grid:
+    """A label that is written only where it changes, on all of its rows."""
+    rows = np.where(column.kinds != Kind.EMPTY, np.arange(len(column.at)), 0)
+    filled = column[np.maximum.accumulate(rows)]
+    given = column[column.kinds != Kind.EMPTY][:200].strings()
+    return column if any(a == b for a, b in pairwise(given)) else filled
+
+
+def _codes(column: Grid) -> np.ndarray:
+    return column.text().dictionary_encode().indices.to_numpy().astype(np.int64)
+
+
+def _combined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return pd.factorize(first * (second.max() + 1) + second)[0]
+
+
+def _constant(codes: np.ndarray, groups: np.ndarray) -> bool:
+    return bool(_combined(groups, codes).max() == groups.max())
+
+
+def _keys(
+    axis: Axis, rows: np.ndarray, labels: list[int], numeric: list[int], headers: list[str]
+) -> tuple[list[int], np.ndarray]:
+    """The fewest columns that give each date one row, and the groups of rows that they make."""
+    groups = np.zeros(len(rows), dtype=np.int64)
+    if not labels and not numeric:
+        return [], groups
+    stamps, grain = (values[rows] for values in axis.dated)
+    instants = stamps.view("int64") - np.nan_to_num(axis.parts["offset"][rows]).astype("int64")
+    dates = pd.factorize(instants * 8 + grain)[0]
+
+    def repeats(grouping: np.ndarray) -> int:
+        return len(rows) - 1 - int(_combined(grouping, dates).max())
+
+    named = [c for c in labels if re.fullmatch(_DIMENSION, headers[c])]
+    # A few repeated dates are mistakes or a change of the clocks, not another series.
+    long = dates.max() + 1 < 0.9 * len(rows)
+    whole = [
+        c for c in numeric[:SEARCHED] if long and (axis.grid[rows, c].kinds == Kind.WHOLE).all()
+    ]
+    keys: list[int] = []
+    for tier, needed in ((labels[:SEARCHED] if long else [], True), (named, False), (whole, True)):
+        codes = {c: _codes(_filled(axis.grid[rows, c])) for c in tier}
+        while tried := {c: _combined(groups, codes[c]) for c in codes if c not in keys}:
+            left = {
+                c: repeats(split)
+                for c, split in tried.items()
+                if groups.max() < split.max() < len(rows) / 2
+                and (tier is not whole or _is_numbering(split, dates))
+                and (needed or repeats(split) < repeats(groups) or _in_turn(split, groups, stamps))
+            }
+            best = min(left, key=lambda c: (left[c], c not in named, tried[c].max()), default=None)
+            if best is None or (needed and left[best] >= 0.9 * repeats(groups)):
+                break
+            keys.append(best)
+            groups = tried[best]
+    return sorted(keys), groups
+
+
+def _in_turn(split: np.ndarray, groups: np.ndarray, stamps: np.ndarray) -> bool:
+    """Whether the new groups follow one another in time, unlike those of a month's code."""
+    return bool(np.count_nonzero(np.diff(split[np.lexsort((stamps, groups))])) == split.max())
+
+
+def _is_numbering(groups: np.ndarray, dates: np.ndarray) -> bool:
+    """Numbered series run through most dates; counts that happen to be equal do not."""
+    sizes = np.bincount(groups)
+    return bool(np.median(sizes) >= 0.5 * (dates.max() + 1) and sizes.std() <= 0.3 * sizes.mean())

@@ -1,0 +1,275 @@
+"""A column of cells as dates.
+
+Dates travel as `Parts` until all columns that hold a piece of them have been merged.
+"""
+
+import datetime as dt
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from analytics.sources.files.cells import shapes_of
+from analytics.sources.files.spelling import Digits, form_of
+from analytics.sources.files.words import is_date_word, plain
+from analytics.sources.options import Ambiguous
+
+FIRST_YEAR, LAST_YEAR = 1600, 2200
+# `span` is the months that a period covers; `split` marks a year such as 2019-20.
+FIELDS = ("year", "month", "day", "week", "weekday", "span", "split", "seconds", "offset")
+_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_MAX_SHAPES = 5000
+
+
+class Grain(IntEnum):
+    """How finely a date is spelled."""
+
+    NONE = 0
+    YEAR = 1
+    SEVERAL_MONTHS = 2
+    QUARTER = 3
+    MONTH = 4
+    WEEK = 5
+    DAY = 6
+
+
+@dataclass
+class Parts:
+    """Fields of dates, one float array each, NaN where a row does not have the field."""
+
+    size: int
+    fields: dict[str, np.ndarray] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    doubt: Ambiguous | None = None
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.fields[name] if name in self.fields else np.full(self.size, np.nan)
+
+    def has(self, name: str) -> np.ndarray:
+        return ~np.isnan(self[name]) if name in self.fields else np.zeros(self.size, dtype=bool)
+
+    def put(self, name: str, values: np.ndarray | float, where: np.ndarray) -> None:
+        if where.any():
+            self.fields[name] = np.where(where, values, self[name])
+
+    def take(self, rows: np.ndarray) -> "Parts":
+        taken = {name: values[rows] for name, values in self.fields.items()}
+        return Parts(len(rows), taken, self.notes, self.doubt)
+
+    def merged(self, finer: "Parts") -> "Parts":
+        both = Parts(self.size, dict(self.fields), self.notes + finer.notes, self.doubt)
+        for name, values in finer.fields.items():
+            both.put(name, values, ~np.isnan(values))
+        return both
+
+    def spelled(self) -> np.ndarray:
+        """The rows that hold any part of a date."""
+        return np.any([self.has(name) for name in ("year", "month", "week", "span", "seconds")], 0)
+
+    def stamps(self) -> tuple[np.ndarray, np.ndarray]:
+        """The start of each period on the clock of the file, NaT if invalid, and its Grain."""
+        year, span = self["year"], self["span"]
+        month, day = np.nan_to_num(self["month"], nan=1), np.nan_to_num(self["day"], nan=1)
+        valid = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12)
+        months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype("int64").view("M8[M]")
+        days = months.astype("M8[D]") + (day - 1).astype("int64")
+        valid &= (days >= months) & (days < months + 1)
+        grain = np.where(self.has("month"), Grain.MONTH, Grain.YEAR).astype(np.int8)
+        grain[span > 1] = Grain.SEVERAL_MONTHS
+        grain[span == 12] = Grain.YEAR
+        grain[(span == 3) & (month % 3 == 1)] = Grain.QUARTER
+        if (weekly := self.has("week") & ~self.has("day")).any():
+            january = months.astype("M8[Y]")
+            fourth = january.astype("M8[D]") + 3
+            monday = fourth - (fourth.view("int64") + 3) % 7
+            monday = monday + 7 * np.nan_to_num(self["week"] - 1).astype("int64")
+            valid &= ~weekly | ((monday + 3).astype("M8[Y]") == january)
+            days = np.where(weekly, monday + np.nan_to_num(self["weekday"] - 1).astype(int), days)
+            grain[weekly] = Grain.WEEK
+        grain[self.has("day")] = Grain.DAY
+        seconds = np.nan_to_num(self["seconds"])
+        valid &= (seconds <= 86400) & (self.has("day") | ~self.has("seconds"))
+        stamps = days.astype("M8[s]") + seconds.astype("int64")
+        stamps[~valid], grain[~valid] = np.datetime64("NaT"), Grain.NONE
+        return stamps, grain
+
+
+def regularity(stamps: np.ndarray) -> float:
+    """The share of an evenly spaced grid that these dates fill, from 0 to 1."""
+    seconds = np.unique(stamps[~np.isnat(stamps)][:20_000]).view("int64")
+    if len(seconds) < 2:
+        return 0.0
+    steps = np.diff(seconds)
+    return float(np.quantile(steps, 0.25, method="lower") / steps.mean())
+
+
+def without_prefix(text: pa.Array) -> pa.Array:
+    """The cells without a word that most of them open with, as in INDX042012 or X2020.01."""
+    sample = [cell for cell in text[:300].to_pylist() if cell]
+    openings = Counter(
+        m[0] for cell in sample if (m := re.match(r"[^\W\d]+[ .:]?(?=\d{4}.)", cell))
+    )
+    for opening, count in openings.most_common(1):
+        word = plain(opening).strip(" .:_")
+        if count > len(sample) / 2 and (len(word) == 1 or not is_date_word(word)):
+            return pc.replace_substring_regex(text, "^" + opening.replace(".", r"\."), "")
+    return text
+
+
+def parse_dates(text: pa.Array, order: str | None = None) -> Parts:
+    """The parts of the dates in these cells. `order` says whether day or month comes first."""
+    parts = _fields(text)
+    _numbered_periods(parts)
+    _clock(parts)
+    if parts.has("short").any():
+        months, short = parts["month"][parts.has("short")], parts["short"][parts.has("short")]
+        days_of_a_month = (np.diff(months) == 0) & (np.abs(np.diff(short)) == 1)
+        if parts.has("day").any() or days_of_a_month.sum() <= len(months) / 2:
+            parts.put("year", _full_years(parts["short"]), parts.has("short"))
+        else:
+            parts.put("day", parts["short"], parts.has("short"))
+    if parts.has("a").any():
+        parts = _ordered(parts, text, order)
+    parts.fields = {name: parts.fields[name] for name in FIELDS if name in parts.fields}
+    return parts
+
+
+def _fields(text: pa.Array) -> Parts:
+    parts = Parts(len(text))
+    if not len(text):
+        return parts
+    shapes, shape_ids = shapes_of(text)
+    _, offsets, data = text.buffers()
+    starts = np.frombuffer(offsets, dtype=np.int32)[text.offset :]
+    digits = np.frombuffer(data or b"", dtype=np.uint8)
+    by_shape = np.split(np.argsort(shape_ids, kind="stable"), np.cumsum(np.bincount(shape_ids)))
+    for shape, rows in zip(shapes[:_MAX_SHAPES].to_pylist(), by_shape, strict=False):
+        first = starts[rows]
+        for name, source in (form_of(shape) or {}).items():
+            if name not in parts.fields:
+                parts.fields[name] = np.full(len(text), np.nan)
+            if isinstance(source, Digits):
+                number = np.zeros(len(rows), dtype=np.int32)
+                for place in range(source.start, source.start + source.length):
+                    number = number * 10 + (digits[first + place] - ord("0"))
+                parts.fields[name][rows] = number
+            else:
+                parts.fields[name][rows] = source
+    return parts
+
+
+def numbered(numbers: np.ndarray, unit: str | None = None) -> Parts:
+    """Numbers of periods within the year. Without a `unit`, the highest of them shows it."""
+    parts, present = Parts(len(numbers)), ~np.isnan(numbers)
+    if unit is None and present.any():
+        highest = numbers[present].max()
+        if (numbers[present] > 13).mean() > 0.3:
+            unit = "week"
+        elif highest <= 4 and present.sum() > highest:
+            unit = "quarter" if highest == 4 else "half" if highest == 2 else "month"
+    if unit in ("quarter", "half"):
+        span = 3 if unit == "quarter" else 6
+        parts.put("span", span, present)
+        # One past the last is the average of the year.
+        parts.put("span", 12, numbers == 12 // span + 1)
+        parts.put("month", (numbers - 1) * span + 1, present & (numbers != 12 // span + 1))
+    else:
+        parts.put(unit or "month", numbers, present)
+    return parts
+
+
+def _numbered_periods(parts: Parts) -> None:
+    sub, year = parts["sub"], parts["year"]
+    if parts.has("sub").any():
+        follows = (sub == (year + 1) % 100)[parts.has("sub")]
+        if follows.all() and (np.nanmax(sub) > 12 or np.nanmin(sub) < np.nanmax(sub)):
+            parts.put("split", 1, parts.has("sub"))
+            del parts.fields["sub"]
+    parts.put("split", 1, parts["next_year"] == year + 1)
+    parts.put("year", np.nan, parts.has("next_year") & ~parts.has("split"))
+    parts.put("span", 12, (parts["month"] == 13) & ~parts.has("day"))
+    parts.put("month", np.nan, parts["span"] == 12)
+    parts.put("span", (parts["last"] - parts["month"]) % 12 + 1, parts.has("last"))
+    parts.put("quarter", (parts["in_quarter"] + 2) // 3, parts.has("in_quarter"))
+    highest = np.nanmax(parts["loose"]) if parts.has("loose").any() else 0
+    loose = "half" if highest < 4 else "quarter" if highest == 4 else "week"
+    for name, unit in (("sub", None), ("quarter", "quarter"), ("loose", loose)):
+        if name in parts.fields:
+            parts.fields = parts.merged(numbered(parts[name], unit)).fields
+
+
+def _clock(parts: Parts) -> None:
+    if "hour" not in parts.fields:
+        return
+    hour = np.where(parts.has("half"), parts["hour"] % 12 + 12 * parts["half"], parts["hour"])
+    minute, second = np.nan_to_num(parts["minute"]), np.nan_to_num(parts["second"])
+    parts.fields["seconds"] = hour * 3600 + minute * 60 + second
+    parts.put("year", 0, minute >= 60)
+    parts.put("offset", parts["zone"] * 3600, parts.has("zone"))
+    if "offset_sign" in parts.fields:
+        offset = parts["offset_hour"] * 3600 + np.nan_to_num(parts["offset_minute"]) * 60
+        # What changes with every row is the end of an interval such as 13:00-14:00.
+        if len(np.unique(offset[:2000])) <= 6:
+            parts.put("offset", offset * parts["offset_sign"], parts.has("offset_sign"))
+
+
+def _full_years(short: np.ndarray) -> np.ndarray:
+    """Two-digit years as one unbroken run, which ends no more than ten years from now."""
+    years = np.unique(short[~np.isnan(short)])
+    last = years[np.diff(years, append=years[0] + 100).argmax()]
+    limit = dt.date.today().year + 10
+    end = limit - (limit - last) % 100
+    return end - (last - short) % 100
+
+
+def _is_sorted(stamps: np.ndarray) -> bool:
+    steps = np.diff(stamps[~np.isnat(stamps)].view("int64"))
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _ordered(parts: Parts, text: pa.Array, order: str | None) -> Parts:
+    """Day, month and year in the one order that makes a calendar of the column."""
+    rows, short = parts.has("a"), parts.has("c")
+    readings: dict[str, Parts] = {}
+    for name in [order] if order else _ORDERS:
+        if name == "ymd" and not short.any():
+            continue
+        reading = Parts(parts.size, dict(parts.fields))
+        a, b, c = parts["a"], parts["b"], parts["c"]
+        day, month, year = {"dmy": (a, b, c), "mdy": (b, a, c), "ymd": (c, b, a)}[name]
+        reading.put("day", day, rows)
+        reading.put("month", month, rows)
+        if short.any():
+            reading.put("year", _full_years(np.where(short, year, np.nan)), short)
+        readings[name] = reading
+    if len(readings) <= 1:
+        return next(iter(readings.values()), parts)
+    stamps = {name: reading.stamps()[0][rows] for name, reading in readings.items()}
+    valid = {name: int((~np.isnat(stamps[name])).sum()) for name in readings}
+    possible = [name for name in readings if valid[name] == max(valid.values())]
+    even = {name: regularity(stamps[name]) for name in possible}
+    best, *others = sorted(possible, key=lambda name: -even[name])
+    others = [name for name in others if (stamps[name] != stamps[best]).any()]
+    if not others:
+        return readings[best]
+    first = int(np.flatnonzero(rows)[(stamps[best] != stamps[others[0]]).argmax()])
+    example = text[first].as_py()
+    rivals = [name for name in others if even[name] > even[best] / 3 or even[best] < 0.5]
+    in_order = [name for name in (best, *rivals) if _is_sorted(stamps[name])]
+    if rivals and len(in_order) == 1 and even[in_order[0]] >= 0.5:
+        best, rivals = in_order[0], []
+    if not rivals:
+        reason = "only that spaces the dates evenly"
+    elif parts.has("dotted").any() and {best, *rivals} == {"dmy", "mdy"}:
+        best, reason = "dmy", "dates with dots are written so"
+    else:
+        ways = " or ".join(_ORDERS[name] for name in (best, *rivals))
+        cause = f"The date {example} is ambiguous: it may be {ways}."
+        readings[best].doubt = Ambiguous(cause, "date_order", best, *rivals)
+        return readings[best]
+    readings[best].notes.append(f"Dates like {example} are read {_ORDERS[best]}, as {reason}.")
+    return readings[best]

@@ -1,0 +1,199 @@
+"""The layout of a sheet, and the rows of it that are data."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from analytics.errors import DeseasonError
+from analytics.sources.files.axis import SEARCHED, Axis, axes_down, best_axis, hours_numbered
+from analytics.sources.files.cells import Grid, Kind
+from analytics.sources.files.dates import Grain, Parts, numbered, parse_dates
+from analytics.sources.files.words import header_role, is_total
+from analytics.sources.options import ReadOptions
+
+_PERIODS = {
+    Grain.YEAR: "annual",
+    Grain.SEVERAL_MONTHS: "half-yearly or cumulative",
+    Grain.QUARTER: "quarterly",
+    Grain.MONTH: "monthly",
+    Grain.WEEK: "weekly",
+    Grain.DAY: "daily",
+}
+
+
+def find_axis(sheet: Grid, options: ReadOptions) -> Axis | None:
+    """The reading of the sheet that dates the most values, or None if it has no dates."""
+    axes: list[Axis] = []
+    for across in (False, True):
+        if options.layout == ("down" if across else "across") or not sheet.at.size:
+            continue
+        # A sheet cannot have more dates across than it has columns.
+        if across and max((axis.strength for axis in axes), default=0) > sheet.at.shape[1]:
+            continue
+        found = axes_down(sheet.moved(sheet.at.T) if across else sheet, options)
+        found += [long for axis in found[:3] for long in _made_long(axis)]
+        for axis in found:
+            axis.across = across
+        axes += found
+    return best_axis(axes, options.date_column)
+
+
+def _made_long(axis: Axis) -> Iterator[Axis]:
+    """A table of years by months, months by days or days by hours, with one value a row."""
+    grid, grain = axis.grid, axis.dated[1]
+    rows = np.flatnonzero((grain > Grain.NONE) & axis.with_numbers)
+    if not len(rows) or grid.at.shape[1] < 4 or np.nanmax(axis.parts["seconds"], initial=0) > 0:
+        return
+    for header in range(rows[0] - 1, max(rows[0] - SEARCHED, -1), -1):
+        periods = _periods_across(grid[header], Grain(np.median(grain[rows]).astype(int)))
+        if periods is None:
+            continue
+        columns = np.flatnonzero(periods.spelled() | periods.has("day"))
+        labels = np.setdiff1d(np.arange(grid.at.shape[1]), columns)
+        down, across = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
+        body = np.column_stack([grid.at[np.ix_(down, labels)], grid.at[down, across]])
+        # The titles stay above the labels, and the new column of values has no header.
+        blank = np.full(header + 1, len(grid.store) - 1)
+        titles = np.column_stack([grid.at[: header + 1, labels], blank])
+        titles[:header, -1] = grid.at[:header, columns[0]]
+        parts = axis.parts.take(down).merged(periods.take(across))
+        parts = parts.take(np.r_[np.zeros(header + 1, int), np.arange(len(down))])
+        parts.put("year", np.nan, np.arange(parts.size) <= header)
+        yield Axis(
+            grid.moved(np.vstack([titles, body])),
+            parts,
+            [int(np.searchsorted(labels, column)) for column in axis.columns if column in labels],
+            axis.header,
+            lines=np.r_[np.arange(header + 1), down],
+            value_column=len(labels),
+        )
+        return
+
+
+def _periods_across(header: Grid, grain: Grain) -> Parts | None:
+    """The periods that a row names, if they divide rows of this grain."""
+    named = parse_dates(header.text())
+    named = named.take(np.arange(named.size))
+    counted = [re.fullmatch(r"\D{0,8}(\d\d?)h?", text) for text in header.strings()]
+    numbers = np.array([float(match[1]) if match else np.nan for match in counted])
+    run = numbers[~np.isnan(numbers)]
+    consecutive = len(run) if len(run) and run[0] <= 1 and (np.diff(run) == 1).all() else 0
+    if grain is Grain.YEAR and not named.has("year").any():
+        if (named.has("month") | named.has("week")).sum() >= 4:
+            return named
+        if consecutive in (4, 12, 52, 53):
+            return numbered(numbers, {4: "quarter", 12: "month"}.get(consecutive, "week"))
+    if grain is Grain.MONTH and consecutive == 31:
+        return Parts(len(numbers), {"day": numbers})
+    if grain is Grain.DAY and named.has("seconds").sum() >= 24 and not named.has("day").any():
+        return named
+    hourly = all(re.match(r"(?i)\d|h|stunde|ora", match[0]) for match in counted if match)
+    return hours_numbered(numbers) if grain is Grain.DAY and consecutive == 24 and hourly else None
+
+
+def side_by_side(axis: Axis) -> list[Grid]:
+    """The tables of a sheet in which each series has its own column of dates."""
+    grid, first = axis.grid, axis.columns[0]
+    dated = np.flatnonzero(axis.dated[1] > Grain.NONE)
+    numeric = grid[dated[:500]].kinds.max(axis=0) >= Kind.WHOLE
+    starts = sorted([first, *axis.other_dates])
+    if axis.value_column is not None or len(starts) < 2 or dated[0] == 0:
+        return []
+    headers = grid[dated[0] - 1].strings()
+    # Past the columns that were searched for dates, the same header marks them.
+    starts += [i for i in range(SEARCHED, len(headers)) if headers[i] == headers[first] != ""]
+    ends = [*starts[1:], len(headers)]
+    if not all(numeric[start + 1 : end].any() for start, end in zip(starts, ends, strict=True)):
+        return []
+    alike = {re.sub(r"[\W\d_]+$", "", headers[start]) for start in starts}
+    if len(alike) > 1 and not all(re.search(r"(?i)dat[eu]", header) for header in alike):
+        return []
+    return [grid[:, start:end] for start, end in zip(starts, ends, strict=True)]
+
+
+def data_rows(axis: Axis, notes: list[str]) -> np.ndarray:
+    """The dated rows from the first number to the last. A row between them must be explained."""
+    if axis.parts.doubt:
+        raise axis.parts.doubt
+    _turn_split_years(axis)
+    grid, dated = axis.grid, axis.dated[1] > Grain.NONE
+    filled = np.flatnonzero(dated & axis.with_numbers)
+    breaks = np.flatnonzero(~dated)
+    start = breaks[breaks < filled[0]].max(initial=-1) + 1
+    end = breaks[breaks > filled[-1]].min(initial=len(dated))
+    undated = np.flatnonzero(~dated & axis.with_numbers).tolist()
+    spelled = axis.parts.spelled() & (axis.parts.has("month") | axis.parts.has("week"))
+    skipped: list[int] = []
+    for row in undated:
+        label = " ".join(grid[row, axis.columns].strings()).strip()
+        inside = start <= row < end
+        if inside and (is_total(label) or not label) and len(skipped) < len(filled) / 3:
+            skipped.append(row)
+        elif inside or (spelled[row] and (row >= start or axis.value_column is None)):
+            raise DeseasonError(
+                f"In {axis.place(row)}, {label[:60]!r} is not a date that can be read, yet it has "
+                "a value. Correct it, or write the dates like 2020-01-31."
+            )
+        elif row == end or (row == start - 1 and re.match(r"\d", label)):
+            skipped.append(row)
+    if skipped:
+        notes.append(
+            f"Rows with numbers but no date are left out ({len(skipped)} in all), such as "
+            f"{axis.place(skipped[0])}."
+        )
+    rows = start + np.flatnonzero(dated[start:end])
+    _check_widths(axis, rows)
+    return rows
+
+
+def _turn_split_years(axis: Axis) -> None:
+    """In a year such as 2019-20, the months after December belong to 2020."""
+    parts = axis.parts
+    rows = np.flatnonzero(parts.has("year") & parts.has("month") & ~parts.has("day"))
+    year, month = parts["year"][rows], parts["month"][rows]
+    same_year, step = np.diff(year) == 0, np.diff(month)
+    split = parts.has("split")[rows]
+    wraps = (same_year & (step == -11)).sum() > max((~same_year).sum() / 2, 1)
+    if split.any() and not parts.has("span")[rows].any():
+        first = month[np.argmin(same_year) + 1] if not same_year.all() else month[0]
+        if (step % 12 == 11).sum() > (step % 12 == 1).sum():
+            first = first % 12 + 1
+        parts.put("year", parts["year"] + 1, parts.has("split") & (parts["month"] < first))
+        del axis.dated
+    elif split.any() or (wraps and len(np.unique(year * 12 + month)) == len(rows)):
+        raise DeseasonError(
+            "The years of this table do not start in January, so the calendar year of each period "
+            "is ambiguous. Name the months, and write the years like 2019-20."
+        )
+
+
+def _check_widths(axis: Axis, rows: np.ndarray) -> None:
+    """A comma within a number that has no quotes splits it, and moves all that follow."""
+    widths = axis.grid.widths
+    if widths is None or rows[0] == 0 or axis.grid.separator != "comma":
+        return
+    width = widths[: rows[0]].max()
+    headed = rows[0] == 1 or any(map(header_role, axis.grid[: rows[0], axis.columns].strings()))
+    if width < 2 or not headed:
+        return
+    spilt = (axis.grid[rows, width:].kinds >= Kind.WHOLE).any(axis=1)
+    if spilt.any():
+        raise DeseasonError(
+            f"In {axis.place(rows[spilt.argmax()])} there are more numbers than the header has "
+            "columns, as when a decimal or thousands comma has no quotes around it. Save the file "
+            "with semicolons, or name every column."
+        )
+
+
+def finest_rows(grain: np.ndarray, observed: np.ndarray, notes: list[str]) -> np.ndarray:
+    """The rows of the highest frequency, of a table that mixes several."""
+    counts = np.bincount(grain[observed], minlength=len(Grain))
+    enough = np.flatnonzero(counts >= min(3, counts.max()))
+    finest = Grain(enough[-1])
+    if others := [_PERIODS[Grain(g)] for g in np.flatnonzero(counts).tolist() if g != finest]:
+        notes.append(
+            f"The file mixes frequencies. The highest is taken, the {_PERIODS[finest]} rows; "
+            f"{counts.sum() - counts[finest]} {' and '.join(others)} rows are left out."
+        )
+    return grain == finest

@@ -1,0 +1,153 @@
+"""Cells as numbers: decimal and thousands marks, signs, flags and missing marks."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from analytics.sources.files.cells import NUMBER, Grid, Kind, matches
+from analytics.sources.options import Ambiguous, ReadOptions
+
+_MULTIPLES = {r"^(?:k| ?K)$": 1e3, r"^(?:m| ?M| ?mn)$": 1e6, r"^ ?bn$": 1e9}
+_MISSING_CODES = (-999.0, -9999.0, -99999.0, -999.9, -99.99, -9999.9)
+
+
+def decimal_marks(cells: Grid, wanted: np.ndarray) -> list[str | None]:
+    """For each wanted column, the decimal mark that its cells or their neighbours prove."""
+    kinds = cells.kinds
+    point, comma = (kinds == Kind.POINT).any(axis=0), (kinds == Kind.COMMA).any(axis=0)
+    for kind, decimal, other in (
+        (Kind.POINT_OR_GROUP, point, comma),
+        (Kind.COMMA_OR_GROUP, comma, point),
+    ):
+        for column in np.flatnonzero((kinds == kind).any(axis=0) & ~point & ~comma):
+            is_decimal = _is_decimal(cells[:, column], kind)
+            if is_decimal is not None:
+                (decimal if is_decimal else other)[column] = True
+    if point.any() != comma.any():
+        return ["point" if point.any() else "comma"] * len(wanted)
+    return [
+        None if point[column] == comma[column] else "point" if point[column] else "comma"
+        for column in wanted
+    ]
+
+
+def _is_decimal(column: Grid, kind: Kind) -> bool | None:
+    """Whether the mark in cells like 1.234 is a decimal mark, if the column shows it."""
+    doubtful = column[column.kinds == kind].text()
+    if matches(doubtful, r"^\D*0").any():
+        return True
+    whole = column[(column.kinds == Kind.WHOLE) & ~column.typed[column.at]].text()
+    # 987 beside 1.012 is a level that crosses a thousand.
+    if matches(whole, r"^\D*\d{3}\D*$").any() and matches(doubtful, r"^\D*\d[.,]").any():
+        return False
+    return None
+
+
+def read_numbers(
+    cells: Grid, marks: list[str | None], names: list[str], options: ReadOptions, notes: list[str]
+) -> np.ndarray:
+    """The values of a grid whose columns are series; NaN where there is none."""
+    kinds = cells.kinds
+    comma = kinds == Kind.COMMA
+    doubtful = kinds >= Kind.POINT_OR_GROUP
+    for column in np.flatnonzero(doubtful.any(axis=0)).tolist():
+        mark = options.decimal or marks[column]
+        if mark is None:
+            example = cells.cell(int(doubtful[:, column].argmax()), column)
+            mark = _customary_mark(example, kinds[:, column], cells.separator, notes)
+        comma[:, column] |= doubtful[:, column] & (mark == "comma")
+    values = np.full(kinds.shape, np.nan)
+    bracketed = np.zeros(kinds.shape, dtype=bool)
+    for mark, where in ((".", (kinds >= Kind.WHOLE) & ~comma), (",", comma)):
+        if where.any():
+            values[where], bracketed[where] = _parsed(cells[where].text(), mark, notes)
+    values[np.isinf(values)] = np.nan
+    _sign_brackets(values, bracketed, options.brackets, notes)
+    _drop_missing_codes(values, notes)
+    if (unread := np.argwhere(kinds == Kind.TEXT)).size:
+        row, column = unread[0]
+        notes.append(
+            f"Cells that are not numbers are treated as missing ({len(unread)} in all), such as "
+            f"{cells.cell(row, column)[:40]!r} in {names[column]}."
+        )
+    return values
+
+
+def _customary_mark(
+    example: str, kinds: np.ndarray, separator: str | None, notes: list[str]
+) -> str:
+    """Files separated by commas have decimal points, and those by semicolons decimal commas."""
+    written = "," if "," in example else "."
+    mixed = np.isin([Kind.POINT, Kind.COMMA], kinds).all()
+    customs = {("comma", "."): "point", ("comma", ","): "point", ("semicolon", ","): "comma"}
+    mark = None if mixed else customs.get((separator or "", written))
+    if mark is None:
+        raise Ambiguous(
+            f"The number {example} is ambiguous: its {'comma' if written == ',' else 'point'} may "
+            "be a decimal mark or a thousands mark.",
+            "decimal",
+            "point",
+            "comma",
+        )
+    if written == ",":
+        role = "thousands" if mark == "point" else "decimal"
+        note = f"The comma in numbers like {example} is read as a {role} mark."
+        if not any(other.endswith(f"as a {role} mark.") for other in notes):
+            notes.append(note)
+    return mark
+
+
+def _parsed(text: pa.Array, mark: str, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """The numbers, and which of them stand in brackets."""
+    text = pc.replace_substring(text, "," if mark == "." else ".", "")
+    text = pc.replace_substring(text, ",", ".") if mark == "," else text
+    try:
+        return text.cast(pa.float64()).to_numpy(), np.zeros(len(text), dtype=bool)
+    except pa.ArrowInvalid:
+        pass
+    before, core, after = pc.extract_regex(text, NUMBER).flatten()
+    values = pc.replace_substring_regex(core, "[' ]", "").cast(pa.float64()).to_numpy().copy()
+    values[matches(before, "[-▲△]") | matches(after, "^-$")] *= -1
+    if (below := matches(before, "<")).any():
+        values[below] /= 2
+        notes.append(f"{below.sum()} values like '<1' are read as half of their limit.")
+    flagged = matches(after, r"[\pL*†‡]") & ~matches(after, "EUR|USD|GBP|CHF|Wh?$")
+    scaled = {factor: matches(after, pattern) for pattern, factor in _MULTIPLES.items()}
+    if any(where.any() for where in scaled.values()):
+        scaled[1e9] |= matches(after, "^ ?B$")
+        notes.append("K, M and B after a number are read as thousand, million and billion.")
+    for factor, where in scaled.items():
+        values[where] *= factor
+        flagged &= ~where
+    if flagged.any():
+        example = text[int(flagged.argmax())].as_py()
+        notes.append(f"{flagged.sum()} values carry a flag, as in {example!r}; they are kept.")
+    return values, matches(before, r"\(") & ~matches(before, "-")
+
+
+def _sign_brackets(
+    values: np.ndarray, bracketed: np.ndarray, meaning: str | None, notes: list[str]
+) -> None:
+    """Accountants bracket a loss, and statistical offices a figure that is less reliable."""
+    if not bracketed.any():
+        return
+    plain = values[~bracketed & bracketed.any(axis=0) & ~np.isnan(values)]
+    if meaning is None and plain.size and (plain.min() < 0 or plain.min() > plain.std()):
+        raise Ambiguous(
+            f"A number in brackets, such as ({values[bracketed][0]:g}), may be negative or only "
+            "marked as uncertain.",
+            "brackets",
+            "negative",
+            "positive",
+        )
+    if meaning != "positive":
+        values[bracketed] *= -1
+        notes.append(f"{bracketed.sum()} numbers in brackets are read as negative.")
+
+
+def _drop_missing_codes(values: np.ndarray, notes: list[str]) -> None:
+    coded = np.isin(values, _MISSING_CODES)
+    coded &= ~((values < 0) & ~coded).any(axis=0)
+    if coded.any():
+        notes.append(f"{coded.sum()} values of {values[coded][0]:g} are treated as missing.")
+        values[coded] = np.nan

@@ -1,0 +1,94 @@
+"""Dates written as plain numbers: 202001, 20200131, 2020.25, spreadsheet serials, Unix time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from analytics.sources.files.dates import FIRST_YEAR, LAST_YEAR, Parts, numbered, regularity
+
+_SERIAL_OF_1970 = 25569
+
+
+def numeric_dates(numbers: np.ndarray, likely: bool) -> Parts | None:
+    """The reading that makes evenly spaced dates of nearly all the numbers, if one does.
+
+    Almost any rising count could be serials, so those are tried only in a `likely` column.
+    """
+    present = ~np.isnan(numbers)
+    annual = (numbers >= FIRST_YEAR) & (numbers <= LAST_YEAR) & (numbers % 1 == 0)
+    steps = np.sign(np.diff(numbers[present]))
+    # Dates run one way, but for a step back at the start of each series.
+    in_order = min((steps < 0).sum(), (steps > 0).sum()) <= len(steps) / 5
+    if not (present & ~annual).any() or not (likely or in_order):
+        return None
+    best, best_score = None, 0.2
+    for parts in _readings(numbers, float(np.median(numbers[present & ~annual])), likely):
+        stamps = parts.stamps()[0]
+        valid = ~np.isnat(stamps)
+        if (valid | annual)[present].mean() < 0.9:
+            continue
+        parts.put("year", numbers, annual & ~valid)
+        for name in set(parts.fields) - {"year"}:
+            parts.put(name, np.nan, annual & ~valid)
+        if (score := regularity(stamps)) > best_score * 1.2:
+            best, best_score = parts, score
+    return best
+
+
+def _readings(numbers: np.ndarray, typical: float, likely: bool) -> Iterator[Parts]:
+    if FIRST_YEAR <= typical <= LAST_YEAR + 1:
+        year, fraction = np.floor(numbers), np.round(numbers % 1, 6)
+        for scale in (10, 100):
+            if np.nanmax(np.abs(fraction * scale - np.round(fraction * scale))) < 1e-3:
+                yield _in_year(year, np.round(fraction * scale))
+        if np.nanmax(np.abs(fraction * 12 - np.round(fraction * 12))) < 0.07:
+            yield _in_year(year, np.round(fraction * 12) + 1, "month")
+        return
+    for scale in (10, 100):
+        if FIRST_YEAR <= typical / scale <= LAST_YEAR and np.nanmax(numbers % 1) == 0:
+            yield _in_year(numbers // scale, numbers % scale)
+    if 10**4 < typical < 13 * 10**4:
+        yield _in_year(numbers % 10**4, numbers // 10**4, "month")
+    for digits in (0, 2, 4, 6):
+        if FIRST_YEAR <= typical / 10 ** (4 + digits) <= LAST_YEAR:
+            date, time = np.divmod(numbers, 10**digits)
+            parts = _days(date // 10**4, date // 100 % 100, date % 100)
+            if digits:
+                time = time * 10 ** (6 - digits)
+                seconds = time // 10**4 * 3600 + time // 100 % 100 * 60 + time % 100
+                parts.fields["seconds"] = seconds
+            yield parts
+    if 10**6 < typical < 32 * 10**6:
+        first, second, year = numbers // 10**6, numbers // 10**4 % 100, numbers % 10**4
+        yield _days(year, second, first)
+        yield _days(year, first, second)
+    if likely and 10_000 < typical < 80_000:
+        serials = _instants(np.round((numbers - _SERIAL_OF_1970) * 1440) * 60)
+        serials.notes.append("The dates are read as a spreadsheet's serial numbers.")
+        yield serials
+    for per_second in (1, 10**3, 10**6, 10**9):
+        if likely and 10**8 < typical / per_second < 4 * 10**9:
+            unix = _instants(numbers // per_second)
+            unix.put("offset", 0, ~np.isnan(numbers))
+            unix.notes.append("The dates are read as Unix time.")
+            yield unix
+
+
+def _in_year(year: np.ndarray, period: np.ndarray, unit: str | None = None) -> Parts:
+    in_range = (year >= FIRST_YEAR) & (year <= LAST_YEAR)
+    return Parts(len(year), {"year": year}).merged(
+        numbered(np.where(in_range, period, np.nan), unit)
+    )
+
+
+def _days(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> Parts:
+    return Parts(len(year), {"year": year, "month": month, "day": day})
+
+
+def _instants(seconds: np.ndarray) -> Parts:
+    known = np.abs(seconds) < 7e9
+    dates = pd.DatetimeIndex(np.where(known, seconds, 0).astype("int64").view("M8[s]"))
+    parts = _days(*(np.where(known, part, np.nan) for part in (dates.year, dates.month, dates.day)))
+    parts.put("seconds", seconds % 86400, known)
+    return parts

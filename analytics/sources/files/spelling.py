@@ -1,0 +1,174 @@
+"""The grammar of dates: which digits of a shape such as `99 Jan 9999` are which field."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from analytics.sources.files.words import MARKERS, ROMAN, ZONES, is_filler, month_named, plain
+
+
+class Digits(NamedTuple):
+    """Bytes of the cell that hold a number."""
+
+    start: int
+    length: int
+
+
+Form = dict[str, Digits | int]
+
+# Tokens are y (four digits), n (one or two), B (a month's name), R (a Roman numeral) and the
+# MARKERS. The fields a, b and c are day, month and year in an order that the column must show;
+# `sub` is a month, quarter or week; `short` is a year of two digits; `last` ends a run of months.
+_DATES = {
+    "ynn": "year month day",
+    "yMnn": "year - month day",
+    "ynMn": "year month - day",
+    "ynnn": "year month day hour",
+    "nny": "a b year",
+    "nnyn": "a b year hour",
+    "nnn": "a b c",
+    "nBy": "day month year",
+    "nRy": "day month year",
+    "Bny": "month day year",
+    "yBn": "year month day",
+    "nBn": "day month short",
+    "Bnn": "month day short",
+    "By": "month year",
+    "yB": "year month",
+    "Bn": "month short",
+    "nB": "short month",
+    "yn": "year sub",
+    "ny": "sub year",
+    "yR": "year sub",
+    "Ry": "sub year",
+    "y": "year",
+    "yJn": "year - -",
+    "yy": "year next_year",
+    "B": "month",
+    "R": "sub",
+    "BB": "month last",
+    "yBB": "year month last",
+    "BBy": "month last year",
+    "ByBy": "month year last -",
+    "BQy": "in_quarter - year",
+    "yBQ": "year in_quarter -",
+    # V for vecka, the Swedish week.
+    "yRn": "year - week",
+    "yWnn": "year - week weekday",
+}
+for _marker, _field in {"Q": "quarter", "W": "week", "M": "month", "K": "loose"}.items():
+    for _number in "nR":
+        for _tokens, _fields in (
+            (_marker + _number, f"- {_field}"),
+            (_number + _marker, f"{_field} -"),
+        ):
+            _DATES[_tokens] = _fields
+            _DATES["y" + _tokens] = f"year {_fields}"
+            _DATES[_tokens + "y"] = f"{_fields} year"
+    _DATES[_marker + "nn"] = f"- {_field} short"
+    _DATES["n" + _marker + "n"] = f"short - {_field}"
+
+_CLOCK = re.compile(
+    r"(?:T?(?P<hour>n):(?P<minute>n)(?::(?P<second>n)(?:\.[nyx])?)?"
+    r"|(?<=n.n)T(?P<bare>n)(?P<bare_minute>n)?n?|(?<=ynn)T(?P<packed>n)(?P<packed_minute>n)?n?"
+    r"|(?<=n\.n\.y)(?P<dotted>n)\.(?P<dotted_minute>n)(?:\.n)?|(?P<twelve>n)(?=A))"
+    r"(?P<half>A)?(?P<zone>Z)?(?:(?P<sign>[-+])(?P<offset>n:?n|y|n)Z?$)?"
+)
+_NOTE = r"(?:\s*(?:\((?:[a-z]|9|prov\w*\.?)\)|\[[^\]]*\]|[*†¹²³⁴]+)|\s+9\))+$"
+
+
+class _Token(NamedTuple):
+    kind: str
+    value: Digits | int
+
+
+@lru_cache(maxsize=20_000)
+def form_of(shape: str) -> Form | None:
+    """The fields of a date of this shape, or None where it is no date."""
+    tokens = _tokens_of(shape) if len(shape) <= 80 else []
+    signature = "".join(token.kind for token in tokens)
+    if clock := _CLOCK.search(signature):
+        time = _clock(clock, tokens)
+        before, after = tokens[: clock.start()], tokens[clock.end() :]
+        if after and after[0].kind in "~-/":
+            after = []
+        if before and after:
+            # As in Mon Jan 5 13:00 2020.
+            before += after
+        date = _date(before or after) if before or after else {}
+        return None if date is None else date | time
+    # An interval is dated by its start.
+    cuts = [i for i, kind in enumerate(signature) if kind == "~" or 2 * i + 1 == len(tokens) > 10]
+    for end in (len(tokens), *cuts):
+        date = _date(tokens[:end])
+        if date and (end == len(tokens) or len(date) >= 3):
+            return date
+    return None
+
+
+def _tokens_of(shape: str) -> list[_Token]:
+    runs = iter(re.finditer(rb"9+", shape.encode()))
+    text = re.sub(_NOTE, "", shape, flags=re.IGNORECASE)
+    # Folding turns raised and wide digits into plain ones, which would upset the runs.
+    text = plain(re.sub(r"[⁹₉９]", "?", text))
+    text = re.sub(r"\b([ap])\.m\.?", r"\1m", re.sub(r"(?<=9)h(?=99$)", ":", text))
+    text = re.sub(r"^(?:w/[ec]|week (?:end|begin|commenc|start|of)\w*)", "", text)
+    tokens: list[_Token] = []
+    for word in re.findall(r"9+|[^\W\d_]+|- |[^\s,()_'°]", text):
+        if word[0] == "9":
+            run = next(runs, None)
+            if run is None:
+                return []
+            tokens += _numbers(run.start(), len(word), tokens[-1].kind if tokens else "")
+        elif month := month_named(word):
+            tokens.append(_Token("B", month))
+        elif word in ROMAN:
+            tokens.append(_Token("R", ROMAN.index(word) + 1))
+        elif word in MARKERS:
+            tokens.append(_Token(MARKERS[word], int(word == "pm")))
+        elif word in ZONES:
+            tokens.append(_Token("Z", ZONES[word]))
+        elif not is_filler(word):
+            tokens.append(_Token("~" if word == "- " else word if word in ":+-/." else "?", 0))
+    return tokens
+
+
+def _numbers(start: int, length: int, previous: str) -> list[_Token]:
+    if length == 8 and previous != ".":
+        return [_Token("y", Digits(start, 4)), *_numbers(start + 4, 4, "T")]
+    if previous == "T" and length in (4, 6):
+        return [_Token("n", Digits(start + i, 2)) for i in range(0, length, 2)]
+    return [_Token({1: "n", 2: "n", 4: "y"}.get(length, "x"), Digits(start, length))]
+
+
+def _clock(clock: re.Match[str], tokens: list[_Token]) -> Form:
+    form: Form = {}
+    for group, matched in clock.groupdict().items():
+        if matched and group not in ("sign", "offset"):
+            name = "hour" if group in ("bare", "packed", "dotted", "twelve") else group
+            form[name.rpartition("_")[2]] = tokens[clock.start(group)].value
+    if clock["offset"]:
+        numbers = [t.value for t in tokens[slice(*clock.span("offset"))] if t.kind != ":"]
+        if clock["offset"] == "y" and isinstance(packed := numbers[0], Digits):
+            numbers = [Digits(packed.start, 2), Digits(packed.start + 2, 2)]
+        form |= dict(zip(("offset_hour", "offset_minute"), numbers, strict=False))
+        form["offset_sign"] = -1 if clock["sign"] == "-" else 1
+    return form
+
+
+def _date(tokens: list[_Token]) -> Form | None:
+    signature = "".join(token.kind for token in tokens).rstrip(".")
+    kept = [token for token in tokens if token.kind not in ":-~/."]
+    key = "".join(token.kind for token in kept).replace("T", "Q")
+    values = [token.value for token in kept]
+    fields = _DATES.get(key)
+    if re.fullmatch(r"(y/)?n[-~]nM?", signature):
+        fields = "year month last" if key[0] == "y" else "month last"
+    elif key == "yRn" and signature != key:
+        fields = "year month day"
+    elif key == "nQn" and isinstance(values[0], Digits) and values[0].length == 1:
+        fields = "quarter - short"
+    if fields is None:
+        return None
+    form = {name: value for name, value in zip(fields.split(), values, strict=False) if name != "-"}
+    return form | {"dotted": 1} if signature.startswith("n.n.") else form

@@ -1,0 +1,165 @@
+"""Delimited text: its encoding, its separator and its cells."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from analytics.errors import DeseasonError
+from analytics.sources.files.cells import Grid, Kind, matches
+from analytics.sources.options import SEPARATORS
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "cp850", "mac_roman")
+_OTHER_SCRIPTS = ("cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "cp1256")
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32, where a byte-order mark or the zero bytes show it."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros):
+            return encoding
+    return None
+
+
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, str]:
+    """The text, with plain line ends, and the name of its encoding."""
+    stated = encoding or marked_encoding(data)
+    encoding = stated or "utf-8"
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise DeseasonError(f"{encoding!r} is not an encoding. Try utf-8 or cp1252.") from None
+    except UnicodeError:
+        if stated:
+            raise DeseasonError(
+                f"The file is not valid {encoding}. Name another encoding, or save it as UTF-8."
+            ) from None
+        encoding = _legacy_encoding(data)
+        text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
+        notes.append(
+            f"The file is not UTF-8 and is read as {encoding}. Check that names look right."
+        )
+    text = text.lstrip("\ufeff").rstrip("\0")
+    if "\0" in text[:4000]:
+        raise DeseasonError("The file is not a table. Give a CSV, TSV, xlsx, xls or Parquet file.")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
+
+
+def _legacy_encoding(data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # Digits say nothing of a language and would drown the few words that do.
+    cells = re.split(rb"[\r\n,;\t]", data[:1_000_000] + b"\n" + data[-10_000:])
+    sample = b" ".join(islice(dict.fromkeys(c for c in cells if not c.isascii()), 300))
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)] or [1]
+    candidates = _LATIN if np.mean(runs) < 1.8 else _OTHER_SCRIPTS
+    found = from_bytes(sample, cp_isolation=list(candidates), threshold=0.5)
+    best = found.best()
+    if best is None:
+        return "cp1252"
+    tied = {
+        name
+        for match in found
+        if match.chaos <= best.chaos + 0.05
+        and (candidates is _LATIN or match.coherence >= best.coherence)
+        for name in match.could_be_from_charset
+    }
+    return next((name for name in candidates if name in tied), best.encoding)
+
+
+def text_grid(text: str, separator: str | None) -> Grid:
+    """The cells of the text. `separator` is a key of SEPARATORS, or None to work it out."""
+    if re.match(r"\s*(<[!?a-zA-Z]|[{\[]\s*[\"{\[])", text):
+        raise DeseasonError(
+            "The file holds a web page, XML or JSON, not a table. Download it as CSV or xlsx."
+        )
+    if declared := re.match(r'"?sep=(.)"?\n', text):
+        names = {mark: name for name, mark in SEPARATORS.items()}
+        separator = separator or names.get(declared[1])
+        text = text[declared.end() - 1 :]
+    if separator is None:
+        separator, quoted_whole = _find_separator(text)
+        if quoted_whole:
+            text = "\n".join(_unquoted(text.split("\n")))
+    return _split(text, separator)
+
+
+def _unquoted(lines: Iterable[str]) -> Iterator[str]:
+    """Lines that a spreadsheet opened into one column and saved again in quotes."""
+    for line in lines:
+        whole = re.fullmatch(r'"((?:[^"]|"")*)"', line)
+        yield whole[1].replace('""', '"') if whole else line
+
+
+def _find_separator(text: str) -> tuple[str, bool]:
+    lines = text[:200_000].split("\n")[:200]
+    sample = "\n".join(line[:2000] for line in lines if not line.startswith("#"))
+    for quoted_whole in (False, True):
+        if quoted_whole:
+            sample = "\n".join(_unquoted(sample.split("\n")))
+        scores = {name: _value_cells(sample, name) for name in SEPARATORS if name != "space"}
+        if not quoted_whole and _value_cells(sample, "space") > 3 * max(scores.values()):
+            return "space", False
+        if any(scores.values()):
+            return max(scores, key=lambda name: scores[name]), quoted_whole
+    return "comma", False
+
+
+def _value_cells(sample: str, separator: str) -> int:
+    """The numbers that this separator sets free, in lines where it leaves no other one in place."""
+    if SEPARATORS[separator] not in sample:
+        return 0
+    grid = _split(sample, separator)
+    unsplit = matches(grid.text(), r'[;\t|]"?[-+]?\d').reshape(grid.at.shape).any(axis=1)
+    kinds = grid.kinds[~unsplit, 1:]
+    return int(((kinds >= Kind.WHOLE) | (kinds == Kind.MISSING)).sum())
+
+
+def _split(text: str, separator: str) -> Grid:
+    mark = SEPARATORS[separator]
+    if separator == "space":
+        text = re.sub(r"(?m)^ +| +$", "", text)
+        text = re.sub(" +", " ", text)
+    if '"' not in text:
+        rows = pc.split_pattern(pc.split_pattern(pa.array([text]), "\n").flatten(), mark)
+        return Grid.of(rows.flatten(), rows.value_lengths().to_numpy(), separator=separator)
+    text = re.sub(rf'" +(?={re.escape(mark)}|\n)', '"', text) if mark != " " else text
+    try:
+        cells, widths = _collected(
+            csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True, strict=True)
+        )
+    except csv.Error:
+        # A stray quote must spoil one line, not swallow all that follow.
+        limit = csv.field_size_limit()
+        cells, widths = _collected(
+            next(csv.reader([line], delimiter=mark), [])
+            if len(line) < limit
+            else line.replace('"', "").split(mark)
+            for line in text.split("\n")
+        )
+    return Grid.of(cells, widths, separator=separator)
+
+
+def _collected(rows: Iterator[list[str]]) -> tuple[pa.Array, np.ndarray]:
+    cells = [pa.array([], pa.string())]
+    widths: list[int] = []
+    while batch := list(islice(rows, 500)):
+        cells.append(pa.array(list(chain.from_iterable(batch)), pa.string()))
+        widths.extend(map(len, batch))
+    return pa.concat_arrays(cells), np.array(widths, dtype=np.int64)

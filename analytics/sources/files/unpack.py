@@ -1,0 +1,222 @@
+"""Opening a file within the size limits, whatever its name says it is."""
+
+import datetime as dt
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from analytics.errors import DeseasonError
+from analytics.sources.files.cells import Grid, Kind, check_cells
+from analytics.sources.files.text import decode, marked_encoding, text_grid
+from analytics.sources.options import ReadOptions
+
+MAX_BYTES = 100_000_000
+MAX_ROWS = 5_000_000
+# Title, header and footer lines are not rows of data.
+_SPARE_LINES = 1
+
+
+@dataclass
+class Opened:
+    """The sheets of a file by name; a file that has no sheets has one called ""."""
+
+    format: str
+    sheets: dict[str, Grid]
+    encoding: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def open_file(source: str | PathLike[str] | bytes, options: ReadOptions) -> Opened:
+    data = source if isinstance(source, bytes) else _file_bytes(Path(source))
+    _check_size(len(data))
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            data = _limited(gzip.GzipFile(fileobj=io.BytesIO(data)))
+        if data.startswith(b"PK\x03\x04"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                _check_size(sum(member.file_size for member in archive.infolist()))
+                if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.isdisjoint(
+                    archive.namelist()
+                ):
+                    _check_spans(archive)
+                    return _workbook(data, options)
+                data = _only_member(archive)
+    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError):
+        raise _damaged("compressed file") from None
+    if data.startswith((b"\xd0\xcf\x11\xe0", b"PK\x03\x04")):
+        return _workbook(data, options)
+    if data.startswith(b"PAR1"):
+        return Opened("Parquet", {"": _parquet(data)})
+    if not data.strip():
+        raise DeseasonError("The file is empty. Download or save it again.")
+    if not marked_encoding(data):
+        _check_rows(max(data.count(b"\n"), data.count(b"\r")) - _SPARE_LINES)
+    notes: list[str] = []
+    text, encoding = decode(data, options.encoding, notes)
+    _check_rows(text.count("\n") - _SPARE_LINES)
+    return Opened("text", {"": text_grid(text, options.separator)}, encoding, notes)
+
+
+def _file_bytes(path: Path) -> bytes:
+    try:
+        _check_size(path.stat().st_size)
+        with path.open("rb") as file:
+            return _limited(file)
+    except FileNotFoundError:
+        raise DeseasonError(f"There is no file {path}. Check the name and folder.") from None
+    except OSError as error:
+        raise DeseasonError(f"{path} cannot be read: {error.strerror}. Give a file.") from None
+
+
+def _limited(file: IO[bytes] | gzip.GzipFile) -> bytes:
+    data = file.read(MAX_BYTES + 1)
+    _check_size(len(data))
+    return data
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise DeseasonError(
+            f"The file is too large: more than {MAX_BYTES // 10**6} MB once unpacked. "
+            "Keep only the series and years that you need."
+        )
+
+
+def _check_rows(rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise DeseasonError(
+            f"The file is too large: more than {MAX_ROWS // 10**6} million rows. "
+            "Keep only the series and years that you need."
+        )
+
+
+def _damaged(what: str) -> DeseasonError:
+    return DeseasonError(
+        f"The {what} is damaged, cut short or protected by a password. Download or save it again."
+    )
+
+
+def _only_member(archive: zipfile.ZipFile) -> bytes:
+    members = [
+        member
+        for member in archive.infolist()
+        if not member.is_dir() and not re.search(r"(?i)meta_?data|readme|__MACOSX", member.filename)
+    ]
+    if len(members) != 1:
+        raise DeseasonError(
+            f"The ZIP archive holds {len(members)} files of data. Unpack it and give one of them."
+        )
+    with archive.open(members[0]) as file:
+        return _limited(file)
+
+
+def _check_spans(archive: zipfile.ZipFile) -> None:
+    """One stray cell in a far corner would make the workbook reader fill all memory."""
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            xml = archive.read(name)
+            letters = set(re.findall(rb' r="([A-Z]{2,3})\d+"[^>]*(?<!/)>', xml)) or {b"Z"}
+            last = max(letters, key=lambda column: (len(column), column))
+            columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(last)))
+            last_value = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"))
+            row = re.match(rb'row r="(\d+)"', xml[xml.rfind(b'row r="', 0, last_value) :][:20])
+            check_cells(int(row[1]) if row else 1, columns)
+
+
+def _workbook(data: bytes, options: ReadOptions) -> Opened:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+        rows = {name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items()}
+    except CalamineError:
+        raise _damaged("workbook") from None
+    return Opened("workbook", {name: _sheet(rows[name], options) for name in rows})
+
+
+def _sheet(rows: list[list[Any]], options: ReadOptions) -> Grid:
+    values = [value for row in rows for value in row]
+    grid = Grid.of(
+        pa.array([_spelled(value) for value in values], pa.string()),
+        np.array([len(row) for row in rows], dtype=np.int64),
+        typed=np.array([not isinstance(value, str) for value in values], dtype=bool),
+    )
+    if grid.at.shape[1] == 1 and (grid.kinds == Kind.TEXT).any():
+        # Lines of a CSV file pasted into one column.
+        return text_grid("\n".join(grid.strings()), options.separator)
+    return grid
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(int(value))
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, dt.datetime):
+        # Serial numbers fall a hair short of the second that they stand for.
+        return (value + dt.timedelta(seconds=0.5)).isoformat(timespec="seconds")
+    if isinstance(value, dt.timedelta):
+        minutes = round(value.total_seconds() / 60)
+        return f"{minutes // 60}:{minutes % 60:02}"
+    return str(value)
+
+
+def _parquet(data: bytes) -> Grid:
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(pa.BufferReader(data))
+        about = file.metadata
+        _check_rows(about.num_rows)
+        _check_size(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
+        # Repeated values pack into almost nothing, but each takes eight bytes when read.
+        _check_size(8 * about.num_rows * about.num_columns)
+        table = file.read(use_threads=False)
+        names = [n for n in table.column_names if not pa.types.is_nested(table[n].type)]
+        columns = [_parquet_text(table[name].combine_chunks()) for name in names]
+    except (pa.ArrowException, OSError, KeyError):
+        raise _damaged("Parquet file") from None
+    header = ["" if name.startswith("__index_level") else name for name in names]
+    rows, width = len(table), len(names)
+    by_row = np.arange(rows * width).reshape(width, rows).T.ravel()
+    body = pa.concat_arrays([*columns, pa.array([], pa.string())]).take(by_row)
+    typed = [
+        pa.types.is_floating(table[n].type) or pa.types.is_decimal(table[n].type) for n in names
+    ]
+    return Grid.of(
+        pa.concat_arrays([pa.array(header, pa.string()), body]),
+        np.full(rows + 1, width),
+        typed=np.tile(np.array(typed, dtype=bool), rows + 1),
+    )
+
+
+def _parquet_text(column: pa.Array) -> pa.Array:
+    if isinstance(column.type, pa.BaseExtensionType) or column.type == pa.bool_():
+        values = column.to_pandas()
+        return pa.array(values.map(_spelled, na_action="ignore"), pa.string(), from_pandas=True)
+    if pa.types.is_timestamp(column.type):
+        return iso_text(pd.DatetimeIndex(column.to_pandas()))
+    return column.cast(pa.string())
+
+
+def iso_text(dates: pd.DatetimeIndex) -> pa.Array:
+    """Dates and times to the second, with their offsets if they have a zone."""
+    clock = pa.array(dates.tz_localize(None).round("s").as_unit("s")).cast(pa.string())
+    if dates.tz is None:
+        return clock
+    minutes = (dates.tz_localize(None) - dates.tz_convert(None)) / pd.Timedelta(minutes=1)
+    codes, distinct = pd.factorize(minutes.fillna(0).astype(int))
+    offsets = [f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in distinct]
+    return pc.binary_join_element_wise(clock, pa.array(offsets, pa.string()).take(codes), "")
