@@ -7,7 +7,8 @@
   let typing;
 
   deseason.url = () => location.pathname + location.search;
-  const address = () => ({ url: deseason.url(), narrow: phone.matches, drawing: drawings++ });
+  const address = () => ({ url: deseason.url(), narrow: phone.matches, drawing: ++drawings });
+  deseason.current = () => document.querySelector(".window")?.dataset.drawing === `${drawings}`;
   deseason.redraw = () => dash_clientside.set_props("address", { data: address() });
 
   deseason.set = (changes) => {
@@ -49,7 +50,7 @@
     const link = event.target.closest("a[href]");
     const elsewhere = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
     if (!link || elsewhere || link.origin !== location.origin || link.hash) return;
-    if (/^(download|api)\//.test(link.pathname.slice(document.body.dataset.root.length))) return;
+    if (/^(download\/|api\/|sign-)/.test(link.pathname.slice(document.body.dataset.root.length))) return;
     event.preventDefault();
     deseason.go(link.href);
   });

@@ -27,15 +27,19 @@
     if (!page || document.hidden || drawing()) return;
     if (!keys.length && Date.now() - asked < IDLE_MS) return;
     asked = Date.now();
+    const drawn = page.dataset.drawing;
     const jobs = keys.slice(0, WATCHED_JOBS).join(",");
     const reply = await fetch(`${document.body.dataset.root}api/pulse?jobs=${jobs}`);
-    if (reply.status === 429) return;
+    if (reply.status === 401) return location.reload();
+    if (reply.status === 429) return deseason.say("Too many requests. This page will catch up.");
     const pulse = await reply.json();
     showProgress(pulse.jobs);
     const ended = Object.values(pulse.jobs).includes(null);
     if (offline) deseason.say("");
-    if ((offline || ended || pulse.stamp !== page.dataset.stamp) && !typing()) deseason.redraw();
     offline = false;
+    // The answer is out of date if the page was drawn again while it was on its way.
+    if (drawing() || typing() || page.dataset.drawing !== drawn) return;
+    if (ended || pulse.stamp !== page.dataset.stamp || !deseason.current()) deseason.redraw();
   }
 
   async function beat() {

@@ -1,18 +1,20 @@
 """The application factory."""
 
-import hashlib
-import secrets
 from pathlib import Path
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
-from flask import Flask, Response, g, request
+from flask import Flask, Response, current_app, g, request
 
-from analytics.workspace.facade import Workspace
+from analytics.errors import DeseasonError
+from analytics.workspace.facade import UnknownIndicator, Workspace
 from dashboard import frame, routes
 from dashboard.addresses import view_at
+from dashboard.hosting import responses
+from dashboard.hosting.access import Gate
+from dashboard.hosting.configuration import Hosting
 from dashboard.pages import pages
-from dashboard.view import Content, Visitor
+from dashboard.view import Content
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -27,24 +29,30 @@ INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def create_app(workspace: Workspace) -> Flask:
+def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
+    hosting = hosting or Hosting()
     server = Flask(__name__, static_folder=None)
-    server.config.update(WORKSPACE=workspace, ROOT="/")
-
-    @server.before_request
-    def identify() -> None:
-        g.cookie = request.cookies.get("deseason_visitor") or secrets.token_urlsafe(24)
-        g.visitor = Visitor(hashlib.sha256(g.cookie.encode()).hexdigest()[:32], True)
-
-    @server.after_request
-    def remember(response: Response) -> Response:
-        if "cookie" in g and "deseason_visitor" not in request.cookies:
-            response.set_cookie("deseason_visitor", g.cookie, httponly=True, samesite="Lax")
-        return response
-
+    server.config.update(WORKSPACE=workspace, ROOT=hosting.root)
+    responses.strip_prefix(server, hosting.root)
+    responses.log_requests(server)
+    responses.compress(server)
+    Gate(server, hosting, workspace.folder)
     routes.register(server)
-    _add_pages(server, "/")
+    responses.protect(server, _add_pages(server, hosting.root).csp_hashes())
+    server.after_request(_not_found)
     return server
+
+
+def _not_found(response: Response) -> Response:
+    """Dash answers any address with its empty window. The page says what is wrong; so do we."""
+    if request.url_rule and request.url_rule.rule == "/<path:path>" and response.status_code == 200:
+        view = view_at(current_app.config["ROOT"] + request.path.lstrip("/"))
+        try:
+            if frame.page_of(view).applies:
+                view.lookup(view.id or "")
+        except DeseasonError as error:
+            response.status_code = 404 if isinstance(error, UnknownIndicator) else 503
+    return response
 
 
 def _add_pages(server: Flask, root: str) -> Dash:
@@ -73,7 +81,9 @@ def _add_pages(server: Flask, root: str) -> Dash:
     @app.callback(Output("window", "children"), Input("address", "data"))
     def draw(address: Any) -> Content:
         address = address if isinstance(address, dict) else {}
-        return frame.draw(view_at(str(address.get("url", "")), bool(address.get("narrow"))))
+        view = view_at(str(address.get("url", "")), bool(address.get("narrow")))
+        g.drawn = f"/{view.path}"
+        return frame.draw(view, address.get("drawing", 0))
 
     app.clientside_callback(
         ClientsideFunction("deseason", "zoom"),

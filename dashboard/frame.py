@@ -15,15 +15,15 @@ from dashboard.slots import slot
 from dashboard.view import Content, Page, View
 
 
-def draw(view: View) -> Content:
-    """The whole window for this address."""
+def draw(view: View, drawing: int = 0) -> Content:
+    """The whole window for this address. `drawing` is the browser's number for its request."""
     # Taken first, so that data arriving while the page is drawn have it drawn again.
     stamp = stamp_of(view.workspace)
     content = guarded(view, _content)
     return html.Div(
         [_masthead(view), html.Main(content, id="main", tabIndex="-1"), _footer(view)],
         className="window",
-        **attributes(data_stamp=stamp, data_title=_title(view), data_address=view.here()),
+        **attributes(data_stamp=stamp, data_title=_title(view), data_drawing=drawing),
     )
 
 
@@ -87,6 +87,9 @@ def _masthead(view: View) -> Content:
         for path, page in pages().items()
         if page.applies is None
     ]
+    if account := view.visitor.account:
+        text, href = account.replace("-", " ").capitalize(), view.url(account, next=view.here())
+        menu.append(html.A(text, href=href, className="account"))
     return html.Header(
         html.Div(
             [

@@ -26,11 +26,15 @@ VARIANTS = ("route", "release", "as_of")
 
 @dataclass(frozen=True)
 class Visitor:
-    """`key` stands for one browser; `name` is for records such as who made a release."""
+    """`key` stands for one browser; `name` is for records such as who made a release.
+
+    `account` is the page that this visitor can sign in or out on, if any.
+    """
 
     key: str
     editor: bool
     name: str = ""
+    account: str = ""
 
 
 @dataclass(frozen=True)

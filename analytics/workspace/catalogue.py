@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, Self, TypeVar
 
@@ -134,6 +135,13 @@ class Catalogue:
     @property
     def bundled(self) -> bool:
         return self.path == bundled_catalogue()
+
+    @cached_property
+    def data_files(self) -> list[Path]:
+        """The files that entries of any section name."""
+        entries = (table for section in self.tables.values() for table in section.values())
+        names = (table.get(key) for table in entries for key in ("file", "regressors"))
+        return sorted({self.locate(name) for name in names if isinstance(name, str)})
 
     def locate(self, file: str) -> Path:
         """A file that an entry names, relative to the catalogue."""

@@ -21,7 +21,8 @@ from analytics.series.frequency import Frequency, infer_frequency
 from analytics.workspace import indicators
 from analytics.workspace.cache import MEGABYTE, Cache, Memory
 from analytics.workspace.catalogue import Catalogue, Entry, bundled_catalogue, file_stamp
-from analytics.workspace.jobs import Job, Jobs
+from analytics.workspace.jobs import Job, Jobs, Pending
+from analytics.workspace.worker import LocalWorker, Worker
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +59,8 @@ class Workspace:
                 f"The workspace {self.folder} cannot be made: {error.strerror}. "
                 "Choose another folder with --workspace."
             ) from None
-        self.jobs = Jobs(Cache(self.folder / "cache"), workers)
+        cache = Cache(self.folder / "cache", _count("DESEASON_CACHE_MB", 1024) * MEGABYTE)
+        self.jobs = Jobs(cache, [_new_worker() for _ in range(workers)])
         self.memory = Memory(256 * MEGABYTE)
         self._catalogue: tuple[Catalogue, list[Any]] | None = None
         self._entries: tuple[str, dict[str, Entry]] = ("", {})
@@ -85,11 +87,14 @@ class Workspace:
 
     def stamp(self) -> str:
         """Changes whenever open pages should be drawn again."""
+        return f"{list(map(file_stamp, self.catalogue.data_files))}{self._listing_stamp()}"
+
+    def _listing_stamp(self) -> str:
         return f"{list(map(file_stamp, self.catalogue.files))}{indicators.stamp(self)}"
 
     def entries(self) -> dict[str, Entry]:
         """Every indicator that anybody may see, also those that are not `listed`."""
-        if (stamp := self.stamp()) != self._entries[0]:
+        if (stamp := self._listing_stamp()) != self._entries[0]:
             entries: dict[str, Entry] = {}
             for section in ORIGINS:
                 if not find_spec(ORIGINS[section]):
@@ -120,6 +125,8 @@ class Workspace:
         return _origin(entry.section).observations(self, entry)
 
     def frequency(self, entry: Entry) -> Frequency:
+        if entry.section == "composites":
+            return Frequency.WEEKLY  # Known before its inputs are adjusted.
         return infer_frequency(pd.DatetimeIndex(self.series(entry).dropna().index))
 
     def spec(self, entry: Entry, overrides: Mapping[str, Any] | None = None) -> Spec:
@@ -140,19 +147,63 @@ class Workspace:
 
         `variant` picks among an indicator's results: a `route`, a `release`, a date `as_of`.
         """
+        if release := (variant or {}).get("release"):
+            from analytics.workspace.releases import released
+
+            return released(self, entry, release, overrides or {})
         origin = _origin(entry.section)
         return origin.adjustment(self, entry, overrides or {}, variant or {}, background)
 
     def warm(self) -> None:
-        """Queue the adjustment of every listed indicator. Pages show what goes wrong."""
+        """Queue the adjustment and verdict of every listed indicator."""
+        from analytics.workspace.diagnosing import submit_diagnosis
+
         self.jobs.scheduler.start()
         with contextlib.suppress(DeseasonError):
             for entry in self.entries().values():
                 try:
                     if entry.listed and self.has_data(entry):
-                        self.adjustment(entry, background=True)
+                        job = self.adjustment(entry, background=True)
+                        submit_diagnosis(self.jobs, job, background=True)
+                except Pending:
+                    continue
                 except DeseasonError as error:
                     log.warning("%s: %s", entry.id, error)
+
+
+def cores() -> int:
+    """Those that this process may use, where the system tells."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def usual_workers(most: int | None = 4) -> int:
+    """How many jobs a process runs at once. With two, one is always free for a reader."""
+    usual = 8 if os.environ.get("DESEASON_BROKER") else max(min(cores(), most or cores()), 2)
+    return _count("DESEASON_WORKERS", usual)
+
+
+def cluster_module() -> ModuleType:
+    try:
+        return import_module("analytics.workspace.cluster")
+    except ImportError:
+        raise DeseasonError(
+            "DESEASON_BROKER needs Celery. Install Deseason with the extra cluster: "
+            "pip install '.[cluster]'."
+        ) from None
+
+
+def _new_worker() -> Worker:
+    broker = os.environ.get("DESEASON_BROKER")
+    return cluster_module().ClusterWorker(broker) if broker else LocalWorker()
+
+
+def _count(variable: str, default: int) -> int:
+    text = os.environ.get(variable, "").strip() or str(default)
+    if not text.isdecimal() or int(text) < 1:
+        raise DeseasonError(f"{variable} cannot be {text!r}. Give a whole number above zero.")
+    return int(text)
 
 
 def _origin(section: str) -> ModuleType:

@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar
@@ -12,7 +12,7 @@ from analytics.workspace.cache import MEGABYTE, Cache, Memory
 from analytics.workspace.codec import Deferred, fingerprint, unpack
 from analytics.workspace.scheduler import Scheduler
 from analytics.workspace.tasks import code_version, name_of
-from analytics.workspace.worker import LocalWorker, Worker
+from analytics.workspace.worker import Worker
 
 T = TypeVar("T")
 _ABSENT = object()
@@ -20,15 +20,19 @@ _ABSENT = object()
 
 @dataclass(frozen=True)
 class Status:
-    """`idle` is a job that nobody has asked this process for."""
+    """An `idle` job has not been asked of this process. A `lost` one kept losing its worker."""
 
-    state: Literal["idle", "queued", "running", "done", "failed", "cancelled"]
+    state: Literal["idle", "queued", "running", "done", "failed", "lost", "cancelled"]
     done: float | None = None
     message: str = ""
 
     @property
     def pending(self) -> bool:
         return self.state in ("queued", "running")
+
+    @property
+    def stopped(self) -> bool:
+        return self.state in ("failed", "lost", "cancelled")
 
 
 @dataclass(eq=False)
@@ -55,7 +59,7 @@ class Job(Deferred, Generic[T]):
             if (value := self.jobs.load(self.key)) is not _ABSENT:
                 return value
             status = self.status()
-            if status.state in ("failed", "cancelled"):
+            if status.stopped:
                 raise JobFailed(self, status.message)
             if status.state == "idle":
                 self.jobs.scheduler.add(self, background=False)
@@ -71,6 +75,18 @@ class Job(Deferred, Generic[T]):
                 if timeout is not None and time.monotonic() - started > timeout:
                     raise
                 self.jobs.scheduler.wait_for_change(0.2)
+
+    def retry(self) -> None:
+        """Forget an earlier failure, of this job or of its parts."""
+        for job in self.stopped():
+            self.jobs.retry(job.key)
+
+    def stopped(self) -> Iterator["Job[Any]"]:
+        """This job and its parts, as far as they failed or were cancelled."""
+        if self.status().stopped:
+            yield self
+        for part in self.parts:
+            yield from part.stopped()
 
     def packed(self) -> bytes:
         if (data := self.jobs.cache.get(f"result:{self.key}")) is None:
@@ -95,11 +111,9 @@ class JobFailed(DeseasonError):
 class Jobs:
     """With no workers, a job runs at once in the thread that submits it."""
 
-    def __init__(
-        self, cache: Cache, workers: int = 0, new_worker: Callable[[], Worker] = LocalWorker
-    ) -> None:
+    def __init__(self, cache: Cache, workers: Sequence[Worker] = ()) -> None:
         self.cache = cache
-        self.scheduler = Scheduler(cache, [new_worker() for _ in range(workers)])
+        self.scheduler = Scheduler(cache, list(workers))
         self._results = Memory(256 * MEGABYTE)
 
     def submit(

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 LEASE_SECONDS = 15
-STOPPED_SECONDS = 600
+# How long a job that stopped is not started again unasked. Workers may soon be back.
+STOPPED_SECONDS = {"failed": 600, "cancelled": 600, "lost": 60}
 ATTEMPTS = 3
 REQUESTS_PER_VISITOR = 6
 REQUESTS_OF_ALL_VISITORS = 60
@@ -142,7 +143,8 @@ class Scheduler:
         return f"result:{key}" in self._cache or f"stopped:{key}" in self._cache
 
     def _stop(self, key: str, state: str, message: str) -> None:
-        self._cache.set(f"stopped:{key}", json.dumps([state, message]).encode(), STOPPED_SECONDS)
+        record = json.dumps([state, message]).encode()
+        self._cache.set(f"stopped:{key}", record, STOPPED_SECONDS[state])
 
     def _work(self, worker: Worker) -> None:
         try:
@@ -219,7 +221,7 @@ class Scheduler:
         item.attempts += 1
         log.warning("Attempt %d of %s was lost.", item.attempts, name_of(item.job.function))
         if item.attempts >= ATTEMPTS:
-            self._stop(item.job.key, "failed", message)
+            self._stop(item.job.key, "lost", message)
         return item.attempts >= ATTEMPTS
 
     def _record(self, job: "Job[Any]", reply: Reply) -> None:

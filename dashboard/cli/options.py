@@ -9,6 +9,7 @@ import click
 
 from analytics.errors import DeseasonError
 from dashboard.cli import workspace_option
+from dashboard.cli.reading import read_options
 
 if TYPE_CHECKING:
     from analytics.workspace.facade import Workspace
@@ -58,17 +59,10 @@ def source_options(command: Command) -> Command:
     def with_source(source: str, column: str | None, timezone: str | None, **rest: Any) -> Any:
         from dashboard.cli.source import Source
 
-        return command(source=Source(source, column, timezone, rest.pop("reading", {})), **rest)
+        return command(source=Source(source, column, timezone, rest.pop("reading")), **rest)
 
-    decorated: Command = workspace_option(with_source)
-    try:
-        from dashboard.cli.reading import read_options
-
-        decorated = read_options(decorated)
-    except ImportError:
-        pass
     return _decorated(
-        decorated,
+        read_options(workspace_option(with_source)),
         [
             click.argument("source"),
             click.option("--column", metavar="NAME", help="The series, if the file has several."),

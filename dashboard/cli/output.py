@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -11,8 +10,8 @@ from typing import Any
 import click
 import pandas as pd
 
-from analytics.errors import DeseasonError
 from analytics.workspace.exports import FORMATS, export
+from analytics.workspace.files import write_whole
 
 
 def write_table(table: pd.DataFrame, path: Path | None, about: Mapping[str, str] = {}) -> None:
@@ -31,26 +30,11 @@ def write_notes(notes: Iterable[str]) -> None:
 
 
 def write_bytes(content: bytes, path: Path | None) -> None:
-    """A file is replaced whole or not at all."""
-    if path is None or str(path) == "-":
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
+    if path is not None and str(path) != "-":
+        write_whole(path, content)
         return
-    try:
-        if path.exists() and not path.is_file():
-            path.write_bytes(content)
-            return
-        target = path.resolve()
-        draft = target.with_name(f".{os.getpid()}.part")
-        try:
-            draft.write_bytes(content)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise DeseasonError(
-            f"{path} cannot be written: {error.strerror}. Choose another place, or make room."
-        ) from None
+    sys.stdout.buffer.write(content)
+    sys.stdout.buffer.flush()
 
 
 def _finite(value: Any) -> Any:

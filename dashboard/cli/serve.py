@@ -1,27 +1,60 @@
 """`deseason serve`."""
 
-import logging
-import threading
+import signal
+import sys
 
 import click
 
+from analytics.errors import DeseasonError
 from dashboard.cli import workspace_option
 from dashboard.cli.options import open_workspace
 
+THREADS = 16
+
 
 @click.command("serve")
-@click.option("--host", default="127.0.0.1", show_default=True)
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 @click.option("--port", default=8050, show_default=True, type=click.IntRange(0, 65535))
+@click.option("--refresh-every", metavar="1h", help="Fetch the latest data this often.")
 @workspace_option
-def command(host: str, port: int) -> None:
+def command(host: str, port: int, refresh_every: str | None) -> None:
     """Serve the dashboard."""
     import waitress
 
+    from analytics.workspace.facade import usual_workers
     from dashboard.app import create_app
+    from dashboard.hosting.access import LARGEST_UPLOAD
+    from dashboard.hosting.configuration import Hosting, is_loopback
+    from dashboard.hosting.process import start_background, start_log
 
-    logging.basicConfig(level=logging.INFO)
-    workspace = open_workspace(2)
-    server = waitress.create_server(create_app(workspace), host=host, port=port, threads=16)
-    threading.Thread(target=workspace.warm, daemon=True).start()
-    click.echo(f"Deseason is at http://{host}:{server.effective_port}/")
+    hosting = Hosting.from_environment(is_loopback(host))
+    start_log("WARNING" if hosting.personal else "INFO")
+    workspace = open_workspace(usual_workers())
+    workspace.entries()
+    app = create_app(workspace, hosting)
+    try:
+        server = waitress.create_server(
+            app,
+            host=host,
+            port=port,
+            threads=THREADS,
+            connection_limit=500,
+            max_request_body_size=LARGEST_UPLOAD,
+            # The application decides for itself which proxies to believe.
+            clear_untrusted_proxy_headers=False,
+        )
+    except (OSError, ValueError) as error:
+        raise DeseasonError(
+            f"Deseason cannot listen on {host}, port {port}: {getattr(error, 'strerror', error)}. "
+            "Choose another --host or --port."
+        ) from None
+    start_background(workspace, refresh_every)
+
+    port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
+    name = f"[{host}]" if ":" in host else host
+    click.echo(f"Deseason is at http://{name}:{port}{hosting.root}")
+    if not (hosting.personal or hosting.password or hosting.user_header):
+        click.echo("Nobody can edit. Set DESEASON_EDITOR_PASSWORD to let editors in.", err=True)
+    # On SystemExit waitress lets running requests end.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     server.run()

@@ -11,7 +11,8 @@ import pandas as pd
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
-from analytics.sources.read import Table, read_table
+from analytics.sources.read import read_table
+from analytics.sources.table import Table
 from dashboard.cli.options import open_workspace
 from dashboard.cli.output import write_json, write_notes
 
@@ -71,7 +72,7 @@ class Source:
     def series(self) -> pd.Series:
         if self.entry:
             return self.workspace.series(self.entry)
-        return self.table().series(self.column)
+        return self.table().series()
 
     def overrides(self, settings: Settings) -> dict[str, Any]:
         return settings.overrides | ({"timezone": self.timezone} if self.timezone else {})

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from dash import html
@@ -10,6 +10,7 @@ from dash import html
 from analytics.errors import DeseasonError
 from analytics.workspace.jobs import Job, JobFailed, Pending
 from dashboard.components.text import Tone, attributes
+from dashboard.figures.window import EmptySpan
 from dashboard.view import Content, View
 
 log = logging.getLogger(__name__)
@@ -69,10 +70,14 @@ def watch(view: View, jobs: Sequence[Job[Any]], alone: bool = False) -> Content:
 def problem(view: View, error: DeseasonError) -> Content:
     view.problems.append(error)
     if isinstance(error, JobFailed):
-        again = _job_button("retry", "Try again", list(_stopped(error.job)))
+        again = _job_button("retry", "Try again", list(error.job.stopped()))
         if error.job.status().state == "cancelled":
             return notice([html.Span(str(error)), again], "plain")
         return notice([html.Span(str(error)), again], "bad")
+    if isinstance(error, EmptySpan):
+        everything = json.dumps({"range": "all", "from": None, "to": None})
+        back = html.Button("Show all dates", className="button", **attributes(data_set=everything))
+        return notice([html.Span(str(error)), back], "warning")
     return notice(str(error), "bad")
 
 
@@ -84,13 +89,6 @@ def notice(content: Content, tone: Tone = "info") -> Content:
 def empty(*text: Content) -> Content:
     """Says why there is nothing here, and what would bring something."""
     return html.Div(list(text), className="empty")
-
-
-def _stopped(job: Job[Any]) -> Iterator[Job[Any]]:
-    if job.status().state in ("failed", "cancelled"):
-        yield job
-        for part in job.parts:
-            yield from _stopped(part)
 
 
 def _job_button(action: str, label: str, jobs: Sequence[Job[Any]]) -> Content:

@@ -31,6 +31,10 @@ _OFFERED = {
 }
 
 
+class EmptySpan(DeseasonError):
+    """The address asks for dates that the series does not have."""
+
+
 class Window(NamedTuple):
     """Times on the series' own clock, and the name of the range if it is one."""
 
@@ -61,7 +65,7 @@ def within(view: View, values: Dated, frequency: Frequency) -> Dated:
     start, end, _ = window(view, values.index, frequency)
     clock = pd.DatetimeIndex(values.index).tz_localize(None)
     if not (shown := (clock >= start) & (clock <= end)).any():
-        raise DeseasonError(
+        raise EmptySpan(
             f"There are no data in that span. Choose dates from {formats.day(clock[0])} "
             f"to {formats.day(clock[-1])}."
         )

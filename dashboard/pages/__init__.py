@@ -10,6 +10,7 @@ from dashboard.view import Page
 _MODULES = {
     "": "monitor",
     "series": "series",
+    "composite": "composite",
     "aggregates": "aggregates",
     "inflation": "inflation",
     "diagnostics": "diagnostics",

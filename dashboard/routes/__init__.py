@@ -1,17 +1,30 @@
 """Everything that is served besides the pages: downloads, actions, JSON and health."""
 
 from flask import Flask, Response
+from werkzeug.exceptions import HTTPException
 
 from analytics.errors import DeseasonError
 from analytics.workspace.facade import UnknownIndicator
 from analytics.workspace.scheduler import Busy
-from dashboard.routes import actions, api, downloads
+from dashboard.routes import account, actions, api, downloads
+
+_MESSAGES = {
+    413: "That is too large: a file may have 100 MB. Remove the series that you do not need.",
+    500: "Deseason met a fault of its own. The server's log has the details.",
+}
 
 
 def register(server: Flask) -> None:
-    for module in (actions, api, downloads):
+    for module in (account, actions, api, downloads):
         server.register_blueprint(module.routes)
     server.register_error_handler(DeseasonError, _refusal)
+    server.register_error_handler(HTTPException, _plainly)
+
+
+def _plainly(error: HTTPException) -> Response:
+    text = _MESSAGES.get(error.code or 500, error.description)
+    wait = {"Retry-After": "5"} if error.code == 429 else {}
+    return Response(f"{text}\n", error.code, wait, mimetype="text/plain")
 
 
 def _refusal(error: DeseasonError) -> Response:

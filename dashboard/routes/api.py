@@ -1,6 +1,7 @@
 """JSON: the list of indicators, the state of jobs, and the health of the server."""
 
 import contextlib
+import logging
 
 from flask import Blueprint, Response, jsonify, request
 
@@ -11,6 +12,7 @@ from dashboard.addresses import current_workspace
 from dashboard.components.states import WATCHED_JOBS
 from dashboard.frame import stamp_of
 
+log = logging.getLogger(__name__)
 routes = Blueprint("api", __name__)
 
 
@@ -42,5 +44,15 @@ def pulse() -> Response:
 
 
 @routes.get("/healthz")
-def health() -> Response:
-    return jsonify(status="ok", version=analytics.__version__)
+def health() -> tuple[Response, int]:
+    """503 if pages cannot be served; `degraded` if they can, but something needs attention."""
+    workspace, status, code = current_workspace(), "ok", 200
+    if workspace.jobs.cache.problem:
+        status = "degraded"
+    try:
+        workspace.entries()
+    except DeseasonError as error:
+        log.error("%s", error)
+        status, code = "failing", 503
+    jobs = len(workspace.jobs.scheduler)
+    return jsonify(status=status, version=analytics.__version__, jobs=jobs), code

@@ -1,6 +1,8 @@
 """Downloads: an indicator's full table, its settings, and what a chart shows."""
 
+import contextlib
 import re
+import threading
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -19,6 +21,8 @@ from dashboard.view import Download
 
 T = TypeVar("T")
 PATIENCE_SECONDS = 180
+# A waiting download holds one of the server's threads, and pages need the rest.
+_waiting = threading.BoundedSemaphore(8)
 
 routes = Blueprint("downloads", __name__)
 
@@ -49,15 +53,25 @@ def shown(name: str, ending: str) -> Response:
 
 
 def _once_computed(compute: Callable[[], T]) -> T:
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while time.monotonic() < deadline:
+    with contextlib.suppress(Pending):
+        return compute()
+    scheduler, deadline = current_workspace().jobs.scheduler, time.monotonic() + PATIENCE_SECONDS
+    if _waiting.acquire(blocking=False):
         try:
-            return compute()
-        except Pending as pending:
-            current_workspace().jobs.scheduler.wait_for_change(0.1)
-            while time.monotonic() < deadline and all(j.status().pending for j in pending.jobs):
-                current_workspace().jobs.scheduler.wait_for_change(0.2)
+            while time.monotonic() < deadline:
+                try:
+                    return compute()
+                except Pending as pending:
+                    scheduler.wait_for_change(0.1)
+                    while time.monotonic() < deadline and _all_pending(pending):
+                        scheduler.wait_for_change(0.2)
+        finally:
+            _waiting.release()
     raise Busy("The figures are still being computed. Try again in a minute.")
+
+
+def _all_pending(pending: Pending) -> bool:
+    return all(job.status().pending for job in pending.jobs)
 
 
 def _table(download: Download, name: str, ending: str) -> Response:

@@ -39,17 +39,10 @@ def serving(workspace, *flags, program=(sys.executable, "-m", "dashboard"), **en
 def settle(page):
     """Wait until the page shows its address, with no job pending and every chart drawn."""
     page.wait_for_function(
-        """() => {
-            const shown = document.querySelector(".window")?.dataset.address;
-            const parts = (url) => {
-                const { pathname, searchParams } = new URL(url, location);
-                return pathname.replace(/\\/$/, "") + [...searchParams].filter((p) => p[1]);
-            };
-            return shown && parts(shown) === parts(location.href)
-                && !document.querySelector("[data-jobs], [data-dash-is-loading], [aria-busy=true]")
-                && !document.querySelector(".dash-graph--pending")
-                && [...document.querySelectorAll(".graph")].every((g) => g.querySelector("svg"));
-        }"""
+        """() => window.deseason?.current?.()
+            && !document.querySelector("[data-jobs], [data-dash-is-loading], [aria-busy=true]")
+            && !document.querySelector(".dash-graph--pending")
+            && [...document.querySelectorAll(".graph")].every((g) => g.querySelector("svg"))"""
     )
 
 

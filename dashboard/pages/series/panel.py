@@ -21,6 +21,7 @@ from dashboard.countries import countries, regions
 from dashboard.figures.style import ACCENT, CONTRAST
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within
+from dashboard.slots import slot
 from dashboard.view import Content, View
 
 _TRANSFORMS = {"log": "Multiplicative", "none": "Additive"}
@@ -47,7 +48,7 @@ def render(view: View) -> Content:
         _span(draft, spec),
         _outliers(view, spec),
     ]
-    beside = [_decision(view), html.Div(guarded(view, _preview)), html.Div(guarded(view, _export))]
+    beside = [html.Div(guarded(view, part)) for part in (_decision, _preview, _export, _saving)]
     return html.Div([html.Div(inputs), html.Div(beside)], className="settings")
 
 
@@ -224,6 +225,10 @@ def _choices(result: Adjustment) -> Content:
     return facts([(name, value) for name, value in pairs if value != ""])
 
 
+def _saving(view: View) -> Content:
+    return slot("saving", "save_form", view) if view.visitor.editor else None
+
+
 def _export(view: View) -> Content:
     draft = _draft(view)
     link = html.A(
@@ -238,6 +243,6 @@ def _export(view: View) -> Content:
             "The file holds every automatic choice, so ",
             html.Code("deseason adjust --spec"),
             " gives the same figures again. Settings used here live in this page's address, "
-            "and change nothing for anyone else until they are saved on the Releases tab.",
+            "and change nothing for anyone else until an editor saves them.",
         ),
     ]

@@ -62,11 +62,12 @@ def _moved(move: temporal.Move, percent: bool) -> str:
 
 
 def _holidays(result: Adjustment, move: temporal.Move) -> list[str]:
-    """Those in either of the two spans that are compared."""
+    """Those with an effect in either of the two spans that are compared."""
     dates = result.history.loc[: move.end].index
     compared = dates[-2 * int((dates >= move.start).sum()) :]
     labels = result.labels[result.labels.index.isin(compared)]
-    return list(dict.fromkeys(name for label in labels for name in label.split("; ")))[:3]
+    calendar = result.history["calendar"]
+    return list(labels[calendar[labels.index] != calendar.median()].unique()[:3])
 
 
 def _contrast(raw: temporal.Move, move: temporal.Move, percent: bool, names: list[str]) -> Content:

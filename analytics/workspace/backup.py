@@ -1,0 +1,46 @@
+"""A consistent copy of a workspace that is in use."""
+
+import shutil
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
+
+from analytics.errors import DeseasonError
+
+_SQLITE = b"SQLite format 3\0"
+
+
+def back_up(workspace: Path, target: Path) -> None:
+    """Everything but the cache. The target appears whole or not at all."""
+    target = target.absolute()
+    if target.exists():
+        raise DeseasonError(f"{target} exists already. Name a new folder.")
+    if target.resolve().is_relative_to(workspace.resolve()):
+        raise DeseasonError("A backup cannot lie inside the workspace. Name a folder elsewhere.")
+
+    def left_out(folder: str, names: list[str]) -> list[str]:
+        journals = [name for name in names if name.endswith(("-wal", "-shm", "-journal", ".lock"))]
+        return journals + (["cache", "secret.key"] if Path(folder) == workspace else [])
+
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
+            draft = Path(scratch) / "workspace"
+            shutil.copytree(workspace, draft, ignore=left_out, copy_function=_copy)
+            draft.rename(target)
+    except (OSError, sqlite3.Error) as error:
+        raise DeseasonError(
+            f"The backup could not be made: {error}. Choose another place, or make room."
+        ) from None
+
+
+def _copy(source: str, target: str) -> None:
+    """A plain copy of a database would miss what is still in its log."""
+    with Path(source).open("rb") as file:
+        is_database = file.read(len(_SQLITE)) == _SQLITE
+    if not is_database:
+        shutil.copy2(source, target)
+        return
+    with closing(sqlite3.connect(source)) as live, closing(sqlite3.connect(target)) as copy:
+        live.backup(copy)

@@ -1,0 +1,1 @@
+"""Serving many people: who may do what, limits, headers and logs."""
