@@ -89,6 +89,16 @@ def irregular_calendar(adjustment: Adjustment) -> pd.Series:
     return irregular.rename("irregular").rename_axis("date")
 
 
+def by_year(values: pd.Series, frequency: Frequency) -> pd.DataFrame:
+    """A row for each year. The columns are the periods of one leap year, by their dates."""
+    dates = pd.DatetimeIndex(values.index)
+    places = pd.to_datetime({"year": 2000, "month": dates.month, "day": dates.day})
+    if frequency is Frequency.WEEKLY:
+        weeks = np.minimum((dates.dayofyear - 1) // 7, 52)
+        places = pd.Timestamp(2000, 1, 4) + pd.to_timedelta(7 * weeks, unit="D")
+    return values.groupby([dates.year, pd.DatetimeIndex(places)]).mean().unstack()
+
+
 def occasions(adjustment: Adjustment) -> dict[str, pd.DatetimeIndex]:
     """The calendar's holidays, and Easter in any case, each by the first day of its run."""
     dates = pd.DatetimeIndex(adjustment.history.index).tz_localize(None)
@@ -112,8 +122,13 @@ def every_year(adjustment: Adjustment, date: pd.Timestamp) -> pd.DatetimeIndex:
 
 
 def around(adjustment: Adjustment, days: pd.DatetimeIndex, column: str) -> pd.DataFrame:
-    """The series against its trend in the periods around these days: a column for each day."""
+    """The series against its trend in the periods around these days: a column for each day.
+
+    `column` is `original`, `adjusted`, or `unseasonal`, which keeps the calendar effects.
+    """
     table = _observed(adjustment)
+    logs, adjusted, effects = adjustment.transform == "log", table["adjusted"], table["calendar"]
+    table["unseasonal"] = adjusted * effects if logs else adjusted + effects
     gaps = _against(adjustment, table[column], table["trend"])
     frequency = adjustment.frequency
     if frequency.per_year > 60:

@@ -80,20 +80,13 @@ class Seasonality:
 
 
 def examine_seasonality(subject: Subject) -> Seasonality:
-    daily = subject.by_day()
-    # Each series with the cycles that are fitted to it and those that it is asked about.
-    every = tuple(daily.frequency.periods)
-    scales = [(daily, every, every)]
-    if subject.frequency is Frequency.HOURLY:
-        hourly = subject.last(MOST_HOURLY_YEARS)
-        scales = [(daily, every, ("month", "year")), (hourly, ("day", "week"), ("day", "week"))]
     evidence: dict[tuple[Cycle, Stage, Window], Evidence] = {}
-    whole, left = None, np.zeros(len(daily.after))
-    for scale, fitted, asked in scales:
-        for window, years in _WINDOWS.items():
-            if window != "all" and scale.years < years + 0.5:
-                continue
-            part = scale.last(years)
+    whole, left = None, np.zeros(len(subject.by_day().after))
+    for window, years in _WINDOWS.items():
+        if window != "all" and subject.years < years + 0.5:
+            continue
+        for part, asked in _scales(subject.last(years)):
+            fitted = asked if part.frequency is Frequency.HOURLY else part.frequency.periods
             design = _design(part, [c for c in fitted if years > 1 or c in ("day", "week")])
             if design is None or not set(asked) & set(design.periods):
                 continue
@@ -102,10 +95,20 @@ def examine_seasonality(subject: Subject) -> Seasonality:
                 fit = HarmonicFit(design, values)
                 found = _evidence(part, fit, values, window)
                 evidence |= {(c, stage, window): found[c] for c in found if c in asked}
-                if scale is daily and (stage, window) == ("after", "all"):
+                if (stage, window) == ("after", "all") and "year" in asked:
                     whole = fit
                     left += sum(fit.pattern(c).values for c in found if found[c].significant)
     return Seasonality(evidence, whole, left)
+
+
+def _scales(subject: Subject) -> list[tuple[Subject, tuple[Cycle, ...]]]:
+    """The series that each cycle is tested in: daily means show an hourly series' long ones."""
+    if subject.frequency is not Frequency.HOURLY:
+        return [(subject, tuple(subject.frequency.periods))]
+    return [
+        (subject.last(MOST_HOURLY_YEARS), ("day", "week")),
+        (subject.by_day(), ("month", "year")),
+    ]
 
 
 def _design(subject: Subject, cycles: list[Cycle]) -> Harmonics | None:

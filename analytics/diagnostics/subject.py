@@ -35,6 +35,7 @@ class Subject:
 
     before: pd.Series
     after: pd.Series
+    irregular: pd.Series
     frequency: Frequency
     logs: bool
     level: float | None
@@ -51,18 +52,16 @@ class Subject:
         logs = adjustment.transform == "log"
         if logs:
             table = np.log(table.where(table > 0))
-        # Some methods leave almost nothing to the irregular; the changes then set the scale.
-        changes = table["adjusted"].diff().to_numpy()
-        noise = max(spread(table["irregular"].to_numpy()), spread(changes) / np.sqrt(2))
         # A percentage says nothing about a series that comes near zero.
         steady = logs or recent.quantile(0.05) > 0.2 * recent.median() > 0
         return cls(
             before=table["original"],
             after=table["adjusted"],
+            irregular=table["irregular"],
             frequency=adjustment.frequency,
             logs=logs,
             level=float(recent.median()) if steady else None,
-            noise=max(noise, 1e-9 * float(table["original"].abs().max()), 1e-300),
+            noise=_noise(table["adjusted"], table["irregular"]),
             holidays=holiday_dates(adjustment),
         )
 
@@ -76,11 +75,19 @@ class Subject:
         return round(days / 365.25, 2)
 
     def last(self, years: float) -> "Subject":
+        """The latest years, measured against their own irregular."""
         rows = int(np.ceil(len(self.after) * min(years / self.years, 1)))
-        return replace(self, before=self.before.iloc[-rows:], after=self.after.iloc[-rows:])
+        before, after, irregular = (
+            s.iloc[-rows:] for s in (self.before, self.after, self.irregular)
+        )
+        noise = _noise(after, irregular)
+        return replace(self, before=before, after=after, irregular=irregular, noise=noise)
 
     def by_day(self) -> "Subject":
-        """Hourly data as the means of their nearly complete days; other data as they are."""
+        """Hourly data as the means of their nearly complete days; other data as they are.
+
+        The irregular stays hourly, since that is the noise in which the reader sees a leftover.
+        """
         if self.frequency is not Frequency.HOURLY:
             return self
         days = pd.concat([self.before, self.after], axis=1).resample("D")
@@ -112,6 +119,13 @@ class Subject:
             "percent": self.percent(leftover.gap),
             "irregular_sd": leftover.size,
         }
+
+
+def _noise(adjusted: pd.Series, irregular: pd.Series) -> float:
+    """Some methods leave almost nothing to the irregular; the changes then set the scale."""
+    changes = spread(np.diff(adjusted)) / np.sqrt(2)
+    rounding = 1e-9 * float(adjusted.abs().fillna(0).max()) or 1e-9
+    return max(spread(irregular.to_numpy()), changes, rounding)
 
 
 def holiday_dates(adjustment: Adjustment) -> dict[str, pd.DatetimeIndex]:

@@ -121,21 +121,27 @@ def _cycle_repair(adjustment: Adjustment, cycle: Cycle, moving: bool) -> str:
     if moving and adjustment.method in ("dsa", "x11"):
         return f"try a shorter {name} window"
     if moving:
-        return "try a later start, so that recent years count for more, or another method"
+        return f"try {_other_method(adjustment)}, or a later start so that recent years count more"
     if adjustment.transform == "none" and adjustment.history["original"].min() > 0:
-        return "try the log transform or another method"
-    return "try another method"
+        return f"try the log transform or {_other_method(adjustment)}"
+    return f"try {_other_method(adjustment)}"
+
+
+def _other_method(adjustment: Adjustment) -> str:
+    """Only the structural method lets cycles and holidays depend on each other."""
+    applies = "week" in adjustment.frequency.periods and adjustment.method != "structural"
+    return "the structural method" if applies else "another method"
 
 
 def _calendar_reasons(
     adjustment: Adjustment, subject: Subject, tests: list[CalendarTest]
 ) -> list[Reason]:
     without = adjustment.spec.calendar == "none"
-    choose = "choose the country's holiday calendar"
+    choose, other = "choose the country's holiday calendar", _other_method(adjustment)
     repairs = {
-        "all holidays": "check the calendar's country and region, or try another method",
-        "holiday": choose if without else "check the table of effects, or try another method",
-        "recurring date": choose if without else "add these dates as an event",
+        "all holidays": f"check the calendar's country and region, or try {other}",
+        "holiday": choose if without else f"check the table of effects, or try {other}",
+        "recurring date": choose if without else f"add these dates as an event, or try {other}",
         "trading days": "try a method or settings with trading-day effects",
     }
     reasons: list[Reason] = []

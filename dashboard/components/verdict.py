@@ -1,5 +1,7 @@
 """The verdict on an adjustment, as a badge."""
 
+from dash import html
+
 from analytics.adjustment.result import Adjustment
 from analytics.workspace.catalogue import Entry
 from analytics.workspace.diagnosing import submit_diagnosis
@@ -21,7 +23,7 @@ def badge(view: View, entry: Entry, job: Job[Adjustment]) -> Content:
     try:
         diagnosis = judged.result()
     except Pending:
-        return [text.badge("Checking…", href=link), watch(view, [judged])]
+        return html.Span([text.badge("Checking…", href=link), watch(view, [judged])])
     except JobFailed as failure:
         return text.badge("Not checked", href=link, title=str(failure))
     label = diagnosis.verdict.capitalize() + (" adjustment" if own else "")

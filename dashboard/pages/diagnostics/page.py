@@ -1,0 +1,144 @@
+"""The verdict first, then the pictures and tests behind it."""
+
+from dash import html
+
+from analytics.diagnostics.verdict import Diagnosis
+from analytics.workspace.diagnosing import submit_diagnosis
+from dashboard import evidence, formats
+from dashboard.components.controls import choice, fold, toolbar
+from dashboard.components.states import empty, guarded, notice
+from dashboard.components.tables import pager
+from dashboard.components.text import aside, figures, lead, term
+from dashboard.pages.diagnostics import periodic, pictures, seasons, stability
+from dashboard.pages.diagnostics.shared import last_period, rows_table
+from dashboard.view import Content, Page, View
+
+_OPENINGS = {
+    "good": "can be trusted",
+    "uncertain": "should be read with care",
+    "poor": "should not be relied on",
+}
+_WINDOWS = {"all": "All data", "last_three_years": "Last three years", "last_year": "Last year"}
+
+
+def render(view: View) -> Content:
+    result = view.adjustment()
+    folds = [
+        ("tests", "Tests for seasonality", _seasonality, "QS, Friedman, Kruskal-Wallis, F"),
+        ("calendar", "Holidays and calendar", _calendar, "What is left, year by year"),
+        ("weeks", "The week through the year", seasons.week_profiles, "Weekday profiles by month"),
+        ("si", "SI ratios", seasons.si_ratios, "The factors against what they were made from"),
+        ("residuals", "Residuals and autocorrelations", _residuals, "How well the model fits"),
+        ("stability", "Stability", stability.render, "Revisions and sliding spans"),
+        ("periodic", "Trend and season", periodic.render, "Periodic autoregression"),
+    ]
+    return [
+        html.Div(guarded(view, _verdict)),
+        guarded(view, pictures.spectrum),
+        guarded(view, pictures.irregular),
+        *(fold(view, *f) for f in folds if f[0] != "weeks" or "week" in result.frequency.periods),
+    ]
+
+
+def _diagnosis(view: View) -> Diagnosis:
+    return submit_diagnosis(view.workspace.jobs, view.job()).result()
+
+
+def _verdict(view: View) -> Content:
+    diagnosis, result = _diagnosis(view), view.adjustment()
+    first, *others = diagnosis.reasons
+    method = formats.METHODS[result.method]
+    tiles = [
+        (formats.CYCLE_NAMES[cycle], *_outcome(found))
+        for cycle, found in diagnosis.evidence["seasonality"].items()
+    ]
+    noise = _amount(diagnosis.evidence["irregular_sd"])
+    return [
+        lead(
+            f"With data to {last_period(result)}, the {method} adjustment ",
+            html.Strong(_OPENINGS[diagnosis.verdict]),
+            f". {first}",
+        ),
+        notice(html.Ul([html.Li(text) for text in others]), "plain") if others else None,
+        figures(
+            *tiles, (term("irregular", "Irregular"), noise, "Leftovers are weighed against it")
+        ),
+    ]
+
+
+def _outcome(found: evidence.Report) -> tuple[str, str]:
+    if not found["tested"]:
+        return "Not tested", "The series is too short"
+    before, after = (
+        max(windows.values(), key=lambda tests: tests["seasonal"])
+        for windows in found["tests"].values()
+    )
+    was = f"up to {_amount(before['size'])} before"
+    if found["after"]:
+        left = f"Up to {_amount(after['size'])}" if after["drift"] < 0.2 else "A changing pattern"
+        return "Some left", f"{left}; {was if found['before'] else 'none before'}"
+    return ("Gone", was.capitalize()) if found["before"] else ("None", "Before or after")
+
+
+def _amount(size: evidence.Report) -> str:
+    if size["percent"] is None:
+        return formats.number(abs(size["units"]))
+    return formats.percent(abs(size["percent"]), 1 if abs(size["percent"]) >= 1 else 2)
+
+
+def _seasonality(view: View) -> Content:
+    report = _diagnosis(view).report()
+    windows = {n: text for n, text in _WINDOWS.items() if evidence.seasonality_rows(report, n)}
+    if not windows:
+        return empty("The series is too short for any test of seasonality.")
+    rows = evidence.seasonality_rows(report, view.option("tested", windows))
+    return [
+        toolbar(choice(view, "tested", "Span", windows)),
+        rows_table("Tests for seasonality", rows),
+        aside(
+            "The tests give ",
+            term("p-value", "p-values"),
+            ". A cycle counts as seasonal if the F test on its harmonics finds it and it reaches "
+            "0.35 irregulars, or if a changing pattern repeats. In long series the other tests "
+            "also flag patterns too small to matter. Units and percent are the largest gap; "
+            "peaks are the harmonics that stand out in the ",
+            term("spectrum"),
+            ".",
+        ),
+    ]
+
+
+def _calendar(view: View) -> Content:
+    rows = evidence.calendar_rows(_diagnosis(view).report())
+    if not rows:
+        return guarded(view, pictures.holiday)
+    shown, buttons = pager(view, "calendar_page", len(rows) - 1, 12)
+    return [
+        guarded(view, pictures.holiday),
+        rows_table("Calendar effects left", [rows[0], *rows[1:][shown]]),
+        buttons,
+        aside(
+            "Each row is the mean gap of the adjusted series on those dates, the clearest first. "
+            "The p-values allow for the number of dates tried."
+        ),
+    ]
+
+
+def _residuals(view: View) -> Content:
+    report = _diagnosis(view).report()
+    checks, quality = evidence.residual_rows(report), evidence.quality_rows(report)
+    return [
+        guarded(view, pictures.correlogram),
+        rows_table("Tests of the residuals", checks) if checks else None,
+        aside(
+            "The ",
+            term("residuals"),
+            " say how far standard errors and bands can be trusted. They do not enter the verdict."
+            if checks
+            else " are too few to test, or this adjustment has no model.",
+        ),
+        rows_table("X-11 quality measures", quality) if quality else None,
+    ]
+
+
+PAGE = Page("Diagnostics", render, applies=lambda workspace, entry: workspace.has_data(entry))
