@@ -1,5 +1,6 @@
 """Reading the series in a file, however it was saved."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -65,11 +66,18 @@ def read_table(
             others = [name for name in axes if name != sheet]
             notes.append(f"The sheet {sheet!r} is read. There are also dates in {listed(others)}.")
         if settings.link:
-            frame = chain_link([frame[name] for name in frame], notes).to_frame("value")
+            frame = chain_link(
+                [frame[name] for name in frame if frame[name].count()], notes
+            ).to_frame("value")
         found = {"sheet": sheet, "encoding": opened.encoding, "separator": axis.grid.separator}
         how |= {name: value for name, value in found.items() if value}
         sheets = tuple(filter(None, opened.sheets))
-        return Table(trimmed(frame), tuple(dict.fromkeys(notes)), how, sheets)
+        empty = frame.columns[frame.count() == 0]
+        skipped = dict.fromkeys(empty, "The column has no numbers.")
+        if skipped:
+            notes.append(f"Series without any number are left out: {listed(list(skipped), 5)}.")
+        frame = trimmed(frame.drop(columns=empty))
+        return Table(frame, tuple(dict.fromkeys(notes)), how, sheets, skipped)
     raise missing[0]
 
 
@@ -171,10 +179,15 @@ def _frame(
         rows, groups = rows[groups == found[0].group], groups[groups == found[0].group]
     names = {series.column: series.name for series in reversed(found)}
     cells = axis.grid[rows[:, None], columns]
+    if re.match(r"\d\d?\.\d\d?\.", axis.grid.cell(rows[0], axis.columns[0])):
+        # Where dates have dots, numbers may follow either custom.
+        cells = replace(
+            cells, separator=cells.separator if cells.separator == "semicolon" else None
+        )
     values = read_numbers(cells, marks, [names[c] for c in columns], options, notes)
     observed = ~np.isnan(values).all(axis=1)
     if not observed.any():
-        raise DeseasonError(f"The series {found[0].name!r} has no values. Choose another.")
+        raise DeseasonError(f"The column {found[0].name!r} has no numbers. Choose another.")
     keep = finest_rows(axis.dated[1][rows], observed, notes)
     rows, groups, values, observed = rows[keep], groups[keep], values[keep], observed[keep]
     stamps = hour_starts(axis.dated[0][rows], axis.parts["seconds"][rows], axis.header, notes)
@@ -186,7 +199,7 @@ def _frame(
 
 
 def _spread(frame: pd.DataFrame, groups: np.ndarray, found: list[Found]) -> pd.DataFrame:
-    """One column for each series that has a value, with the dates in order."""
+    """One column for each series, with the dates in order."""
     if groups.min() == groups.max():
         found = [series for series in found if series.group == groups[0]]
         wide = frame[[series.column for series in found]].sort_index()
@@ -198,8 +211,7 @@ def _spread(frame: pd.DataFrame, groups: np.ndarray, found: list[Found]) -> pd.D
         found = [series for series in found if series.group <= groups.max()]
         columns = frame.columns.get_indexer([series.column for series in found])
         wide = pd.DataFrame(cube[:, [series.group for series in found], columns], dates)
-    wide = wide.set_axis([series.name for series in found], axis=1).rename_axis("date")
-    return wide.dropna(axis=1, how="all")
+    return wide.set_axis([series.name for series in found], axis=1).rename_axis("date")
 
 
 def _highest_frequency(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

@@ -19,12 +19,14 @@ class Table:
     Attributes:
         how: The way the file was read, under the names of the options that correct it.
         sheets: The sheets of a workbook.
+        skipped: The series that were left out, each with the reason.
     """
 
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()
     how: dict[str, str] = field(default_factory=dict)
     sheets: tuple[str, ...] = ()
+    skipped: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def frequency(self) -> Frequency:

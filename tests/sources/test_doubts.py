@@ -57,6 +57,7 @@ def test_point_as_decimal_or_thousands():
         (["1.234", "1.234.567", "12"], [1234, 1234567, 12]),
         (["1.234", "2,5", "-3"], [1234, 2.5, -3]),
         (["1\u202f234,5", "1'234", "\u22122,5"], [1234.5, 1234, -2.5]),
+        (["9.083E+03", "８００６", "1"], [9083, 8006, 1]),
         (["1,23,456.5", "1E+3", "12-"], [123456.5, 1000, -12]),
         (["1,5E-3", "+2,25 %", "3,5 €"], [0.0015, 2.25, 3.5]),
         (["12.5 p", "13.5(e)", "14.5*", "15.5 [r]"], [12.5, 13.5, 14.5, 15.5]),
@@ -79,6 +80,11 @@ def test_a_typo_is_named():
     series = read_series(daily(["1", "1O5", "3", "4"]))
     assert np.isnan(series.iloc[1])
     assert "'1O5'" in series.attrs["notes"][0]
+
+
+def test_an_empty_column_is_named():
+    table = read_table(b"date,a,b,c\n2020-01,1,,NA\n2020-02,2,,NA\n2020-03,3,,NA\n")
+    assert (list(table.frame), list(table.skipped)) == (["a"], ["b", "c"])
 
 
 def test_repeated_dates():

@@ -425,7 +425,7 @@ def test_row_numbers_are_not_a_series():
 
 def test_columns_aligned_with_spaces():
     head = "Title:     Some index\nUnits:     Index 2017=100\n\nDATE          VALUE\n"
-    check(head + lines(MONTHS, lambda d, v: f"{d:%F}  {v:9.2f}"), MONTHS)
+    check(head + lines(MONTHS, lambda d, v: f"{d:%F}  {v:9,.2f}"), MONTHS)
 
 
 def test_table_written_by_r():

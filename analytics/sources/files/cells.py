@@ -37,12 +37,12 @@ _MISSING = (
     r"(?i)^(?:[-.:…_/?*x ]+|[:.-]+ ?@?[a-z]{1,3}|\(?n[./]? ?[ad]\.?\)?|nan|null|none|nil|n/e|"
     r"missing|k\.a\.|[-+]?inf(?:inity)?|#[\w/!? ]+|[(\[][a-z]{1,2}[)\]]|<na>|\\n)$"
 )
-_EXPONENT = r"(?:[eE][-+]?9+)?$"
+_EXPONENT = r"(?:[eE][-+]?9+)?"
 # Later patterns win. Groups of two are Indian lakhs.
 _CORES = {
-    Kind.POINT: r"^(?:9*\.9+|9{1,3}(?:(?:,99)*(?:,999)+|(?:[' ]999)+)(?:\.9+)?)" + _EXPONENT,
-    Kind.COMMA: r"^(?:9*,9+|9{1,3}(?:(?:\.999)+|(?:[' ]999)+)(?:,9+)?)" + _EXPONENT,
-    Kind.WHOLE: r"^(?:9+|9{1,3}(?:[' ]999)+)" + _EXPONENT,
+    Kind.POINT: rf"^(?:9*\.9+{_EXPONENT}|99?9?(?:(?:,99)*(?:,999)+|(?:[' ]999)+)(?:\.9+)?)$",
+    Kind.COMMA: rf"^(?:9*,9+{_EXPONENT}|99?9?(?:(?:\.999)+|(?:[' ]999)+)(?:,9+)?)$",
+    Kind.WHOLE: rf"^(?:9+{_EXPONENT}|99?9?(?:[' ]999)+)$",
     Kind.POINT_OR_GROUP: r"^9{1,3}\.999$",
     Kind.COMMA_OR_GROUP: r"^9{1,3},999$",
 }
@@ -137,6 +137,8 @@ def _cleaned(text: pa.Array) -> pa.Array:
             ("\u2019", "'"),
         ):
             text = pc.replace_substring_regex(text, odd, plain)
+        if (wide := matches(text, "[\uff10-\uff19]")).any():
+            text = pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text)
     text = pc.ascii_trim(text, " \t\r\n\x1a")
     if any(pc.any(pc.starts_with(text, mark)).as_py() for mark in ('="', "'")):
         # The ways in which a spreadsheet is told to keep a cell as text.

@@ -59,13 +59,26 @@ def find_series(axis: Axis, rows: np.ndarray) -> tuple[list[Found], np.ndarray]:
     values = [c for c in values if c not in keys]
     if keys or any(re.fullmatch(_VALUE, plain_headers[c]) for c in values):
         values = [c for c in values if not _constant(_codes(body[:, c]), groups)] or values
+    if (
+        not keys
+        and axis.value_column is None
+        and not axis.across
+        and "obsvalue" not in plain_headers
+    ):
+        # Named among the series, so that the user hears that they hold nothing.
+        hollow = np.flatnonzero(free & (numbers + texts == 0)).tolist()
+        values = sorted(values + [c for c in hollow if values and _is_hollow(c, headers)])
     firsts = np.unique(groups, return_index=True)[1]
     steady = [
         c for c in textual[:SEARCHED] if c not in keys and _constant(_codes(body[:, c]), groups)
     ]
     described = {c: _filled(body[:, c])[firsts].strings() for c in sorted([*keys, *steady])}
     names = _column_names(top, headers, values, axis)
-    titles = grid[: min(rows[0], SEARCHED), :8].strings() if len(values) == 1 else []
+    titles = (
+        grid[: min(rows[0], SEARCHED), :8].strings()
+        if len(numeric) == 1 or len(values) == 1
+        else []
+    )
     found = []
     for column, name in zip(values, names, strict=True):
         above = [("", text) for text in [*top[:, column], *titles] if text]
@@ -149,6 +162,10 @@ def _distinct(found: list[Found]) -> list[Found]:
         seen[name] += 1
         distinct.append(Found(name, series.labels, series.column, series.group))
     return distinct
+
+
+def _is_hollow(column: int, headers: list[str]) -> bool:
+    return bool(headers[column]) and not re.fullmatch(_ATTRIBUTE, squeezed(headers[column]))
 
 
 def _is_bookkeeping(column: Grid, header: str) -> bool:

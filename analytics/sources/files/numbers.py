@@ -8,6 +8,9 @@ from analytics.sources.files.cells import NUMBER, Grid, Kind, matches
 from analytics.sources.options import Ambiguous, ReadOptions
 
 _MULTIPLES = {r"^(?:k| ?K)$": 1e3, r"^(?:m| ?M| ?mn)$": 1e6, r"^ ?bn$": 1e9}
+# By separator and the mark that is written, the decimal mark.
+_CUSTOMS = {("comma", "."): "point", ("comma", ","): "point", ("semicolon", ","): "comma"}
+_CUSTOMS |= {("tab", "."): "point", ("space", "."): "point"}
 _MISSING_CODES = (-999.0, -9999.0, -99999.0, -999.9, -99.99, -9999.9)
 
 
@@ -76,22 +79,21 @@ def read_numbers(
 def _customary_mark(
     example: str, kinds: np.ndarray, separator: str | None, notes: list[str]
 ) -> str:
-    """Files separated by commas have decimal points, and those by semicolons decimal commas."""
-    written = "," if "," in example else "."
+    """Only files separated by semicolons have decimal commas as a rule."""
+    written, name = (",", "comma") if "," in example else (".", "point")
     mixed = np.isin([Kind.POINT, Kind.COMMA], kinds).all()
-    customs = {("comma", "."): "point", ("comma", ","): "point", ("semicolon", ","): "comma"}
-    mark = None if mixed else customs.get((separator or "", written))
+    mark = None if mixed else _CUSTOMS.get((separator or "", written))
     if mark is None:
         raise Ambiguous(
-            f"The number {example} is ambiguous: its {'comma' if written == ',' else 'point'} may "
+            f"The number {example} is ambiguous: its {name} may "
             "be a decimal mark or a thousands mark.",
             "decimal",
             "point",
             "comma",
         )
-    if written == ",":
-        role = "thousands" if mark == "point" else "decimal"
-        note = f"The comma in numbers like {example} is read as a {role} mark."
+    if (separator, written) != ("comma", "."):
+        role = "decimal" if mark == name else "thousands"
+        note = f"The {name} in numbers like {example} is read as a {role} mark."
         if not any(other.endswith(f"as a {role} mark.") for other in notes):
             notes.append(note)
     return mark

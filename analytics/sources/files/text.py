@@ -21,6 +21,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# A date and numbers, with nothing but blanks between them.
+_ALIGNED = r"(?m)^ *(?=[^\s,;|]*\d{4})[^\s,;|]+(?: +[-+]?[\d.,]+)+ *$"
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "cp850", "mac_roman")
 _OTHER_SCRIPTS = ("cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "cp1256")
 
@@ -110,15 +112,16 @@ def _unquoted(lines: Iterable[str]) -> Iterator[str]:
 def _find_separator(text: str) -> tuple[str, bool]:
     lines = text[:200_000].split("\n")[:200]
     sample = "\n".join(line[:2000] for line in lines if not line.startswith("#"))
+    aligned = len(re.findall(_ALIGNED, sample)) > len(lines) / 2
+    if aligned and not re.search(r'[a-zA-Z"],[a-zA-Z"]', sample):
+        return "space", False
     for quoted_whole in (False, True):
         if quoted_whole:
             sample = "\n".join(_unquoted(sample.split("\n")))
         scores = {name: _value_cells(sample, name) for name in SEPARATORS if name != "space"}
-        if not quoted_whole and _value_cells(sample, "space") > 3 * max(scores.values()):
-            return "space", False
         if any(scores.values()):
             return max(scores, key=lambda name: scores[name]), quoted_whole
-    return "comma", False
+    return "space", False
 
 
 def _value_cells(sample: str, separator: str) -> int:

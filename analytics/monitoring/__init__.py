@@ -1,0 +1,1 @@
+"""What is new, why it moved, and how published figures are revised."""

@@ -1,0 +1,221 @@
+"""Revision policies: how much is estimated again when new data arrive (Ollech 2022)."""
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.adjustment.spec import Spec
+from analytics.errors import DeseasonError
+from analytics.monitoring.factors import applied, overlaid
+from analytics.series.frequency import Frequency, infer_frequency
+from analytics.series.grid import extend, regularize
+
+Regressors: TypeAlias = pd.DataFrame | None
+RUN_OUT = "The forecast factors ran out"
+
+
+@dataclass(frozen=True)
+class Window:
+    """A crisis, from its first day to its last; with no end while it lasts."""
+
+    start: dt.date
+    end: dt.date | None = None
+
+    def __post_init__(self) -> None:
+        if self.end is not None and self.end < self.start:
+            raise DeseasonError(
+                f"The crisis window ends before its start, {self.start}. Swap them."
+            )
+
+    def to_text(self) -> str:
+        return f"{self.start}/{self.end or ''}"
+
+    @classmethod
+    def from_text(cls, text: str) -> Self:
+        start, _, end = text.partition("/")
+        try:
+            return cls(dt.date.fromisoformat(start), dt.date.fromisoformat(end) if end else None)
+        except ValueError:
+            raise DeseasonError("A crisis window needs a first day, such as 2020-03-23.") from None
+
+    def covers(self, dates: pd.Index, frequency: Frequency, week_label: str = "end") -> np.ndarray:
+        """The periods that hold any day of the window."""
+        first = last = pd.DatetimeIndex(dates).tz_localize(None).normalize()
+        if frequency is Frequency.WEEKLY:
+            first = first - pd.Timedelta(days=0 if week_label == "start" else 6)
+            last = first + pd.Timedelta(days=6)
+        elif frequency in (Frequency.MONTHLY, Frequency.QUARTERLY):
+            last = first + pd.offsets.MonthEnd(12 // int(frequency.per_year))
+        return (last >= pd.Timestamp(self.start)) & (first <= pd.Timestamp(self.end or "2200"))
+
+    def __str__(self) -> str:
+        return f"from {_day(self.start)}" + (f" to {_day(self.end)}" if self.end else "")
+
+
+def concurrent(
+    series: pd.Series, spec: Spec, regressors: Regressors = None, crises: Sequence[Window] = ()
+) -> Adjustment:
+    """Everything estimated afresh, but for the crises, which get factors from before them."""
+    values, frequency = _gridded(series, spec)
+    dates = extend(pd.DatetimeIndex(values.index), frequency, spec.horizon)
+    spans = [
+        (w, w.covers(dates, frequency, spec.week_label)) for w in sorted(crises, key=Window.to_text)
+    ]
+    spans = [(window, inside) for window, inside in spans if inside[: len(values)].any()]
+    for window, inside in spans:
+        # While it lasts, nothing is estimated again.
+        if inside[len(values) - 1]:
+            before = _before(values, dates, inside, window, spec, regressors, crises)
+            return _noted(applied(before, values, spec.horizon), _crisis_note(window))
+    result = _adjust(series, spec, regressors)
+    for window, inside in spans:
+        # Factors of one series must all be ratios, or all differences.
+        alike = spec.replace(transform=result.transform)
+        end = int(np.flatnonzero(inside)[-1]) + 1
+        before = _before(values, dates[:end], inside, window, alike, regressors, crises)
+        result = _noted(overlaid(result, before, dates[inside]), _crisis_note(window))
+    return result
+
+
+def with_forecast(
+    series: pd.Series, spec: Spec, regressors: Regressors = None, crises: Sequence[Window] = ()
+) -> Adjustment:
+    """An estimate to hold on to, with factors for the coming year as far as regressors reach."""
+    values, frequency = _gridded(series, spec)
+    # A week to spare, for data that arrive a little past the year.
+    horizon = math.floor(frequency.per_year * 373 / 365)
+    if regressors is not None:
+        ahead = extend(pd.DatetimeIndex(values.index), frequency, horizon)[len(values) :]
+        reach = regressors.dropna().index.tz_localize(None).max()
+        horizon = int((ahead.tz_localize(None) <= reach).sum())
+    return concurrent(series, spec.replace(horizon=horizon), regressors, crises)
+
+
+def partial_concurrent(
+    base: Adjustment,
+    series: pd.Series,
+    spec: Spec,
+    regressors: Regressors = None,
+    crises: Sequence[Window] = (),
+) -> Adjustment:
+    """The model of `base` with new parameters. Outliers are searched as `spec` says."""
+    free = ("horizon", "start", "end", "outliers", "add_outliers", "drop_outliers", "nonnegative")
+    model = base.spec.replace(**{name: getattr(spec, name) for name in free})
+    since = _day(base.history.index[-1])
+    if model.transform == "log" != spec.transform and series.min() <= 0:
+        note = f"The model chosen on {since} takes logs, which new values of zero or less forbid."
+        return _noted(concurrent(series, spec, regressors, crises), f"{note} It is chosen afresh.")
+    note = f"The model was chosen on the data to {since}; only its parameters are estimated again."
+    return _noted(concurrent(series, model, regressors, crises), note)
+
+
+def current(
+    base: Adjustment,
+    series: pd.Series,
+    horizon: int = 0,
+    regressors: Regressors = None,
+    crises: Sequence[Window] = (),
+) -> Adjustment:
+    """The series with the factors of `base`, so that no earlier adjusted value changes."""
+    values = _gridded(series, base.spec)[0]
+    since, held = base.history.index, base.components.index
+    notes = [f"The factors were estimated on the data to {_day(since[-1])}, and are held fixed."]
+    if values.index[0] < since[0]:
+        values = values.loc[since[0] :]
+        notes.append(f"Data before {_day(since[0])} came later, and wait for the next estimate.")
+    if values.index[-1] > held[-1]:
+        notes.append(
+            f"{RUN_OUT} on {_day(held[-1])}. Later values use a longer forecast from the same old "
+            "estimate, which is less reliable. Re-estimate."
+        )
+    needed = int((values.index > since[-1]).sum()) + horizon
+    if needed > base.spec.horizon:
+        longer = concurrent(
+            base.history["original"], base.spec.replace(horizon=needed), regressors, crises
+        )
+        more = longer.components.iloc[len(held) :].reindex(columns=base.components.columns)
+        table = pd.concat([base.components, more.fillna(_neutral_factors(base))])
+        base = replace(base, components=table, labels=longer.labels, spec=longer.spec)
+    if len(values.index.difference(base.components.index)):
+        raise DeseasonError(
+            "The new data have dates that the forecast factors do not, such as other weekdays. "
+            "Re-estimate on the Releases page."
+        )
+    if base.transform == "log" and values.min() <= 0:
+        notes.append("Some new values are zero or less, and the factors are ratios. Re-estimate.")
+    return _noted(applied(base, values, horizon), *notes)
+
+
+def begun(crises: Sequence[Window], series: pd.Series) -> tuple[Window, ...]:
+    """The windows that these data reach into. Any later one gets forecast factors anyway."""
+    last = series.dropna().index[-1:]
+    frequency = infer_frequency(pd.DatetimeIndex(series.dropna().index))
+    return tuple(w for w in crises if Window(w.start).covers(last, frequency, "start")[0])
+
+
+def fits_grid(earlier: pd.Series, series: pd.Series) -> bool:
+    """Whether the data are still those of an earlier estimate: on its clock, and overlapping."""
+    if (earlier.index.tz is None) != (series.index.tz is None):
+        return False
+    return bool(np.isin(earlier.index.asi8[:: len(earlier) // 20 + 1], series.index.asi8).any())
+
+
+def a_year_on(earlier: pd.Series, series: pd.Series) -> bool:
+    return series.last_valid_index() >= earlier.last_valid_index() + pd.Timedelta(weeks=52)
+
+
+def _gridded(series: pd.Series, spec: Spec) -> tuple[pd.Series, Frequency]:
+    from analytics.adjustment.inputs import within_span
+
+    grid = regularize(series, spec.timezone)
+    values = within_span(grid.values, spec) if spec.start or spec.end else grid.values
+    return values, grid.frequency
+
+
+def _adjust(series: pd.Series, spec: Spec, regressors: Regressors) -> Adjustment:
+    from analytics.adjustment.run import adjust
+
+    return adjust(series, spec, regressors=regressors)
+
+
+def _before(
+    values: pd.Series,
+    dates: pd.Index,
+    inside: np.ndarray,
+    window: Window,
+    spec: Spec,
+    regressors: Regressors,
+    crises: Sequence[Window],
+) -> Adjustment:
+    """The estimate from the data before the window, with factors for the rest of `dates`."""
+    known = values.iloc[: int(inside.argmax())]
+    known = known.loc[: known.last_valid_index()]
+    earlier = [other for other in crises if other.start < window.start]
+    try:
+        return concurrent(known, spec.replace(horizon=len(dates) - len(known)), regressors, earlier)
+    except DeseasonError as error:
+        raise DeseasonError(
+            f"The data before the crisis window {window} cannot be adjusted. {error}"
+        ) from None
+
+
+def _neutral_factors(result: Adjustment) -> dict[str, float]:
+    return {f"seasonal_{cycle}": float(result.transform == "log") for cycle in result.cycles}
+
+
+def _crisis_note(window: Window) -> str:
+    return f"The crisis {window} is adjusted with factors forecast from the data before it."
+
+
+def _noted(result: Adjustment, *notes: str) -> Adjustment:
+    return replace(result, notes=tuple(dict.fromkeys((*notes, *result.notes))))
+
+
+def _day(date: dt.date) -> str:
+    return f"{date.day} {date:%B %Y}"

@@ -1,0 +1,40 @@
+"""FRED: its API where there is a key, and otherwise the CSV behind its charts."""
+
+import pandas as pd
+
+from analytics.sources.providers.http import Http
+from analytics.sources.providers.query import Query, Reply, incomplete, series_of
+from analytics.sources.read import read_series
+
+_PAGE = 100_000
+
+
+def fetch(query: Query, http: Http) -> Reply:
+    if query.key:
+        return _keyed(query, http)
+    base = query.url or "https://fred.stlouisfed.org"
+    data = http.content(f"{base}/graph/fredgraph.csv", {"id": query.id})
+    return Reply(read_series(data, decimal="point").dropna(), open_ended=data[-1:].isdigit())
+
+
+def _keyed(query: Query, http: Http) -> Reply:
+    base = query.url or "https://api.stlouisfed.org"
+    common = {"series_id": query.id, "api_key": query.key, "file_type": "json"}
+    span = {} if query.since is None else {"observation_start": f"{query.since:%Y-%m-%d}"}
+    rows: list[dict[str, str]] = []
+    while True:
+        paging = {"limit": _PAGE, "offset": len(rows)}
+        page = http.json(f"{base}/fred/series/observations", common | span | paging)
+        rows += page["observations"]
+        if len(rows) >= int(page["count"]):
+            break
+        if not page["observations"]:
+            raise incomplete(http.title, len(rows), int(page["count"]))
+    series = series_of(pd.DatetimeIndex([row["date"] for row in rows]), (r["value"] for r in rows))
+    if query.since is not None:
+        return Reply(series)
+    info = http.json(f"{base}/fred/series", common)["seriess"][0]
+    about = {"title": str(info["title"]), "units": str(info["units"])}
+    if info["seasonal_adjustment_short"] != "NSA":
+        about["note"] = "FRED lists this series as already seasonally adjusted."
+    return Reply(series, about)

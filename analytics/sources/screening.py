@@ -1,0 +1,76 @@
+"""Whether a reply may replace good data, and what the series then is."""
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import DeseasonError
+from analytics.sources.files.timeline import frequency_of
+
+# Revisions stay far below the first, and even a crisis below the second.
+_RESCALED, _OTHER_UNITS = 2, 50
+_REBASED = 1.03
+_MOST_LOST = 0.1
+
+
+class Suspect(DeseasonError):
+    """The reply was read, but it is unlike the data that are there."""
+
+
+def is_rebased(old: pd.Series, new: pd.Series) -> bool:
+    """Whether the values that both have differ as a rule, so that they cannot be spliced."""
+    ratios = _ratios(old, new)
+    return len(ratios) > 0 and not 1 / _REBASED < np.median(ratios[:24]) < _REBASED
+
+
+def merged(old: pd.Series, new: pd.Series, open_ended: bool = False) -> pd.Series:
+    """The reply after the history from before it. Neither series has missing values."""
+    if (old.index.tz is None) != (new.index.tz is None):
+        raise Suspect("The times of the new data differ from the old in having a time zone.")
+    if old.index.tz is not None:
+        old = old.tz_convert(new.index.tz)
+    before, after = frequency_of(old.index), frequency_of(new.index)
+    if before and after and not 0.6 < before.per_year / after.per_year < 1.6:
+        raise Suspect(f"The new data are {after}, and the series is {before}.")
+    if new.index[-1] < old.index[-1]:
+        raise Suspect(
+            f"The new data look cut short: they end on {new.index[-1]:%Y-%m-%d}, before the last "
+            f"good value of {old.index[-1]:%Y-%m-%d}."
+        )
+    earlier, covered = old[old.index < new.index[0]], old[old.index >= new.index[0]]
+    if (lost := len(covered.index.difference(new.index))) > max(_MOST_LOST * len(covered), 2):
+        raise Suspect(f"The new data look cut short: {lost:,} earlier values are missing.")
+    _check_scale(old, new)
+    if len(earlier) and is_rebased(old, new):
+        raise Suspect("The new data cover only part of the series, and are on another scale.")
+    series = pd.concat([earlier, new])
+    usual = series.iloc[-60:-1].abs().min()
+    if open_ended and abs(series.iloc[-1]) < usual / 5:
+        raise Suspect(f"The new data look cut short within their last number, {new.iloc[-1]:g}.")
+    return series
+
+
+def _ratios(old: pd.Series, new: pd.Series) -> np.ndarray:
+    if (old.index.tz is None) != (new.index.tz is None):
+        return np.array([])
+    shared = old.index[old != 0].intersection(new.index)
+    return new[shared].to_numpy() / old[shared].to_numpy()
+
+
+def _check_scale(old: pd.Series, new: pd.Series) -> None:
+    ratios = _ratios(old, new)
+    if len(ratios):
+        wild = (np.abs(ratios) > _OTHER_UNITS) | (np.abs(ratios) < 1 / _OTHER_UNITS)
+        if not 1 / _RESCALED < np.median(ratios) < _RESCALED:
+            raise _rescaled(np.median(ratios))
+        if wild.sum() > max(0.02 * len(ratios), 2):
+            raise _rescaled(np.median(ratios[wild]))
+    added, recent = new[new.index > old.index[-1]].abs(), old.iloc[-400:].abs()
+    if len(added) and recent.max() > 0:
+        too_large = added.median() > _OTHER_UNITS * recent.max()
+        too_small = 0 < added.median() < recent.min() / _OTHER_UNITS
+        if too_large or too_small:
+            raise _rescaled(added.median() / (recent.median() or recent.max()))
+
+
+def _rescaled(ratio: float) -> Suspect:
+    return Suspect(f"The new data look rescaled: their values are {ratio:,.4g} times the old ones.")
