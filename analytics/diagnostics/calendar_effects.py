@@ -135,7 +135,7 @@ def _recurring(dates: pd.DatetimeIndex, frequency: Frequency) -> dict[str, np.nd
             "a date in the seven days before Easter": np.flatnonzero(from_easter // 7 == -1),
             "a date in the seven days from Easter": np.flatnonzero(from_easter // 7 == 0),
         }
-    month, day, weekday = dates.month.to_numpy(), dates.day.to_numpy(), dates.dayofweek.to_numpy()
+    month, day, weekday = dates.month.to_numpy(), dates.day.to_numpy(), dates.day_of_week.to_numpy()
     months, weekdays = list(calendar.month_name), list(calendar.day_name)
     groups = {name: np.flatnonzero(from_easter == k) for k, name in _NAMED_FROM_EASTER.items()}
     for (m, d), rows in pd.Series(day).groupby([month, day]).indices.items():

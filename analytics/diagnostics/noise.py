@@ -9,6 +9,9 @@ keeps a slow annual wave visible in daily data.
 import numpy as np
 from scipy import fft, ndimage, optimize
 
+# For a series in standard deviations of its irregular.
+_ROUNDING_VARIANCE = 1e-8
+
 
 def to_cosines(values: np.ndarray) -> np.ndarray:
     """The orthonormal cosine coefficients of each column, without the mean."""
@@ -40,7 +43,7 @@ def fit_spectrum(residuals: np.ndarray, freedom: np.ndarray) -> np.ndarray:
     counts = np.add.reduceat(freedom, starts)
     power = np.add.reduceat(residuals**2, starts) / counts
     binned = np.add.reduceat(shapes * freedom[:, None], starts) / counts[:, None]
-    floor = 1e-14 * power.mean() + 1e-30
+    floor = 1e-14 * power.mean() + _ROUNDING_VARIANCE
     fitted = ndimage.maximum_filter1d(power, 5) + floor
     mix = np.zeros(shapes.shape[1])
     for step in range(8):
@@ -72,17 +75,6 @@ def without_shocks(values: np.ndarray, rare: float = 0) -> np.ndarray:
         changes[shifts] = drift
     changes = np.clip(changes, drift - 4.5 * scale, drift + 4.5 * scale)
     return values[0] + np.append(0, np.cumsum(changes))
-
-
-def bridged(values: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """A copy whose unknown rows lie on straight lines between the known ones."""
-    rows, gaps = np.flatnonzero(known), np.flatnonzero(~known)
-    place = np.interp(gaps, rows, np.arange(len(rows)))
-    before, after = rows[np.floor(place).astype(int)], rows[np.ceil(place).astype(int)]
-    share = (place % 1).reshape(-1, *[1] * (values.ndim - 1))
-    filled = values.copy()
-    filled[gaps] = (1 - share) * values[before] + share * values[after]
-    return filled
 
 
 def spread(values: np.ndarray) -> float:

@@ -58,16 +58,19 @@ class Harmonics:
             blocks.append(np.column_stack(waves)[rows])
         self.columns = np.hstack(blocks)
         self.cycle, self.harmonic = (np.array(part) for part in zip(*labels, strict=True))
-        # Gaps are bridged in the regressors as in the data, which keeps the fit unbiased.
-        self.cosines = noise.to_cosines(noise.bridged(self.columns, known))
+        # Gaps are closed up, with each row at its true place in the cycles. Filling them would
+        # count the same noise several times.
+        self.cosines = noise.to_cosines(self.columns[known])
 
 
 class HarmonicFit:
-    """The patterns in one series."""
+    """The patterns in one series, which is in standard deviations of its irregular."""
 
     def __init__(self, design: Harmonics, values: np.ndarray) -> None:
         self.design = design
-        values = noise.bridged(values, design.known)
+        values, time = values[design.known], np.flatnonzero(design.known)
+        # A steep trend would cost the fit its last digits.
+        values = values - np.interp(time, time[[0, -1]], values[[0, -1]])
         fitted = np.zeros(len(values))
         self._spectrum = noise.first_guess(len(values) - 1)
         for last in (False, False, True):
@@ -83,12 +86,13 @@ class HarmonicFit:
                 self._freedom[: len(slow)] -= np.sum(slow @ self._covariance * slow, axis=1)
                 self._freedom = np.maximum(self._freedom, 1e-3)
                 self._spectrum = noise.fit_spectrum(self._residuals, self._freedom)
-                fitted = noise.bridged(design.columns @ self._beta, design.known)
+                fitted = (design.columns @ self._beta)[design.known]
 
     def innovations(self) -> np.ndarray:
         """What the patterns leave, made white; NaN where the series is unknown."""
-        white = noise.from_cosines(self._residuals / np.sqrt(self._spectrum))
-        return np.where(self.design.known, white, np.nan)
+        white = np.full(len(self.design.known), np.nan)
+        white[self.design.known] = noise.from_cosines(self._residuals / np.sqrt(self._spectrum))
+        return white
 
     def pattern(self, cycle: Cycle) -> Pattern:
         """Test the slow harmonics alone and with the rest, since a smooth leftover would drown."""
@@ -123,7 +127,7 @@ class HarmonicFit:
         """What further regressors explain beyond the cycles."""
         root = np.sqrt(self._spectrum)[:, None]
         weighted = self.design.cosines / root
-        extra = noise.to_cosines(noise.bridged(regressors, self.design.known)) / root
+        extra = noise.to_cosines(regressors[self.design.known]) / root
         extra -= weighted @ (self._covariance @ (weighted.T @ extra))
         white = self._residuals / root[:, 0]
         beta, _, rank, _ = np.linalg.lstsq(extra, white, rcond=1e-8)
@@ -140,7 +144,7 @@ class HarmonicFit:
         statistic = beta @ np.linalg.solve(self._covariance[np.ix_(chosen, chosen)], beta) / count
         # Only the coefficients near these harmonics tell how noisy the series is there.
         top = (self.design.harmonic[chosen].max() + 1) / self.design.periods[cycle]
-        spare = max(self._freedom[: int(2 * top * len(self._freedom))].sum() - 2, 1)
+        spare = max(self._freedom[: int(2 * top * len(self.design.known))].sum() - 2, 1)
         return Statistic(float(statistic), float(special.fdtrc(count, spare, statistic)))
 
 

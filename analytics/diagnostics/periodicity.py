@@ -147,7 +147,7 @@ def _averaged(values: pd.Series, frequency: Frequency, by: str) -> pd.Series:
 
 def _seasons(dates: pd.DatetimeIndex, by: str) -> tuple[np.ndarray, list[str]]:
     if by == "weekday":
-        days, season = np.unique(dates.dayofweek, return_inverse=True)
+        days, season = np.unique(dates.day_of_week, return_inverse=True)
         return season, [calendar.day_name[day] for day in days]
     if by == "quarter":
         return dates.quarter.to_numpy() - 1, ["Q1", "Q2", "Q3", "Q4"]

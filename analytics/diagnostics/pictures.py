@@ -67,7 +67,7 @@ def week_profiles(adjustment: Adjustment, column: str, hours: bool = False) -> p
     week = int(period_of(dates, adjustment.frequency, "week"))
     gaps = _against(adjustment, values, values.rolling(week, center=True).mean())
     holidays = adjustment.labels.index.tz_localize(None)
-    slot = 24 * dates.dayofweek + dates.hour if hours else dates.dayofweek
+    slot = 24 * dates.day_of_week + dates.hour if hours else dates.day_of_week
     table = gaps.mask(dates.isin(holidays)).groupby([dates.month, slot]).mean().unstack()
     table.columns = [
         f"{calendar.day_abbr[n // 24]} {n % 24:02}:00" if hours else calendar.day_name[n]
@@ -94,7 +94,7 @@ def by_year(values: pd.Series, frequency: Frequency) -> pd.DataFrame:
     dates = pd.DatetimeIndex(values.index)
     places = pd.to_datetime({"year": 2000, "month": dates.month, "day": dates.day})
     if frequency is Frequency.WEEKLY:
-        weeks = np.minimum((dates.dayofyear - 1) // 7, 52)
+        weeks = np.minimum((dates.day_of_year - 1) // 7, 52)
         places = pd.Timestamp(2000, 1, 4) + pd.to_timedelta(7 * weeks, unit="D")
     return values.groupby([dates.year, pd.DatetimeIndex(places)]).mean().unstack()
 
@@ -112,7 +112,7 @@ def occasions(adjustment: Adjustment) -> dict[str, pd.DatetimeIndex]:
         found["Easter Sunday"] = pd.DatetimeIndex([easter(year) for year in dates.year.unique()])
     found = {name: days[(days >= dates[0]) & (days <= dates[-1])] for name, days in found.items()}
     named = (name for name in found if len(found[name]))
-    return {name: found[name] for name in sorted(named, key=lambda n: found[n][-1].dayofyear)}
+    return {name: found[name] for name in sorted(named, key=lambda n: found[n][-1].day_of_year)}
 
 
 def every_year(adjustment: Adjustment, date: pd.Timestamp) -> pd.DatetimeIndex:

@@ -18,15 +18,15 @@ def phase(dates: pd.DatetimeIndex, frequency: Frequency, cycle: Cycle) -> np.nda
     if cycle == "day":
         return (dates.hour.to_numpy() + 0.5) / 24
     if cycle == "week" and frequency is Frequency.HOURLY:
-        return (24 * dates.dayofweek.to_numpy() + dates.hour.to_numpy() + 0.5) / 168
+        return (24 * dates.day_of_week.to_numpy() + dates.hour.to_numpy() + 0.5) / 168
     if cycle == "year":
         if frequency.per_year <= 12:
             step = 12 // frequency.per_year
             return ((dates.month.to_numpy() - 1) // step + 0.5) / frequency.per_year
-        return (dates.dayofyear.to_numpy() - 0.5) / (365 + dates.is_leap_year)
+        return (dates.day_of_year.to_numpy() - 0.5) / (365 + dates.is_leap_year)
     weekdays = open_weekdays(dates) if frequency is Frequency.BUSINESS_DAILY else range(7)
     if cycle == "week":
-        return (np.searchsorted(weekdays, dates.dayofweek) + 0.5) / len(weekdays)
+        return (np.searchsorted(weekdays, dates.day_of_week) + 0.5) / len(weekdays)
     days = dates.to_numpy().astype("datetime64[D]")
     months = days.astype("datetime64[M]")
     mask = [day in weekdays for day in range(7)]

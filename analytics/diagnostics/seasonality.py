@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.diagnostics import published
+from analytics.diagnostics.noise import spread
 from analytics.diagnostics.patterns import HarmonicFit, Harmonics
 from analytics.diagnostics.positions import period_of, place_in_words, slots
 from analytics.diagnostics.subject import NOTABLE, Leftover, Subject, size_of
@@ -91,8 +92,8 @@ def examine_seasonality(subject: Subject) -> Seasonality:
             if design is None or not set(asked) & set(design.periods):
                 continue
             for stage in STAGES:
-                values = getattr(part, stage).to_numpy() / part.noise
-                fit = HarmonicFit(design, values)
+                values = getattr(part, stage).to_numpy()
+                fit = HarmonicFit(design, values / part.noise)
                 found = _evidence(part, fit, values, window)
                 evidence |= {(c, stage, window): found[c] for c in found if c in asked}
                 if (stage, window) == ("after", "all") and "year" in asked:
@@ -132,15 +133,14 @@ def _design(subject: Subject, cycles: list[Cycle]) -> Harmonics | None:
 def _evidence(
     subject: Subject, fit: HarmonicFit, values: np.ndarray, window: Window
 ) -> dict[Cycle, Evidence]:
-    """`values` are in standard deviations of the irregular."""
     dates, frequency, known = subject.dates, subject.frequency, fit.design.known
     innovations = fit.innovations()
     found = {}
     for cycle, period in fit.design.periods.items():
         pattern = fit.pattern(cycle)
         changes, places = np.diff(values), slots(dates, frequency, cycle)[1:]
-        # Rounding errors have patterns too.
-        changes = changes.round(6)
+        if spread(changes) < 1e-3 * subject.noise:
+            changes = 0 * changes  # Rounding errors have patterns too.
         tests = {
             "qs": published.qs(changes, period),
             "friedman": published.friedman(changes, places, period),
@@ -160,7 +160,7 @@ def _evidence(
         found[cycle] = Evidence(tests, pattern.peaks, leftover, pattern.test.p_value < level, drift)
         # A shorter cycle would swamp the textbook tests of the longer ones.
         if found[cycle].significant:
-            values = values - pattern.values
+            values = values - pattern.values * subject.noise
     return found
 
 
@@ -173,12 +173,14 @@ def _drift(innovations: np.ndarray, period: float) -> float:
     """How much the series, less its fixed patterns, still resembles itself a cycle before."""
     if np.nanstd(innovations) < 0.1:
         return 0
-    ranks = pd.Series(innovations).rank().to_numpy()
-    test = published.qs(ranks, period)
-    if test is None or test.p_value >= LEVEL:
-        return 0
-    lags = [round(period), round(2 * period)]
-    return float(published.autocorrelations(ranks, lags[1])[lags].mean())
+    lags, correlations = [round(period), round(2 * period)], []
+    # Outliers mislead the values and long runs of zeros the ranks, so both must agree.
+    for values in (innovations, pd.Series(innovations).rank().to_numpy()):
+        test = published.qs(values, period)
+        if test is None or test.p_value >= LEVEL:
+            return 0
+        correlations.append(published.autocorrelations(values, lags[1])[lags].mean())
+    return float(np.mean(correlations))
 
 
 def _plain(found: Evidence, subject: Subject) -> dict[str, Any]:

@@ -23,7 +23,7 @@ _PLANS = {
     Frequency.DAILY: (30, 24, (1, 3, 6, 12)),
     Frequency.BUSINESS_DAILY: (21, 24, (1, 3, 6, 12)),
     Frequency.WEEKLY: (2, 52, (1, 2, 6, 13, 26)),
-    Frequency.MONTHLY: (1, 36, (1, 2, 3, 6, 12, 24)),
+    Frequency.MONTHLY: (1, 30, (1, 2, 3, 6, 12, 24)),
     Frequency.QUARTERLY: (1, 20, (1, 2, 3, 4, 8, 12)),
 }
 SPANS = 4
@@ -39,7 +39,7 @@ class RevisionHistory:
 
     Attributes:
         step: The periods between two re-estimations.
-        estimates: The `first` and the `latest` estimate of each period.
+        estimates: The `first` and the `latest` estimate of each period, and the `revision`.
         summary: A row for each `horizon` in periods, and one for the latest estimate.
     """
 
@@ -112,19 +112,19 @@ def revision_history(
         later = np.full(len(rows), count) if horizon is None else first + horizon
         used = observed & (later <= count)
         then, now = (rows[used], first[used]), (rows[used], later[used])
-        level = runs[now] - runs[then]
-        level = 100 * level / runs[then] if in_percent else level
         summary["latest" if horizon is None else str(horizon * step)] = {
             "count": int(used.sum()),
-            **_sizes("level", level),
+            **_sizes("level", _change(runs[then], runs[now], in_percent)),
             **_sizes("growth", growth[now] - growth[then]),
         }
+    estimates = pd.DataFrame(
+        {"first": runs[rows, first], "latest": runs[rows, -1]}, adjustment.history.index[rows]
+    )
+    estimates["revision"] = _change(runs[rows, first], runs[rows, -1], in_percent)
     return RevisionHistory(
         step,
         in_percent,
-        pd.DataFrame(
-            {"first": runs[rows, first], "latest": runs[rows, -1]}, adjustment.history.index[rows]
-        ),
+        estimates,
         pd.DataFrame.from_dict(summary, orient="index").rename_axis("horizon"),
     )
 
@@ -188,7 +188,7 @@ def _readjusted(
 ) -> np.ndarray:
     """The adjusted series from each span of rows, as columns that are NaN outside it."""
     original, chosen = adjustment.history["original"], adjustment.spec
-    fixed = ("method", "transform", "cycles", "week_label")
+    fixed = ("method", "transform", "cycles", "week_label", "order", "seasonal_order")
     spec = spec.replace(**{name: getattr(chosen, name) for name in fixed}, horizon=0)
     runs = []
     for done, (start, end) in enumerate(spans):
@@ -208,7 +208,11 @@ def _in_percent(adjustment: Adjustment, runs: np.ndarray) -> bool:
 
 def _growth(runs: np.ndarray, in_percent: bool) -> np.ndarray:
     before = np.vstack([np.full(runs.shape[1], np.nan), runs[:-1]])
-    return 100 * (runs / before - 1) if in_percent else runs - before
+    return _change(before, runs, in_percent)
+
+
+def _change(old: np.ndarray, new: np.ndarray, in_percent: bool) -> np.ndarray:
+    return 100 * (new / old - 1) if in_percent else new - old
 
 
 def _sizes(name: str, revisions: np.ndarray) -> dict[str, float]:

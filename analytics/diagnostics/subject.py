@@ -72,7 +72,7 @@ class Subject:
     @property
     def years(self) -> float:
         days = (self.dates[-1] - self.dates[0]).days + max(365.25 / self.frequency.per_year, 1)
-        return round(days / 365.25, 2)
+        return days / 365.25
 
     def last(self, years: float) -> "Subject":
         """The latest years, measured against their own irregular."""

@@ -28,7 +28,7 @@ def heat_map(
     values = table.to_numpy(dtype=float)
     distances = np.abs(values[np.isfinite(values)] - centre)
     reach = (float(np.quantile(distances, 0.98)) if len(distances) else 0) or 1
-    decimals = max(formats.decimals_for(reach + abs(centre)) - 1, 0)
+    decimals = max(formats.decimals_for(reach) - 1, 0)
     dated = isinstance(table.columns, pd.DatetimeIndex)
     rows = [plain(str(name)) for name in table.index]
     longest = 16 if narrow else 40

@@ -49,7 +49,7 @@ def background(dates, frequency, kind, rng):
         trend[rng.integers(size) :] -= 15
     elif kind == "volatile":
         irregular *= np.linspace(0.5, 1.4, size) * (
-            1 + 0.3 * np.cos(2 * np.pi * dates.dayofyear.to_numpy() / 365)
+            1 + 0.3 * np.cos(2 * np.pi * dates.day_of_year.to_numpy() / 365)
         )
     return pd.Series(100 + trend, dates), pd.Series(irregular, dates)
 
@@ -57,7 +57,7 @@ def background(dates, frequency, kind, rng):
 def weekday_effect(dates, frequency):
     """Mondays one higher; for months and quarters, a working-day effect of that deviation."""
     if Frequency(frequency).per_year > 12:
-        return (dates.dayofweek == 0).astype(float)
+        return (dates.day_of_week == 0).astype(float)
     starts = dates.to_numpy().astype("datetime64[M]")
     ends = starts + (1 if frequency == "monthly" else 3)
     working = np.busday_count(starts, ends) - 2.5 * np.busday_count(starts, ends, "Sat Sun")
@@ -97,10 +97,10 @@ def holiday_effect(dates, frequency):
 def season(dates, frequency):
     """A strong pattern in each of the frequency's cycles but the month."""
     pattern = 4 * annual_effect(dates, frequency) + 2 * np.cos(
-        4 * np.pi * dates.dayofyear.to_numpy() / 365.25
+        4 * np.pi * dates.day_of_year.to_numpy() / 365.25
     )
     if Frequency(frequency).per_year > 60:
-        pattern += np.array([2, 3, 3, 2, 0, -4, -6])[dates.dayofweek]
+        pattern += np.array([2, 3, 3, 2, 0, -4, -6])[dates.day_of_week]
     if frequency == "hourly":
         pattern += 6 * np.sin(2 * np.pi * dates.hour.to_numpy() / 24)
     return pattern - pattern.mean()

@@ -80,7 +80,7 @@ def si_ratios(view: View) -> Content:
     if cycle == "day":
         panel, names = dates.hour, {hour: f"{hour}" * (hour % 3 == 0) for hour in range(24)}
     elif cycle == "week":
-        panel = dates.dayofweek
+        panel = dates.day_of_week
         names = {day: calendar.day_abbr[day] for day in sorted(set(panel))}
     elif result.frequency is Frequency.QUARTERLY:
         panel, names = dates.quarter, {quarter: f"Q{quarter}" for quarter in range(1, 5)}

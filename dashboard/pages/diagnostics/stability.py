@@ -58,10 +58,11 @@ def _revisions(view: View) -> Content:
     frequency, final = result.frequency, history.summary.loc["latest"]
     level, growth = ("%", " points") if history.in_percent else (" units", " units")
     every = frequency.unit if history.step == 1 else formats.count(history.step, frequency.unit)
-    lines = [
-        Line("First estimate", history.estimates["first"], CONTRAST, 1.2, "dot"),
-        Line("Latest estimate", history.estimates["latest"], width=1.5),
-    ]
+    bars = [Line("Revision", history.estimates["revision"], kind="bar")]
+    suffix = "%" if history.in_percent else ""
+    figure = timeline(
+        bars, frequency, narrow=view.narrow, height=280, suffix=suffix, zoomable=False
+    )
     return [
         aside(
             f"Estimated anew every {every}, the adjusted figure was later revised by "
@@ -71,10 +72,11 @@ def _revisions(view: View) -> Content:
         chart(
             view,
             "revisions",
-            timeline(lines, frequency, narrow=view.narrow, height=320, zoomable=False),
+            figure,
             history.estimates,
-            title="First and latest estimates",
-            subtitle=f"The adjusted series, in {view.entry.units or 'its own units'}",
+            title="From the first to the latest estimate",
+            subtitle="The revision of each adjusted figure, in "
+            + ("percent" if history.in_percent else view.entry.units or "units"),
             frequency=frequency,
             last=last_period(result),
         ),
