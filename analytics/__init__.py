@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from analytics.adjustment.result import Adjustment
     from analytics.adjustment.run import adjust
     from analytics.adjustment.spec import Spec
+    from analytics.diagnostics.periodicity import periodic_analysis
+    from analytics.diagnostics.stability import revision_history, sliding_spans
+    from analytics.diagnostics.verdict import Diagnosis, diagnose
     from analytics.sources.read import read_series
 
 __version__ = "0.1.0"
@@ -16,12 +19,28 @@ __version__ = "0.1.0"
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {
     "Adjustment": "analytics.adjustment.result",
+    "Diagnosis": "analytics.diagnostics.verdict",
     "Spec": "analytics.adjustment.spec",
     "adjust": "analytics.adjustment.run",
+    "diagnose": "analytics.diagnostics.verdict",
+    "periodic_analysis": "analytics.diagnostics.periodicity",
     "read_series": "analytics.sources.read",
+    "revision_history": "analytics.diagnostics.stability",
+    "sliding_spans": "analytics.diagnostics.stability",
 }
 
-__all__ = ["Adjustment", "DeseasonError", "Spec", "adjust", "read_series"]
+__all__ = [
+    "Adjustment",
+    "DeseasonError",
+    "Diagnosis",
+    "Spec",
+    "adjust",
+    "diagnose",
+    "periodic_analysis",
+    "read_series",
+    "revision_history",
+    "sliding_spans",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -16,7 +16,6 @@ from analytics.models.airline import Airline
 from analytics.models.canonical import decompose
 from analytics.models.outliers import critical_value
 from analytics.models.regarima import Regression, fit
-from analytics.models.stl import interpolated
 from analytics.series.frequency import Cycle, Frequency
 
 
@@ -60,7 +59,8 @@ def estimate(problem: Problem) -> Estimate:
 
 def _hourly(problem: Problem) -> Estimate:
     """The day and the week from the hours; the calendar and longer cycles from daily means."""
-    n, rest = problem.n, _patched(problem.y)
+    # The exact filter for gaps is too slow for this many values.
+    n, rest = problem.n, loess_cycles.patched(problem.y)
     short = Estimate({}, np.zeros(0), np.zeros(0), np.zeros(0), standard_error=np.zeros(n))
     for cycle in ("day", "week"):
         if cycle in problem.cycles:
@@ -80,13 +80,6 @@ def _hourly(problem: Problem) -> Estimate:
         standard_error=np.hypot(result.standard_error, short.standard_error),
         notes=short.notes + result.notes,
     )
-
-
-def _patched(y: Array) -> Array:
-    """Hourly values with the usual week in the gaps: the exact filter for gaps is too slow."""
-    period = 168 if len(y) >= 3 * 168 else 24
-    usual = loess_cycles.short_cycle(y, period, 13, False, len(y))
-    return interpolated(y - usual) + usual
 
 
 def _extract(

@@ -183,4 +183,4 @@ def _labels(problem: Problem, stamps: pd.DatetimeIndex) -> pd.Series:
     for i in np.flatnonzero(inside):
         for row in range(firsts[i], lasts[i] + 1):
             names.setdefault(row, {}).update(dict.fromkeys(by_day[i][1]))
-    return pd.Series([", ".join(found) for found in names.values()], stamps[list(names)], dtype=str)
+    return pd.Series(["; ".join(found) for found in names.values()], stamps[list(names)], dtype=str)

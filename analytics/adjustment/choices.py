@@ -23,7 +23,9 @@ from analytics.models.regarima import Regression, fit
 from analytics.series.frequency import Cycle, Frequency
 
 _CYCLES_NEEDED: dict[Cycle, int] = {"day": 3, "week": 3, "month": 6, "year": 2}
-_LEVELS: dict[str, float] = {"day": 1e-3, "week": 1e-3, "month": 1e-5, "year": 5e-3, "off": 1e-4}
+_LEVELS: dict[str, float] = {"day": 1e-3, "week": 1e-3, "month": 1e-5, "year": 0.01, "off": 1e-4}
+# As a share of the variance of the forecast errors.
+_SMALLEST_MONTH = 0.04
 # Dividing by a factor this small would blow up the noise of quiet periods.
 _SMALLEST_FACTOR = 1 / 3
 _START: Final = "start"
@@ -70,12 +72,15 @@ class Sketch:
         rows = self._rows(name)
         inverse = self.model.solve(np.eye(len(self.coefficients)))
         # A smooth annual wave is easier to see among few harmonics.
-        sizes = {2, 6, len(rows)} if name == "year" else {len(rows)}
+        sizes = {2, 6, len(rows)} if name == "year" and not self.problem.months else {len(rows)}
         chances = []
         for part in (rows[:size] for size in sizes):
             size = self.coefficients[part]
             wald = size @ np.linalg.solve(inverse[np.ix_(part, part)], size) / self.variance
             chances.append(fdtrc(len(part), self.spare, wald / len(part)))
+        # In thousands of days even a cycle that is not worth its noise is significant.
+        if name == "month" and wald - len(rows) < _SMALLEST_MONTH * self.spare:
+            return False
         return bool(min(chances) * len(chances) < _LEVELS[name]) or self._drifts(name)
 
     def fit_on_raw_scale(self, logged: bool) -> float:
@@ -95,7 +100,7 @@ class Sketch:
             return False
         lag, errors = round(self.problem.periods[name]), self.pulled  # type: ignore[index]
         likeness = errors[lag:] @ errors[:-lag] / max(errors @ errors, 1e-300)
-        return bool(likeness > max(4 / np.sqrt(len(errors)), 0.15))
+        return bool(likeness > max(2.5 / np.sqrt(len(errors)), 0.15))
 
 
 def find_cycles(problem: Problem, possible: tuple[Cycle, ...]) -> tuple[tuple[Cycle, ...], bool]:
@@ -127,12 +132,12 @@ def prefers_logs(problem: Problem, possible: tuple[Cycle, ...]) -> bool:
     levels = Sketch(problem, possible).fit_on_raw_scale(False)
     logs = Sketch(replace(problem, y=np.log(problem.y)), possible).fit_on_raw_scale(True)
     # Logs keep adjusted values positive and factors in step with growth, so they win a near tie.
-    return logs + 2 + 0.005 * problem.n > levels
+    return logs + max(2, 0.03 * problem.n) > levels
 
 
 def week_label(problem: Problem) -> Literal["start", "end"]:
     """Which end of the week its date names: by custom, unless holidays clearly say otherwise."""
-    starts = problem.dates[0].dayofweek in (0, 6)
+    starts = problem.dates[0].day_of_week in (0, 6)
     custom, other = (_START, _END) if starts else (_END, _START)
     public = tuple(h for h in problem.calendar.holidays if h.role in ("public", "customary"))
     # Only a Sunday or a Monday is in common use at both ends.
@@ -172,11 +177,12 @@ def _blocks(problem: Problem, cycles: tuple[Cycle, ...]) -> dict[str, Array]:
     if "day" in cycles:
         blocks["day"] = contrasts(dates.hour.to_numpy())
     if "week" in cycles:
-        blocks["week"] = contrasts(dates.dayofweek.to_numpy())
+        blocks["week"] = contrasts(dates.day_of_week.to_numpy())
     if "month" in cycles:
         # Holidays and the turn of the year would pass for a cycle within the month.
         near = np.convolve(problem.days.off, np.ones(3), "same")[problem.days.rows[: problem.n]]
-        ordinary = (dates.dayofyear > 7) & (dates.dayofyear < 353) & (near == 0)
+        ordinary = (dates.day_of_year > 7) & (dates.day_of_year < 353) & (near == 0)
+        blocks["extraordinary"] = 1.0 - ordinary[None]
         blocks["month"] = contrasts(month_slots(dates, problem.weekdays)[0]) * ordinary
     if "year" in cycles:
         if problem.months:

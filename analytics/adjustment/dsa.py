@@ -58,11 +58,11 @@ def estimate(problem: Problem) -> Estimate:
 def calendar_step(problem: Problem, y: Array) -> tuple[Regression, Estimate]:
     """Step II: ARIMA errors, with sines and cosines standing in for the annual cycle."""
     spec, nuisance = problem.spec, annual_nuisance(problem, problem.dates[: problem.n])
-    family = Orders(1, 1, 1) if spec.order == "auto" else Orders(*spec.order)
+    family = Orders(1, 1, 1) if spec.order is None else Orders(*spec.order)
     if family.d == 0:
         nuisance = np.vstack((nuisance, np.ones(problem.n)))
     chosen = select(problem, y, family, nuisance, CRITICAL_VALUE)
-    if spec.order == "auto":
+    if spec.order is None:
         pilot = chosen.pilot or regress(problem, y, family, nuisance, chosen)[0]
         family = best_orders(y - pilot.coefficients @ pilot.regressors)
     model, result = regress(problem, y, family, nuisance, chosen)

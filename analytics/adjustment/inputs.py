@@ -37,7 +37,7 @@ def calendar_for(spec: Spec, stamps: pd.DatetimeIndex, observed: int) -> Calenda
     for event in spec.events:
         if any(holiday.name == event.name for holiday in calendar.holidays):
             raise DeseasonError(
-                f"The calendar already has a day called {event.name!r}. Give the event another name."
+                f"The calendar already has a day called {event.name!r}. Rename the event."
             )
         calendar = calendar.with_event(event.name, event.dates, event.before, event.after)
     return calendar

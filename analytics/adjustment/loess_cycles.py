@@ -11,7 +11,7 @@ from analytics.adjustment.problem import Problem
 from analytics.calendars.cycles import month_slots
 from analytics.calendars.days import day_of_year
 from analytics.kernels.compiler import Array
-from analytics.models.stl import stl
+from analytics.models.stl import interpolated, stl
 from analytics.series.frequency import Cycle, Frequency
 
 
@@ -27,6 +27,15 @@ def short_cycle(y: Array, period: int, window: int, robust: bool, total: int) ->
     return np.concatenate(
         (seasonal, usual[steps % period] + fading * (last - usual)[steps % period])
     )
+
+
+def patched(hours: Array) -> Array:
+    """Hourly values with the usual week, at the level of the moment, in their gaps."""
+    if not np.isnan(hours).any():
+        return hours.copy()
+    period = 168 if len(hours) >= 3 * 168 else 24
+    usual = stl(hours, period, 13, False)[0]
+    return np.where(np.isnan(hours), interpolated(hours - usual) + usual, hours)
 
 
 def common_day(weekly: Array, n: int) -> Array:

@@ -45,7 +45,7 @@ def select(
     """Drop the calendar terms that `y` does not show, and search it for outliers."""
     spec, n = problem.spec, problem.n
     given, notes = given_shocks(problem)
-    terms, aliases = _distinct(_wanted(problem, candidates(problem), notes), y)
+    terms, aliases = distinct(_wanted(problem, candidates(problem), notes), y)
     rows = np.vstack((nuisance, _rows(terms, n), outliers.patterns(given, n, decay(problem))))
     independent = _independent(Regression(y, rows, family, family.start), len(nuisance))
     terms, given = _keep(terms, given, independent, notes, problem)
@@ -135,14 +135,14 @@ def _rows(terms: list[Term], n: int) -> Array:
 
 def _wanted(problem: Problem, terms: list[Term], notes: list[str]) -> list[Term]:
     names = problem.spec.effects
-    if names == "auto":
+    if isinstance(names, str):
         return terms
     if unknown := sorted(set(names) - {term.name for term in terms}):
         notes.append(f"These effects are not in this calendar and span: {', '.join(unknown)}.")
     return [term for term in terms if term.forced or term.name in names]
 
 
-def _distinct(terms: list[Term], y: Array) -> tuple[list[Term], dict[str, str]]:
+def distinct(terms: list[Term], y: Array) -> tuple[list[Term], dict[str, str]]:
     """Merge terms that always come together, and name them together."""
     observed = np.flatnonzero(~np.isnan(y))
     first: dict[bytes, Term] = {}

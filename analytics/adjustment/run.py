@@ -32,14 +32,15 @@ _MODULES: dict[Method, str] = {
 }
 # The default comes first: the winner of docs/benchmarks.md.
 _METHODS: dict[Frequency, tuple[Method, ...]] = {
-    Frequency.HOURLY: ("dsa", "airline"),
-    Frequency.DAILY: ("dsa", "airline"),
-    Frequency.BUSINESS_DAILY: ("dsa", "airline"),
-    Frequency.WEEKLY: ("airline",),
-    Frequency.MONTHLY: ("airline",),
-    Frequency.QUARTERLY: ("airline",),
+    Frequency.HOURLY: ("structural", "dsa", "airline"),
+    Frequency.DAILY: ("structural", "dsa", "airline"),
+    Frequency.BUSINESS_DAILY: ("structural", "dsa", "airline"),
+    Frequency.WEEKLY: ("structural", "airline"),
+    Frequency.MONTHLY: ("x11", "seats", "airline"),
+    Frequency.QUARTERLY: ("x11", "seats", "airline"),
 }
 _FEWEST_VALUES = 12
+_FALLBACK_WORDS = {"dsa": "method DSA", "airline": "built-in airline model"}
 _CYCLE_WORDS = {"day": "daily", "week": "weekly", "month": "monthly", "year": "annual"}
 
 
@@ -196,13 +197,14 @@ def _with_cycles(problem: Problem, notes: list[str]) -> Problem:
             )
         elif "year" in possible and "year" not in cycles:
             notes.append("No annual pattern was found, so none is taken out.")
-    if cycles and not problem.calendar.holidays and not problem.user and not problem.months:
-        notes.append("No calendar is set, so moving holidays stay in the adjusted series.")
+    if cycles and not problem.calendar.holidays and not problem.user:
+        what = "trading days and moving holidays" if problem.months else "moving holidays"
+        notes.append(f"No calendar is set, so {what} stay in the adjusted series.")
     return replace(problem, spec=spec.replace(cycles=cycles, effects=effects))
 
 
 def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
-    if problem.frequency is Frequency.WEEKLY and problem.spec.week_label == "auto":
+    if problem.frequency is Frequency.WEEKLY and problem.spec.week_label is None:
         label = choices.week_label(problem)
         problem = replace(problem, spec=problem.spec.replace(week_label=label))
         if problem.calendar.holidays:
@@ -214,10 +216,11 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
     try:
         return problem, import_module(_MODULES[method]).estimate(problem)
     except ModelError as error:
-        if method not in ("x11", "seats"):
+        if method in ("dsa", "airline"):
             raise
-        notes.append(f"{error} The built-in airline model was used instead.")
-        return _estimated(replace(problem, spec=problem.spec.replace(method="airline")), notes)
+        other = "dsa" if "dsa" in methods_for(problem.frequency) else "airline"
+        notes.append(f"{error} The {_FALLBACK_WORDS[other]} was used instead.")
+        return _estimated(replace(problem, spec=problem.spec.replace(method=other)), notes)
 
 
 def _without_cycles(problem: Problem) -> Estimate:

@@ -56,7 +56,7 @@ class EffectBreak(_Frozen):
 
 
 class Spec(_Frozen):
-    """Every choice of an adjustment. What says `auto` is decided from the data.
+    """Every choice of an adjustment. What says `auto` or is left out is decided from the data.
 
     docs/reference.md describes each field.
     """
@@ -67,14 +67,14 @@ class Spec(_Frozen):
     start: dt.date | None = None
     end: dt.date | None = None
     timezone: str | None = None
-    week_label: Literal["auto", "start", "end"] = "auto"
+    week_label: Literal["start", "end"] | None = None
     nonnegative: Auto | bool = "auto"
 
     calendar: str = "none"
     region_weights: dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False)]] = {}
     events: tuple[Event, ...] = ()
     effect_breaks: tuple[EffectBreak, ...] = ()
-    effects: Auto | tuple[str, ...] = "auto"
+    effects: Literal["auto", "all"] | tuple[str, ...] = "auto"
 
     cycles: Auto | tuple[Cycle, ...] = "auto"
     windows: dict[Cycle, Window] = {}
@@ -85,8 +85,8 @@ class Spec(_Frozen):
     drop_outliers: tuple[dt.date, ...] = ()
     critical_value: float | None = Field(None, ge=2, le=100)
 
-    order: Auto | tuple[Order, Annotated[int, Field(ge=0, le=2)], Order] = "auto"
-    seasonal_order: Auto | tuple[Order, Annotated[int, Field(ge=0, le=1)], Order] = "auto"
+    order: tuple[Order, Annotated[int, Field(ge=0, le=2)], Order] | None = None
+    seasonal_order: tuple[Order, Annotated[int, Field(ge=0, le=1)], Order] | None = None
     harmonics: int = Field(24, ge=0, le=60)
 
     def __init__(self, **settings: Any) -> None:

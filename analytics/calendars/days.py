@@ -41,7 +41,7 @@ class Days:
         days = dates.to_numpy().astype("datetime64[D]")
         self.dates = pd.DatetimeIndex(np.arange(days[0] - _MARGIN, days[-1] + _MARGIN + 1))
         self.rows = (days - days[0]).astype(int) + _MARGIN
-        self.weekday = self.dates.dayofweek.to_numpy()
+        self.weekday = self.dates.day_of_week.to_numpy()
         self.working = ~np.isin(self.weekday, calendar.weekend)
         self.open = np.isin(self.weekday, self.weekday[self.rows]) | (not business)
         self._first = self.dates[0].toordinal()

@@ -82,7 +82,7 @@ def clock_terms(days: Days, zone: str | None) -> list[Term]:
     ]
 
 
-def weekly_terms(days: Days, observed: int, label: str) -> list[Term]:
+def weekly_terms(days: Days, observed: int, label: str | None) -> list[Term]:
     """Each holiday in the week that contains it, and in the weeks either side."""
     first = days.rows - (6 if label == "end" else 0)
     mains, others = [], []
@@ -93,7 +93,7 @@ def weekly_terms(days: Days, observed: int, label: str) -> list[Term]:
             mains.append(Term(holiday.name, _sums(on, first, first + 7) / 7))
             continue
         mains.append(Term(holiday.name, _sums(on, first, first + 7)))
-        if holiday.role == "public" or holiday.name == EASTER or holiday.after:
+        if holiday.role == "public" or holiday.after:
             others.append(Term(f"Week after {holiday.name}", _sums(on, first - 7, first)))
         if holiday.name == EASTER or FESTIVAL.match(holiday.name) or holiday.before:
             others.append(Term(f"Week before {holiday.name}", _sums(on, first + 7, first + 14)))
@@ -101,6 +101,18 @@ def weekly_terms(days: Days, observed: int, label: str) -> list[Term]:
             lost = on * ~days.working - days.spread(holiday.observed)
             others.append(Term(f"{holiday.name} on a weekend", _sums(lost, first, first + 7)))
     return mains + others
+
+
+def weekday_columns(days: Days, label: str | None) -> dict[str, Array]:
+    """For weekly data, each fixed-date holiday by its weekday, in its own week and the next."""
+    first = days.rows - (6 if label == "end" else 0)
+    columns = {}
+    for holiday in days.calendar.holidays:
+        if holiday.role == "public" and holiday.recurs == "date":
+            on = [days.spread(holiday.shares) * (days.weekday == day) for day in range(7)]
+            rows = [_sums(one, start, start + 7) for one in on for start in (first, first - 7)]
+            columns[f"{holiday.name} by weekday"] = np.array(rows)
+    return columns
 
 
 def monthly_terms(days: Days, months: int) -> list[Term]:
@@ -123,17 +135,20 @@ def monthly_terms(days: Days, months: int) -> list[Term]:
 
 
 def trading_day_terms(dates: pd.DatetimeIndex, months: int, weekend: tuple[int, ...]) -> list[Term]:
-    """Working days against weekend days in each month or quarter, and the leap day."""
+    """Working days against weekend days, each weekday against its like, and the leap day."""
     ends = dates + pd.DateOffset(months=months)
     begin, end = (index.to_numpy().astype("datetime64[D]") for index in (dates, ends))
-    working = np.busday_count(begin, end, [day not in weekend for day in range(7)])
-    rest = (end - begin).astype(int) - working
-    contrast = working - rest * (7 - len(weekend)) / len(weekend)
+    counts = np.array([np.busday_count(begin, end, np.arange(7) == day) for day in range(7)])
+    working = [day for day in range(7) if day not in weekend]
+    rest = counts[list(weekend)].mean(axis=0)
+    terms = [Term("Working days", counts[working].sum(axis=0) - len(working) * rest)]
+    for *days, last in (working, weekend):
+        terms += [
+            Term(f"{WEEKDAYS[d]}s against {WEEKDAYS[last]}s", counts[d] - 1.0 * counts[last])
+            for d in days
+        ]
     february = (dates.month <= 2) & (dates.month + months > 2)
-    return [
-        Term("Working days", contrast),
-        Term("Leap day", february * (dates.is_leap_year - 0.25)),
-    ]
+    return [*terms, Term("Leap day", february * (dates.is_leap_year - 0.25))]
 
 
 def moves_between_months(holiday: Holiday) -> bool:

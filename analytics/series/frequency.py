@@ -83,7 +83,7 @@ def infer_frequency(dates: pd.DatetimeIndex) -> Frequency:
 
 def open_weekdays(dates: pd.DatetimeIndex) -> tuple[int, ...]:
     """The weekdays (Monday is 0) on which daily data are recorded, a few strays aside."""
-    counts = np.bincount(dates.dayofweek, minlength=7)
-    present = np.flatnonzero(counts > 0.02 * counts.max())
+    counts = np.bincount(dates.day_of_week, minlength=7)
+    present = np.flatnonzero(counts > 0.15 * counts.max())
     # In a few days of data an absent weekday is chance, not a weekend.
     return tuple(range(7)) if len(dates) < 10 else tuple(int(day) for day in present)

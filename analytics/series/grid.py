@@ -73,7 +73,7 @@ def _range(
     rule = {"hourly": "h", "weekly": "7D", "monthly": "MS", "quarterly": "3MS"}.get(frequency, "D")
     grid = pd.date_range(first, last, freq=rule, name="date", unit="us")
     if frequency is Frequency.BUSINESS_DAILY:
-        grid = grid[grid.dayofweek.isin(weekdays)]
+        grid = grid[grid.day_of_week.isin(weekdays)]
     return pd.DatetimeIndex(grid, freq=None)
 
 
@@ -114,8 +114,8 @@ def _period_labels(
     if frequency is Frequency.QUARTERLY:
         return days.to_period("Q").to_timestamp()
     if frequency is Frequency.WEEKLY:
-        usual = int(np.bincount(observed.dayofweek).argmax())
-        shift = (usual - days.dayofweek.to_numpy() + 3) % 7 - 3
+        usual = int(np.bincount(observed.day_of_week).argmax())
+        shift = (usual - days.day_of_week.to_numpy() + 3) % 7 - 3
         if moved := int(np.count_nonzero(shift)):
             days = days + pd.to_timedelta(shift, unit="D")
             notes.append(f"{moved} dates were moved to the nearest {days[0].day_name()}.")
@@ -123,7 +123,7 @@ def _period_labels(
 
 
 def _on_open_days(series: pd.Series, weekdays: tuple[int, ...], notes: list[str]) -> pd.Series:
-    is_open = pd.DatetimeIndex(series.index).dayofweek.isin(weekdays)
+    is_open = pd.DatetimeIndex(series.index).day_of_week.isin(weekdays)
     if len(strays := series[~is_open].dropna()):
         notes.append(
             f"{len(strays)} values fall on weekdays that the series otherwise lacks, the first "

@@ -1,0 +1,122 @@
+"""The calendar regressors of the structural method, for daily data.
+
+Nothing is selected. Terms come in layers, from what all holidays share down to single days, and
+each layer is shrunk as a group, so that a rare or new holiday borrows from the others.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from analytics.calendars.calendar import Holiday
+from analytics.calendars.days import Days
+from analytics.kernels.compiler import Array
+
+Layer = tuple[str, float, list[Array]]
+# Days from 25 December.
+CHRISTMAS = range(-8, 17)
+
+
+def workload(days: Days, profile: Array | None) -> Array:
+    """How much a day off would change each day: 1 on a working day, 0 on the day of rest.
+
+    `profile` is the series' usual value on each weekday.
+    """
+    working = np.array([day not in days.calendar.weekend for day in range(7)])
+    if profile is None or np.isnan(profile).any():
+        return days.working.astype(float)
+    gaps = profile[working].mean() - profile
+    rest = np.flatnonzero(~working)[np.abs(gaps[~working]).argmax()]
+    if abs(gaps[rest]) < 2 * profile[working].std() + 1e-9:
+        return days.working.astype(float)
+    return np.asarray((profile - profile[rest]) / gaps[rest])[days.weekday]
+
+
+def strengths(days: Days, departures: Array, load: Array) -> dict[Holiday, float]:
+    """How strongly the series keeps each public holiday, against the mean of the well kept."""
+    sums = {}
+    for holiday, own in days.own.items():
+        if holiday.role == "public":
+            exposure = ((own + days.spread(holiday.observed)) * load)[days.rows[: len(departures)]]
+            exposure = exposure * np.isfinite(departures)
+            sums[holiday] = np.nansum(exposure * departures), exposure @ exposure
+    usual = sum(pull for pull, _ in sums.values()) / (sum(size for _, size in sums.values()) + 1e-9)
+    noise = np.nanmedian(np.abs(departures))
+    if abs(usual) <= 2 * noise:
+        return dict.fromkeys(sums, 1.0)
+    return {
+        h: float(np.clip((pull / usual + 0.7) / (size + 0.7), 0, 2))
+        for h, (pull, size) in sums.items()
+    }
+
+
+def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[Layer]:
+    """Each layer's name, a first guess of its variance, and its regressors over `days`."""
+    weekdays = [days.weekday == day for day in range(7)]
+    christmas = np.isin(days.from_christmas, CHRISTMAS) & days.calendar.has_christmas
+    public = {h: own + days.spread(h.observed) for h, own in days.own.items() if h.role == "public"}
+    zero = np.zeros(len(days))
+    pooled = sum((strength[h] * own for h, own in public.items()), zero)
+    anywhere = sum((strength[h] * own for h, own in public.items() if h.recurs != "weekday"), zero)
+    stand_ins = sum((strength[h] * days.spread(h.observed) for h in public), zero)
+    ordinary = (1 - days.off) * ~christmas
+
+    yield "holidays", 50, [pooled * load, pooled]
+    yield "holidays by weekday", 2, [anywhere * day for day in weekdays] + [stand_ins]
+    yield "each holiday", 5, [own * load for own in public.values()]
+    yield "each holiday, any day", 1, [own for h, own in public.items() if h.recurs != "weekday"]
+    yield "customary days", 5, [own for h, own in days.own.items() if h.role == "customary"]
+
+    sources = pooled * load
+    yield "bridge days", 5, [days.bridges(pooled) * ordinary, days.bridges(anywhere) * ordinary]
+    yield "neighbours", 2, [days.shifted(sources, step) * ordinary * load for step in (-1, 1)]
+    for name, variance, steps in (("next", 1, (-1, 1)), ("further", 0.2, (-3, -2, 2, 3))):
+        around = [days.shifted(pooled * day, step) * ordinary for step in steps for day in weekdays]
+        yield f"{name} days by weekday", variance, around
+        each = [
+            days.shifted(days.spread(h.shares) * (1 if h.recurs == "weekday" else load), step)
+            * (ordinary if h.recurs == "weekday" else ordinary * load)
+            for h in public
+            if _common(h)
+            for step in steps
+        ]
+        yield f"each holiday's {name} days", variance, each
+    yield "weeks around holidays", 0.3, list(_weeks_around(days, load * ordinary))
+
+    if christmas.any():
+        dates = [(days.from_christmas == offset).astype(float) for offset in CHRISTMAS]
+        spans = [np.maximum(1 - np.abs(days.from_christmas - at) / 3, 0) for at in CHRISTMAS[2::3]]
+        yield "Christmas weeks", 10, [span * load for span in spans]
+        yield "Christmas dates", 5, [date * load for date in dates]
+        yield "Christmas dates, any day", 1, dates
+        yield "Christmas weeks by weekday", 1, [span * day for span in spans for day in weekdays]
+        yield (
+            "Christmas dates by weekday",
+            0.5,
+            [date * day for date in dates[3:-3] for day in weekdays],
+        )
+
+    for holiday, own in days.own.items():
+        if holiday.role == "period":
+            yield holiday.name, 5, [own * load, own]
+        elif holiday.role == "event":
+            steps = range(-holiday.before, holiday.after + 1)
+            yield holiday.name, 20, [days.shifted(own, s) if s else days.rolled(own) for s in steps]
+
+
+def _common(holiday: Holiday) -> bool:
+    return max(holiday.shares.values()) > 0.25
+
+
+def _weeks_around(days: Days, scale: Array) -> Iterator[Array]:
+    """School holidays and festive weeks move with the moving holidays."""
+    for holiday in days.own:
+        if (
+            holiday.role in ("public", "customary")
+            and holiday.recurs != "date"
+            and _common(holiday)
+        ):
+            on = days.spread(holiday.shares)
+            if holiday.role == "public" or holiday.name in ("Carnival Monday", "Easter Sunday"):
+                for first in (-7, 1, 8):
+                    yield sum(np.roll(on, step) for step in range(first, first + 7)) * scale

@@ -1,0 +1,265 @@
+"""X-11 and SEATS for monthly and quarterly data, by the Census Bureau's own program.
+
+One run finds the model and the outliers; a second, with those fixed, adjusts. Only numbers and
+names made here reach the spec file.
+"""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analytics.adjustment import x13_program
+from analytics.adjustment.problem import Estimate, Found, Problem
+from analytics.adjustment.regression import Selection, decay, fixed_choices, select
+from analytics.adjustment.result import Effect
+from analytics.errors import ModelError
+from analytics.kernels.compiler import Array
+from analytics.models.airline import Airline
+from analytics.models.outliers import Kind, Shock, critical_value, patterns
+from analytics.models.regarima import fit
+
+# In years. Every build takes 65, forecasts included.
+_LONGEST, _SPAN, _OVERLAP = 60, 40, 10
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_KINDS = ("AO", "LS", "TC")
+
+
+@dataclass(frozen=True, eq=False)
+class _Span:
+    """One run's stretch of the series. `weight` is its share in each period's result."""
+
+    problem: Problem
+    y: Array
+    chosen: Selection
+    rows: range
+    weight: Array
+
+    @property
+    def period(self) -> int:
+        return 12 // self.problem.months
+
+    def owns(self, position: int) -> bool:
+        return bool(self.weight[position] > 0.5) and not np.isnan(self.problem.y[position])
+
+
+def estimate(problem: Problem) -> Estimate:
+    spec, n = problem.spec, problem.n
+    airline = Airline((12 // problem.months,))
+    y = fit(problem.y, airline).linearised() if np.isnan(problem.y).any() else problem.y
+    chosen = _calendar_terms(problem, airline)
+    spans = [_Span(problem, y, chosen, rows, weight) for rows, weight in _stretches(problem)]
+
+    shocks, orders = list(chosen.shocks), _given_orders(problem)
+    barred = {problem.position(date) for date in spec.drop_outliers}
+    for span in spans:
+        if orders is None or spec.outliers == "auto":
+            found, orders = _identified(span, orders)
+            shocks += [s for s in found if span.owns(s.position) and s.position not in barred]
+    assert orders is not None
+    shocks = sorted(set(shocks), key=lambda shock: (shock.position, shock.kind))
+
+    parts = [_adjusted(span, orders, shocks) for span in spans]
+    result = parts[0] if len(parts) == 1 else _joined(spans, parts)
+    sizes = np.array([outlier.estimate for outlier in result.outliers])
+    listed = [Shock(o.kind, problem.position(o.date) or 0) for o in result.outliers]
+    effects, shift = patterns(listed, n, decay(problem)), [s.kind == "LS" for s in listed]
+    result.shifts = (sizes * shift) @ effects
+    result.transitory = sizes @ effects - result.shifts
+    assert result.trend is not None
+    result.trend = result.trend - result.shifts
+    result.expected = y
+    result.effects += chosen.dropped
+    result.notes = chosen.notes + result.notes
+    result.settings = fixed_choices(result.outliers, [t.name for t in chosen.terms if not t.forced])
+    result.settings |= {"order": orders[:3], "seasonal_order": orders[3:]}
+    return result
+
+
+def _calendar_terms(problem: Problem, airline: Airline) -> Selection:
+    """The terms are chosen as for the airline method; the outliers are left to X-13."""
+    if any(outlier.kind not in _KINDS for outlier in problem.spec.add_outliers):
+        raise ModelError("X-13 has no outlier of the kind WO.")
+    none = np.zeros((0, problem.n))
+    quiet = replace(problem, spec=problem.spec.replace(outliers="none"))
+    given = select(quiet, problem.y, airline, none, 0.0)
+    if given.pilot is None or problem.spec.outliers == "none":
+        return given
+    return replace(
+        select(problem, problem.y, airline, none, critical_value(problem.n)), shocks=given.shocks
+    )
+
+
+def _given_orders(problem: Problem) -> tuple[int, ...] | None:
+    regular, seasonal = problem.spec.order, problem.spec.seasonal_order
+    if regular is None and seasonal is None:
+        return None
+    return tuple(n for part in (regular, seasonal) for n in part or (0, 1, 1))
+
+
+def _stretches(problem: Problem) -> list[tuple[range, Array]]:
+    """The whole series or, if X-13 cannot take it, overlapping spans, the latest first."""
+    n, total, year = problem.n, len(problem.dates), 12 // problem.months
+    starts = (
+        [0]
+        if n <= _LONGEST * year
+        else [*range(n - _SPAN * year, 0, -(_SPAN - _OVERLAP) * year), 0]
+    )
+    stretches, left = [], np.ones(total)
+    for start in starts:
+        stop = n if start == starts[0] else start + _SPAN * year
+        # Hand over in the middle of the overlap, where both spans' filters are symmetric.
+        ramp = (np.arange(total) - start - 3 * year + 0.25) / (4 * year)
+        weight = left * np.clip(ramp, 0, 1) if start else left
+        stretches.append((range(start, stop), weight))
+        left = left - weight
+    return stretches
+
+
+def _identified(span: _Span, orders: tuple[int, ...] | None) -> tuple[list[Shock], tuple[int, ...]]:
+    spec = span.problem.spec
+    text = _model_spec(span, orders, span.chosen.shocks)
+    if spec.outliers == "auto":
+        limit = f"critical={spec.critical_value:g}" if spec.critical_value else ""
+        text += f"outlier{{types=all {limit}}}\n"
+    output = x13_program.run(text + "estimate{maxiter=3000}\n")
+    model = re.findall(r"\d+", output.diagnostics.get("arimamdl", ""))
+    if len(model) < 3:
+        raise ModelError("X-13 found no model for the series.")
+    found = [_shock(span, name) for name in output.coefficients() if name[:2].upper() in _KINDS]
+    return found, (*map(int, model), 0, 0, 0)[:6]
+
+
+def _adjusted(span: _Span, orders: tuple[int, ...], shocks: list[Shock]) -> Estimate:
+    problem, rows, terms = span.problem, span.rows, span.chosen.terms
+    text = _model_spec(span, orders, shocks) + "estimate{maxiter=3000 save=rsd}\n"
+    if problem.spec.method == "x11":
+        mode, codes = "mult" if problem.log else "add", ("d10", "d12")
+        text += f"x11{{mode={mode} appendfcst=yes save=(d10 d12)}}\n"
+    else:
+        codes = ("s10", "s12")
+        text += "seats{noadmiss=yes appendfcst=yes save=(s10 s12 ase)}\n"
+    output = x13_program.run(text)
+    if any(len(output.tables.get(code, ())) < len(rows) for code in codes):
+        raise ModelError("X-13 found no seasonal component in the series.")
+    seasonal, trend = (output.tables[code] for code in codes)
+    if problem.log:
+        if min(seasonal.min(), trend.min()) <= 0:
+            raise ModelError("X-13 gave a negative trend or factor for a positive series.")
+        seasonal, trend = np.log(seasonal), np.log(trend)
+    total = len(problem.dates)
+    seasonal = np.concatenate((seasonal, np.resize(seasonal[-span.period :], total)))
+
+    def placed(values: Array, length: int) -> Array:
+        return np.pad(values, (rows.start, length))[:length]
+
+    sizes = output.coefficients()
+    used = [(term, sizes[f"user{i}"]) for i, term in enumerate(terms) if f"user{i}" in sizes]
+    calendar = sum((size * _centred(t.values, problem) for t, (size, _) in used), np.zeros(total))
+    found = {_shock(span, name): size for name, size in sizes.items() if name[:2].upper() in _KINDS}
+    errors = output.tables["rsd"] / np.sqrt(float(output.diagnostics["variance$mle"]))
+    errors = np.concatenate((np.full(len(rows), np.nan), errors))[-len(rows) :]
+    result = Estimate(
+        seasonal={"year": placed(seasonal, total)},
+        calendar=calendar,
+        transitory=np.zeros(problem.n),
+        shifts=np.zeros(problem.n),
+        trend=placed(trend[: len(rows)], problem.n),
+        residuals=np.where(np.isnan(problem.y), np.nan, placed(errors, problem.n)),
+        effects=[Effect(span.chosen.aliases.get(t.name, t.name), *size) for t, size in used],
+        outliers=[
+            Found(shock.kind, problem.dates[shock.position].date(), *found[shock])
+            for shock in shocks
+            if shock in found and span.owns(shock.position)
+        ],
+        parameters=output.parameters(),
+        statistics=output.quality(),
+        loglik=float(output.diagnostics["loglikelihood"]),
+        counted=int(output.diagnostics["nefobs"]),
+    )
+    if len(spread := output.tables.get("ase", np.zeros(0))) >= len(rows):
+        level = np.exp(span.y[rows] - seasonal[: len(rows)]) if problem.log else 1.0
+        result.standard_error = placed(spread[: len(rows)] / level, problem.n)
+    return result
+
+
+def _joined(spans: list[_Span], parts: list[Estimate]) -> Estimate:
+    def blend(arrays: list[Array | None]) -> Array | None:
+        pairs = [(span.weight, a) for span, a in zip(spans, arrays, strict=True) if a is not None]
+        if len(pairs) < len(spans):
+            return None
+        return np.sum([np.where(w[: len(a)] > 0, w[: len(a)] * a, 0) for w, a in pairs], axis=0)
+
+    seasonal, calendar = (
+        blend([p.seasonal["year"] for p in parts]),
+        blend([p.calendar for p in parts]),
+    )
+    assert seasonal is not None and calendar is not None
+    since = spans[0].problem.dates[spans[0].rows.start].year
+    return replace(
+        parts[0],
+        seasonal={"year": seasonal},
+        calendar=calendar,
+        trend=blend([part.trend for part in parts]),
+        residuals=blend([part.residuals for part in parts]),
+        standard_error=blend([part.standard_error for part in parts]),
+        outliers=[outlier for part in reversed(parts) for outlier in part.outliers],
+        notes=[
+            f"The series is longer than X-13 takes, so it is adjusted in {len(spans)} overlapping "
+            f"spans. The model's figures are those of the span from {since}."
+        ],
+    )
+
+
+def _model_spec(span: _Span, orders: tuple[int, ...] | None, shocks: list[Shock]) -> str:
+    problem, rows = span.problem, span.rows
+    values = np.exp(span.y[rows]) if problem.log else span.y[rows]
+    text = f"series{{start={_date(span, rows.start)} period={span.period}\n{_data(values)}}}\n"
+    text += f"transform{{function={'log' if problem.log else 'none'}}}\n"
+    # The lead is fixed, since it changes the factors: asking for a horizon must not.
+    lead = span.period * (1 if problem.spec.method == "x11" else 3)
+    text += f"forecast{{maxlead={lead}}}\n"
+    inside = [s for s in shocks if rows.start + (s.kind == "LS") <= s.position < rows.stop]
+    names = "\n".join(f"{shock.kind}{_date(span, shock.position)}" for shock in inside)
+    regression = f"variables=({names})\n" if inside else ""
+    columns = {
+        f"user{i}": _centred(term.values, problem)[rows]
+        for i, term in enumerate(span.chosen.terms)
+        if np.ptp(term.values[rows]) > 0
+    }
+    if columns:
+        # Forecasts are made free of these effects, so their future values do not matter.
+        table = np.pad(np.array(list(columns.values())).T, ((0, lead), (0, 0)))
+        listed = "\n".join(columns)
+        regression += f"user=({listed}) usertype=holiday\n{_data(table.ravel())}"
+    if regression:
+        text += f"regression{{{regression}}}\n"
+    if orders is None:
+        # The series is known to be seasonal; a search without that difference takes seconds.
+        return text + "automdl{diff=(1 1) checkmu=no}\n"
+    return text + "arima{{model=({} {} {})({} {} {})}}\n".format(*orders)
+
+
+def _centred(values: Array, problem: Problem) -> Array:
+    return values - values[: problem.n].mean()
+
+
+def _data(values: Array) -> str:
+    return "data=(\n" + "\n".join(f"{value:.17g}" for value in values) + ")"
+
+
+def _date(span: _Span, position: int) -> str:
+    date = span.problem.dates[position]
+    return f"{date.year}.{(date.month - 1) // span.problem.months + 1}"
+
+
+def _shock(span: _Span, name: str) -> Shock:
+    """The outlier that X-13 calls, say, ao1951.may or ls2009.1."""
+    year, part = name[2:].split(".")
+    within = _MONTHS.index(part) if part in _MONTHS else int(part) - 1
+    first = span.problem.dates[0]
+    position = (
+        (int(year) - first.year) * span.period + within - (first.month - 1) // span.problem.months
+    )
+    kinds: dict[str, Kind] = {"ao": "AO", "ls": "LS", "tc": "TC"}
+    return Shock(kinds[name[:2]], position)

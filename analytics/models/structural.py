@@ -1,0 +1,183 @@
+"""A shrinkage regression on top of drifting states, with every variance learnt from the data.
+
+    y = level + noise + X b + (loadings . drifting states),   b in group g ~ N(0, variance of g)
+
+Given the states' variances the filter whitens y and X, and the groups' variances follow by
+marginal likelihood (MacKay's fixed point). Given b the states' variances follow from the
+residuals. A fixed number of rounds keeps the result a smooth function of the data.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from analytics.errors import ModelError
+from analytics.kernels.compiler import Array
+from analytics.models.drift import Drift
+
+_STEPS = (5, 5, 4)
+_PRIOR_STEPS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """Regressors, as rows, that share a prior variance; `variance` is the first guess.
+
+    A group with `free` set is not shrunk.
+    """
+
+    name: str
+    part: str
+    values: Array
+    variance: float = 1.0
+    free: bool = False
+
+
+class Structural:
+    """The model fitted to the columns of `y`, which share their variances and their gaps.
+
+    `y` should have noise of variance near 1. `window` is about a month of periods.
+    """
+
+    def __init__(self, y: Array, groups: list[Columns], drift: Drift, window: int) -> None:
+        n = len(y)
+        self.drift, self.groups = drift, groups
+        self._offset = np.nanmedian(y, axis=0)
+        self.y = np.where(drift.observed[:, None], y - self._offset, 0.0)
+        self.design = np.ascontiguousarray(np.vstack([group.values for group in groups]).T, float)
+        self.owner = np.repeat(np.arange(len(groups)), [len(group.values) for group in groups])
+        self.prior = np.array([1e8 if group.free else group.variance for group in groups])
+        self._parts = np.array([group.part for group in groups])[self.owner]
+        self._centre = self.design[:n].mean(axis=0) * (self._parts == "calendar")
+        self._worthwhile = np.ones(len(groups), dtype=bool)
+        self._rng = np.random.default_rng(0)
+        self._patterns: dict[int, dict[str, Array]] = {}
+
+        self._regress(self.y)
+        for done, steps in enumerate(_STEPS):
+            self._load_amplitudes()
+            residuals = self.y - self.design[:n] @ self.coefficients
+            draws = self.design[:n] @ self._draws(2)
+            for step in range(steps):
+                drift.learn(residuals, draws, robust=done + step >= 2, window=window)
+            self._regress(self.y - self._unload_amplitudes(residuals))
+        self._load_amplitudes()
+        self.whitened = drift.whiten(self.y - self.design[:n] @ self.coefficients)
+
+    def parts(self) -> dict[str, Array]:
+        """Each component of each series, over the observed periods and the horizon."""
+        drift = self.drift
+        names = {group.part for group in [*self.groups, *drift.groups]}
+        parts = {name: self._fixed(name) for name in sorted(names)}
+        parts[drift.groups[0].part] += self._offset
+        for series, column in enumerate(self.whitened.T):
+            states = drift.states(column, len(self.design))
+            for i, state in enumerate(states.T):
+                group = drift.groups[drift.owner[i]]
+                own = (
+                    self._patterns.get(i, {})
+                    if group.scales
+                    else {group.part: drift.loadings[:, i]}
+                )
+                for part, loadings in own.items():
+                    parts[part][:, series] += state * loadings
+        return parts
+
+    def factor_variance(self, wanted: tuple[str, ...], count: int) -> Array:
+        """The error variance of the sum of these components, the same in each series.
+
+        The states' share is exact; the coefficients' share is the mean of `count` seeded draws.
+        """
+        drift, n = self.drift, len(self.y)
+        signal = np.array([group.part in wanted for group in drift.groups], float)[drift.owner]
+        draws = self._draws(count)
+        # An error in the coefficients is partly made up for by the states.
+        errors = ((self.design[:n] - self._centre) * np.isin(self._parts, wanted)) @ draws
+        loadings = drift.loadings[:n] * signal
+        for error, whitened in zip(errors.T, drift.whiten(self.design[:n] @ draws).T, strict=True):
+            error -= np.einsum("ti,ti->t", drift.states(whitened, n), loadings)
+        return drift.signal_variance(signal) + (errors**2).mean(axis=1)
+
+    def mean_effect(self, weights: Array, part: str) -> tuple[float, float]:
+        """The weighted mean of a regression component of the first series, and its error."""
+        rows = np.flatnonzero(weights)
+        return self.contrast(weights[rows] @ self.design[rows] * (self._parts == part))
+
+    def contrast(self, weights: Array) -> tuple[float, float]:
+        spread = self._root.T @ weights[self._live]
+        return float(weights @ self.coefficients[:, 0]), float(np.sqrt(spread @ spread))
+
+    @property
+    def loglik(self) -> float:
+        """The marginal log-likelihood of the first series, given its first value."""
+        precision = self.drift.precision[self.drift.observed][1:]
+        shrunk = self.coefficients[self._live, 0] ** 2 / self.prior[self.owner[self._live]]
+        fit = self.whitened[:, 0] @ self.whitened[:, 0] + shrunk.sum()
+        return float(0.5 * (np.log(precision / (2 * np.pi)).sum() - fit) - self._occam)
+
+    def _regress(self, y: Array) -> None:
+        n, k = y.shape
+        self._live = live = np.flatnonzero(self._worthwhile[self.owner])
+        owner = self.owner[live]
+        design = self.design[:n] if len(live) == len(self.owner) else self.design[:n].take(live, 1)
+        white = self.drift.whiten(design)
+        gram, moments = blas.dsyrk(1.0, white.T), white.T @ self.drift.whiten(y)
+        free = np.array([group.free for group in self.groups])
+        for step in range(_PRIOR_STEPS + 1):
+            spread = np.sqrt(self.prior[owner])
+            scaled = gram * spread * spread[:, None]
+            scaled[np.diag_indices_from(scaled)] = np.diag(scaled) * (1 + 1e-11) + 1
+            factor, failed = lapack.dpotrf(scaled, overwrite_a=True)
+            if failed:
+                raise ModelError("The structural model cannot be fitted to this series.")
+            self._occam = float(np.log(np.diag(factor)).sum())
+            root = lapack.dtrtri(factor, overwrite_c=True)[0]
+            standard = root @ (root.T @ (moments * spread[:, None]))
+            if step < _PRIOR_STEPS:
+                seen = np.bincount(owner, (standard**2).mean(axis=1), len(self.prior))
+                used = np.bincount(owner, 1 - np.einsum("ij,ij->i", root, root), len(self.prior))
+                ratio = (seen + 0.05 / k) / (np.maximum(used, 0) + 0.05 / k)
+                self.prior = np.where(free, self.prior, self.prior * ratio**1.3)
+        # Groups that have shrunk to nothing are no longer worth their time.
+        self._worthwhile &= free | (used > 0.01 * np.bincount(self.owner))
+        self._root = root * spread[:, None]
+        self.coefficients = np.zeros((len(self.owner), k))
+        self.coefficients[live] = standard * spread[:, None]
+
+    def _draws(self, count: int) -> Array:
+        """Errors of the coefficients, drawn from their posterior."""
+        draws = np.zeros((len(self.owner), count))
+        draws[self._live] = self._root @ self._rng.choice((-1.0, 1.0), (len(self._live), count))
+        return draws
+
+    def _fixed(self, part: str) -> Array:
+        mine = self.coefficients * (self._parts == part)[:, None]
+        return self.design @ mine - self._centre @ mine
+
+    def _load_amplitudes(self) -> None:
+        """A state that changes a pattern's size has that pattern, at unit size, as its loadings."""
+        drift, n = self.drift, len(self.y)
+        fixed = {str(part): self._fixed(part)[:, 0] for part in set(self._parts)}
+        for i, group in enumerate(drift.groups):
+            if patterns := {part: fixed[part] for part in group.scales if part in fixed}:
+                whole = np.sum(list(patterns.values()), axis=0)
+                size = max(float(whole[:n].std()), 1.0)
+                state = int(np.flatnonzero(drift.owner == i)[0])
+                drift.loadings[:, state] = whole / size
+                self._patterns[state] = {part: values / size for part, values in patterns.items()}
+        drift.update()
+
+    def _unload_amplitudes(self, residuals: Array) -> Array:
+        """Take those states out of the filter, and return their swings around their means.
+
+        Left in, they would explain each pattern by itself, and its coefficients would vanish.
+        """
+        drift, n, mine = self.drift, len(self.y), list(self._patterns)
+        if not mine:
+            return np.zeros((n, 1))
+        sizes = drift.states(drift.whiten(residuals)[:, 0], n)[:, mine]
+        swings = (sizes - sizes[drift.observed].mean(axis=0)) * drift.loadings[:n, mine]
+        drift.loadings[:, mine] = 0.0
+        drift.update()
+        return swings.sum(axis=1, keepdims=True)
