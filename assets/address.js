@@ -50,7 +50,8 @@
     const link = event.target.closest("a[href]");
     const elsewhere = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
     if (!link || elsewhere || link.origin !== location.origin || link.hash) return;
-    if (/^(download\/|api\/|sign-)/.test(link.pathname.slice(document.body.dataset.root.length))) return;
+    const path = link.pathname.slice(document.body.dataset.root.length);
+    if (link.hasAttribute("download") || /^(download\/|api\/|sign-)/.test(path)) return;
     event.preventDefault();
     deseason.go(link.href);
   });

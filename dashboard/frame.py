@@ -19,7 +19,7 @@ def draw(view: View, drawing: int = 0) -> Content:
     """The whole window for this address. `drawing` is the browser's number for its request."""
     # Taken first, so that data arriving while the page is drawn have it drawn again.
     stamp = stamp_of(view.workspace)
-    content = guarded(view, _content)
+    content = _flat(guarded(view, _content))
     return html.Div(
         [_masthead(view), html.Main(content, id="main", tabIndex="-1"), _footer(view)],
         className="window",
@@ -40,6 +40,16 @@ def page_of(view: View) -> Page:
     if page is None:
         raise UnknownIndicator("There is no page at this address. Pick one from the menu.")
     return page
+
+
+def _flat(content: Content) -> Content:
+    """Parts may return lists, but a list inside a list makes Dash blank the whole window."""
+    if isinstance(content, list | tuple):
+        parts = map(_flat, content)
+        return [item for part in parts for item in (part if isinstance(part, list) else [part])]
+    if getattr(content, "children", None) is not None:
+        content.children = _flat(content.children)
+    return content
 
 
 def _content(view: View) -> Content:
@@ -75,6 +85,8 @@ def _heading(view: View) -> Content:
 
 
 def _badge(view: View) -> Content:
+    if view.entry.section == "composites":
+        return None
     try:
         return slot("verdict", "badge", view, view.entry, view.job())
     except DeseasonError:

@@ -29,7 +29,7 @@ def aggregate(
     how: How = "mean",
     *,
     adjusted: bool = False,
-    week_label: str = "end",
+    week_label: str | None = None,
 ) -> pd.DataFrame:
     """The `value` and the `coverage` (1 if complete) of each longer period.
 
@@ -66,7 +66,7 @@ def aggregate_table(
     frequency: Frequency,
     to: Frequency,
     how: How,
-    week_label: str = "end",
+    week_label: str | None = None,
     holidays: pd.Index | None = None,
 ) -> pd.DataFrame:
     """Aggregate `original` as raw and any other column as adjusted, and add `complete`.
@@ -86,7 +86,7 @@ def aggregate_table(
     return pd.DataFrame(columns).assign(complete=(totals["coverage"] == 1).astype(int))
 
 
-def _by_day(weekly: pd.Series, week_label: str) -> pd.Series:
+def _by_day(weekly: pd.Series, week_label: str | None) -> pd.Series:
     offsets = np.arange(7) - (0 if week_label == "start" else 6)
     days = weekly.index.repeat(7) + pd.to_timedelta(np.tile(offsets, len(weekly)), unit="D")
     return pd.Series(weekly.to_numpy().repeat(7), days)

@@ -117,13 +117,16 @@ def of_tables(
 
     items = []
     for name, table in tables.items():
-        columns = list(table.frame.columns) if isinstance(table, Table) else []
+        columns: dict[str, Table | DeseasonError] = {}
+        if isinstance(table, Table):
+            columns = dict.fromkeys(table.frame.columns, table)
+            columns |= {column: DeseasonError(why) for column, why in table.skipped.items()}
         if name and len(columns) < 2:
             items.append(Item(name, functools.partial(job, table, None)))
             continue
-        for column in columns:
+        for column, found in columns.items():
             label = f"{name}.{column}" if name else column
-            items.append(Item(label, functools.partial(job, table, column)))
+            items.append(Item(label, functools.partial(job, found, column)))
     return items
 
 

@@ -21,7 +21,7 @@ from analytics.series.frequency import Frequency, infer_frequency
 from analytics.workspace import indicators
 from analytics.workspace.cache import MEGABYTE, Cache, Memory
 from analytics.workspace.catalogue import Catalogue, Entry, bundled_catalogue, file_stamp
-from analytics.workspace.jobs import Job, Jobs, Pending
+from analytics.workspace.jobs import Job, Jobs
 from analytics.workspace.worker import LocalWorker, Worker
 
 log = logging.getLogger(__name__)
@@ -162,11 +162,9 @@ class Workspace:
         with contextlib.suppress(DeseasonError):
             for entry in self.entries().values():
                 try:
-                    if entry.listed and self.has_data(entry):
+                    if entry.listed and entry.section != "composites" and self.has_data(entry):
                         job = self.adjustment(entry, background=True)
                         submit_diagnosis(self.jobs, job, background=True)
-                except Pending:
-                    continue
                 except DeseasonError as error:
                     log.warning("%s: %s", entry.id, error)
 

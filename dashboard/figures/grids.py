@@ -19,15 +19,16 @@ def heat_map(
     xaxis: dict[str, Any] | None = None,
     hover: str = "%{y}, %{x}",
     written: bool = False,
+    saturation: float = 0.98,
 ) -> Figure:
     """The first row is at the top. Dates as columns give a time axis.
 
-    Colours saturate at the 98th percentile, so that one extreme cannot wash out the rest.
+    Colours are full from the quantile `saturation`, so that extremes cannot wash out the rest.
     `written` prints each value in its cell.
     """
     values = table.to_numpy(dtype=float)
     distances = np.abs(values[np.isfinite(values)] - centre)
-    reach = (float(np.quantile(distances, 0.98)) if len(distances) else 0) or 1
+    reach = (float(np.quantile(distances, saturation)) if len(distances) else 0) or 1
     decimals = max(formats.decimals_for(reach) - 1, 0)
     dated = isinstance(table.columns, pd.DatetimeIndex)
     rows = [plain(str(name)) for name in table.index]

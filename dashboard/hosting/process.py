@@ -3,9 +3,13 @@
 import logging
 import os
 import threading
+import time
 
 from analytics.errors import DeseasonError
+from analytics.workspace import uploads
 from analytics.workspace.facade import Workspace
+
+log = logging.getLogger(__name__)
 
 
 def start_log(default: str = "INFO") -> None:
@@ -21,8 +25,18 @@ def start_log(default: str = "INFO") -> None:
 
 def start_background(workspace: Workspace, refresh_every: str | None) -> None:
     """The server answers at once, while the catalogue is adjusted."""
-    threading.Thread(target=workspace.warm, daemon=True).start()
     if refresh_every:
         from analytics.workspace.refresh import start_schedule
 
         start_schedule(workspace, refresh_every)
+    threading.Thread(target=_keep_house, args=[workspace], daemon=True).start()
+
+
+def _keep_house(workspace: Workspace) -> None:
+    workspace.warm()
+    while True:
+        try:
+            uploads.expire(workspace)
+        except DeseasonError as error:
+            log.warning("Old uploads could not be removed: %s", error)
+        time.sleep(3600)

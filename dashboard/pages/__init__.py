@@ -1,8 +1,8 @@
 """The table of pages. Each module has a `PAGE`."""
 
+import logging
 from functools import cache
 from importlib import import_module
-from importlib.util import find_spec
 
 from dashboard.view import Page
 
@@ -10,7 +10,6 @@ from dashboard.view import Page
 _MODULES = {
     "": "monitor",
     "series": "series",
-    "composite": "composite",
     "aggregates": "aggregates",
     "inflation": "inflation",
     "diagnostics": "diagnostics",
@@ -23,6 +22,10 @@ _MODULES = {
 
 @cache
 def pages() -> dict[str, Page]:
-    found = {path: name for path, name in _MODULES.items() if find_spec(f"{__name__}.{name}")}
-    modules = {path: import_module(f"{__name__}.{name}") for path, name in found.items()}
-    return {path: module.PAGE for path, module in modules.items() if hasattr(module, "PAGE")}
+    found = {}
+    for path, name in _MODULES.items():
+        try:
+            found[path] = import_module(f"{__name__}.{name}").PAGE
+        except (ImportError, AttributeError) as error:
+            logging.getLogger(__name__).warning("The page %s is left out: %s", name, error)
+    return found

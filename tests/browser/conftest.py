@@ -21,7 +21,7 @@ def pytest_collection_modifyitems(items):
 def browser():
     names = ("chromium", "chromium-browser", "google-chrome")
     path = os.environ.get("DESEASON_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
-    expect.set_options(timeout=PATIENCE_MS)
+    expect.set_options(timeout=PATIENCE_MS / 3)
     with sync_playwright() as playwright:
         try:
             browser = playwright.chromium.launch(executable_path=path)

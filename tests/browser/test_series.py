@@ -17,10 +17,14 @@ def by_the_library(id, **settings):
     return analytics.adjust(series, entry.spec, **settings)
 
 
-def drag(page, start, end):
+def plot_area(page):
     area = page.locator("#chart-series .nsewdrag")
     area.scroll_into_view_if_needed()
-    box = area.bounding_box()
+    return area.bounding_box()
+
+
+def drag(page, start, end):
+    box = plot_area(page)
     page.mouse.move(box["x"] + start * box["width"], box["y"] + 100)
     page.mouse.down()
     page.mouse.move(box["x"] + end * box["width"], box["y"] + 100, steps=4)
@@ -31,7 +35,7 @@ def drag(page, start, end):
 
 def hover(page, date):
     dates = drawn(page, "series")["Adjusted"].index
-    box = page.locator("#chart-series .nsewdrag").bounding_box()
+    box = plot_area(page)
     share = (pd.Timestamp(date) - dates[0]) / (dates[-1] - dates[0])
     page.mouse.move(box["x"] + share * box["width"], box["y"] + 60, steps=2)
     return page.locator("#chart-series .hoverlayer")

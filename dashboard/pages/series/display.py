@@ -33,7 +33,9 @@ class Display:
     def aggregated(self) -> bool:
         return self.frequency is not self.source
 
-    def levels(self, table: pd.DataFrame, week_label: str, holidays: pd.Index) -> pd.DataFrame:
+    def levels(
+        self, table: pd.DataFrame, week_label: str | None, holidays: pd.Index
+    ) -> pd.DataFrame:
         if not self.aggregated:
             return table
         return temporal.aggregate_table(

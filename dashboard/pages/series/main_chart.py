@@ -41,7 +41,7 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
     if result and others:
         names["adjusted"] = "Direct" if "indirect" in others else formats.METHODS[result.method]
 
-    week_label = result.spec.week_label if result else "end"
+    week_label = result.spec.week_label if result else None
     levels = display.levels(table, week_label, result.labels.index if result else pd.Index([]))
     table = display.measured(levels)
     band = result.band() if result and not display.aggregated and not display.lag else None

@@ -8,6 +8,7 @@ from analytics.workspace.jobs import Pending
 from dashboard import formats, settings
 from dashboard.components.controls import button, fold
 from dashboard.components.states import guarded, notice, problem, waiting
+from dashboard.pages import composite
 from dashboard.pages.series import details, panel
 from dashboard.pages.series.main_chart import main_chart
 from dashboard.pages.series.sentence import opening
@@ -16,6 +17,8 @@ from dashboard.view import Content, Page, View
 
 
 def render(view: View) -> Content:
+    if view.entry.section == "composites":
+        return composite.render(view)
     # Without data there is nothing to show; without a result there is still the raw series.
     frequency = view.workspace.frequency(view.entry)
     result: Adjustment | None = None
@@ -58,9 +61,8 @@ def _folds(view: View, result: Adjustment | None) -> Content:
         return always
     kept = formats.count(sum(effect.kept for effect in result.effects), "effect")
     found = formats.count(len(result.outliers), "outlier")
-    why = guarded(view, lambda view: slot("why", "sections", view))
     return [
-        *(why if isinstance(why, list) else [why]),
+        guarded(view, lambda view: slot("why", "sections", view)),
         fold(view, "components", "Components", details.components, "What was taken out"),
         fold(view, "effects", "Holidays and calendar", details.effects, f"{kept} taken out"),
         fold(view, "outliers", "Unusual events", details.outliers, f"{found} left in"),

@@ -213,7 +213,7 @@ def _preview(view: View) -> Content:
 def _choices(result: Adjustment) -> Content:
     spec = result.spec
     cycles = formats.listing(formats.CYCLE_NAMES[cycle].lower() for cycle in result.cycles)
-    orders = [order for order in (spec.order, spec.seasonal_order) if order != "auto"]
+    orders = [order for order in (spec.order, spec.seasonal_order) if order]
     estimates = [f"{name} {formats.number(value)}" for name, value in result.parameters.items()]
     pairs: list[tuple[Content, Content]] = [
         ("Method", term(formats.METHODS[result.method])),
