@@ -44,12 +44,12 @@ class Window:
         except ValueError:
             raise DeseasonError("A crisis window needs a first day, such as 2020-03-23.") from None
 
-    def covers(self, dates: pd.Index, frequency: Frequency, week_label: str = "end") -> np.ndarray:
-        """The periods that hold any day of the window."""
+    def covers(self, dates: pd.Index, frequency: Frequency, week_label: str | None) -> np.ndarray:
+        """The periods that hold any day of the window, or may, where a week's label is unknown."""
         first = last = pd.DatetimeIndex(dates).tz_localize(None).normalize()
         if frequency is Frequency.WEEKLY:
             first = first - pd.Timedelta(days=0 if week_label == "start" else 6)
-            last = first + pd.Timedelta(days=6)
+            last = last + pd.Timedelta(days=0 if week_label == "end" else 6)
         elif frequency in (Frequency.MONTHLY, Frequency.QUARTERLY):
             last = first + pd.offsets.MonthEnd(12 // int(frequency.per_year))
         return (last >= pd.Timestamp(self.start)) & (first <= pd.Timestamp(self.end or "2200"))

@@ -37,7 +37,8 @@ def free_id(workspace: "Workspace", name: str) -> str:
     """An id like this name that nothing has had before, so that no history is inherited."""
     stem = re.sub(r"[^a-z0-9]+", "_", plain(name)).strip("_")[:60] or "series"
     used = database(workspace).rows(
-        "SELECT id FROM entries UNION SELECT series FROM pulls UNION SELECT series FROM releases"
+        "SELECT id FROM entries UNION SELECT series FROM pulls WHERE added > 0 "
+        "UNION SELECT series FROM releases UNION SELECT series FROM settings"
     )
     taken = {*workspace.entries(), *(row[0] for row in used)}
     return next(

@@ -114,12 +114,16 @@ def is_running(workspace: Workspace) -> bool:
         return not held
 
 
-def start_refresh(workspace: Workspace, ids: Sequence[str] = (), force: bool = False) -> None:
+def start_refresh(
+    workspace: Workspace, ids: Sequence[str] = (), force: bool = False
+) -> threading.Thread:
     """Refresh in the background. Open pages show its progress and its end."""
     sources(workspace, ids)
     if not ids and is_running(workspace):
-        return
-    threading.Thread(target=_logged, args=(workspace, ids, force), daemon=True).start()
+        raise DeseasonError("The latest data are being fetched already. The page will update.")
+    thread = threading.Thread(target=_logged, args=(workspace, ids, force), daemon=True)
+    thread.start()
+    return thread
 
 
 def _logged(workspace: Workspace, ids: Sequence[str], force: bool = False) -> None:

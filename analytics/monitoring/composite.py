@@ -1,0 +1,139 @@
+"""A weekly index of activity: the first principal component of 13-week growth rates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.adjustment.spec import Spec
+from analytics.errors import DeseasonError
+from analytics.monitoring.moves import at_frequency
+from analytics.series.frequency import Frequency
+
+WEEKS = 13
+FEWEST_WEEKS, FEWEST_QUARTERS = 52, 8
+
+
+@dataclass(frozen=True, eq=False)
+class Composite:
+    """`index` is `constant` plus the `contributions`, which are NaN where an input is missing.
+
+    Attributes:
+        explained: The share of the inputs' variance that the component holds.
+        fit: The R² of the target on the index, if it is scaled to one.
+    """
+
+    index: pd.Series
+    contributions: pd.DataFrame
+    loadings: dict[str, float]
+    explained: float
+    constant: float = 0.0
+    fit: float | None = None
+    target: pd.Series | None = None
+
+    def missing(self) -> list[str]:
+        """The inputs that have no value in the last week."""
+        return list(self.contributions.columns[self.contributions.iloc[-1].isna()])
+
+
+def weekly_growth(result: Adjustment) -> pd.Series:
+    """Growth over 13 weeks. A month or quarter gives its own to each of its weeks."""
+    if result.frequency not in (Frequency.MONTHLY, Frequency.QUARTERLY):
+        return _growth(at_frequency(result, Frequency.WEEKLY), WEEKS)
+    months = 12 // int(result.frequency.per_year)
+    growth = _growth(at_frequency(result, result.frequency), 3 // months)
+    last = growth.index[-1] + pd.offsets.MonthEnd(months)
+    thursdays = pd.date_range(growth.index[0], last, freq="W-THU", unit="us")
+    return growth.reindex(thursdays, method="ffill").set_axis(thursdays + pd.Timedelta(days=3))
+
+
+def _growth(levels: pd.Series, lag: int) -> pd.Series:
+    return (100 * np.log(levels) if (levels > 0).all() else levels).diff(lag)
+
+
+def composite_index(growth: Mapping[str, pd.Series], target: pd.Series | None = None) -> Composite:
+    """The index in standard deviations, or in the units of a quarterly `target`.
+
+    With loadings l of length 1 and standardised growth z, a complete week has l'z. Any other has
+    the expected component given the inputs that are there (Tipping and Bishop's probabilistic
+    PCA): l'z (1 + k) / (l'l + k) over those inputs, where k is noise over signal.
+    """
+    table = _shared_span(pd.concat(growth, axis=1, sort=True).asfreq("W-SUN"))
+    z = (table - table.mean()) / table.std()
+    values, vectors = np.linalg.eigh(z.corr(min_periods=FEWEST_WEEKS // 2).fillna(0).to_numpy())
+    loadings = vectors[:, -1] * (1 if vectors[:, -1].sum() > 1e-9 else -1)
+    if abs(loadings.sum()) <= 1e-9:
+        loadings *= np.sign(loadings[0])
+    noise = max(values[:-1].mean(), 1e-6)
+    k = noise / max(values[-1] - noise, 1e-6)
+    weight = (1 + k) / (z.notna() @ loadings**2 + k) / np.sqrt(values[-1])
+    contributions = (z * loadings).mul(weight, axis=0).rename_axis("date")
+    index = contributions.sum(axis=1, min_count=1)
+    constant, slope, fit = 0.0, 1.0, None
+    if target is not None:
+        constant, slope, fit = _scale(index, target)
+    return Composite(
+        constant + slope * index,
+        slope * contributions,
+        dict(zip(table, (np.sign(slope) * loadings).tolist(), strict=True)),
+        float(values[-1] / len(values)),
+        constant,
+        fit,
+        target,
+    )
+
+
+def _shared_span(table: pd.DataFrame) -> pd.DataFrame:
+    """From when half of the inputs have begun, to a quarter past the last week that has two."""
+    present = table.notna().sum(axis=1)
+    begun = table.index[present >= max(2, table.shape[1] / 2)]
+    if len(begun) < FEWEST_WEEKS:
+        raise DeseasonError(
+            f"The inputs share {len(begun)} weeks of growth, and {FEWEST_WEEKS} are needed. "
+            "Choose indicators that cover the same years."
+        )
+    table = table.loc[begun[0] : table.index[present >= 2][-1] + pd.Timedelta(weeks=WEEKS)]
+    for name, values in table.items():
+        if values.count() < FEWEST_WEEKS // 2 or not values.std() > 0:
+            raise DeseasonError(
+                f"{name} has too few weeks in common with the other inputs, or does not move. "
+                "Leave it out of the composite."
+            )
+    return table.loc[: table.last_valid_index()]
+
+
+def _scale(index: pd.Series, target: pd.Series) -> tuple[float, float, float]:
+    """Least squares of the target on the index's means over complete quarters."""
+    quarters = index.groupby((index.index - pd.Timedelta(days=3)).to_period("Q").to_timestamp())
+    both = pd.concat([quarters.mean()[quarters.count() >= 12], target], axis=1, sort=True).dropna()
+    if len(both) < FEWEST_QUARTERS:
+        raise DeseasonError(
+            f"The target shares {len(both)} quarters with the index, and {FEWEST_QUARTERS} are "
+            "needed. Choose a longer quarterly target, or none."
+        )
+    slope, constant = np.polyfit(both.iloc[:, 0], both.iloc[:, 1], 1)
+    return float(constant), float(slope), float(both.corr().iloc[0, 1] ** 2)
+
+
+def as_adjustment(composite: Composite, notes: tuple[str, ...] = ()) -> Adjustment:
+    """The index in the form that downloads and releases take. Nothing is left to take out."""
+    index = composite.index.set_axis(pd.DatetimeIndex(composite.index.index, freq=None))
+    filled = index.interpolate()
+    table = pd.DataFrame({"original": index, "adjusted": filled, "trend": filled})
+    table[["factor", "seasonal", "calendar", "outliers", "irregular"]] = 0.0
+    return Adjustment(
+        components=table.assign(imputed=index.isna().astype("int64")),
+        spec=Spec(transform="none", cycles=(), effects=(), outliers="none", week_label="end"),
+        frequency=Frequency.WEEKLY,
+        parameters=composite.loadings,
+        loglik=None,
+        effects=(),
+        outliers=(),
+        notes=notes,
+        labels=pd.Series([], index.index[:0], dtype=str),
+        residuals=index * np.nan,
+        standard_error=None,
+        statistics={},
+    )

@@ -1,0 +1,151 @@
+"""Why a raw figure moved, what the calendar will bring, and series side by side."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.errors import DeseasonError
+from analytics.series import temporal
+from analytics.series.frequency import Frequency
+
+UNDERLYING = "Underlying change"
+CYCLE_PARTS = {
+    "seasonal_day": "Hour of the day",
+    "seasonal_week": "Weekday",
+    "seasonal_month": "Day of the month",
+    "seasonal_year": "Season",
+}
+_OTHER_CALENDAR = "Other calendar effects"
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`parts` add up to `change`: in percent of the first value, or else in the series' units."""
+
+    start: pd.Timestamp
+    end: pd.Timestamp
+    change: float
+    parts: dict[str, float]
+    percent: bool
+
+
+def effects(result: Adjustment) -> pd.DataFrame:
+    """What is taken out on each date, by cause; in logs under the log transform, so they add.
+
+    A holiday that keeps its date is part of the annual cycle to a model, but not to a reader:
+    on its days, what the cycle has beyond the days around them counts as `calendar`.
+    """
+    table = result.components[[*(c for c in CYCLE_PARTS if c in result.components), "calendar"]]
+    table = np.log(table) if result.transform == "log" else table.copy()
+    named = table.index.isin(result.labels.index)
+    if "seasonal_year" in table and "week" in result.frequency.periods and named.any():
+        fortnight = 2 * round(result.frequency.periods["week"]) + 1
+        around = table["seasonal_year"].mask(named).rolling(fortnight, 1, center=True).median()
+        spike = (table["seasonal_year"] - around).where(named).fillna(0)
+        table["seasonal_year"] -= spike
+        table["calendar"] += spike
+    return table
+
+
+def expected_effects(result: Adjustment) -> pd.DataFrame:
+    """The forecast `effects` and their `total`, in percent under logs. The parts add up to it."""
+    ahead = effects(result).iloc[len(result.history) :]
+    total = ahead.sum(axis=1)
+    if result.transform == "log":
+        ahead = ahead.mul(100 * _mean_growth(total.to_numpy()), axis=0)
+    return ahead.assign(total=ahead.sum(axis=1))
+
+
+def _mean_growth(logs: np.ndarray) -> np.ndarray:
+    """What turns parts of a change in logs into parts of the same change as a rate."""
+    return np.divide(np.expm1(logs), logs, out=np.ones_like(logs), where=logs != 0)
+
+
+def explain(result: Adjustment, start: pd.Timestamp, end: pd.Timestamp) -> Explanation:
+    """Split the raw change between two dates of the series."""
+    raw, adjusted = (result.history.loc[[start, end], name] for name in ("original", "adjusted"))
+    if raw.isna().any():
+        missing = raw.index[raw.isna()][0]
+        raise DeseasonError(f"There is no raw value on {missing:%Y-%m-%d}. Choose another date.")
+    logs = result.transform == "log"
+    if logs and raw.min() <= 0:
+        raise DeseasonError("A value of zero or less has no change in percent. Choose other dates.")
+    table = effects(result).loc[[start, end]]
+    parts = {name: float(np.diff(table[c])[0]) for c, name in CYCLE_PARTS.items() if c in table}
+    for date, sign, size in zip((start, end), (-1, 1), table["calendar"], strict=True):
+        name = _calendar_name(result, date)
+        parts[name] = parts.get(name, 0.0) + sign * size
+    parts = {name: size for name, size in parts.items() if size}
+    parts[UNDERLYING] = float(np.diff(np.log(adjusted) if logs else adjusted)[0])
+    total = sum(parts.values())
+    percent = logs or (temporal.suits_percent(result.history["original"]) and raw.min() > 0)
+    scale = (
+        100 * _mean_growth(np.array([total]))[0] if logs else 100 / raw.iloc[0] if percent else 1
+    )
+    parts = {name: float(size * scale) for name, size in parts.items()}
+    return Explanation(start, end, float(total * scale), parts, bool(percent))
+
+
+def _calendar_name(result: Adjustment, date: pd.Timestamp) -> str:
+    holidays = result.labels.get(date)
+    if result.frequency in (Frequency.MONTHLY, Frequency.QUARTERLY):
+        return f"Trading days and {holidays}" if holidays else "Trading days"
+    return holidays or _OTHER_CALENDAR
+
+
+def period_holding(result: Adjustment, time: pd.Timestamp) -> pd.Timestamp:
+    """The date of the series whose period holds this time of its own clock."""
+    dates = pd.DatetimeIndex(result.history.index)
+    starts = dates.tz_localize(None)
+    if result.frequency is Frequency.WEEKLY and result.spec.week_label != "start":
+        starts = starts - pd.Timedelta(days=6)
+    if not starts[0] <= time < starts[-1] + pd.Timedelta(days=365.25 / result.frequency.per_year):
+        raise DeseasonError(
+            f"There are no data on {time:%Y-%m-%d}. Choose dates from {dates[0]:%Y-%m-%d} to "
+            f"{dates[-1]:%Y-%m-%d}."
+        )
+    return dates[starts.searchsorted(time, side="right") - 1]
+
+
+def side_by_side(results: Mapping[str, Adjustment]) -> tuple[pd.DataFrame, Frequency]:
+    """The adjusted series as means of the lowest of their frequencies, and at most daily."""
+    frequency = min((r.frequency for r in results.values()), key=lambda each: each.per_year)
+    if frequency.per_year > Frequency.WEEKLY.per_year:
+        frequency = Frequency.DAILY
+    columns = {name: at_frequency(result, frequency) for name, result in results.items()}
+    return pd.concat(columns, axis=1, sort=True), frequency
+
+
+def at_frequency(result: Adjustment, frequency: Frequency) -> pd.Series:
+    """Means of complete periods up to the last observation. Weeks are labelled by a Sunday."""
+    history = result.history
+    values = history["adjusted"].loc[: history["original"].last_valid_index()]
+    if frequency in temporal.coarser(result.frequency):
+        label = result.spec.week_label or "end"
+        means = temporal.aggregate(values, result.frequency, frequency, week_label=label)
+        return means["value"][means["coverage"] == 1]
+    if frequency is Frequency.WEEKLY:
+        middle = values.index + pd.Timedelta(days=3 if result.spec.week_label == "start" else -3)
+        return values.set_axis(middle + pd.to_timedelta(6 - middle.day_of_week, unit="D"))
+    return values
+
+
+def rebased(
+    table: pd.DataFrame, base: pd.Timestamp | None = None
+) -> tuple[pd.DataFrame, pd.Timestamp]:
+    """Each column as 100 on the first date from `base` on at which all have a value."""
+    complete = table.loc[base:].dropna()
+    if complete.empty:
+        raise DeseasonError(
+            "These indicators have no date in common in that span. Choose others, or other dates."
+        )
+    first = complete.iloc[0]
+    if (first <= 0).any():
+        raise DeseasonError(
+            f"{first.idxmin()} is zero or less on {first.name:%Y-%m-%d}, so it cannot be 100 "
+            "there. Choose another base date, or leave it out."
+        )
+    return 100 * table / first, first.name

@@ -1,0 +1,80 @@
+"""What a reader must know of the data on any page of an indicator."""
+
+import pandas as pd
+from dash import html
+
+from analytics.workspace import additions, indicators, pulling, refresh, releases, uploads
+from analytics.workspace.monitor import is_sample
+from analytics.workspace.store import Pull
+from dashboard import formats
+from dashboard.components.controls import button
+from dashboard.components.forms import form, menu_input, text_input
+from dashboard.components.states import notice
+from dashboard.components.text import aside
+from dashboard.view import Content, View
+
+
+def when(time: pd.Timestamp) -> str:
+    return f"{formats.day(time, short=True)}, {time:%H:%M} UTC"
+
+
+def notices(view: View) -> Content:
+    workspace, entry = view.workspace, view.entry
+    if name := view.query.get("release"):
+        release = releases.release_named(workspace, entry.id, name)
+        note = f" “{release.note}”" if release.note else ""
+        text = f"This is release {release.id}, frozen on {when(release.at)}.{note}"
+        return notice([text, button("Show the current figures", {"release": None}, "quiet")])
+    if as_of := view.query.get("as_of"):
+        text = f"These figures rest on the data as they stood on {as_of[:10]}."
+        return notice([text, button("Show the current figures", {"as_of": None}, "quiet")])
+    if uploads.is_private(entry):
+        return _private(view)
+    sources = list(refresh.inputs_of(workspace, entry))
+    pulls = [(source, indicators.last_pull(workspace, source)) for source in sources]
+    failures = [_failure(view, source.id, last) for source, last in pulls if last and last.failed]
+    if is_sample(workspace, entry) and not failures:
+        return aside("A sample of history that comes with Deseason, not current figures.")
+    last = pulls[0][1] if entry.section == "series" else None
+    if last and not failures and last.about.get("note"):
+        return aside(f"Fetched {when(last.at)}. {last.about['note']}")
+    return failures[:3]
+
+
+def _failure(view: View, id: str, last: Pull) -> Content:
+    entry, good = view.lookup(id), pulling.store_of(view.workspace).vintage(id)
+    of = "" if id == view.id else f" of {entry.title}"
+    kept = f" The page keeps the last good data, of {when(good.at)}." if good else ""
+    parts = [html.Span(f"The pull{of} on {when(last.at)} failed. {last.message}{kept}")]
+    if view.visitor.editor:
+        parts.append(form("refresh", [], "Try again", {"id": id}, kind=""))
+        if last.kind == "suspect":
+            sure = "Replace the stored series with whatever the source sends now?"
+            values = {"id": id, "force": "1"}
+            parts.append(form("refresh", [], "Accept the new data", values, "", sure))
+        if not good and additions.is_added(view.workspace, entry):
+            parts.append(form("remove_entry", [], "Remove", {"id": id}, kind=""))
+    return notice(parts, "warning")
+
+
+def _private(view: View) -> Content:
+    text = f"Only this browser can see this upload, for {uploads.KEPT_DAYS} days."
+    if not view.visitor.editor:
+        return notice(text, "plain")
+    if view.query.get("keeping") != "1":
+        return notice([text, button("Save to the catalogue", {"keeping": "1"}, "quiet")], "plain")
+    saved = uploads.updatable(view.workspace) if view.entry.section == "series" else []
+    targets = {"": "A new indicator"} | {each.id: f"New data for {each.title}" for each in saved}
+    inputs = [
+        menu_input("target", "Save as", targets) if saved else None,
+        text_input("title", "Title", view.entry.title),
+        text_input("group", "Group", hint="Such as Activity"),
+        text_input("source", "Source", view.entry.source),
+    ]
+    return html.Div(
+        [
+            aside("Everybody who can open this Deseason will see it."),
+            form("save_upload", inputs, "Save"),
+        ],
+        className="panel",
+    )

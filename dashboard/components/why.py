@@ -1,0 +1,204 @@
+"""On the Series page: why the raw figure moved, and what the calendar will bring."""
+
+import textwrap
+
+import pandas as pd
+from dash import html
+
+from analytics.adjustment.result import Adjustment
+from analytics.monitoring import moves
+from analytics.monitoring.moves import UNDERLYING, Explanation
+from analytics.series.frequency import Frequency
+from dashboard import formats
+from dashboard.components.chart import chart
+from dashboard.components.controls import button, field, fold, group, toolbar
+from dashboard.components.states import empty
+from dashboard.components.tables import table
+from dashboard.components.text import lead
+from dashboard.figures.style import ACCENT, CONTRAST, GREEN, INK, MUTED, RAW, Figure, layout, plain
+from dashboard.figures.timeline import Line, timeline
+from dashboard.view import Content, View
+
+_AHEAD = {Frequency.HOURLY: 336, Frequency.DAILY: 56, Frequency.BUSINESS_DAILY: 40}
+_AHEAD |= {Frequency.WEEKLY: 13, Frequency.MONTHLY: 12, Frequency.QUARTERLY: 4}
+_COLOURS = {"seasonal_day": GREEN, "seasonal_week": RAW, "seasonal_month": MUTED}
+_COLOURS |= {"seasonal_year": ACCENT, "calendar": CONTRAST}
+
+
+def sections(view: View) -> list[Content]:
+    why = fold(view, "why", "Why did it move?", _why, "Season, holidays or a real change")
+    if view.query.get("release"):
+        return [why]
+    return [why, fold(view, "ahead", "What to expect", _ahead, "Season and holidays to come")]
+
+
+def _why(view: View) -> Content:
+    result = view.adjustment()
+    dates = result.history["original"].dropna().index
+    end = moves.period_holding(result, time) if (time := view.date("why_to")) else dates[-1]
+    start = dates[max(dates.searchsorted(end) - 1, 0)]
+    if time := view.date("why_from"):
+        start = moves.period_holding(result, time)
+    found = moves.explain(result, start, end)
+    unit = "Percent" if found.percent else view.entry.units or "Change"
+    shown = pd.Series({**found.parts, "Raw change": found.change}).rename_axis("part")
+    return [
+        _sentence(found, result),
+        chart(
+            view,
+            "why",
+            _waterfall(found, view.narrow),
+            shown.to_frame("percent" if found.percent else "change"),
+            title="The raw change and its parts",
+            subtitle=f"{unit}, from {_date(start, result)} to {_date(end, result)}",
+            last=formats.period(dates[-1], result.frequency),
+            controls=_date_controls(view, result, start, end),
+        ),
+    ]
+
+
+def _date_controls(
+    view: View, result: Adjustment, start: pd.Timestamp, end: pd.Timestamp
+) -> Content:
+    kind, pattern = "date", "%Y-%m-%d"
+    if result.frequency is Frequency.HOURLY:
+        kind, pattern = "text", "%Y-%m-%d %H:%M"
+    lags = {"A week": pd.DateOffset(weeks=1)} if "week" in result.frequency.periods else {}
+    lags["A year"] = pd.DateOffset(years=1)
+    before = result.history.index[max(result.history.index.get_loc(end) - 1, 0)]
+    earlier = {f"The {result.frequency.unit}": before} | {n: end - lag for n, lag in lags.items()}
+    buttons = [
+        button(f"{name} before", {"why_from": f"{date:{pattern}}"}, aria_pressed=date == start)
+        for name, date in earlier.items()
+        if date >= result.history.index[0]
+    ]
+    return toolbar(
+        field(view, "why_from", "From", kind, f"{start:{pattern}}"),
+        field(view, "why_to", "To", kind, f"{end:{pattern}}"),
+        group("Start from", buttons, "segments"),
+    )
+
+
+def _date(date: pd.Timestamp, result: Adjustment) -> str:
+    weekday = f"{date:%A} " if "week" in result.frequency.periods else ""
+    return weekday + formats.period(date, result.frequency)
+
+
+def _size(value: float, found: Explanation, signed: bool = True) -> str:
+    largest = max(map(abs, found.parts.values()))
+    decimals = (1 if largest >= 1 else 2) if found.percent else formats.decimals_for(largest)
+    return formats.number(value, decimals, signed)
+
+
+def _sentence(found: Explanation, result: Adjustment) -> Content:
+    sign, points = ("%", " points") if found.percent else ("", "")
+    size = _size(abs(found.change), found, signed=False)
+    moved = f"{'rose' if found.change > 0 else 'fell'} {size}{sign}"
+    usual = {
+        n: v for n, v in found.parts.items() if n != UNDERLYING and _size(v, found).strip("0.")
+    }
+    causes = [
+        f"{'the ' + name.lower() if name in moves.CYCLE_PARTS.values() else name} "
+        + _size(usual[name], found)
+        for name in sorted(usual, key=lambda name: -abs(usual[name]))
+    ]
+    listed = formats.listing(causes)
+    return lead(
+        f"From {_date(found.start, result)} to {_date(found.end, result)} the raw figure ",
+        html.Strong(moved if size.strip("0.") else "did not change"),
+        f". The usual effects{', in points,' * found.percent} were {listed}. That leaves "
+        if causes
+        else ". Season and calendar had no part in that, which leaves ",
+        html.Strong(f"an underlying change of {_size(found.parts[UNDERLYING], found)}{points}"),
+        ".",
+    )
+
+
+def _waterfall(found: Explanation, narrow: bool) -> Figure:
+    names, sizes = [*found.parts, "Raw change"], [*found.parts.values(), found.change]
+    bases = [*pd.Series(sizes[:-1]).cumsum().shift(fill_value=0.0), 0.0]
+    ends = [0.0, *(base + size for base, size in zip(bases, sizes, strict=True))]
+    margin = (max(ends) - min(ends) or 1) * (0.3 if narrow else 0.1)
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": ["<br>".join(map(plain, textwrap.wrap(name, 14 if narrow else 36))) for name in names],
+        "x": sizes,
+        "base": bases,
+        "text": [_size(size, found) for size in sizes],
+        "textposition": "outside",
+        "textfont": {"color": INK},
+        "marker": {"color": [RAW] * (len(names) - 2) + [ACCENT, MUTED]},
+        "hoverinfo": "skip",
+    }
+    shape = layout(
+        50 + 46 * len(names),
+        bargap=0.35,
+        xaxis={
+            "zeroline": True,
+            "zerolinecolor": MUTED,
+            "range": [min(ends) - margin, max(ends) + margin],
+        }
+        | {"ticksuffix": "%" if found.percent else ""},
+        yaxis={"type": "category", "autorange": "reversed", "showgrid": False},
+    )
+    return {"data": [bars], "layout": shape}
+
+
+def _ahead(view: View) -> Content:
+    frequency = view.adjustment().frequency
+    result = view.adjustment(horizon=_AHEAD[frequency])
+    ahead, percent = moves.expected_effects(result), result.transform == "log"
+    if not ahead.any().any():
+        return empty("No season or calendar effect is taken out of this series.")
+    names = moves.CYCLE_PARTS | {"calendar": "Holidays and calendar", "total": "Total"}
+    bars = [Line(names[c], ahead[c], _COLOURS[c], kind="bar") for c in _COLOURS if c in ahead]
+    labels = result.labels[result.labels.index.isin(ahead.index)]
+    figure = timeline(
+        [*bars, Line("Total", ahead["total"], INK, 1.3)],
+        frequency,
+        narrow=view.narrow,
+        height=320,
+        suffix="%" if percent else "",
+        labels=labels,
+        zoomable=False,
+    )
+    high, low = (
+        f"{formats.period(date, frequency)} "
+        f"({formats.effect(ahead['total'][date], result.transform)})"
+        for date in (ahead["total"].idxmax(), ahead["total"].idxmin())
+    )
+    days = ahead.loc[labels.index].groupby([labels.index.normalize(), labels]).mean()
+    unit = Frequency.DAILY if frequency is Frequency.HOURLY else frequency
+    rows = [
+        [formats.period(date, unit), name, formats.effect(size, result.transform)]
+        for (date, name), size in days["calendar"].items()
+    ]
+    return [
+        lead(
+            "Season and calendar alone should put the raw figure ",
+            html.Strong(f"highest{_preposition(frequency)}{high}"),
+            " and ",
+            html.Strong(f"lowest{_preposition(frequency)}{low}"),
+            ".",
+        ),
+        chart(
+            view,
+            "ahead",
+            figure,
+            ahead,
+            title="Expected effects of season and calendar",
+            subtitle=f"{'Percent' if percent else view.entry.units or 'Amount'} above or below "
+            "the adjusted level",
+            frequency=frequency,
+            last=formats.period(result.history.index[-1], frequency),
+            headings=names,
+        ),
+        table("Coming holidays", ["Date", "Holiday", "Effect"], rows, [2]) if rows else None,
+    ]
+
+
+def _preposition(frequency: Frequency) -> str:
+    if frequency is Frequency.WEEKLY:
+        return " in the week of "
+    return " on " if "week" in frequency.periods else " in "

@@ -1,0 +1,91 @@
+"""Several indicators on one chart, rebased."""
+
+from dash import html
+
+from analytics.monitoring import moves
+from analytics.workspace import uploads
+from analytics.workspace.catalogue import Entry
+from analytics.workspace.jobs import results
+from dashboard import formats
+from dashboard.components.chart import chart, range_control
+from dashboard.components.controls import field, labelled, menu, tick, toggled, toolbar
+from dashboard.components.states import empty, guarded
+from dashboard.components.text import aside, lead
+from dashboard.figures.style import PALETTE
+from dashboard.figures.timeline import Line, timeline
+from dashboard.figures.window import within
+from dashboard.view import Content, Page, View
+
+_DASHES = ("solid", "6px,2px", "2px,2px")
+
+
+def render(view: View) -> Content:
+    workspace = view.workspace
+    ids = list(dict.fromkeys(view.items("ids")))[: len(PALETTE)]
+    listed = [e for e in workspace.entries().values() if e.listed and e.section != "composites"]
+    offered = [*uploads.private_entries(workspace, view.visitor.key), *listed]
+    titles = {entry.id: entry.title for entry in offered}
+    more = {
+        ",".join([*ids, entry.id]): entry.title
+        for entry in sorted(offered, key=lambda entry: entry.title.casefold())
+        if entry.id not in ids and workspace.has_data(entry)
+    }
+    here = ",".join(ids)
+    adding = labelled(
+        "Add an indicator", menu("ids", {here: "Choose…"} | more, here), data_sets="ids", key=here
+    )
+    chosen = [tick(titles.get(id, id), True, {"ids": toggled(ids, id)}) for id in ids]
+    return [
+        html.H1("Compare"),
+        aside("Adjusted indicators side by side, each set to 100 on the same date."),
+        toolbar(adding if len(ids) < len(PALETTE) else None, html.Div(chosen, className="ticks")),
+        html.Div(
+            guarded(view, lambda view: _chart(view, [view.lookup(id) for id in ids]))
+            if ids
+            else empty("Add two or more indicators to see them on one chart.")
+        ),
+    ]
+
+
+def _chart(view: View, entries: list[Entry]) -> Content:
+    titles = [entry.title for entry in entries]
+    names = [f"{e.title} ({e.id})" if titles.count(e.title) > 1 else e.title for e in entries]
+    jobs = {name: view.workspace.adjustment(e) for name, e in zip(names, entries, strict=True)}
+    table, frequency = moves.side_by_side(results(jobs))
+    # The usual spans count back from the last date that all of them have.
+    shared = table.dropna().index
+    if len(shared) and not view.date("from") and not view.date("to"):
+        table = table.loc[: shared[-1]] if view.query.get("range") != "all" else table
+    shown, base = moves.rebased(within(view, table, frequency), view.date("base"))
+    last = shown.dropna().iloc[-1]
+    changes = [
+        f"{name} {formats.percent(value - 100, signed=True)}" for name, value in last.items()
+    ]
+    lines = [
+        Line(name, shown[name], PALETTE[n], 1.8, _DASHES[n % 3]) for n, name in enumerate(shown)
+    ]
+    start = formats.period(base, frequency)
+    return [
+        lead(
+            f"From {start} to {formats.period(last.name, frequency)}: ",
+            html.Strong(formats.listing(changes)),
+            ".",
+        ),
+        chart(
+            view,
+            "compare",
+            timeline(lines, frequency, narrow=view.narrow, decimals=1, reference=(100, "")),
+            shown,
+            title="With season and calendar taken out",
+            subtitle=f"Average of each {frequency.unit}, {start} = 100",
+            frequency=frequency,
+            source="; ".join(dict.fromkeys(entry.source for entry in entries if entry.source)),
+            last=formats.period(shown.index[-1], frequency),
+            controls=toolbar(field(view, "base", "Set to 100 on", "date", f"{base:%Y-%m-%d}")),
+            below=range_control(view, table.index, frequency),
+            headings=dict(zip(names, names, strict=True)),
+        ),
+    ]
+
+
+PAGE = Page("Compare", render)

@@ -1,0 +1,106 @@
+"""What the Series page shows for a composite index: the index and what drives it."""
+
+import pandas as pd
+from dash import html
+
+from analytics.monitoring.composite import Composite
+from analytics.series.frequency import Frequency
+from analytics.workspace import composites
+from dashboard import formats
+from dashboard.components.chart import chart, range_control
+from dashboard.components.downloads import full_table_links
+from dashboard.components.states import notice
+from dashboard.components.tables import table
+from dashboard.components.text import aside, lead, section, term
+from dashboard.figures.style import INK, PALETTE, translucent
+from dashboard.figures.timeline import Line, timeline
+from dashboard.figures.window import within
+from dashboard.view import Content, View
+
+WEEKLY = Frequency.WEEKLY
+
+
+def render(view: View) -> Content:
+    index = view.adjustment().history["original"].rename("index")
+    # A release holds the index alone.
+    if view.query.get("release"):
+        return [_sentence(view, index, None), _chart(view, index, pd.DataFrame(index=index.index))]
+    variant = {"as_of": view.query.get("as_of", "")}
+    composite = composites.composite_job(view.workspace, view.entry, variant).result()
+    unfetched = composites.unfetched(view.workspace, view.entry)
+    lacking = [*composite.missing(), *(f"{title} (not fetched)" for title in unfetched)]
+    parts = composite.contributions
+    if composite.constant:
+        parts = parts.assign(**{"Usual growth": composite.constant})
+    return [
+        _sentence(view, index, composite),
+        notice(f"The latest week is estimated without: {'; '.join(lacking)}.", "warning")
+        if lacking
+        else None,
+        _chart(view, index, parts),
+        _inputs(composite),
+    ]
+
+
+def _sentence(view: View, index: pd.Series, composite: Composite | None) -> Content:
+    said = [
+        f"In the week to {formats.day(index.index[-1])} the index stood at ",
+        html.Strong(formats.number(index.iloc[-1], 2, signed=True)),
+        f" ({view.entry.units})" if view.entry.units else "",
+        f", after {formats.number(index.iloc[-2], 2, signed=True)} the week before.",
+    ]
+    if composite:
+        latest = composite.contributions.iloc[-1].dropna()
+        name = latest.abs().idxmax()
+        said.append(
+            f" The largest part, {formats.number(latest[name], 2, True)}, came from {name}."
+        )
+    return lead(*said)
+
+
+def _chart(view: View, index: pd.Series, parts: pd.DataFrame) -> Content:
+    shown = within(view, pd.concat([index, parts], axis=1), WEEKLY)
+    bars = [
+        Line(name, shown[name], translucent(PALETTE[n % len(PALETTE)], 0.6), kind="bar")
+        for n, name in enumerate(parts)
+    ]
+    return chart(
+        view,
+        "series",
+        timeline(
+            [*bars, Line("Index", shown["index"], INK, 1.6)], WEEKLY, narrow=view.narrow, decimals=2
+        ),
+        shown,
+        title=view.entry.title,
+        subtitle=f"Weekly index{' and contributions' * bool(bars)}, {view.entry.units}".rstrip(
+            ", "
+        ),
+        frequency=WEEKLY,
+        last=formats.day(index.index[-1]),
+        below=range_control(view, index.index, WEEKLY),
+        note=["The first ", term("principal component"), " of the inputs' growth over 13 weeks."],
+        downloads=[full_table_links(view)],
+    )
+
+
+def _inputs(composite: Composite) -> Content:
+    rows = [
+        [
+            name,
+            formats.number(composite.loadings[name], 2, signed=True),
+            formats.number(values.iloc[-1], 2, signed=True),
+            formats.day(values.last_valid_index(), short=True),
+        ]
+        for name, values in composite.contributions.items()
+    ]
+    fit = "" if composite.fit is None else f" It accounts for {composite.fit:.0%} of the target's."
+    return section(
+        "Inputs",
+        aside(f"The index holds {composite.explained:.0%} of the inputs' variance.{fit}"),
+        table(
+            "Inputs",
+            ["Indicator", term("loading", "Loading"), "Latest contribution", "Last week"],
+            rows,
+            [1, 2],
+        ),
+    )

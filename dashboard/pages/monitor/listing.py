@@ -1,0 +1,116 @@
+"""The table of indicators."""
+
+from itertools import groupby
+from urllib.parse import quote
+
+import numpy as np
+import pandas as pd
+from dash import html
+
+from analytics.monitoring.status import Summary
+from analytics.series.frequency import Frequency
+from analytics.workspace.monitor import Row
+from dashboard import formats
+from dashboard.components import verdict
+from dashboard.components.text import attributes, badge
+from dashboard.figures.style import ACCENT
+from dashboard.pages.monitor.flags import Flag
+from dashboard.view import Content, View
+
+_HEAD = ("Indicator", "Latest, adjusted", "Change", "Recent course", "Data to", "Verdict", "Flags")
+_CELLS = ("name", "number latest", "number change", "spark", "date", "verdict", "flags")
+_SPANS = {Frequency.MONTHLY: "month", Frequency.QUARTERLY: "quarter"}
+
+
+def group_of(row: Row) -> str:
+    return row.entry.group or "Other"
+
+
+def listing(view: View, rows: list[Row], flags: dict[Row, list[Flag]], grouped: bool) -> Content:
+    head = [
+        html.Th(text, scope="col", className=kind) for text, kind in zip(_HEAD, _CELLS, strict=True)
+    ]
+    bodies = []
+    for name, members in groupby(rows, group_of if grouped else lambda row: ""):
+        title = html.Tr(html.Th(name, scope="rowgroup", colSpan=len(head)), className="group")
+        lines = [_line(view, row, flags[row]) for row in members]
+        bodies.append(html.Tbody([title, *lines] if name else lines))
+    return html.Div(
+        html.Table([html.Thead(html.Tr(head)), *bodies]),
+        className="table monitor",
+        role="group",
+        **attributes(aria_label="Indicators"),
+    )
+
+
+def as_frame(rows: list[Row], flags: dict[Row, list[Flag]]) -> pd.DataFrame:
+    """What the table shows, to download."""
+    records = []
+    for row in rows:
+        record = {"id": row.entry.id, "title": row.entry.title, "units": row.entry.units}
+        figures: dict[str, object] = {}
+        if summary := row.summary:
+            figures = {"latest": summary.level, "change": summary.change}
+            figures["change_is"] = (
+                f"{'percent' if summary.percent else 'difference'} {_on(summary)}"
+            )
+            figures["data_to"] = summary.last.isoformat().removesuffix("T00:00:00")
+        texts = [flag.text for flag in flags[row]] + ["Sample"] * row.sample
+        judged = {"verdict": row.diagnosis and row.diagnosis.verdict, "flags": "; ".join(texts)}
+        records.append(record | figures | judged)
+    return pd.DataFrame(records)
+
+
+def _on(summary: Summary) -> str:
+    return f"on the {_SPANS.get(summary.frequency, 'week')}"
+
+
+def _line(view: View, row: Row, flags: list[Flag]) -> Content:
+    entry, summary = row.entry, row.summary
+    name = [html.A(entry.title, href=view.url(f"series/{entry.id}")), html.Small(entry.units)]
+    badges = [badge(f.text, f.tone, view.url(f"{f.page}/{entry.id}"), f.detail) for f in flags]
+    if row.sample:
+        badges.append(badge("Sample", title="Bundled history, not current figures."))
+    figures = _figures(summary) if summary else [None if row.problem else "…", None, None, None]
+    judged = (
+        verdict.badge(view, entry, row.published)
+        if row.published and "diagnosis" in row.jobs
+        else None
+    )
+    cells = zip([*figures, judged, badges], _CELLS[1:], strict=True)
+    return html.Tr(
+        [html.Th(name, scope="row", className="name")]
+        + [html.Td(cell, className=kind) for cell, kind in cells],
+        key=entry.id,
+    )
+
+
+def _figures(summary: Summary) -> list[Content]:
+    decimals = formats.decimals_for(max(map(abs, summary.recent)))
+    if summary.percent:
+        change = formats.percent(summary.change, signed=True)
+    else:
+        change = formats.number(summary.change, decimals, signed=True)
+    averaged = "week" in summary.frequency.periods
+    return [
+        [formats.number(summary.level, decimals), html.Small("7-day mean") if averaged else None],
+        [change, html.Small(_on(summary))],
+        _sparkline(summary),
+        formats.period(summary.last, summary.frequency, short=True),
+    ]
+
+
+def _sparkline(summary: Summary) -> Content:
+    values = np.array(summary.recent)
+    xs = np.linspace(2, 116, len(values))
+    ys = 26 - 23 * (values - values.min()) / (np.ptp(values) or 1)
+    points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True))
+    svg = (
+        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 120 29'>"
+        f"<polyline points='{points}' fill='none' stroke='{ACCENT}' stroke-width='1.3' "
+        f"stroke-linejoin='round'/><circle cx='{xs[-1]:.1f}' cy='{ys[-1]:.1f}' r='2.3' "
+        f"fill='{ACCENT}'/></svg>"
+    )
+    span = formats.count(len(values), _SPANS.get(summary.frequency, "week"))
+    text = f"Last {span}: between {formats.number(values.min())} and {formats.number(values.max())}"
+    return html.Img(src="data:image/svg+xml," + quote(svg, safe=" ,='/:"), alt=text, title=text)

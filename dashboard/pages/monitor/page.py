@@ -1,0 +1,196 @@
+"""What is new, what surprised, what is stale, and what can be trusted."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from analytics.workspace import monitor, refresh
+from analytics.workspace.database import now
+from analytics.workspace.monitor import Row
+from dashboard import formats
+from dashboard.components import controls
+from dashboard.components.downloads import download_menu, shown_links
+from dashboard.components.forms import form
+from dashboard.components.freshness import when
+from dashboard.components.states import empty, notice, waiting, watch
+from dashboard.components.tables import pager
+from dashboard.components.text import aside, attributes, lead, section, term
+from dashboard.pages.monitor.flags import KINDS, Flag, flags_of
+from dashboard.pages.monitor.listing import as_frame, group_of, listing
+from dashboard.view import Action, Content, Outcome, Page, Submission, View
+
+# As many as fit on one printed page.
+ROWS = 30
+_SORTS = {"group": "Group", "flags": "Flags", "name": "Name", "change": "Largest change"}
+_SORTS |= {"latest": "Latest data", "verdict": "Worst verdict"}
+_SINCE = {"1": "Last day", "3": "Last 3 days", "7": "Last week", "31": "Last month"}
+_NEWS = {
+    "new": ("has new data", "have new data"),
+    "revised": ("was revised", "were revised"),
+    "surprise": ("surprised", "surprised"),
+    "late": ("is late", "are late"),
+    "review": ("needs its factors reviewed", "need their factors reviewed"),
+    "failed": ("has a fault", "have a fault"),
+}
+
+Flags = dict[Row, list[Flag]]
+
+
+def render(view: View) -> Content:
+    every, unread = monitor.rows(view.workspace)
+    since = now() - pd.Timedelta(days=int(view.option("since", _SINCE, "3")))
+    flags = {row: flags_of(row, since) for row in every if row.fetched}
+    unfetched = [row for row in every if not row.fetched]
+    # The one button stands beside the indicators that wait for it, for as long as there are any.
+    below = any(not row.failure for row in unfetched)
+    return [
+        html.H1("Monitor"),
+        _opening(flags) if flags else None,
+        html.Div(_progress(view, every, unread)),
+        html.Div(_table(view, flags, None if below else _fetching(view)) if flags else None),
+        html.Div(_unfetched(view, unfetched, below or not flags)),
+        None if every or unread else empty("The catalogue is empty. Start on the page Your data."),
+    ]
+
+
+def _opening(flags: Flags) -> Content:
+    counts = Counter(kind for found in flags.values() for kind in {flag.kind for flag in found})
+    news = [f"{counts[k]} {words[counts[k] > 1]}" for k, words in _NEWS.items() if counts[k]]
+    today, indicators = f"On {formats.day(now())}", formats.count(len(flags), "indicator")
+    if news:
+        return lead(f"{today}, of {indicators}, ", html.Strong(formats.listing(news)), ".")
+    if all(row.sample for row in flags):
+        return lead(
+            f"{today} there are {indicators}, all of them ",
+            html.Strong("samples of history"),
+            ". Open one to see it with season and calendar taken out.",
+        )
+    return lead(f"{today}, ", html.Strong("nothing is new or late"), f" among {indicators}.")
+
+
+def _progress(view: View, rows: list[Row], unread: int) -> Content:
+    summaries = [row.jobs["summary"] for row in rows if "summary" in row.jobs]
+    pending = [job for row in rows for job in row.pending]
+    if unread:
+        # Watching a job that has ended has the page drawn again, which reads the next files.
+        again = watch(view, [job for job in summaries if job not in pending][:1] or pending)
+        return notice([f"Reading {formats.count(unread, 'more indicator')}…", again], "plain")
+    if any("summary" not in row.results for row in rows if row.jobs):
+        return waiting(view, summaries, "Adjusting the indicators")
+    return watch(view, pending) if pending else None
+
+
+def _table(view: View, flags: Flags, fetching: Content) -> Content:
+    names = sorted({group_of(row) for row in flags})
+    groups = {"": "All"} | dict(zip(names, names, strict=True))
+    words, group = view.query.get("q", "").casefold().split(), view.option("group", groups)
+    sort = view.option("sort", _SORTS)
+    rows = [
+        row
+        for row in sorted(flags, key=_order(sort, flags))
+        if group in ("", group_of(row))
+        and all(word in _searched(row) for word in words)
+        and (flags[row] or view.query.get("flagged") != "1")
+    ]
+    shown, pages = pager(view, "page", len(rows), ROWS)
+    tools = [
+        fetching,
+        html.Button("Print", type="button", className="button", **attributes(data_print=True)),
+        download_menu(shown_links(view, "indicators", as_frame(rows, flags), label="This list")),
+    ]
+    return [
+        controls.toolbar(
+            controls.field(view, "q", "Search", "search", hint="Name, source or id"),
+            controls.select(view, "group", "Group", groups) if len(names) > 1 else None,
+            controls.select(view, "sort", "Sort by", _SORTS),
+            controls.select(view, "since", "New in the", _SINCE, "3"),
+            controls.switch(view, "flagged", "Only flagged"),
+            html.Div(tools, className="tools pushed"),
+        ),
+        listing(view, rows[shown], flags, sort == "group" and len(names) > 1)
+        if rows
+        else empty("No indicator fits. Clear the search or the filters."),
+        pages,
+        aside(
+            "Figures are ",
+            term("adjusted"),
+            " for season and calendar. A ",
+            term("surprise"),
+            " is measured against the model's forecast, in standard errors (s.e.).",
+            f" Shown: {len(rows[shown])} of {len(flags)}." if len(rows[shown]) < len(flags) else "",
+        ),
+    ]
+
+
+def _searched(row: Row) -> str:
+    entry = row.entry
+    return f"{entry.title} {entry.id} {entry.group} {entry.source} {entry.description}".casefold()
+
+
+def _order(sort: str, flags: Flags) -> Callable[[Row], Any]:
+    def key(row: Row) -> Any:
+        summary, first = row.summary, None
+        if sort == "group":
+            return not row.entry.group, row.entry.group, row.entry.title.casefold()
+        if sort == "flags":
+            first = float(KINDS.index(flags[row][0].kind)) if flags[row] else None
+        elif sort == "verdict" and row.diagnosis:
+            first = ("poor", "uncertain", "good").index(row.diagnosis.verdict)
+        elif sort == "change" and summary and summary.percent:
+            first = -abs(summary.change)
+        elif sort == "latest" and summary:
+            first = -summary.last.timestamp()
+        return first is None, first or 0, row.entry.title.casefold()
+
+    return key
+
+
+def _fetching(view: View) -> Content:
+    if refresh.is_running(view.workspace):
+        return html.Span("Fetching the latest data…", className="fetching", role="status")
+    if view.visitor.editor and refresh.sources(view.workspace):
+        return form("refresh", [], "Fetch latest data")
+    return None
+
+
+def _unfetched(view: View, rows: list[Row], with_button: bool) -> Content:
+    if not rows:
+        return None
+    items = [
+        html.Li(
+            [
+                html.A(row.entry.title, href=view.url(f"series/{row.entry.id}"))
+                if row.failure
+                else row.entry.title,
+                html.Small(
+                    f"Failed {when(row.failure.at)}: {row.failure.message}"
+                    if row.failure
+                    else row.entry.source
+                ),
+            ]
+        )
+        for row in rows[:ROWS]
+    ]
+    more = html.Li(f"and {len(rows) - ROWS:,} more") if len(rows) > ROWS else None
+    who = "" if view.visitor.editor else " An editor can do that."
+    return html.Div(
+        section(
+            "Not fetched yet",
+            aside(f"Deseason contacts the publishers only when asked to.{who}"),
+            html.Ul([*items, more]),
+            _fetching(view) if with_button else None,
+        ),
+        className="unfetched",
+    )
+
+
+def _refresh(view: View, submission: Submission) -> Outcome:
+    ids = [view.lookup(id).id for id in submission.fields.getlist("id")]
+    refresh.start_refresh(view.workspace, ids, force=bool(ids and submission.fields.get("force")))
+    return Outcome("Fetching. The page updates by itself.")
+
+
+PAGE = Page("Monitor", render, actions={"refresh": Action(_refresh)})

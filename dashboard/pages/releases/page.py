@@ -1,0 +1,145 @@
+"""What was published, and whether it is time to estimate again."""
+
+from dash import html
+
+from analytics.adjustment.result import Adjustment
+from analytics.workspace import releases, reviewing, saved, uploads
+from analytics.workspace.codec import fingerprint
+from analytics.workspace.database import Conflict
+from analytics.workspace.releases import Release
+from dashboard import formats
+from dashboard.components import saving
+from dashboard.components.controls import fold
+from dashboard.components.forms import form, text_input
+from dashboard.components.freshness import when
+from dashboard.components.states import guarded
+from dashboard.components.tables import pager, table
+from dashboard.components.text import aside, lead, section, term
+from dashboard.pages.releases import comparison, policy, review, vintages
+from dashboard.view import Action, Content, Outcome, Page, Submission, View
+
+
+def render(view: View) -> Content:
+    known = releases.releases_of(view.workspace, view.entry.id)
+    settings = saved.settings_of(view.workspace, view.entry)
+    folds = []
+    if known:
+        hint = "What was revised, and why"
+        folds.append(fold(view, "compare", "Compare two releases", comparison.render, hint))
+    if view.entry.section == "series":
+        folds.append(fold(view, "policy", "Revision policy", policy.render, policy.hint(settings)))
+        folds.append(fold(view, "vintages", "Data vintages", vintages.render, "Each delivery"))
+    if view.entry.section != "composites":
+        hint = f"Version {settings.version}" if settings.version else "As in the catalogue"
+        folds.append(fold(view, "history", "History of the settings", policy.history, hint))
+    return [
+        html.Div(guarded(view, lambda view: _opening(view, known))),
+        html.Div(guarded(view, review.render)),
+        html.Div(guarded(view, lambda view: _releases(view, known))),
+        html.Div(folds),
+    ]
+
+
+def _published(view: View) -> Adjustment:
+    """Whatever other settings the address carries, only the published ones are released."""
+    return view.workspace.adjustment(view.entry).result()
+
+
+def _opening(view: View, known: list[Release]) -> Content:
+    now = _published(view)
+    last = formats.period(now.history["original"].last_valid_index(), now.frequency)
+    if not known:
+        return lead(
+            html.Strong("Nothing has been released yet"),
+            f". The figures run to {last}; a ",
+            term("release"),
+            " would freeze them for good.",
+        )
+    latest, workspace = known[0], view.workspace
+    old = workspace.adjustment(view.entry, {}, {"release": latest.id})
+    change = reviewing.revision_job(workspace, old, workspace.adjustment(view.entry)).result()
+    news = []
+    if change.added:
+        news.append(f"{formats.count(change.added, 'new ' + now.frequency.unit)}, to {last}")
+    if change.mean() > 0:
+        news.append(
+            f"earlier figures revised by up to {comparison.size(change.largest[1], change)}"
+        )
+    since = formats.listing(news if change.mean() > 0 else [*news, "no earlier figure revised"])
+    return lead(
+        f"The latest release, of {formats.day(latest.at)}, has data to "
+        f"{formats.period(latest.data_to, now.frequency)}. Since then: ",
+        html.Strong(since if news else "nothing has changed"),
+        ".",
+    )
+
+
+def _releases(view: View, known: list[Release]) -> Content:
+    shown, pages = pager(view, "releases_page", len(known), 15)
+    id, frequency = view.entry.id, view.workspace.frequency(view.entry)
+    rows = [
+        [
+            html.A(each.id, href=view.url(f"series/{id}", release=each.id)),
+            formats.period(each.data_to, frequency, short=True),
+            [each.note, html.Small(_made(each))],
+            html.A("CSV", href=view.url(f"download/{id}.csv", release=each.id), download=""),
+        ]
+        for each in known[shown]
+    ]
+    if not rows and not view.visitor.editor:
+        return None
+    return section(
+        "Releases",
+        html.Div(guarded(view, _release_form)) if view.visitor.editor else None,
+        table("Releases", ["Release", "Data to", "Note", "Download"], rows) if rows else None,
+        pages,
+    )
+
+
+def _made(release: Release) -> str:
+    facts = [when(release.at), release.author, saving.POLICY_NAMES[release.policy]]
+    facts += [
+        f"vintage {release.vintage}" if release.vintage else "",
+        f"Deseason {release.version}",
+    ]
+    return " · ".join(filter(None, facts))
+
+
+def _release_form(view: View) -> Content:
+    job = view.workspace.adjustment(view.entry)
+    if job.status().state != "done":
+        return aside("The figures can be released once they are there.")
+    note = text_input("note", "Note", hint="Such as: for the March briefing")
+    values = {"figures": fingerprint(job.result().components)}
+    # A new key empties the note after a release.
+    count = len(releases.releases_of(view.workspace, view.entry.id))
+    return html.Div(
+        form("release", [note], "Release these figures", values),
+        className="releasing",
+        key=str(count),
+    )
+
+
+def _release(view: View, submission: Submission) -> Outcome:
+    if uploads.is_private(view.entry):
+        raise Conflict("An upload can be released once it is saved to the catalogue.")
+    result = _published(view)
+    if submission.fields.get("figures") != fingerprint(result.components):
+        raise Conflict("The figures changed while you were looking. Check them, and release again.")
+    note = submission.fields.get("note", "")
+    made = releases.release(view.workspace, view.entry, result, view.visitor.name, note)
+    return Outcome(f"Released as {made.id}.")
+
+
+PAGE = Page(
+    "Releases",
+    render,
+    applies=lambda workspace, entry: not uploads.is_private(entry) and workspace.has_data(entry),
+    actions={
+        "release": Action(_release),
+        "decide": Action(review.decide),
+        "save_policy": Action(policy.save),
+        "save_settings": Action(saving.save_settings),
+        "roll_back": Action(policy.roll_back),
+    },
+)

@@ -1,0 +1,142 @@
+"""The factors in use against a new estimate, and the analyst's decision."""
+
+import pandas as pd
+from dash import html
+
+from analytics.adjustment.result import Adjustment
+from analytics.monitoring.revisions import NOTICEABLE_PERCENT, Review, same_period
+from analytics.workspace import publishing, reviewing
+from dashboard import formats
+from dashboard.components.chart import chart
+from dashboard.components.controls import choice, toolbar
+from dashboard.components.forms import form
+from dashboard.components.freshness import when
+from dashboard.components.states import notice
+from dashboard.components.text import aside, figures, section, term
+from dashboard.figures.style import ACCENT, CONTRAST, MUTED
+from dashboard.figures.timeline import Line, Marks, timeline
+from dashboard.pages.releases.comparison import size
+from dashboard.view import Content, Outcome, Submission, View
+
+_NAMES = {"forecast": "Forecast, in use", "estimated": "Re-estimated", "raw": "Raw"}
+_TITLE = "Is it time to re-estimate?"
+
+
+def render(view: View) -> Content:
+    workspace, entry = view.workspace, view.entry
+    if entry.section != "series" or not (job := reviewing.review_job(workspace, entry)):
+        return None
+    state, anchor = publishing.state_of(workspace, entry), publishing.anchor_of(workspace, entry)
+    review, published = job.result(), workspace.adjustment(entry).result()
+    assert anchor is not None
+    since = formats.period(anchor.data.last_valid_index(), published.frequency)
+    if not review.compared and not review.revision.mean() and not review.ran_out:
+        said = (
+            f"No. The factors were estimated on the data to {since}, and would come out the same."
+        )
+        return section(_TITLE, notice(said, "good"), _last_decision(view))
+    buttons = [
+        form("decide", [], label, {"accept": accept, "state": state}, "primary" if advised else "")
+        for label, accept, advised in (
+            ("Accept the new factors", "1", review.warranted),
+            ("Keep the factors", "", not review.warranted),
+        )
+    ]
+    return section(
+        _TITLE,
+        _verdict(review, since),
+        _figures(review, published),
+        _chart(view, review, published),
+        html.Div(buttons, className="toolbar") if view.visitor.editor else None,
+        _last_decision(view),
+    )
+
+
+def _verdict(review: Review, since: str) -> Content:
+    if review.ran_out:
+        reason = f"The factors forecast from the data to {since} have run out."
+    elif review.warranted:
+        reason = f"New factors fit the data after {since} clearly better than the forecast ones."
+    elif review.compared:
+        reason = (
+            f"The factors forecast from the data to {since} still fit about as well as new ones."
+        )
+    else:
+        reason = f"There are no new data after {since} to judge by, outside a crisis."
+    answer = "Re-estimating is warranted. " if review.warranted else "Re-estimating is not needed. "
+    return notice([html.Strong(answer), reason], "warning" if review.warranted else "good")
+
+
+def _figures(review: Review, published: Adjustment) -> Content:
+    change, unit = review.revision, published.frequency.unit
+    date, largest = change.largest
+    return figures(
+        (
+            "Closer to the raw factors",
+            formats.percent(100 * review.gain, 0) if review.compared else formats.MISSING,
+            f"on {formats.count(review.compared, 'new ' + unit)}",
+        ),
+        (
+            "History it would revise",
+            formats.count(change.noticeable, unit),
+            f"of {len(change.table):,}, by over {NOTICEABLE_PERCENT}%",
+        ),
+        ("Mean revision", size(change.mean(), change), "of the adjusted series"),
+        ("Largest revision", size(largest, change), formats.period(date, published.frequency)),
+    )
+
+
+def _chart(view: View, review: Review, published: Adjustment) -> Content:
+    frequency, logs = published.frequency, published.transform == "log"
+    spans = {"latest": "Latest data"}
+    spans |= {c: f"Same {frequency.unit} of each {c}" for c in frequency.periods if c != "month"}
+    span = view.option("factors", spans)
+    if span == "latest":
+        cycle = round(frequency.periods.get("week", frequency.per_year / 4))
+        shown = review.factors.iloc[-min(max(review.compared, 2 * cycle, 8), 2000) :]
+    else:
+        period = next(length for name, length in frequency.periods.items() if name == span)
+        shown = same_period(review.factors, period).iloc[-40:]
+    raw = pd.Series(shown["raw"]).dropna()
+    lines = [
+        Line(_NAMES["raw"], shown["raw"], MUTED, 0.4),
+        Line(_NAMES["forecast"], shown["forecast"], ACCENT),
+        Line(_NAMES["estimated"], shown["estimated"], CONTRAST, dash="5px,2px"),
+    ]
+    dots = [Marks("Raw factors", raw, [""] * len(raw), "circle", MUTED)] if len(raw) <= 120 else []
+    return chart(
+        view,
+        "factors",
+        timeline(
+            lines,
+            frequency,
+            narrow=view.narrow,
+            height=340,
+            suffix="%" * logs,
+            marks=dots,
+            zoomable=False,
+        ),
+        shown,
+        title="Forecast, re-estimated and raw factors",
+        subtitle=f"Effect of season and calendar, {'percent' if logs else view.entry.units}".rstrip(
+            ", "
+        ),
+        frequency=frequency,
+        last=formats.period(shown.index[-1], frequency),
+        controls=toolbar(choice(view, "factors", "Show", spans)),
+        note=["A ", term("raw factor"), " still holds the noise: look for which line it follows."],
+        headings=_NAMES,
+    )
+
+
+def _last_decision(view: View) -> Content:
+    for last in publishing.decisions(view.workspace, view.entry)[:1]:
+        what = "New factors were accepted" if last.accepted else "The factors were kept"
+        return aside(f"{what} on {when(last.at)}{f' by {last.author}' if last.author else ''}.")
+    return None
+
+
+def decide(view: View, submission: Submission) -> Outcome:
+    accept, state = bool(submission.fields.get("accept")), submission.fields.get("state", "")
+    publishing.decide(view.workspace, view.entry, accept, state, view.visitor.name)
+    return Outcome("The new factors are in use." if accept else "The factors stay as they are.")

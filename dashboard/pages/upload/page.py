@@ -1,0 +1,148 @@
+"""Dropping a file, adding a provider's series, and what has been added so far."""
+
+from dash import html
+
+from analytics.errors import DeseasonError
+from analytics.sources.providers import PROVIDERS
+from analytics.workspace import additions, pulling, refresh, uploads
+from dashboard.components.forms import dropzone, form, menu_input, text_input
+from dashboard.components.states import guarded
+from dashboard.components.tables import pager, table
+from dashboard.components.text import aside, lead, section
+from dashboard.countries import countries
+from dashboard.pages.upload import preview
+from dashboard.view import Action, Content, Outcome, Page, Submission, View
+
+_FIRST_PULL_SECONDS = 20
+
+
+def render(view: View) -> Content:
+    if view.query.get("file"):
+        return [
+            html.H1("Your data"),
+            html.Div(guarded(view, preview.render)),
+            _drop("another file"),
+        ]
+    return [
+        html.H1("Your data"),
+        lead("Drop a file as it is, and see it with season and calendar taken out."),
+        _drop("a file"),
+        aside(
+            "CSV, TSV, Excel or Parquet, also gzipped, up to 100 MB. Drop overlapping Google "
+            f"Trends downloads together to link them. Only this browser sees an upload, for "
+            f"{uploads.KEPT_DAYS} days, unless it is saved to the catalogue."
+        ),
+        _own(view),
+        _provider_form() if view.visitor.editor else None,
+        _added(view) if view.visitor.editor else None,
+    ]
+
+
+def _drop(what: str) -> Content:
+    zone = dropzone("upload", f"Drop {what} here, or click to choose", multiple=True)
+    return html.Div(zone, className="dropping")
+
+
+def _own(view: View) -> Content:
+    entries = uploads.private_entries(view.workspace, view.visitor.key)
+    if not entries:
+        return None
+    items = [html.Li(html.A(e.title, href=view.url(f"series/{e.id}"))) for e in entries[:50]]
+    delete = form("discard_uploads", [], "Delete my uploads", kind="", confirm="Delete them all?")
+    return section("Your uploads", html.Ul(items), delete)
+
+
+def _provider_form() -> Content:
+    inputs = [
+        menu_input("provider", "Provider", {name: each.title for name, each in PROVIDERS.items()}),
+        text_input("id", "Series id", hint="ICNSA"),
+        menu_input("calendar", "Holidays of", countries(), "none"),
+        text_input("title", "Title", hint="Optional"),
+        text_input("group", "Group", hint="Optional"),
+    ]
+    examples = [[each.title, html.Code(each.example)] for each in PROVIDERS.values()]
+    return section(
+        "Add a series from a provider",
+        aside(
+            "It is fetched now, kept up to date, and shown to everybody. Take unadjusted series."
+        ),
+        form("add_series", inputs, "Add and fetch"),
+        html.Details(
+            [
+                html.Summary("What the ids look like"),
+                table("Ids", ["Provider", "Example"], examples),
+            ],
+            className="examples",
+        ),
+    )
+
+
+def _added(view: View) -> Content:
+    entries = additions.added(view.workspace)
+    shown, pages = pager(view, "added_page", len(entries), 20)
+    rows = [
+        [
+            html.A(entry.title, href=view.url(f"series/{entry.id}")),
+            entry.provider_id or "Upload",
+            form("remove_entry", [], "Remove", {"id": entry.id}, "", f"Remove {entry.title}?"),
+        ]
+        for entry in entries[shown]
+    ]
+    if not rows:
+        return None
+    return section("Added here", table("Added", ["Indicator", "From", "Action"], rows), pages)
+
+
+def _upload(view: View, submission: Submission) -> Outcome:
+    files = [(file.filename or "file", file.read()) for file in submission.files.getlist("file")]
+    return Outcome(
+        goto=view.url("upload", file=uploads.receive(view.workspace, view.visitor.key, files))
+    )
+
+
+def _discard(view: View, submission: Submission) -> Outcome:
+    uploads.discard_all(view.workspace, view.visitor.key)
+    return Outcome("Your uploads are deleted.")
+
+
+def _save(view: View, submission: Submission) -> Outcome:
+    fields, workspace, entry = submission.fields, view.workspace, view.entry
+    if id := fields.get("target"):
+        uploads.save_as_update(workspace, entry, id)
+        return Outcome("The new data are stored.", view.url(f"series/{id}"))
+    changes = {name: fields.get(name, "").strip()[:200] for name in ("title", "group", "source")}
+    id = uploads.save(workspace, entry, {name: text for name, text in changes.items() if text})
+    return Outcome("Saved to the catalogue.", view.carrying(f"{view.page}/{id}"))
+
+
+def _add(view: View, submission: Submission) -> Outcome:
+    workspace = view.workspace
+    names = ("provider", "id", "title", "group")
+    fields = {name: submission.fields.get(name, "").strip()[:300] for name in names}
+    id = additions.add_from_provider(workspace, calendar=preview.calendar_of(submission), **fields)
+    refresh.start_refresh(workspace, [id]).join(_FIRST_PULL_SECONDS)
+    if not (last := pulling.store_of(workspace).last_pull(id)):
+        return Outcome("Added. The first pull takes a while.", view.url())
+    if last.failed:
+        additions.remove(workspace, workspace.entry(id))
+        raise DeseasonError(last.message)
+    return Outcome("Added to the catalogue.", view.url(f"series/{id}"))
+
+
+def _remove(view: View, submission: Submission) -> Outcome:
+    additions.remove(view.workspace, view.lookup(submission.fields.get("id", "")))
+    return Outcome("Removed. Its releases can still be opened.", view.url("upload"))
+
+
+PAGE = Page(
+    "Your data",
+    render,
+    actions={
+        "upload": Action(_upload, editor=False),
+        "open_upload": Action(preview.open_upload, editor=False),
+        "discard_uploads": Action(_discard, editor=False),
+        "save_upload": Action(_save),
+        "add_series": Action(_add),
+        "remove_entry": Action(_remove),
+    },
+)

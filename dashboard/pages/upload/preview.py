@@ -1,0 +1,161 @@
+"""An uploaded file as it was read, and the choice of what to adjust."""
+
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from analytics.errors import DeseasonError
+from analytics.series.frequency import infer_frequency
+from analytics.sources.table import Table, trimmed
+from analytics.workspace import uploads
+from dashboard import formats
+from dashboard.components.chart import chart
+from dashboard.components.controls import fold, select, tick, toggled, toolbar
+from dashboard.components.forms import form, menu_input, text_input
+from dashboard.components.states import guarded, notice
+from dashboard.components.text import aside, lead
+from dashboard.countries import countries
+from dashboard.figures.timeline import Line, timeline
+from dashboard.pages.upload import corrections
+from dashboard.view import Content, Outcome, Submission, View
+
+_KINDS = {"mean": "A level or rate", "sum": "A count or flow", "prices": "A price index"}
+_MOST_OFFERED, _MOST_PARTS = 3000, 60
+
+
+def _reading(view: View) -> uploads.Reading:
+    options, id = corrections.options_of(view), view.query.get("file", "")
+    return uploads.reading(view.workspace, view.visitor.key, id, options).result()
+
+
+def _name(view: View) -> str:
+    names = uploads.file_names(view.workspace, view.visitor.key, view.query["file"])
+    return names[0] if len(names) == 1 else formats.count(len(names), "file")
+
+
+def render(view: View) -> Content:
+    reading = _reading(view)
+    if reading.table is None:
+        asks = "needs one answer from you" if reading.option else "cannot be read as it is"
+        return [
+            lead(f"{_name(view)} ", html.Strong(asks), "."),
+            notice(reading.problem, "warning" if reading.option else "bad"),
+            corrections.answers(view, reading.option, reading.choices) if reading.option else None,
+            _corrections(view, None),
+        ]
+    return [html.Div(guarded(view, _found)), _corrections(view, reading.table)]
+
+
+def _corrections(view: View, table: Table | None) -> Content:
+    how = table.how if table else {}
+    facts = [how.get("format"), how.get("sheet"), how.get("encoding"), how.get("separator")]
+    hint = ", ".join(filter(None, facts))
+    return fold(
+        view, "reading", "Correct how it is read", lambda v: corrections.controls(v, table), hint
+    )
+
+
+def _chosen(view: View) -> tuple[Table, dict[str, str], str]:
+    """The table, its series by their places, and the name of the one that is chosen."""
+    reading = _reading(view)
+    if reading.table is None:
+        raise DeseasonError(reading.problem)
+    names = {str(n): name for n, name in enumerate(reading.table.frame.columns[:_MOST_OFFERED])}
+    return reading.table, names, names[view.option("series", names)]
+
+
+def _found(view: View) -> Content:
+    table, names, name = _chosen(view)
+    series = table.series(name)
+    frequency = infer_frequency(pd.DatetimeIndex(series.dropna().index))
+    first, last = (formats.period(date, frequency) for date in series.index[[0, -1]])
+    picker = toolbar(select(view, "series", "Series", names)) if len(names) > 1 else None
+    notes = html.Ul([html.Li(note) for note in table.notes], className="notes")
+    return [
+        lead(
+            f"Read from {_name(view)}: ",
+            html.Strong(f"{table.frame.shape[1]:,} {table.frequency} series"),
+            f". {name} has {formats.count(series.count(), 'value')}, from {first} to {last}.",
+        ),
+        notice(notes, "plain") if table.notes else None,
+        picker,
+        html.Div(_opening_form(view, name, "Adjust this series"), className="panel", key=name),
+        chart(
+            view,
+            "upload",
+            timeline(
+                [Line("Raw", series, width=1.3)],
+                frequency,
+                narrow=view.narrow,
+                height=280,
+                zoomable=False,
+            ),
+            series.to_frame(),
+            title=name,
+            subtitle="As read from the file, in its own units",
+            frequency=frequency,
+            source=_name(view),
+            last=last,
+        ),
+        fold(view, "parts", "Adjust a total and its parts", _parts, "Direct or indirect")
+        if 1 < len(names) <= _MOST_PARTS
+        else None,
+    ]
+
+
+def _opening_form(view: View, name: str, submit: str, total: bool = False) -> Content:
+    generic = name.lower() in ("value", "obs_value", "original")
+    inputs = [
+        menu_input("calendar", "Holidays of", countries(), "none"),
+        None if total else menu_input("kind", "The series is", _KINDS),
+        text_input("title", "Title", PurePath(_name(view)).stem if generic else name),
+        text_input("units", "Units", hint="Optional"),
+    ]
+    return form("open_upload", inputs, submit, {"total": "1" if total else ""})
+
+
+def _parts(view: View) -> Content:
+    names, left_out = _chosen(view)[1], view.items("without")
+    total = view.option("total", {"": ""} | names)
+    boxes = [
+        tick(name, place not in left_out, {"without": toggled(left_out, place)})
+        for place, name in names.items()
+        if place != total
+    ]
+    return [
+        aside("The ticked series are added up. See whether to adjust their sum, or each of them."),
+        toolbar(select(view, "total", "Published total", {"": "None: use the sum"} | names)),
+        toolbar(html.Div(boxes, className="ticks")),
+        _opening_form(view, names.get(total, "Total"), "Compare direct and indirect", total=True),
+    ]
+
+
+def calendar_of(submission: Submission) -> str:
+    if (code := submission.fields.get("calendar", "none")) not in countries():
+        raise DeseasonError("There are no holidays for that country. Pick one from the list.")
+    return code
+
+
+def open_upload(view: View, submission: Submission) -> Outcome:
+    (table, names, name), fields = _chosen(view), submission.fields
+    entry: dict[str, Any] = {key: fields.get(key, "").strip()[:200] for key in ("title", "units")}
+    entry |= {
+        "title": entry["title"] or name,
+        "source": _name(view),
+        "calendar": calendar_of(submission),
+    }
+    if fields.get("total"):
+        total, left_out = view.option("total", {"": ""} | names), view.items("without")
+        parts = [name for place, name in names.items() if place not in (*left_out, total)]
+        if len(parts) < 2:
+            raise DeseasonError("A total needs two parts or more. Tick them.")
+        frame = trimmed(table.frame[[*parts, *([names[total]] if total else [])]])
+        entry |= {"aggregation": "sum", "options": {"uploaded": True, "total": names.get(total)}}
+        kept = uploads.keep(view.workspace, view.visitor.key, frame, entry, "aggregates")
+        return Outcome(goto=view.url(f"aggregates/{kept.id}"))
+    kind = fields.get("kind")
+    entry |= {"aggregation": "sum" if kind == "sum" else "mean", "price_index": kind == "prices"}
+    kept = uploads.keep(view.workspace, view.visitor.key, table.series(name).to_frame(), entry)
+    return Outcome(goto=view.url(f"series/{kept.id}"))
