@@ -1,6 +1,8 @@
 """From a method's estimate to the components table, in the series' own units and stamps."""
 
+import re
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,6 +28,7 @@ class Frame:
         rows: The place of each stamp among the problem's dates.
         folded: Hours that a clock change emptied or doubled.
         scale: What the values were divided by.
+        units: What each of the user's regressors was divided by.
     """
 
     stamps: pd.DatetimeIndex
@@ -33,6 +36,7 @@ class Frame:
     rows: NDArray[np.int_]
     folded: NDArray[np.bool_]
     scale: float
+    units: dict[str, float]
     notes: list[str]
 
 
@@ -50,7 +54,9 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
     def series(values: Array, factor: float) -> pd.Series:
         return pd.Series(values[frame.rows[: len(index)]] * factor, index)
 
-    def sized(estimate: float, error: float) -> dict[str, float]:
+    def sized(estimate: float, error: float, name: str = "") -> dict[str, Any]:
+        unit = frame.units.get(name) or frame.units.get(re.split(r" \+ |, from ", name)[0], 1.0)
+        estimate, error = estimate / unit, error / unit
         if not problem.log:
             return {"estimate": estimate * frame.scale, "standard_error": error * frame.scale}
         ratio = float(np.exp(min(estimate, 50)))
@@ -66,7 +72,9 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
         frequency=problem.frequency,
         parameters=estimate.parameters,
         loglik=loglik,
-        effects=tuple(replace(e, **sized(e.estimate, e.standard_error)) for e in estimate.effects),
+        effects=tuple(
+            replace(e, **sized(e.estimate, e.standard_error, e.name)) for e in estimate.effects
+        ),
         outliers=tuple(
             Outlier(o.kind, o.date.isoformat(), **sized(o.estimate, o.standard_error))
             for o in estimate.outliers

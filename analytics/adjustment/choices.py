@@ -19,7 +19,7 @@ from analytics.kernels.compiler import Array
 from analytics.models.airline import Airline
 from analytics.models.arima import Orders
 from analytics.models.outliers import robust_scale
-from analytics.models.regarima import Regression, fit
+from analytics.models.regarima import Regression, fit, rough_fit
 from analytics.series.frequency import Cycle, Frequency
 
 _CYCLES_NEEDED: dict[Cycle, int] = {"day": 3, "week": 3, "month": 6, "year": 2}
@@ -54,9 +54,9 @@ class Sketch:
         self.problem = problem
         self.blocks = _blocks(problem, cycles)
         design = np.vstack([np.zeros((0, problem.n)), *self.blocks.values()])
-        self.model = model = fit(problem.y, Orders(1, 1, 1), design, tolerance=1e-2)
+        self.model = model = rough_fit(problem.y, Orders(1, 1, 1), design)
         coefficients, counted = model.coefficients, model.filter.counted
-        for _ in range(6):
+        for _ in range(4):
             self.residuals = model.white_y - coefficients @ model.white
             limit = 2.5 * robust_scale(self.residuals[counted])
             self.pulled = np.clip(self.residuals, -limit, limit)

@@ -27,7 +27,7 @@ class Problem:
     Attributes:
         dates: The observed periods, then those to forecast.
         y: One value for each observed period; NaN is missing.
-        user: The user's regressors, over all of `dates`.
+        user: The user's regressors, over all of `dates`, centred and scaled.
     """
 
     dates: pd.DatetimeIndex

@@ -14,7 +14,7 @@ from analytics.kernels.compiler import Array
 from analytics.models import outliers
 from analytics.models.arima import Family
 from analytics.models.outliers import Kind, Shock
-from analytics.models.regarima import Regression, fit
+from analytics.models.regarima import Regression, fit, rough_fit
 from analytics.series.frequency import Frequency
 
 SIGNIFICANT = 2.5
@@ -54,7 +54,7 @@ def select(
         return Selection(terms, given, aliases, [], notes)
 
     rows = np.vstack((nuisance, _rows(terms, n), outliers.patterns(given, n, decay(problem))))
-    pilot, found = fit(y, family, rows, tolerance=1e-3), list[Shock]()
+    pilot, found = rough_fit(y, family, rows), list[Shock]()
     if spec.outliers == "auto":
         kinds: tuple[Kind, ...] = ("AO", "LS", "TC")
         if problem.frequency is Frequency.WEEKLY:

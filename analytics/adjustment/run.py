@@ -117,13 +117,15 @@ def _prepare(
     clock = Clock.of(stamps, len(values), frequency)
 
     needed = np.concatenate((~np.isnan(values.to_numpy()), np.ones(spec.horizon)))
-    user = tuple(
-        Term(name, interpolated(clock.gather(column, len(clock.dates))), forced=True)
-        for name, column in inputs.aligned_regressors(regressors, stamps, needed, frequency).items()
-    )
+    user, units = [], {}
+    for name, column in inputs.aligned_regressors(regressors, stamps, needed, frequency).items():
+        column = interpolated(clock.gather(column, len(clock.dates)))
+        past = column[: clock.observed]
+        units[name] = float(np.ptp(past)) or 1.0
+        user.append(Term(name, (column - np.median(past)) / units[name], forced=True))
     y = clock.gather(usable, clock.observed)
-    frame = Frame(stamps, values.to_numpy(), clock.rows, folded, 1.0, notes)
-    return Problem(clock.dates, y, frequency, spec, calendar, user), frame
+    frame = Frame(stamps, values.to_numpy(), clock.rows, folded, 1.0, units, notes)
+    return Problem(clock.dates, y, frequency, spec, calendar, tuple(user)), frame
 
 
 def _method(spec: Spec, frequency: Frequency) -> Method:

@@ -61,8 +61,8 @@ def gains(
 def prediction_errors(series: Array, loadings: Array, decay: Array, gain: Array) -> Array:
     n, k = series.shape
     m = len(decay)
-    errors = np.empty((n, k))
-    if k < 12:
+    errors = np.empty_like(series)
+    if k < 16:
         for c in range(k):
             state = np.zeros(m)
             for t in range(n):
@@ -76,9 +76,9 @@ def prediction_errors(series: Array, loadings: Array, decay: Array, gain: Array)
                 state[0] += slope
         return errors
     # Many series go side by side, in blocks that fit the fastest cache.
-    for first in range(0, k, 96):
-        width = min(96, k - first)
-        states = np.zeros((m, width))
+    for first in range(0, k, 128):
+        width = min(128, k - first)
+        states = np.zeros((m, width), series.dtype)
         for t in range(n):
             row, given = errors[t, first : first + width], series[t, first : first + width]
             for c in range(width):

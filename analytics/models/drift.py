@@ -97,11 +97,12 @@ class Drift:
         )
 
     def whiten(self, series: Array) -> Array:
-        """The standardised prediction errors of each column; zero at gaps."""
+        """The standardised prediction errors of each column, in its own precision; zero at gaps."""
+        model = (self.loadings[: len(series)], self.decay, self._gain)
         errors = statespace.prediction_errors(
-            series, self.loadings[: len(series)], self.decay, self._gain
+            np.ascontiguousarray(series), *(part.astype(series.dtype, copy=False) for part in model)
         )
-        errors *= np.sqrt(self.precision)[:, None]
+        errors *= np.sqrt(self.precision, dtype=series.dtype)[:, None]
         return errors
 
     def states(self, whitened: Array, length: int) -> Array:

@@ -45,8 +45,8 @@ def critical_value(n: int) -> float:
 
 def robust_scale(residuals: Array) -> float:
     """A standard deviation that ignores outliers, and does not collapse on flat stretches."""
-    size = np.abs(residuals)
-    return max(1.4826 * float(np.median(size)), float(np.quantile(size, 0.9)) / 3, 1e-12)
+    size = np.sort(np.abs(residuals))
+    return max(1.4826 * float(size[len(size) // 2]), float(size[len(size) * 9 // 10]) / 3, 1e-12)
 
 
 def search(
@@ -66,7 +66,7 @@ def search(
 
     def refitted() -> Regression:
         design = np.vstack((base, patterns(found, n, decay)))
-        return fit(model.y, model.family, design, model.values, tolerance=1e-5)
+        return fit(model.y, model.family, design, model.values, tolerance=1e-3)
 
     for _ in range(_ROUNDS):
         shortlist = [s for s in _screened(model, kinds, decay, critical, allowed) if s not in found]

@@ -7,7 +7,6 @@ regressors (Kaufman's variable projection), so each step whitens the regressors 
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
-from scipy.optimize import least_squares
 
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
@@ -15,6 +14,8 @@ from analytics.models.arima import Family, Filter, Orders
 from analytics.models.stl import interpolated
 
 BOUND = 0.99
+_MOST_STEPS = 60
+_NO_VARIANCE = 1e-24
 
 
 class Regression:
@@ -31,7 +32,10 @@ class Regression:
         self.coefficients = self.solve(self.white @ self.white_y)
         self.residuals = self.white_y - self.coefficients @ self.white
         # The floor keeps an exact fit, such as a flat series, finite.
-        self.variance = max(float(self.residuals @ self.residuals) / self.filter.count, 1e-24)
+        self.variance = max(
+            float(self.residuals @ self.residuals) / self.filter.count, _NO_VARIANCE
+        )
+        self.stretched = self.residuals * _stretch(self.filter)
 
     @property
     def loglik(self) -> float:
@@ -83,11 +87,11 @@ class Regression:
 
     def jacobian(self) -> Array:
         linear = (self._filled - self.coefficients @ self.regressors)[None]
-        here, slopes = self.residuals * _stretch(self.filter), []
+        slopes = []
         size = 5e-4 if self.is_noisy else 1e-6
         for step in size * np.eye(len(self.values)):
             moved = Filter(self.family.model(self.values + step), self.filter.observed)
-            slopes.append((moved.whiten(linear)[0] * _stretch(moved) - here) / size)
+            slopes.append((moved.whiten(linear)[0] * _stretch(moved) - self.stretched) / size)
         jacobian = np.array(slopes).T
         return jacobian - self.white.T @ self.solve(self.white @ jacobian)
 
@@ -97,38 +101,63 @@ def fit(
     family: Family,
     regressors: Array | None = None,
     start: Array | None = None,
-    tolerance: float = 1e-10,
+    tolerance: float = 1e-9,
 ) -> Regression:
     """Estimate the model on `y`, in which NaN is missing, with regressors as rows."""
     design = np.zeros((0, len(y))) if regressors is None else regressors
     values = family.start if start is None else start
-    spare = np.isfinite(y).sum() - len(family.model(values).difference) - len(design)
-    if spare < len(values) + 2:
+    _check_size(y, family, design)
+    model, damping = Regression(y, design, family, values), 1e-4
+    tolerance = max(tolerance, 3e-6 if model.is_noisy else 0)
+    for _ in range(_MOST_STEPS if len(values) and model.variance > _NO_VARIANCE else 0):
+        jacobian = model.jacobian()
+        slope, curvature = jacobian.T @ model.stretched, jacobian.T @ jacobian
+        before = model.stretched @ model.stretched
+        while damping < 1e4:
+            trial = Regression(y, design, family, _stepped(model.values, slope, curvature, damping))
+            gain = 1 - trial.stretched @ trial.stretched / before
+            if gain > -tolerance:
+                break
+            damping = max(10 * damping, 0.01)
+        else:
+            break
+        # Where the quadratic promised much more than it gave, the steps overshoot.
+        moved = trial.values - model.values
+        promised = -(2 * slope + curvature @ moved) @ moved / before
+        damping = max(4 * damping, 0.01) if gain < 0.3 * promised else damping / 5
+        model = trial
+        if gain < tolerance:
+            break
+    return model
+
+
+def rough_fit(y: Array, family: Family, regressors: Array) -> Regression:
+    """Regression, then parameters from its residuals, then regression again: enough to choose by."""
+    _check_size(y, family, regressors)
+    first = Regression(y, regressors, family, family.start)
+    errors = fit(y - first.coefficients @ regressors, family, tolerance=1e-3)
+    return Regression(y, regressors, family, errors.values)
+
+
+def _check_size(y: Array, family: Family, regressors: Array) -> None:
+    count, start = int(np.isfinite(y).sum()), family.start
+    if count - len(family.model(start).difference) - len(regressors) < len(start) + 2:
         raise ModelError(
-            f"{np.isfinite(y).sum()} observations are too few for a model with {len(design)} "
-            "regressors. Give a longer series, or fewer regressors."
+            f"{count} observations are too few for a model with {len(regressors)} regressors. "
+            "Give a longer series, or fewer regressors."
         )
-    latest = Regression(y, design, family, values)
-    if not len(values) or latest.variance <= 1e-24:
-        return latest
-    unit = np.sqrt(latest.variance)
 
-    def at(point: Array) -> Regression:
-        nonlocal latest
-        if not np.array_equal(point, latest.values):
-            latest = Regression(y, design, family, point.copy())
-        return latest
 
-    solution = least_squares(
-        lambda point: at(point).residuals * (_stretch(latest.filter) / unit),
-        values,
-        lambda point: at(point).jacobian() / unit,
-        bounds=(-BOUND, BOUND),
-        ftol=max(tolerance, 3e-6 if latest.is_noisy else 0),
-        xtol=1e-7,
-        max_nfev=60,
-    )
-    return at(solution.x)
+def _stepped(values: Array, slope: Array, curvature: Array, damping: float) -> Array:
+    """A Levenberg-Marquardt step within the bounds.
+
+    scipy's least_squares reaches the same optimum, but its overhead doubles a weekly fit.
+    """
+    free = ~((np.abs(values) >= BOUND) & (slope * values < 0))
+    matrix = (curvature + np.diag(damping * np.diag(curvature) + 1e-300))[np.ix_(free, free)]
+    step = np.zeros(len(values))
+    step[free] = -np.linalg.solve(matrix, slope[free])
+    return np.clip(values + step / max(1.0, 2 * np.abs(step).max()), -BOUND, BOUND)
 
 
 def best_orders(y: Array, differences: int = 1, largest: int = 3) -> Orders:

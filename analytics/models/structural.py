@@ -16,8 +16,9 @@ from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
 from analytics.models.drift import Drift
 
-_STEPS = (5, 5, 4)
-_PRIOR_STEPS = 4
+# For each round, the steps for the states' variances and then for the regressors'.
+_ROUNDS = ((5, 3), (5, 2), (4, 1))
+_FIRST_STEPS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,23 +46,26 @@ class Structural:
         self.drift, self.groups = drift, groups
         self._offset = np.nanmedian(y, axis=0)
         self.y = np.where(drift.observed[:, None], y - self._offset, 0.0)
-        self.design = np.ascontiguousarray(np.vstack([group.values for group in groups]).T, float)
+        self.design = np.ascontiguousarray(
+            np.vstack([group.values for group in groups], dtype=float).T
+        )
         self.owner = np.repeat(np.arange(len(groups)), [len(group.values) for group in groups])
-        self.prior = np.array([1e8 if group.free else group.variance for group in groups])
+        self.prior = np.array([1e8 / g.values.var() if g.free else g.variance for g in groups])
+        self._single = self.design[:n].astype(np.float32)
         self._parts = np.array([group.part for group in groups])[self.owner]
         self._centre = self.design[:n].mean(axis=0) * (self._parts == "calendar")
         self._worthwhile = np.ones(len(groups), dtype=bool)
         self._rng = np.random.default_rng(0)
         self._patterns: dict[int, dict[str, Array]] = {}
 
-        self._regress(self.y)
-        for done, steps in enumerate(_STEPS):
+        self._regress(self.y, _FIRST_STEPS)
+        for done, (steps, prior_steps) in enumerate(_ROUNDS):
             self._load_amplitudes()
             residuals = self.y - self.design[:n] @ self.coefficients
             draws = self.design[:n] @ self._draws(2)
             for step in range(steps):
                 drift.learn(residuals, draws, robust=done + step >= 2, window=window)
-            self._regress(self.y - self._unload_amplitudes(residuals))
+            self._regress(self.y - self._unload_amplitudes(residuals), prior_steps)
         self._load_amplitudes()
         self.whitened = drift.whiten(self.y - self.design[:n] @ self.coefficients)
 
@@ -93,9 +97,11 @@ class Structural:
         signal = np.array([group.part in wanted for group in drift.groups], float)[drift.owner]
         draws = self._draws(count)
         # An error in the coefficients is partly made up for by the states.
-        errors = ((self.design[:n] - self._centre) * np.isin(self._parts, wanted)) @ draws
+        outside = ~np.isin(self._parts, wanted)
+        total = self.design[:n] @ draws
+        errors = total - self._centre @ draws - self.design[:n, outside] @ draws[outside]
         loadings = drift.loadings[:n] * signal
-        for error, whitened in zip(errors.T, drift.whiten(self.design[:n] @ draws).T, strict=True):
+        for error, whitened in zip(errors.T, drift.whiten(total).T, strict=True):
             error -= np.einsum("ti,ti->t", drift.states(whitened, n), loadings)
         return drift.signal_variance(signal) + (errors**2).mean(axis=1)
 
@@ -116,34 +122,54 @@ class Structural:
         fit = self.whitened[:, 0] @ self.whitened[:, 0] + shrunk.sum()
         return float(0.5 * (np.log(precision / (2 * np.pi)).sum() - fit) - self._occam)
 
-    def _regress(self, y: Array) -> None:
+    def _regress(self, y: Array, steps: int) -> None:
+        """Learn the groups' variances in `steps` steps, then solve for the coefficients.
+
+        The large matrices are in single precision, for speed. The coefficients are found as
+        corrections from residuals in double precision, so their accuracy does not suffer.
+        """
         n, k = y.shape
         self._live = live = np.flatnonzero(self._worthwhile[self.owner])
-        owner = self.owner[live]
-        design = self.design[:n] if len(live) == len(self.owner) else self.design[:n].take(live, 1)
-        white = self.drift.whiten(design)
-        gram, moments = blas.dsyrk(1.0, white.T), white.T @ self.drift.whiten(y)
-        free = np.array([group.free for group in self.groups])
-        for step in range(_PRIOR_STEPS + 1):
-            spread = np.sqrt(self.prior[owner])
-            scaled = gram * spread * spread[:, None]
-            scaled[np.diag_indices_from(scaled)] = np.diag(scaled) * (1 + 1e-11) + 1
-            factor, failed = lapack.dpotrf(scaled, overwrite_a=True)
-            if failed:
-                raise ModelError("The structural model cannot be fitted to this series.")
-            self._occam = float(np.log(np.diag(factor)).sum())
-            root = lapack.dtrtri(factor, overwrite_c=True)[0]
-            standard = root @ (root.T @ (moments * spread[:, None]))
-            if step < _PRIOR_STEPS:
+        if len(live) < self._single.shape[1]:
+            self._single = self.design[:n].take(live, axis=1).astype(np.float32)
+        owner, white = self.owner[live], self.drift.whiten(self._single)
+        gram = blas.ssyrk(1.0, white.T)
+
+        def moments(residuals: Array) -> Array:
+            return (white.T @ self.drift.whiten(residuals).astype(np.float32)).astype(float)
+
+        fitted, free = moments(y), np.array([group.free for group in self.groups])
+        for step in range(steps + 1):
+            spread = np.sqrt(self.prior[owner])[:, None]
+            root = self._posterior_root(gram, spread.astype(np.float32))
+            standard = root @ (root.T @ (fitted * spread).astype(np.float32))
+            used = np.bincount(owner, 1 - np.einsum("ij,ij->i", root, root), len(self.prior))
+            if step < steps:
                 seen = np.bincount(owner, (standard**2).mean(axis=1), len(self.prior))
-                used = np.bincount(owner, 1 - np.einsum("ij,ij->i", root, root), len(self.prior))
                 ratio = (seen + 0.05 / k) / (np.maximum(used, 0) + 0.05 / k)
                 self.prior = np.where(free, self.prior, self.prior * ratio**1.3)
         # Groups that have shrunk to nothing are no longer worth their time.
-        self._worthwhile &= free | (used > 0.01 * np.bincount(self.owner))
-        self._root = root * spread[:, None]
+        self._worthwhile &= free | (used > 0.015 * np.bincount(self.owner))
+
+        self._root = root * spread
         self.coefficients = np.zeros((len(self.owner), k))
-        self.coefficients[live] = standard * spread[:, None]
+        self.coefficients[live] = standard * spread
+        for _ in range(2):
+            pull = moments(y - self.design[:n] @ self.coefficients)
+            pull -= self.coefficients[live] / spread**2
+            self.coefficients[live] += self._root @ (self._root.T @ pull)
+
+    def _posterior_root(self, gram: Array, spread: Array) -> Array:
+        """R with R R' the posterior covariance of the coefficients over their prior spreads."""
+        scaled = np.asfortranarray(gram * spread * spread.T)
+        diagonal = np.diag_indices_from(scaled)
+        # Collinear regressors make the matrix singular up to its rounding, which this outweighs.
+        scaled[diagonal] = scaled[diagonal] * (1 + 2e-5) + 1
+        factor, failed = lapack.spotrf(scaled, overwrite_a=True)
+        if failed:
+            raise ModelError("The structural model cannot be fitted to this series.")
+        self._occam = float(np.log(np.diag(factor)).sum())
+        return lapack.strtri(factor, overwrite_c=True)[0]
 
     def _draws(self, count: int) -> Array:
         """Errors of the coefficients, drawn from their posterior."""
