@@ -56,7 +56,9 @@ def percent(value: float | None, decimals: int = 1, signed: bool = False) -> str
 
 def effect(size: float, transform: str, signed: bool = True) -> str:
     """The size of a calendar effect or outlier, which under logs is in percent."""
-    return percent(size, 1, signed) if transform == "log" else number(size, signed=signed)
+    if transform != "log":
+        return number(size, signed=signed)
+    return percent(size, 2 if abs(size) < 1 else 1, signed)
 
 
 def day(date: pd.Timestamp, short: bool = False) -> str:

@@ -34,15 +34,16 @@ def aggregate(
     """The `value` and the `coverage` (1 if complete) of each longer period.
 
     Weeks run from Monday and are labelled by their Sunday. A week that straddles two months is
-    shared between them by days. The sum of an `adjusted` series is that of a period of average
-    length, or else short months and 23-hour days would bring the calendar back in. Any other
-    sum is the true total, and is missing where the period is incomplete.
+    shared between them by days, but the last value is the last one dated in the month. The sum
+    of an `adjusted` series is that of a period of average length, or else short months and
+    23-hour days would bring the calendar back in. Any other sum is the true total, and is
+    missing where the period is incomplete.
     """
     if to not in coarser(frequency):
         raise DeseasonError(f"{frequency.capitalize()} data cannot be aggregated to {to.unit}s.")
     dates = pd.DatetimeIndex(values.index)
     weekdays = open_weekdays(dates) if frequency is Frequency.BUSINESS_DAILY else tuple(range(7))
-    share = 1.0
+    share, dated = 1.0, values
     if frequency is Frequency.WEEKLY:
         values, share = _by_day(values, week_label), 1 / 7
     clock = pd.DatetimeIndex(values.index).tz_localize(None)
@@ -54,8 +55,10 @@ def aggregate(
         value = groups.mean() * _usual_rows(frequency, to, weekdays) * share
     elif how == "sum":
         value = (groups.sum() * share).where(coverage == 1)
+    elif how == "mean":
+        value = groups.mean()
     else:
-        value = groups.mean() if how == "mean" else groups.last()
+        value = dated.groupby(dates.tz_localize(None).to_period(_RULES[to])).last().reindex(periods)
     labels = periods.end_time.normalize() if to is Frequency.WEEKLY else periods.start_time
     table = pd.DataFrame({"value": value, "coverage": coverage})
     return table.set_axis(pd.DatetimeIndex(labels, freq=None, name="date").as_unit("us"))
@@ -71,17 +74,19 @@ def aggregate_table(
 ) -> pd.DataFrame:
     """Aggregate `original` as raw and any other column as adjusted, and add `complete`.
 
-    On business days, a holiday without a value is a day when nothing happened, not a gap.
+    On business days, a holiday without a value is a day when nothing happened, not a gap. A
+    period of average length then has its share of such days too.
     """
     raw = table["original"]
-    closed = raw.isna() & raw.index.isin([] if holidays is None else holidays)
-    filled = raw.mask(closed, 0) if frequency is Frequency.BUSINESS_DAILY else raw
-    totals = aggregate(filled, frequency, to, "sum", week_label=week_label)
+    days_off = holidays if holidays is not None and frequency is Frequency.BUSINESS_DAILY else []
+    closed = raw.isna() & raw.index.isin(days_off)
+    totals = aggregate(raw.mask(closed, 0), frequency, to, "sum", week_label=week_label)
     columns = {
         name: aggregate(values, frequency, to, how, adjusted=True, week_label=week_label)["value"]
         for name, values in table.items()
     }
     if how == "sum":
+        columns = {name: values * (1 - closed.mean()) for name, values in columns.items()}
         columns["original"] = totals["value"]
     return pd.DataFrame(columns).assign(complete=(totals["coverage"] == 1).astype(int))
 

@@ -1,5 +1,6 @@
 """Tasks: the functions that a worker may run, found by their names."""
 
+import errno
 import hashlib
 import traceback
 from collections.abc import Callable
@@ -15,6 +16,8 @@ from analytics.workspace.codec import pack, unpack
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Reporter = Callable[[float, str], None]
+
+FULL_DISK = "The server's disk is full. Nothing stored is lost. Make room, and try again."
 
 _TASKS: dict[str, Callable[..., Any]] = {}
 _reporter: ContextVar[Reporter | None] = ContextVar("reporter", default=None)
@@ -56,10 +59,16 @@ def execute(request: bytes, report: Reporter) -> Reply:
         return Reply("refusal", str(error).encode())
     except MemoryError:
         return Reply("refusal", b"There is not enough memory for this. Shorten the series.")
-    except Exception:
+    except Exception as error:
+        if is_full_disk(error):
+            return Reply("refusal", FULL_DISK.encode())
         return Reply("fault", traceback.format_exc().encode())
     finally:
         _reporter.reset(token)
+
+
+def is_full_disk(error: BaseException | None) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def _task_named(name: str) -> Callable[..., Any]:

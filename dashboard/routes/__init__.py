@@ -6,6 +6,7 @@ from werkzeug.exceptions import HTTPException
 from analytics.errors import DeseasonError
 from analytics.workspace.facade import UnknownIndicator
 from analytics.workspace.scheduler import Busy
+from analytics.workspace.tasks import FULL_DISK, is_full_disk
 from dashboard.routes import account, actions, api, downloads
 
 _MESSAGES = {
@@ -22,6 +23,8 @@ def register(server: Flask) -> None:
 
 
 def _plainly(error: HTTPException) -> Response:
+    if is_full_disk(getattr(error, "original_exception", None)):
+        return Response(f"{FULL_DISK}\n", 507, mimetype="text/plain")
     text = _MESSAGES.get(error.code or 500, error.description)
     wait = {"Retry-After": "5"} if error.code == 429 else {}
     return Response(f"{text}\n", error.code, wait, mimetype="text/plain")

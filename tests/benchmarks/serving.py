@@ -1,5 +1,6 @@
 """The dashboard's speed: first chart, toggles, and 50 readers at once. All on loopback."""
 
+import gzip
 import http.client
 import json
 import random
@@ -35,11 +36,13 @@ class Reader:
 
     def ask(self, path, body=None):
         headers = {"Content-Type": "application/json", "Cookie": f"deseason_visitor={self.cookie}"}
+        headers["Accept-Encoding"] = "gzip"
         link = http.client.HTTPConnection(self.address, timeout=60)
         try:
             link.request("POST" if body else "GET", path, body and json.dumps(body), headers)
             reply = link.getresponse()
-            return reply.status, reply.read()
+            zipped = reply.getheader("Content-Encoding") == "gzip"
+            return reply.status, gzip.decompress(reply.read()) if zipped else reply.read()
         finally:
             link.close()
 

@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -123,7 +125,10 @@ def test_a_second_method_is_overlaid(page, site):
     page.get_by_label("Compare with").select_option("dsa")
     settle(page)
     lines = drawn(page, "series")
-    assert 0 < (lines["DSA"] / lines["Structural"] - 1).abs().mean() < 0.02
+    for name, method in (("DSA", "dsa"), ("Structural", "structural")):
+        table = page.request.get(f"{site}/download/us_births.csv?method={method}").body()
+        adjusted = pd.read_csv(io.BytesIO(table), index_col=0, parse_dates=True)["adjusted"]
+        np.testing.assert_allclose(lines[name], adjusted[lines[name].index])
 
 
 def test_the_keyboard_works_the_controls_and_keeps_its_place(page, site):

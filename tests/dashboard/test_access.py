@@ -1,3 +1,4 @@
+import io
 import ipaddress
 import re
 
@@ -12,7 +13,7 @@ from dashboard.pages import pages
 from dashboard.routes import actions
 from dashboard.view import Action, Outcome
 from tests.dashboard.client import draw, text_of
-from tests.workspace.samples import catalogue_in
+from tests.workspace.samples import catalogue_in, weekly
 
 PROXY = (ipaddress.ip_network("127.0.0.2"),)
 VIA_PROXY = {"REMOTE_ADDR": "127.0.0.2"}
@@ -57,6 +58,24 @@ def test_visitors_read_and_are_refused_every_editors_action(host):
     guarded = [n for page in pages().values() for n, act in page.actions.items() if act.editor]
     for name in ["sign", *guarded]:
         assert client.post(f"/action/{name}?at=/series/rides").status_code == 403
+
+
+def test_an_upload_is_reached_only_by_the_browser_that_sent_it(host):
+    sender, other = (host(personal=False, password="pw") for _ in range(2))
+    file = io.BytesIO(weekly(1).rename("Confidential").to_csv().encode())
+    preview = sender.post("/action/upload", data={"file": (file, "a.csv")}).json["goto"]
+    opened = sender.post("/action/open_upload", query_string={"at": preview}).json["goto"]
+    id = opened.rpartition("/")[2]
+    tabs = [f"/{path}/{id}" for path, page in pages().items() if page.applies]
+    for address in [preview, "/upload", f"/compare?ids={id}", *tabs]:
+        assert "Confidential" in draw(sender, address).text, address
+        assert "Confidential" not in draw(other, address).text, address
+    for path in (f"/download/{id}.csv", f"/download/shown/upload.csv?at={preview}"):
+        assert sender.get(path).status_code == 200
+        assert other.get(path).status_code in (400, 404)
+    assert "Confidential" not in draw(sender, "/").text + sender.get("/api/series").text
+    taken = other.post("/action/save_upload", query_string={"at": opened}, auth=("Ana", "pw"))
+    assert "There is no indicator" in taken.json["error"]
 
 
 def test_the_password_signs_in_on_every_web_worker_until_it_changes(host):

@@ -107,3 +107,18 @@ def test_the_latest_move_compares_whole_weeks(frequency, rule, rows):
     values.iloc[-rows:] = 55
     move = temporal.latest_move(values, frequency)
     assert (move.level, move.previous, move.percent) == (55, 50, 10)
+
+
+def test_adjusted_totals_of_business_days_add_up_to_the_raw_ones_despite_closures():
+    days = ones("2017-01-01", "2020-12-31", "B")
+    closed = days.index[::25]
+    table = pd.DataFrame({"original": days.mask(days.index.isin(closed)), "adjusted": days})
+    months = temporal.aggregate_table(table, F.BUSINESS_DAILY, F.MONTHLY, "sum", holidays=closed)
+    assert months["adjusted"].sum() == pytest.approx(months["original"].sum(), rel=1e-3)
+
+
+def test_the_last_week_of_a_month_is_the_last_one_dated_in_it():
+    fridays = ones("2021-01-01", "2021-04-30", "7D")
+    days = fridays * fridays.index.day
+    months = temporal.aggregate(days, F.WEEKLY, F.MONTHLY, "last", week_label="end")["value"]
+    assert months["2021"].tolist() == [29, 26, 26, 30]

@@ -118,6 +118,11 @@ def test_a_fault_is_logged_and_told_without_its_details(inline, caplog):
     assert "secret detail" not in str(error.value)
 
 
+def test_a_task_that_meets_a_full_disk_says_so(inline):
+    with pytest.raises(DeseasonError, match="disk is full"):
+        inline.submit(toys.overflow).result()
+
+
 def test_only_marked_functions_are_run(inline):
     with pytest.raises(DeseasonError, match="fault"):
         inline.submit(os.getpid).result()

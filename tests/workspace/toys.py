@@ -1,5 +1,6 @@
 """Tasks whose timing a test controls through files, and a way to let workers know them."""
 
+import errno
 import os
 import time
 from pathlib import Path
@@ -31,6 +32,11 @@ def refuse():
 @task
 def stumble():
     return {}["secret detail"]
+
+
+@task
+def overflow():
+    raise OSError(errno.ENOSPC, "No space left on device")
 
 
 @task

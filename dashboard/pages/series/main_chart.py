@@ -51,10 +51,11 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
         table = table.join(band)
     left_out = [{"raw": "original"}.get(name, name) for name in hidden if name in ("raw", "trend")]
     shown = within(view, table.drop(columns=left_out), display.frequency)
+    marks = _marks(shown, display, result) if result else []
     return chart(
         view,
         "series",
-        _figure(view, shown, names, display, result),
+        _figure(view, shown, names, display, marks, result),
         shown,
         title=view.entry.title,
         subtitle=display.describe(view.entry.units),
@@ -65,7 +66,7 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
             range_control(view, table.index, display.frequency),
             _layer_controls(view, layers, hidden, result),
         ],
-        note=_note(shown, display, result),
+        note=_note(shown, display, marks, result),
         headings=names,
         downloads=[full_table_links(view)],
     )
@@ -98,6 +99,7 @@ def _figure(
     shown: pd.DataFrame,
     names: dict[str, str],
     display: Display,
+    marks: list[Marks],
     result: Adjustment | None,
 ) -> Figure:
     width = 1.3 if len(shown) > 800 else 2
@@ -120,7 +122,7 @@ def _figure(
         height=400,
         suffix="%" if display.lag and display.percent else "",
         band=shown[["lower", "upper"]] if "lower" in shown else None,
-        marks=_marks(shown, display, result) if result else [],
+        marks=marks,
         labels=result.labels if result and not display.aggregated else None,
     )
 
@@ -132,9 +134,9 @@ def _marks(shown: pd.DataFrame, display: Display, result: Adjustment) -> list[Ma
         text = f"Incomplete {display.frequency.unit}: an estimate"
         return [Marks("Incomplete", partial, [text] * len(partial), "circle", ACCENT)]
     named = {
-        _row_of(outlier.date, result): f"{formats.OUTLIER_KINDS[outlier.kind]}: "
+        date: f"{formats.OUTLIER_KINDS[outlier.kind]}: "
         + formats.effect(outlier.estimate, result.transform)
-        for outlier in result.outliers
+        for date, outlier in zip(_outlier_rows(result), result.outliers, strict=True)
     }
     unusual = adjusted[adjusted.index.isin(named)]
     imputed = adjusted[result.history["imputed"].reindex(adjusted.index) == 1].iloc[-300:]
@@ -144,12 +146,12 @@ def _marks(shown: pd.DataFrame, display: Display, result: Adjustment) -> list[Ma
     ]
 
 
-def _row_of(date: str, result: Adjustment) -> pd.Timestamp:
+def _outlier_rows(result: Adjustment) -> pd.Index:
     """Hourly outliers are found by the day, and marked at its noon."""
-    dates, stamp = pd.DatetimeIndex(result.history.index), pd.Timestamp(date)
-    if result.frequency is Frequency.HOURLY and len(date) == len("2020-03-31"):
-        stamp += pd.Timedelta(hours=12)
-    return dates[min(dates.tz_localize(None).searchsorted(stamp.tz_localize(None)), len(dates) - 1)]
+    dates = pd.DatetimeIndex(result.history.index)
+    noon = " 12:00" if result.frequency is Frequency.HOURLY else ""
+    stamps = pd.DatetimeIndex([outlier.date[:10] + noon for outlier in result.outliers])
+    return dates[dates.tz_localize(None).searchsorted(stamps).clip(max=len(dates) - 1)]
 
 
 def _controls(view: View, display: Display) -> Content:
@@ -202,13 +204,15 @@ def _layer_controls(
     )
 
 
-def _note(shown: pd.DataFrame, display: Display, result: Adjustment | None) -> Content:
+def _note(
+    shown: pd.DataFrame, display: Display, marks: list[Marks], result: Adjustment | None
+) -> Content:
     if result is None:
         return None
     method = formats.METHODS[result.method]
     note = [term("adjusted", "Adjusted"), " by the ", term(method), " method, with its "]
     note += [term("trend"), *([" and ", term("95% band")] if "lower" in shown else []), ". "]
-    marked = {marks.name for marks in _marks(shown, display, result) if len(marks.values)}
+    marked = {group.name for group in marks if len(group.values)}
     if "Outliers" in marked:
         note += ["◇ marks an ", term("outlier"), ". "]
     if "Imputed" in marked:

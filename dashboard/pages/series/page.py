@@ -59,13 +59,15 @@ def _folds(view: View, result: Adjustment | None) -> Content:
     ]
     if result is None:
         return always
-    kept = formats.count(sum(effect.kept for effect in result.effects), "effect")
-    found = formats.count(len(result.outliers), "outlier")
+    kept = sum(effect.kept for effect in result.effects)
+    effects = f"{formats.count(kept, 'effect')} taken out" if kept else "Nothing taken out"
+    found = len(result.outliers)
+    outliers = f"{formats.count(found, 'outlier')} left in" if found else "None found"
     return [
         guarded(view, lambda view: slot("why", "sections", view)),
         fold(view, "components", "Components", details.components, "What was taken out"),
-        fold(view, "effects", "Holidays and calendar", details.effects, f"{kept} taken out"),
-        fold(view, "outliers", "Unusual events", details.outliers, f"{found} left in"),
+        fold(view, "effects", "Holidays and calendar", details.effects, effects),
+        fold(view, "outliers", "Unusual events", details.outliers, outliers),
         *always,
     ]
 

@@ -184,7 +184,7 @@ def _preview(view: View) -> Content:
         return [_choices(view.adjustment()), empty("Change a setting to preview it here.")]
     preview = _draft(view).adjustment()
     lines = [Line("Preview", preview.history["adjusted"], CONTRAST, 1.5, "5px,2px")]
-    subtitle = view.entry.units or "Adjusted series"
+    subtitle = ", ".join(filter(None, ["Adjusted", view.entry.units]))
     try:
         current = view.adjustment().history["adjusted"]
         lines.insert(0, Line("Current", current, ACCENT, 1.5))
@@ -205,6 +205,7 @@ def _preview(view: View) -> Content:
         title="Preview",
         subtitle=subtitle,
         frequency=preview.frequency,
+        last=formats.period(preview.history.index[-1], preview.frequency),
         note=" ".join(preview.notes),
     )
     return [card, _choices(preview)]
@@ -214,13 +215,16 @@ def _choices(result: Adjustment) -> Content:
     spec = result.spec
     cycles = formats.listing(formats.CYCLE_NAMES[cycle].lower() for cycle in result.cycles)
     orders = [order for order in (spec.order, spec.seasonal_order) if order]
-    estimates = [f"{name} {formats.number(value)}" for name, value in result.parameters.items()]
+    estimates = [
+        f"{name.replace('_', ' ')} {formats.number(value)}"
+        for name, value in result.parameters.items()
+    ]
     pairs: list[tuple[Content, Content]] = [
         ("Method", term(formats.METHODS[result.method])),
         (term("transform", "Transform"), _TRANSFORMS[result.transform]),
         (term("cycle", "Cycles"), cycles.capitalize() or "None"),
         (term("ARIMA"), "".join(map(str, orders))),
-        ("Parameters", ", ".join(estimates[:8])),
+        ("Parameters", "; ".join(estimates)),
     ]
     return facts([(name, value) for name, value in pairs if value != ""])
 

@@ -62,12 +62,13 @@ def _moved(move: temporal.Move, percent: bool) -> str:
 
 
 def _holidays(result: Adjustment, move: temporal.Move) -> list[str]:
-    """Those with an effect in either of the two spans that are compared."""
-    dates = result.history.loc[: move.end].index
-    compared = dates[-2 * int((dates >= move.start).sum()) :]
-    labels = result.labels[result.labels.index.isin(compared)]
-    calendar = result.history["calendar"]
-    return list(labels[calendar[labels.index] != calendar.median()].unique()[:3])
+    """Those of the two compared spans whose effect would show in a rounded figure."""
+    calendar = result.history["calendar"].loc[: move.end]
+    compared = calendar.iloc[-2 * int((calendar.index >= move.start).sum()) :]
+    scale = 1 if result.transform == "log" else abs(move.level)
+    felt = compared.index[(compared - calendar.median()).abs() > 0.001 * scale]
+    labels = result.labels[result.labels.index.isin(felt)]
+    return list(dict.fromkeys(name for label in labels for name in label.split("; ")))[:3]
 
 
 def _contrast(raw: temporal.Move, move: temporal.Move, percent: bool, names: list[str]) -> Content:
