@@ -1,0 +1,1 @@
+"""Totals and their components: weights, chain-linking, and direct against indirect."""

@@ -1,0 +1,90 @@
+"""Components on one grid and one span, with what had to be cut for that."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from analytics.aggregates.structure import listed
+from analytics.errors import DeseasonError
+from analytics.series.frequency import Frequency
+from analytics.series.grid import Gridded, regularize
+
+
+def period_name(date: pd.Timestamp, frequency: Frequency) -> str:
+    if frequency is Frequency.QUARTERLY:
+        return f"Q{date.quarter} {date.year}"
+    if frequency is Frequency.MONTHLY:
+        return f"{date:%B %Y}"
+    return f"{date.day} {date:%B %Y}" + (f", {date:%H:%M}" if frequency is Frequency.HOURLY else "")
+
+
+def on_one_grid(
+    data: Mapping[str, pd.Series], titles: Mapping[str, str], timezone: str | None
+) -> tuple[pd.DataFrame, Frequency, list[str]]:
+    """All the series over all their dates. Refuses those whose periods do not match."""
+    grids: dict[str, Gridded] = {}
+    for name, series in data.items():
+        try:
+            grids[name] = regularize(series, timezone)
+        except DeseasonError as error:
+            raise DeseasonError(f"{titles[name]}: {error}") from None
+    (first, model), *others = grids.items()
+    for name, grid in others:
+        if (kind := _kind(grid)) != (usual := _kind(model)):
+            raise DeseasonError(
+                f"The frequencies do not match: {titles[first]} is {usual}, but {titles[name]} "
+                f"is {kind}. Bring them to the same periods first."
+            )
+    frame = pd.concat({name: grid.values for name, grid in grids.items()}, axis=1, sort=True)
+    if zone := pd.DatetimeIndex(model.values.index).tz:
+        frame = frame.set_axis(pd.to_datetime(frame.index, utc=True).tz_convert(zone))
+    frame = frame.set_axis(pd.DatetimeIndex(frame.index, freq=None, name="date"))
+    notes = dict.fromkeys(note for grid in grids.values() for note in grid.notes)
+    return frame, model.frequency, list(notes)
+
+
+def common_span(
+    frame: pd.DataFrame, leaves: Sequence[str], frequency: Frequency, titles: Mapping[str, str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """From the first period that every component has to the last, naming those that fall short."""
+    known = frame[list(leaves)].notna()
+    whole, some = frame.index[known.all(axis=1)], frame.index[known.any(axis=1)]
+    if len(whole) == 0:
+        raise DeseasonError(
+            "There is no period in which every component has a value. Check their dates, "
+            "and the start and end."
+        )
+    notes, unit = [], frequency.unit
+    for end, beyond, verb, side in (
+        (whole[0], some[some < whole[0]][::-1], "starts", "earlier"),
+        (whole[-1], some[some > whole[-1]], "ends", "later"),
+    ):
+        if len(beyond):
+            short = [titles[name] for name in leaves if not known.at[beyond[0], name]]
+            cut = f"{len(beyond):,} {side} {unit}{'s are' if len(beyond) > 1 else ' is'} cut"
+            notes.append(
+                f"The total {verb} in {period_name(end, frequency)}: {cut}, for want of "
+                f"{listed(short)}."
+            )
+    frame = frame.loc[whole[0] : whole[-1]]
+    if gaps := len(frame) - len(whole):
+        lacking = [titles[name] for name in leaves if frame[name].hasnans]
+        who = "every component" if len(lacking) == len(leaves) else listed(lacking)
+        first = period_name(frame.index.difference(whole)[0], frequency)
+        when = first if gaps == 1 else f"{gaps:,} {unit}s, the first {first}"
+        notes.append(f"Values are missing for {who} in {when}: the adjusted totals are estimates.")
+    return frame, notes
+
+
+def _kind(grid: Gridded) -> str:
+    dates = pd.DatetimeIndex(grid.values.index)
+    if grid.frequency is Frequency.WEEKLY:
+        return f"weekly on {dates[0].day_name()}s"
+    if grid.frequency is Frequency.BUSINESS_DAILY:
+        days = dates[:14].to_series().groupby(dates[:14].day_of_week).first()
+        return f"daily on {', '.join(f'{day:%a}' for day in days)}"
+    if grid.frequency is Frequency.HOURLY:
+        minutes = (dates.tz_convert("UTC") if dates.tz else dates)[0].minute
+        past = f" at {minutes} minutes past" if minutes else ""
+        return f"hourly{past} {'with' if dates.tz else 'without'} a time zone"
+    return grid.frequency.value

@@ -1,0 +1,80 @@
+"""Chain-linked Laspeyres indices, by annual overlap or by December linking.
+
+In year y the index is L Σ w x / X, where w are that year's shares, and L and X the levels of
+the index and of each component in the link period: the whole of year y - 1, or its December.
+So it is a weighted sum of the components, with the modified weights L w / X of Ciammola and
+Tuzi. Taken from raw data and applied to adjusted components, these are the paper's route.
+Taken from the adjusted components themselves, they unchain, aggregate and chain again.
+"""
+
+import numpy as np
+import pandas as pd
+
+from analytics.aggregates.structure import Chain
+from analytics.errors import DeseasonError
+from analytics.series.frequency import Frequency
+
+# The days at either end of a year that a complete one may lack.
+_SLACK = {Frequency.WEEKLY: 7, Frequency.BUSINESS_DAILY: 4}
+_LAST_DAYS = {Frequency.MONTHLY: 30, Frequency.QUARTERLY: 91}
+
+
+def complete_years(dates: pd.DatetimeIndex, frequency: Frequency) -> list[int]:
+    first, last = dates[0].tz_localize(None), dates[-1].tz_localize(None)
+    slack = pd.Timedelta(days=_SLACK.get(frequency, 0))
+    step = pd.Timedelta(hours=1 if frequency is Frequency.HOURLY else 24)
+    before = first - max(slack, step)
+    after = last + max(slack, step) + pd.Timedelta(days=_LAST_DAYS.get(frequency, 0))
+    return list(range(before.year + 1, after.year))
+
+
+def link_levels(values: pd.DataFrame, frequency: Frequency, chain: Chain) -> pd.DataFrame:
+    """Each column's mean over each link period that a later year needs, by the year it links.
+
+    The first year has no period before it. It is linked to its own first value or, under annual
+    overlap, its own mean.
+    """
+    dates = pd.DatetimeIndex(values.index)
+    used = dates.year < dates[-1].year
+    if chain == "december":
+        used &= dates.month >= (10 if frequency is Frequency.QUARTERLY else 12)
+    else:
+        used &= dates.year.isin(complete_years(dates, frequency))
+    if not used.any():
+        period = "December" if chain == "december" else "whole calendar year"
+        raise DeseasonError(
+            f"Chain-linking needs a {period} with data after it. Give longer series."
+        )
+    # An error in a link level cancels to first order, so a straight line fills gaps well enough.
+    filled = values.interpolate(limit_direction="both")
+    levels = filled[used].groupby(dates.year[used] + 1).mean().rename_axis(None)
+    if not (chain == "december" and used[0]) and levels.index[0] == dates[0].year + 1:
+        levels.loc[dates[0].year] = (filled if chain == "december" else levels).iloc[0]
+    return levels.sort_index()
+
+
+def modified_weights(levels: pd.DataFrame, shares: pd.DataFrame, first: float) -> pd.DataFrame:
+    """L w / X for each year of `levels`, where the first link period has the level `first`."""
+    shares = shares.loc[levels.index]
+    if (unusable := (levels <= 0) & (shares != 0)).any(axis=None):
+        year, name = unusable.stack().idxmax()
+        raise DeseasonError(
+            f"{name} is zero or less in the link period for {year}, so it cannot be "
+            "chain-linked. Leave it out, or add it up with another component first."
+        )
+    relative = (shares / levels).where(shares != 0, 0.0)
+    growth = (relative.to_numpy()[:-1] * levels.to_numpy()[1:]).sum(axis=1)
+    return relative.mul(first * np.cumprod([1.0, *growth]), axis=0)
+
+
+def per_period(weights: pd.DataFrame, dates: pd.Index) -> pd.DataFrame:
+    """A row of weights for each date. The nearest year stands in for one that has none."""
+    years = np.clip(pd.DatetimeIndex(dates).year, weights.index[0], weights.index[-1])
+    return weights.loc[years].set_axis(dates)
+
+
+def weighted_sum(weights: pd.DataFrame, values: pd.DataFrame) -> pd.Series:
+    """Missing wherever a component that has any weight is."""
+    rows = per_period(weights, values.index).to_numpy()
+    terms = np.where(rows != 0, rows * values[weights.columns].to_numpy(), 0.0)
+    return pd.Series(terms.sum(axis=1), values.index)

@@ -1,0 +1,152 @@
+"""`deseason compare`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+import pandas as pd
+
+from analytics.aggregates.structure import ROOT, from_columns, groups_from, names_in
+from analytics.aggregates.system import build
+from analytics.aggregates.weights import as_weights
+from analytics.errors import DeseasonError
+from analytics.sources.read import read_table
+from analytics.workspace import aggregates
+from analytics.workspace.comparing import Plan, Recipe
+from analytics.workspace.facade import usual_workers
+from dashboard.cli.options import adjust_options, open_workspace, output_option, source_options
+from dashboard.cli.output import write_json, write_notes, write_table
+from dashboard.cli.source import Settings, Source
+
+if TYPE_CHECKING:
+    from analytics.aggregates.comparison import Comparison
+
+TABLES = (
+    "levels",
+    "growth",
+    "gap",
+    "calendar",
+    "components",
+    "contributions",
+    "reconciled",
+    "revisions",
+    "tree",
+)
+# For less work than this, starting worker processes takes longer than they save.
+_FEWEST_FITS, _FEWEST_VALUES = 40, 8000
+
+
+@click.command("compare")
+@source_options
+@click.option("--total", metavar="NAME", help="The column with the published total.")
+@click.option(
+    "--components",
+    metavar="A,B,...",
+    help="By default all other columns. A name after a minus sign is subtracted.",
+)
+@click.option("--group", multiple=True, metavar="NAME=A,B,...", help="A subtotal; may be repeated.")
+@click.option("--weights", metavar="FILE", help="A date, and a column for each component.")
+@click.option(
+    "--chain",
+    type=click.Choice(["none", "december", "annual-overlap"]),
+    help="How the years are linked.",
+)
+@click.option(
+    "--linking",
+    type=click.Choice(["modified-weights", "unchain"]),
+    help="How adjusted components are chained.",
+)
+@click.option("--table", type=click.Choice(TABLES), default="levels", help="What to print.")
+@click.option(
+    "--spread",
+    type=click.Choice(["proportional", "variance"]),
+    help="How --table reconciled shares out the discrepancy.",
+)
+@click.option("--benchmark", is_flag=True, help="With --table reconciled: keep raw annual totals.")
+@adjust_options
+@output_option
+def command(
+    source: Source,
+    settings: Settings,
+    output: Path | None,
+    table: str,
+    spread: str | None,
+    benchmark: bool,
+    linking: Any,
+    **definition: Any,
+) -> None:
+    """Adjust a total directly and through its components, and compare the two.
+
+    SOURCE is a file with a column for each series, or the id of an aggregate in the catalogue.
+    With --column, the comparison is of that group.
+    """
+    if (spread or benchmark) and table != "reconciled":
+        raise DeseasonError("--spread and --benchmark apply to one table. Add --table reconciled.")
+    whole = replace(source, column=None)
+    plan = _of_entry(whole, settings, definition) if whole.entry else None
+    plan = plan or _of_file(whole, settings, **definition)
+    if linking:
+        plan = replace(plan, system=replace(plan.system, linking=linking))
+    plan = plan.below(source.column or ROOT)
+    fits = len(plan.system.order) * (5 if table == "revisions" else 1)
+    if fits >= _FEWEST_FITS or plan.system.raw.size >= _FEWEST_VALUES:
+        plan = replace(plan, jobs=open_workspace(usual_workers(None)).jobs)
+
+    revisions = plan.revisions().wait() if table == "revisions" else None
+    found = plan.comparison().wait()
+    shown = _table(found, table, spread, benchmark) if revisions is None else revisions
+    write_notes(found.notes)
+    click.echo(" ".join(found.report()["reasons"]), err=True)
+    if settings.report:
+        write_json(found.report(), settings.report)
+    write_table(shown, output, {"Source": source.name, "Notes": "\n".join(found.notes)})
+
+
+def _of_entry(source: Source, settings: Settings, definition: dict[str, Any]) -> Plan:
+    assert source.entry
+    if source.entry.section != "aggregates":
+        raise DeseasonError(
+            f"{source.name} has no components. Give an aggregate, or a file of several series."
+        )
+    given = [name for name, value in definition.items() if value]
+    if given or settings.regressors is not None:
+        raise DeseasonError(
+            f"The catalogue defines {source.name}. Leave out --{(given or ['regressors'])[0]}, "
+            "or change it there."
+        )
+    return aggregates.plan(source.workspace, source.entry, source.overrides(settings))
+
+
+def _of_file(
+    source: Source,
+    settings: Settings,
+    total: str | None,
+    components: str | None,
+    group: tuple[str, ...],
+    weights: str | None,
+    chain: Any,
+) -> Plan:
+    frame, spec = source.table().frame, source.spec(settings)
+    groups = groups_from(group, list(frame))
+    nodes, notes = from_columns(
+        frame,
+        names_in(components or "", [*frame, *groups]),
+        total,
+        as_weights(read_table(weights).frame) if weights else None,
+        chain or "none",
+        groups,
+    )
+    system = build(dict(frame.items()), nodes, spec=spec, notes=notes)
+    recipe = Recipe(spec, settings.regressors)
+    return Plan(source.workspace.jobs, system, dict.fromkeys(system.order, recipe))
+
+
+def _table(found: "Comparison", name: str, spread: Any, benchmark: bool) -> pd.DataFrame:
+    if name == "reconciled":
+        return found.named(found.reconciled(spread or "proportional", benchmark))
+    if name == "components":
+        return found.named(found.adjusted)
+    if name in ("growth", "gap", "contributions"):
+        return getattr(found, name)()
+    return {"levels": found.table, "calendar": found.calendar, "tree": found.tree}[name]

@@ -1,0 +1,135 @@
+"""The advice first, then both routes, then the evidence and the components."""
+
+from collections.abc import Callable
+
+from dash import html
+
+from analytics.aggregates.structure import ROOT
+from analytics.workspace import aggregates, uploads
+from dashboard import formats, settings
+from dashboard.components.controls import button, fold, select, toolbar
+from dashboard.components.states import guarded, notice
+from dashboard.components.text import columns, figures, lead, term
+from dashboard.pages.aggregates import definition, evidence, routes, tree, variants
+from dashboard.pages.aggregates.shown import Shown
+from dashboard.view import Content, Page, View
+
+Part = Callable[[Shown], Content]
+_MOST_NOTES = 4
+
+
+def render(view: View) -> Content:
+    hint = "Subtotals, differences, weights and chain-linking"
+    return [
+        html.Div(_warnings(view)),
+        html.Div(guarded(view, _comparison)),
+        fold(view, "definition", "How the total is made", definition.render, hint)
+        if uploads.is_private(view.entry)
+        else None,
+    ]
+
+
+def _warnings(view: View) -> Content:
+    found = []
+    if view.query.get("release"):
+        found.append(notice("A release holds no components, so this page shows today's data."))
+    if any(view.query.get(name) for name in settings.NAMES):
+        back = button("Back to the published settings", dict.fromkeys(settings.NAMES), "quiet")
+        text = "These figures use other settings than the published ones."
+        found.append(notice([text, back], "warning"))
+    return found
+
+
+def _comparison(view: View) -> Content:
+    whole = aggregates.plan(view.workspace, view.entry, view.overrides, view.query.get("as_of"))
+    totals = {name: whole.system.titles[name] for name in reversed(whole.system.totals)}
+    plan = whole.below(view.option("part", totals, ROOT))
+    shown = Shown(view, plan, plan.comparison().result())
+
+    def drawn(part: Part) -> Content:
+        return html.Div(guarded(view, lambda _: part(shown)))
+
+    def folded(name: str, title: str, part: Part, hint: str) -> Content:
+        return fold(view, name, title, lambda _: part(shown), hint)
+
+    return [
+        toolbar(select(view, "part", "Total", totals), inline=True) if len(totals) > 1 else None,
+        drawn(_opening),
+        drawn(routes.main_chart),
+        drawn(routes.discrepancy),
+        drawn(_notes),
+        columns(drawn(evidence.scorecard), drawn(evidence.distance)),
+        drawn(routes.contributions),
+        drawn(tree.tree),
+        *(folded(*each) for each in _folds(shown)),
+    ]
+
+
+def _opening(shown: Shown) -> Content:
+    found, advice, unit = shown.found, shown.found.recommendation, shown.frequency.unit
+    latest = found.growth().loc[found.table["original"].last_valid_index()]
+    opposite, sizes = found.scores["opposite_signs"], found.scores["discrepancy"]
+    since = f"{shown.last}, on the {unit} before"
+    return [
+        lead(
+            f"With data to {shown.last}, publish the ",
+            html.Strong(f"{advice.route} adjustment"),
+            f", because {advice.because}. ",
+            html.Span(" ".join(advice.reasons), className="aside"),
+        ),
+        figures(
+            (term("direct", "Direct"), shown.size(latest["direct"], "%", True), since),
+            (term("indirect", "Indirect"), shown.size(latest["indirect"], "%", True), since),
+            (
+                ["Usual ", term("discrepancy")],
+                shown.size(sizes["growth"]["mean_absolute"], " pt"),
+                f"In growth; {shown.size(sizes['level']['mean_absolute'], '%')} in level",
+            ),
+            (
+                "Opposite directions",
+                formats.percent(opposite["percent"]),
+                f"{opposite['count']:,} of {formats.count(len(found.table) - 1, unit)}",
+            ),
+        ),
+    ]
+
+
+def _notes(shown: Shown) -> Content:
+    notes = shown.found.notes
+    if not notes:
+        return None
+    everything = shown.view.query.get("notes") == "all" or len(notes) <= _MOST_NOTES + 1
+    items = [html.Li(note) for note in (notes if everything else notes[:_MOST_NOTES])]
+    more = None if everything else button(f"Show all {len(notes)} notes", {"notes": "all"}, "quiet")
+    return notice([html.Ul(items, className="notes"), more], "plain")
+
+
+def _folds(shown: Shown) -> list[tuple[str, str, Part, str]]:
+    scores = shown.found.scores
+    opposite = formats.count(scores["opposite_signs"]["count"], shown.frequency.unit)
+    folds: list[tuple[str, str, Part, str]] = [
+        (
+            "reconciled",
+            "Reconciled",
+            variants.reconciled,
+            "Components that add up to the direct total",
+        ),
+        ("opposite", "Opposite directions", routes.opposite_periods, opposite),
+        ("revisions", "Revisions", evidence.revisions, "Which route holds steadier"),
+        ("calendar", "Calendar-adjusted", variants.calendar, "With the season left in"),
+    ]
+    if gap := scores["gap"]:
+        size = f"{shown.size(gap['mean_absolute'], '%')} from the raw components, on average"
+        hint = size if gap["largest"] else "Equal to the total of the raw components"
+        folds.append(("gap", "The published total", variants.gap, hint))
+    if shown.found.system.chained:
+        folds.append(("linkings", "Chain-linking", variants.linkings, "Both ways of doing it"))
+    return [*folds, ("models", "Models", evidence.models, "What the distance test compares")]
+
+
+PAGE = Page(
+    "Direct or indirect",
+    render,
+    applies=lambda workspace, entry: entry.section == "aggregates",
+    actions=definition.ACTIONS,
+)
