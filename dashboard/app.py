@@ -27,6 +27,8 @@ INDEX = """<!DOCTYPE html>
 {%config%}{%scripts%}{%renderer%}
 </body>
 </html>"""
+# Dash asks for this, by far the largest file, only once a page with a chart has been drawn.
+_PLOTLY = "_dash-component-suites/plotly/package_data/plotly.min.js"
 
 
 def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
@@ -39,17 +41,18 @@ def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
     Gate(server, hosting, workspace.folder)
     routes.register(server)
     responses.protect(server, _add_pages(server, hosting.root).csp_hashes())
-    server.after_request(_not_found)
+    server.after_request(_finish_window)
     return server
 
 
-def _not_found(response: Response) -> Response:
-    """Dash answers any address with its empty window. The page says what is wrong; so do we."""
+def _finish_window(response: Response) -> Response:
+    """Dash answers any address with the same empty window, which knows nothing of its page."""
     if request.url_rule and request.url_rule.rule == "/<path:path>" and response.status_code == 200:
         view = view_at(current_app.config["ROOT"] + request.path.lstrip("/"))
         try:
             if frame.page_of(view).applies:
                 view.lookup(view.id or "")
+                response.headers["Link"] = f"<{view.root}{_PLOTLY}>; rel=preload; as=script"
         except DeseasonError as error:
             response.status_code = 404 if isinstance(error, UnknownIndicator) else 503
     return response

@@ -8,10 +8,10 @@ from dash import html
 import analytics
 from analytics.errors import DeseasonError
 from analytics.workspace.facade import UnknownIndicator, Workspace
+from dashboard.components import freshness, verdict
 from dashboard.components.states import guarded
 from dashboard.components.text import attributes
 from dashboard.pages import pages
-from dashboard.slots import slot
 from dashboard.view import Content, Page, View
 
 
@@ -78,7 +78,7 @@ def _heading(view: View) -> Content:
             html.P(entry.group, className="kicker") if entry.group else None,
             html.Div([html.H1(entry.title), html.Div(guarded(view, _badge))], className="title"),
             html.Nav(tabs, className="tabs", **attributes(aria_label="Views of this indicator")),
-            html.Div(guarded(view, lambda view: slot("freshness", "notices", view))),
+            html.Div(guarded(view, freshness.notices)),
         ],
         className="heading",
     )
@@ -88,7 +88,7 @@ def _badge(view: View) -> Content:
     if view.entry.section == "composites":
         return None
     try:
-        return slot("verdict", "badge", view, view.entry, view.job())
+        return verdict.badge(view, view.entry, view.job())
     except DeseasonError:
         return None  # The page below says why there is no adjustment.
 

@@ -6,7 +6,6 @@ import logging
 import os
 from collections.abc import Mapping
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Self
@@ -97,8 +96,6 @@ class Workspace:
         if (stamp := self._listing_stamp()) != self._entries[0]:
             entries: dict[str, Entry] = {}
             for section in ORIGINS:
-                if not find_spec(ORIGINS[section]):
-                    continue
                 if section == "series" or self.catalogue.tables[section]:
                     for entry in _origin(section).entries(self):
                         if entries.setdefault(entry.id, entry) is not entry:

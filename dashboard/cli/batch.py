@@ -36,7 +36,9 @@ def command(source: Source, settings: Settings, output: Path, workers: int | Non
     workspace.jobs.scheduler.start()
     path, overrides = Path(source.name), source.overrides(settings)
     if source.name == "catalogue" and not path.exists():
-        entries = [e for e in workspace.entries().values() if workspace.has_data(e)]
+        # A composite is made of adjusted series, and is not adjusted itself.
+        adjusted = (e for e in workspace.entries().values() if e.section != "composites")
+        entries = [entry for entry in adjusted if workspace.has_data(entry)]
         items = batch.of_entries(workspace, entries, overrides, settings.regressors)
     elif not path.is_dir() and source.entry:
         items = batch.of_entries(workspace, [source.entry], overrides, settings.regressors)

@@ -1,6 +1,5 @@
 """The table of pages. Each module has a `PAGE`."""
 
-import logging
 from functools import cache
 from importlib import import_module
 
@@ -22,10 +21,4 @@ _MODULES = {
 
 @cache
 def pages() -> dict[str, Page]:
-    found = {}
-    for path, name in _MODULES.items():
-        try:
-            found[path] = import_module(f"{__name__}.{name}").PAGE
-        except (ImportError, AttributeError) as error:
-            logging.getLogger(__name__).warning("The page %s is left out: %s", name, error)
-    return found
+    return {path: import_module(f"{__name__}.{name}").PAGE for path, name in _MODULES.items()}

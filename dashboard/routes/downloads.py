@@ -17,6 +17,7 @@ from analytics.workspace.scheduler import Busy
 from dashboard import frame
 from dashboard.addresses import current_workspace, view_at, view_of
 from dashboard.components.downloads import about
+from dashboard.pages.series.display import route_of
 from dashboard.view import Download
 
 T = TypeVar("T")
@@ -30,6 +31,8 @@ routes = Blueprint("downloads", __name__)
 @routes.get("/download/<id>.<ending>")
 def full_table(id: str, ending: str) -> Response:
     view = view_of("series", id)
+    if ending == "toml" and route_of(view) == "indirect":
+        raise DeseasonError("An indirect adjustment has no settings of its own. Add route=direct.")
     result = _once_computed(view.adjustment)
     if ending == "toml":
         return _attachment(result.spec.to_toml().encode(), f"{id}.toml", "application/toml")

@@ -7,6 +7,7 @@ import pandas as pd
 
 from analytics.series import temporal
 from analytics.series.frequency import Frequency
+from analytics.workspace.aggregates import published_route
 from dashboard.view import View
 
 HOWS = {"mean": "Average", "sum": "Total", "last": "Last value"}
@@ -58,6 +59,13 @@ class Display:
         text = ", ".join(filter(None, [*parts, each if self.aggregated else self.frequency]))
         # A unit such as kWh keeps its own capitals.
         return text[0].upper() + text[1:] if text.split()[0].islower() else text
+
+
+def route_of(view: View) -> str | None:
+    """How the current figures of an aggregate are adjusted: direct, indirect or both."""
+    if view.entry.section != "aggregates" or view.query.get("release"):
+        return None
+    return view.query.get("route") or published_route(view.workspace, view.entry)
 
 
 def periods_for(source: Frequency) -> dict[str, Frequency]:

@@ -1,7 +1,5 @@
 """The raw series, the adjusted one and the trend, with the controls that restate them."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
@@ -9,7 +7,7 @@ from analytics.adjustment.run import methods_for
 from analytics.series.frequency import Frequency
 from analytics.series.grid import regularize
 from dashboard import formats
-from dashboard.components import controls
+from dashboard.components import controls, route
 from dashboard.components.chart import chart, range_control
 from dashboard.components.downloads import full_table_links
 from dashboard.components.states import guarded
@@ -17,8 +15,7 @@ from dashboard.components.text import term
 from dashboard.figures.style import ACCENT, CONTRAST, GREEN, INK, RAW, Figure
 from dashboard.figures.timeline import Line, Marks, timeline
 from dashboard.figures.window import within
-from dashboard.pages.series.display import HOWS, Display, measures_for, periods_for
-from dashboard.slots import slot
+from dashboard.pages.series.display import HOWS, Display, measures_for, periods_for, route_of
 from dashboard.view import Content, View
 
 _LAYERS = {"raw": "Raw", "trend": "Trend", "band": "95% band"}
@@ -38,8 +35,10 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
     pending = guarded(view, lambda view: others.update(_second_lines(view, result)))
     table = table.assign(**{name: values for name, (_, values) in others.items()})
     names = _NAMES | {name: label for name, (label, _) in others.items()}
-    if result and others:
-        names["adjusted"] = "Direct" if "indirect" in others else formats.METHODS[result.method]
+    if result and (way := route_of(view)):
+        names["adjusted"] = "Indirect" if way == "indirect" else "Direct"
+    elif result and others:
+        names["adjusted"] = formats.METHODS[result.method]
 
     week_label = result.spec.week_label if result else None
     levels = display.levels(table, week_label, result.labels.index if result else pd.Index([]))
@@ -75,9 +74,8 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
 def _second_lines(view: View, result: Adjustment | None) -> dict[str, tuple[str, pd.Series]]:
     """Other adjusted series to draw beside the first, each with its label."""
     lines = {}
-    if result and view.entry.section == "aggregates" and view.query.get("route") == "both":
-        indirect = replace(view, query={**view.query, "route": "indirect"}).adjustment()
-        lines["indirect"] = ("Indirect", indirect.history["adjusted"])
+    if result and "indirect" in result.history:
+        lines["indirect"] = ("Indirect", result.history["indirect"])
     if result and (method := view.option("overlay", _overlays(result))):
         other = view.adjustment(method=method)
         lines[f"adjusted_{method}"] = (formats.METHODS[other.method], other.history["adjusted"])
@@ -161,7 +159,7 @@ def _controls(view: View, display: Display) -> Content:
         controls.choice(view, "by", "Period", periods) if len(periods) > 1 else None,
         controls.select(view, "how", "As", HOWS, display.how) if display.aggregated else None,
         _method_control(view, display.source),
-        slot("route", "control", view) if view.entry.section == "aggregates" else None,
+        route.control(view) if view.entry.section == "aggregates" else None,
     )
 
 

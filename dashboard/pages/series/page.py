@@ -6,13 +6,14 @@ from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
 from analytics.workspace.jobs import Pending
 from dashboard import formats, settings
+from dashboard.components import why
 from dashboard.components.controls import button, fold
 from dashboard.components.states import guarded, notice, problem, waiting
 from dashboard.pages import composite
 from dashboard.pages.series import details, panel
+from dashboard.pages.series.display import route_of
 from dashboard.pages.series.main_chart import main_chart
 from dashboard.pages.series.sentence import opening
-from dashboard.slots import slot
 from dashboard.view import Content, Page, View
 
 
@@ -63,11 +64,15 @@ def _folds(view: View, result: Adjustment | None) -> Content:
     effects = f"{formats.count(kept, 'effect')} taken out" if kept else "Nothing taken out"
     found = len(result.outliers)
     outliers = f"{formats.count(found, 'outlier')} left in" if found else "None found"
-    return [
-        guarded(view, lambda view: slot("why", "sections", view)),
-        fold(view, "components", "Components", details.components, "What was taken out"),
+    modelled = [
         fold(view, "effects", "Holidays and calendar", details.effects, effects),
         fold(view, "outliers", "Unusual events", details.outliers, outliers),
+    ]
+    return [
+        why.sections(view),
+        fold(view, "components", "Components", details.components, "What was taken out"),
+        # A sum of adjusted parts has no model, and so no effects or outliers, of its own.
+        None if route_of(view) == "indirect" else modelled,
         *always,
     ]
 

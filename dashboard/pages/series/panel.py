@@ -15,13 +15,14 @@ from analytics.workspace.jobs import Pending
 from dashboard import formats, settings
 from dashboard.components.chart import chart
 from dashboard.components.controls import box, button, group, labelled, menu, tick, toggled, toolbar
+from dashboard.components.saving import save_form
 from dashboard.components.states import empty, guarded
 from dashboard.components.text import aside, facts, term
 from dashboard.countries import countries, regions
 from dashboard.figures.style import ACCENT, CONTRAST
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within
-from dashboard.slots import slot
+from dashboard.pages.series.display import route_of
 from dashboard.view import Content, View
 
 _TRANSFORMS = {"log": "Multiplicative", "none": "Additive"}
@@ -230,10 +231,12 @@ def _choices(result: Adjustment) -> Content:
 
 
 def _saving(view: View) -> Content:
-    return slot("saving", "save_form", view) if view.visitor.editor else None
+    return save_form(view) if view.visitor.editor else None
 
 
 def _export(view: View) -> Content:
+    if route_of(view) == "indirect":
+        return aside("Each part has its own settings here, so no one file of settings holds them.")
     draft = _draft(view)
     link = html.A(
         "Export these settings as TOML",
