@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -13,12 +14,20 @@ from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
 from analytics.series.zones import zone_named
 from analytics.sources.files.axis import Axis
+from analytics.sources.files.blocks import follow_in_time, joined, side_by_side, stacked
 from analytics.sources.files.cells import Kind, check_cells
 from analytics.sources.files.choice import NoSuchSeries, choose, listed
 from analytics.sources.files.columns import Found, find_series
-from analytics.sources.files.layout import data_rows, find_axis, finest_rows, side_by_side
+from analytics.sources.files.dates import Grain
+from analytics.sources.files.layout import data_rows, find_axis, finest_rows
 from analytics.sources.files.numbers import decimal_marks, read_numbers
-from analytics.sources.files.timeline import dated_index, frequency_of, hour_starts, without_repeats
+from analytics.sources.files.timeline import (
+    counted_hours,
+    dated_index,
+    frequency_of,
+    hour_starts,
+    without_repeats,
+)
 from analytics.sources.files.unpack import Opened, open_file
 from analytics.sources.linking import chain_link
 from analytics.sources.options import ReadOptions
@@ -35,7 +44,7 @@ def read_series(
     Args:
         column: The name of the series, where the file holds several.
         timezone: The zone of hourly data, such as Europe/Berlin.
-        options: Corrections to the way the file is read; docs/files.md lists them.
+        options: Corrections to the way the file is read; docs/data.md lists them.
 
     What the reader assumed or left out is listed in `attrs["notes"]` of the result.
     """
@@ -62,8 +71,11 @@ def read_table(
         except NoSuchSeries as error:
             missing.append(error)
             continue
-        if len(axes) > 1:
-            others = [name for name in axes if name != sheet]
+        more = _sequels(axes, sheet, frame, timezone, settings, notes)
+        if more:
+            frame = joined([frame, *more.values()], [sheet, *more])
+            notes.append(f"The sheets {listed([sheet, *more], 5)} follow in time, and are joined.")
+        if others := [name for name in axes if name != sheet and name not in more]:
             notes.append(f"The sheet {sheet!r} is read. There are also dates in {listed(others)}.")
         if settings.link:
             frame = chain_link(
@@ -129,6 +141,28 @@ def _dated_sheets(opened: Opened, options: ReadOptions) -> dict[str, Axis]:
     return {name: axes[name] for name in ranked if name == ranked[0] or axes[name].strength >= 3}
 
 
+def _sequels(
+    axes: dict[str, Axis],
+    sheet: str,
+    frame: pd.DataFrame,
+    timezone: str | None,
+    options: ReadOptions,
+    notes: list[str],
+) -> dict[str, pd.DataFrame]:
+    """The same series on the other sheets, where each sheet has its own years."""
+    if len(axes) < 2 or not follow_in_time(list(axes.values())):
+        return {}
+    found, frequency = {}, frequency_of(pd.DatetimeIndex(frame.index))
+    for name in (name for name in axes if name != sheet):
+        with suppress(DeseasonError):
+            more = _sheet_frame(axes[name], None, timezone, options, told := list[str](), {})
+            same = [series for series in frame if series in more]
+            if same and frequency_of(pd.DatetimeIndex(more.index)) in (frequency, None):
+                found[name] = more[same]
+                notes += told
+    return found
+
+
 def _sheet_frame(
     axis: Axis,
     column: str | None,
@@ -140,23 +174,24 @@ def _sheet_frame(
     how["layout"] = "across" if axis.across else "down"
     how["date_column"] = axis.header
     down = options.model_copy(update={"layout": "down", "date_column": None})
-    blocks = [block for grid in side_by_side(axis) if (block := find_axis(grid, down))]
+    grids = [(grid, "") for grid in side_by_side(axis)] or stacked(axis)
+    blocks = [(block, title) for grid, title in grids if (block := find_axis(grid, down))]
     if not blocks:
         if axis.rivals and axis.header and not options.date_column:
             notes.append(f"Several columns hold dates; those of {axis.header!r} are used.")
         frame = _frame(axis, column, timezone, options, notes)
         return frame if column else _highest_frequency(frame, notes)
-    frames = [_frame(block, None, timezone, options, notes) for block in blocks]
-    names = [str(name) for frame in frames for name in frame]
-    names = [
-        f"{n} ({names[:i].count(n) + 1})" if n in names[:i] else n for i, n in enumerate(names)
+    finest = max(int(block.dated[1].max()) for block, _ in blocks)
+    blocks = [
+        (block, title) for block, title in blocks if finest == Grain.YEAR or block.strength >= 1
     ]
-    if len({pd.DatetimeIndex(frame.index).tz for frame in frames}) > 1:
-        raise DeseasonError("The columns of dates are in different time zones. Give --timezone.")
-    frame = pd.concat(frames, axis=1, sort=True).set_axis(names, axis=1)
+    frames = [_frame(block, None, timezone, options, notes) for block, _ in blocks]
+    frame = joined(frames, [title for _, title in blocks])
+    notes.append(f"The file holds {len(grids)} tables. Series of the same name are joined.")
     if column is None:
         return _highest_frequency(frame, notes)
-    return frame[[choose([Found(name, (), 0) for name in names], column).name]]
+    labelled = [Found(name, tuple(("", part) for part in name.split(":")), 0) for name in frame]
+    return frame[[choose(labelled, column).name]]
 
 
 def _frame(
@@ -191,6 +226,7 @@ def _frame(
     keep = finest_rows(axis.dated[1][rows], observed, notes)
     rows, groups, values, observed = rows[keep], groups[keep], values[keep], observed[keep]
     stamps = hour_starts(axis.dated[0][rows], axis.parts["seconds"][rows], axis.header, notes)
+    stamps = counted_hours(stamps, axis.parts["counted"][rows], timezone)
     offsets = axis.parts["offset"][rows]
     dates = dated_index(stamps, offsets, groups, observed, axis.header, timezone, notes)
     frame = pd.DataFrame(values, dates, columns)[dates.notna()]

@@ -1,224 +1,30 @@
-"""Invented files in the styles of statistical offices, central banks and data vendors."""
+"""The ways in which tables are laid out."""
 
-import calendar
 import datetime as dt
 import io
 
-import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
 
 from analytics.sources.read import read_table
-
-COUNT = 36
-VALUES = np.round(1000 + 7.25 * np.arange(COUNT) + 40 * np.sin(np.arange(COUNT)), 2).tolist()
-MONTHS = pd.date_range("2019-01-01", periods=COUNT, freq="MS")
-QUARTERS = pd.date_range("2012-01-01", periods=COUNT, freq="QS")
-WEEKS = pd.date_range("2020-09-07", periods=COUNT, freq="7D")
-DAYS = pd.date_range("2020-02-10", periods=COUNT)
-HOURS = pd.date_range("2021-02-14", periods=COUNT, freq="h")
-NAMES = {
-    "de": "Januar Februar März April Mai Juni Juli August September Oktober November Dezember",
-    "fr": "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
-    "es": "ENE FEB MAR ABR MAY JUN JUL AGO SEP OCT NOV DIC",
-    "it": "Gen Feb Mar Apr Mag Giu Lug Ago Set Ott Nov Dic",
-    "pt": "Janeiro Fevereiro Março Abril Maio Junho Julho Agosto Setembro Outubro Novembro "
-    "Dezembro",
-    "nl": "jan feb mrt apr mei jun jul aug sep okt nov dec",
-    "pl": "styczeń luty marzec kwiecień maj czerwiec lipiec sierpień wrzesień październik "
-    "listopad grudzień",
-    "cs": "leden únor březen duben květen červen červenec srpen září říjen listopad prosinec",
-    "ru": "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
-    "fi": "tammikuu helmikuu maaliskuu huhtikuu toukokuu kesäkuu heinäkuu elokuu syyskuu lokakuu "
-    "marraskuu joulukuu",
-    "roman": "I II III IV V VI VII VIII IX X XI XII",
-}
-
-
-def name(language, date):
-    return NAMES[language].split()[date.month - 1]
-
-
-def comma(value):
-    return f"{value:,.2f}".translate(str.maketrans(",.", ".,"))
-
-
-def lines(dates, line):
-    return "".join(line(d, v) + "\n" for d, v in zip(dates, VALUES, strict=True))
-
-
-def backwards(text):
-    return "".join(reversed(text.splitlines(keepends=True)))
-
-
-def across(dates, cell, mark=";"):
-    return "".join(mark + cell(d, v) for d, v in zip(dates, VALUES, strict=True)) + "\n"
-
-
-def workbook(**sheets):
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"default_date_format": "yyyy-mm-dd hh:mm"}) as book:
-        for title, rows in sheets.items():
-            sheet = book.add_worksheet(title)
-            for number, row in enumerate(rows):
-                sheet.write_row(number, 0, row)
-    return file.getvalue()
-
-
-def check(data, dates, column=None, **options):
-    table = read_table(data if isinstance(data, bytes) else data.encode(), column, **options)
-    series = table.series()
-    assert list(series.index) == list(dates)
-    assert series.tolist() == pytest.approx(VALUES, rel=1e-12)
-    return table
-
-
-SPELLINGS = [
-    *[(MONTHS, lambda d, code=code: f"{name(code, d)} {d.year}") for code in NAMES],
-    *[
-        (MONTHS, lambda d, pattern=pattern: d.strftime(pattern))
-        for pattern in [
-            "%YM%m",
-            "%Y-M%m",
-            "%YMM%m",
-            "%Y%m",
-            "%m/%Y",
-            "%m.%Y",
-            "%Y.%m",
-            "%Y/%m",
-            "%Y:%m",
-            "%b-%y",
-            "%y-%b",
-            "%Y %b",
-            "%b%Y",
-            "%B, %Y",
-            "%Y %b (p)",
-            "%Ym%-m",
-            "%Y年%-m月",
-            "%d/%m/%Y",
-            "%m/%d/%Y",
-            "%-m/%-d/%y",
-            "%d.%m.%y",
-            "X%Y.%m",
-            "M%m %Y",
-            "%Y-%m*",
-            "%Y%m%d",
-            "%Y. %m",
-        ]
-    ],
-    (MONTHS, lambda d: f"{name('pt', d)} de {d.year}"),
-    (MONTHS, lambda d: f"{d.year + (d.month - 1) / 12:.3f}"),
-    (MONTHS, lambda d: f"{d.year + d.month / 100:g}"),
-    (MONTHS, lambda d: f"{d + pd.offsets.MonthEnd():%d %b %y}"),
-    (MONTHS, lambda d: f"{d:%Y-%m-%d}/{d + pd.offsets.MonthEnd():%Y-%m-%d}"),
-    *[
-        (QUARTERS, lambda d, pattern=pattern: pattern.format(y=d.year, q=d.quarter, s=d.year % 100))
-        for pattern in [
-            "{y}Q{q}",
-            "{y} Q{q}",
-            "{y}-Q{q}",
-            "Q{q} {y}",
-            "Q{q}/{y}",
-            "{q}Q{y}",
-            "{q}Q{s}",
-            "Q{q}-{s}",
-            "{s}Q{q}",
-            "{y}T{q}",
-            "{y}-T{q}",
-            "T{q} {y}",
-            "{y}K{q}",
-            "{y}KW0{q}",
-            "{q}. Quartal {y}",
-            "{y}:{q}",
-            "{y}.{q}",
-            "{y}{q}",
-            "{y} {q}e kwartaal",
-            "{q}º Trimestre de {y}",
-            "{y}q{q}",
-        ]
-    ],
-    (QUARTERS, lambda d: f"{d.year} {NAMES['roman'].split()[d.quarter - 1]}"),
-    (QUARTERS, lambda d: f"{NAMES['roman'].split()[d.quarter - 1]} kw. {d.year}"),
-    (QUARTERS, lambda d: f"{d:%b}-{calendar.month_abbr[d.month + 2]} {d.year}"),
-    (QUARTERS, lambda d: f"{calendar.month_abbr[d.month + 2]}-{d.year}"),
-    (QUARTERS, lambda d: f"{d.year + (d.quarter - 1) / 4:g}"),
-    *[
-        (WEEKS, lambda d, pattern=pattern: d.strftime(pattern))
-        for pattern in [
-            "%G-W%V",
-            "%GW%V",
-            "%G%V",
-            "%G-%V",
-            "KW %V %G",
-            "%V. KW %G",
-            "%G-S%V",
-            "%GU%V",
-            "%GV%V",
-            "Week %V, %G",
-            "%G-W%V-1",
-            "w/c %d %b %Y",
-            "Week commencing %d/%m/%Y",
-        ]
-    ],
-    (WEEKS, lambda d: f"{d:%Y-%m-%d} - {d + pd.Timedelta(days=6):%Y-%m-%d}"),
-    (WEEKS, lambda d: f"{d:%d.%m.%Y} bis {d + pd.Timedelta(days=6):%d.%m.%Y}"),
-    *[
-        (DAYS, lambda d, pattern=pattern: d.strftime(pattern))
-        for pattern in [
-            "%d/%m/%Y",
-            "%-m/%-d/%Y",
-            "%d-%b-%y",
-            "%d%b%Y",
-            "%b %-d, %Y",
-            "%A, %B %d, %Y",
-            "%a %d %b %Y",
-            "%Y%m%d",
-            "%d%m%Y",
-            "%Y/%-m/%-d",
-            "%-d. %-m. %Y",
-            "%Y. %m. %d.",
-            "%d/%m/%y",
-            "%m/%d/%y",
-            "%y-%m-%d",
-            "%YM%mD%d",
-            "%Y年%m月%d日",
-            "%Y-%m-%d 00:00:00",
-            "%Y-%m-%dT00:00:00.000Z",
-            "%Y-%m-%dT00:00:00+01:00",
-            "%m/%d/%Y 12:00:00 AM",
-            "%Y-%m-%d 16:00:00-05:00",
-        ]
-    ],
-    (DAYS, lambda d: f"{d.day}. {name('de', d)} {d.year}"),
-    (DAYS, lambda d: f"{d.day}{'er' * (d.day == 1)} {name('fr', d)} {d.year}"),
-    (DAYS, lambda d: str((d - pd.Timestamp("1899-12-30")).days)),
-    (DAYS, lambda d: str(int(d.timestamp() * 1000))),
-    *[
-        (HOURS, lambda d, pattern=pattern: d.strftime(pattern))
-        for pattern in [
-            "%d.%m.%Y %H:%M",
-            "%m/%d/%Y %I:%M:%S %p",
-            "%Y-%m-%dT%H",
-            "%Y%m%d%H",
-            "%Y%m%d%H%M",
-            "%Y%m%dT%H%M",
-            "%b %-d, %Y %-I:%M %p",
-            "%-d.%-m.%Y %H.%M",
-            "%Y-%m-%d %H",
-            "%d/%m/%Y %Hh%M",
-        ]
-    ],
-    (HOURS, lambda d: f"{d:%Y-%m-%d %H:%M}-{d + pd.Timedelta(hours=1):%H:%M}"),
-    (HOURS, lambda d: f"{d:%d.%m.%Y %H:%M}".removesuffix(" 00:00")),
-    (HOURS, lambda d: f"{d:%Y-%m-%d} {d.hour + 1:02}:00"),
-    (HOURS, lambda d: f"{(d - pd.Timestamp('1899-12-30')) / pd.Timedelta(days=1):.5f}"),
-]
-
-
-@pytest.mark.parametrize(("dates", "spell"), SPELLINGS, ids=[s(d[9]) for d, s in SPELLINGS])
-def test_date_spelling(dates, spell):
-    check("Period;Sales\n" + lines(dates, lambda d, v: f"{spell(d)};{v}"), dates)
+from tests.sources.invented import (
+    COUNT,
+    DAYS,
+    HOURS,
+    MONTHS,
+    NAMES,
+    QUARTERS,
+    VALUES,
+    WEEKS,
+    across,
+    backwards,
+    check,
+    comma,
+    lines,
+    name,
+    workbook,
+)
 
 
 def test_metadata_rows_then_newest_first():

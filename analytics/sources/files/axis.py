@@ -14,12 +14,14 @@ from analytics.errors import DeseasonError
 from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.dates import Grain, Parts, numbered, parse_dates, without_prefix
 from analytics.sources.files.serials import numeric_dates
-from analytics.sources.files.words import header_role, plain, squeezed
+from analytics.sources.files.words import ZONES, header_role, plain, squeezed
 from analytics.sources.options import ReadOptions
 
 SEARCHED = 60
 _NOT_THE_PERIOD = r"update|releas|vintage|realtime|publi|revis|stand|created|extract"
+_FISCAL = r"fiscal|financial ?year|geschaftsjahr|(?<![a-z])fy(?![a-z])"
 _PLAIN_NUMBER = r"^\d+(?:[.,]\d+)?$"
+_FOOTNOTE = r" ?(?:\*+|[(/]?[prPR]\d?[)/]?)$"
 _RANGES = {"month": 13, "quarter": 5, "week": 53, "day": 31, "hour": 25, "minute": 59}
 
 
@@ -30,7 +32,7 @@ class Axis:
     Attributes:
         across: Whether `grid` is the sheet transposed.
         lines: The row of the sheet that each row came from, where they differ.
-        value_column: The only column of values, in a table of years by months made long.
+        wide: The table, such as one of years by months, that this one was made long from.
         other_dates: Columns that hold dates too, and so no values.
         rivals: Whether one of those could date the rows as well.
     """
@@ -41,9 +43,14 @@ class Axis:
     header: str = ""
     across: bool = False
     lines: np.ndarray | None = None
-    value_column: int | None = None
+    wide: "Axis | None" = None
     other_dates: list[int] = field(default_factory=list)
     rivals: bool = False
+
+    @property
+    def value_column(self) -> int | None:
+        """The only column of values, in a table that was made long."""
+        return None if self.wide is None else self.grid.at.shape[1] - 1
 
     @cached_property
     def dated(self) -> tuple[np.ndarray, np.ndarray]:
@@ -82,7 +89,8 @@ class Column:
         text = without_prefix(cells.text())
         if matches(text[:400], _PLAIN_NUMBER).sum() > (cells.kinds[:400] != 0).sum() / 2:
             likely = self.first or self.role is not None
-            if parts := numeric_dates(_numbers(text), likely):
+            unmarked = pc.replace_substring_regex(text, _FOOTNOTE, "") if likely else text
+            if parts := numeric_dates(_numbers(unmarked), likely):
                 return parts
             # Whatever else looks like 2020.5 or 20200131 is a value.
             text = pc.if_else(matches(text, r"^(?:\d{4}[.,]\d+|\d{8})$"), "", text)
@@ -120,11 +128,22 @@ class Column:
 
     def counts(self, rows: np.ndarray, unit: str) -> np.ndarray | None:
         """The column as numbers of this unit, if that is what it holds in these rows."""
-        if (self.cells.kinds[rows] == Kind.WHOLE).mean() < 0.5:
-            return None
-        numbers = _numbers(self.cells.text())
+        text = self.cells.text()
+        if unit == "hour":
+            text = pc.replace_substring_regex(text, r"^(\d\d?) ?- ?\d\d?$", r"\1")
+        numbers = _numbers(text)
         numbers[~rows] = np.nan
+        if (numbers[rows] % 1 == 0).mean() < 0.5:
+            return None
         return numbers if np.nanmax(numbers, initial=0) <= _RANGES[unit] else None
+
+    def offsets(self, rows: np.ndarray) -> np.ndarray | None:
+        """Seconds ahead of UTC, if in these rows the column names zones such as EST and EDT."""
+        if not any(text.lower() in ZONES for text in self.top[-3:]):
+            return None
+        places = pc.index_in(pc.ascii_lower(self.cells.text()), pa.array(ZONES)).fill_null(-1)
+        hours = np.array([*ZONES.values(), np.nan])[places.to_numpy()]
+        return None if np.isnan(hours[rows]).any() else 3600 * hours
 
 
 def _numbers(text: pa.Array) -> np.ndarray:
@@ -136,6 +155,13 @@ def axes_down(grid: Grid, options: ReadOptions) -> list[Axis]:
     """Every way to date the rows of the grid, from left to right."""
     columns = [Column(grid, i, options.date_order) for i in range(min(grid.at.shape[1], SEARCHED))]
     axes = [_axis_from(grid, base, columns) for base in columns if base.holds == "dates"]
+    # Rising ids look like serial numbers. They give way to dates that are written out.
+    written = max((_count(axis) for axis in axes if not axis.parts.guessed), default=0)
+    axes = [
+        axis
+        for axis in axes
+        if not axis.parts.guessed or columns[axis.columns[0]].role or _count(axis) > 2 * written
+    ]
     for axis in axes:
         axis.other_dates = [
             other.columns[0]
@@ -149,6 +175,11 @@ def axes_down(grid: Grid, options: ReadOptions) -> list[Axis]:
             for other in axes
         )
     return axes
+
+
+def _count(axis: Axis) -> int:
+    finer = (axis.dated[1] > Grain.YEAR) & axis.with_numbers
+    return 0 if re.search(_NOT_THE_PERIOD, plain(axis.header)) else int(finer.sum())
 
 
 def _may_be_values(column: Column, own: Axis, axis: Axis) -> bool:
@@ -188,6 +219,17 @@ def _axis_from(grid: Grid, base: Column, columns: list[Column]) -> Axis:
         rows = _last_rows(parts.has("year"), yearless)
         for name in ("year", "split"):
             parts.put(name, parts[name][rows], yearless)
+    timed = parts.has("seconds") & parts.has("year")
+    for column in columns if timed.any() else ():
+        if not parts.has("offset").any() and (offsets := column.offsets(timed)) is not None:
+            parts.put("offset", offsets, timed)
+            used.append(column.index)
+    fiscal = any(re.search(_FISCAL, plain(text)) for text in (base.header, *base.top[-1:]))
+    if fiscal and _is_finer(parts) and not (parts.has("day") | parts.has("split")).any():
+        parts.doubt = DeseasonError(
+            "The dates are periods of fiscal years, which may start in any month, so they are "
+            "ambiguous. Write them as calendar months or quarters, such as 2020-Q1."
+        )
     return Axis(grid, parts, used, base.header)
 
 
@@ -214,10 +256,11 @@ def _refinements(
     }
     if not wanted.get(unit):
         return
+    roles = (unit, "date") if unit == "day" else (unit,)
     for column in columns:
         if unit == "hour" and column.holds == "times":
             yield column, column.parts
-        elif column.role == unit and (numbers := column.counts(rows, unit)) is not None:
+        elif column.role in roles and (numbers := column.counts(rows, unit)) is not None:
             if unit == "day":
                 yield column, Parts(parts.size, {"day": numbers})
             elif unit == "minute":
@@ -235,7 +278,7 @@ def hours_numbered(numbers: np.ndarray) -> Parts:
     """Hours counted from 0, or from 1 as power markets do."""
     parts = Parts(len(numbers), {"seconds": numbers * 3600})
     if np.nanmin(numbers) >= 1 and np.nanmax(numbers) >= 24:
-        parts.fields["seconds"] = np.where(numbers > 24, 10**6, (numbers - 1) * 3600)
+        parts.fields |= {"seconds": (numbers - 1) * 3600, "counted": numbers}
         parts.notes.append("Hours are numbered 1 to 24: hour 1 is the one that starts at midnight.")
     return parts
 
@@ -265,7 +308,7 @@ def _periods(
 
 
 def best_axis(axes: list[Axis], date_column: str | None) -> Axis | None:
-    """The axis with the most dates. Of near equals, one with offsets, and else the first."""
+    """The axis with the most dates. Of near equals the most exact, and else the first."""
     if date_column is not None:
         named = [axis for axis in axes if squeezed(axis.header) == squeezed(date_column)]
         if axes and not named:
@@ -274,4 +317,18 @@ def best_axis(axes: list[Axis], date_column: str | None) -> Axis | None:
         axes = named
     strongest = max((axis.strength for axis in axes), default=0)
     close = [axis for axis in axes if axis.strength >= 0.9 * strongest > 0]
-    return min(close, key=lambda axis: not axis.parts.has("offset").any(), default=None)
+    return min(close, key=lambda axis: _vagueness(axis, close), default=None)
+
+
+def _vagueness(axis: Axis, rivals: list[Axis]) -> tuple[bool, ...]:
+    """The number of a week says less than a day within that week, which says where it ends."""
+    stamps, grain = axis.dated
+    weeks = grain == Grain.WEEK
+    outdone = weeks.any() and any(
+        other.grid is axis.grid
+        and (other.dated[1][weeks] == Grain.DAY).all()
+        and (np.abs(other.dated[0] - stamps)[weeks] < np.timedelta64(7, "D")).all()
+        for other in rivals
+    )
+    unsure = axis.parts.doubt is not None and not axis.parts.has("day").any()
+    return unsure, not axis.parts.has("offset").any(), bool(outdone), axis.wide is None

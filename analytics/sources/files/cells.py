@@ -30,9 +30,11 @@ class Kind(IntEnum):
 
 NUMBER = r"^(?P<before>\D*?)(?P<core>[.,]?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?)(?P<after>.*)$"
 _MONEY = r"(?:[A-Z]{0,2}\$|[€£¥₹]|EUR|USD|GBP|CHF|Rs\.? )"
-_FLAG = r"(?:[a-z]{1,4}|[A-Z]{1,3}|[kMGT]Wh?|@\w|[*†‡¹²³⁴]+|\(\w{1,4}\.?\)|\[[\w ]{1,12}\])"
+_LETTERS = r"(?:[a-z]{1,4}|[A-Z]{1,3}|[kMGT]Wh?)"
+_SIGN = r"(?:@\w|[*†‡¹²³⁴&§#]+|\(\w{1,4}\.?\)|\[[\w ]{1,12}\])"
+_FLAG = f"(?:{_LETTERS}|{_SIGN})"
 _BEFORE = rf"^(?:[a-z] |\*)?[(<]? ?[-+▲△]? ?{_MONEY}? ?[-(]?$"
-_AFTER = rf"^(?:[.,]|-| ?(?:%|{_MONEY})?\)?(?: *{_FLAG}){{0,2}})$"
+_AFTER = rf"^(?:[.,]|-| ?(?:%|{_MONEY})?\)?(?: *{_FLAG}(?: +{_LETTERS}| *{_SIGN})?)?)$"
 _MISSING = (
     r"(?i)^(?:[-.:…_/?*x ]+|[:.-]+ ?@?[a-z]{1,3}|\(?n[./]? ?[ad]\.?\)?|nan|null|none|nil|n/e|"
     r"missing|k\.a\.|[-+]?inf(?:inity)?|#[\w/!? ]+|[(\[][a-z]{1,2}[)\]]|<na>|\\n)$"

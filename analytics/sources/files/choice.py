@@ -28,6 +28,7 @@ def choose(found: list[Found], wanted: str) -> Found:
         lambda series: series.name.casefold() == " ".join(wanted.split()).casefold(),
         lambda series: squeezed(series.name) == bare,
         lambda series: bare in _labels(series),
+        lambda series: bare in _codes(series.name),
         lambda series: "" not in pieces and pieces <= _labels(series) | _pieces(series),
     )
     for test in tests:
@@ -50,6 +51,12 @@ def _labels(series: Found) -> set[str]:
     texts = [squeezed(text) for _, text in series.labels]
     pairs = [squeezed(header + text) for header, text in series.labels]
     return {*texts, *pairs, *(a + b for a, b in pairwise(texts))}
+
+
+def _codes(name: str) -> set[str]:
+    """What stands before or in brackets, and words such as LPMAUYM that are codes."""
+    words = [word for word in name.split() if len(word) > 3 and word.isupper()]
+    return set(map(squeezed, [*re.split(r"[()\[\]]", name), *words])) - {""}
 
 
 def _pieces(series: Found) -> set[str]:

@@ -17,6 +17,7 @@ _DIMENSION = (
     _ID + r"|geo|refarea|country|region|state|location|variable|indicator|symbol|item|unit|sadj"
 )
 _ATTRIBUTE = r".*flags?|obs(?!value|ervation).+|footnote.*|(conf)?status|decimals|unitmult.*|valueq"
+_CODE = r".*(code|id)|magni?tude|multiplier|scalar.*"
 _VALUE = r"(obs)?value|wert|valeur|valor|valore|waarde"
 
 
@@ -79,14 +80,17 @@ def find_series(axis: Axis, rows: np.ndarray) -> tuple[list[Found], np.ndarray]:
         if len(numeric) == 1 or len(values) == 1
         else []
     )
+    # A name that heads another column must never choose this one.
+    taken = {headers[c] for c in np.flatnonzero(kinds.any(axis=0)).tolist() + values}
+    titles = [text for text in titles if " ".join(text.split()) not in taken]
     found = []
     for column, name in zip(values, names, strict=True):
         above = [("", text) for text in [*top[:, column], *titles] if text]
         for group in range(len(firsts)):
             own = [(headers[c], cells[group]) for c, cells in described.items()]
-            key = ", ".join(described[c][group] for c in keys)
+            key = ", ".join(filter(None, (described[c][group] for c in keys))) or "(blank)"
             full = name if not keys else key if len(values) == 1 else f"{key}: {name}"
-            found.append(Found(full or "(blank)", (*own, *above), column, group))
+            found.append(Found(full, (*own, *above), column, group))
     return _distinct(found), groups
 
 
@@ -176,9 +180,14 @@ def _is_bookkeeping(column: Grid, header: str) -> bool:
         return False
     if header_role(header) in ("year", "quarter", "month", "week", "day", "date"):
         return True
+    if re.fullmatch(_CODE, squeezed(header)) and not _codes(column).any():
+        return True
     if re.fullmatch(r"|unnamed.*|index|id|no|nr|row|n|#", plain(header).rstrip(".")):
         counted = column[:50].strings()
-        return any(counted == [str(i + start) for i in range(len(counted))] for start in (0, 1))
+        starts = (
+            (0, 1, int(counted[0])) if plain(header) == "id" and counted[0].isdecimal() else (0, 1)
+        )
+        return any(counted == [str(i + start) for i in range(len(counted))] for start in starts)
     return False
 
 

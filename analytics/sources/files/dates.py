@@ -6,13 +6,14 @@ Dates travel as `Parts` until all columns that hold a piece of them have been me
 import datetime as dt
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from analytics.errors import DeseasonError
 from analytics.sources.files.cells import shapes_of
 from analytics.sources.files.spelling import Digits, form_of
 from analytics.sources.files.words import is_date_word, plain
@@ -39,12 +40,16 @@ class Grain(IntEnum):
 
 @dataclass
 class Parts:
-    """Fields of dates, one float array each, NaN where a row does not have the field."""
+    """Fields of dates, one float array each, NaN where a row does not have the field.
+
+    `guessed` dates were plain numbers that may as well be ids.
+    """
 
     size: int
     fields: dict[str, np.ndarray] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    doubt: Ambiguous | None = None
+    doubt: DeseasonError | None = None
+    guessed: bool = False
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.fields[name] if name in self.fields else np.full(self.size, np.nan)
@@ -58,10 +63,10 @@ class Parts:
 
     def take(self, rows: np.ndarray) -> "Parts":
         taken = {name: values[rows] for name, values in self.fields.items()}
-        return Parts(len(rows), taken, self.notes, self.doubt)
+        return Parts(len(rows), taken, self.notes, self.doubt, self.guessed)
 
     def merged(self, finer: "Parts") -> "Parts":
-        both = Parts(self.size, dict(self.fields), self.notes + finer.notes, self.doubt)
+        both = replace(self, fields=dict(self.fields), notes=self.notes + finer.notes)
         for name, values in finer.fields.items():
             both.put(name, values, ~np.isnan(values))
         return both
@@ -111,10 +116,10 @@ def without_prefix(text: pa.Array) -> pa.Array:
     """The cells without a word that most of them open with, as in INDX042012 or X2020.01."""
     sample = [cell for cell in text[:300].to_pylist() if cell]
     openings = Counter(
-        m[0] for cell in sample if (m := re.match(r"[^\W\d]+[ .:]?(?=\d{4}.)", cell))
+        m[0] for cell in sample if (m := re.match(r"[^\W\d]+[ .:_-]?(?=\d{4}.)", cell))
     )
     for opening, count in openings.most_common(1):
-        word = plain(opening).strip(" .:_")
+        word = plain(opening).strip(" .:_-")
         if count > len(sample) / 2 and (len(word) == 1 or not is_date_word(word)):
             return pc.replace_substring_regex(text, "^" + opening.replace(".", r"\."), "")
     return text
@@ -177,8 +182,11 @@ def numbered(numbers: np.ndarray, unit: str | None = None) -> Parts:
         # One past the last is the average of the year.
         parts.put("span", 12, numbers == 12 // span + 1)
         parts.put("month", (numbers - 1) * span + 1, present & (numbers != 12 // span + 1))
+    elif unit == "week":
+        parts.put("week", numbers, present)
     else:
-        parts.put(unit or "month", numbers, present)
+        parts.put("span", 12, numbers == 13)
+        parts.put("month", numbers, present & (numbers != 13))
     return parts
 
 

@@ -28,8 +28,9 @@ def find_axis(sheet: Grid, options: ReadOptions) -> Axis | None:
     for across in (False, True):
         if options.layout == ("down" if across else "across") or not sheet.at.size:
             continue
-        # A sheet cannot have more dates across than it has columns.
-        if across and max((axis.strength for axis in axes), default=0) > sheet.at.shape[1]:
+        # Whole dates that outnumber the columns leave no better reading to be found.
+        whole = [axis.strength for axis in axes if len(axis.columns) == 1 or axis.strength > 400]
+        if across and max(whole, default=0) > sheet.at.shape[1]:
             continue
         found = axes_down(sheet.moved(sheet.at.T) if across else sheet, options)
         found += [long for axis in found[:3] for long in _made_long(axis)]
@@ -49,7 +50,13 @@ def _made_long(axis: Axis) -> Iterator[Axis]:
         periods = _periods_across(grid[header], Grain(np.median(grain[rows]).astype(int)))
         if periods is None:
             continue
+        if grid.widths is not None and grid.widths[header] == grid.widths[rows[0]] - 1:
+            # R prints no header above the years.
+            unnamed = periods.spelled()[axis.columns[0]]
+            periods = periods.take(np.roll(np.arange(periods.size), int(unnamed)))
         columns = np.flatnonzero(periods.spelled() | periods.has("day"))
+        if axis.columns[0] in columns:
+            continue
         labels = np.setdiff1d(np.arange(grid.at.shape[1]), columns)
         down, across = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
         body = np.column_stack([grid.at[np.ix_(down, labels)], grid.at[down, across]])
@@ -66,7 +73,7 @@ def _made_long(axis: Axis) -> Iterator[Axis]:
             [int(np.searchsorted(labels, column)) for column in axis.columns if column in labels],
             axis.header,
             lines=np.r_[np.arange(header + 1), down],
-            value_column=len(labels),
+            wide=axis,
         )
         return
 
@@ -82,6 +89,9 @@ def _periods_across(header: Grid, grain: Grain) -> Parts | None:
     if grain is Grain.YEAR and not named.has("year").any():
         if (named.has("month") | named.has("week")).sum() >= 4:
             return named
+        units = {header_role(text) for text in header.strings()} & {"quarter", "month", "week"}
+        if consecutive >= 4 and len(units) == 1:
+            return numbered(numbers, units.pop())
         if consecutive in (4, 12, 52, 53):
             return numbered(numbers, {4: "quarter", 12: "month"}.get(consecutive, "week"))
     if grain is Grain.MONTH and consecutive == 31:
@@ -90,26 +100,6 @@ def _periods_across(header: Grid, grain: Grain) -> Parts | None:
         return named
     hourly = all(re.match(r"(?i)\d|h|stunde|ora", match[0]) for match in counted if match)
     return hours_numbered(numbers) if grain is Grain.DAY and consecutive == 24 and hourly else None
-
-
-def side_by_side(axis: Axis) -> list[Grid]:
-    """The tables of a sheet in which each series has its own column of dates."""
-    grid, first = axis.grid, axis.columns[0]
-    dated = np.flatnonzero(axis.dated[1] > Grain.NONE)
-    numeric = grid[dated[:500]].kinds.max(axis=0) >= Kind.WHOLE
-    starts = sorted([first, *axis.other_dates])
-    if axis.value_column is not None or len(starts) < 2 or dated[0] == 0:
-        return []
-    headers = grid[dated[0] - 1].strings()
-    # Past the columns that were searched for dates, the same header marks them.
-    starts += [i for i in range(SEARCHED, len(headers)) if headers[i] == headers[first] != ""]
-    ends = [*starts[1:], len(headers)]
-    if not all(numeric[start + 1 : end].any() for start, end in zip(starts, ends, strict=True)):
-        return []
-    alike = {re.sub(r"[\W\d_]+$", "", headers[start]) for start in starts}
-    if len(alike) > 1 and not all(re.search(r"(?i)dat[eu]", header) for header in alike):
-        return []
-    return [grid[:, start:end] for start, end in zip(starts, ends, strict=True)]
 
 
 def data_rows(axis: Axis, notes: list[str]) -> np.ndarray:
@@ -125,9 +115,14 @@ def data_rows(axis: Axis, notes: list[str]) -> np.ndarray:
     undated = np.flatnonzero(~dated & axis.with_numbers).tolist()
     spelled = axis.parts.spelled() & (axis.parts.has("month") | axis.parts.has("week"))
     skipped: list[int] = []
+    usual = _shape(grid.cell(filled[-1], axis.columns[0]))
     for row in undated:
         label = " ".join(grid[row, axis.columns].strings()).strip()
-        inside = start <= row < end
+        # A date with a mark of unknown meaning is still a row of data.
+        marked = row in (start - 1, end) and len(usual) > 4 and _shape(label).startswith(usual)
+        inside = start <= row < end or (marked and not is_total(label))
+        if inside and axis.header and grid.cell(row, axis.columns[0]) == axis.header:
+            continue
         if inside and (is_total(label) or not label) and len(skipped) < len(filled) / 3:
             skipped.append(row)
         elif inside or (spelled[row] and (row >= start or axis.value_column is None)):
@@ -135,7 +130,7 @@ def data_rows(axis: Axis, notes: list[str]) -> np.ndarray:
                 f"In {axis.place(row)}, {label[:60]!r} is not a date that can be read, yet it has "
                 "a value. Correct it, or write the dates like 2020-01-31."
             )
-        elif row == end or (row == start - 1 and re.match(r"\d", label)):
+        elif row == end or row - 1 in skipped[-1:] or (row == start - 1 and label[:1].isdigit()):
             skipped.append(row)
     if skipped:
         notes.append(
@@ -147,6 +142,10 @@ def data_rows(axis: Axis, notes: list[str]) -> np.ndarray:
     return rows
 
 
+def _shape(text: str) -> str:
+    return re.sub(r"\d", "9", text)
+
+
 def _turn_split_years(axis: Axis) -> None:
     """In a year such as 2019-20, the months after December belong to 2020."""
     parts = axis.parts
@@ -154,7 +153,12 @@ def _turn_split_years(axis: Axis) -> None:
     year, month = parts["year"][rows], parts["month"][rows]
     same_year, step = np.diff(year) == 0, np.diff(month)
     split = parts.has("split")[rows]
-    wraps = (same_year & (step == -11)).sum() > max((~same_year).sum() / 2, 1)
+    wraps = (same_year & (np.abs(step) == 11)).sum() > max((~same_year).sum() / 2, 1)
+    if len(rows) > 3 and (parts["span"][rows] > 1).all() and np.median(np.abs(step)) == 1:
+        raise DeseasonError(
+            "The periods of this table overlap, as Jan-Mar and Feb-Apr do, so the month of each "
+            "is ambiguous. Name each period by one month."
+        )
     if split.any() and not parts.has("span")[rows].any():
         first = month[np.argmin(same_year) + 1] if not same_year.all() else month[0]
         if (step % 12 == 11).sum() > (step % 12 == 1).sum():

@@ -91,4 +91,5 @@ def _instants(seconds: np.ndarray) -> Parts:
     dates = pd.DatetimeIndex(np.where(known, seconds, 0).astype("int64").view("M8[s]"))
     parts = _days(*(np.where(known, part, np.nan) for part in (dates.year, dates.month, dates.day)))
     parts.put("seconds", seconds % 86400, known)
+    parts.guessed = True
     return parts

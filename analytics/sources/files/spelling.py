@@ -4,7 +4,15 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from analytics.sources.files.words import MARKERS, ROMAN, ZONES, is_filler, month_named, plain
+from analytics.sources.files.words import (
+    MARKERS,
+    ORDINALS,
+    ROMAN,
+    ZONES,
+    is_filler,
+    month_named,
+    plain,
+)
 
 
 class Digits(NamedTuple):
@@ -74,7 +82,7 @@ _CLOCK = re.compile(
     r"|(?<=n\.n\.y)(?P<dotted>n)\.(?P<dotted_minute>n)(?:\.n)?|(?P<twelve>n)(?=A))"
     r"(?P<half>A)?(?P<zone>Z)?(?:(?P<sign>[-+])(?P<offset>n:?n|y|n)Z?$)?"
 )
-_NOTE = r"(?:\s*(?:\((?:[a-z]|9|prov\w*\.?)\)|\[[^\]]*\]|[*†¹²³⁴]+)|\s+9\))+$"
+_NOTE = r"(?:\s*(?:\((?:[a-z]|9|prov\w*\.?)\)|\[[^\]]*\]|[*†¹²³⁴]+)|\s+(?:[9a-z]9?[)/]|/[a-z]9?))+$"
 
 
 class _Token(NamedTuple):
@@ -112,6 +120,8 @@ def _tokens_of(shape: str) -> list[_Token]:
     # Folding turns raised and wide digits into plain ones, which would upset the runs.
     text = plain(re.sub(r"[⁹₉９]", "?", text))
     text = re.sub(r"\b([ap])\.m\.?", r"\1m", re.sub(r"(?<=9)h(?=99$)", ":", text))
+    # The two hours that clocks repeat in autumn, told apart as 2A and 2B.
+    text = re.sub(r"(?<=9)[ab](?=:99)", "", text)
     text = re.sub(r"^(?:w/[ec]|week (?:end|begin|commenc|start|of)\w*)", "", text)
     tokens: list[_Token] = []
     for word in re.findall(r"9+|[^\W\d_]+|- |[^\s,()_'°]", text):
@@ -122,6 +132,8 @@ def _tokens_of(shape: str) -> list[_Token]:
             tokens += _numbers(run.start(), len(word), tokens[-1].kind if tokens else "")
         elif month := month_named(word):
             tokens.append(_Token("B", month))
+        elif word in ORDINALS:
+            tokens.append(_Token("n", ORDINALS[word]))
         elif word in ROMAN:
             tokens.append(_Token("R", ROMAN.index(word) + 1))
         elif word in MARKERS:
@@ -162,8 +174,11 @@ def _date(tokens: list[_Token]) -> Form | None:
     key = "".join(token.kind for token in kept).replace("T", "Q")
     values = [token.value for token in kept]
     fields = _DATES.get(key)
-    if re.fullmatch(r"(y/)?n[-~]nM?", signature):
+    if re.fullmatch(r"(y/?)?n[-~]nM|(y/)?n[-~]n", signature):
         fields = "year month last" if key[0] == "y" else "month last"
+    elif re.fullmatch(r"y\.?n/n", signature):
+        # The second quarter as 2020.2/4.
+        fields = "year quarter -"
     elif key == "yRn" and signature != key:
         fields = "year month day"
     elif key == "nQn" and isinstance(values[0], Digits) and values[0].length == 1:

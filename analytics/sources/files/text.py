@@ -130,8 +130,12 @@ def _value_cells(sample: str, separator: str) -> int:
         return 0
     grid = _split(sample, separator)
     unsplit = matches(grid.text(), r'[;\t|]"?[-+]?\d').reshape(grid.at.shape).any(axis=1)
-    kinds = grid.kinds[~unsplit, 1:]
-    return int(((kinds >= Kind.WHOLE) | (kinds == Kind.MISSING)).sum())
+    kinds = grid.kinds[~unsplit]
+    values = (kinds >= Kind.WHOLE) | (kinds == Kind.MISSING)
+    # A number that opens a line counts only beside a date, as 12,5 alone is one cell.
+    dates = matches(grid.text(), r"\d[-./ ]?\w+[-./ ]\d|\d{4}.?\pL|\pL.?\d{2}")
+    dates = dates.reshape(grid.at.shape)[~unsplit] & ~values
+    return int(values[:, 1:].sum() + (values[:, 0] & dates.any(axis=1)).sum())
 
 
 def _split(text: str, separator: str) -> Grid:

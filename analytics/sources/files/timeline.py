@@ -16,7 +16,7 @@ _HEADER_ZONES = {
     r"cet ?/ ?cest|mez ?/ ?mesz": "Europe/Berlin",
     r"eet ?/ ?eest": "Europe/Athens",
     r"wet ?/ ?west": "Europe/Lisbon",
-    r"(?<![a-z])(utc|gmt)(?![a-z]| ?[-+/])": "UTC",
+    r"(utc|gmt)(?![a-z]| ?[-+/])": "UTC",
 }
 # One zone for each common set of clock changes.
 _COMMON_ZONES = """
@@ -52,7 +52,7 @@ def dated_index(
     if frequency is Frequency.HOURLY or (frequency is None and timed):
         if instants is not None:
             return instants.tz_convert(zone_named(timezone or _zone_of(instants, clock, notes)))
-        stated = next((z for p, z in _HEADER_ZONES.items() if re.search(p, plain(header))), None)
+        stated = _stated_zone(plain(header), clock, groups)
         if stated is None and timezone is None:
             return clock
         zoned = _localized(clock, groups, observed, stated or timezone or "", notes)
@@ -71,6 +71,35 @@ def dated_index(
         period = "M" if frequency is Frequency.MONTHLY else "Q"
         return clock.to_period(period).to_timestamp().as_unit("us")
     return clock.normalize()
+
+
+def _stated_zone(header: str, clock: pd.DatetimeIndex, groups: np.ndarray) -> str | None:
+    if fixed := re.search(r"(?:utc|gmt) ?([-+](?:0?\d|1[0-2]))(?::00)?(?![\d:])", header):
+        # Some headers give the winter's offset of a clock that repeats and skips an hour.
+        repeats = pd.DataFrame({"group": groups, "clock": clock}).duplicated().any()
+        absent = pd.date_range(clock.min(), clock.max(), freq="h").difference(clock)
+        skips = ((absent.day_of_week == 6) & absent.hour.isin((1, 2, 3))).sum() == len(absent) > 0
+        return None if repeats or skips else f"Etc/GMT{-int(fixed[1]):+d}"
+    return next((zone for mark, zone in _HEADER_ZONES.items() if re.search(mark, header)), None)
+
+
+def counted_hours(stamps: np.ndarray, numbers: np.ndarray, timezone: str | None) -> np.ndarray:
+    """Power markets count a day's hours through a change of the clocks, to 23 or to 25."""
+    if np.isnan(numbers).any():
+        return stamps
+    elapsed = pd.to_timedelta(numbers - 1, unit="h")
+    days = pd.DatetimeIndex(stamps) - elapsed
+    hours = pd.Series(numbers).groupby(days)
+    last, count = hours.transform("max").to_numpy(), hours.transform("nunique").to_numpy()
+    if timezone is None and (last == 25).any():
+        cause = f"{days[last == 25][0]:%Y-%m-%d} has 25 hours, and no time zone is given."
+        raise Ambiguous(cause, "timezone", _ZONE_EXAMPLE)
+    if timezone is None:
+        return stamps
+    midnights = days.tz_localize(zone_named(timezone), ambiguous="NaT", nonexistent="NaT")
+    clock = (midnights + elapsed).tz_localize(None)
+    through = np.isin(last, (23, 25)) & (count == last) & clock.notna()
+    return np.where(through, clock.to_numpy().astype(stamps.dtype), stamps)
 
 
 def hour_starts(

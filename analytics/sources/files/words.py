@@ -40,8 +40,13 @@ dinsdag woensdag donderdag vrijdag zaterdag zondag segunda terca quarta quinta s
 """
 _FILLERS = """
 st nd rd th er re e eme o a de del di of the r p d г года год uhr kl 年 日 년 일 第 ending ended
-beginning commencing starting provisional revised prov prel vorl
+beginning commencing starting provisional revised prov prel vorl dst
 """
+_ORDINALS = """
+first second third fourth erstes zweites drittes viertes premier deuxieme troisieme quatrieme
+primer segundo tercer cuarto primo secondo terzo quarto primeiro segundo terceiro quarto
+"""
+ORDINALS = {word: place % 4 + 1 for place, word in enumerate(_ORDINALS.split())}
 ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 # Hours ahead of UTC. Abbreviations that several zones share are left out.
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
@@ -50,10 +55,10 @@ ZONES |= {"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 # K numbers weeks in one language and quarters or halves in another.
 _MARKERS = {
     "Q": "q qtr qu quarter quartal vj trimestre trim tr k kv kvartal kwartaal kwartal кв квартал "
-    "季度 분기",
+    "c ceyrek negyedev ctvrtleti neljannes trimestrul 季度 분기",
     "W": "w wk week woche semaine semana settimana u uke uge vecka",
     "K": "kw s sem h hj half",
-    "M": "m mm month 月 월",
+    "M": "m mm month 月 月期 월",
     "J": "jj",
     "T": "t",
     "A": "am pm",
@@ -71,7 +76,7 @@ _HEADERS = {
     "hour": "hour hours hr he hourending hourofday stunde heure hora ora uur godzina час",
     "minute": "minute minutes min",
     "date": "date dates datum fecha data dato time timestamp datetime period periode periodo "
-    "perioden zeit zeitraum timeperiod refdate observationdate ds tid дата",
+    "perioden zeit zeitraum timeperiod refdate observationdate yyyymm yyyymmdd ds tid дата",
 }
 _HEADER_ROLES = {word: role for role, words in _HEADERS.items() for word in words.split()}
 

@@ -1,0 +1,123 @@
+"""Several tables in one file: side by side, one below another, or a sheet for each year."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import DeseasonError
+from analytics.sources.files.axis import SEARCHED, Axis
+from analytics.sources.files.cells import Grid, Kind
+from analytics.sources.files.dates import Grain
+
+_MOST_TABLES = 300
+
+
+def side_by_side(axis: Axis) -> list[Grid]:
+    """The tables of a sheet in which each series has its own column of dates."""
+    if axis.wide is not None:
+        return []
+    grid, first = axis.grid, axis.columns[0]
+    dated = np.flatnonzero(axis.dated[1] > Grain.NONE)
+    numeric = grid[dated[:500]].kinds.max(axis=0) >= Kind.WHOLE
+    starts = sorted([first, *axis.other_dates])
+    if len(starts) < 2 or dated[0] == 0:
+        return []
+    headers = grid[dated[0] - 1].strings()
+    # Past the columns that were searched for dates, the same header marks them.
+    starts += [i for i in range(SEARCHED, len(headers)) if headers[i] == headers[first] != ""]
+    ends = [*starts[1:], len(headers)]
+    if not all(numeric[start + 1 : end].any() for start, end in zip(starts, ends, strict=True)):
+        return []
+    alike = {re.sub(r"[\W\d_]+$", "", headers[start]) for start in starts}
+    if len(alike) > 1 and not all(re.search(r"(?i)dat[eu]", header) for header in alike):
+        return []
+    return [grid[:, start:end] for start, end in zip(starts, ends, strict=True)]
+
+
+def stacked(axis: Axis) -> list[tuple[Grid, str]]:
+    """The tables that lie one below another, each with its title.
+
+    A table begins at a header unlike the one before, or at a title after which dates come again.
+    """
+    axis = axis.wide or axis
+    grid, (stamps, grain) = axis.grid, axis.dated
+    rows = np.flatnonzero((grain > Grain.NONE) & axis.with_numbers)
+    gaps = np.flatnonzero(np.diff(rows) > 1)
+    if axis.across or not len(gaps):
+        return []
+    worded = (grain == Grain.NONE) & (grid.kinds == Kind.TEXT).any(axis=1)
+    gaps = gaps[np.diff(np.cumsum(worded)[rows])[gaps] > 0]
+    if len(gaps) > _MOST_TABLES:
+        return []
+    lead = np.arange(max(rows[0] - SEARCHED, 0), rows[0])
+    # For each table: the header that it borrows, its first row, and its title.
+    header, begun = _header(axis, lead, rows[0]), 0
+    tables = [(lead[:0], 0, _title(axis, lead, header))]
+    for gap in gaps.tolist():
+        first, lead = rows[gap + 1], np.arange(rows[gap] + 1, rows[gap + 1])
+        lead = lead[grain[lead] == Grain.NONE]
+        own, earlier = _header(axis, lead, first), rows[begun : gap + 1]
+        title = _title(axis, lead, own)
+        again = ((stamps[earlier] == stamps[first]) & (grain[earlier] == grain[first])).any()
+        if (own.size and grid[own].strings() != grid[header].strings()) or (title and again):
+            tables.append((header[: 0 if own.size else 1], lead[0], title))
+            header, begun = own if own.size else header, gap + 1
+    ends = [*(start for _, start, _ in tables[1:]), len(grain)]
+    return [
+        (grid[np.r_[borrowed, start:end].astype(int)], title)
+        for (borrowed, start, title), end in zip(tables, ends, strict=True)
+        if len(tables) > 1
+    ]
+
+
+def _header(axis: Axis, lead: np.ndarray, first: int) -> np.ndarray:
+    """The last of these rows, if any, that names every number of the row `first`."""
+    numbers = axis.grid[first].kinds >= Kind.WHOLE
+    numbers[axis.columns] = False
+    kinds, corners = axis.grid[lead].kinds[:, numbers], axis.grid[lead, axis.columns[0]].strings()
+    repeated = np.array([corner == axis.header != "" for corner in corners], dtype=bool)
+    return lead[(kinds == Kind.TEXT).all(axis=1) | repeated][-1:]
+
+
+def _title(axis: Axis, lead: np.ndarray, header: np.ndarray) -> str:
+    """The line of words below the header, or else the first one above it."""
+    kinds = axis.grid[lead].kinds
+    lines = lead[(kinds == Kind.TEXT).any(axis=1) & ~axis.with_numbers[lead]]
+    below, above = (lines[lines > header[0]], lines[lines < header[0]]) if header.size else ([], [])
+    for row in [*below, *above] if header.size else lines[::-1]:
+        return " ".join(filter(None, axis.grid[row].strings()))[:120]
+    return ""
+
+
+def follow_in_time(axes: Sequence[Axis]) -> bool:
+    """Whether these sheets each cover a span of their own."""
+    spans = []
+    for axis in axes:
+        stamps = axis.dated[0][axis.with_numbers & (axis.dated[1] > Grain.NONE)]
+        spans.append((stamps.min(), stamps.max()))
+    return all(earlier[1] < later[0] for earlier, later in pairwise(sorted(spans)))
+
+
+def joined(frames: Sequence[pd.DataFrame], titles: Sequence[str]) -> pd.DataFrame:
+    """Series of one name are one series, unless they share a date. Then titles tell them apart."""
+    if len({pd.DatetimeIndex(frame.index).tz for frame in frames}) > 1:
+        raise DeseasonError("The tables of the file are in different time zones. Give --timezone.")
+    pieces: dict[str, list[tuple[pd.Series, str]]] = {}
+    for frame, title in zip(frames, titles, strict=True):
+        for name, values in frame.items():
+            pieces.setdefault(str(name), []).append((values, title))
+    columns = {}
+    for name, found in pieces.items():
+        whole = pd.concat([values.dropna() for values, _ in found])
+        if whole.index.is_unique:
+            columns[name] = whole
+            continue
+        told = len({title for _, title in found}) == len(found)
+        for number, (values, title) in enumerate(found, start=1):
+            numbered = f"{name} ({number})" if number > 1 else name
+            columns[f"{title}: {name}" if told and title else numbered] = values
+    dates = frames[0].index.append([frame.index for frame in frames[1:]]).unique().sort_values()
+    return pd.DataFrame({name: values.reindex(dates) for name, values in columns.items()})
