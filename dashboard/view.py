@@ -13,9 +13,11 @@ from werkzeug.datastructures import FileStorage, MultiDict
 
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
+from analytics.series.frequency import Frequency
 from analytics.workspace.catalogue import Entry
 from analytics.workspace.facade import UnknownIndicator, Workspace
 from analytics.workspace.jobs import Job
+from analytics.workspace.releases import as_released
 from dashboard import settings
 
 # Dash components, text, None, or lists of these.
@@ -64,7 +66,8 @@ class View:
     def entry(self) -> Entry:
         if self.id is None:
             raise UnknownIndicator("This page needs an indicator. Pick one from the list.")
-        return self.lookup(self.id)
+        entry, release = self.lookup(self.id), self.query.get("release")
+        return as_released(self.workspace, entry, release) if release else entry
 
     def lookup(self, id: str) -> Entry:
         """Any indicator that this visitor may see."""
@@ -82,6 +85,17 @@ class View:
 
     def adjustment(self, **overrides: Any) -> Adjustment:
         return self.job(**overrides).result()
+
+    def observations(self) -> pd.Series:
+        """The raw series. That of a release outlives its file or provider."""
+        if self.query.get("release"):
+            return self.adjustment().history["original"]
+        return self.workspace.series(self.entry)
+
+    def frequency(self) -> Frequency:
+        if self.query.get("release"):
+            return self.adjustment().frequency
+        return self.workspace.frequency(self.entry)
 
     def option(self, name: str, choices: Iterable[str], default: str | None = None) -> str:
         """One of the choices. Anything else, as from an old link, gives the default or first."""

@@ -17,7 +17,7 @@ from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency, infer_frequency
-from analytics.workspace import indicators
+from analytics.workspace import indicators, releases
 from analytics.workspace.cache import MEGABYTE, Cache, Memory
 from analytics.workspace.catalogue import Catalogue, Entry, bundled_catalogue, file_stamp
 from analytics.workspace.jobs import Job, Jobs
@@ -144,12 +144,11 @@ class Workspace:
 
         `variant` picks among an indicator's results: a `route`, a `release`, a date `as_of`.
         """
-        if release := (variant or {}).get("release"):
-            from analytics.workspace.releases import released
-
-            return released(self, entry, release, overrides or {})
+        chosen = {name: value for name, value in (variant or {}).items() if value}
+        if release := chosen.pop("release", None):
+            return releases.released(self, entry, release, {**(overrides or {}), **chosen})
         origin = _origin(entry.section)
-        return origin.adjustment(self, entry, overrides or {}, variant or {}, background)
+        return origin.adjustment(self, entry, overrides or {}, chosen, background)
 
     def warm(self) -> None:
         """Queue the adjustment and verdict of every listed indicator."""

@@ -6,7 +6,8 @@ from typing import Any
 
 from dash import dcc, html
 
-from dashboard.components.states import guarded
+from dashboard import settings
+from dashboard.components.states import guarded, notice
 from dashboard.components.text import attributes
 from dashboard.view import Content, View
 
@@ -102,6 +103,14 @@ def fold(
     head = button(label, {"open": toggled(opened, name)}, "fold-head", aria_expanded=is_open)
     body = html.Div(guarded(view, render), className="fold-body") if is_open else None
     return html.Section([html.H2(head), body], className="fold", key=name)
+
+
+def other_settings(view: View, besides: str = "") -> Content:
+    """Warns of settings in the address, which would be easy to overlook in a link."""
+    if not any(view.query.get(name) for name in settings.NAMES if name != besides):
+        return None
+    back = button("Back to the published settings", dict.fromkeys(settings.NAMES), "quiet")
+    return notice(["These figures use other settings than the published ones.", back], "warning")
 
 
 def toggled(items: list[str], item: str) -> str | None:

@@ -8,12 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analytics.series.frequency import Frequency
+from analytics.workspace import releases
 from analytics.workspace.facade import Workspace
 from dashboard import formats, frame
 from dashboard.figures.timeline import MAX_POINTS, extremes
 from dashboard.pages.series.display import measures_for, periods_for
 from dashboard.view import View, Visitor
 from tests.dashboard.client import text_of
+from tests.workspace.samples import catalogue_in, weekly
 
 GRIDS = {
     "hourly": pd.date_range("2021-09-01", "2021-11-15 13:00", freq="h", tz="Europe/Berlin"),
@@ -101,6 +103,31 @@ def test_a_span_without_data_keeps_the_controls_that_mend_it(workspace):
     _, text = show(workspace, "weekly", **{"from": "2030-01-01"})
     assert "no data in that span" in text
     assert "Show all dates" in text
+
+
+def test_a_release_keeps_its_figures_and_labels_when_its_file_is_gone(tmp_path):
+    own = Workspace(catalogue_in(tmp_path, units="trips"))
+    entry = own.entry("rides")
+    made = releases.release(own, entry, own.adjustment(entry).result())
+    query = {"release": made.id, "open": "about,settings"}
+    before = show(own, "rides", **query)[1]
+    catalogue_in(tmp_path, title="Renamed", units="thousands")
+    (tmp_path / "rides.csv").unlink()
+    view, after = show(own, "rides", **query)
+    assert (after, view.problems) == (before, [])
+    assert "is frozen" in show(own, "rides", release=made.id, as_of="2020-01-01")[1]
+
+
+def test_an_aggregate_is_drawn_by_either_route_or_both(tmp_path):
+    pd.DataFrame({"a": weekly(1), "b": weekly(2) ** 2 / 50}).to_csv(tmp_path / "parts.csv")
+    total = {"file": "parts.csv", "components": ["a", "b"], "method": "airline"}
+    (tmp_path / "catalogue.toml").write_text(tomli_w.dumps({"aggregates": {"total": total}}))
+    own = Workspace(tmp_path)
+    views = {way: show(own, "total", route=way) for way in ("direct", "indirect", "both")}
+    tables = {way: view.downloads["series"].table for way, (view, _) in views.items()}
+    assert tables["both"]["adjusted"].equals(tables["direct"]["adjusted"])
+    assert tables["both"]["indirect"].equals(tables["indirect"]["adjusted"])
+    assert ["Unusual events" in text for _, text in views.values()] == [True, False, True]
 
 
 def test_a_draft_is_previewed_and_changes_nothing_else(workspace):

@@ -99,8 +99,8 @@ def outliers(view: View) -> Content:
 
 
 def about(view: View) -> Content:
-    entry, frequency = view.entry, view.workspace.frequency(view.entry)
-    dates = view.workspace.series(entry).dropna().index
+    entry, frequency = view.entry, view.frequency()
+    dates = view.observations().dropna().index
     span = " to ".join(formats.period(date, frequency) for date in (dates[0], dates[-1]))
     pairs = [
         ("What it measures", entry.description),

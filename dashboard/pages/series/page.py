@@ -5,9 +5,9 @@ from dash import html
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
 from analytics.workspace.jobs import Pending
-from dashboard import formats, settings
+from dashboard import formats
 from dashboard.components import why
-from dashboard.components.controls import button, fold
+from dashboard.components.controls import fold, other_settings
 from dashboard.components.states import guarded, notice, problem, waiting
 from dashboard.pages import composite
 from dashboard.pages.series import details, panel
@@ -21,7 +21,7 @@ def render(view: View) -> Content:
     if view.entry.section == "composites":
         return composite.render(view)
     # Without data there is nothing to show; without a result there is still the raw series.
-    frequency = view.workspace.frequency(view.entry)
+    frequency = view.frequency()
     result: Adjustment | None = None
     try:
         result = view.adjustment()
@@ -31,20 +31,13 @@ def render(view: View) -> Content:
     except DeseasonError as error:
         top = problem(view, error)
     return [
-        html.Div(_other_settings(view)),
+        # The method has its own buttons on this page.
+        html.Div(other_settings(view, besides="method")),
         html.Div(top, className="opening"),
         html.Div(guarded(view, lambda view: main_chart(view, result, frequency))),
         html.Div(_notes(result)),
         html.Div(_folds(view, result)),
     ]
-
-
-def _other_settings(view: View) -> Content:
-    """The method has its own buttons. Any other change would be easy to overlook in a link."""
-    if not any(view.query.get(name) for name in settings.NAMES if name != "method"):
-        return None
-    back = button("Back to the published settings", dict.fromkeys(settings.NAMES), "quiet")
-    return notice(["These figures use other settings than the published ones.", back], "warning")
 
 
 def _notes(result: Adjustment | None) -> Content:

@@ -32,7 +32,7 @@ _NEW_OUTLIER = ("new_date", "new_kind")
 def render(view: View) -> Content:
     if view.query.get("release"):
         return [aside("A release keeps the settings that it was made with."), _export(view)]
-    draft, frequency = _draft(view), view.workspace.frequency(view.entry)
+    draft, frequency = _draft(view), view.frequency()
     try:
         spec = view.workspace.spec(view.entry, draft.overrides)
     except DeseasonError:
