@@ -7,6 +7,8 @@ Tuzi. Taken from raw data and applied to adjusted components, these are the pape
 Taken from the adjusted components themselves, they unchain, aggregate and chain again.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -69,12 +71,17 @@ def modified_weights(levels: pd.DataFrame, shares: pd.DataFrame, first: float) -
 
 def per_period(weights: pd.DataFrame, dates: pd.Index) -> pd.DataFrame:
     """A row of weights for each date. The nearest year stands in for one that has none."""
-    years = np.clip(pd.DatetimeIndex(dates).year, weights.index[0], weights.index[-1])
-    return weights.loc[years].set_axis(dates)
+    return pd.DataFrame(_rows(weights, dates), dates, weights.columns)
 
 
-def weighted_sum(weights: pd.DataFrame, values: pd.DataFrame) -> pd.Series:
+def weighted_sum(weights: pd.DataFrame, values: Mapping[str, pd.Series]) -> pd.Series:
     """Missing wherever a component that has any weight is."""
-    rows = per_period(weights, values.index).to_numpy()
-    terms = np.where(rows != 0, rows * values[weights.columns].to_numpy(), 0.0)
-    return pd.Series(terms.sum(axis=1), values.index)
+    parts = [values[name] for name in weights.columns]
+    rows = _rows(weights, parts[0].index)
+    terms = np.where(rows != 0, rows * np.column_stack([part.to_numpy() for part in parts]), 0.0)
+    return pd.Series(terms.sum(axis=1), parts[0].index)
+
+
+def _rows(weights: pd.DataFrame, dates: pd.Index) -> np.ndarray:
+    places = np.searchsorted(weights.index.to_numpy(), pd.DatetimeIndex(dates).year.to_numpy())
+    return weights.to_numpy()[np.minimum(places, len(weights) - 1)]

@@ -216,18 +216,17 @@ def _incoherence(
     system: System, name: str, parts: Sequence[str], own: pd.DataFrame, adjusted: pd.DataFrame
 ) -> dict[str, dict[str, float]] | None:
     """Percent of periods. None where the total need not grow within its components' range."""
-    used = [name, *parts]
-    lowest = min(own[used].min(axis=None), adjusted[used].min(axis=None))
-    if lowest <= 0 or (system.multipliers[name] < 0).any(axis=None):
+    tables = [values[[name, *parts]] for values in (own, adjusted)]
+    if np.min(tables) <= 0 or system.multipliers[name].to_numpy().min() < 0:
         return None
     return {
         route: {
             f"{decimals}_decimals": float(
-                100 * measures.incoherent(values[name], values[list(parts)], decimals).mean()
+                100 * measures.incoherent(values[name], values.iloc[:, 1:], decimals).mean()
             )
             for decimals in measures.DECIMALS
         }
-        for route, values in zip(ROUTES, (own, adjusted), strict=True)
+        for route, values in zip(ROUTES, tables, strict=True)
     }
 
 

@@ -37,11 +37,12 @@ def opposite_signs(direct: pd.Series, indirect: pd.Series) -> pd.Series:
 
 def incoherent(total: pd.Series, components: pd.DataFrame, decimals: int) -> pd.Series:
     """Whether the total's growth lies outside its components' range, with rates so rounded."""
-    own, theirs = growth(total, True), growth(components, True)
-    low, high = theirs.min(axis=1), theirs.max(axis=1)
+    levels = np.column_stack([total, components])
+    rates = 100 * (levels[1:] / levels[:-1] - 1)
+    own, low, high = rates[:, 0], rates[:, 1:].min(axis=1), rates[:, 1:].max(axis=1)
     under = (own.round(decimals) < low.round(decimals)) & (own < low - TINY)
     over = (own.round(decimals) > high.round(decimals)) & (own > high + TINY)
-    return (under | over).iloc[1:]
+    return pd.Series(under | over, total.index[1:])
 
 
 def henderson(terms: int) -> np.ndarray:

@@ -72,7 +72,7 @@ def summarize(system: System, replays: Mapping[str, pd.DataFrame], percent: bool
     routes: dict[str, list[pd.Series]] = {"direct": [], "indirect": []}
     for length in lengths:
         then = replace(system, raw=system.raw.iloc[:length])
-        values = gathered(then, {n: replays[n][length] for n in (*system.leaves, system.root)})
+        values = gathered(then, {name: runs[length] for name, runs in replays.items()})
         routes["direct"].append(values[system.root])
         routes["indirect"].append(then.combine(values)[system.root])
     rows = np.arange(lengths[0] - step, lengths[-1])

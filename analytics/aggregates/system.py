@@ -97,13 +97,13 @@ class System:
         values, used = {name: leaves[name] for name in self.leaves}, {}
         for name in self.totals:
             node, weights = self.nodes[name], self.multipliers[name]
-            parts = pd.DataFrame({each: values[each] for each in node.components})
             if node.chain != "none" and (linking or self.linking) == "unchain":
+                parts = pd.DataFrame({each: values[each] for each in node.components})
                 levels = chaining.link_levels(parts[: len(self.raw)], self.frequency, node.chain)
                 levels = levels.loc[weights.index[0] :]
                 first = float(weights.iloc[0] @ levels.iloc[0])
                 weights = chaining.modified_weights(levels, self.shares[name], first)
-            values[name], used[name] = chaining.weighted_sum(weights, parts), weights
+            values[name], used[name] = chaining.weighted_sum(weights, values), weights
         return pd.DataFrame(values), used
 
     def leaf_multipliers(self) -> pd.DataFrame:
@@ -158,7 +158,8 @@ def build(
                 # Weights from the year before cannot exist for the first: it takes the second's.
                 levels = levels.iloc[1:]
                 shares[name] = by_year(name, nodes, list(levels.index), titles)
-            weights = chaining.modified_weights(levels, shares[name], 100.0)
+            first = float(shares[name].iloc[0].abs() @ levels.iloc[0])
+            weights = chaining.modified_weights(levels, shares[name], first)
         if node.weights_date:
             weights = _price_updated(weights, parts, published.get(name), node, frequency)
         elif node.chain != "none":
@@ -167,6 +168,11 @@ def build(
     table = _between(pd.DataFrame(raw), spec.start, spec.end)
     if table[ROOT].count() == 0:
         raise DeseasonError("The total has no value from that start to that end. Widen the span.")
+    if nodes[ROOT].chain != "none" and not (base_year or ROOT in published):
+        cut.append(
+            "No base year or published total sets the level of the index, so it starts at the "
+            "weighted mean of its components. Its growth does not depend on that."
+        )
     published = {name: values.reindex(table.index) for name, values in published.items()}
     return System(
         ROOT,
@@ -216,7 +222,7 @@ def _base_year(leaves: pd.DataFrame, frequency: Frequency, given: int | None) ->
 def _level(
     weights: pd.DataFrame, parts: pd.DataFrame, published: pd.Series | None, year: int | None
 ) -> float:
-    """The scale that meets the published total, or 100, in the base year or else the first."""
+    """The scale that meets the published total in the base year or the first, or else 100."""
     index = chaining.weighted_sum(weights, parts)
     years = pd.DatetimeIndex(index.index).year
     if published is not None and (both := (published.notna() & index.notna()).to_numpy()).any():

@@ -143,15 +143,16 @@ def _system(
         else:
             data[name or ""] = table_of(workspace, source.entry)[source.column] * source.entry.scale
     spec = workspace.spec(entry, {k: v for k, v in overrides.items() if k in _SPAN})
-    arguments: dict[str, Any] = {
-        "titles": structure.titles,
-        "spec": spec,
-        "linking": definition.linking,
-        "base_year": definition.base_year,
-        "notes": structure.notes,
-    }
-    key = ("system", fingerprint([data, structure.nodes, arguments]))
+    key = ("system", structure.key, fingerprint([data, spec]))
     if (system := workspace.memory.get(key)) is None:
-        system = build(data, structure.nodes, **arguments)
+        system = build(
+            data,
+            structure.nodes,
+            titles=structure.titles,
+            spec=spec,
+            linking=definition.linking,
+            base_year=definition.base_year,
+            notes=structure.notes,
+        )
         workspace.memory.put(key, system, 16 * system.raw.size)
     return system

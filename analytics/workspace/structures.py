@@ -3,6 +3,8 @@
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -14,7 +16,8 @@ from analytics.aggregates.structure import ROOT, Chain, Linking, Node, Weights
 from analytics.aggregates.weights import as_weights
 from analytics.errors import DeseasonError
 from analytics.workspace import indicators, uploads
-from analytics.workspace.catalogue import Entry, validated
+from analytics.workspace.catalogue import Entry, file_stamp, validated
+from analytics.workspace.codec import fingerprint
 
 if TYPE_CHECKING:
     from analytics.workspace.facade import Workspace
@@ -61,6 +64,11 @@ class Structure:
     owners: dict[str, Entry] = field(default_factory=dict)
     settings: dict[str, dict[str, Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    files: dict[Path, tuple[int, int] | None] = field(default_factory=dict)
+
+    @cached_property
+    def key(self) -> str:
+        return fingerprint([self.definition, self.nodes, self.titles, self.notes])
 
 
 def entry_of(id: str, table: Mapping[str, Any]) -> Entry:
@@ -84,10 +92,17 @@ def table_of(workspace: "Workspace", entry: Entry) -> pd.DataFrame:
 
 
 def structure_of(workspace: "Workspace", entry: Entry) -> Structure:
+    """Kept until the catalogue, its data or a file of weights changes."""
+    key = ("structure", entry.model_dump_json(), workspace.stamp())
+    found = workspace.memory.get(key)
+    if found and all(file_stamp(path) == stamp for path, stamp in found.files.items()):
+        return found
     if entry.options.get("uploaded"):
-        return _uploaded(table_of(workspace, entry), entry)
-    found = Structure(_definition(workspace, entry))
-    _add(found, workspace, entry, (entry.id,))
+        found = _uploaded(table_of(workspace, entry), entry)
+    else:
+        found = Structure(_definition(workspace, entry))
+        _add(found, workspace, entry, (entry.id,))
+    workspace.memory.put(key, found, 4000 * len(found.owners))
     return found
 
 
@@ -122,7 +137,6 @@ def _add(found: Structure, workspace: "Workspace", entry: Entry, path: tuple[str
         where = f"aggregates.{entry.id}.parts.{name}"
         own = found.settings[prefix + name] = {k: table[k] for k in table if k in Spec.model_fields}
         parts[name] = validated(Part, {k: v for k, v in table.items() if k not in own}, where)
-        found.titles[prefix + name] = parts[name].title
         if not parts[name].components and name not in columns:
             raise DeseasonError(
                 f"[{where}] in the catalogue is not a column of the file, and has no components. "
@@ -134,6 +148,7 @@ def _add(found: Structure, workspace: "Workspace", entry: Entry, path: tuple[str
     def resolved(name: str, as_total: bool = False) -> str:
         if name in columns or (name in groups and not as_total):
             found.owners[prefix + name] = entry
+            found.titles[prefix + name] = (name in parts and parts[name].title) or name
             if name in columns:
                 found.inputs[prefix + name] = Input(entry, name)
             return prefix + name
@@ -154,6 +169,9 @@ def _add(found: Structure, workspace: "Workspace", entry: Entry, path: tuple[str
     for name, part in (groups | {ROOT: definition}).items():
         # A group follows the aggregate's weights and chain, unless it has weights of its own.
         above = definition if part.weights is None else part
+        if isinstance(above.weights, str):
+            file = workspace.catalogue.locate(above.weights)
+            found.files[file] = file_stamp(file)
         names, signs = structure.signed(part.components, known)
         total = part.total or (name if name in columns else None)
         found.nodes[prefix + name if name else root] = Node(

@@ -105,8 +105,7 @@ def models(shown: Shown) -> Content:
             "Each series' ",
             term("airline"),
             " model implies an IMA(2,2) model of its adjusted series. The indirect model is that "
-            "of their weighted sum. The more the components' thetas differ, the more they gain "
-            "from being adjusted apart.",
+            "of their weighted sum. Two series of one model can still differ period by period.",
         ),
         table("Models of the distance test", head, rows, (1, 2, 3, 4)),
     ]

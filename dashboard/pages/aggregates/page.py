@@ -9,7 +9,7 @@ from analytics.workspace import aggregates, uploads
 from dashboard import formats, settings
 from dashboard.components.controls import button, fold, select, toolbar
 from dashboard.components.states import guarded, notice
-from dashboard.components.text import columns, figures, lead, term
+from dashboard.components.text import aside, columns, figures, lead, term
 from dashboard.pages.aggregates import definition, evidence, routes, tree, variants
 from dashboard.pages.aggregates.shown import Shown
 from dashboard.view import Content, Page, View
@@ -74,9 +74,9 @@ def _opening(shown: Shown) -> Content:
         lead(
             f"With data to {shown.last}, publish the ",
             html.Strong(f"{advice.route} adjustment"),
-            f", because {advice.because}. ",
-            html.Span(" ".join(advice.reasons), className="aside"),
+            f", because {advice.because}.".replace("p = ", "p\u00a0=\u00a0"),
         ),
+        aside(" ".join(advice.reasons)),
         figures(
             (term("direct", "Direct"), shown.size(latest["direct"], "%", True), since),
             (term("indirect", "Indirect"), shown.size(latest["indirect"], "%", True), since),

@@ -1,0 +1,112 @@
+"""The page, drawn without a browser."""
+
+import io
+
+import numpy as np
+import pytest
+from werkzeug.datastructures import FileStorage, MultiDict
+
+from analytics import DeseasonError
+from analytics.workspace import uploads
+from analytics.workspace.facade import Workspace
+from dashboard import frame
+from dashboard.pages.aggregates import PAGE
+from dashboard.view import Submission, View, Visitor
+from tests.aggregates.simulated import seasonal_frame, yearly_weights
+from tests.dashboard.client import text_of
+
+FOLDS = "reconciled,opposite,revisions,calendar,gap,linkings,models,definition"
+
+
+@pytest.fixture
+def view(folder):
+    with Workspace(folder) as workspace:
+        yield lambda id, page="aggregates", **query: View(
+            workspace, Visitor("visitor", editor=False), page, id, query
+        )
+
+
+def drawn(view):
+    text = text_of(frame.draw(view))
+    assert not view.problems
+    return text
+
+
+def upload(view, data, **table):
+    table |= {"title": "Mine", "options": {"uploaded": True, "total": None}}
+    return uploads.keep(view(None).workspace, "visitor", data, table, "aggregates").id
+
+
+@pytest.mark.parametrize("query", [{}, {"part": "g", "show": "period", "benchmark": "1"}])
+def test_every_part_is_drawn_and_can_be_downloaded(view, query):
+    shown = view("index", open=FOLDS, **query)
+    text = drawn(shown)
+    assert "With data to Q4 2015, publish the " in text and "Revision of growth" in text
+    charts = {"routes", "discrepancy", "distance", "contributions", "tree", "reconciled"}
+    assert charts | {"revisions", "calendar", "linkings"} <= set(shown.downloads)
+    assert ("gap" in shown.downloads) == (not query)
+
+
+@pytest.mark.parametrize(
+    ("route", "columns"),
+    [
+        ("direct", ["direct"]),
+        ("indirect", ["indirect"]),
+        ("", ["direct", "indirect", "discrepancy"]),
+    ],
+)
+def test_the_toggle_chooses_what_is_shown(view, route, columns):
+    drawn(shown := view("all", route=route))
+    assert list(shown.downloads["routes"].table) == ["original", *columns]
+
+
+@pytest.mark.parametrize("page", ["series", "diagnostics", "releases"])
+@pytest.mark.parametrize("route", ["indirect", "both"])
+def test_the_other_tabs_take_either_route(view, page, route):
+    assert "Everything" in drawn(view("all", page, route=route))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        seasonal_frame("ab", n=14),
+        seasonal_frame("ab") - 300,
+        seasonal_frame("ab").assign(b=0.0),
+        seasonal_frame("ab") * 0 + 5,
+        seasonal_frame("ab", n=24 * 30, freq="h", period=24).tz_localize("Asia/Kolkata"),
+    ],
+    ids=["short", "negative", "empty part", "flat", "hourly"],
+)
+def test_awkward_uploads(view, data):
+    shown = view(upload(view, data), open=FOLDS.replace("revisions,", ""), spread="variance")
+    assert "publish the " in drawn(shown)
+    assert np.isfinite(shown.downloads["all-reconciled"].table).all(axis=None)
+
+
+def test_an_upload_gets_groups_weights_and_a_chain(view):
+    data = seasonal_frame()
+    id, weights = upload(view, data, method="airline"), yearly_weights(data)
+
+    def act(name, id, files=None, **fields):
+        sent = Submission(MultiDict(fields), MultiDict(files))
+        return PAGE.actions[name].run(view(id), sent).goto.split("/")[-1].partition("?")[0]
+
+    def file(table):
+        return {"file": FileStorage(io.BytesIO(table.to_csv(index_label="date").encode()))}
+
+    with pytest.raises(DeseasonError, match="The weight of c is missing"):
+        act("weigh_total", id, file(weights[["a", "b"]]))
+    id = act("weigh_total", id, file(weights))
+    id = act("define_total", id, groups="first = a, b", chain="december")
+    drawn(shown := view(id, open=FOLDS))
+    assert shown.downloads["tree"].table["title"].tolist() == ["Mine", "first", "a", "b", "c"]
+    total = shown.workspace.series(shown.entry)
+    growth = data.loc["2015-04-01"] / data.loc["2014-10-01"] @ weights.loc[2015]
+    assert total["2015-04-01"] / total["2014-10-01"] == pytest.approx(
+        growth / weights.loc[2015].sum()
+    )
+
+    saved = view(uploads.save(shown.workspace, shown.entry, {}))
+    assert saved.workspace.series(saved.entry).tolist() == total.tolist()
+    with pytest.raises(DeseasonError, match="Only a total that you uploaded"):
+        act("weigh_total", saved.id, remove="1")
