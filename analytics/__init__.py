@@ -9,9 +9,13 @@ if TYPE_CHECKING:
     from analytics.adjustment.result import Adjustment
     from analytics.adjustment.run import adjust
     from analytics.adjustment.spec import Spec
+    from analytics.aggregates.comparison import Comparison
+    from analytics.aggregates.run import compare
     from analytics.diagnostics.periodicity import periodic_analysis
     from analytics.diagnostics.stability import revision_history, sliding_spans
     from analytics.diagnostics.verdict import Diagnosis, diagnose
+    from analytics.inflation.analysis import measure_inflation
+    from analytics.inflation.weighting import price_basket
     from analytics.sources.read import read_series
 
 __version__ = "0.1.0"
@@ -19,11 +23,15 @@ __version__ = "0.1.0"
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {
     "Adjustment": "analytics.adjustment.result",
+    "Comparison": "analytics.aggregates.comparison",
     "Diagnosis": "analytics.diagnostics.verdict",
     "Spec": "analytics.adjustment.spec",
     "adjust": "analytics.adjustment.run",
+    "compare": "analytics.aggregates.run",
     "diagnose": "analytics.diagnostics.verdict",
+    "measure_inflation": "analytics.inflation.analysis",
     "periodic_analysis": "analytics.diagnostics.periodicity",
+    "price_basket": "analytics.inflation.weighting",
     "read_series": "analytics.sources.read",
     "revision_history": "analytics.diagnostics.stability",
     "sliding_spans": "analytics.diagnostics.stability",
@@ -31,12 +39,16 @@ _HOMES = {
 
 __all__ = [
     "Adjustment",
+    "Comparison",
     "DeseasonError",
     "Diagnosis",
     "Spec",
     "adjust",
+    "compare",
     "diagnose",
+    "measure_inflation",
     "periodic_analysis",
+    "price_basket",
     "read_series",
     "revision_history",
     "sliding_spans",

@@ -28,7 +28,7 @@ def estimate(problem: Problem) -> Estimate:
     if problem.by_day:
         # A hundred candidates under a year of lags are slow; harmonics choose as well.
         quick = Airline(tuple(period for cycle, period in periods.items() if cycle == "week"))
-        nuisance = dsa.annual_nuisance(problem, problem.dates[:n])
+        nuisance = dsa.stand_ins(problem, problem.dates[:n])
         chosen = select(problem, y, quick, nuisance, dsa.CRITICAL_VALUE)
         if np.isnan(y).any():
             # That model also fills gaps, where the exact filter would lose its precision.
@@ -71,7 +71,7 @@ def _hourly(problem: Problem) -> Estimate:
             rest = rest - short.seasonal[cycle][:n]
     longer = tuple(cycle for cycle in problem.cycles if cycle in ("month", "year"))
     daily = problem.daily_means(np.where(np.isnan(problem.y), np.nan, rest), longer)
-    result = estimate(daily).by_hour()
+    result = (dsa.too_few_days(daily) or estimate(daily)).by_hour()
     assert result.standard_error is not None and short.standard_error is not None
     return replace(
         result,

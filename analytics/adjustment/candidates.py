@@ -7,6 +7,7 @@ import pandas as pd
 
 from analytics.adjustment.problem import Problem
 from analytics.calendars import terms
+from analytics.calendars.cycles import month_slots
 from analytics.calendars.terms import Term
 from analytics.errors import DeseasonError
 from analytics.kernels.compiler import Array
@@ -48,18 +49,23 @@ def recurring_dates(problem: Problem, critical: float = 4.5) -> list[float]:
     if days.calendar.has_christmas:
         known |= (days.from_christmas >= -4) & (days.from_christmas <= 12)
     spikes = local_departures(problem)
+    if "month" in problem.cycles:
+        slots = month_slots(problem.dates[: problem.n], problem.weekdays)[0]
+        spikes = spikes - pd.Series(spikes).groupby(slots).transform("median").to_numpy()
     usable = np.isfinite(spikes) & ~known[rows] & days.working[rows]
     if not usable.any():
         return []
-    dates = pd.Series(spikes[usable]).groupby(days.day_of_year[rows][usable])
-    size, count = dates.median(), dates.count()
-    same_way = np.sign(spikes[usable]) == np.sign(dates.transform("median"))
-    agreement = same_way.groupby(days.day_of_year[rows][usable]).mean()
-    smallest = pd.Series(np.abs(spikes[usable])).groupby(days.day_of_year[rows][usable]).min()
-    # The median of two is their mean, which one shock could carry.
-    size = size.abs().where(count > 2, smallest)
-    t = size * np.sqrt(count) / (1.25 * robust_scale(spikes[usable]))
-    chosen = t[(t > critical) & (count >= 2) & (agreement >= 0.75)].nlargest(_MOST_DATES)
+    values, dates = pd.Series(spikes[usable]), days.day_of_year[rows][usable]
+    same_way = np.sign(values) == np.sign(values.groupby(dates).transform("median"))
+    # Each date's largest value is left out, so that one shock cannot make it recur.
+    largest = values.abs().groupby(dates).idxmax()
+    others = values.mask(values.index.isin(largest)).groupby(dates)
+    t = (
+        others.median().abs()
+        * np.sqrt(others.count() + 0.5)
+        / (1.25 * robust_scale(spikes[usable]))
+    )
+    chosen = t[(t > critical) & (same_way.groupby(dates).mean() >= 0.75)].nlargest(_MOST_DATES)
     return sorted(chosen.index)
 
 

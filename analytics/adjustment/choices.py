@@ -5,7 +5,7 @@ residuals are pulled in (Huber), so that a shock neither hides a cycle nor feign
 """
 
 from dataclasses import replace
-from typing import Final, Literal
+from typing import Literal
 
 import numpy as np
 from scipy.special import fdtrc
@@ -28,8 +28,7 @@ _LEVELS: dict[str, float] = {"day": 1e-3, "week": 1e-3, "month": 1e-5, "year": 0
 _SMALLEST_MONTH = 0.04
 # Dividing by a factor this small would blow up the noise of quiet periods.
 _SMALLEST_FACTOR = 1 / 3
-_START: Final = "start"
-_END: Final = "end"
+_ENDS: tuple[Literal["start", "end"], ...] = ("start", "end")
 
 
 def possible_cycles(problem: Problem) -> tuple[Cycle, ...]:
@@ -138,7 +137,7 @@ def prefers_logs(problem: Problem, possible: tuple[Cycle, ...]) -> bool:
 def week_label(problem: Problem) -> Literal["start", "end"]:
     """Which end of the week its date names: by custom, unless holidays clearly say otherwise."""
     starts = problem.dates[0].day_of_week in (0, 6)
-    custom, other = (_START, _END) if starts else (_END, _START)
+    custom, other = _ENDS if starts else _ENDS[::-1]
     public = tuple(h for h in problem.calendar.holidays if h.role in ("public", "customary"))
     # Only a Sunday or a Monday is in common use at both ends.
     if not starts or not public or not problem.cycles or problem.spec.effects == ():

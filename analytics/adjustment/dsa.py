@@ -12,7 +12,7 @@ import pandas as pd
 from analytics.adjustment import loess_cycles
 from analytics.adjustment.problem import Estimate, Problem
 from analytics.adjustment.regression import regress, select
-from analytics.calendars.cycles import annual_harmonics
+from analytics.calendars.cycles import annual_harmonics, month_slots
 from analytics.kernels.compiler import Array
 from analytics.models.arima import Orders
 from analytics.models.regarima import Regression, best_orders
@@ -21,19 +21,26 @@ from analytics.series.grid import extend
 
 # Daily errors have heavy tails, so the normal distribution's value would flag far too many.
 CRITICAL_VALUE = 7.0
+_FEWEST_DAYS = 10
 _WINDOWS: dict[Cycle, int] = {"day": 53, "week": 53, "month": 53, "year": 13}
 
 
 def estimate(problem: Problem) -> Estimate:
     hourly, n = problem.frequency is Frequency.HOURLY, problem.n
-    windows = {cycle: _WINDOWS[cycle] for cycle in problem.cycles} | problem.spec.windows
-    seasonal = _short_cycles(problem, windows)
+    # Holidays say nothing about ordinary weekdays.
+    ordinary = np.where(problem.days.off[problem.days.rows[:n]] > 0.5, np.nan, problem.y)
+    windows = {cycle: _WINDOWS[cycle] for cycle in problem.cycles}
+    if "week" in windows:
+        week = int(problem.periods["week"])
+        windows["week"] = loess_cycles.best_window(ordinary, week, windows["week"])
+    windows |= problem.spec.windows
+    seasonal = _short_cycles(problem, ordinary, windows)
     rest = problem.y - sum(values[:n] for values in seasonal.values())
 
     if hourly:
         longer = tuple(cycle for cycle in problem.cycles if cycle in ("month", "year"))
         daily = problem.daily_means(rest, longer)
-        result = calendar_step(daily, daily.y)[1].by_hour()
+        result = (too_few_days(daily) or calendar_step(daily, daily.y)[1]).by_hour()
         rest = rest - result.calendar[:n] - result.transitory - result.shifts
         dates = problem.dates
     else:
@@ -56,8 +63,8 @@ def estimate(problem: Problem) -> Estimate:
 
 
 def calendar_step(problem: Problem, y: Array) -> tuple[Regression, Estimate]:
-    """Step II: ARIMA errors, with sines and cosines standing in for the annual cycle."""
-    spec, nuisance = problem.spec, annual_nuisance(problem, problem.dates[: problem.n])
+    """Step II: ARIMA errors, with fixed patterns standing in for the longer cycles."""
+    spec, nuisance = problem.spec, stand_ins(problem, problem.dates[: problem.n])
     family = Orders(1, 1, 1) if spec.order is None else Orders(*spec.order)
     if family.d == 0:
         nuisance = np.vstack((nuisance, np.ones(problem.n)))
@@ -70,14 +77,30 @@ def calendar_step(problem: Problem, y: Array) -> tuple[Regression, Estimate]:
     return model, result
 
 
-def annual_nuisance(problem: Problem, dates: pd.DatetimeIndex) -> Array:
-    count = problem.spec.harmonics if "year" in problem.cycles else 0
-    return annual_harmonics(dates, count) if count else np.zeros((0, len(dates)))
+def stand_ins(problem: Problem, dates: pd.DatetimeIndex) -> Array:
+    """Regressors for the month and the year, lest their peaks be taken for outliers."""
+    rows = [np.zeros((0, len(dates)))]
+    if "year" in problem.cycles and problem.spec.harmonics:
+        rows.append(annual_harmonics(dates, problem.spec.harmonics))
+    if "month" in problem.cycles:
+        slots, size = month_slots(dates, problem.weekdays)
+        rows.append(1.0 * (slots == np.arange(1, size)[:, None]))
+    return np.vstack(rows)
+
+
+def too_few_days(daily: Problem) -> Estimate | None:
+    """The answer for daily means that are too few for a regression, if they are."""
+    if np.isfinite(daily.y).sum() >= _FEWEST_DAYS or daily.user:
+        return None
+    note = f"With fewer than {_FEWEST_DAYS} whole days, holidays and outliers are not estimated."
+    settings = {"effects": (), "outliers": "none", "add_outliers": ()}
+    nothing = Estimate.nothing(daily)
+    return replace(nothing, standard_error=np.zeros(daily.n), notes=[note], settings=settings)
 
 
 def _forecast(problem: Problem, model: Regression, y: Array, dates: pd.DatetimeIndex) -> Array:
     """The series free of calendar effects and outliers, carried on over these dates."""
-    future = annual_nuisance(problem, dates)
+    future = stand_ins(problem, dates)
     if model.filter.lost == 0:
         future = np.vstack((future, np.ones(len(dates))))
     kept = len(future)
@@ -85,12 +108,11 @@ def _forecast(problem: Problem, model: Regression, y: Array, dates: pd.DatetimeI
     return clean.forecast(future)[0]
 
 
-def _short_cycles(problem: Problem, windows: dict[Cycle, int]) -> dict[Cycle, Array]:
-    """Step I. Holidays are left out, as they say nothing about ordinary weekdays."""
+def _short_cycles(problem: Problem, y: Array, windows: dict[Cycle, int]) -> dict[Cycle, Array]:
+    """Step I."""
     cycle: Cycle = "week" if "week" in problem.cycles else "day"
     if cycle not in problem.cycles:
         return {}
-    y = np.where(problem.days.off[problem.days.rows[: problem.n]] > 0.5, np.nan, problem.y)
     period, robust = int(problem.periods[cycle]), problem.spec.robust.get(cycle, True)
     factors = loess_cycles.short_cycle(y, period, windows[cycle], robust, len(problem.dates))
     if cycle == "week" and "day" in problem.cycles:

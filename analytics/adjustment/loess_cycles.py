@@ -29,6 +29,25 @@ def short_cycle(y: Array, period: int, window: int, robust: bool, total: int) ->
     )
 
 
+def best_window(y: Array, period: int, usual: int) -> int:
+    """The window that best predicts each week's pattern from the weeks around it."""
+    weeks = np.pad(y, (0, -len(y) % period), constant_values=np.nan).reshape(-1, period)
+    weeks = weeks[~np.isnan(weeks).any(axis=1)]
+    if len(weeks) < usual:
+        return usual
+    weeks = weeks - np.median(weeks, axis=1, keepdims=True)
+    errors = {}
+    for window in (7, 13, 25, usual):
+        distance = np.abs(np.arange(window) - window // 2) / (window // 2)
+        kernel = (1 - distance**3) ** 3 * (distance > 0)
+        total = np.convolve(np.ones(len(weeks)), kernel, "same")
+        guesses = np.array([np.convolve(slot, kernel, "same") / total for slot in weeks.T]).T
+        errors[window] = float(np.median(np.abs(weeks - guesses).mean(axis=1)))
+    best = min(errors, key=lambda window: errors[window])
+    # A short window takes in more noise, so it must be clearly better.
+    return best if errors[best] < 0.95 * errors[usual] else usual
+
+
 def patched(hours: Array) -> Array:
     """Hourly values with the usual week, at the level of the moment, in their gaps."""
     if not np.isnan(hours).any():

@@ -85,6 +85,11 @@ class Problem:
         inside = at >= 0 and (stamp - self.dates[at]).days < reach.get(self.frequency, 1)
         return at if inside else None
 
+    @property
+    def dropped(self) -> list[int]:
+        """The periods that the spec bars from being outliers."""
+        return [at for date in self.spec.drop_outliers if (at := self.position(date)) is not None]
+
     def daily_means(self, hourly: Array, cycles: tuple[Cycle, ...]) -> "Problem":
         """The problem of removing `cycles` from the daily means of these hourly values."""
         hours = hourly.reshape(-1, 24)
@@ -135,6 +140,10 @@ class Estimate:
     counted: int = 0
     settings: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def nothing(cls, problem: Problem) -> "Estimate":
+        return cls({}, np.zeros(len(problem.dates)), np.zeros(problem.n), np.zeros(problem.n))
 
     def by_hour(self) -> "Estimate":
         """An estimate for daily means, spread evenly over the hours of each day."""

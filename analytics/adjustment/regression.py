@@ -59,9 +59,8 @@ def select(
         kinds: tuple[Kind, ...] = ("AO", "LS", "TC")
         if problem.frequency is Frequency.WEEKLY:
             kinds += ("WO",)
-        barred = [at for date in spec.drop_outliers if (at := problem.position(date)) is not None]
         limit = spec.critical_value or critical
-        found, pilot = outliers.search(pilot, kinds, decay(problem), limit, barred)
+        found, pilot = outliers.search(pilot, kinds, decay(problem), limit, problem.dropped)
     optional = [len(nuisance) + i for i, term in enumerate(terms) if choosing and not term.forced]
     weak = {i - len(nuisance) for i in outliers.weakest(pilot, optional, SIGNIFICANT)}
     effects = _effects(pilot, terms, aliases, len(nuisance))

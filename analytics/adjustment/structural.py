@@ -58,10 +58,6 @@ def estimate(problem: Problem) -> Estimate:
         result = result.by_hour()
         if "day" in problem.cycles:
             _add_shapes(result, daily, for_shapes(plan), hours.reshape(-1, 24))
-    if problem.log:
-        # Factors that average 1 keep the adjusted series' totals in line with the raw ones.
-        factor = sum(result.seasonal.values(), result.calendar)[: problem.n]
-        result.seasonal[problem.cycles[0]] -= np.log(np.mean(np.exp(factor)))
     return result
 
 
@@ -122,9 +118,7 @@ def _fitted(problem: Problem, plan: Design, y: Array) -> _Fit:
     # One series can size its own patterns; several cannot share that state.
     states = [group for group in plan.states if y.shape[1] == 1 or not group.scales]
     trusted = np.zeros(problem.n, dtype=bool)
-    trusted[[at for d in problem.spec.drop_outliers if (at := problem.position(d)) is not None]] = (
-        True
-    )
+    trusted[problem.dropped] = True
     drift = Drift(states, plan.classes, ~np.isnan(y[:, 0]), trusted, len(problem.dates))
     return _Fit(Structural(y / unit, plan.columns, drift, 30 if problem.by_day else 8), unit)
 
@@ -161,6 +155,8 @@ def _effects(problem: Problem, fit: _Fit) -> list[Effect]:
     terms, aliases = distinct(candidates(replace(problem, spec=wanted)), problem.y)
     holidays = {holiday.name for holiday in problem.calendar.holidays}
     own = {group.name: i for i, group in enumerate(model.groups) if group.free}
+    users = {own.get(term.name) for term in terms if term.forced}
+    calendar = [i for i, g in enumerate(model.groups) if g.part == "calendar" and i not in users]
     effects = []
     for term in terms:
         if term.forced and term.name in own:
@@ -169,10 +165,11 @@ def _effects(problem: Problem, fit: _Fit) -> list[Effect]:
             continue
         else:
             weights = term.values[:n] * ~np.isnan(problem.y)
-            size = model.mean_effect(weights / weights.sum(), "calendar")
+            size = model.mean_effect(weights / weights.sum(), calendar)
         main = term.forced or term.name.partition(", from ")[0] in holidays
         if main or abs(size[0]) > SIGNIFICANT * size[1] > 0:
-            effects.append(Effect(aliases.get(term.name, term.name), *_in_units(fit, size)))
+            name = aliases.get(term.name, term.name)
+            effects.append(Effect(name, *_in_units(fit, size), kept=size[1] > 0))
     return effects
 
 

@@ -65,10 +65,15 @@ def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[
     yield "holidays by weekday", 2, [anywhere * day for day in weekdays] + [stand_ins]
     yield "each holiday", 5, [own * load for own in public.values()]
     yield "each holiday, any day", 1, [own for h, own in public.items() if h.recurs != "weekday"]
-    yield "customary days", 5, [own for h, own in days.own.items() if h.role == "customary"]
+    customary = [own for h, own in days.own.items() if h.role == "customary"]
+    yield "customary days", 5, customary
+    unnamed = (days.named < 0.9) * (np.convolve(days.off, np.ones(3), "same") < 0.9)
+    beside = [days.shifted(own, step) * unnamed for own in customary for step in (-1, 1)]
+    yield "next to customary days", 1, beside
 
     sources = pooled * load
-    yield "bridge days", 5, [days.bridges(pooled) * ordinary, days.bridges(anywhere) * ordinary]
+    bridges = [days.bridges(pooled) * ordinary, days.bridges(anywhere) * ordinary]
+    yield "bridge days", 5, [*bridges, days.bridges(pooled) * christmas]
     yield "neighbours", 2, [days.shifted(sources, step) * ordinary * load for step in (-1, 1)]
     for name, variance, steps in (("next", 1, (-1, 1)), ("further", 0.2, (-3, -2, 2, 3))):
         around = [days.shifted(pooled * day, step) * ordinary for step in steps for day in weekdays]
@@ -100,8 +105,9 @@ def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[
         if holiday.role == "period":
             yield holiday.name, 5, [own * load, own]
         elif holiday.role == "event":
-            steps = range(-holiday.before, holiday.after + 1)
-            yield holiday.name, 20, [days.shifted(own, s) if s else days.rolled(own) for s in steps]
+            for step in range(-holiday.before, holiday.after + 1):
+                on = days.shifted(own, step) if step else days.rolled(own)
+                yield f"{holiday.name} {step:+}", 20, [on]
 
 
 def _common(holiday: Holiday) -> bool:

@@ -139,7 +139,7 @@ def _month(problem: Problem, load: Array) -> list[Columns]:
     dates = np.array([days.rolled((slots == slot).astype(float)) for slot in range(size)])
     counted = days.working & (days.off < 0.99)
     month = np.cumsum(days.dates.day == 1)
-    before = np.cumsum(counted) - counted
+    before: NDArray[np.int_] = np.cumsum(counted) - counted
     since = before - before[np.searchsorted(month, month)]
     until = np.bincount(month, counted)[month] - since
     edges = [(since == k) & counted for k in range(4)] + [
@@ -248,6 +248,9 @@ def _daily_calendar(problem: Problem, load: Array) -> list[Columns]:
 def _weekly_calendar(problem: Problem) -> list[Columns]:
     """Few enough for each to have a variance of its own."""
     terms = [term for term in candidates(problem) if not term.forced and ", from " not in term.name]
+    # A side effect that is seen once or twice cannot be told from a shock.
+    holidays = {holiday.name for holiday in problem.calendar.holidays}
+    terms = [t for t in terms if t.name in holidays or np.count_nonzero(t.values[: problem.n]) > 2]
     columns = [Columns(term.name, "calendar", term.values[None], 1.0) for term in terms]
     by_weekday = weekday_columns(problem.days, problem.spec.week_label)
     return columns + [Columns(name, "calendar", rows, 0.3) for name, rows in by_weekday.items()]

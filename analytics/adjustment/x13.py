@@ -16,13 +16,13 @@ from analytics.adjustment.result import Effect
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
 from analytics.models.airline import Airline
-from analytics.models.outliers import Kind, Shock, critical_value, patterns
+from analytics.models.outliers import Kind, Shock, critical_value, patterns, search
 from analytics.models.regarima import fit
 
 # In years. Every build takes 65, forecasts included.
 _LONGEST, _SPAN, _OVERLAP = 60, 40, 10
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_KINDS = ("AO", "LS", "TC")
+_KINDS: tuple[Kind, ...] = ("AO", "LS", "TC")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +51,14 @@ def estimate(problem: Problem) -> Estimate:
     spans = [_Span(problem, y, chosen, rows, weight) for rows, weight in _stretches(problem)]
 
     shocks, orders = list(chosen.shocks), _given_orders(problem)
-    barred = {problem.position(date) for date in spec.drop_outliers}
-    for span in spans:
-        if orders is None or spec.outliers == "auto":
-            found, orders = _identified(span, orders)
-            shocks += [s for s in found if span.owns(s.position) and s.position not in barred]
-    assert orders is not None
+    if orders is None or spec.outliers == "auto":
+        found, orders = _identified(spans[0], orders)
+        shocks += [
+            s for s in found if spans[0].owns(s.position) and s.position not in problem.dropped
+        ]
+    # X-13's search takes seconds a span, so the distant past is left to our own.
+    for span in spans[1:] if spec.outliers == "auto" else ():
+        shocks += [s for s in _own_search(span, airline) if span.owns(s.position)]
     shocks = sorted(set(shocks), key=lambda shock: (shock.position, shock.kind))
 
     parts = [_adjusted(span, orders, shocks) for span in spans]
@@ -88,6 +90,16 @@ def _calendar_terms(problem: Problem, airline: Airline) -> Selection:
     return replace(
         select(problem, problem.y, airline, none, critical_value(problem.n)), shocks=given.shocks
     )
+
+
+def _own_search(span: _Span, airline: Airline) -> list[Shock]:
+    problem, rows = span.problem, span.rows
+    terms = np.array([term.values[rows] for term in span.chosen.terms]).reshape(-1, len(rows))
+    model = fit(span.y[rows], airline, terms, tolerance=1e-4)
+    limit = problem.spec.critical_value or critical_value(len(rows))
+    barred = [at - rows.start for at in problem.dropped if at in rows]
+    found = search(model, _KINDS, decay(problem), limit, barred, most=20)[0]
+    return [Shock(kind, at + rows.start) for kind, at in found]
 
 
 def _given_orders(problem: Problem) -> tuple[int, ...] | None:

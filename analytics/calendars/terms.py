@@ -34,7 +34,7 @@ def daily_terms(days: Days, observed: int, zone: str | None) -> list[Term]:
     """Holidays, their neighbours, their weekdays, and the Christmas weeks (Ollech's table 2)."""
     christmas = (days.from_christmas >= -4) & (days.from_christmas <= 12)
     christmas &= days.calendar.has_christmas
-    mains, others, anywhere = [], [], np.zeros(len(days))
+    mains, others, anywhere = list[Term](), list[Term](), np.zeros(len(days))
     stand_ins = np.zeros(len(days))
     for holiday, own in days.own.items():
         # The estimate is then the effect on the day, in the latest year that had it.
@@ -57,6 +57,7 @@ def daily_terms(days: Days, observed: int, zone: str | None) -> list[Term]:
     for weekday, wording in special.items():
         others.append(Term(f"Holiday {wording}", anywhere * (days.weekday == weekday)))
     if christmas.any():
+        others.append(Term("Bridge day in the Christmas weeks", days.bridges(days.off) * christmas))
         others += _christmas_terms(days, special)
     terms = mains + others + clock_terms(days, zone)
     return [Term(term.name, term.values[days.rows]) for term in terms]

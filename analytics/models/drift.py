@@ -208,7 +208,10 @@ class Drift:
             given = self.extra_shocks[:, self.owner[mine]]
             size, spreads = _left_out(np.sqrt(of_shocks[:, mine]), shock_variance[:, mine], given)
             z2 = (size**2 / spreads).sum(axis=1)
+            # A break must show week after week: one odd day is a shock.
+            z2[:window] = z2[-window:] = 0.0
             broke = (z2 >= _nearby(z2, window)) & (z2 > _USUAL_BREAK**2)
+            broke &= z2 > 1.5 * _nearby(value_z2, 7)
             self.extra_shocks[:, breaking] = (4 * (size**2).max(axis=1) * broke)[:, None]
 
         rough = np.minimum(value_z2, 9.0) * self.turbulence

@@ -156,7 +156,7 @@ def _confirmed(
     cross, gram = model.white @ white.T, white @ white.T
     floor = 1e-6 * np.diag(gram) + 1e-300
     gram = gram - cross.T @ model.solve(cross)
-    scores, chosen = white @ model.residuals, []
+    scores, chosen = white @ model.residuals, list[Shock]()
     limit = critical * _noise(model)
     while True:
         information = np.diag(gram)

@@ -15,6 +15,7 @@ from analytics.models.stl import interpolated
 
 BOUND = 0.99
 _MOST_STEPS = 60
+_MANY_REGRESSORS = 60
 _NO_VARIANCE = 1e-24
 
 
@@ -108,6 +109,11 @@ def fit(
     values = family.start if start is None else start
     _check_size(y, family, design)
     model, damping = Regression(y, design, family, values), 1e-4
+    if len(design) > _MANY_REGRESSORS and not model.is_noisy:
+        # Steps on the residuals alone cost little, and leave few to take with the regressors.
+        tolerance = max(tolerance, 1e-6)
+        errors = fit(y - model.coefficients @ design, family, start=values, tolerance=tolerance)
+        model = Regression(y, design, family, errors.values)
     tolerance = max(tolerance, 3e-6 if model.is_noisy else 0)
     for _ in range(_MOST_STEPS if len(values) and model.variance > _NO_VARIANCE else 0):
         jacobian = model.jacobian()
@@ -132,7 +138,7 @@ def fit(
 
 
 def rough_fit(y: Array, family: Family, regressors: Array) -> Regression:
-    """Regression, then parameters from its residuals, then regression again: enough to choose by."""
+    """Regression, parameters from its residuals, and regression again: enough to choose by."""
     _check_size(y, family, regressors)
     first = Regression(y, regressors, family, family.start)
     errors = fit(y - first.coefficients @ regressors, family, tolerance=1e-3)

@@ -8,8 +8,10 @@ residuals. A fixed number of rounds keeps the result a smooth function of the da
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import blas, lapack
 
 from analytics.errors import ModelError
@@ -51,14 +53,20 @@ class Structural:
         )
         self.owner = np.repeat(np.arange(len(groups)), [len(group.values) for group in groups])
         self.prior = np.array([1e8 / g.values.var() if g.free else g.variance for g in groups])
-        self._single = self.design[:n].astype(np.float32)
+        self._single: NDArray[Any] = self.design[:n].astype(np.float32)
         self._parts = np.array([group.part for group in groups])[self.owner]
         self._centre = self.design[:n].mean(axis=0) * (self._parts == "calendar")
+        occurrences = np.count_nonzero(self._single[drift.observed], axis=0)
+        self._rare = (occurrences <= 2) & (np.bincount(self.owner)[self.owner] > 1)
         self._worthwhile = np.ones(len(groups), dtype=bool)
         self._rng = np.random.default_rng(0)
         self._patterns: dict[int, dict[str, Array]] = {}
 
+        first_guess = self.prior.copy()
         self._regress(self.y, _FIRST_STEPS)
+        if self._set_aside_lone_effect():
+            self.prior, self._worthwhile[:] = first_guess, True
+            self._regress(self.y, _FIRST_STEPS)
         for done, (steps, prior_steps) in enumerate(_ROUNDS):
             self._load_amplitudes()
             residuals = self.y - self.design[:n] @ self.coefficients
@@ -72,7 +80,7 @@ class Structural:
     def parts(self) -> dict[str, Array]:
         """Each component of each series, over the observed periods and the horizon."""
         drift = self.drift
-        names = {group.part for group in [*self.groups, *drift.groups]}
+        names = {group.part for group in self.groups} | {group.part for group in drift.groups}
         parts = {name: self._fixed(name) for name in sorted(names)}
         parts[drift.groups[0].part] += self._offset
         for series, column in enumerate(self.whitened.T):
@@ -105,10 +113,10 @@ class Structural:
             error -= np.einsum("ti,ti->t", drift.states(whitened, n), loadings)
         return drift.signal_variance(signal) + (errors**2).mean(axis=1)
 
-    def mean_effect(self, weights: Array, part: str) -> tuple[float, float]:
-        """The weighted mean of a regression component of the first series, and its error."""
+    def mean_effect(self, weights: Array, groups: list[int]) -> tuple[float, float]:
+        """The weighted mean of these groups' effect on the first series, and its error."""
         rows = np.flatnonzero(weights)
-        return self.contrast(weights[rows] @ self.design[rows] * (self._parts == part))
+        return self.contrast(weights[rows] @ self.design[rows] * np.isin(self.owner, groups))
 
     def contrast(self, weights: Array) -> tuple[float, float]:
         spread = self._root.T @ weights[self._live]
@@ -122,6 +130,18 @@ class Structural:
         fit = self.whitened[:, 0] @ self.whitened[:, 0] + shrunk.sum()
         return float(0.5 * (np.log(precision / (2 * np.pi)).sum() - fit) - self._occam)
 
+    def _set_aside_lone_effect(self) -> bool:
+        """A calendar effect that dwarfs all others, and comes only once, is a shock."""
+        shared = (self._parts == "calendar") & (np.bincount(self.owner)[self.owner] > 1)
+        effects = self.design[: len(self.y)] @ (self.coefficients * shared[:, None])
+        sizes = np.sqrt((effects**2).mean(axis=1)) * self.drift.observed
+        second, first = np.argsort(sizes)[-2:]
+        lone = bool(sizes[first] > max(4, 2.5 * sizes[second]))
+        if lone:
+            self.drift.extra_noise[first] = sizes[first] ** 4
+            self.drift.update()
+        return lone
+
     def _regress(self, y: Array, steps: int) -> None:
         """Learn the groups' variances in `steps` steps, then solve for the coefficients.
 
@@ -130,7 +150,7 @@ class Structural:
         """
         n, k = y.shape
         self._live = live = np.flatnonzero(self._worthwhile[self.owner])
-        if len(live) < self._single.shape[1]:
+        if len(live) != self._single.shape[1]:
             self._single = self.design[:n].take(live, axis=1).astype(np.float32)
         owner, white = self.owner[live], self.drift.whiten(self._single)
         gram = blas.ssyrk(1.0, white.T)
@@ -143,9 +163,11 @@ class Structural:
             spread = np.sqrt(self.prior[owner])[:, None]
             root = self._posterior_root(gram, spread.astype(np.float32))
             standard = root @ (root.T @ (fitted * spread).astype(np.float32))
-            used = np.bincount(owner, 1 - np.einsum("ij,ij->i", root, root), len(self.prior))
+            expected = 1 - np.einsum("ij,ij->i", root, root)
+            used = np.bincount(owner, expected, len(self.prior))
             if step < steps:
-                seen = np.bincount(owner, (standard**2).mean(axis=1), len(self.prior))
+                sizes = _trimmed((standard**2).mean(axis=1), expected, owner, self._rare[live])
+                seen = np.bincount(owner, sizes, len(self.prior))
                 ratio = (seen + 0.05 / k) / (np.maximum(used, 0) + 0.05 / k)
                 self.prior = np.where(free, self.prior, self.prior * ratio**1.3)
         # Groups that have shrunk to nothing are no longer worth their time.
@@ -207,3 +229,21 @@ class Structural:
         drift.loadings[:, mine] = 0.0
         drift.update()
         return swings.sum(axis=1, keepdims=True)
+
+
+def _trimmed(
+    sizes: Array, expected: Array, owner: NDArray[np.int_], rare: NDArray[np.bool_]
+) -> Array:
+    """Squared coefficients, in which no rarely seen regressor outweighs the rest of its group.
+
+    Otherwise a one-off shock would widen the prior of whichever regressor it falls on, and be
+    taken out as a calendar effect.
+    """
+    expected = np.maximum(expected, 1e-6)
+    surprise, sizes = sizes / expected, sizes.copy()
+    for group in np.unique(owner[rare]):
+        members = np.flatnonzero(owner == group)
+        second, first = members[np.argsort(surprise[members])[-2:]]
+        if rare[first]:
+            sizes[first] = min(sizes[first], expected[first] * max(surprise[second], 1.0))
+    return sizes

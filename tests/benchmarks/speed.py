@@ -9,6 +9,7 @@ import tracemalloc
 import warnings
 
 import numpy as np
+import pandas as pd
 
 import analytics
 from tests import references as ref
@@ -90,8 +91,6 @@ def defaults():
 
 def growth():
     """The same pattern at ten times the length, as no real series is that long."""
-    import pandas as pd
-
     rng = np.random.default_rng(0)
     for rule, short, methods in (
         ("W", 300, ("structural", "airline")),
@@ -113,8 +112,8 @@ def growth():
                 peaks.append(tracemalloc.get_traced_memory()[1])
                 tracemalloc.stop()
             print(
-                f"{method}, {short:,} to {10 * short:,} ({rule}): time × {times[1] / times[0]:.1f}, "
-                f"memory × {peaks[1] / peaks[0]:.1f}"
+                f"{method}, {short:,} to {10 * short:,} ({rule}): "
+                f"time × {times[1] / times[0]:.1f}, memory × {peaks[1] / peaks[0]:.1f}"
             )
 
 

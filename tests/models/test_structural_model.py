@@ -1,0 +1,57 @@
+"""The structural method's filter against statsmodels, and its learning on planted variances."""
+
+import numpy as np
+import pytest
+from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
+
+from analytics.models.drift import Drift, States
+from analytics.models.structural import Columns, Structural
+
+N = 1500
+WAVE = np.array([np.sin(np.arange(N) / 3), np.cos(np.arange(N) / 3)])
+
+
+def drift(observed):
+    groups = [
+        States("level", "level", 0.02),
+        States("slope", "level", 1e-4, 0.9),
+        States("wave", "year", 1e-3, 0.99, WAVE),
+    ]
+    return Drift(groups, np.zeros(N, dtype=int), observed, np.zeros(N, dtype=bool), N)
+
+
+def test_states_and_their_variance_match_statsmodels():
+    y = np.cumsum(np.random.default_rng(0).normal(size=N))
+    y[[7, 300, 301, N - 1]] = np.nan
+    ours = drift(~np.isnan(y))
+    oracle = KalmanSmoother(1, 4)
+    oracle.bind(y)
+    oracle["design"] = ours.loadings.T[None]
+    oracle["transition"] = np.diag([1, 0.9, 0.99, 0.99]) + np.diag([1, 0, 0], 1)
+    oracle["selection"], oracle["obs_cov"] = np.eye(4), [[0.5]]
+    oracle["state_cov"] = np.diag([0.02, 1e-4, 1e-3, 1e-3])
+    oracle.initialize_known(np.zeros(4), np.diag([1e7, 1e-4 / 0.19, *[1e-3 / 0.0199] * 2]))
+    expected = oracle.smooth()
+    states = ours.states(ours.whiten(np.nan_to_num(y)[:, None])[:, 0], N)
+    np.testing.assert_allclose(states.T, expected.smoothed_state, atol=1e-5)
+    variance = np.einsum("it,ijt,jt->t", WAVE, expected.smoothed_state_cov[2:, 2:], WAVE)
+    np.testing.assert_allclose(ours.signal_variance(np.array([0.0, 0, 1, 1])), variance, 1e-4)
+
+
+def test_many_series_are_whitened_as_one_is():
+    columns, model = np.random.default_rng(1).normal(size=(N, 140)), drift(np.ones(N, dtype=bool))
+    np.testing.assert_allclose(model.whiten(columns)[:, -3:], model.whiten(columns[:, -3:]), 1e-7)
+
+
+def test_variances_are_learnt_and_idle_regressors_vanish():
+    rng = np.random.default_rng(2)
+    busy, idle = rng.normal(size=(2, 40, N))
+    sizes = rng.normal(0, 2, 40)
+    y = np.cumsum(rng.normal(0, 0.3, N)) + sizes @ busy + rng.normal(size=N)
+    groups = [Columns("busy", "week", busy), Columns("idle", "month", idle)]
+    model = Structural(y[:, None], groups, drift(np.ones(N, dtype=bool)), 30)
+    assert model.prior[0] == pytest.approx(np.mean(sizes**2), rel=0.1)
+    assert model.drift.shock_variance[0] == pytest.approx(0.09, rel=0.4)
+    assert model.drift.noise_variance[0] == pytest.approx(1, rel=0.2)
+    assert model.parts()["month"].std() < 0.08
+    np.testing.assert_allclose(model.coefficients[:40, 0], sizes, atol=0.12)
