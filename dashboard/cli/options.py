@@ -3,10 +3,11 @@
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
+from analytics.adjustment.spec import Method, Spec
 from analytics.errors import DeseasonError
 from dashboard.cli import workspace_option
 from dashboard.cli.reading import read_options
@@ -27,7 +28,7 @@ output_option = click.option(
 _SETTINGS = [
     click.option(
         "--method",
-        type=click.Choice(["auto", "dsa", "airline", "structural", "x11", "seats"]),
+        type=click.Choice(["auto", *get_args(Method)]),
         help="By default, the best for the frequency.",
     ),
     click.option("--calendar", metavar="CODE", help="Holidays, such as DE, DE-BY, US or none."),
@@ -93,8 +94,6 @@ def adjust_options(command: Command) -> Command:
 
 
 def _spec_fields(path: Path) -> dict[str, Any]:
-    from analytics.adjustment.spec import Spec
-
     try:
         spec = Spec.from_toml(path.read_text(encoding="utf-8"))
     except OSError as error:

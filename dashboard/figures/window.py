@@ -50,7 +50,11 @@ def ranges_for(dates: pd.Index, frequency: Frequency) -> dict[str, str]:
 
 def window(view: View, dates: pd.Index, frequency: Frequency) -> Window:
     first, last = dates[0].tz_localize(None), dates[-1].tz_localize(None)
-    start, end = view.date("from"), view.date("to")
+    try:
+        start, end = view.date("from"), view.date("to")
+    except DeseasonError as error:
+        # The boxes that would mend it are part of the chart, which is now not drawn.
+        raise EmptySpan(str(error)) from None
     if start is not None or end is not None:
         if end is not None and len(view.query["to"].strip()) <= len("2020-03-31"):
             end += pd.Timedelta(days=1, seconds=-1)

@@ -27,6 +27,7 @@ SERIES = ("us_births", "us_gasoline", "pt_electricity", "us_cpi")
 QUERIES = ("", "range=all", "show=period", "by=quarter", "show=year", "hide=raw")
 VIEWS = [f"/series/{id}?{query}" for id in SERIES for query in QUERIES]
 VIEWS += ["/", "/", "/", "/diagnostics/us_births", "/inflation/us_cpi"]
+VIEWS += ["/aggregates/us_employment", "/releases/us_cpi"]
 TOGGLES = ("Change", "Level", "Months", "Days", "All", "1 year", "DSA", "Structural")
 
 
@@ -116,10 +117,20 @@ def in_chromium(workspace):
             page.locator("#chart-series .annotation", has_text=line).wait_for()
             return page
 
+        # The very first start also compiles the kernels.
+        with tempfile.TemporaryDirectory() as new:
+            started = time.perf_counter()
+            with serving(new, NUMBA_CACHE_DIR=new) as server:
+                page = first_chart(server.url, "Raw")
+                yield "Very first start to the raw chart", time.perf_counter() - started
+                page.locator("#chart-series .annotation", has_text="Adjusted").wait_for()
+                yield "Very first start to the adjusted chart", time.perf_counter() - started
+                page.close()
+
         started = time.perf_counter()
         with serving(workspace) as server:
             first_chart(server.url).close()
-            yield "Start to the first adjusted chart, empty cache", time.perf_counter() - started
+            yield "Later start to the adjusted chart, empty cache", time.perf_counter() - started
             until(lambda: json.loads(Reader(server.url).ask("/healthz")[1])["jobs"] == 0, 900)
             visits = []
             for _ in range(5):
