@@ -16,6 +16,10 @@ PEAK_LEVEL = 0.001
 # The regression takes a noticeable share only of the slow coefficients, whose bins are narrow.
 _SLOW_COEFFICIENTS = 6000
 
+# The noise at a harmonic is read up to this many higher ones. Fewer lose power in short series,
+# and more raise false alarms.
+_NEIGHBOURS = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
@@ -143,7 +147,7 @@ class HarmonicFit:
         beta, count = self._beta[chosen], int(chosen.sum())
         statistic = beta @ np.linalg.solve(self._covariance[np.ix_(chosen, chosen)], beta) / count
         # Only the coefficients near these harmonics tell how noisy the series is there.
-        top = (self.design.harmonic[chosen].max() + 1) / self.design.periods[cycle]
+        top = (self.design.harmonic[chosen].max() + _NEIGHBOURS) / self.design.periods[cycle]
         spare = max(self._freedom[: int(2 * top * len(self.design.known))].sum() - 2, 1)
         return Statistic(float(statistic), float(special.fdtrc(count, spare, statistic)))
 

@@ -103,15 +103,26 @@ def _cycle_reasons(
         drift = max((found.drift for found in windows.values()), default=0)
         if fixed:
             # The longest stretch in which the leftover is at its gravest.
-            window = max(fixed, key=lambda window: fixed[window].size >= GRAVE)
+            grave = GRAVE * (_monthly_movement(subject) if cycle == "year" else 1)
+            window = max(fixed, key=lambda window: fixed[window].size >= grave)
             repair = _cycle_repair(adjustment, cycle, moving=window != "all")
             text = f"{_still(fixed[window], subject)}{_WHEN[window]}: {repair}."
-            reasons.append(("poor" if fixed[window].size >= GRAVE else "uncertain", text))
+            reasons.append(("poor" if fixed[window].size >= grave else "uncertain", text))
         elif drift >= NOTABLE_DRIFT:
             repair = _cycle_repair(adjustment, cycle, moving=True)
             text = f"A changing {CYCLE_NAMES[cycle]} pattern is left in the series: {repair}."
             reasons.append(("poor" if drift >= GRAVE_DRIFT else "uncertain", text))
     return reasons
+
+
+def _monthly_movement(subject: Subject) -> float:
+    """How far the adjusted series strays within a month, in irregulars, and at least one.
+
+    In a smooth daily or weekly series this, not the noise, is what an annual leftover adds to.
+    """
+    daily = subject.by_day()
+    rows = max(round(daily.frequency.per_year / 12), 1)
+    return max(spread(daily.after.diff(rows).to_numpy()) / np.sqrt(2) / subject.noise, 1)
 
 
 def _cycle_repair(adjustment: Adjustment, cycle: Cycle, moving: bool) -> str:
@@ -192,7 +203,7 @@ def _data_reasons(
 
 
 def _all_clear(adjustment: Adjustment, subject: Subject, seasonality: Seasonality) -> str:
-    names = [CYCLE_NAMES[c] for c in subject.frequency.periods if seasonality.found(c, "before")]
+    names = [CYCLE_NAMES[c] for c in adjustment.cycles if seasonality.found(c, "before")]
     if not names:
         if adjustment.cycles:
             return "Little or no seasonality was found in the original, and none is left."

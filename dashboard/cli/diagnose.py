@@ -7,6 +7,7 @@ import click
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
+from analytics.errors import DeseasonError
 from dashboard.cli.options import adjust_options, output_option, source_options
 from dashboard.cli.output import write_bytes, write_json
 from dashboard.cli.source import Settings, Source
@@ -36,6 +37,11 @@ def command(
     """
     from analytics.diagnostics.verdict import diagnose
 
+    if source.entry and source.entry.section == "composites":
+        raise DeseasonError(
+            f"{source.name} is made of adjusted series and not adjusted itself. "
+            "Diagnose each of those."
+        )
     result = source.adjustment(settings)
     report = diagnose(result).report()
     if stability:

@@ -12,19 +12,19 @@ import analytics
 from analytics.diagnostics.verdict import diagnose
 from tests.diagnostics import simulated as sim
 
-# The runs for the tests alone, and those that need a real adjustment as well.
+# The years, the runs for the tests alone, and those that need a real adjustment as well.
 RUNS = {
-    "hourly": (36, 18),
-    "daily": (120, 48),
-    "business-daily": (120, 48),
-    "weekly": (240, 96),
-    "monthly": (240, 48),
-    "quarterly": (240, 48),
+    "hourly": [(3, 60, 18)],
+    "daily": [(6, 120, 48), (3, 120, 48)],
+    "business-daily": [(6, 120, 48)],
+    "weekly": [(10, 240, 96), (5, 240, 96)],
+    "monthly": [(20, 240, 48), (10, 240, 48)],
+    "quarterly": [(25, 240, 48), (10, 240, 48)],
 }
 
 
-def one_run(frequency, seed, adjusting):
-    rng, dates = np.random.default_rng(seed), sim.dates_of(frequency)
+def one_run(frequency, years, seed, adjusting):
+    rng, dates = np.random.default_rng(seed), sim.dates_of(frequency, years)
     trend, irregular = sim.background(dates, frequency, sim.NOISES[seed % len(sim.NOISES)], rng)
     labels, season = sim.holiday_labels(dates, frequency), sim.season(dates, frequency)
     plain = diagnose(sim.made_up(frequency, trend, irregular, labels=labels))
@@ -69,12 +69,11 @@ def main(frequencies=tuple(RUNS)):
     ]
     columns += ["Weekday caught", "Annual caught", "Holiday caught"]
     print("| Frequency | Years | " + " | ".join(columns) + " |\n" + "| --- " * 8 + "|")
-    for frequency in frequencies:
-        runs, adjusted = RUNS[frequency]
-        outcomes = [one_run(frequency, seed, seed < adjusted) for seed in range(runs)]
+    for frequency, (years, runs, adjusted) in ((f, row) for f in frequencies for row in RUNS[f]):
+        outcomes = [one_run(frequency, years, seed, seed < adjusted) for seed in range(runs)]
         found = [[outcome[name] for outcome in outcomes if name in outcome] for name in columns]
         cells = [f"{np.mean(hits):.1%} of {len(hits)}" if hits else "–" for hits in found]
-        print(f"| {frequency} | {sim.YEARS[frequency]} | " + " | ".join(cells) + " |", flush=True)
+        print(f"| {frequency} | {years} | " + " | ".join(cells) + " |", flush=True)
     print("\n| The verdict on | CPU seconds |\n| --- | --- |")
     for frequency, years in (("monthly", 20), ("daily", 16), ("hourly", 8)):
         if frequency in frequencies:

@@ -3,7 +3,9 @@
 from dash import html
 
 from analytics.diagnostics.verdict import Diagnosis
+from analytics.workspace.catalogue import Entry
 from analytics.workspace.diagnosing import submit_diagnosis
+from analytics.workspace.facade import Workspace
 from dashboard import evidence, formats
 from dashboard.components.controls import choice, fold, toolbar
 from dashboard.components.states import empty, guarded, notice
@@ -49,7 +51,7 @@ def _verdict(view: View) -> Content:
     first, *others = diagnosis.reasons
     method = formats.METHODS[result.method]
     tiles = [
-        (formats.CYCLE_NAMES[cycle], *_outcome(found))
+        (formats.CYCLE_NAMES[cycle], *_outcome(found, cycle in result.cycles))
         for cycle, found in diagnosis.evidence["seasonality"].items()
     ]
     noise = _amount(diagnosis.evidence["irregular_sd"])
@@ -66,7 +68,7 @@ def _verdict(view: View) -> Content:
     ]
 
 
-def _outcome(found: evidence.Report) -> tuple[str, str]:
+def _outcome(found: evidence.Report, removed: bool) -> tuple[str, str]:
     if not found["tested"]:
         return "Not tested", "The series is too short"
     before, after = (
@@ -77,6 +79,8 @@ def _outcome(found: evidence.Report) -> tuple[str, str]:
     if found["after"]:
         left = f"Up to {_amount(after['size'])}" if after["drift"] < 0.2 else "A changing pattern"
         return "Some left", f"{left}; {was if found['before'] else 'none before'}"
+    if found["before"] and not removed:
+        return "None", "Holidays and other cycles explain what looked like one"
     return ("Gone", was.capitalize()) if found["before"] else ("None", "Before or after")
 
 
@@ -141,4 +145,8 @@ def _residuals(view: View) -> Content:
     ]
 
 
-PAGE = Page("Diagnostics", render, applies=lambda workspace, entry: workspace.has_data(entry))
+def _applies(workspace: Workspace, entry: Entry) -> bool:
+    return entry.section != "composites" and workspace.has_data(entry)
+
+
+PAGE = Page("Diagnostics", render, applies=_applies)

@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from analytics.workspace.aggregates import published_route
 from analytics.workspace.diagnosing import regressors_of, replay, slide
 from analytics.workspace.jobs import Job
 from dashboard import evidence, formats
@@ -19,7 +20,9 @@ from dashboard.view import Content, View
 
 
 def render(view: View) -> Content:
-    indirect = view.query.get("route") == "indirect"
+    indirect = view.entry.section == "aggregates" and (
+        (view.query.get("route") or published_route(view.workspace, view.entry)) == "indirect"
+    )
     return [
         notice("These runs adjust the total directly.") if indirect else None,
         section("Revision history", html.Div(guarded(view, _revisions, cancel=True))),

@@ -1,0 +1,1 @@
+"""Rates of inflation, base effects, contributions, core measures and the seasonality of prices."""

@@ -1,0 +1,211 @@
+"""`deseason inflation`."""
+
+import calendar
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.errors import DeseasonError
+from dashboard.cli.options import adjust_options, output_option, source_options
+from dashboard.cli.output import write_json, write_notes, write_table
+from dashboard.cli.source import Settings, Source
+
+if TYPE_CHECKING:
+    from analytics.inflation.components import AdjustedItems, Components
+
+_OF_THE_INDEX = ["rates", "all", "measures", "outlook", "seasonality"]
+_OF_THE_ITEMS = ["contributions", "core", "component-seasonality"]
+
+
+def _month(_: click.Context, __: click.Parameter, text: str | None) -> int | None:
+    if text is None:
+        return None
+    for month in range(1, 13):
+        name = calendar.month_name[month].lower()
+        if text.lower().lstrip("0") in (str(month), name, name[:3]):
+            return month
+    raise click.BadParameter(f"{text!r} is no month. Give 1 to 12, or a name such as April.")
+
+
+def _names(_: click.Context, __: click.Parameter, text: str | None) -> list[str]:
+    return [name.strip() for name in (text or "").split(",") if name.strip()]
+
+
+@click.command("inflation")
+@source_options
+@click.option(
+    "--fiscal-start", metavar="MONTH", callback=_month, help="Where the fixed base's year begins."
+)
+@click.option(
+    "--by",
+    type=click.Choice(["month", "month-end", "quarter", "quarter-end"]),
+    help="Take the means or the last values of these periods first.",
+)
+@click.option("--annualise", type=click.Choice(["compound", "multiply"]), default="compound")
+@click.option("--adjusted-base", is_flag=True, help="Take base effects from the adjusted index.")
+@click.option(
+    "--table", type=click.Choice(_OF_THE_INDEX + _OF_THE_ITEMS), default="rates", show_default=True
+)
+@click.option("--pace", type=float, metavar="PERCENT", help="A yearly pace for the outlook.")
+@click.option("--weights", metavar="FILE", help="The weights of the other columns of SOURCE.")
+@click.option("--components", metavar="A,B", callback=_names, help="By default, all with a weight.")
+@click.option("--chain", type=click.Choice(["none", "december"]), help="How the weights apply.")
+@click.option("--exclude", metavar="A,B", callback=_names, help="Leave these components out.")
+@click.option("--months", default=12, show_default=True, help="The span of the core measures.")
+@click.option("--trim", default=8.0, show_default=True, help="Percent trimmed at each end.")
+@click.option("--threshold", default=3.0, show_default=True, help="For the share above it.")
+@adjust_options
+@output_option
+def command(
+    source: Source,
+    settings: Settings,
+    fiscal_start: int | None,
+    by: Any,
+    annualise: Any,
+    adjusted_base: bool,
+    table: str,
+    pace: float | None,
+    exclude: list[str],
+    months: int,
+    trim: float,
+    threshold: float,
+    output: Path | None,
+    **weighting: Any,
+) -> None:
+    """Print the rates of inflation of a price index, and why the annual rate moved.
+
+    SOURCE is a file or an id from the catalogue.
+    """
+    from analytics.inflation.analysis import measure_inflation
+    from analytics.inflation.rates import ANNUALISED, main_columns
+
+    index = _Index(source, settings, **weighting)
+    fiscal_start = fiscal_start or index.fiscal_start
+    if table in _OF_THE_ITEMS and (by or exclude):
+        raise DeseasonError(f"--table {table} takes no --by or --exclude. Leave them out.")
+    if table == "contributions":
+        result = index.parts.contributions()
+    elif table == "core":
+        result = index.parts.core(index.items, months, trim, threshold, annualise)
+    elif table == "component-seasonality":
+        result = index.parts.seasonality(index.items, fiscal_start)
+    else:
+        if exclude:
+            index.parts.without(exclude)  # Refuses a wrong name before the long wait.
+        found = measure_inflation(
+            index.parts.without(exclude, index.items) if exclude else index.adjustment,
+            by=by,
+            fiscal_start=fiscal_start,
+            annualise=annualise,
+            adjusted_base=adjusted_base,
+        )
+        result = {
+            "rates": lambda: found.rates[main_columns(found.prices.frequency)],
+            "all": lambda: found.rates,
+            "measures": found.measures,
+            "outlook": lambda: found.outlook(pace),
+            "seasonality": found.seasonality,
+        }[table]()
+    if table in ("rates", "all", "measures"):
+        how = ANNUALISED[annualise]
+        write_notes([f"Rates are annualised by {how}. One that needs a missing price is empty."])
+    write_table(result, output, {"Source": source.name})
+
+
+@dataclass(frozen=True)
+class _Index:
+    """What the command may need, each made when first asked for, with its notes shown."""
+
+    source: Source
+    settings: Settings
+    weights: str | None
+    components: list[str]
+    chain: Any
+
+    @property
+    def fiscal_start(self) -> int:
+        if not self.source.entry:
+            return 1
+        from analytics.workspace.inflation import settings_of
+
+        return settings_of(self.source.workspace, self.source.entry).fiscal_start
+
+    @cached_property
+    def series(self) -> pd.Series:
+        return self.source.series()
+
+    @cached_property
+    def adjustment(self) -> Adjustment:
+        from analytics.adjustment.run import adjust
+        from analytics.inflation.prices import quoted
+
+        source, settings, (prices, notes) = self.source, self.settings, quoted(self.series)
+        if source.entry and not notes:
+            return source.adjustment(settings)
+        result = adjust(prices, source.spec(settings), regressors=settings.regressors)
+        write_notes([*notes, *result.notes])
+        if settings.report:
+            write_json(result.report(), settings.report)
+        return result
+
+    @cached_property
+    def parts(self) -> "Components":
+        from analytics.adjustment.inputs import within_span
+
+        source, spec = self.source, self.source.spec(self.settings)
+        headline = within_span(self.series, spec) if spec.start or spec.end else self.series
+        if source.entry:
+            from analytics.workspace.inflation import components_of
+
+            if self.weights or self.components or self.chain:
+                raise DeseasonError(
+                    f"The basket of {source.name} is set in the catalogue. "
+                    "Leave out --weights, --components and --chain."
+                )
+            parts = components_of(source.workspace, source.entry, headline)
+        else:
+            parts = self._from_files(headline)
+        write_notes(parts.notes)
+        return parts
+
+    def _from_files(self, headline: pd.Series) -> "Components":
+        from analytics.inflation.weighting import price_basket
+        from analytics.sources.read import read_table
+
+        if not self.weights:
+            raise DeseasonError("Components need their weights. Give --weights FILE.")
+        source = self.source
+        prices = read_table(source.name, None, source.timezone, **source.reading).frame
+        weights = read_table(self.weights).frame
+        names = self.components or [n for n in weights if n in prices and n != headline.name]
+        if absent := [name for name in names if name not in prices]:
+            raise DeseasonError(f"{source.name} has no column {absent[0]}. Check --components.")
+        if headline.name in weights:
+            total = weights.reindex(columns=names).sum(axis=1)
+            if (total > 1.02 * weights[headline.name]).any():
+                raise DeseasonError(
+                    f"The components weigh more than {headline.name}, so some of them overlap. "
+                    "Name a set that does not with --components."
+                )
+        return price_basket(prices[names], weights, headline=headline, chain=self.chain)
+
+    @cached_property
+    def items(self) -> "AdjustedItems":
+        from rich.console import Console
+
+        source, parts = self.source, self.parts
+        with Console(stderr=True).status(f"Adjusting {parts.basket.prices.shape[1]} components"):
+            if source.entry:
+                from analytics.workspace.inflation import adjusted_items
+
+                overrides = source.overrides(self.settings)
+                items = adjusted_items(source.workspace, source.entry, parts, overrides)
+            else:
+                items = parts.adjust(source.spec(self.settings))
+        write_notes(items.notes)
+        return items
