@@ -56,6 +56,6 @@ def distance(first: Array, second: Array, metric: Metric = "piccolo") -> Array:
 
     Piccolo's includes the differences. Otranto and Triacca leave them out: `stationary`.
     """
-    rows = (np.ascontiguousarray(model, float).reshape(-1, 3) for model in (first, second))
-    found = autoregressive_distances(*rows, np.array(_NUMERATORS[metric]))
+    ours, theirs = (np.ascontiguousarray(m, float).reshape(-1, 3) for m in (first, second))
+    found = autoregressive_distances(ours, theirs, np.array(_NUMERATORS[metric]))
     return found.reshape(first.shape[:-1])

@@ -18,6 +18,10 @@ def period_name(date: pd.Timestamp, frequency: Frequency) -> str:
     return f"{date.day} {date:%B %Y}" + (f", {date:%H:%M}" if frequency is Frequency.HOURLY else "")
 
 
+def when(date: pd.Timestamp, frequency: Frequency) -> str:
+    return f"{'in' if frequency.per_year <= 12 else 'on'} {period_name(date, frequency)}"
+
+
 def on_one_grid(
     data: Mapping[str, pd.Series], titles: Mapping[str, str], timezone: str | None
 ) -> tuple[pd.DataFrame, Frequency, list[str]]:
@@ -63,16 +67,15 @@ def common_span(
             short = [titles[name] for name in leaves if not known.at[beyond[0], name]]
             cut = f"{len(beyond):,} {side} {unit}{'s are' if len(beyond) > 1 else ' is'} cut"
             notes.append(
-                f"The total {verb} in {period_name(end, frequency)}: {cut}, for want of "
-                f"{listed(short)}."
+                f"The total {verb} {when(end, frequency)}: {cut}, for want of {listed(short)}."
             )
     frame = frame.loc[whole[0] : whole[-1]]
     if gaps := len(frame) - len(whole):
         lacking = [titles[name] for name in leaves if frame[name].hasnans]
         who = "every component" if len(lacking) == len(leaves) else listed(lacking)
-        first = period_name(frame.index.difference(whole)[0], frequency)
-        when = first if gaps == 1 else f"{gaps:,} {unit}s, the first {first}"
-        notes.append(f"Values are missing for {who} in {when}: the adjusted totals are estimates.")
+        first = when(frame.index.difference(whole)[0], frequency)
+        where = first if gaps == 1 else f"in {gaps:,} {unit}s, first {first}"
+        notes.append(f"Values are missing for {who} {where}: the adjusted totals are estimates.")
     return frame, notes
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from analytics.adjustment.result import Adjustment
 from analytics.aggregates.indirect import Adjustments, gathered, restored, without_outliers
+from analytics.aggregates.measures import complete_means
 from analytics.aggregates.system import System
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Cycle, Frequency, open_weekdays
-from analytics.series.temporal import aggregate
 
 FEWEST_YEARS, MOST_YEARS = 4, 20
 FEWEST_WEEKS, MOST_WEEKS = 8, 52
@@ -35,13 +35,13 @@ def companions(system: System, results: Adjustments) -> Companions:
     period, what = (4, "quarters") if frequency is Frequency.QUARTERLY else (12, "months")
     if not yearly:
         label = next(iter(parts.values())).spec.week_label
-        values, what = _means(values, frequency, Frequency.MONTHLY, label), "monthly means"
+        values, what = complete_means(values, frequency, Frequency.MONTHLY, label), "monthly means"
     most = MOST_YEARS * period
     if len(values) < FEWEST_YEARS * period:
         values = gathered(system, {name: _linearised(r, "week") for name, r in parts.items()})
         period, what = len(open_weekdays(system.dates)), "days, with their weekly cycle"
         if frequency is Frequency.HOURLY:
-            values = _means(values, frequency, Frequency.DAILY, None)
+            values = complete_means(values, frequency, Frequency.DAILY, None)
         most = MOST_WEEKS * period
         if "week" not in frequency.periods or len(values) < FEWEST_WEEKS * period:
             needed = f"{FEWEST_WEEKS} weeks" if "week" in frequency.periods else "four years"
@@ -78,13 +78,6 @@ def _linearised(result: Adjustment, cycle: Cycle) -> pd.Series:
             else:
                 values = values + before * shift.estimate
     return values
-
-
-def _means(
-    values: pd.DataFrame, frequency: Frequency, to: Frequency, week_label: str | None
-) -> pd.DataFrame:
-    means = {n: aggregate(v, frequency, to, week_label=week_label) for n, v in values.items()}
-    return pd.DataFrame({name: t["value"][t["coverage"] > 0.9] for name, t in means.items()})
 
 
 def _is_additive_airline(result: Adjustment) -> bool:

@@ -9,19 +9,23 @@ import pandas as pd
 
 from analytics.adjustment.result import Adjustment
 from analytics.aggregates import indirect, measures
-from analytics.aggregates.alignment import period_name
+from analytics.aggregates.alignment import when
 from analytics.aggregates.companions import companions
 from analytics.aggregates.distance import DistanceTest, distance_test
 from analytics.aggregates.indirect import Adjustments
 from analytics.aggregates.recommendation import Recommendation, recommend
 from analytics.aggregates.reconciliation import Spread, irregular_variance, reconcile
+from analytics.aggregates.structure import ROOT
 from analytics.aggregates.system import System
 from analytics.diagnostics.verdict import diagnose
 from analytics.errors import DeseasonError
+from analytics.series.frequency import Frequency
 from analytics.series.temporal import suits_percent
 
 ROUTES = ("direct", "indirect")
 NEW_WEIGHTS = "(new weights)"
+# In percent. Rounding and approximate weights stay well under this.
+MOST_GAP = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,7 @@ class Comparison:
     notes: tuple[str, ...]
     _filled: pd.DataFrame
     _variances: pd.DataFrame
+    _week_label: str | None
 
     def growth(self) -> pd.DataFrame:
         """The columns of `table` as growth, and whether the routes have `opposite_signs`."""
@@ -59,6 +64,20 @@ class Comparison:
         rates["discrepancy"] = rates["direct"] - rates["indirect"]
         opposite = measures.opposite_signs(self.table["direct"], self.table["indirect"])
         return rates.assign(opposite_signs=opposite.astype(int)).iloc[1:]
+
+    @property
+    def warning(self) -> str:
+        """Says so if the components do not seem to be those of the published total."""
+        published = self.system.published.get(self.system.root)
+        if published is None or not published.any():
+            return ""
+        share = 100 * (published - self.table["original"]).abs().mean() / published.abs().mean()
+        if not share > MOST_GAP:
+            return ""
+        return (
+            f"The components miss the published total by {share:.0f}%. Check the list of "
+            "components and their weights before using these figures."
+        )
 
     def gap(self) -> pd.DataFrame:
         """The `published` total, the `original` from its components, and the `gap` between."""
@@ -69,14 +88,22 @@ class Comparison:
             {"published": published, "original": original, "gap": published - original}
         )
 
-    def contributions(self) -> pd.DataFrame:
-        """What each component adds to the growth of the indirect total, which is their sum."""
+    def contributions(self, by: Frequency | None = None) -> pd.DataFrame:
+        """What each component adds to the growth of the indirect total, which is their sum.
+
+        With `by`, growth is that of the means of these longer periods.
+        """
         root = self.system.root
         weights = self.system.combine_with_weights(self.adjusted)[1][root]
-        parts, rest = measures.contributions(
-            self.adjusted[root], self.adjusted, weights, self.percent
-        )
-        return parts.assign(**{NEW_WEIGHTS: rest}) if rest.any() else parts
+        total, frequency = self.adjusted[root], self.system.frequency
+        parts, rest = measures.contributions(total, self.adjusted, weights)
+        if rest.any():
+            parts[NEW_WEIGHTS] = rest
+        if by is not None and by != frequency:
+            sums = parts.fillna(0).cumsum().assign(**{ROOT: total})
+            means = measures.complete_means(sums, frequency, by, self._week_label)
+            total, parts = means.pop(ROOT), means.diff()
+        return parts.mul(100 / total.shift() if self.percent else 1, axis=0).iloc[1:]
 
     def linkings(self) -> pd.DataFrame:
         """The indirect total by `modified_weights`, and by `unchain`, aggregate and chain."""
@@ -111,7 +138,7 @@ class Comparison:
         advice = self.recommendation
         return {
             "recommendation": advice.route,
-            "reasons": [advice.sentence, *advice.reasons],
+            "reasons": [advice.sentence, *advice.reasons, *filter(None, [self.warning])],
             "frequency": self.system.frequency.value,
             "in_percent": self.percent,
             **self.scores,
@@ -131,7 +158,7 @@ def compare_adjustments(system: System, results: Adjustments) -> Comparison:
     table["discrepancy"] = table["direct"] - table["indirect"]
     percent = _in_percent(system.raw[root], own[root], adjusted[root])
     both = {"direct": results[root], "indirect": indirect.indirect_adjustment(system, results)}
-    scores = _discrepancies(own[root], adjusted[root], percent) | {
+    scores: dict[str, Any] = _discrepancies(own[root], adjusted[root], percent) | {
         "gap": _gap(system, root, percent),
         "incoherence": _incoherence(system, root, system.nodes[root].components, own, adjusted),
         "smoothness": {r: measures.roughness(table[r], system.frequency) for r in ROUTES},
@@ -144,12 +171,14 @@ def compare_adjustments(system: System, results: Adjustments) -> Comparison:
     except DeseasonError as error:
         test, tested, test_note = None, (), str(error)
     counted, spread = scores["incoherence"], measures.growth(own[root], percent).std()
+    rough = scores["smoothness"]
     advice = recommend(
         {route: scores["residual_seasonality"][route]["left"] for route in ROUTES},
         test.decisive if test else None,
         counted and counted["direct"]["1_decimals"] - counted["indirect"]["1_decimals"],
         scores["opposite_signs"]["percent"],
         scores["discrepancy"]["growth"]["rms"] / spread if spread else 0.0,
+        rough["direct"]["r1"] / rough["indirect"]["r1"] if rough["indirect"]["r1"] else 1.0,
     )
     notes = indirect.component_notes(system, {name: results[name] for name in system.order})
     return Comparison(
@@ -165,6 +194,7 @@ def compare_adjustments(system: System, results: Adjustments) -> Comparison:
         test_note=test_note,
         recommendation=advice,
         notes=(*system.notes, *_gap_note(system, scores["gap"], percent), *notes),
+        _week_label=results[root].spec.week_label,
         _filled=system.raw[leaves].fillna(indirect.leaf_values(system, results, "factor")),
         _variances=indirect.gathered(system, {n: irregular_variance(results[n]) for n in leaves}),
     )
@@ -200,14 +230,14 @@ def _gap(system: System, name: str, percent: bool) -> dict[str, Any] | None:
 def _gap_note(system: System, gap: dict[str, Any] | None, percent: bool) -> list[str]:
     if not gap or not gap["largest"]:
         return []
-    unit, when = "%" * percent, period_name(pd.Timestamp(gap["largest_at"]), system.frequency)
+    unit, date = "%" * percent, when(pd.Timestamp(gap["largest_at"]), system.frequency)
     mean, largest = (
         np.format_float_positional(gap[name], 2, fractional=False, trim="-")
         for name in ("mean_absolute", "largest")
     )
     return [
         f"The published total differs from the total of its raw components by {mean}{unit} on "
-        f"average, and by {largest}{unit} in {when}. Both routes start from the components, so "
+        f"average, and by {largest}{unit} {date}. Both routes start from the components, so "
         "that gap is no part of the discrepancy."
     ]
 

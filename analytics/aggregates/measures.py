@@ -7,6 +7,7 @@ import pandas as pd
 
 from analytics.aggregates.chaining import per_period
 from analytics.series.frequency import Frequency
+from analytics.series.temporal import aggregate
 
 Values = TypeVar("Values", pd.Series, pd.DataFrame)
 DECIMALS = (1, 3)
@@ -72,14 +73,20 @@ def roughness(adjusted: pd.Series, frequency: Frequency) -> dict[str, float]:
 
 
 def contributions(
-    total: pd.Series, components: pd.DataFrame, weights: pd.DataFrame, percent: bool
+    total: pd.Series, components: pd.DataFrame, weights: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.Series]:
-    """What each component's change adds to the total's growth, and what new weights add."""
+    """What each component's change adds to the total's change, and what new weights add."""
     parts = per_period(weights, total.index) * components[weights.columns].diff()
     rest = total.diff() - parts.sum(axis=1)
-    rest = rest.mask(rest.abs() < TINY * total.abs().mean(), 0.0)
-    scale = 100 / total.shift() if percent else 1.0
-    return parts.mul(scale, axis=0).iloc[1:], (rest * scale).iloc[1:]
+    return parts, rest.mask(rest.abs() < TINY * total.abs().mean(), 0.0)
+
+
+def complete_means(
+    values: pd.DataFrame, frequency: Frequency, to: Frequency, week_label: str | None
+) -> pd.DataFrame:
+    """The means of the longer periods that the data cover."""
+    means = {n: aggregate(v, frequency, to, week_label=week_label) for n, v in values.items()}
+    return pd.DataFrame({name: t["value"][t["coverage"] > 0.9] for name, t in means.items()})
 
 
 def largest_columns(parts: pd.DataFrame, most: int, rest: str) -> pd.DataFrame:

@@ -13,6 +13,8 @@ MOST_INCOHERENT = 5.0
 MOST_OPPOSITE = 10.0
 # The discrepancy in growth, against the growth's own variation, under which it does not matter.
 NEGLIGIBLE = 0.05
+# Two measures this close are a draw.
+DRAW = 0.02
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ def recommend(
     incoherent: float | None,
     opposite: float,
     relative_size: float,
+    roughness: float = 1.0,
 ) -> Recommendation:
     """The first finding that favours a route decides.
 
@@ -44,6 +47,7 @@ def recommend(
             decimal, beyond those in which the indirect one is.
         opposite: The percent of periods in which the routes move in opposite directions.
         relative_size: The root mean square discrepancy in growth over the growth's deviation.
+        roughness: Dagum's R1 of the direct series over that of the indirect. It decides nothing.
     """
     findings: list[tuple[Route | None, str]] = []
     if left["direct"] and left["indirect"]:
@@ -59,7 +63,8 @@ def recommend(
     if relative_size < NEGLIGIBLE:
         findings.append(("direct", "the two differ too little to matter"))
     if distance and distance.significant:
-        findings.append(("indirect", f"the two follow different models ({_p(distance)})"))
+        text = f"the distance test finds that the two follow different models ({_p(distance)})"
+        findings.append(("indirect", text))
     if incoherent is not None and incoherent > MOST_INCOHERENT:
         text = (
             "the direct total grows faster or slower than all of its components "
@@ -75,6 +80,8 @@ def recommend(
         findings.append((route, f"the two move in opposite directions in {share} of periods"))
     if not any(route for route, _ in findings):
         findings.append(("direct", "nothing speaks against it, and it is the simpler"))
+    if abs(roughness - 1) > DRAW:
+        findings.append((None, f"the {'direct' if roughness < 1 else 'indirect'} one is smoother"))
     chosen, because = next((route, text) for route, text in findings if route)
     reasons = [
         f"{'On the other hand, ' + text if route not in (None, chosen) else text.capitalize()}."

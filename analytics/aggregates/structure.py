@@ -5,16 +5,16 @@ import difflib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
-from typing import Literal, get_args
+from typing import Literal, TypeAlias, get_args
 
-import numpy as np
 import pandas as pd
 
+from analytics.aggregates.subtotals import subtotals, sum_of_the_others
 from analytics.errors import DeseasonError
 
 Chain = Literal["none", "december", "annual-overlap"]
 Linking = Literal["modified-weights", "unchain"]
-Weights = pd.Series | pd.DataFrame
+Weights: TypeAlias = pd.Series | pd.DataFrame
 
 # No column can have this name.
 ROOT = ""
@@ -130,10 +130,13 @@ def from_columns(
     """
     if chain not in get_args(Chain):
         raise unknown_error(chain, get_args(Chain), "way of chaining")
-    groups, columns, notes = groups or {}, list(data.columns), []
-    known = list(dict.fromkeys([*groups, *columns]))
+    columns, groups = list(data.columns), groups or {}
+    notes: list[str] = []
     if total is not None and total not in columns:
         raise unknown_error(total, columns)
+    if not components and not groups and weights is None:
+        components, total, groups = _nesting(data, total, notes)
+    known = list(dict.fromkeys([*groups, *columns]))
     nodes = {
         name: Node(*signed(members, known), weights, chain, total=name if name in columns else None)
         for name, members in groups.items()
@@ -143,10 +146,6 @@ def from_columns(
     if not components:
         held = {name for node in nodes.values() for name in node.components}
         components = [name for name in known if name not in held and name != total]
-        plain = total is None and weights is None and not groups
-        if plain and (total := _sum_of_the_others(data)):
-            components.remove(total)
-            notes.append(f"{total} is the sum of the other series, so it is taken as their total.")
     nodes[ROOT] = Node(*signed(components, known), weights, chain, total=total)
     for node in nodes.values():
         for name in node.components:
@@ -157,11 +156,20 @@ def from_columns(
     return nodes, notes
 
 
-def _sum_of_the_others(data: pd.DataFrame) -> str | None:
-    """Adding such a column to the rest would count everything twice."""
-    rows = data.dropna()
-    if rows.shape[1] < 3 or rows.empty:
-        return None
-    misfit = rows.mul(2).sub(rows.sum(axis=1), axis=0).abs().mean() / rows.abs().mean()
-    best = misfit.fillna(np.inf).idxmin()
-    return str(best) if misfit[best] < 0.002 else None
+def _nesting(
+    data: pd.DataFrame, total: str | None, notes: list[str]
+) -> tuple[list[str], str | None, dict[str, list[str]]]:
+    """The components, the total and the groups that the columns' own sums reveal."""
+    if total is None and (total := sum_of_the_others(data)):
+        notes.append(f"{total} is the sum of the other series, so it is taken as their total.")
+    rest = data.drop(columns=[total] if total else [])
+    groups, across = subtotals(rest)
+    held = {*across, *(name for members in groups.values() for name in members)}
+    components = [name for name in rest if name not in held]
+    if groups:
+        notes.append(f"Sums of other series are taken as their totals: {listed(list(groups))}.")
+    if across:
+        notes.append(f"Sums that cut across those are left out: {listed(across)}.")
+    if len(components) == 1 and (top := components[0]) in groups:
+        return groups.pop(top), total or top, groups
+    return components, total, groups

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import pandas as pd
 
-from analytics.aggregates.structure import ROOT, from_columns, groups_from, names_in
+from analytics.aggregates.structure import ROOT, from_columns, groups_from, listed, names_in
 from analytics.aggregates.system import build
 from analytics.aggregates.weights import as_weights
 from analytics.errors import DeseasonError
@@ -137,6 +137,8 @@ def _of_file(
         chain or "none",
         groups,
     )
+    if not components:
+        notes.append(f"The components are {listed(nodes[ROOT].components, 20)}.")
     system = build(dict(frame.items()), nodes, spec=spec, notes=notes)
     recipe = Recipe(spec, settings.regressors)
     return Plan(source.workspace.jobs, system, dict.fromkeys(system.order, recipe))

@@ -160,6 +160,9 @@ def test_dagums_measures():
 def test_contributions_add_up_and_new_weights_show_only_at_links(chained):
     parts = chained[2].contributions()
     np.testing.assert_allclose(parts.sum(axis=1), chained[2].growth()["indirect"], atol=1e-9)
+    months = compare(seasonal_frame("ab", n=62, freq="MS", period=12), **QUICK)
+    quarterly = 100 * months.table["indirect"][:60].resample("QS").mean().pct_change()
+    np.testing.assert_allclose(months.contributions(Frequency.QUARTERLY).sum(axis=1), quarterly[1:])
     assert set(parts.index[parts["(new weights)"] != 0].quarter) == {1}
 
 
@@ -207,6 +210,8 @@ def test_the_gap_to_a_published_total_is_no_part_of_the_discrepancy():
     pd.testing.assert_frame_equal(found.table, plain.table)
     np.testing.assert_allclose(found.gap()["gap"], 0.02 * FRAME.sum(axis=1))
     assert "raw components by 2% on average" in found.notes[0]
+    wrong = compare(FRAME.assign(t=FRAME.sum(axis=1)), ["a", "b"], total="t", **QUICK)
+    assert not found.warning and "components miss the published" in wrong.report()["reasons"][-1]
     with pytest.raises(DeseasonError, match="no published total"):
         plain.gap()
 

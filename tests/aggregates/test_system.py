@@ -134,6 +134,23 @@ def test_a_column_that_sums_the_others_is_not_counted_twice():
     assert "all is the sum of the other series" in system.notes[0]
 
 
+def test_subtotals_among_the_columns_become_groups():
+    parts = seasonal_frame("abcde")
+    sums = {"ab": "ab", "cd": "cd", "abcd": "abcd", "ace": "ace", "all": "abcde"}
+    frame = parts.assign(**{name: parts[list(s)].sum(axis=1) for name, s in sums.items()}).round(1)
+    system = system_of(frame.sample(frac=1, axis=1, random_state=0))
+    np.testing.assert_allclose(system.raw[ROOT], frame["all"], atol=0.3)
+    assert sorted(system.leaves) == list("abcde")
+    assert set(system.published) == {ROOT, "ab", "cd", "abcd"}
+    assert "left out: ace" in system.notes[1]
+
+
+@given(st.integers(0, 9999))
+def test_unrelated_columns_are_all_components(seed):
+    frame = seasonal_frame("abcdefgh", n=16, seed=seed)
+    assert from_columns(frame)[0][ROOT].components == tuple("abcdefgh")
+
+
 MONTHS = seasonal_frame("m", n=120, freq="MS", period=12)
 WEEKS = [
     seasonal_frame(name, day, 60, "7D")

@@ -8,16 +8,18 @@ import time
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from analytics.aggregates.distance import METRICS, distance_test
+from analytics.aggregates.run import compare
 from tests.aggregates.simulated import airlines, write_labour_costs
 
-SAMPLES, REPLICATIONS = 1000, 99
+SAMPLES, POWER_SAMPLES, REPLICATIONS = 1000, 300, 99
 PAPER = [(0.598, 0.543), (0.539, 0.679), (0.387, 0.664)]
 SAME = [(0.484, 0.66)] * 3
 GROWING = np.linspace(1, 3, 193)
 CASES = {
-    "Size: three months' series, 15 years": {"models": SAME},
+    "Size: three monthly series, 15 years": {"models": SAME},
     "Size: correlated at 0.6": {"models": SAME, "correlation": 0.6},
     "Size: deviations 1, 2 and 4": {"models": SAME, "scales": np.array([[1], [2], [4]])},
     "Size: growing variance, Student t(4)": {"models": SAME, "scales": GROWING, "tails": 4},
@@ -44,6 +46,14 @@ def rejections(case, samples=SAMPLES):
     return 100 * counts / samples
 
 
+def whole_size():
+    """With the choice of transform, the outlier search, and all 1,000 replications."""
+    rng, dates = np.random.default_rng(2), pd.date_range("2005-01-01", periods=180, freq="MS")
+    frames = (pd.DataFrame(500 + airlines(rng, SAME).T, dates) for _ in range(POWER_SAMPLES))
+    tests = [compare(frame, method="airline").test for frame in frames]
+    return 100 * np.mean([test.decisive.significant for test in tests])
+
+
 def timed(label, run):
     wall, cpu = time.perf_counter(), sum(os.times()[:4])
     run()
@@ -66,9 +76,14 @@ def timings():
 
 def main():
     timings()
-    print(f"\n{SAMPLES} samples of {REPLICATIONS} replications; rejected, percent: {METRICS}")
+    print(
+        f"\n{SAMPLES} samples for size and {POWER_SAMPLES} for power, of {REPLICATIONS} replications"
+    )
+    print(f"Percent rejected, by the distances {' and '.join(METRICS)}")
     for name, case in CASES.items():
-        print(f"{name:45}", *(f"{share:6.1f}" for share in rejections(case)), flush=True)
+        shares = rejections(case, SAMPLES if name.startswith("Size") else POWER_SAMPLES)
+        print(f"{name:45}", *(f"{share:6.1f}" for share in shares), flush=True)
+    print(f"Size of the whole comparison, {POWER_SAMPLES} samples: {whole_size():.1f}")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from analytics.aggregates.recommendation import DRAW
 from analytics.aggregates.revisions import stride
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
@@ -24,8 +25,6 @@ _ROUTES = ("direct", "indirect")
 _METRICS = {"piccolo": "Piccolo's", "stationary": "Without differences"}
 _MEASURES = {"growth": "Growth", "level": "Level"}
 _STATISTICS = {"mean": "Mean", "mean_absolute": "Mean absolute", "rms": "Root mean square"}
-# Measures this close are a draw.
-_DRAW = 0.02
 
 
 def scorecard(shown: Shown) -> Content:
@@ -169,7 +168,7 @@ def _row(name: Content, values: list[Any], texts: list[str]) -> list[Content]:
     """Lower is better."""
     known = None not in values
     cells = [
-        html.Strong(f"✓ {text}") if known and own < (1 - _DRAW) * max(values) else text
+        html.Strong(f"✓ {text}") if known and own < (1 - DRAW) * max(values) else text
         for own, text in zip(values, texts, strict=True)
     ]
     return [name, *cells]

@@ -77,6 +77,7 @@ def _opening(shown: Shown) -> Content:
             f", because {advice.because}.".replace("p = ", "p\u00a0=\u00a0"),
         ),
         aside(" ".join(advice.reasons)),
+        notice(found.warning, "warning") if found.warning else None,
         figures(
             (term("direct", "Direct"), shown.size(latest["direct"], "%", True), since),
             (term("indirect", "Indirect"), shown.size(latest["indirect"], "%", True), since),

@@ -1,21 +1,28 @@
 """The total by each route, the discrepancy between them, and what the components contribute."""
 
+from dataclasses import replace
+
 from analytics.aggregates.measures import largest_columns
+from analytics.series.frequency import Frequency
+from analytics.series.temporal import coarser
 from dashboard import formats
 from dashboard.components import route
-from dashboard.components.chart import range_control
+from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import choice, toolbar
 from dashboard.components.downloads import full_table_links
 from dashboard.components.states import empty
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, term
-from dashboard.figures.style import CONTRAST, INK, MUTED
+from dashboard.figures.style import CONTRAST, INK, MUTED, PALETTE
 from dashboard.figures.timeline import Line, Marks, timeline
+from dashboard.figures.window import within
 from dashboard.pages.aggregates.shown import STYLES, Shown
 from dashboard.view import Content
 
 _MEASURES = {"level": "Level", "period": "Change"}
-_MOST_BARS = 8
+_MOST_BARS = len(PALETTE)
+# Hour by hour or day by day, contributions are mostly noise.
+_USUAL = {Frequency.HOURLY: "day", Frequency.DAILY: "month", Frequency.BUSINESS_DAILY: "month"}
 
 
 def main_chart(shown: Shown) -> Content:
@@ -25,8 +32,10 @@ def main_chart(shown: Shown) -> Content:
     both = ["discrepancy"] if len(shown.routes) == 2 else []
     rows = shown.within((found.growth() if changes else found.table)[[*columns, *both]])
     suffix = "%" if changes and found.percent else ""
-    # The full table is of the whole aggregate, by the route that the address names.
-    whole = found.system.root == "" and view.query.get("route") in route.ROUTES
+    # The full table is of the whole aggregate, and by the route shown here.
+    routed = replace(
+        view, query={**view.query, "route": view.option("route", route.ROUTES, "both")}
+    )
     return shown.chart(
         "routes",
         shown.lines(rows, STYLES, suffix=suffix, height=380),
@@ -42,7 +51,7 @@ def main_chart(shown: Shown) -> Content:
             f" is made from {len(found.system.leaves)} adjusted components.",
         ],
         headings={"original": "Raw"},
-        downloads=[full_table_links(view)] if whole else [],
+        downloads=[] if found.system.root else [full_table_links(routed)],
     )
 
 
@@ -68,6 +77,13 @@ def discrepancy(shown: Shown) -> Content:
         height=200,
         marks=[] if crowded else [Marks("Opposite", opposite, text, colour=CONTRAST)],
     )
+    # The same dates lie under those of the main chart.
+    clock = rows.index.tz_localize(None)
+    half = (clock[-1] - clock[0]) / max(2 * len(clock) - 2, 1)
+    if len(clock) > 1:
+        figure["layout"]["xaxis"]["range"] = [
+            f"{end:%Y-%m-%d %H:%M}" for end in (clock[0] - half, clock[-1] + half)
+        ]
     figure["layout"]["annotations"] = []
     figure["layout"]["margin"]["r"] = 16 if shown.view.narrow else 75
     unit = shown.frequency.unit
@@ -85,24 +101,34 @@ def discrepancy(shown: Shown) -> Content:
 
 
 def contributions(shown: Shown) -> Content:
-    found = shown.found
-    rows = shown.within(found.contributions())
-    drawn = largest_columns(rows, _MOST_BARS, "(all others)")
-    total = found.growth()["indirect"].reindex(rows.index)
+    view, found, own = shown.view, shown.found, shown.frequency
+    periods = {each.unit.split()[-1]: each for each in (own, *coarser(own))}
+    # Too few of the longer periods would leave nothing to draw.
+    years = len(found.table) / own.per_year
+    periods = {name: each for name, each in periods.items() if years * each.per_year > 4}
+    usual = next(name for name in (_USUAL.get(own), *periods) if name in periods)
+    by = periods[view.option("per", periods, usual)]
+    rows = within(view, found.contributions(by), by)
+    drawn, total = largest_columns(rows, _MOST_BARS, "(all others)"), rows.sum(axis=1)
     names = {name: shown.title(name) for name in (*rows, *drawn)}
-    figure = shown.bars(
-        drawn.rename(columns=names),
-        Line("Indirect total", total, INK, 1.5 if len(rows) < 150 else 0.7),
-        height=380,
-        decimals=2 if found.percent else None,
-    )
-    label = "indirect_total" if "indirect" in rows else "indirect"
-    return shown.chart(
+    lines = [
+        Line(names[name], drawn[name], colour, kind="bar")
+        for name, colour in zip(drawn, PALETTE, strict=False)
+    ]
+    lines.append(Line("Indirect total", total, INK, 1.5 if len(rows) < 150 else 0.7))
+    buttons = {name: f"{name.title()}s" for name in periods}
+    return chart(
+        view,
         "contributions",
-        figure,
-        rows.assign(**{label: total}),
+        timeline(lines, by, narrow=view.narrow, height=380, decimals=2 if found.percent else None),
+        rows.assign(**{"indirect_total" if "indirect" in rows else "indirect": total}),
         title="What each component adds to growth",
-        subtitle=f"{shown.points}, adjusted, on the {shown.frequency.unit} before",
+        subtitle=f"{shown.points}, adjusted, on the {by.unit} before",
+        frequency=by,
+        last=shown.last,
+        controls=toolbar(choice(view, "per", "Period", buttons, usual))
+        if periods.keys() - {usual}
+        else None,
         note=["The ", term("contribution", "contributions"), " add up to the indirect total."],
         headings=names,
     )

@@ -11,7 +11,7 @@ from analytics.workspace.comparing import Plan
 from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.route import ROUTES
-from dashboard.figures.style import ACCENT, CONTRAST, PALETTE, RAW, Figure
+from dashboard.figures.style import ACCENT, CONTRAST, RAW, Figure
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within
 from dashboard.view import Content, View
@@ -83,13 +83,6 @@ class Shown:
             if column in table
         ]
         return timeline(lines, self.frequency, narrow=self.view.narrow, **options)
-
-    def bars(self, table: pd.DataFrame, *over: Line, **options: Any) -> Figure:
-        bars = [
-            Line(str(name), values, PALETTE[n % len(PALETTE)], kind="bar")
-            for n, (name, values) in enumerate(table.items())
-        ]
-        return timeline([*bars, *over], self.frequency, narrow=self.view.narrow, **options)
 
     def chart(self, name: str, figure: Figure, table: pd.DataFrame, **options: Any) -> Content:
         return chart(
