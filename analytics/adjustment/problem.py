@@ -16,8 +16,8 @@ from analytics.calendars.terms import Term
 from analytics.kernels.compiler import Array
 from analytics.series.frequency import Cycle, Frequency, open_weekdays
 
-# An hourly day counts if this many of its hours are there.
-_ENOUGH_HOURS = 18
+# An hourly day counts if it has this share of the usual number of hours.
+_ENOUGH_HOURS = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,8 @@ class Problem:
         """The problem of removing `cycles` from the daily means of these hourly values."""
         hours = hourly.reshape(-1, 24)
         counts = np.isfinite(hours).sum(axis=1)
-        means = np.nansum(hours, axis=1) / np.where(counts >= _ENOUGH_HOURS, counts, np.nan)
+        enough = counts >= _ENOUGH_HOURS * np.median(counts[counts > 0])
+        means = np.nansum(hours, axis=1) / np.where(enough, counts, np.nan)
         user = (replace(t, values=t.values.reshape(-1, 24).mean(axis=1)) for t in self.user)
         spec = self.spec.replace(cycles=cycles)
         return Problem(self.dates[::24], means, Frequency.DAILY, spec, self.calendar, tuple(user))

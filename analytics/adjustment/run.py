@@ -12,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 from analytics.adjustment import choices, dsa, inputs
 from analytics.adjustment.assemble import Frame, assemble
 from analytics.adjustment.clock import Clock, folded_hours, local_zone
+from analytics.adjustment.level import keep_level
 from analytics.adjustment.problem import Estimate, Problem
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Method, Spec
@@ -76,7 +77,7 @@ def adjust(
         problem, frame = _transformed(problem, frame)
         problem = _with_cycles(problem, frame.notes)
         problem, estimate = _estimated(problem, frame.notes)
-        _keep_level(problem, estimate)
+        keep_level(problem, estimate)
         return assemble(problem, estimate, frame)
 
 
@@ -226,26 +227,7 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
         return _estimated(replace(problem, spec=problem.spec.replace(method=other)), notes)
 
 
-def _keep_level(problem: Problem, estimate: Estimate) -> None:
-    """Make factors average 1, so that adjusted totals match raw ones. X-13 does that itself."""
-    method = problem.spec.method
-    if not problem.log or not problem.cycles or method in ("x11", "seats"):
-        return
-    factor = sum(estimate.seasonal.values(), estimate.calendar)[: problem.n]
-    excess = float(np.logaddexp.reduce(factor) - np.log(problem.n))
-    if method == "structural" or problem.calendar.country:
-        estimate.seasonal[problem.cycles[0]] -= excess
-        estimate.trend = None if estimate.trend is None else estimate.trend + excess
-    elif excess > 0.005:
-        # Without a calendar these two methods give the very numbers of the tools they come from.
-        estimate.notes.append(
-            "The factors average 1 in logs, as in R's dsa and JDemetra+, so adjusted values lie "
-            f"{-np.expm1(-excess):.1%} below raw ones on average. With a calendar, or the method "
-            "structural, the level is kept."
-        )
-
-
 def _without_cycles(problem: Problem) -> Estimate:
-    if problem.spec.effects == () and not problem.user:
+    if problem.spec.effects == () and not problem.user and not problem.spec.add_outliers:
         return Estimate.nothing(problem)
     return dsa.estimate(problem)

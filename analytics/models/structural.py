@@ -170,8 +170,8 @@ class Structural:
                 seen = np.bincount(owner, sizes, len(self.prior))
                 ratio = (seen + 0.05 / k) / (np.maximum(used, 0) + 0.05 / k)
                 self.prior = np.where(free, self.prior, self.prior * ratio**1.3)
-        # Groups that have shrunk to nothing are no longer worth their time.
-        self._worthwhile &= free | (used > 0.015 * np.bincount(self.owner))
+        # Groups that have shrunk to nothing are no longer worth their time. One must remain.
+        self._worthwhile[1:] &= (free | (used > 0.015 * np.bincount(self.owner)))[1:]
 
         self._root = root * spread
         self.coefficients = np.zeros((len(self.owner), k))

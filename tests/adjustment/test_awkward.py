@@ -47,6 +47,21 @@ def test_a_few_days_of_hours(method, days):
     assert spread(result.history["adjusted"], truth) < 0.8
 
 
+@pytest.mark.parametrize("method", planted.METHODS["hourly"])
+@pytest.mark.parametrize("kept", ["opening hours", "office hours", "random half"])
+def test_hourly_data_that_lack_many_hours(method, kept):
+    series, truth = simulated("hourly")
+    hours, rng = series.index.hour, np.random.default_rng(0)
+    seen = rng.random(len(series)) < 0.5 if kept == "random half" else (hours >= 8) & (hours < 19)
+    if kept == "office hours":
+        seen &= series.index.day_of_week < 5
+    result = analytics.adjust(series[seen], method=method, transform="none")
+    gap = (result.history["adjusted"] - truth)[series.index[seen]]
+    assert gap.std() < 0.8
+    assert abs(result.history["adjusted"][gap.index].mean() - series[seen].mean()) < 0.5
+    assert_identities(result)
+
+
 @daily_methods
 def test_the_month_is_aligned_on_its_end_and_only_used_when_found(method):
     series, truth = simulated("daily", 4)

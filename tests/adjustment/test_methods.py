@@ -103,3 +103,12 @@ def test_the_band_holds_the_truth_most_of_the_time(frequency, method):
     truth, band = example(frequency)[1], adjusted(frequency, method).band()
     assert truth.between(band["lower"], band["upper"]).mean() > 0.8
     assert (band["upper"] - band["lower"]).median() < 3
+
+
+@pytest.mark.parametrize("method", planted.METHODS["daily"])
+def test_totals_are_kept_under_logs_whenever_the_data_end(method):
+    dates = planted.dates_of("daily", 3.5, end="2019-06-30")
+    series = planted.plain(dates) * np.exp(planted.season(dates, "daily") / 25)
+    table = analytics.adjust(series, method=method, transform="log", calendar="US").history
+    totals = table["2016":"2018"].sum()
+    assert totals["adjusted"] == pytest.approx(totals["original"], rel=0.004)

@@ -1,0 +1,36 @@
+"""Centring the factors, so that adjusted totals match raw ones. X-13 does that by itself."""
+
+import numpy as np
+
+from analytics.adjustment.problem import Estimate, Problem
+from analytics.series.frequency import Frequency
+
+# Hourly data that lack this share of their hours keep opening hours.
+_CLOSED = 0.2
+
+
+def keep_level(problem: Problem, estimate: Estimate) -> None:
+    method, gaps = problem.spec.method, np.isnan(problem.y)
+    closes = problem.frequency is Frequency.HOURLY and gaps.mean() > _CLOSED
+    if not (problem.log or closes) or not problem.cycles or method in ("x11", "seats"):
+        return
+    # Over whole cycles only, or the level would swing with the season in which the data end.
+    period = problem.periods[problem.cycles[-1]]
+    whole = round(int((problem.n + 1) / period) * period)
+    factor = sum(estimate.seasonal.values(), estimate.calendar)[: problem.n]
+    factor = np.sort(factor[:whole][~gaps[:whole]] if closes else factor[:whole])
+    excess = float(factor.mean())
+    if problem.log:
+        # A wild factor or two must not lift the whole series.
+        factor = np.minimum(factor, factor[-1 - min(2 + len(factor) // 500, len(factor) // 30)])
+        excess = float(np.logaddexp.reduce(factor) - np.log(len(factor)))
+    if method == "structural" or problem.calendar.country or closes:
+        estimate.seasonal[problem.cycles[0]] -= excess
+        estimate.trend = None if estimate.trend is None else estimate.trend + excess
+    elif excess > 0.005:
+        # Without a calendar these two methods give the very numbers of the tools they come from.
+        estimate.notes.append(
+            "The factors average 1 in logs, as in R's dsa and JDemetra+, so adjusted values lie "
+            f"{-np.expm1(-excess):.1%} below raw ones on average. With a calendar, or the method "
+            "structural, the level is kept."
+        )
