@@ -105,7 +105,7 @@ def timeline(
             "type": "date",
             "fixedrange": not zoomable,
             "hoverformat": _HOVER_DATES.get(frequency, "%a %-d %b %Y"),
-            "nticks": 5 if narrow else 10,
+            **_ticks(frequency, len(dates), 5 if narrow else 10),
             "tickangle": 0,
             "spikecolor": MUTED,
             "spikethickness": -2,
@@ -131,6 +131,17 @@ def extremes(values: np.ndarray, limit: int = MAX_POINTS) -> np.ndarray:
     highs = np.where(np.isnan(buckets), -np.inf, buckets).argmax(axis=1) + starts
     lows = np.where(np.isnan(buckets), np.inf, buckets).argmin(axis=1) + starts
     return np.unique(np.concatenate([highs.ravel(), lows.ravel(), [0, rows - 1]]))
+
+
+def _ticks(frequency: Frequency, periods: int, most: int) -> dict[str, Any]:
+    """Over a few periods Plotly would label times within them."""
+    steps = {
+        Frequency.DAILY: {"dtick": 86_400_000},
+        Frequency.BUSINESS_DAILY: {"dtick": 86_400_000},
+        Frequency.MONTHLY: {"dtick": "M1", "tickformat": "%b %Y"},
+        Frequency.QUARTERLY: {"dtick": "M3", "tickformat": "Q%q %Y"},
+    }
+    return {"nticks": most, **(steps.get(frequency, {}) if periods <= most else {})}
 
 
 def _limits(

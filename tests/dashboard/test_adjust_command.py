@@ -10,7 +10,7 @@ import pytest
 from click.testing import CliRunner
 
 import analytics
-from dashboard.cli import main
+from dashboard.cli import COMMANDS, main
 from tests.workspace.samples import catalogue_in, weekly
 
 COLUMNS = "date,original,adjusted,trend,factor,seasonal,calendar,outliers,irregular,imputed"
@@ -74,6 +74,11 @@ def test_a_mistake_exits_with_2_and_one_message(deseason, line, message):
     done = deseason(line)
     assert (done.exit_code, done.stdout) == (2, "")
     assert message in done.stderr.splitlines()[-1]
+
+
+def test_the_help_lists_every_command(deseason):
+    listed = deseason("--help").stdout.partition("Commands:")[2]
+    assert [line.split()[0] for line in listed.strip().splitlines()] == list(COMMANDS)
 
 
 def test_a_port_in_use_is_named(deseason):

@@ -8,11 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analytics.series.frequency import Frequency
+from analytics.series.temporal import Move
 from analytics.workspace import releases
 from analytics.workspace.facade import Workspace
 from dashboard import formats, frame
 from dashboard.figures.timeline import MAX_POINTS, extremes
 from dashboard.pages.series.display import measures_for, periods_for
+from dashboard.pages.series.sentence import _moved
 from dashboard.view import View, Visitor
 from tests.dashboard.client import text_of
 from tests.workspace.samples import catalogue_in, weekly
@@ -74,6 +76,15 @@ def test_the_sentence_gives_date_level_and_both_changes(workspace):
     assert "In the week to 13 November 2021" in text
     assert f"{last['adjusted']:,.0f} trips, up {growth['adjusted']:.1f}% on the week before" in text
     assert f"raw figure was up {growth['original']:.1f}%" in text
+
+
+@pytest.mark.parametrize(
+    ("level", "words"),
+    [(151_047, "up 0.03%"), (150_997, "down 3"), (151_000.2, "unchanged"), (152_000, "up 0.7%")],
+)
+def test_a_small_move_is_not_called_unchanged(level, words):
+    day = pd.Timestamp("2021-01-01")
+    assert _moved(Move(day, day, level, 151_000), percent=True) == words
 
 
 def test_by_month_the_sentence_is_about_the_last_complete_month(workspace):

@@ -52,8 +52,9 @@ def _amount(view: View, move: temporal.Move, frequency: Frequency) -> str:
 
 
 def _moved(move: temporal.Move, percent: bool) -> str:
-    if percent and pd.notna(move.percent):
-        size = formats.percent(abs(move.percent))
+    # A small share of a large total, such as of all jobs, can still be news.
+    if percent and abs(move.percent) >= 0.005:
+        size = formats.percent(abs(move.percent), 1 if abs(move.percent) >= 0.1 else 2)
     else:
         size = formats.number(abs(move.difference), formats.decimals_for(move.level))
     if not size.strip("0.,%"):
