@@ -14,6 +14,8 @@ from analytics.series.frequency import Frequency
 
 WEEKS = 13
 FEWEST_WEEKS, FEWEST_QUARTERS = 52, 8
+LEAST_CORRELATION = 0.15
+WEAK = "The inputs have little in common, so the index is mostly noise."
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +35,26 @@ class Composite:
     fit: float | None = None
     target: pd.Series | None = None
 
+    @property
+    def weak(self) -> bool:
+        """Whether the inputs are so little correlated that the index is mostly their noise."""
+        count = len(self.loadings)
+        return (self.explained * count - 1) / (count - 1) < LEAST_CORRELATION
+
     def missing(self) -> list[str]:
         """The inputs that have no value in the last week."""
         return list(self.contributions.columns[self.contributions.iloc[-1].isna()])
 
 
-def weekly_growth(result: Adjustment) -> pd.Series:
-    """Growth over 13 weeks. A month or quarter gives its own to each of its weeks."""
+def weekly_growth(result: Adjustment, smoothing: int = 1) -> pd.Series:
+    """Growth over 13 weeks, as its mean over the last `smoothing` weeks."""
+    return _by_week(result).rolling(smoothing).mean()
+
+
+def _by_week(result: Adjustment) -> pd.Series:
+    """A month or quarter gives its own growth to each of its weeks."""
     if result.frequency not in (Frequency.MONTHLY, Frequency.QUARTERLY):
-        return _growth(at_frequency(result, Frequency.WEEKLY), WEEKS)
+        return _growth(at_frequency(result, Frequency.WEEKLY).asfreq("W-SUN"), WEEKS)
     months = 12 // int(result.frequency.per_year)
     growth = _growth(at_frequency(result, result.frequency), 3 // months)
     last = growth.index[-1] + pd.offsets.MonthEnd(months)
@@ -50,7 +63,7 @@ def weekly_growth(result: Adjustment) -> pd.Series:
 
 
 def _growth(levels: pd.Series, lag: int) -> pd.Series:
-    return (100 * np.log(levels) if (levels > 0).all() else levels).diff(lag)
+    return (100 * np.log(levels) if levels.min() > 0 else levels).diff(lag)
 
 
 def composite_index(growth: Mapping[str, pd.Series], target: pd.Series | None = None) -> Composite:
@@ -63,9 +76,9 @@ def composite_index(growth: Mapping[str, pd.Series], target: pd.Series | None = 
     table = _shared_span(pd.concat(growth, axis=1, sort=True).asfreq("W-SUN"))
     z = (table - table.mean()) / table.std()
     values, vectors = np.linalg.eigh(z.corr(min_periods=FEWEST_WEEKS // 2).fillna(0).to_numpy())
-    loadings = vectors[:, -1] * (1 if vectors[:, -1].sum() > 1e-9 else -1)
-    if abs(loadings.sum()) <= 1e-9:
-        loadings *= np.sign(loadings[0])
+    # A component has no sign of its own: it rises with the first input that has a say in it.
+    loadings = vectors[:, -1]
+    loadings = loadings * np.sign(loadings[np.abs(loadings) >= np.abs(loadings).max() / 3][0])
     noise = max(values[:-1].mean(), 1e-6)
     k = noise / max(values[-1] - noise, 1e-6)
     weight = (1 + k) / (z.notna() @ loadings**2 + k) / np.sqrt(values[-1])

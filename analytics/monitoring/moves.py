@@ -18,7 +18,8 @@ CYCLE_PARTS = {
     "seasonal_month": "Day of the month",
     "seasonal_year": "Season",
 }
-_OTHER_CALENDAR = "Other calendar effects"
+OTHER_CALENDAR, TRADING_DAYS = "Other calendar effects", "Trading days"
+YEAR_END, AROUND = "The turn of the year", "The days around"
 
 
 @dataclass(frozen=True)
@@ -73,12 +74,14 @@ def explain(result: Adjustment, start: pd.Timestamp, end: pd.Timestamp) -> Expla
     logs = result.transform == "log"
     if logs and raw.min() <= 0:
         raise DeseasonError("A value of zero or less has no change in percent. Choose other dates.")
-    table = effects(result).loc[[start, end]]
+    table = effects(result)
+    # Calendar effects average zero, so an ordinary day has a small one that is no cause of change.
+    table = table.assign(calendar=table["calendar"] - table["calendar"].median()).loc[[start, end]]
     parts = {name: float(np.diff(table[c])[0]) for c, name in CYCLE_PARTS.items() if c in table}
     for date, sign, size in zip((start, end), (-1, 1), table["calendar"], strict=True):
         name = _calendar_name(result, date)
         parts[name] = parts.get(name, 0.0) + sign * size
-    parts = {name: size for name, size in parts.items() if size}
+    parts = {name: size for name, size in parts.items() if abs(size) > 1e-12}
     parts[UNDERLYING] = float(np.diff(np.log(adjusted) if logs else adjusted)[0])
     total = sum(parts.values())
     percent = logs or (temporal.suits_percent(result.history["original"]) and raw.min() > 0)
@@ -92,8 +95,15 @@ def explain(result: Adjustment, start: pd.Timestamp, end: pd.Timestamp) -> Expla
 def _calendar_name(result: Adjustment, date: pd.Timestamp) -> str:
     holidays = result.labels.get(date)
     if result.frequency in (Frequency.MONTHLY, Frequency.QUARTERLY):
-        return f"Trading days and {holidays}" if holidays else "Trading days"
-    return holidays or _OTHER_CALENDAR
+        return f"{TRADING_DAYS} and {holidays}" if holidays else TRADING_DAYS
+    if holidays:
+        return holidays
+    if not (1, 3) < (date.month, date.day) < (12, 26):
+        return YEAR_END
+    days = np.abs((result.labels.index - date) / pd.Timedelta(days=1))
+    if days.size and days.min() <= (7 if result.frequency is Frequency.WEEKLY else 3):
+        return f"{AROUND} {result.labels.iloc[days.argmin()]}"
+    return OTHER_CALENDAR
 
 
 def period_holding(result: Adjustment, time: pd.Timestamp) -> pd.Timestamp:

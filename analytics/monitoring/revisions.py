@@ -16,6 +16,8 @@ LEAST_GAIN = 0.25
 # The factors must differ by this many times the series' usual noise to matter.
 LEAST_GAP = 1.5
 NOTICEABLE_PERCENT = 0.1
+# Two runs of an optimiser on the same data differ by less than this share of a value.
+_ROUNDING = 1e-5
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,7 @@ def revision(old: Adjustment, new: Adjustment) -> Revision:
     )
     percent = bool((before["adjusted"] > 0).all())
     size = before["adjusted"].abs() if percent else before["adjusted"].abs().mean()
+    table = table.where(table.abs().gt(_ROUNDING * size, axis=0), 0.0)
     noticeable = int((100 * table["total"].abs() > NOTICEABLE_PERCENT * size).sum())
     table = 100 * table.div(size, axis=0) if percent else table
     added = int((new.history.index > before.index[-1]).sum())
@@ -122,6 +125,11 @@ def review(
     return Review(
         factors, len(judged), float(gain), float(gap), ran_out, revision(published, fresh)
     )
+
+
+def against_forecast(factors: pd.DataFrame) -> pd.DataFrame:
+    """A strong weekday pattern hides how the factors differ, unless it is taken away."""
+    return factors.sub(factors["forecast"], axis=0)
 
 
 def same_period(factors: pd.DataFrame, period: float) -> pd.DataFrame:

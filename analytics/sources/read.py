@@ -14,13 +14,19 @@ from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
 from analytics.series.zones import zone_named
 from analytics.sources.files.axis import Axis
-from analytics.sources.files.blocks import follow_in_time, joined, side_by_side, stacked
+from analytics.sources.files.blocks import (
+    at_the_finest,
+    follow_in_time,
+    joined,
+    side_by_side,
+    stacked,
+)
 from analytics.sources.files.cells import Kind, check_cells
 from analytics.sources.files.choice import NoSuchSeries, choose, listed
 from analytics.sources.files.columns import Found, find_series
-from analytics.sources.files.dates import Grain
 from analytics.sources.files.layout import data_rows, find_axis, finest_rows
 from analytics.sources.files.numbers import decimal_marks, read_numbers
+from analytics.sources.files.reshape import untangled
 from analytics.sources.files.timeline import (
     counted_hours,
     dated_index,
@@ -29,6 +35,7 @@ from analytics.sources.files.timeline import (
     without_repeats,
 )
 from analytics.sources.files.unpack import Opened, open_file
+from analytics.sources.files.words import header_role
 from analytics.sources.linking import chain_link
 from analytics.sources.options import ReadOptions
 from analytics.sources.table import Table, trimmed
@@ -127,6 +134,7 @@ def _dated_sheets(opened: Opened, options: ReadOptions) -> dict[str, Axis]:
             raise DeseasonError(
                 f"There is no sheet {options.sheet!r}. Choose from {listed(list(opened.sheets))}."
             )
+    sheets = {name: untangled(grid) for name, grid in sheets.items()}
     axes = {name: axis for name, grid in sheets.items() if (axis := find_axis(grid, options))}
     if not axes:
         numbers = any((grid.kinds >= Kind.WHOLE).any() for grid in sheets.values())
@@ -172,7 +180,8 @@ def _sheet_frame(
     how: dict[str, str],
 ) -> pd.DataFrame:
     how["layout"] = "across" if axis.across else "down"
-    how["date_column"] = axis.header
+    if axis.rivals or header_role(axis.header):
+        how["date_column"] = axis.header
     down = options.model_copy(update={"layout": "down", "date_column": None})
     grids = [(grid, "") for grid in side_by_side(axis)] or stacked(axis)
     blocks = [(block, title) for grid, title in grids if (block := find_axis(grid, down))]
@@ -181,11 +190,8 @@ def _sheet_frame(
             notes.append(f"Several columns hold dates; those of {axis.header!r} are used.")
         frame = _frame(axis, column, timezone, options, notes)
         return frame if column else _highest_frequency(frame, notes)
-    finest = max(int(block.dated[1].max()) for block, _ in blocks)
-    blocks = [
-        (block, title) for block, title in blocks if finest == Grain.YEAR or block.strength >= 1
-    ]
     frames = [_frame(block, None, timezone, options, notes) for block, _ in blocks]
+    frames = at_the_finest(frames, [block for block, _ in blocks], notes)
     frame = joined(frames, [title for _, title in blocks])
     notes.append(f"The file holds {len(grids)} tables. Series of the same name are joined.")
     if column is None:

@@ -8,7 +8,13 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
-from analytics.monitoring.composite import Composite, as_adjustment, composite_index, weekly_growth
+from analytics.monitoring.composite import (
+    WEAK,
+    Composite,
+    as_adjustment,
+    composite_index,
+    weekly_growth,
+)
 from analytics.monitoring.moves import at_frequency
 from analytics.series.frequency import Frequency
 from analytics.workspace.catalogue import Entry
@@ -33,6 +39,7 @@ class Definition(BaseModel):
     inputs: tuple[str, ...] = Field(min_length=2)
     target: str | None = None
     target_growth: Literal["quarter", "year", "none"] = "quarter"
+    smoothing: int = Field(1, ge=1, le=52)
     title: str = ""
     description: str = ""
     group: str = ""
@@ -43,18 +50,24 @@ class Definition(BaseModel):
 
 @task
 def build_index(
-    inputs: dict[str, Adjustment], target: Adjustment | pd.Series | None, growth: str
+    inputs: dict[str, Adjustment],
+    target: Adjustment | pd.Series | None,
+    growth: str,
+    smoothing: int,
 ) -> Composite:
     if isinstance(target, Adjustment):
         levels = at_frequency(target, Frequency.QUARTERLY)
         target = 100 * levels.pct_change(4 if growth == "year" else 1)
-    return composite_index({name: weekly_growth(each) for name, each in inputs.items()}, target)
+    return composite_index(
+        {name: weekly_growth(each, smoothing) for name, each in inputs.items()}, target
+    )
 
 
 @task
 def index_table(composite: Composite, unfetched: list[str]) -> Adjustment:
     missing = ", ".join([*composite.missing(), *unfetched])
-    return as_adjustment(composite, (f"The last week lacks: {missing}.",) if missing else ())
+    notes = [f"The last week lacks: {missing}."] * bool(missing) + [WEAK] * composite.weak
+    return as_adjustment(composite, tuple(notes))
 
 
 def definition_of(workspace: "Workspace", entry: Entry) -> Definition:
@@ -64,7 +77,7 @@ def definition_of(workspace: "Workspace", entry: Entry) -> Definition:
 def entries(workspace: "Workspace") -> list[Entry]:
     found = []
     for id, definition in workspace.catalogue.section("composites", Definition).items():
-        table = definition.model_dump(exclude={"inputs", "target", "target_growth"})
+        table = definition.model_dump(exclude={"inputs", "target", "target_growth", "smoothing"})
         scale = _UNITS.get(definition.target_growth, "") if definition.target else None
         table["units"] = definition.units or ("standard deviations" if scale is None else scale)
         found.append(Entry.from_table(id, table | {"title": definition.title or id}, "composites"))
@@ -75,6 +88,12 @@ def inputs_of(workspace: "Workspace", entry: Entry) -> list[Entry]:
     return [
         _named(workspace, entry, id) for id in dict.fromkeys(definition_of(workspace, entry).inputs)
     ]
+
+
+def named_by(workspace: "Workspace", entry: Entry) -> list[Entry]:
+    """The inputs, and the target."""
+    target = definition_of(workspace, entry).target
+    return inputs_of(workspace, entry) + ([_named(workspace, entry, target)] if target else [])
 
 
 def unfetched(workspace: "Workspace", entry: Entry) -> list[str]:
@@ -116,6 +135,7 @@ def composite_job(
         inputs=inputs,
         target=target,
         growth=definition.target_growth,
+        smoothing=definition.smoothing,
     )
 
 

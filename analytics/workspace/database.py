@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 # Times are ISO text in UTC. Dates of observations are microseconds since 1970, in UTC if the
-# series has a zone. docs/store.md says what each table is for.
+# series has a zone. docs/data.md says what each table is for.
 _SCHEMA = """
 CREATE TABLE changes (count INTEGER NOT NULL);
 INSERT INTO changes VALUES (0);
@@ -55,7 +55,8 @@ CREATE TABLE decisions (
 CREATE TABLE releases (
     series TEXT NOT NULL, id TEXT NOT NULL, at TEXT NOT NULL, author TEXT NOT NULL,
     note TEXT NOT NULL, version TEXT NOT NULL, vintage INTEGER, policy TEXT NOT NULL,
-    data_to TEXT NOT NULL, entry TEXT NOT NULL, result BLOB NOT NULL, PRIMARY KEY (series, id))
+    data_to TEXT NOT NULL, frequency TEXT NOT NULL, entry TEXT NOT NULL, result BLOB NOT NULL,
+    PRIMARY KEY (series, id))
 """
 
 _OPEN: WeakKeyDictionary["Workspace", "Database"] = WeakKeyDictionary()

@@ -1,7 +1,9 @@
 """The state of every listed indicator, gathered quickly enough for each visit to the home page."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -18,6 +20,7 @@ from analytics.workspace.facade import Workspace
 from analytics.workspace.jobs import Job, Pending
 from analytics.workspace.refresh import inputs_of
 from analytics.workspace.saved import settings_of
+from analytics.workspace.scheduler import Busy
 from analytics.workspace.store import Pull
 from analytics.workspace.tasks import task
 
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
 
 # Reading hundreds of files for the first time is spread over several drawings of the page.
 _BUDGET_SECONDS = 1.0
+_HURRIED = 30
 
 
 @task
@@ -72,6 +76,13 @@ class Row:
         return [job for name, job in self.jobs.items() if name not in self.results]
 
     @property
+    def next_step(self) -> Job[Any]:
+        """The summary's job, or the adjustment that it waits for."""
+        job = self.jobs["summary"]
+        parts = [] if "summary" in self.results else job.parts
+        return next((part for part in parts if part.status().pending), job)
+
+    @property
     def late(self) -> int:
         return (
             days_late(self.summary, now(), self.late_after)
@@ -112,7 +123,17 @@ def rows(workspace: Workspace) -> tuple[list[Row], int]:
         if row is not None:
             _collect(row)
             found.append(row)
+    _hurry(workspace, found)
     return found, left
+
+
+def _hurry(workspace: Workspace, found: list[Row]) -> None:
+    """A summary takes an instant, so it need not queue behind the other indicators' fits."""
+    waiting = (row for row in found if "summary" in row.jobs and "summary" not in row.results)
+    ready = (row.jobs["summary"] for row in waiting if row.next_step is row.jobs["summary"])
+    with suppress(Busy):
+        for job in islice(ready, _HURRIED):
+            workspace.jobs.scheduler.add(job, background=False)
 
 
 def is_sample(workspace: Workspace, entry: Entry) -> bool:

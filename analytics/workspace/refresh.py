@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 
 from analytics.errors import DeseasonError
-from analytics.workspace import publishing
+from analytics.workspace import composites, publishing
 from analytics.workspace.catalogue import Entry
 from analytics.workspace.database import database
 from analytics.workspace.facade import Workspace
@@ -37,17 +37,16 @@ def sources(workspace: Workspace, ids: Sequence[str] = ()) -> list[Entry]:
 
 
 def inputs_of(workspace: Workspace, entry: Entry) -> Iterator[Entry]:
-    """A series itself, or the series that an aggregate or a composite names."""
+    """A series itself, or the series of the catalogue that an aggregate or composite rests on."""
     if entry.section == "series":
         yield entry
-        return
-    table, entries = (
-        workspace.catalogue.tables[entry.section].get(entry.id, {}),
-        workspace.entries(),
-    )
-    for id in table.get("inputs") or table.get("components") or ():
-        if isinstance(id, str) and id in entries and entries[id].section == "series":
-            yield entries[id]
+    elif entry.section == "aggregates":
+        from analytics.workspace.aggregates import series_behind
+
+        yield from series_behind(workspace, entry)
+    else:
+        for each in composites.named_by(workspace, entry):
+            yield from inputs_of(workspace, each)
 
 
 def refresh(

@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
 import analytics
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
+from analytics.series.frequency import Frequency
 from analytics.workspace.catalogue import Entry
 from analytics.workspace.database import database, now, time_text
 from analytics.workspace.jobs import Job
@@ -24,8 +24,7 @@ if TYPE_CHECKING:
 _DESCRIPTION = {"title", "description", "group", "units", "source", "terms", "aggregation"}
 
 
-@dataclass(frozen=True)
-class Release:
+class Release(NamedTuple):
     """`version` is Deseason's, and `vintage` the pull that gave the data, if they were pulled."""
 
     id: str
@@ -36,6 +35,7 @@ class Release:
     vintage: int | None
     policy: str
     data_to: pd.Timestamp
+    frequency: Frequency
 
 
 def release(
@@ -49,11 +49,12 @@ def release(
         today = [r for r in releases_of(workspace, entry.id) if r.at.date() == time.date()]
         id, vintage = f"{time:%Y-%m-%d}-{len(today) + 1}", store_of(workspace).vintage(entry.id)
         connection.execute(
-            "INSERT INTO releases VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT INTO releases VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
                 *(entry.id, id, time_text(time), author, note.strip()[:2000]),
                 *(analytics.__version__, vintage and vintage.id),
-                *(settings_of(workspace, entry).policy, data_to, json.dumps(described), archived),
+                *(settings_of(workspace, entry).policy, data_to, result.frequency.value),
+                *(json.dumps(described), archived),
             ),
         )
     return release_named(workspace, entry.id, id)
@@ -62,13 +63,13 @@ def release(
 def releases_of(workspace: "Workspace", id: str) -> list[Release]:
     """The latest first."""
     rows = database(workspace).rows(
-        "SELECT id, at, author, note, version, vintage, policy, data_to FROM releases "
+        "SELECT id, at, author, note, version, vintage, policy, data_to, frequency FROM releases "
         "WHERE series = ? ORDER BY rowid DESC",
         id,
     )
     return [
-        Release(name, pd.Timestamp(at), author, note, version, vintage, policy, pd.Timestamp(end))
-        for name, at, author, note, version, vintage, policy, end in rows
+        Release._make((name, pd.Timestamp(at), *facts, pd.Timestamp(end), Frequency(frequency)))
+        for name, at, *facts, end, frequency in rows
     ]
 
 
@@ -78,6 +79,13 @@ def release_named(workspace: "Workspace", id: str, name: str) -> Release:
         return found
     hint = f"Its latest is {known[0].id}." if known else "It has not been released yet."
     raise DeseasonError(f"{id} has no release {name!r}. {hint}")
+
+
+def as_released(workspace: "Workspace", entry: Entry, name: str) -> Entry:
+    """The indicator with the title, units and source that it had when it was released."""
+    query = "SELECT entry FROM releases WHERE series = ? AND id = ?"
+    (body,) = database(workspace).row(query, entry.id, release_named(workspace, entry.id, name).id)
+    return entry.model_copy(update=json.loads(body))
 
 
 def archived(workspace: "Workspace", id: str, name: str) -> bytes:

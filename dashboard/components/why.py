@@ -98,8 +98,7 @@ def _sentence(found: Explanation, result: Adjustment) -> Content:
         n: v for n, v in found.parts.items() if n != UNDERLYING and _size(v, found).strip("0.")
     }
     causes = [
-        f"{'the ' + name.lower() if name in moves.CYCLE_PARTS.values() else name} "
-        + _size(usual[name], found)
+        f"{_in_a_sentence(name)} {_size(usual[name], found)}"
         for name in sorted(usual, key=lambda name: -abs(usual[name]))
     ]
     listed = formats.listing(causes)
@@ -112,6 +111,13 @@ def _sentence(found: Explanation, result: Adjustment) -> Content:
         html.Strong(f"an underlying change of {_size(found.parts[UNDERLYING], found)}{points}"),
         ".",
     )
+
+
+def _in_a_sentence(name: str) -> str:
+    if name in moves.CYCLE_PARTS.values():
+        return f"the {name.lower()}"
+    plain_words = (moves.OTHER_CALENDAR, moves.TRADING_DAYS, moves.YEAR_END, moves.AROUND)
+    return name[0].lower() + name[1:] if name.startswith(plain_words) else name
 
 
 def _waterfall(found: Explanation, narrow: bool) -> Figure:

@@ -3,7 +3,7 @@
 import pandas as pd
 from dash import html
 
-from analytics.monitoring.composite import Composite
+from analytics.monitoring.composite import WEAK, Composite
 from analytics.series.frequency import Frequency
 from analytics.workspace import composites
 from dashboard import formats
@@ -37,6 +37,7 @@ def render(view: View) -> Content:
         notice(f"The latest week is estimated without: {'; '.join(lacking)}.", "warning")
         if lacking
         else None,
+        notice(WEAK, "warning") if composite.weak else None,
         _chart(view, index, parts),
         _inputs(composite),
     ]

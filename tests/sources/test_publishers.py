@@ -185,7 +185,7 @@ def test_the_latest_dates_carry_a_footnote(mark, pattern):
 
 
 def test_a_date_with_an_unknown_mark_is_not_dropped():
-    body = lines(MONTHS, lambda d, v: f"{d:%Y-%m}{' (flash estimate)' * (d == MONTHS[-1])},{v}")
+    body = lines(MONTHS, lambda d, v: f"{d:%Y-%m}{' flash' * (d == MONTHS[-1])},{v}")
     with pytest.raises(DeseasonError, match="line 37"):
         read_table(f"Month,x\n{body}".encode())
 

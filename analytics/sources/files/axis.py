@@ -130,7 +130,7 @@ class Column:
         """The column as numbers of this unit, if that is what it holds in these rows."""
         text = self.cells.text()
         if unit == "hour":
-            text = pc.replace_substring_regex(text, r"^(\d\d?) ?- ?\d\d?$", r"\1")
+            text = pc.replace_substring_regex(text, r"^(\d\d?)(?: ?- ?\d\d?|00)$", r"\1")
         numbers = _numbers(text)
         numbers[~rows] = np.nan
         if (numbers[rows] % 1 == 0).mean() < 0.5:
@@ -256,7 +256,7 @@ def _refinements(
     }
     if not wanted.get(unit):
         return
-    roles = (unit, "date") if unit == "day" else (unit,)
+    roles = (unit,) if unit == "minute" else (unit, "date")
     for column in columns:
         if unit == "hour" and column.holds == "times":
             yield column, column.parts

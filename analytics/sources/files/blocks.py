@@ -11,6 +11,7 @@ from analytics.errors import DeseasonError
 from analytics.sources.files.axis import SEARCHED, Axis
 from analytics.sources.files.cells import Grid, Kind
 from analytics.sources.files.dates import Grain
+from analytics.sources.files.words import header_role
 
 _MOST_TABLES = 300
 
@@ -60,6 +61,9 @@ def stacked(axis: Axis) -> list[tuple[Grid, str]]:
         first, lead = rows[gap + 1], np.arange(rows[gap] + 1, rows[gap + 1])
         lead = lead[grain[lead] == Grain.NONE]
         own, earlier = _header(axis, lead, first), rows[begun : gap + 1]
+        corner = grid[own, axis.columns[0]].strings()
+        if len(lead) == 1 and not any(text == axis.header or header_role(text) for text in corner):
+            own = own[:0]  # A remark among the rows, such as "Holiday, closed".
         title = _title(axis, lead, own)
         again = ((stamps[earlier] == stamps[first]) & (grain[earlier] == grain[first])).any()
         if (own.size and grid[own].strings() != grid[header].strings()) or (title and again):
@@ -79,7 +83,7 @@ def _header(axis: Axis, lead: np.ndarray, first: int) -> np.ndarray:
     numbers[axis.columns] = False
     kinds, corners = axis.grid[lead].kinds[:, numbers], axis.grid[lead, axis.columns[0]].strings()
     repeated = np.array([corner == axis.header != "" for corner in corners], dtype=bool)
-    return lead[(kinds == Kind.TEXT).all(axis=1) | repeated][-1:]
+    return lead[(kinds == Kind.TEXT).all(axis=1) | (repeated & kinds.any(axis=1))][-1:]
 
 
 def _title(axis: Axis, lead: np.ndarray, header: np.ndarray) -> str:
@@ -99,6 +103,24 @@ def follow_in_time(axes: Sequence[Axis]) -> bool:
         stamps = axis.dated[0][axis.with_numbers & (axis.dated[1] > Grain.NONE)]
         spans.append((stamps.min(), stamps.max()))
     return all(earlier[1] < later[0] for earlier, later in pairwise(sorted(spans)))
+
+
+def at_the_finest(
+    frames: Sequence[pd.DataFrame], axes: Sequence[Axis], notes: list[str]
+) -> list[pd.DataFrame]:
+    """The tables, without the series that another table has at a higher frequency."""
+    grains = [int(axis.dated[1][axis.with_numbers].max()) for axis in axes]
+    finest: dict[str, int] = {}
+    for frame, grain in zip(frames, grains, strict=True):
+        finest |= {name: max(grain, finest.get(name, 0)) for name in frame}
+    least = min(max(grains), Grain.QUARTER)
+    kept = [
+        frame[[name for name in frame if finest[name] == grain >= least]]
+        for frame, grain in zip(frames, grains, strict=True)
+    ]
+    if any(new.shape != old.shape for new, old in zip(kept, frames, strict=True)):
+        notes.append("The file mixes frequencies. The table with the highest is taken.")
+    return [frame if frame.shape[1] else frame[:0] for frame in kept]
 
 
 def joined(frames: Sequence[pd.DataFrame], titles: Sequence[str]) -> pd.DataFrame:

@@ -94,6 +94,17 @@ class Grid:
     def moved(self, at: np.ndarray) -> "Grid":
         return replace(self, at=at, widths=None)
 
+    def with_cells(self, texts: list[str]) -> tuple["Grid", np.ndarray]:
+        """The same grid with these cells stored too, and their positions."""
+        more = Grid.of(pa.array(texts, pa.string()), np.array([len(texts)]))
+        grown = replace(
+            self,
+            store=pa.concat_arrays([self.store, more.store]),
+            store_kinds=np.r_[self.store_kinds, more.store_kinds],
+            typed=np.r_[self.typed, more.typed],
+        )
+        return grown, len(self.store) + more.at[0]
+
     @property
     def kinds(self) -> np.ndarray:
         return self.store_kinds[self.at]

@@ -60,10 +60,11 @@ def _codes(name: str) -> set[str]:
 
 
 def _pieces(series: Found) -> set[str]:
-    """The codes within a key, and each label up to a bracket or colon."""
+    """The codes within a key, and each label up to a bracket, or on either side of a colon."""
     pieces = set()
     for text in (series.name, *(text for _, text in series.labels)):
         pieces |= {squeezed(text[: mark.start()]) for mark in re.finditer(r"[(\[:]", text)}
+        pieces.add(squeezed(text.partition(": ")[2]))
         if " " not in text:
             pieces |= set(map(squeezed, text.split(",")))
     return pieces

@@ -17,7 +17,7 @@ _DIMENSION = (
     _ID + r"|geo|refarea|country|region|state|location|variable|indicator|symbol|item|unit|sadj"
 )
 _ATTRIBUTE = r".*flags?|obs(?!value|ervation).+|footnote.*|(conf)?status|decimals|unitmult.*|valueq"
-_CODE = r".*(code|id)|magni?tude|multiplier|scalar.*"
+_CODE = r".*id|magni?tude|multiplier|scalar.*"
 _VALUE = r"(obs)?value|wert|valeur|valor|valore|waarde"
 
 
@@ -43,7 +43,8 @@ def find_series(axis: Axis, rows: np.ndarray) -> tuple[list[Found], np.ndarray]:
     free[axis.columns + axis.other_dates] = False
     if axis.across and axis.value_column is None:
         # A number in a title above the dates is no series.
-        free[: min(axis.columns)] &= numbers[: min(axis.columns)] > len(rows) / 2
+        first = min(axis.columns)
+        free[:first] &= ((numbers > len(rows) / 2) | (texts > numbers))[:first]
     numeric = np.flatnonzero(free & (numbers > 0) & (numbers >= texts)).tolist()
     top = _header_rows(axis, rows[0])
     headers = _headers(top, axis, numeric)
@@ -173,14 +174,17 @@ def _is_hollow(column: int, headers: list[str]) -> bool:
 
 
 def _is_bookkeeping(column: Grid, header: str) -> bool:
-    """A flag, a row number, or a part of the date once more."""
+    """A flag, a code, a row number, or a part of the date once more."""
     if re.fullmatch(_ATTRIBUTE, squeezed(header)):
         return True
     if not (column.kinds == Kind.WHOLE).all():
         return False
+    if squeezed(header).endswith("code"):
+        return True
     if header_role(header) in ("year", "quarter", "month", "week", "day", "date"):
         return True
-    if re.fullmatch(_CODE, squeezed(header)) and not _codes(column).any():
+    labelled = re.search(r"\d [A-Za-z]", column[:1].strings()[0])
+    if (labelled or re.fullmatch(_CODE, squeezed(header))) and not _codes(column).any():
         return True
     if re.fullmatch(r"|unnamed.*|index|id|no|nr|row|n|#", plain(header).rstrip(".")):
         counted = column[:50].strings()

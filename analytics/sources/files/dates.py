@@ -133,7 +133,9 @@ def parse_dates(text: pa.Array, order: str | None = None) -> Parts:
     if parts.has("short").any():
         months, short = parts["month"][parts.has("short")], parts["short"][parts.has("short")]
         days_of_a_month = (np.diff(months) == 0) & (np.abs(np.diff(short)) == 1)
-        if parts.has("day").any() or days_of_a_month.sum() <= len(months) / 2:
+        if len(months) > 3 and (months == short).all():
+            pass  # The month's own number, as in 03-March.
+        elif parts.has("day").any() or days_of_a_month.sum() <= len(months) / 2:
             parts.put("year", _full_years(parts["short"]), parts.has("short"))
         else:
             parts.put("day", parts["short"], parts.has("short"))

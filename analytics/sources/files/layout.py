@@ -109,6 +109,9 @@ def data_rows(axis: Axis, notes: list[str]) -> np.ndarray:
     _turn_split_years(axis)
     grid, dated = axis.grid, axis.dated[1] > Grain.NONE
     filled = np.flatnonzero(dated & axis.with_numbers)
+    # Coarser rows do not mark the table's ends: any count in a list below may look like a year.
+    finest = finest_rows(axis.dated[1][filled], np.ones(len(filled), dtype=bool), [])
+    coarser, filled = filled[~finest], filled[finest]
     breaks = np.flatnonzero(~dated)
     start = breaks[breaks < filled[0]].max(initial=-1) + 1
     end = breaks[breaks > filled[-1]].min(initial=len(dated))
@@ -119,7 +122,7 @@ def data_rows(axis: Axis, notes: list[str]) -> np.ndarray:
     for row in undated:
         label = " ".join(grid[row, axis.columns].strings()).strip()
         # A date with a mark of unknown meaning is still a row of data.
-        marked = row in (start - 1, end) and len(usual) > 4 and _shape(label).startswith(usual)
+        marked = row in (start - 1, end) and len(usual) > 4 and _opens_with(label, usual)
         inside = start <= row < end or (marked and not is_total(label))
         if inside and axis.header and grid.cell(row, axis.columns[0]) == axis.header:
             continue
@@ -139,11 +142,15 @@ def data_rows(axis: Axis, notes: list[str]) -> np.ndarray:
         )
     rows = start + np.flatnonzero(dated[start:end])
     _check_widths(axis, rows)
-    return rows
+    return np.union1d(rows, coarser) if len(coarser) else rows
 
 
 def _shape(text: str) -> str:
     return re.sub(r"\d", "9", text)
+
+
+def _opens_with(label: str, shape: str) -> bool:
+    return re.match(re.escape(shape) + "[^9]", _shape(label)) is not None
 
 
 def _turn_split_years(axis: Axis) -> None:

@@ -120,6 +120,7 @@ def _tokens_of(shape: str) -> list[_Token]:
     # Folding turns raised and wide digits into plain ones, which would upset the runs.
     text = plain(re.sub(r"[⁹₉９]", "?", text))
     text = re.sub(r"\b([ap])\.m\.?", r"\1m", re.sub(r"(?<=9)h(?=99$)", ":", text))
+    text = re.sub(r"\([^()9]+ [^()9]+\)", "", text)
     # The two hours that clocks repeat in autumn, told apart as 2A and 2B.
     text = re.sub(r"(?<=9)[ab](?=:99)", "", text)
     text = re.sub(r"^(?:w/[ec]|week (?:end|begin|commenc|start|of)\w*)", "", text)
@@ -176,6 +177,8 @@ def _date(tokens: list[_Token]) -> Form | None:
     fields = _DATES.get(key)
     if re.fullmatch(r"(y/?)?n[-~]nM|(y/)?n[-~]n", signature):
         fields = "year month last" if key[0] == "y" else "month last"
+    elif signature == "n/n" and isinstance(values[1], Digits) and values[1].length == 2:
+        fields = "month short"
     elif re.fullmatch(r"y\.?n/n", signature):
         # The second quarter as 2020.2/4.
         fields = "year quarter -"

@@ -143,9 +143,11 @@ def _split(text: str, separator: str) -> Grid:
     if separator == "space":
         text = re.sub(r"(?m)^ +| +$", "", text)
         text = re.sub(" +", " ", text)
-    if '"' not in text:
-        rows = pc.split_pattern(pc.split_pattern(pa.array([text]), "\n").flatten(), mark)
-        return Grid.of(rows.flatten(), rows.value_lengths().to_numpy(), separator=separator)
+    rows = pc.split_pattern(pc.split_pattern(pa.array([text]), "\n").flatten(), mark)
+    cells = _out_of_quotes(rows.flatten()) if '"' in text else rows.flatten()
+    if cells is not None:
+        return Grid.of(cells, rows.value_lengths().to_numpy(), separator=separator)
+    del rows
     text = re.sub(rf'" +(?={re.escape(mark)}|\n)', '"', text) if mark != " " else text
     try:
         cells, widths = _collected(
@@ -161,6 +163,17 @@ def _split(text: str, separator: str) -> Grid:
             for line in text.split("\n")
         )
     return Grid.of(cells, widths, separator=separator)
+
+
+def _out_of_quotes(cells: pa.Array) -> pa.Array | None:
+    """None unless every pair of quotes is around a whole cell, which needs no slow parser."""
+    bare = pc.ascii_trim(cells, '"')
+    taken = pc.subtract(pc.binary_length(cells), pc.binary_length(bare)).to_numpy()
+    opened, closed = (
+        test(cells, '"').to_numpy(zero_copy_only=False) for test in (pc.starts_with, pc.ends_with)
+    )
+    whole = ((taken == 0) | ((taken == 2) & opened & closed)).all()
+    return bare if whole and not pc.any(pc.match_substring(bare, '"')).as_py() else None
 
 
 def _collected(rows: Iterator[list[str]]) -> tuple[pa.Array, np.ndarray]:

@@ -29,6 +29,7 @@ tammikuuta helmikuuta maaliskuuta huhtikuuta toukokuuta kesakuuta heinakuuta elo
 lokakuuta marraskuuta joulukuuta
 январь февраль март апрель маи июнь июль август сентябрь октябрь ноябрь декабрь
 января февраля марта апреля мая июня июля августа сентября октября ноября декабря
+січень лютии березень квітень травень червень липень серпень вересень жовтень листопад грудень
 ιανουαριοσ φεβρουαριοσ μαρτιοσ απριλιοσ μαιοσ ιουνιοσ ιουλιοσ αυγουστοσ σεπτεμβριοσ οκτωβριοσ \
 νοεμβριοσ δεκεμβριοσ
 """
@@ -73,7 +74,7 @@ _HEADERS = {
     "week": "week wk isoweek weeknumber woche kw kalenderwoche semaine semana settimana "
     "uge uke vecka",
     "day": "day dd dayofmonth dateofmonth tag jour dia giorno dag dzien den день 日",
-    "hour": "hour hours hr he hourending hourofday stunde heure hora ora uur godzina час",
+    "hour": "hour hours hr hh he hourending hourofday stunde heure hora ora uur godzina час",
     "minute": "minute minutes min",
     "date": "date dates datum fecha data dato time timestamp datetime period periode periodo "
     "perioden zeit zeitraum timeperiod refdate observationdate yyyymm yyyymmdd ds tid дата",

@@ -72,7 +72,7 @@ def _opening(flags: Flags) -> Content:
 
 
 def _progress(view: View, rows: list[Row], unread: int) -> Content:
-    summaries = [row.jobs["summary"] for row in rows if "summary" in row.jobs]
+    summaries = [row.next_step for row in rows if "summary" in row.jobs]
     pending = [job for row in rows for job in row.pending]
     if unread:
         # Watching a job that has ended has the page drawn again, which reads the next files.

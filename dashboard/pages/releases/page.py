@@ -4,8 +4,10 @@ from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.workspace import releases, reviewing, saved, uploads
+from analytics.workspace.catalogue import Entry
 from analytics.workspace.codec import fingerprint
 from analytics.workspace.database import Conflict
+from analytics.workspace.facade import Workspace
 from analytics.workspace.releases import Release
 from dashboard import formats
 from dashboard.components import saving
@@ -60,7 +62,7 @@ def _opening(view: View, known: list[Release]) -> Content:
     change = reviewing.revision_job(workspace, old, workspace.adjustment(view.entry)).result()
     news = []
     if change.added:
-        news.append(f"{formats.count(change.added, 'new ' + now.frequency.unit)}, to {last}")
+        news.append(f"{formats.count(change.added, 'new ' + now.frequency.unit)} (to {last})")
     if change.mean() > 0:
         news.append(
             f"earlier figures revised by up to {comparison.size(change.largest[1], change)}"
@@ -68,7 +70,7 @@ def _opening(view: View, known: list[Release]) -> Content:
     since = formats.listing(news if change.mean() > 0 else [*news, "no earlier figure revised"])
     return lead(
         f"The latest release, of {formats.day(latest.at)}, has data to "
-        f"{formats.period(latest.data_to, now.frequency)}. Since then: ",
+        f"{formats.period(latest.data_to, latest.frequency)}. Since then: ",
         html.Strong(since if news else "nothing has changed"),
         ".",
     )
@@ -76,11 +78,11 @@ def _opening(view: View, known: list[Release]) -> Content:
 
 def _releases(view: View, known: list[Release]) -> Content:
     shown, pages = pager(view, "releases_page", len(known), 15)
-    id, frequency = view.entry.id, view.workspace.frequency(view.entry)
+    id = view.entry.id
     rows = [
         [
             html.A(each.id, href=view.url(f"series/{id}", release=each.id)),
-            formats.period(each.data_to, frequency, short=True),
+            formats.period(each.data_to, each.frequency, short=True),
             [each.note, html.Small(_made(each))],
             html.A("CSV", href=view.url(f"download/{id}.csv", release=each.id), download=""),
         ]
@@ -131,10 +133,16 @@ def _release(view: View, submission: Submission) -> Outcome:
     return Outcome(f"Released as {made.id}.")
 
 
+def _applies(workspace: Workspace, entry: Entry) -> bool:
+    if uploads.is_private(entry):
+        return False
+    return workspace.has_data(entry) or bool(releases.releases_of(workspace, entry.id))
+
+
 PAGE = Page(
     "Releases",
     render,
-    applies=lambda workspace, entry: not uploads.is_private(entry) and workspace.has_data(entry),
+    applies=_applies,
     actions={
         "release": Action(_release),
         "decide": Action(review.decide),

@@ -4,7 +4,14 @@ import pandas as pd
 from dash import html
 
 from analytics.adjustment.result import Adjustment
-from analytics.monitoring.revisions import NOTICEABLE_PERCENT, Review, same_period
+from analytics.monitoring.revisions import (
+    LEAST_GAIN,
+    LEAST_GAP,
+    NOTICEABLE_PERCENT,
+    Review,
+    against_forecast,
+    same_period,
+)
 from analytics.workspace import publishing, reviewing
 from dashboard import formats
 from dashboard.components.chart import chart
@@ -57,6 +64,11 @@ def _verdict(review: Review, since: str) -> Content:
         reason = f"The factors forecast from the data to {since} have run out."
     elif review.warranted:
         reason = f"New factors fit the data after {since} clearly better than the forecast ones."
+    elif review.gain > LEAST_GAIN:
+        reason = (
+            f"New factors fit the data after {since} better, having seen them, but differ from the "
+            "forecast ones by little against the series' noise."
+        )
     elif review.compared:
         reason = (
             f"The factors forecast from the data to {since} still fit about as well as new ones."
@@ -74,26 +86,35 @@ def _figures(review: Review, published: Adjustment) -> Content:
         (
             "Closer to the raw factors",
             formats.percent(100 * review.gain, 0) if review.compared else formats.MISSING,
-            f"on {formats.count(review.compared, 'new ' + unit)}",
+            f"on {formats.count(review.compared, 'new ' + unit)}; over {LEAST_GAIN:.0%} counts",
+        ),
+        (
+            "Change in the factors",
+            formats.number(review.gap, 1) if review.compared else formats.MISSING,
+            f"times the usual noise; over {LEAST_GAP} counts",
         ),
         (
             "History it would revise",
             formats.count(change.noticeable, unit),
             f"of {len(change.table):,}, by over {NOTICEABLE_PERCENT}%",
         ),
-        ("Mean revision", size(change.mean(), change), "of the adjusted series"),
-        ("Largest revision", size(largest, change), formats.period(date, published.frequency)),
+        (
+            "Mean revision",
+            size(change.mean(), change),
+            f"at most {size(largest, change)}, {formats.period(date, published.frequency, True)}",
+        ),
     )
 
 
 def _chart(view: View, review: Review, published: Adjustment) -> Content:
     frequency, logs = published.frequency, published.transform == "log"
-    spans = {"latest": "Latest data"}
+    spans = {"latest": "Latest data", "gaps": "Differences"}
     spans |= {c: f"Same {frequency.unit} of each {c}" for c in frequency.periods if c != "month"}
     span = view.option("factors", spans)
-    if span == "latest":
+    if span in ("latest", "gaps"):
         cycle = round(frequency.periods.get("week", frequency.per_year / 4))
         shown = review.factors.iloc[-min(max(review.compared, 2 * cycle, 8), 2000) :]
+        shown = against_forecast(shown) if span == "gaps" else shown
     else:
         period = next(length for name, length in frequency.periods.items() if name == span)
         shown = same_period(review.factors, period).iloc[-40:]
@@ -104,6 +125,9 @@ def _chart(view: View, review: Review, published: Adjustment) -> Content:
         Line(_NAMES["estimated"], shown["estimated"], CONTRAST, dash="5px,2px"),
     ]
     dots = [Marks("Raw factors", raw, [""] * len(raw), "circle", MUTED)] if len(raw) <= 120 else []
+    what = (
+        "Difference from the factors in use" if span == "gaps" else "Effect of season and calendar"
+    )
     return chart(
         view,
         "factors",
@@ -118,9 +142,7 @@ def _chart(view: View, review: Review, published: Adjustment) -> Content:
         ),
         shown,
         title="Forecast, re-estimated and raw factors",
-        subtitle=f"Effect of season and calendar, {'percent' if logs else view.entry.units}".rstrip(
-            ", "
-        ),
+        subtitle=", ".join(filter(None, [what, "percent" if logs else view.entry.units])),
         frequency=frequency,
         last=formats.period(shown.index[-1], frequency),
         controls=toolbar(choice(view, "factors", "Show", spans)),

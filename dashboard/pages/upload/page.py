@@ -57,6 +57,7 @@ def _provider_form() -> Content:
         menu_input("provider", "Provider", {name: each.title for name, each in PROVIDERS.items()}),
         text_input("id", "Series id", hint="ICNSA"),
         menu_input("calendar", "Holidays of", countries(), "none"),
+        preview.kind_input(),
         text_input("title", "Title", hint="Optional"),
         text_input("group", "Group", hint="Optional"),
     ]
@@ -119,6 +120,7 @@ def _add(view: View, submission: Submission) -> Outcome:
     workspace = view.workspace
     names = ("provider", "id", "title", "group")
     fields = {name: submission.fields.get(name, "").strip()[:300] for name in names}
+    fields |= preview.kind_of(submission)
     id = additions.add_from_provider(workspace, calendar=preview.calendar_of(submission), **fields)
     refresh.start_refresh(workspace, [id]).join(_FIRST_PULL_SECONDS)
     if not (last := pulling.store_of(workspace).last_pull(id)):

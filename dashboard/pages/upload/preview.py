@@ -1,5 +1,6 @@
 """An uploaded file as it was read, and the choice of what to adjust."""
 
+import re
 from pathlib import PurePath
 from typing import Any
 
@@ -22,6 +23,9 @@ from dashboard.pages.upload import corrections
 from dashboard.view import Content, Outcome, Submission, View
 
 _KINDS = {"mean": "A level or rate", "sum": "A count or flow", "prices": "A price index"}
+_PRICES = (
+    r"(?i)price.?ind|consumer.?price|preisindex|indice de.? pr|(?<![a-z])(cpi|hicp|wpi|ppi|ipc)"
+)
 _MOST_OFFERED, _MOST_PARTS = 3000, 60
 
 
@@ -109,7 +113,7 @@ def _opening_form(view: View, name: str, submit: str, total: bool = False) -> Co
     generic = name.lower() in ("value", "obs_value", "original")
     inputs = [
         menu_input("calendar", "Holidays of", countries(), "none"),
-        None if total else menu_input("kind", "The series is", _KINDS),
+        None if total else kind_input(f"{name} {_name(view)}"),
         text_input("title", "Title", PurePath(_name(view)).stem if generic else name),
         text_input("units", "Units", hint="Optional"),
     ]
@@ -130,6 +134,15 @@ def _parts(view: View) -> Content:
         toolbar(html.Div(boxes, className="ticks")),
         _opening_form(view, names.get(total, "Total"), "Compare direct and indirect", total=True),
     ]
+
+
+def kind_input(name: str = "") -> Content:
+    return menu_input("kind", "The series is", _KINDS, "prices" if re.search(_PRICES, name) else "")
+
+
+def kind_of(submission: Submission) -> dict[str, Any]:
+    kind = submission.fields.get("kind")
+    return {"aggregation": "sum" if kind == "sum" else "mean", "price_index": kind == "prices"}
 
 
 def calendar_of(submission: Submission) -> str:
@@ -155,7 +168,6 @@ def open_upload(view: View, submission: Submission) -> Outcome:
         entry |= {"aggregation": "sum", "options": {"uploaded": True, "total": names.get(total)}}
         kept = uploads.keep(view.workspace, view.visitor.key, frame, entry, "aggregates")
         return Outcome(goto=view.url(f"aggregates/{kept.id}"))
-    kind = fields.get("kind")
-    entry |= {"aggregation": "sum" if kind == "sum" else "mean", "price_index": kind == "prices"}
+    entry |= kind_of(submission)
     kept = uploads.keep(view.workspace, view.visitor.key, table.series(name).to_frame(), entry)
     return Outcome(goto=view.url(f"series/{kept.id}"))

@@ -1,0 +1,55 @@
+"""Parts of dates that share a cell or a column with labels, moved into a line of their own."""
+
+import re
+
+import numpy as np
+
+from analytics.sources.files.axis import SEARCHED
+from analytics.sources.files.cells import Grid, Kind, matches
+from analytics.sources.files.dates import parse_dates
+
+_PERIOD = re.compile(r"(?:^| )(\d{4}-?[MQKTWUV]\d\d?(?:D\d\d)?)\*?(?: |$)")
+
+
+def untangled(sheet: Grid) -> Grid:
+    if sheet.at.shape[1] < 5:
+        return sheet
+    return _years_beside(_periods_apart(sheet))
+
+
+def _periods_apart(sheet: Grid) -> Grid:
+    """Headers such as `Index 2020M01` and `Change 2020M01`, as a row of each."""
+    for row in range(min(len(sheet.at), 20)):
+        if (sheet[row].kinds == Kind.TEXT).mean() < 0.5:
+            continue
+        texts = sheet[row].strings()
+        found = [_PERIOD.search(text) for text in texts]
+        labels = [_PERIOD.sub(" ", text, count=1).strip() for text in texts]
+        worded = sum(
+            bool(m and re.match(r"\w\w", label)) for m, label in zip(found, labels, strict=True)
+        )
+        if worded > len(texts) / 2:
+            periods = [match[1] if match else "" for match in found]
+            sheet, at = sheet.with_cells([*labels, *periods])
+            return sheet.moved(np.vstack([sheet.at[:row], at.reshape(2, -1), sheet.at[row + 1 :]]))
+    return sheet
+
+
+def _years_beside(sheet: Grid) -> Grid:
+    """Under a header of months, years that head groups of labelled rows, as a column."""
+    first = sheet[:, 0]
+    if (first.kinds == Kind.TEXT).sum() < 2 or (first.kinds == Kind.WHOLE).sum() < 2:
+        return sheet
+    years = np.flatnonzero(matches(first.text(), r"^(?:19|20)\d\d$"))
+    years = years[~sheet[years, 1:].kinds.any(axis=1)]
+    if len(years) < 2:
+        return sheet
+    above = (parse_dates(sheet[row].text()) for row in range(max(years[0] - SEARCHED, 0), years[0]))
+    if not any((named.has("month") & ~named.has("year")).sum() >= 4 for named in above):
+        return sheet
+    rows = np.arange(len(sheet.at))
+    heads = first.at[years][np.searchsorted(years, rows, side="right") - 1]
+    column = np.where(rows > years[0], heads, len(sheet.store) - 1)
+    return sheet.moved(
+        np.delete(np.column_stack([sheet.at[:, 0], column, sheet.at[:, 1:]]), years, 0)
+    )

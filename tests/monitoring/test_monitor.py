@@ -1,0 +1,94 @@
+"""The figures and flags of the home page."""
+
+import pandas as pd
+import pytest
+
+import analytics
+from analytics.monitoring import status
+from analytics.workspace import monitor, refresh
+from analytics.workspace.database import now
+from analytics.workspace.facade import Workspace
+from dashboard.pages.monitor.flags import flags_of
+from tests.monitoring import planted
+from tests.sources.loopback import Answer, providing
+
+TODAY = now().tz_localize(None).normalize()
+FRESH = planted.weekly(4, end=TODAY)
+
+
+def flags(workspace, since=None):
+    rows, unread = monitor.rows(workspace)
+    if unread:
+        return flags(workspace, since)
+    return {row.entry.id: [f.kind for f in flags_of(row, since or now())] for row in rows}
+
+
+def test_daily_figures_are_means_of_a_week():
+    result = analytics.adjust(planted.daily(1))
+    found, adjusted = status.summarize(result), result.history["adjusted"]
+    assert found.level == found.recent[-1] == pytest.approx(adjusted.iloc[-7:].mean())
+    assert found.change == pytest.approx(100 * (found.level / adjusted.iloc[-14:-7].mean() - 1))
+
+
+@pytest.mark.parametrize("make", [planted.weekly, planted.monthly])
+@pytest.mark.parametrize("shock", [0, 0.08, -0.3])
+def test_a_surprise_has_the_sign_and_date_of_the_shock(make, shock):
+    series = make()
+    series.iloc[-1] *= 1 + shock
+    found = status.summarize(analytics.adjust(series)).surprise
+    if shock:
+        assert found.date == series.index[-1]
+        assert found.size * shock / abs(shock) > 3
+    else:
+        assert found is None
+
+
+def test_flags_follow_the_pulls(tmp_path, monkeypatch):
+    planted.catalogue(tmp_path, x={"provider": "fred", "id": "X", "options": {"late_after": 10}})
+    with providing(monkeypatch) as provider, Workspace(tmp_path) as workspace:
+
+        def pulled(reply):
+            provider.answer, since = lambda request: reply, now()
+            refresh.refresh(workspace)
+            return flags(workspace, since)["x"]
+
+        assert "Not fetched yet" in planted.shown(workspace)
+        assert "Fetch latest data" not in planted.shown(workspace, editor=False)
+        assert pulled(FRESH[:-2].to_csv()) == ["late", "new"]
+        assert pulled(FRESH[:-1].to_csv()) == ["new"]
+        changed = FRESH[:-1].copy()
+        changed.iloc[-9] += 0.1
+        assert pulled(changed.to_csv()) == ["revised"]
+        assert pulled(Answer(status=500)) == ["failed"]
+        assert "keeps the last good data" in planted.shown(workspace, "series", "x")
+        assert pulled(pd.concat([changed, 0.8 * FRESH[-1:]]).to_csv()) == ["surprise", "new"]
+
+
+def test_bundled_history_is_a_sample_and_not_late(tmp_path):
+    with Workspace(tmp_path) as workspace:
+        row = monitor._row(workspace, workspace.entry("us_gasoline"))
+        monitor._collect(row)
+        assert row.sample
+        assert (row.summary.last, flags_of(row, now())) == (pd.Timestamp("2017-01-20"), [])
+
+
+def test_search_groups_sorting_and_a_series_that_cannot_be_read(tmp_path):
+    jumped = FRESH.copy()
+    jumped.iloc[-1] *= 1.2
+    planted.catalogue(
+        tmp_path,
+        a={"data": FRESH, "title": "Apples", "group": "Fruit"},
+        b={"data": jumped, "title": "Beans", "group": "Greens"},
+        c={"file": "gone.csv", "title": "Cress", "group": "Greens"},
+    )
+    with Workspace(tmp_path) as workspace:
+
+        def listed(**query):
+            page = planted.shown(workspace, **query)
+            return sorted((n for n in ("Apples", "Beans", "Cress") if n in page), key=page.index)
+
+        assert listed() == ["Apples", "Beans", "Cress"]
+        assert listed(sort="change") == ["Beans", "Apples", "Cress"]
+        assert listed(sort="flags", flagged="1") == ["Cress", "Beans"]
+        assert listed(group="Greens", q="BEA") == ["Beans"]
+        assert "1 surprised and 1 has a fault" in planted.shown(workspace)
