@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analytics.adjustment.problem import Estimate, Problem
+from analytics.adjustment.problem import Estimate, Found, Problem
 from analytics.adjustment.result import Adjustment, Outlier
 from analytics.calendars.terms import moves_between_months
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
 from analytics.models.arima import Orders
+from analytics.models.outliers import robust_scale
 from analytics.models.regarima import fit
 from analytics.models.stl import robust_trend
 from analytics.series.frequency import CYCLES, Frequency
@@ -27,6 +28,7 @@ class Frame:
         stamps: The series' own index, with the horizon.
         rows: The place of each stamp among the problem's dates.
         folded: Hours that a clock change emptied or doubled.
+        wild: Values that were kept from the model.
         scale: What the values were divided by.
         units: What each of the user's regressors was divided by.
     """
@@ -35,6 +37,7 @@ class Frame:
     original: Array
     rows: NDArray[np.int_]
     folded: NDArray[np.bool_]
+    wild: NDArray[np.bool_]
     scale: float
     units: dict[str, float]
     notes: list[str]
@@ -44,6 +47,7 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
     estimate = _completed(problem, estimate)
     notes, index = frame.notes + estimate.notes, frame.stamps[: len(frame.original)]
     components = _components(problem, estimate, frame, notes)
+    found = sorted(estimate.outliers + _wild(problem, estimate, frame, notes), key=lambda o: o.date)
     if missing := int(np.isnan(frame.original).sum()):
         unit = problem.frequency.unit
         what = f"{missing:,} {unit}s have" if missing > 1 else f"1 {unit} has"
@@ -77,7 +81,7 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
         ),
         outliers=tuple(
             Outlier(o.kind, o.date.isoformat(), **sized(o.estimate, o.standard_error))
-            for o in estimate.outliers
+            for o in found
         ),
         notes=tuple(dict.fromkeys(notes)),
         labels=_labels(problem, frame.stamps),
@@ -92,8 +96,7 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
 def _completed(problem: Problem, estimate: Estimate) -> Estimate:
     """Fill in what the method left open, from the adjusted series without its outliers."""
     n, gaps = problem.n, np.isnan(problem.y)
-    known = sum(estimate.seasonal.values(), estimate.calendar)[:n]
-    known = known + estimate.transitory + estimate.shifts
+    known = _known(problem, estimate)
     plain = problem.y - known
     expected, residuals, trend = estimate.expected, estimate.residuals, estimate.trend
     error = estimate.standard_error
@@ -140,7 +143,8 @@ def _components(
         if count := int((excess > 1e-9).sum()):
             notes.append(f"{count:,} adjusted values would be negative and are set to zero.")
     seasonal = sum(cycles.values(), np.zeros(len(rows)))
-    factor, outliers = seasonal + calendar, estimate.transitory[rows[:n]]
+    factor = seasonal + calendar
+    outliers = estimate.transitory[rows[:n]] + np.where(frame.wild, y - expected, 0.0)
     adjusted = np.maximum(y - factor[:n], 0.0) if floored else y - factor[:n]
     parts = {
         "adjusted": adjusted,
@@ -166,6 +170,29 @@ def _components(
     table = pd.DataFrame({name: _padded(v, len(rows)) for name, v in columns.items()}, frame.stamps)
     table.insert(8, "imputed", np.pad(missing, (0, len(rows) - n)).astype(np.int64))
     return table
+
+
+def _wild(problem: Problem, estimate: Estimate, frame: Frame, notes: list[str]) -> list[Found]:
+    """The wild values as outliers, with a note."""
+    if not len(at := np.flatnonzero(frame.wild)):
+        return []
+    assert estimate.expected is not None and estimate.trend is not None
+    values, dates = frame.original[at] / frame.scale, frame.stamps[at]
+    sizes = (np.log(values) if problem.log else values) - estimate.expected[frame.rows[at]]
+    others = f" and {len(at) - 1} more are" if len(at) > 1 else " is"
+    notes.append(
+        f"The value of {dates[0]:%Y-%m-%d}{others} far from all others, and kept out of the "
+        "estimation, though not out of the adjusted series. Check the data for a slip."
+    )
+    plain = estimate.expected - _known(problem, estimate)
+    noise = robust_scale(plain - estimate.trend)
+    return [Found("AO", d.date(), float(s), noise) for d, s in zip(dates, sizes, strict=True)]
+
+
+def _known(problem: Problem, estimate: Estimate) -> Array:
+    """Everything but the trend and the irregular."""
+    factor = sum(estimate.seasonal.values(), estimate.calendar)[: problem.n]
+    return factor + estimate.transitory + estimate.shifts
 
 
 def _padded(values: Array, length: int) -> Array:

@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import ThreadpoolController
 
-from analytics.adjustment import choices, dsa, inputs
+from analytics.adjustment import choices, dsa, inputs, x13
 from analytics.adjustment.assemble import Frame, assemble
 from analytics.adjustment.clock import Clock, folded_hours, local_zone
 from analytics.adjustment.level import keep_level
 from analytics.adjustment.problem import Estimate, Problem
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Method, Spec
+from analytics.adjustment.wild import wild_values
 from analytics.calendars.terms import Term
 from analytics.errors import DeseasonError, ModelError
 from analytics.models.stl import interpolated
@@ -126,8 +127,11 @@ def _prepare(
         units[name] = float(np.ptp(past)) or 1.0
         user.append(Term(name, (column - np.median(past)) / units[name], forced=True))
     y = clock.gather(usable, clock.observed)
-    frame = Frame(stamps, values.to_numpy(), clock.rows, folded, 1.0, units, notes)
-    return Problem(clock.dates, y, frequency, spec, calendar, tuple(user)), frame
+    problem = Problem(clock.dates, y, frequency, spec, calendar, tuple(user))
+    wild = wild_values(problem)
+    marked = wild[clock.rows[: len(values)]] & ~np.isnan(usable)
+    frame = Frame(stamps, values.to_numpy(), clock.rows, folded, marked, 1.0, units, notes)
+    return replace(problem, y=np.where(wild, np.nan, y)), frame
 
 
 def _method(spec: Spec, frequency: Frequency) -> Method:
@@ -187,6 +191,8 @@ def _with_cycles(problem: Problem, notes: list[str]) -> Problem:
     cycles, effects = tuple(cycle for cycle in wanted if cycle in possible), spec.effects
     if spec.cycles == "auto":
         cycles, holidays = choices.find_cycles(problem, possible) if possible else ((), False)
+        if possible and not cycles and problem.months and x13.sees_season(problem):
+            cycles = possible
         if not cycles and not holidays and effects == "auto" and not spec.events:
             effects = ()
         if possible and not cycles:
@@ -218,13 +224,26 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
         return problem, _without_cycles(problem)
     method = _method(problem.spec, problem.frequency)
     try:
-        return problem, import_module(_MODULES[method]).estimate(problem)
+        estimate = import_module(_MODULES[method]).estimate(problem)
+        _check_factors(problem, estimate)
+        return problem, estimate
     except ModelError as error:
         if method in ("dsa", "airline"):
             raise
         other = "dsa" if "dsa" in methods_for(problem.frequency) else "airline"
         notes.append(f"{error} The {_FALLBACK_WORDS[other]} was used instead.")
         return _estimated(replace(problem, spec=problem.spec.replace(method=other)), notes)
+
+
+def _check_factors(problem: Problem, estimate: Estimate) -> None:
+    """Refuse a fit that has gone astray: no factor can be far larger than the series' range."""
+    factor = sum(estimate.seasonal.values(), estimate.calendar)[: problem.n]
+    reach = np.nanmax(problem.y) - np.nanmin(problem.y)
+    if not np.ptp(factor[~np.isnan(problem.y)]) <= 2 * reach + 1e-6:
+        raise ModelError(
+            f"The method {problem.spec.method} gave factors larger than anything in the series, "
+            "as happens with many extreme values. Check those, or try another method."
+        )
 
 
 def _without_cycles(problem: Problem) -> Estimate:

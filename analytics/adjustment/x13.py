@@ -22,6 +22,8 @@ from analytics.models.regarima import fit
 # In years. Every build takes 65, forecasts included.
 _LONGEST, _SPAN, _OVERLAP = 60, 40, 10
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# Too many random walks pass the usual limit of 1, or any limit if they are short.
+_IDENTIFIABLE, _FEWEST_FOR_M7 = 0.9, 96
 _KINDS: tuple[Kind, ...] = ("AO", "LS", "TC")
 
 
@@ -76,6 +78,20 @@ def estimate(problem: Problem) -> Estimate:
     result.settings = fixed_choices(result.outliers, [t.name for t in chosen.terms if not t.forced])
     result.settings |= {"order": orders[:3], "seasonal_order": orders[3:]}
     return result
+
+
+def sees_season(problem: Problem) -> bool:
+    """Whether X-11's own test, M7, finds a season that can be identified."""
+    if np.isfinite(problem.y).sum() < _FEWEST_FOR_M7:
+        return False
+    airline = Airline((12 // problem.months,))
+    try:
+        y = fit(problem.y, airline).linearised() if np.isnan(problem.y).any() else problem.y
+        span = _Span(problem, y, Selection([], [], {}, [], []), *_stretches(problem)[0])
+        output = x13_program.run(_model_spec(span, (0, 1, 1, 0, 1, 1), []) + "x11{}\n")
+    except ModelError:
+        return False
+    return output.quality().get("m7", 3.0) < _IDENTIFIABLE
 
 
 def _calendar_terms(problem: Problem, airline: Airline) -> Selection:

@@ -126,6 +126,29 @@ def test_a_flat_stretch_does_not_spoil_the_rest(method):
     assert spread(result.history["adjusted"]["2017":], truth["2017":]) < 1.2
 
 
+@pytest.mark.parametrize(("frequency", "method"), planted.CASES)
+def test_a_value_in_the_wrong_unit_harms_no_other(frequency, method):
+    series, truth = simulated(frequency)
+    date = series.index[-20]
+    series[date] *= 1e6
+    result = analytics.adjust(series, method=method, transform="none")
+    assert spread(result.history["adjusted"].drop(date), truth) < 0.7
+    assert result.history["outliers"][date] == pytest.approx(series[date], rel=1e-5)
+    assert [(o.kind, o.date) for o in result.outliers] == [("AO", f"{date:%Y-%m-%d}")]
+    assert noted(result, f"{date:%Y-%m-%d} is far from all others")
+    assert_identities(result)
+
+
+@pytest.mark.parametrize("frequency", ["daily", "weekly", "monthly"])
+def test_a_huge_peak_that_comes_every_year_is_season(frequency):
+    series, truth = simulated(frequency)
+    peak = series.groupby(series.index.year).head(11).groupby(lambda date: date.year).tail(1).index
+    series[peak] += 500
+    result = analytics.adjust(series, transform="none")
+    assert not noted(result, "far from all others")
+    assert (result.history["adjusted"] - truth)[peak].median() < 100
+
+
 @pytest.mark.parametrize("size", [1e-200, 1e-9, 1e15, 1e200])
 def test_magnitude_does_not_matter(size):
     series = simulated("weekly")[0]

@@ -46,3 +46,9 @@ def test_us_cpi_from_1913_and_across_october_2025():
     assert list(table.index[table["imputed"] == 1].strftime("%Y-%m")) == ["2025-10"]
     assert table["adjusted"]["2025-09":"2025-11"].pct_change().abs().max() < 0.006
     assert ref.percent_gap(table["adjusted"], prices["all_items_sa"]) < 0.1
+
+
+@pytest.mark.parametrize("code", ["1102000000", "1300000000"])
+def test_a_weak_season_that_x11_identifies_is_taken_out(code):
+    wpi = ref.real("in_wpi_1993_94_monthly", code).loc[:"2007-03"]
+    assert analytics.adjust(wpi).cycles == ("year",)

@@ -1,0 +1,57 @@
+"""Values so far from all others, as after a slip of the unit, that no model should see them."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analytics.adjustment.problem import Problem
+from analytics.kernels.compiler import Array
+
+# Times the departure that only 2% of values exceed.
+_WILD = 12
+
+
+def wild_values(problem: Problem) -> NDArray[np.bool_]:
+    """Which of the raw values are wild, and neither recur nor have a known cause."""
+    wild = _lone(problem.y, problem)
+    if np.nanmin(problem.y) > 0:
+        wild |= _lone(np.log(problem.y), problem)
+    if wild.any():
+        wild &= ~_explained(problem)
+    return wild
+
+
+def _lone(y: Array, problem: Problem) -> NDArray[np.bool_]:
+    around = pd.Series(y).rolling(15, center=True, min_periods=3).median().to_numpy()
+    size = np.nan_to_num(np.abs(y - around))
+    known = np.flatnonzero(~np.isnan(y))
+    usual = np.quantile(size[known], 0.98, method="lower")
+    # On a steady rise the median is the value itself, except at the ends.
+    steps = np.diff(y[known])
+    wild = (size > _WILD * max(usual, np.quantile(np.abs(steps), 0.9))) & (usual > 0)
+    # In a surge or a slump values are far from the median too, but do not stand alone.
+    side = np.sign(y - around)[known]
+    alone = np.fmin(side * np.append(np.nan, steps), -side * np.append(steps, np.nan))
+    wild[known] &= alone > size[known] / 2
+    year = problem.periods["year"]
+    for at in np.flatnonzero(wild):
+        years = (np.flatnonzero(size > size[at] / 4) - at) / year
+        wild[at] = not ((np.abs(years) > 0.5) & (np.abs(years - years.round()) < 0.1)).any()
+    return wild
+
+
+def _explained(problem: Problem) -> NDArray[np.bool_]:
+    explained = np.zeros(problem.n, dtype=bool)
+    for term in problem.user:
+        explained |= np.abs(term.values[: problem.n]) > 0.25
+    dates = set(problem.spec.drop_outliers)
+    # In two years of data a holiday has no chance to recur.
+    short = problem.n < 2 * problem.periods["year"]
+    for holiday in problem.calendar.holidays:
+        if holiday.role == "event" or short:
+            steps = range(-holiday.before, holiday.after + 1)
+            dates |= {day + dt.timedelta(step) for day in holiday.shares for step in steps}
+    explained[[at for date in dates if (at := problem.position(date)) is not None]] = True
+    return explained | np.isin(problem.dates[: problem.n].date, list(dates))
