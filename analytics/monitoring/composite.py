@@ -46,9 +46,15 @@ class Composite:
         return list(self.contributions.columns[self.contributions.iloc[-1].isna()])
 
 
-def weekly_growth(result: Adjustment, smoothing: int = 1) -> pd.Series:
-    """Growth over 13 weeks, as its mean over the last `smoothing` weeks."""
-    return _by_week(result).rolling(smoothing).mean()
+def growth_rates(inputs: Mapping[str, Adjustment], smoothing: int = 1) -> dict[str, pd.Series]:
+    """Each week's growth over 13 weeks, as its mean over the last `smoothing` weeks.
+
+    They end with the last weekly news: a month alone would only draw a flat line after that.
+    """
+    rates = {name: _by_week(result).rolling(smoothing).mean() for name, result in inputs.items()}
+    weekly = [name for name in rates if inputs[name].frequency.per_year > 12 and len(rates[name])]
+    end = max((rates[name].index[-1] for name in weekly), default=None)
+    return {name: values.loc[:end] for name, values in rates.items()}
 
 
 def _by_week(result: Adjustment) -> pd.Series:

@@ -38,13 +38,18 @@ class Summary:
     surprise: Surprise | None
 
 
-def summarize(published: Adjustment, fitted: Adjustment | None = None) -> Summary:
-    """`fitted` is a model that has seen the latest data, where the published one has not."""
+def summarize(
+    published: Adjustment, fitted: Adjustment | None = None, rate: bool = False
+) -> Summary:
+    """`fitted` is a model that has seen the latest data, where the published one has not.
+
+    A series that is itself a `rate` changes by points, never by percent.
+    """
     frequency, history = published.frequency, published.history
     last = history["original"].last_valid_index()
     adjusted = history["adjusted"].loc[:last]
     move = temporal.latest_move(adjusted, frequency)
-    percent = temporal.suits_percent(history["original"]) and move.previous > 0
+    percent = not rate and temporal.suits_percent(history["original"]) and move.previous > 0
     rows = int((adjusted.index >= move.start).sum())
     points = min(_SPARK_POINTS.get(frequency, 52), len(adjusted) // rows)
     recent = adjusted.to_numpy()[len(adjusted) - points * rows :].reshape(points, rows).mean(axis=1)

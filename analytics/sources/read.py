@@ -92,6 +92,9 @@ def read_table(
         how |= {name: value for name, value in found.items() if value}
         sheets = tuple(filter(None, opened.sheets))
         empty = frame.columns[frame.count() == 0]
+        if len(empty) == frame.shape[1]:
+            which = f"The column {column!r} has" if column else "The dates of the file have"
+            raise DeseasonError(f"{which} no numbers. Check the values, or choose a column.")
         skipped = dict.fromkeys(empty, "The column has no numbers.")
         if skipped:
             notes.append(f"Series without any number are left out: {listed(list(skipped), 5)}.")

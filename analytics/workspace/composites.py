@@ -13,7 +13,7 @@ from analytics.monitoring.composite import (
     Composite,
     as_adjustment,
     composite_index,
-    weekly_growth,
+    growth_rates,
 )
 from analytics.monitoring.moves import at_frequency
 from analytics.series.frequency import Frequency
@@ -58,9 +58,7 @@ def build_index(
     if isinstance(target, Adjustment):
         levels = at_frequency(target, Frequency.QUARTERLY)
         target = 100 * levels.pct_change(4 if growth == "year" else 1)
-    return composite_index(
-        {name: weekly_growth(each, smoothing) for name, each in inputs.items()}, target
-    )
+    return composite_index(growth_rates(inputs, smoothing), target)
 
 
 @task

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -65,7 +66,7 @@ def observations(workspace: "Workspace", entry: Entry, as_of: str | None = None)
             log.warning("%s keeps its last good data. %s", entry.id, last.message)
         return _stored(workspace, entry, vintage)
     if entry.file is not None:
-        return _from_file(workspace, entry)
+        return _from_file(workspace, entry)[0]
     if not pulling.is_remote(entry) and (known := releases.releases_of(workspace, entry.id)):
         return releases.released(workspace, entry, known[0].id, {}).result().history["original"]
     cause = f" The last try failed: {last.message}" if last else ""
@@ -127,11 +128,20 @@ def file_table(
     return table
 
 
-def _from_file(workspace: "Workspace", entry: Entry) -> pd.Series:
+def reading_notes(workspace: "Workspace", entry: Entry) -> str:
+    """What the reader or the provider said of the data in use."""
+    if vintage := pulling.current_vintage(workspace, entry):
+        return vintage.about.get("note", "")
+    with suppress(DeseasonError):
+        return " ".join(_from_file(workspace, entry)[1]) if entry.file else ""
+    return ""
+
+
+def _from_file(workspace: "Workspace", entry: Entry) -> tuple[pd.Series, tuple[str, ...]]:
     """Many entries may share a wide file, which is then read once."""
     where = (entry.file or "", entry.spec.timezone, entry.read)
     key = ("series", workspace.catalogue.path, pulling.file_mark(workspace, entry))
-    if (series := workspace.memory.get(key)) is None:
+    if (found := workspace.memory.get(key)) is None:
         try:
             table = file_table(workspace, *where)
             listed = entry.column is None or entry.column in table.frame
@@ -139,12 +149,11 @@ def _from_file(workspace: "Workspace", entry: Entry) -> pd.Series:
             if entry.column is None:
                 raise
             listed = False
-        if listed:
-            series = table.series(entry.column)
-        else:
-            series = file_table(workspace, *where, entry.column).series()
-        workspace.memory.put(key, series, 16 * len(series))
-    return series
+        if not listed:
+            table = file_table(workspace, *where, entry.column)
+        found = table.series(entry.column if listed else None), table.notes
+        workspace.memory.put(key, found, 16 * len(found[0]))
+    return found
 
 
 def _as_of(workspace: "Workspace", entry: Entry, as_of: str) -> pd.Series:

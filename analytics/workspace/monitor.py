@@ -1,5 +1,6 @@
 """The state of every listed indicator, gathered quickly enough for each visit to the home page."""
 
+import re
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,8 +14,8 @@ from analytics.errors import DeseasonError
 from analytics.monitoring.revisions import Review
 from analytics.monitoring.status import Summary, days_late, summarize
 from analytics.workspace import indicators, publishing, pulling, reviewing
-from analytics.workspace.catalogue import Entry, file_stamp
-from analytics.workspace.database import now
+from analytics.workspace.catalogue import Catalogue, Entry, file_stamp
+from analytics.workspace.database import database, now
 from analytics.workspace.diagnosing import submit_diagnosis
 from analytics.workspace.facade import Workspace
 from analytics.workspace.jobs import Job, Pending
@@ -30,11 +31,12 @@ if TYPE_CHECKING:
 # Reading hundreds of files for the first time is spread over several drawings of the page.
 _BUDGET_SECONDS = 1.0
 _HURRIED = 30
+_RATE = re.compile(r"(?i)%|per ?cent")
 
 
 @task
-def summarize_result(published: Adjustment, fitted: Adjustment | None) -> Summary:
-    return summarize(published, fitted)
+def summarize_result(published: Adjustment, fitted: Adjustment | None, rate: bool) -> Summary:
+    return summarize(published, fitted, rate)
 
 
 @dataclass(eq=False)
@@ -109,7 +111,7 @@ def rows(workspace: Workspace) -> tuple[list[Row], int]:
     for entry in workspace.entries().values():
         if not entry.listed:
             continue
-        state = (stamp, entry.file and file_stamp(catalogue.locate(entry.file)))
+        state = _state(workspace, catalogue, entry) if entry.section == "series" else stamp
         seen, row = workspace.memory.get(("monitor", entry.id), (None, None))
         if seen != state and time.monotonic() > deadline:
             left += 1
@@ -125,6 +127,18 @@ def rows(workspace: Workspace) -> tuple[list[Row], int]:
             found.append(row)
     _hurry(workspace, found)
     return found, left
+
+
+def _state(workspace: Workspace, catalogue: Catalogue, entry: Entry) -> tuple[Any, ...]:
+    """All that the row of a series rests on, so that one new value redraws one row."""
+    stored = database(workspace).row(
+        "SELECT (SELECT max(id) FROM pulls WHERE series = ?1), "
+        "(SELECT max(version) FROM settings WHERE series = ?1), "
+        "(SELECT max(id) FROM decisions WHERE series = ?1)",
+        entry.id,
+    )
+    names = filter(None, (entry.file, entry.regressors))
+    return entry, stored, [file_stamp(catalogue.locate(name)) for name in names]
 
 
 def _hurry(workspace: Workspace, found: list[Row]) -> None:
@@ -170,7 +184,12 @@ def _start(workspace: Workspace, row: Row) -> None:
         series, regressors = workspace.series(entry), indicators.regressors_of(workspace, entry)
         fitted = publishing.concurrent_job(workspace, series, settings.spec, regressors, (), True)
     row.jobs["summary"] = workspace.jobs.submit(
-        summarize_result, label="Adjusting", background=True, published=published, fitted=fitted
+        summarize_result,
+        label="Adjusting",
+        background=True,
+        published=published,
+        fitted=fitted,
+        rate=entry.section == "composites" or bool(_RATE.search(entry.units)),
     )
     if entry.section != "composites":
         row.jobs["diagnosis"] = submit_diagnosis(workspace.jobs, published, background=True)

@@ -35,10 +35,8 @@ def notices(view: View) -> Content:
     failures = [_failure(view, source.id, last) for source, last in pulls if last and last.failed]
     if is_sample(workspace, entry) and not failures:
         return aside("A sample of history that comes with Deseason, not current figures.")
-    last = pulls[0][1] if entry.section == "series" else None
-    if last and not failures and last.about.get("note"):
-        return aside(f"Fetched {when(last.at)}. {last.about['note']}")
-    return failures[:3]
+    notes = indicators.reading_notes(workspace, entry) if entry.section == "series" else ""
+    return [*failures[:3], aside(notes) if notes else None]
 
 
 def _failure(view: View, id: str, last: Pull) -> Content:

@@ -42,7 +42,8 @@ def render(view: View) -> Content:
         html.Div(
             guarded(view, lambda view: _chart(view, [view.lookup(id) for id in ids]))
             if ids
-            else empty("Add two or more indicators to see them on one chart.")
+            else empty("Add two or more indicators to see them on one chart."),
+            className="compared",
         ),
     ]
 
@@ -58,9 +59,10 @@ def _chart(view: View, entries: list[Entry]) -> Content:
         table = table.loc[: shared[-1]] if view.query.get("range") != "all" else table
     shown, base = moves.rebased(within(view, table, frequency), view.date("base"))
     last = shown.dropna().iloc[-1]
-    changes = [
-        f"{name} {formats.percent(value - 100, signed=True)}" for name, value in last.items()
-    ]
+    changes: list[Content] = []
+    for name, value in last.items():
+        change = html.Strong(formats.percent(value - 100, signed=True))
+        changes += [f"{'; ' * bool(changes)}{name} ", change]
     lines = [
         Line(name, shown[name], PALETTE[n], 1.8, _DASHES[n % 3]) for n, name in enumerate(shown)
     ]
@@ -68,7 +70,7 @@ def _chart(view: View, entries: list[Entry]) -> Content:
     return [
         lead(
             f"From {start} to {formats.period(last.name, frequency)}: ",
-            html.Strong(formats.listing(changes)),
+            *changes,
             ".",
         ),
         chart(

@@ -12,9 +12,9 @@ import pandas as pd
 
 import analytics
 from analytics.monitoring import policies, revisions, status
-from analytics.monitoring.composite import composite_index, weekly_growth
+from analytics.monitoring.composite import composite_index, growth_rates
 from analytics.monitoring.policies import Window
-from analytics.workspace.database import database
+from analytics.workspace import refresh
 from analytics.workspace.facade import Workspace
 from tests.monitoring import planted
 
@@ -106,12 +106,11 @@ def composite_table(seeds=10):
         found = []
         for seed in range(seeds):
             cycle = planted.business_cycle(seed, shortest)
-            growth = {
-                name: weekly_growth(
-                    analytics.adjust(data, **settings.get(name, {"week_label": "end"}))
-                )
+            inputs = {
+                name: analytics.adjust(data, **settings.get(name, {"week_label": "end"}))
                 for name, data in planted.driven_by(cycle, seed).items()
             }
+            growth = growth_rates(inputs)
             found.append(composite_index(growth).index.corr(cycle.resample("W").mean().diff(13)))
         row(f"{shortest} years", f"{np.median(found):.3f}", f"{min(found):.3f}")
 
@@ -132,11 +131,10 @@ def monitor_table(count=500):
             heading(f"Monitor with {count} indicators", "CPU time")
             timed("A visit", workspace)
             timed("Search and sort", workspace, q="s1", sort="change")
-            with database(workspace).writing():
-                pass
-            timed("First visit after a change in the store", workspace)
+            refresh.refresh(workspace, ["s1"])
+            timed("A visit after one indicator is refreshed", workspace)
         with Workspace(folder) as workspace:
-            timed("First visit after a restart", workspace)
+            timed("Reading every file again after a restart", workspace)
 
 
 def main():

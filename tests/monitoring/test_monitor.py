@@ -92,3 +92,10 @@ def test_search_groups_sorting_and_a_series_that_cannot_be_read(tmp_path):
         assert listed(sort="flags", flagged="1") == ["Cress", "Beans"]
         assert listed(group="Greens", q="BEA") == ["Beans"]
         assert "1 surprised and 1 has a fault" in planted.shown(workspace)
+
+
+def test_what_the_reader_left_out_of_a_catalogued_file_is_shown(tmp_path):
+    cells = FRESH.astype(object)
+    cells.iloc[50] = "closed today"
+    with Workspace(planted.catalogue(tmp_path, x={"data": cells})) as workspace:
+        assert "such as 'closed today'" in planted.shown(workspace, "series", "x")

@@ -295,7 +295,8 @@ def _periods(
             found.append((column, column.parts))
         elif unit or (column.index == base.index + 1 and column.role in (None, "date")):
             numbers = column.counts(rows, unit or "week")
-            if numbers is not None and (unit or (np.abs(np.diff(numbers[rows])) == 1).mean() > 0.6):
+            steps = np.abs(np.diff(numbers[rows])) if numbers is not None else np.array([])
+            if numbers is not None and (unit or (steps == 1).sum() > 0.6 * len(steps)):
                 found.append((column, numbered(numbers, unit)))
 
     def fineness(candidate: tuple[Column, Parts]) -> int:

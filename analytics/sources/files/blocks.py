@@ -112,10 +112,10 @@ def at_the_finest(
     grains = [int(axis.dated[1][axis.with_numbers].max()) for axis in axes]
     finest: dict[str, int] = {}
     for frame, grain in zip(frames, grains, strict=True):
-        finest |= {name: max(grain, finest.get(name, 0)) for name in frame}
+        finest |= {name: max(grain, finest.get(name, 0)) for name in frame if frame[name].count()}
     least = min(max(grains), Grain.QUARTER)
     kept = [
-        frame[[name for name in frame if finest[name] == grain >= least]]
+        frame[[name for name in frame if finest.get(name) == grain >= least]]
         for frame, grain in zip(frames, grains, strict=True)
     ]
     if any(new.shape != old.shape for new, old in zip(kept, frames, strict=True)):
