@@ -33,20 +33,23 @@
   function savePicture(card, format) {
     const plot = card.querySelector(".js-plotly-plot");
     if (!plot) return;
-    const [title, subtitle] = card.querySelectorAll("figcaption h2, figcaption p");
+    const captions = document.querySelectorAll(`.title h1, #${card.id} figcaption :is(h2, p)`);
+    const [subtitle, ...titles] = [...captions].map((each) => each.textContent).reverse();
     const layout = structuredClone(plot.layout);
-    const credit = { text: plain(card.dataset.credit), showarrow: false, font: { size: 12 } };
+    const lines = card.dataset.credit.match(/.{1,160}(\s|$)|.{160}/g) ?? [];
+    const text = lines.map(plain).join("<br>");
+    const credit = { text, align: "left", showarrow: false, font: { size: 12 } };
     const corner = { xref: "paper", yref: "paper", x: 0, y: 0, xanchor: "left", yanchor: "top" };
     layout.annotations = [...(layout.annotations ?? []), { ...credit, ...corner, yshift: -56 }];
-    layout.margin = { ...layout.margin, l: 70, t: layout.showlegend ? 130 : 96, b: 90 };
+    layout.margin = { ...layout.margin, l: 70, t: layout.showlegend ? 150 : 100, b: 100 };
     layout.title = {
-      text: plain(title.textContent),
-      subtitle: { text: plain(subtitle.textContent), font: { size: 14, color: "#5b6673" } },
-      font: { size: 21, color: "#1c2733", family: "Georgia, serif" },
+      text: plain([...new Set(titles.reverse())].join(" · ")),
+      subtitle: { text: plain(subtitle), font: { size: 14, color: "#5b6673" } },
+      font: { size: 20, color: "#1c2733", family: "Georgia, serif" },
       x: 0.02,
       y: 0.95,
     };
-    const size = { width: 1100, height: Math.max(layout.height + 190, 560) };
+    const size = { width: 1100, height: Math.max(plot.clientHeight + 220, 560) };
     const file = { format, filename: card.dataset.name, scale: format === "png" ? 2 : 1 };
     Plotly.downloadImage({ data: plot.data, layout }, { ...size, ...file });
   }

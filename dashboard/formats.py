@@ -58,7 +58,7 @@ def effect(size: float, transform: str, signed: bool = True) -> str:
     """The size of a calendar effect or outlier, which under logs is in percent."""
     if transform != "log":
         return number(size, signed=signed)
-    return percent(size, 2 if abs(size) < 1 else 1, signed)
+    return percent(size, 2 if abs(size) < 0.1 else 1, signed)
 
 
 def day(date: pd.Timestamp, short: bool = False) -> str:

@@ -9,8 +9,9 @@ import analytics
 from analytics.errors import DeseasonError
 from analytics.workspace.facade import UnknownIndicator, Workspace
 from dashboard.components import freshness, verdict
+from dashboard.components.controls import toolbar
 from dashboard.components.states import guarded
-from dashboard.components.text import attributes
+from dashboard.components.text import attributes, lead
 from dashboard.pages import pages
 from dashboard.view import Content, Page, View
 
@@ -53,10 +54,22 @@ def _flat(content: Content) -> Content:
 
 
 def _content(view: View) -> Content:
-    page = page_of(view)
-    if page.applies is None:
-        return html.Div(page.render(view), key=view.path, className="page")
-    return [_heading(view), html.Div(guarded(view, _tab), key=view.path, className="page")]
+    try:
+        page = page_of(view)
+        heading = _heading(view) if page.applies else None
+    except UnknownIndicator as error:
+        return _not_found(view, error)
+    body = guarded(view, _tab) if page.applies else page.render(view)
+    return [heading, html.Div(body, key=view.path, className="page")]
+
+
+def _not_found(view: View, error: UnknownIndicator) -> Content:
+    view.problems.append(error)
+    links = [html.A("See all indicators", href=view.url(), className="button")]
+    if error.close:
+        href = view.url(f"{view.page}/{error.close}")
+        links.insert(0, html.A(f"Open {error.close}", href=href, className="button primary"))
+    return html.Div([html.H1("Not found"), lead(str(error)), toolbar(*links)], className="page")
 
 
 def _tab(view: View) -> Content:

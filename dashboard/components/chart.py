@@ -50,6 +50,9 @@ def chart(
     source = facts.get("Source", "") if source is None else source
     credit = ". ".join(filter(None, [source and f"Source: {source}", last and f"Data to {last}"]))
     facts |= {"Chart": title, "Units": subtitle} | ({"Source": source} if source else {})
+    # A picture or a workbook travels without the page's notices.
+    if caveat := _caveat(view):
+        facts["Version"] = caveat
     tables = view.items("table")
     as_table = name in tables
     flip = {"table": toggled(tables, name)}
@@ -60,6 +63,7 @@ def chart(
     menu = download_menu(
         *downloads, shown_links(view, name, table, facts), None if as_table else picture_buttons()
     )
+    carried = ". ".join(filter(None, [credit, caveat]))
     return html.Figure(
         [
             html.Figcaption(
@@ -77,7 +81,7 @@ def chart(
         ],
         className="chart",
         id=f"chart-{name}",
-        **attributes(data_name=f"{view.id or view.page}-{name}", data_credit=credit),
+        **attributes(data_name=f"{view.id or view.page}-{name}", data_credit=carried),
     )
 
 
@@ -94,6 +98,13 @@ def range_control(view: View, dates: pd.Index, frequency: Frequency) -> Content:
     ]
     span = group("Span", buttons, "segments")
     return toolbar(span, html.Div(boxes, className="dates"), inline=True)
+
+
+def _caveat(view: View) -> str:
+    if release := view.query.get("release"):
+        return f"Release {release}"
+    said = [f"Data as of {as_of[:10]}"] if (as_of := view.query.get("as_of")) else []
+    return ". ".join(said + ["Not the published settings"] * bool(view.overrides))
 
 
 def _graph(name: str, figure: Figure, description: str) -> Content:

@@ -220,7 +220,8 @@ def _end_labels(
     """Each line's name beside its last value, moved up or down just enough not to collide."""
     ends = [(frame[n].dropna().iloc[-1], line) for n, line in enumerate(lines) if frame[n].count()]
     ends.sort(key=lambda end: end[0])
-    texts = [textwrap.wrap(line.name, 20, max_lines=2, placeholder="…") for _, line in ends]
+    rows = 3 if len(ends) < 6 else 2
+    texts = [textwrap.wrap(line.name, 20, max_lines=rows, placeholder="…") for _, line in ends]
     halves = [8.5 * len(text) / (height - 50) for text in texts]
     places, floor, ceiling = [(value - low) / (high - low) for value, _ in ends], 0.0, 1.0
     for n, half in enumerate(halves):

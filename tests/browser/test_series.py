@@ -91,9 +91,11 @@ def test_hover_double_click_dates_and_pictures(page, site):
     assert len(drawn(page, "series")["Adjusted"]) == 180
 
     assert download(page, "series", "PNG").read_bytes().startswith(b"\x89PNG")
-    picture = download(page, "series", "SVG").read_text(encoding="utf-8")
+    visit(page, f"{site}/series/us_births?method=dsa&open=components")
+    picture = download(page, "components", "SVG").read_text(encoding="utf-8")
     assert "Births in the United States" in picture
     assert "Social Security Administration" in picture
+    assert "Not the published settings" in picture
 
 
 def test_settings_are_previewed_applied_and_exported(page, site):

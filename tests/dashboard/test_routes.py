@@ -1,5 +1,6 @@
 import gzip
 import io
+import json
 
 import numpy as np
 import pandas as pd
@@ -78,6 +79,13 @@ def test_a_refusal_is_a_status_and_a_sentence(client, path, status, message):
     reply = client.get(path)
     assert reply.status_code == status
     assert message in reply.text
+
+
+def test_a_mistyped_id_leads_to_the_right_page(client):
+    assert client.get("/diagnostics/ride").status_code == 404
+    reply = draw(client, "/diagnostics/ride")
+    assert "Open rides" in text_of(reply)
+    assert "/diagnostics/rides" in json.dumps(reply.json)
 
 
 def test_replies_are_compressed(client):

@@ -208,8 +208,13 @@ def _note(
     if result is None:
         return None
     method = formats.METHODS[result.method]
-    note = [term("adjusted", "Adjusted"), " by the ", term(method), " method, with its "]
-    note += [term("trend"), *([" and ", term("95% band")] if "lower" in shown else []), ". "]
+    note = [term("adjusted", "Adjusted"), " by the ", term(method), " method"]
+    drawn = [
+        name for column, name in (("trend", "trend"), ("lower", "95% band")) if column in shown
+    ]
+    for joint, name in zip((", with its ", " and "), drawn, strict=False):
+        note += [joint, term(name)]
+    note.append(". ")
     marked = {group.name for group in marks if len(group.values)}
     if "Outliers" in marked:
         note += ["◇ marks an ", term("outlier"), ". "]

@@ -128,7 +128,7 @@ def _cycles(draft: View, spec: Spec, chosen: Spec | None, frequency: Frequency) 
         for cycle in frequency.periods
         if cycle in spec.windows or (chosen and cycle in chosen.windows)
     ]
-    unused = aside("This method sets no ", term("window"), ": it learns how fast patterns change.")
+    unused = aside("This method sets no ", term("window"), ": it finds how fast patterns change.")
     return html.Div(
         [
             toolbar(group("Cycles to take out", ticks, "ticks")),
