@@ -10,6 +10,7 @@ from analytics.errors import DeseasonError
 from analytics.workspace.facade import UnknownIndicator, Workspace
 from dashboard import frame, routes
 from dashboard.addresses import view_at
+from dashboard.drawings import Drawings
 from dashboard.hosting import responses
 from dashboard.hosting.access import Gate
 from dashboard.hosting.configuration import Hosting
@@ -81,12 +82,14 @@ def _add_pages(server: Flask, root: str) -> Dash:
         ClientsideFunction("deseason", "address"), Output("address", "data"), Input("window", "id")
     )
 
+    drawings = Drawings()
+
     @app.callback(Output("window", "children"), Input("address", "data"))
     def draw(address: Any) -> Content:
         address = address if isinstance(address, dict) else {}
         view = view_at(str(address.get("url", "")), bool(address.get("narrow")))
         g.drawn = f"/{view.path}"
-        return frame.draw(view, address.get("drawing", 0))
+        return drawings.draw(view, address.get("drawing", 0))
 
     app.clientside_callback(
         ClientsideFunction("deseason", "zoom"),

@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Literal, Self, TypeVar
 
@@ -21,6 +21,7 @@ ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}")
 Model = TypeVar("Model", bound=BaseModel)
 
 
+@cache
 def bundled_catalogue() -> Path:
     """In a wheel the data lie in this package; in a checkout, beside it."""
     here = Path(__file__).parent
@@ -140,7 +141,7 @@ class Catalogue:
     def data_files(self) -> list[Path]:
         """The files that entries of any section name."""
         entries = (table for section in self.tables.values() for table in section.values())
-        names = (table.get(key) for table in entries for key in ("file", "regressors"))
+        names = (table.get(key) for table in entries for key in ("file", "regressors", "weights"))
         return sorted({self.locate(name) for name in names if isinstance(name, str)})
 
     def locate(self, file: str) -> Path:

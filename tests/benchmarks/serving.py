@@ -31,6 +31,15 @@ VIEWS += ["/aggregates/us_employment", "/releases/us_cpi"]
 TOGGLES = ("Change", "Level", "Months", "Days", "All", "1 year", "DSA", "Structural")
 
 
+def next_address(chance):
+    """A third of the views are random zooms, which the server must draw afresh."""
+    address = chance.choice(VIEWS)
+    if chance.random() < 1 / 3:
+        address += f"{'&' if '?' in address else '?'}from=2014-{chance.randint(1, 12):02}-"
+        address += f"{chance.randint(1, 28):02}"
+    return address
+
+
 class Reader:
     def __init__(self, url):
         self.address, self.cookie = urlsplit(url).netloc, secrets.token_hex(16)
@@ -63,7 +72,7 @@ class Reader:
             time.sleep(max(began + turn * PAUSE - time.perf_counter(), 0))
             started = time.perf_counter()
             try:
-                status, page = self.view(chance.choice(VIEWS))
+                status, page = self.view(next_address(chance))
                 timings.append(time.perf_counter() - started)
                 errors += status != 200 or b"notice bad" in page
                 errors += turn % 3 != 0 and self.ask("/api/pulse")[0] != 200
@@ -155,6 +164,10 @@ def toggle(page, name):
             const started = performance.now();
             document.querySelector("#chart-series .js-plotly-plot").once("plotly_afterplot", () =>
                 requestAnimationFrame(() => done((performance.now() - started) / 1000)));
+            // A new address each time, so that the server has no finished page to hand.
+            const url = new URL(location);
+            url.searchParams.set("turn", started);
+            history.replaceState(null, "", url);
             button.click();
         })"""
         )

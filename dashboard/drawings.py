@@ -1,0 +1,45 @@
+"""Finished pages, kept briefly, since a briefing sends many readers to the same few links."""
+
+import json
+from dataclasses import replace
+
+from plotly.io.json import to_json_plotly
+
+from analytics.errors import DeseasonError
+from analytics.workspace.cache import MEGABYTE, Memory
+from dashboard import frame
+from dashboard.pages import pages
+from dashboard.view import Content, View
+
+KEPT_SECONDS = 60
+
+
+class Drawings:
+    """A kept page is as fresh as one left open: either is drawn again when the stamp changes."""
+
+    def __init__(self) -> None:
+        self._kept = Memory(32 * MEGABYTE)
+
+    def draw(self, view: View, drawing: int) -> Content:
+        if not _is_public(view):
+            return frame.draw(view, drawing)
+        # Drawn for nobody in particular, so that it can hold nothing private.
+        view = replace(view, visitor=replace(view.visitor, key="", name=""))
+        key = (frame.stamp_of(view.workspace), view.here(), view.narrow, view.visitor)
+        if (window := self._kept.get(key)) is None:
+            drawn = frame.draw(view, drawing)
+            if view.awaited or view.problems:
+                return drawn
+            text = to_json_plotly(drawn)
+            window = json.loads(text)
+            self._kept.put(key, window, len(text), KEPT_SECONDS)
+        return window | {"props": window["props"] | {"data-drawing": drawing}}
+
+
+def _is_public(view: View) -> bool:
+    """Whether this is a tab of an indicator that anybody may see."""
+    page = pages().get(view.page)
+    try:
+        return bool(page and page.applies) and view.id in view.workspace.entries()
+    except DeseasonError:
+        return False
