@@ -175,7 +175,7 @@ def compare_adjustments(system: System, results: Adjustments) -> Comparison:
     advice = recommend(
         {route: scores["residual_seasonality"][route]["left"] for route in ROUTES},
         test.decisive if test else None,
-        counted and counted["direct"]["1_decimals"] - counted["indirect"]["1_decimals"],
+        counted and (counted["direct"]["1_decimals"], counted["indirect"]["1_decimals"]),
         scores["opposite_signs"]["percent"],
         scores["discrepancy"]["growth"]["rms"] / spread if spread else 0.0,
         rough["direct"]["r1"] / rough["indirect"]["r1"] if rough["indirect"]["r1"] else 1.0,

@@ -33,7 +33,7 @@ class Recommendation:
 def recommend(
     left: Mapping[str, bool | None],
     distance: Distance | None,
-    incoherent: float | None,
+    incoherent: tuple[float, float] | None,
     opposite: float,
     relative_size: float,
     roughness: float = 1.0,
@@ -43,8 +43,8 @@ def recommend(
     Args:
         left: Whether each route has seasonality left; None where that cannot be tested.
         distance: The distance test, if it could be run.
-        incoherent: The percent of periods in which the direct total is incoherent, at one
-            decimal, beyond those in which the indirect one is.
+        incoherent: The percent of periods in which the direct and the indirect total are
+            incoherent, at one decimal.
         opposite: The percent of periods in which the routes move in opposite directions.
         relative_size: The root mean square discrepancy in growth over the growth's deviation.
         roughness: Dagum's R1 of the direct series over that of the indirect. It decides nothing.
@@ -65,17 +65,17 @@ def recommend(
     if distance and distance.significant:
         text = f"the distance test finds that the two follow different models ({_p(distance)})"
         findings.append(("indirect", text))
-    if incoherent is not None and incoherent > MOST_INCOHERENT:
+    if incoherent and incoherent[0] - incoherent[1] > MOST_INCOHERENT:
         text = (
             "the direct total grows faster or slower than all of its components "
-            f"in {incoherent:.0f}% more periods"
+            f"in {incoherent[0]:.1f}% of periods"
         )
         findings.append(("indirect", text))
     if distance and not distance.significant:
         text = f"the distance test finds no difference between their models ({_p(distance)})"
         findings.append(("direct", text))
     if opposite > 0:
-        share = "under 1%" if opposite < 1 else f"{opposite:.0f}%"
+        share = "under 0.1%" if opposite < 0.1 else f"{opposite:.1f}%"
         route: Route | None = "indirect" if opposite > MOST_OPPOSITE and not distance else None
         findings.append((route, f"the two move in opposite directions in {share} of periods"))
     if not any(route for route, _ in findings):

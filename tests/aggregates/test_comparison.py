@@ -261,6 +261,7 @@ NULL = np.linspace(0, 1, 1000)
 )
 def test_the_advice(left, observed, incoherent, opposite, size, route, because):
     left = dict(zip(("direct", "indirect"), left, strict=True))
+    incoherent = incoherent and (incoherent + 3, 3)
     advice = recommend(left, observed and Distance(observed, NULL), incoherent, opposite, size)
     assert advice.route == route and because in advice.because
 

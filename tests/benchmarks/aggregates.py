@@ -76,9 +76,7 @@ def timings():
 
 def main():
     timings()
-    print(
-        f"\n{SAMPLES} samples for size and {POWER_SAMPLES} for power, of {REPLICATIONS} replications"
-    )
+    print(f"\n{SAMPLES} samples ({POWER_SAMPLES} for power) of {REPLICATIONS} replications")
     print(f"Percent rejected, by the distances {' and '.join(METRICS)}")
     for name, case in CASES.items():
         shares = rejections(case, SAMPLES if name.startswith("Size") else POWER_SAMPLES)

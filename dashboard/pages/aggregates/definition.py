@@ -6,6 +6,7 @@ from analytics.aggregates.structure import groups_from, names_in
 from analytics.aggregates.weights import as_weights, plain_weights
 from analytics.errors import DeseasonError
 from analytics.workspace import aggregates, uploads
+from dashboard.components.controls import toolbar
 from dashboard.components.forms import dropzone, form, menu_input, text_input
 from dashboard.components.text import aside
 from dashboard.view import Action, Content, Outcome, Submission, View
@@ -25,7 +26,7 @@ def render(view: View) -> Content:
         inputs.append(menu_input("chain", "Chain", _CHAINS, given.get("chain", "none")))
     return [
         aside(f"The series are: {', '.join(columns)}. A minus sign before a name subtracts it."),
-        form("define_total", inputs, "Apply"),
+        toolbar(form("define_total", inputs, "Apply")),
         aside(
             "Weights are a file with a date and a column for each component: one row for each "
             "year, on any scale, or a single row for all years. With weights, the years can be "

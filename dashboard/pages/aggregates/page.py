@@ -6,8 +6,8 @@ from dash import html
 
 from analytics.aggregates.structure import ROOT
 from analytics.workspace import aggregates, uploads
-from dashboard import formats, settings
-from dashboard.components.controls import button, fold, select, toolbar
+from dashboard import formats
+from dashboard.components.controls import button, fold, other_settings
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, columns, figures, lead, term
 from dashboard.pages.aggregates import definition, evidence, routes, tree, variants
@@ -16,12 +16,14 @@ from dashboard.view import Content, Page, View
 
 Part = Callable[[Shown], Content]
 _MOST_NOTES = 4
+_NO_RELEASE = "A release holds no components, so this page shows today's data."
 
 
 def render(view: View) -> Content:
     hint = "Subtotals, differences, weights and chain-linking"
     return [
-        html.Div(_warnings(view)),
+        html.Div(other_settings(view)),
+        html.Div(notice(_NO_RELEASE) if view.query.get("release") else None),
         html.Div(guarded(view, _comparison)),
         fold(view, "definition", "How the total is made", definition.render, hint)
         if uploads.is_private(view.entry)
@@ -29,22 +31,11 @@ def render(view: View) -> Content:
     ]
 
 
-def _warnings(view: View) -> Content:
-    found = []
-    if view.query.get("release"):
-        found.append(notice("A release holds no components, so this page shows today's data."))
-    if any(view.query.get(name) for name in settings.NAMES):
-        back = button("Back to the published settings", dict.fromkeys(settings.NAMES), "quiet")
-        text = "These figures use other settings than the published ones."
-        found.append(notice([text, back], "warning"))
-    return found
-
-
 def _comparison(view: View) -> Content:
     whole = aggregates.plan(view.workspace, view.entry, view.overrides, view.query.get("as_of"))
     totals = {name: whole.system.titles[name] for name in reversed(whole.system.totals)}
     plan = whole.below(view.option("part", totals, ROOT))
-    shown = Shown(view, plan, plan.comparison().result())
+    shown = Shown(view, plan, plan.comparison().result(), totals)
 
     def drawn(part: Part) -> Content:
         return html.Div(guarded(view, lambda _: part(shown)))
@@ -53,7 +44,6 @@ def _comparison(view: View) -> Content:
         return fold(view, name, title, lambda _: part(shown), hint)
 
     return [
-        toolbar(select(view, "part", "Total", totals), inline=True) if len(totals) > 1 else None,
         drawn(_opening),
         drawn(routes.main_chart),
         drawn(routes.discrepancy),
@@ -74,9 +64,10 @@ def _opening(shown: Shown) -> Content:
         lead(
             f"With data to {shown.last}, publish the ",
             html.Strong(f"{advice.route} adjustment"),
+            f" of {shown.title(found.system.root)}" if found.system.root else "",
             f", because {advice.because}.".replace("p = ", "p\u00a0=\u00a0"),
         ),
-        aside(" ".join(advice.reasons)),
+        aside(" ".join(advice.reasons), _published(shown)),
         notice(found.warning, "warning") if found.warning else None,
         figures(
             (term("direct", "Direct"), shown.size(latest["direct"], "%", True), since),
@@ -93,6 +84,15 @@ def _opening(shown: Shown) -> Content:
             ),
         ),
     ]
+
+
+def _published(shown: Shown) -> str:
+    view = shown.view
+    route = aggregates.published_route(view.workspace, view.entry)
+    if shown.found.system.root or route == shown.found.recommendation.route:
+        return ""
+    how = "" if view.entry.options.get("uploaded") else "; its route in the catalogue changes that"
+    return f" The other pages open on the {route} adjustment{how}."
 
 
 def _notes(shown: Shown) -> Content:

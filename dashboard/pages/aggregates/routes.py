@@ -8,7 +8,7 @@ from analytics.series.temporal import coarser
 from dashboard import formats
 from dashboard.components import route
 from dashboard.components.chart import chart, range_control
-from dashboard.components.controls import choice, toolbar
+from dashboard.components.controls import choice, select, toolbar
 from dashboard.components.downloads import full_table_links
 from dashboard.components.states import empty
 from dashboard.components.tables import pager, table
@@ -42,7 +42,11 @@ def main_chart(shown: Shown) -> Content:
         rows,
         title=shown.title(found.system.root),
         subtitle=shown.growth_units if changes else f"{shown.units}, {shown.frequency}",
-        controls=toolbar(route.control(view, "both"), choice(view, "show", "Show", _MEASURES)),
+        controls=toolbar(
+            route.control(view, "both"),
+            choice(view, "show", "Show", _MEASURES),
+            select(view, "part", "Total", shown.totals) if len(shown.totals) > 1 else None,
+        ),
         below=range_control(view, found.table.index, shown.frequency),
         note=[
             term("direct", "Direct"),

@@ -33,6 +33,7 @@ class Shown:
     view: View
     plan: Plan
     found: "Comparison"
+    totals: dict[str, str]
 
     @property
     def frequency(self) -> Frequency:
