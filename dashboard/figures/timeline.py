@@ -135,7 +135,7 @@ def extremes(values: np.ndarray, limit: int = MAX_POINTS) -> np.ndarray:
 
 def _ticks(frequency: Frequency, periods: int, most: int) -> dict[str, Any]:
     """Over a few periods Plotly would label times within them."""
-    steps = {
+    steps: dict[Frequency, dict[str, Any]] = {
         Frequency.DAILY: {"dtick": 86_400_000},
         Frequency.BUSINESS_DAILY: {"dtick": 86_400_000},
         Frequency.MONTHLY: {"dtick": "M1", "tickformat": "%b %Y"},

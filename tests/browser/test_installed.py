@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.browser.driving import drawn, serving, visit
+from tests.browser.driving import drawn, serving
 
 ROOT = Path(__file__).parents[2]
 
@@ -28,8 +28,9 @@ def repository(folder):
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [wheel, repository])
-def test_an_installed_package_serves_its_own_assets_and_data(page, tmp_path, source):
+# A new installation compiles its kernels, which is slow, so only one waits for an adjustment.
+@pytest.mark.parametrize(("source", "line"), [(wheel, "Adjusted"), (repository, "Raw")])
+def test_an_installed_package_serves_its_own_assets_and_data(page, tmp_path, source, line):
     home = tmp_path / "venv"
     run(sys.executable, "-m", "venv", "--without-pip", home)
     packages = Path(sysconfig.get_path("purelib", vars={"base": home}))
@@ -43,7 +44,8 @@ def test_an_installed_package_serves_its_own_assets_and_data(page, tmp_path, sou
     assert found.startswith(str(packages))
 
     with serving(tmp_path, program=[python, home / "bin" / "deseason"]) as server:
-        visit(page, f"{server.url}/series/us_gasoline")
-        assert len(drawn(page, "series")["Adjusted"]) > 200
+        page.goto(f"{server.url}/series/us_gasoline")
+        page.locator("#chart-series .annotation", has_text=line).wait_for()
+        assert len(drawn(page, "series")[line]) > 200
         assert page.evaluate("getComputedStyle(document.body).fontSize") == "15px"
         page.goto("about:blank")
