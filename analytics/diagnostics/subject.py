@@ -43,9 +43,11 @@ class Subject:
     holidays: dict[str, pd.DatetimeIndex]
 
     @classmethod
-    def of(cls, adjustment: Adjustment) -> "Subject":
+    def of(cls, adjustment: Adjustment, leave_out: np.ndarray | None = None) -> "Subject":
         table = adjustment.history.tz_localize(None)
         observed = table["original"].notna()
+        if leave_out is not None and (observed & ~leave_out).any():
+            observed &= ~leave_out
         table = table.loc[:, ["original", "adjusted", "irregular"]].where(observed)
         table = table.iloc[: np.flatnonzero(observed)[-1] + 1]
         recent = table["adjusted"].dropna().iloc[-int(adjustment.frequency.per_year) :]

@@ -49,9 +49,12 @@ class Diagnosis:
         return {"verdict": self.verdict, "reasons": list(self.reasons), **self.evidence}
 
 
-def diagnose(adjustment: Adjustment) -> Diagnosis:
-    """Test an adjustment for what it left behind, and weigh that against the irregular."""
-    subject = Subject.of(adjustment)
+def diagnose(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Diagnosis:
+    """Test an adjustment for what it left behind, and weigh that against the irregular.
+
+    `leave_out` marks the periods, such as a crisis, in which a changed pattern stays on purpose.
+    """
+    subject = Subject.of(adjustment, leave_out)
     seasonality = examine_seasonality(subject)
     calendar = examine_calendar(subject, seasonality)
     reasons = [
@@ -59,6 +62,8 @@ def diagnose(adjustment: Adjustment) -> Diagnosis:
         *_calendar_reasons(adjustment, subject, calendar),
         *_data_reasons(adjustment, subject, seasonality),
     ]
+    if leave_out is not None and leave_out.any():
+        reasons.append(("good", "The crisis is left out of the tests."))
     reasons.sort(key=lambda reason: -VERDICTS.index(reason[0]))
     verdict = reasons[0][0] if reasons else "good"
     if verdict == "good":
@@ -183,7 +188,9 @@ def _data_reasons(
             "With under three years of data the annual pattern is poorly known: expect "
             "revisions as data arrive."
         )
-    if (missing := float(subject.before.isna().mean())) > 0.2:
+    if (
+        missing := float(adjustment.history["original"].iloc[: len(subject.before)].isna().mean())
+    ) > 0.2:
         doubts.append(
             f"{missing:.0%} of the {subject.frequency.unit}s are missing and estimated: fill the "
             "gaps, or start after them."

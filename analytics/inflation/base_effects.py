@@ -85,7 +85,7 @@ def annual_rate_path(prices: Prices, pace: float) -> pd.Series:
 
     The season is taken to repeat, so it cancels from the rate. The path starts at the last rate.
     """
-    if not -100 < pace <= 1e6:
+    if not -100 < pace < np.inf:
         raise DeseasonError(f"Prices cannot change by {pace:g}% a year. Give a pace above -100.")
     frequency, known = prices.frequency, prices.observed
     known = known.loc[: known.last_valid_index()]

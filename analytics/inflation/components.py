@@ -88,8 +88,8 @@ class Components:
         # A filled price is adjusted by its factor, so that raw and adjusted totals agree on it.
         adjusted = adjusted.where(basket.quoted).fillna(100 * basket.prices / factors)
         for name, result in results.items():
-            # Factors that X-11 itself rejects would only add noise to the changes.
-            if isinstance(result, Adjustment) and result.statistics.get("q", 0) > 1:
+            # A season that X-11 cannot identify would only add noise to the changes.
+            if isinstance(result, Adjustment) and result.statistics.get("m7", 0) > 1:
                 adjusted[name] = basket.prices[name]
         notes = [
             f"{self.titles[name]} is left unadjusted. {error}"

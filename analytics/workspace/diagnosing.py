@@ -1,14 +1,14 @@
 """The diagnostics as jobs. Each task imports its own code, which a web process never needs."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.facade import Workspace
-from analytics.workspace.indicators import file_table
+from analytics.monitoring.policies import Window
 from analytics.workspace.jobs import Job, Jobs
 from analytics.workspace.tasks import progress, task
 
@@ -19,10 +19,12 @@ if TYPE_CHECKING:
 
 
 @task
-def judge(adjustment: Adjustment) -> "Diagnosis":
+def judge(adjustment: Adjustment, crises: Sequence[Window] = ()) -> "Diagnosis":
     from analytics.diagnostics.verdict import diagnose
 
-    return diagnose(adjustment)
+    dates, label = pd.DatetimeIndex(adjustment.history.index), adjustment.spec.week_label
+    inside = [window.covers(dates, adjustment.frequency, label) for window in crises]
+    return diagnose(adjustment, np.any(inside, axis=0) if inside else None)
 
 
 @task
@@ -48,13 +50,14 @@ def autoregress(series: pd.Series, **options: Any) -> "PeriodicAnalysis":
     return periodic_analysis(series, **options)
 
 
-def regressors_of(workspace: Workspace, entry: Entry) -> pd.DataFrame | None:
-    return file_table(workspace, entry.regressors).frame if entry.regressors else None
-
-
 def submit_diagnosis(
     jobs: Jobs, adjustment: Job[Adjustment], background: bool = False
 ) -> Job["Diagnosis"]:
+    crises = tuple(adjustment.arguments.get("crises", ()))
     return jobs.submit(
-        judge, label="Testing the adjustment", background=background, adjustment=adjustment
+        judge,
+        label="Testing the adjustment",
+        background=background,
+        adjustment=adjustment,
+        crises=crises,
     )

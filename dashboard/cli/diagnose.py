@@ -43,7 +43,13 @@ def command(
             "Diagnose each of those."
         )
     result = source.adjustment(settings)
-    report = diagnose(result).report()
+    if source.entry and settings.regressors is None:
+        from analytics.workspace.diagnosing import judge
+        from analytics.workspace.saved import settings_of
+
+        report = judge(result, settings_of(source.workspace, source.entry).crises).report()
+    else:
+        report = diagnose(result).report()
     if stability:
         report |= _stability(source, settings, result)
     if as_json:
@@ -57,7 +63,7 @@ def _stability(source: Source, settings: Settings, result: Adjustment) -> dict[s
     from rich.progress import Progress
 
     from analytics.diagnostics.stability import revision_history, sliding_spans
-    from analytics.workspace.diagnosing import regressors_of
+    from analytics.workspace.indicators import regressors_of
 
     regressors: pd.DataFrame | None = settings.regressors
     if regressors is None and source.entry:

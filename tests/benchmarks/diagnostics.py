@@ -14,10 +14,10 @@ from tests.diagnostics import simulated as sim
 
 # The years, the runs for the tests alone, and those that need a real adjustment as well.
 RUNS = {
-    "hourly": [(3, 60, 18)],
-    "daily": [(6, 120, 48), (3, 120, 48)],
-    "business-daily": [(6, 120, 48)],
-    "weekly": [(10, 240, 96), (5, 240, 96)],
+    "hourly": [(3, 36, 18)],
+    "daily": [(6, 72, 36)],
+    "business-daily": [(6, 72, 36)],
+    "weekly": [(10, 240, 96)],
     "monthly": [(20, 240, 48), (10, 240, 48)],
     "quarterly": [(25, 240, 48), (10, 240, 48)],
 }

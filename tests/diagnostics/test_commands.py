@@ -53,6 +53,12 @@ def test_periodic_in_each_form(file):
     assert list(table) == ["date", "periodic", "seasonal", "double"]
 
 
+def test_a_composite_has_no_adjustment_to_diagnose():
+    result = CliRunner().invoke(main, ["diagnose", "us_activity"])
+    assert result.exit_code == 2
+    assert "not adjusted itself" in result.stderr
+
+
 def test_a_wrong_choice_exits_with_2(file):
     result = CliRunner().invoke(main, ["periodic", file, "--terms", "everything"])
     assert result.exit_code == 2

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from analytics.diagnostics.verdict import diagnose
 from analytics.series.frequency import Frequency
 from analytics.workspace.facade import Workspace
 from dashboard import frame
@@ -60,6 +61,20 @@ def test_stability_waits_to_be_asked_and_is_then_remembered(workspace):
     assert "revisions" not in draw(workspace, "quarterly", **settings)[0].downloads
     draw(workspace, "quarterly", run="revisions,spans", **settings)
     assert {"revisions", "spans"} <= set(draw(workspace, "quarterly", **settings)[0].downloads)
+
+
+def test_a_crisis_is_not_held_against_the_adjustment(tmp_path):
+    dates = sim.dates_of("daily", 4)
+    series = sum(sim.background(dates, "daily", "walk", np.random.default_rng(1)))
+    flat = (dates >= "2019-02-01") & (dates < "2019-10-01") & (dates.day_of_week > 4)
+    (series + sim.season(dates, "daily") + 5 * flat).rename("value").to_csv(tmp_path / "a.csv")
+    entry = '[series.a]\nfile = "a.csv"\ncrisis = [{ start = 2019-02-01, end = 2019-09-30 }]'
+    (tmp_path / "catalogue.toml").write_text(entry)
+    with Workspace(tmp_path) as workspace:
+        text = draw(workspace, "a")[1]
+        assert diagnose(workspace.adjustment(workspace.entry("a")).result()).verdict == "poor"
+    assert "Good adjustment" in text
+    assert "The crisis is left out" in text
 
 
 def test_the_badge_follows_the_settings(workspace):

@@ -94,6 +94,17 @@ def test_size_decides_between_equally_significant_leftovers():
     assert verdicts == ["good", "uncertain", "poor"]
 
 
+def test_a_small_annual_leftover_in_a_smooth_series_is_a_doubt_and_no_failure():
+    dates, rng = sim.dates_of("daily", 12), np.random.default_rng(0)
+    walk = pd.Series(1000 + np.cumsum(rng.standard_normal(len(dates))), dates)
+    wave = np.sin(2 * np.pi * 13 * dates.day_of_year.to_numpy() / 365.25)
+
+    def verdict(size):
+        return diagnose(sim.made_up("daily", walk, 0 * walk, left=size * wave)).verdict
+
+    assert (verdict(0), verdict(1.2), verdict(8)) == ("good", "uncertain", "poor")
+
+
 def test_a_holiday_is_found_without_a_calendar():
     def thanksgiving(dates):
         return -20.0 * (

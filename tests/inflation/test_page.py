@@ -162,7 +162,7 @@ def test_the_reports_episodes_are_base_effects():
             _, text = draw(bundled, "india_wpi", to="2007-01-31", **span)
             assert "to 6.69%, while prices rose by 0.34%: most of the rise is a base effect" in text
         _, text = draw(bundled, "india_wpi", to="2007-09-30")
-        assert "The annual rate fell although prices rose" in text
+        assert "The annual rate fell although unadjusted prices rose" in text
 
 
 def test_the_bundled_cpi_shows_its_gap_and_its_basket_fits():

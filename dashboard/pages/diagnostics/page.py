@@ -7,7 +7,7 @@ from analytics.workspace.catalogue import Entry
 from analytics.workspace.diagnosing import submit_diagnosis
 from analytics.workspace.facade import Workspace
 from dashboard import evidence, formats
-from dashboard.components.controls import choice, fold, toolbar
+from dashboard.components.controls import choice, fold, other_settings, toolbar
 from dashboard.components.states import empty, guarded, notice
 from dashboard.components.tables import pager
 from dashboard.components.text import aside, figures, lead, term
@@ -35,6 +35,7 @@ def render(view: View) -> Content:
         ("periodic", "Trend and season", periodic.render, "Periodic autoregression"),
     ]
     return [
+        html.Div(other_settings(view)),
         html.Div(guarded(view, _verdict)),
         guarded(view, pictures.spectrum),
         guarded(view, pictures.irregular),
@@ -50,6 +51,7 @@ def _verdict(view: View) -> Content:
     diagnosis, result = _diagnosis(view), view.adjustment()
     first, *others = diagnosis.reasons
     method = formats.METHODS[result.method]
+    method = method.lower() if method[1].islower() else method
     tiles = [
         (formats.CYCLE_NAMES[cycle], *_outcome(found, cycle in result.cycles))
         for cycle, found in diagnosis.evidence["seasonality"].items()
@@ -96,6 +98,8 @@ def _seasonality(view: View) -> Content:
     if not windows:
         return empty("The series is too short for any test of seasonality.")
     rows = evidence.seasonality_rows(report, view.option("tested", windows))
+    # On a phone the table scrolls, so its names need not wrap word by word.
+    rows = [[row[0].replace(" ", "\u00a0"), *row[1:]] for row in rows]
     return [
         toolbar(choice(view, "tested", "Span", windows)),
         rows_table("Tests for seasonality", rows),

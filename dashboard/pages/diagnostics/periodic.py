@@ -5,7 +5,8 @@ from dash import html
 
 from analytics.diagnostics.periodicity import season_units
 from analytics.series.frequency import Frequency
-from analytics.workspace.diagnosing import autoregress, regressors_of
+from analytics.workspace.diagnosing import autoregress
+from analytics.workspace.indicators import regressors_of
 from dashboard.components.chart import chart
 from dashboard.components.controls import choice, select, switch, toolbar
 from dashboard.components.states import guarded, notice

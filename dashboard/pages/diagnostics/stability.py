@@ -6,7 +6,8 @@ from typing import Any
 from dash import html
 
 from analytics.workspace.aggregates import published_route
-from analytics.workspace.diagnosing import regressors_of, replay, slide
+from analytics.workspace.diagnosing import replay, slide
+from analytics.workspace.indicators import regressors_of
 from analytics.workspace.jobs import Job
 from dashboard import evidence, formats
 from dashboard.components.chart import chart

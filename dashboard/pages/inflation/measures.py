@@ -6,7 +6,7 @@ from dashboard.components.chart import chart
 from dashboard.components.controls import tick, toggled
 from dashboard.components.downloads import download_menu, shown_links
 from dashboard.components.tables import table
-from dashboard.components.text import aside
+from dashboard.components.text import aside, facts
 from dashboard.figures.profiles import DASHES
 from dashboard.figures.style import PALETTE
 from dashboard.figures.timeline import Line, timeline
@@ -41,6 +41,11 @@ def render(reading: Reading, view: View) -> Content:
     turns = formats.count(
         int(comparison.loc["yoy", "turns"]), "peak or trough", "peaks and troughs"
     )
+    # On a phone the words go under the table.
+    kept = len(head) - view.narrow
+    merits = [
+        (measure.title, row[-1]) for measure, row in zip(measures.values(), rows, strict=True)
+    ]
     return [
         chart(
             view,
@@ -60,13 +65,14 @@ def render(reading: Reading, view: View) -> Content:
             last=reading.last,
             headings={name: measure.title for name, measure in measures.items()},
         ),
-        table("Measures of inflation", head, rows, (1, 2, 3, 4)),
+        table("Measures of inflation", head[:kept], [row[:kept] for row in rows], (1, 2, 3, 4)),
         aside(
             "Volatility is the standard deviation over the whole series, in points. Age is how "
             "many months back the middle of the measured span lies. Lag is how many months after "
             f"the annual rate the measure turned, at the median of {turns}; a minus is earlier. "
             "All but the annual rates use the adjusted index."
         ),
+        facts(merits) if view.narrow else None,
         download_menu(
             shown_links(view, "all-measures", reading.rates, label="Every measure and date"),
             shown_links(view, "comparison", comparison, label="This table"),

@@ -8,15 +8,25 @@ from dash import html
 
 from analytics.errors import DeseasonError
 from analytics.inflation.base_effects import move_between
+from analytics.inflation.prices import fiscal_years
 from analytics.inflation.rates import ANNUALISED, rate_over
 from analytics.series.frequency import Frequency
 from analytics.workspace.inflation import has_components, is_price_index, published_total
 from dashboard import formats
 from dashboard.components.chart import chart, range_control
-from dashboard.components.controls import choice, field, fold, select, switch, toolbar
+from dashboard.components.controls import (
+    box,
+    choice,
+    fold,
+    labelled,
+    other_settings,
+    select,
+    switch,
+    toolbar,
+)
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import figures, lead, term
-from dashboard.figures.style import GREEN
+from dashboard.figures.style import GREEN, numbers
 from dashboard.figures.timeline import Line, timeline
 from dashboard.pages.inflation import base, components, core, measures, seasonal, words
 from dashboard.pages.inflation.reading import Reading, periods_on_offer, read, year_starts
@@ -48,6 +58,7 @@ def render(view: View) -> Content:
         [base.split, base.outlook] if reading.rates["yoy"].count() > 1 else []
     )
     return [
+        html.Div(other_settings(view)),
         *(html.Div(guarded(view, partial(part, reading))) for part in parts),
         *(
             fold(view, name, title, partial(part, reading), hint)
@@ -121,20 +132,30 @@ def _trio(reading: Reading, view: View) -> Content:
         Line(_since(reading), table[f"fixed_base{ending}"], GREEN, 1.5, "dash"),
         Line("Annual rate", table["yoy"], width=2.5),
     ]
+    figure = timeline(
+        lines, frequency, narrow=view.narrow, suffix="%", reference=reading.target_line
+    )
+    # The new start of each year is no fall, so the line breaks there.
+    starts = fiscal_years(pd.DatetimeIndex(table.index), reading.fiscal_start).unique()[1:]
+    breaks = pd.Series(float("nan"), starts - pd.Timedelta(hours=1))
+    broken = pd.concat([lines[1].values, breaks]).sort_index()
+    figure["data"][1] |= {"x": numbers(broken.index), "y": numbers(broken), "mode": "lines"}
     periods = periods_on_offer(reading.adjustment.frequency)
-    target = "none" if reading.target is None else f"{reading.target:g}"
+    target = "" if reading.target is None else f"{reading.target:g}"
     methods = {str(name): text.capitalize() for name, text in ANNUALISED.items()}
     controls = toolbar(
         select(view, "by", "Periods", periods, reading.by) if len(periods) > 1 else None,
         select(view, "fiscal", "Year starts in", year_starts(frequency), str(reading.fiscal_start)),
-        field(view, "target", "Target in %, or none", value=target),
+        labelled(
+            "Target, %", box("target", target, hint="None"), data_sets="target", data_empty="none"
+        ),
         choice(view, "annualise", "Annualise by", methods),
         switch(view, "yearly", "Draw annualised"),
     )
     return chart(
         view,
         "rates",
-        timeline(lines, frequency, narrow=view.narrow, suffix="%", reference=reading.target_line),
+        figure,
         table,
         title="Three readings of inflation",
         subtitle="In percent. The annual rate is unadjusted; the other two are adjusted"

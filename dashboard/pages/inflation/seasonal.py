@@ -41,11 +41,9 @@ def _headline(reading: Reading, view: View) -> Content:
     usual, paths = years.loc["Average"], years.drop(columns=SUMMARY).iloc[:-1].T
     peak, trough = (_IN_FULL.get(usual[name], usual[name]) for name in ("peak_in", "trough_in"))
     units = "%" if result.transform == "log" else " index points"
-    effects = [
-        f"{effect.name} ({formats.number(effect.estimate, 2, True)}{units})"
-        for effect in result.effects
-        if effect.kept
-    ]
+    kept = sorted((e for e in result.effects if e.kept), key=lambda effect: -abs(effect.estimate))
+    effects = [f"{e.name} ({formats.number(e.estimate, 2, True)}{units})" for e in kept[:5]]
+    effects += [f"{len(kept) - 5} smaller ones"] * (len(kept) > 5)
     calendar = "Set a calendar on the Series page to have moving festivals estimated."
     if effects:
         calendar = f"Calendar effects, taken out as well: {formats.listing(effects)}."

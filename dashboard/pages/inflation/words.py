@@ -79,7 +79,7 @@ def parts(move: Move) -> str:
 
 def warning(move: Move) -> str:
     """For a move whose two parts point opposite ways."""
-    prices = f"prices {_went(move.price_change)} by {abs(move.price_change):,.2f}%"
+    prices = f"unadjusted prices {_went(move.price_change)} by {abs(move.price_change):,.2f}%"
     earlier = f"a {'fall' if move.base_effect > 0 else 'rise'} of a year ago"
     if abs(move.base_effect) > abs(move.momentum):
         return (
