@@ -35,7 +35,7 @@ def next_address(chance):
     """A third of the views are random zooms, which the server must draw afresh."""
     address = chance.choice(VIEWS)
     if chance.random() < 1 / 3:
-        address += f"{'&' if '?' in address else '?'}from=2014-{chance.randint(1, 12):02}-"
+        address += f"{'&' if '?' in address else '?'}from=2014-{chance.randint(1, 9):02}-"
         address += f"{chance.randint(1, 28):02}"
     return address
 
