@@ -11,6 +11,8 @@ from scipy import fft, ndimage, optimize
 
 # For a series in standard deviations of its irregular.
 _ROUNDING_VARIANCE = 1e-8
+# Shocks this many periods apart may be the two ends of one dip.
+_LONGEST_DIP = 14
 
 
 def to_cosines(values: np.ndarray) -> np.ndarray:
@@ -70,10 +72,20 @@ def without_shocks(values: np.ndarray, rare: float = 0) -> np.ndarray:
         return values
     local = ndimage.median_filter(values, 5, mode="nearest")
     changes = np.diff(local + np.clip(values - local, -3 * scale, 3 * scale))
+    whole = changes.copy()
     shifts = np.abs(np.diff(local) - drift) > 4 * scale
     if shifts.sum() <= rare:
         changes[shifts] = drift
     changes = np.clip(changes, drift - 4.5 * scale, drift + 4.5 * scale)
+    cut = np.flatnonzero(changes != whole)
+    # A dip that is cut more on one side would leave a step, and each Christmas a false wave.
+    for run in np.split(cut, np.flatnonzero(np.diff(cut) > _LONGEST_DIP) + 1):
+        if len(run) and (whole - changes)[run].min() < 0 < (whole - changes)[run].max():
+            before = np.median(values[max(run[0] - _LONGEST_DIP, 0) : run[0] + 1])
+            after = np.median(values[run[-1] + 1 : run[-1] + 2 + _LONGEST_DIP])
+            if abs(after - before) < 4 * scale:
+                span = slice(run[0], run[-1] + 1)
+                changes[span] += (whole - changes)[span].mean()
     return values[0] + np.append(0, np.cumsum(changes))
 
 

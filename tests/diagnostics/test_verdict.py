@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import analytics
+from analytics.diagnostics.noise import without_shocks
 from analytics.diagnostics.verdict import diagnose
 from analytics.series.frequency import Frequency
 from tests.diagnostics import simulated as sim
@@ -103,6 +104,13 @@ def test_a_small_annual_leftover_in_a_smooth_series_is_a_doubt_and_no_failure():
         return diagnose(sim.made_up("daily", walk, 0 * walk, left=size * wave)).verdict
 
     assert (verdict(0), verdict(1.2), verdict(8)) == ("good", "uncertain", "poor")
+
+
+def test_a_lopsided_dip_leaves_no_step_when_it_is_cut_down():
+    values = np.random.default_rng(0).standard_normal(1000)
+    values[500:512] -= np.linspace(15, 50, 12)
+    calm = without_shocks(values)
+    assert calm[520:].mean() - calm[:490].mean() == pytest.approx(0, abs=0.3)
 
 
 def test_a_holiday_is_found_without_a_calendar():
