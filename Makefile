@@ -9,9 +9,10 @@ run: .venv/.installed
 
 install: .venv/.installed
 
+# Some tests alone: make test TESTS=tests/models
 test: .venv/.installed-dev
 	$(BIN)/python -m tests.programs
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(TESTS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

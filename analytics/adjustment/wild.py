@@ -54,4 +54,4 @@ def _explained(problem: Problem) -> NDArray[np.bool_]:
             steps = range(-holiday.before, holiday.after + 1)
             dates |= {day + dt.timedelta(step) for day in holiday.shares for step in steps}
     explained[[at for date in dates if (at := problem.position(date)) is not None]] = True
-    return explained | np.isin(problem.dates[: problem.n].date, list(dates))
+    return explained | pd.Index(problem.dates[: problem.n].date).isin(dates)

@@ -1,6 +1,5 @@
 """The throughput of `deseason batch` with one worker and with two, as whole processes."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -10,11 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-SHARED = Path(os.environ.get("DESEASON_REFERENCE_DATA", Path(__file__).parents[3] / "shared"))
-WPI = SHARED / "test-only/series/in_wpi_1993_94_monthly.csv"
+from tests.references import FOLDER
+
+WPI = FOLDER / "test-only/series/in_wpi_1993_94_monthly.csv"
 
 
-def daily_series(path, count=200, years=8):
+def daily_series(path, count=200, years=4):
     """Random walks with their own weekday and annual patterns."""
     dates = pd.date_range("2015-01-01", periods=365 * years, name="date")
     random, angle = np.random.default_rng(0), 2 * np.pi * dates.day_of_year.to_numpy() / 365.25
@@ -43,7 +43,7 @@ def main():
     print("| Series | Failed | One worker | Two workers | Ratio |\n| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
         run(daily_series(Path(folder) / "warm.csv", count=1), 1, "--calendar", "DE")
-        cases = {"daily, 8 years": (daily_series(Path(folder) / "daily.csv"), "--calendar", "DE")}
+        cases = {"daily, 4 years": (daily_series(Path(folder) / "daily.csv"), "--calendar", "DE")}
         if WPI.exists():
             cases["monthly, India's WPI"] = (WPI,)
         for name, (source, *flags) in cases.items():
