@@ -7,7 +7,7 @@ keeps a slow annual wave visible in daily data.
 """
 
 import numpy as np
-from scipy import fft, ndimage, optimize
+from scipy import fft, ndimage, optimize, special
 
 # For a series in standard deviations of its irregular.
 _ROUNDING_VARIANCE = 1e-8
@@ -67,7 +67,9 @@ def without_shocks(values: np.ndarray, rare: float = 0) -> np.ndarray:
     """
     changes = np.diff(values)
     drift = np.median(changes)
-    scale = np.quantile(np.abs(changes - drift), 0.95) / 1.96
+    # In a short series one spike and one shift would be enough to set the scale themselves.
+    share = float(np.clip(1 - 4 / len(changes), 0.85, 0.95))
+    scale = np.quantile(np.abs(changes - drift), share) / special.ndtri((1 + share) / 2)
     if scale == 0:
         return values
     local = ndimage.median_filter(values, 5, mode="nearest")
