@@ -158,7 +158,8 @@ def _ahead(view: View) -> Content:
     if not ahead.any().any():
         return empty("No season or calendar effect is taken out of this series.")
     names = moves.CYCLE_PARTS | {"calendar": "Holidays and calendar", "total": "Total"}
-    bars = [Line(names[c], ahead[c], _COLOURS[c], kind="bar") for c in _COLOURS if c in ahead]
+    causes = [c for c in _COLOURS if c in ahead and ahead[c].any()]
+    bars = [Line(names[c], ahead[c], _COLOURS[c], kind="bar") for c in causes]
     labels = result.labels[result.labels.index.isin(ahead.index)]
     figure = timeline(
         [*bars, Line("Total", ahead["total"], INK, 1.3)],

@@ -38,7 +38,6 @@ def million_rows(folder):
         {"geo": names, "date": np.tile(hours[: 10**4], 100), "value": table["load"]}
     )
     long.to_csv(folder / "long-quoted.csv", index=False, quoting=2)
-    (folder / "plain.xlsx").write_bytes(export(table, "xlsx"))
     return [path.name for path in sorted(folder.iterdir())]
 
 

@@ -7,6 +7,7 @@ import re
 import zipfile
 import zlib
 from dataclasses import dataclass, field
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import IO, Any
@@ -147,11 +148,14 @@ def _workbook(data: bytes, options: ReadOptions) -> Opened:
 
 
 def _sheet(rows: list[list[Any]], options: ReadOptions) -> Grid:
-    values = [value for row in rows for value in row]
+    values = np.fromiter(chain.from_iterable(rows), dtype=object)
+    codes, types = pd.factorize(np.fromiter(map(type, values), dtype=object))
+    pieces = [_texts(values[codes == code], kind) for code, kind in enumerate(types)]
+    by_type = pa.concat_arrays([*pieces, pa.array([], pa.string())])
     grid = Grid.of(
-        pa.array([_spelled(value) for value in values], pa.string()),
-        np.array([len(row) for row in rows], dtype=np.int64),
-        typed=np.array([not isinstance(value, str) for value in values], dtype=bool),
+        by_type.take(np.argsort(np.argsort(codes, kind="stable"), kind="stable")),
+        np.fromiter(map(len, rows), dtype=np.int64),
+        typed=np.array([kind is not str for kind in types], dtype=bool)[codes],
     )
     if grid.at.shape[1] == 1 and (grid.kinds == Kind.TEXT).any():
         # Lines of a CSV file pasted into one column.
@@ -159,14 +163,22 @@ def _sheet(rows: list[list[Any]], options: ReadOptions) -> Grid:
     return grid
 
 
+def _texts(values: np.ndarray, kind: type) -> pa.Array:
+    """Cells of one type. The common ones are written all at once."""
+    if kind is dt.datetime:
+        # Serial numbers fall a hair short of the second that they stand for.
+        return iso_text(pd.DatetimeIndex(pa.array(values, pa.timestamp("us")).to_numpy()))
+    # Past this size Arrow writes exponents, which would hide a date such as 202001311200.
+    if kind is float and np.abs(numbers := values.astype(float)).max() < 1e10:
+        return pa.array(numbers).cast(pa.string())
+    return pa.array(map(_spelled, values), pa.string())
+
+
 def _spelled(value: Any) -> str:
     if isinstance(value, bool):
         return str(int(value))
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
-    if isinstance(value, dt.datetime):
-        # Serial numbers fall a hair short of the second that they stand for.
-        return (value + dt.timedelta(seconds=0.5)).isoformat(timespec="seconds")
     if isinstance(value, dt.timedelta):
         minutes = round(value.total_seconds() / 60)
         return f"{minutes // 60}:{minutes % 60:02}"

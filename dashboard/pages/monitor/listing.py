@@ -71,7 +71,9 @@ def _line(view: View, row: Row, flags: list[Flag]) -> Content:
     badges = [badge(f.text, f.tone, view.url(f"{f.page}/{entry.id}"), f.detail) for f in flags]
     if row.sample:
         badges.append(badge("Sample", title="Bundled history, not current figures."))
-    figures = _figures(summary) if summary else [None if row.problem else "…", None, None, None]
+    figures = [None if row.problem else "…", None, None, None]
+    if summary:
+        figures = _figures(summary, entry.section == "composites")
     judged = (
         verdict.badge(view, entry, row.published)
         if row.published and "diagnosis" in row.jobs
@@ -85,8 +87,8 @@ def _line(view: View, row: Row, flags: list[Flag]) -> Content:
     )
 
 
-def _figures(summary: Summary) -> list[Content]:
-    decimals = formats.decimals_for(max(map(abs, summary.recent)))
+def _figures(summary: Summary, composite: bool) -> list[Content]:
+    decimals = 2 if composite else formats.decimals_for(max(map(abs, summary.recent)))
     if summary.percent:
         change = formats.percent(summary.change, signed=True)
     else:
