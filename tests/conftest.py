@@ -1,8 +1,9 @@
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.references import FOLDER
 
 settings.register_profile(
     "seeded",
@@ -14,16 +15,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-ROOT = Path(__file__).parent.parent
-
 
 @pytest.fixture(scope="session")
 def shared():
     """The folder of reference data, which is not part of the project."""
-    folder = Path(os.environ.get("DESEASON_REFERENCE_DATA", ROOT.parent / "shared"))
-    if not (folder / "test-only").is_dir():
-        pytest.skip(f"No reference data in {folder}: set DESEASON_REFERENCE_DATA.")
-    return folder
+    if not (FOLDER / "test-only").is_dir():
+        pytest.skip(f"No reference data in {FOLDER}: set DESEASON_REFERENCE_DATA.")
+    return FOLDER
 
 
 @pytest.fixture(autouse=True)

@@ -105,7 +105,7 @@ def timeline(
             "type": "date",
             "fixedrange": not zoomable,
             "hoverformat": _HOVER_DATES.get(frequency, "%a %-d %b %Y"),
-            **_ticks(frequency, len(dates), 5 if narrow else 10),
+            **_ticks(frequency, dates, 5 if narrow else 10),
             "tickangle": 0,
             "spikecolor": MUTED,
             "spikethickness": -2,
@@ -133,7 +133,7 @@ def extremes(values: np.ndarray, limit: int = MAX_POINTS) -> np.ndarray:
     return np.unique(np.concatenate([highs.ravel(), lows.ravel(), [0, rows - 1]]))
 
 
-def _ticks(frequency: Frequency, periods: int, most: int) -> dict[str, Any]:
+def _ticks(frequency: Frequency, dates: pd.DatetimeIndex, most: int) -> dict[str, Any]:
     """Over a few periods Plotly would label times within them."""
     steps: dict[Frequency, dict[str, Any]] = {
         Frequency.DAILY: {"dtick": 86_400_000},
@@ -141,7 +141,9 @@ def _ticks(frequency: Frequency, periods: int, most: int) -> dict[str, Any]:
         Frequency.MONTHLY: {"dtick": "M1", "tickformat": "%b %Y"},
         Frequency.QUARTERLY: {"dtick": "M3", "tickformat": "Q%q %Y"},
     }
-    return {"nticks": most, **(steps.get(frequency, {}) if periods <= most else {})}
+    # By the span and not the count: a few dates years apart would get a tick for every day.
+    periods = (dates[-1] - dates[0]).days * frequency.per_year / 365.25 if len(dates) else 0
+    return {"nticks": most, **(steps.get(frequency, {}) if round(periods) < most else {})}
 
 
 def _limits(

@@ -1,7 +1,6 @@
 """Revisions under each policy; the review, the surprise flag and the composite; speed."""
 
 import datetime as dt
-import os
 import tempfile
 import time
 from itertools import pairwise
@@ -17,6 +16,7 @@ from analytics.monitoring.policies import Window
 from analytics.workspace import refresh
 from analytics.workspace.facade import Workspace
 from tests.monitoring import planted
+from tests.references import FOLDER
 
 CRISIS = (Window(dt.date(2020, 3, 23), dt.date(2020, 8, 30)),)
 SPEC = analytics.Spec(calendar="DE", transform="none")
@@ -138,7 +138,7 @@ def monitor_table(count=500):
 
 
 def main():
-    shared = Path(os.environ.get("DESEASON_REFERENCE_DATA", "../shared"))
+    shared = FOLDER
     if shared.is_dir():
         policy_table(shared)
     review_table()
