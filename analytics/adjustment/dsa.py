@@ -30,7 +30,8 @@ def estimate(problem: Problem) -> Estimate:
     # Holidays say nothing about ordinary weekdays.
     ordinary = np.where(problem.days.off[problem.days.rows[:n]] > 0.5, np.nan, problem.y)
     windows = {cycle: _WINDOWS[cycle] for cycle in problem.cycles}
-    if "week" in windows:
+    # In hours a short window follows the weather, and forecasts worse.
+    if "week" in windows and not hourly:
         week = int(problem.periods["week"])
         windows["week"] = loess_cycles.best_window(ordinary, week, windows["week"])
     windows |= problem.spec.windows
