@@ -5,10 +5,10 @@ residuals are pulled in (Huber), so that a shock neither hides a cycle nor feign
 """
 
 from dataclasses import replace
+from statistics import NormalDist
 from typing import Literal
 
 import numpy as np
-from scipy.special import fdtrc
 
 from analytics.adjustment.candidates import recurring_dates
 from analytics.adjustment.problem import Problem
@@ -76,7 +76,7 @@ class Sketch:
         for part in (rows[:size] for size in sizes):
             size = self.coefficients[part]
             wald = size @ np.linalg.solve(inverse[np.ix_(part, part)], size) / self.variance
-            chances.append(fdtrc(len(part), self.spare, wald / len(part)))
+            chances.append(f_tail(wald / len(part), len(part), self.spare))
         # In thousands of days even a cycle that is not worth its noise is significant.
         if name == "month" and wald - len(rows) < _SMALLEST_MONTH * self.spare:
             return False
@@ -151,6 +151,12 @@ def week_label(problem: Problem) -> Literal["start", "end"]:
         ]
         scores[label] = Regression(problem.y, np.array(rows), model.family, model.values).loglik
     return other if scores[other] > scores[custom] + 3 else custom
+
+
+def f_tail(f: float, first: int, second: int) -> float:
+    """The chance of a larger F, by Paulson's cube-root rule: importing scipy takes 0.3 s."""
+    a, b, root = 2 / (9 * first), 2 / (9 * second), np.cbrt(f)
+    return NormalDist().cdf(((1 - a) - (1 - b) * root) / np.sqrt(a + b * root**2))
 
 
 def _deep_troughs(y: Array, period: int) -> bool:

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import chdtrc
 
 from analytics.adjustment import structural_calendar as calendar
 from analytics.adjustment.candidates import candidates, local_departures, recurring_dates
@@ -213,6 +212,8 @@ def _year(problem: Problem, waves: Array, load: Array) -> tuple[list[Columns], l
 
 def _dates_differ(problem: Problem) -> bool:
     """Whether ordinary days resemble the same date in other years more than their neighbours."""
+    from scipy.special import chdtrc
+
     days, rows = problem.days, problem.days.rows[: problem.n]
     departures = local_departures(problem)
     changes = np.diff(departures, prepend=np.nan)

@@ -21,7 +21,24 @@ _OPTIONS: dict[str, Any] = {
 def compiled(function: Function) -> Function:
     """Compile on first use; cache beside the package or, if read-only, in the user's cache."""
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, _quick_to_load(numba.njit(cache=True, **_OPTIONS)(function)))
     except RuntimeError:
         # No folder at all is writable: a slow start beats no start.
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def _quick_to_load(dispatcher: Any) -> Any:
+    """Spare the 0.2 s in which numba readies its whole compiler, only to read its cache.
+
+    Loading needs just the runtime. This uses numba's internals, so only the tested version gets it.
+    """
+    if numba.__version__.startswith("0.68.") and (cache := getattr(dispatcher, "_cache", None)):
+        from numba.core.runtime import rtsys
+
+        def load(signature: Any, context: Any) -> Any:
+            rtsys.initialize(context)
+            with cache._guard_against_spurious_io_errors():
+                return cache._load_overload(signature, context)
+
+        cache.load_overload = load
+    return dispatcher

@@ -6,11 +6,11 @@ regressors (Kaufman's variable projection), so each step whitens the regressors 
 """
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
 from analytics.models.arima import Family, Filter, Orders
+from analytics.models.cholesky import inverse_root
 from analytics.models.stl import interpolated
 
 BOUND = 0.99
@@ -29,7 +29,8 @@ class Regression:
         self.white_y = self.filter.whiten(self._filled[None])[0]
         self.white = self.filter.whiten(regressors)
         self.gram = self.white @ self.white.T
-        self._factor = factorised(self.gram)
+        # The ridge survives regressors which the data cannot tell apart.
+        self._root = inverse_root(self.gram + np.diag(1e-11 * np.diag(self.gram) + 1e-30))
         self.coefficients = self.solve(self.white @ self.white_y)
         self.residuals = self.white_y - self.coefficients @ self.white
         # The floor keeps an exact fit, such as a flat series, finite.
@@ -66,9 +67,7 @@ class Regression:
         return np.concatenate((np.full(self.filter.lost, np.nan), errors))
 
     def solve(self, moments: Array) -> Array:
-        if not len(self.gram):
-            return moments
-        return cho_solve(self._factor, moments, check_finite=False)
+        return self._root @ (self._root.T @ moments)
 
     def linearised(self) -> Array:
         """The series less all regression effects, with its expected values in the gaps."""
@@ -178,14 +177,6 @@ def best_orders(y: Array, differences: int = 1, largest: int = 3) -> Orders:
                 scores[order] = fit(y, Orders(order[0], differences, order[1]), tolerance=1e-5).bic
         ahead = min(scores, key=lambda order: scores[order])
     return Orders(ahead[0], differences, ahead[1])
-
-
-def factorised(gram: Array) -> tuple[Array, bool]:
-    """A Cholesky factor that survives regressors which the data cannot tell apart."""
-    if not len(gram):
-        return gram, True
-    ridge = np.diag(1e-11 * np.diag(gram) + 1e-30)
-    return cho_factor(gram + ridge, lower=True, check_finite=False)
 
 
 def _stretch(whitener: Filter) -> float:

@@ -12,10 +12,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import blas, lapack
 
-from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
+from analytics.models.cholesky import inverse_root
 from analytics.models.drift import Drift
 
 # For each round, the steps for the states' variances and then for the regressors'.
@@ -48,12 +47,12 @@ class Structural:
         self.drift, self.groups = drift, groups
         self._offset = np.nanmedian(y, axis=0)
         self.y = np.where(drift.observed[:, None], y - self._offset, 0.0)
-        self.design = np.ascontiguousarray(
-            np.vstack([group.values for group in groups], dtype=float).T
-        )
+        self.design = np.hstack([group.values.T for group in groups], dtype=float)
+        self.design = np.ascontiguousarray(self.design)
         self.owner = np.repeat(np.arange(len(groups)), [len(group.values) for group in groups])
         self.prior = np.array([1e8 / g.values.var() if g.free else g.variance for g in groups])
         self._single: NDArray[Any] = self.design[:n].astype(np.float32)
+        self._live = np.arange(len(self.owner))
         self._parts = np.array([group.part for group in groups])[self.owner]
         self._centre = self.design[:n].mean(axis=0) * (self._parts == "calendar")
         occurrences = np.count_nonzero(self._single[drift.observed], axis=0)
@@ -81,7 +80,7 @@ class Structural:
         """Each component of each series, over the observed periods and the horizon."""
         drift = self.drift
         names = {group.part for group in self.groups} | {group.part for group in drift.groups}
-        parts = {name: self._fixed(name) for name in sorted(names)}
+        parts = self._fixed(sorted(names))
         parts[drift.groups[0].part] += self._offset
         for series, column in enumerate(self.whitened.T):
             states = drift.states(column, len(self.design))
@@ -149,11 +148,11 @@ class Structural:
         corrections from residuals in double precision, so their accuracy does not suffer.
         """
         n, k = y.shape
-        self._live = live = np.flatnonzero(self._worthwhile[self.owner])
-        if len(live) != self._single.shape[1]:
-            self._single = self.design[:n].take(live, axis=1).astype(np.float32)
+        if not (kept := self._worthwhile[self.owner[self._live]]).all():
+            self._live, self._single = self._live[kept], self._single.compress(kept, axis=1)
+        live = self._live
         owner, white = self.owner[live], self.drift.whiten(self._single)
-        gram = blas.ssyrk(1.0, white.T)
+        gram = (white.T @ white).T
 
         def moments(residuals: Array) -> Array:
             return (white.T @ self.drift.whiten(residuals).astype(np.float32)).astype(float)
@@ -183,15 +182,14 @@ class Structural:
 
     def _posterior_root(self, gram: Array, spread: Array) -> Array:
         """R with R R' the posterior covariance of the coefficients over their prior spreads."""
-        scaled = np.asfortranarray(gram * spread * spread.T)
+        scaled = np.multiply(gram, spread, order="F")
+        scaled *= spread.T
         diagonal = np.diag_indices_from(scaled)
         # Collinear regressors make the matrix singular up to its rounding, which this outweighs.
         scaled[diagonal] = scaled[diagonal] * (1 + 2e-5) + 1
-        factor, failed = lapack.spotrf(scaled, overwrite_a=True)
-        if failed:
-            raise ModelError("The structural model cannot be fitted to this series.")
-        self._occam = float(np.log(np.diag(factor)).sum())
-        return lapack.strtri(factor, overwrite_c=True)[0]
+        root = inverse_root(scaled)
+        self._occam = -float(np.log(np.diag(root)).sum())
+        return root
 
     def _draws(self, count: int) -> Array:
         """Errors of the coefficients, drawn from their posterior."""
@@ -199,14 +197,16 @@ class Structural:
         draws[self._live] = self._root @ self._rng.choice((-1.0, 1.0), (len(self._live), count))
         return draws
 
-    def _fixed(self, part: str) -> Array:
-        mine = self.coefficients * (self._parts == part)[:, None]
-        return self.design @ mine - self._centre @ mine
+    def _fixed(self, parts: list[str]) -> dict[str, Array]:
+        """What the regressors add to each of these components, in one pass over the design."""
+        mine = np.hstack([self.coefficients * (self._parts == part)[:, None] for part in parts])
+        effects = self.design @ mine - self._centre @ mine
+        return dict(zip(parts, np.hsplit(effects, len(parts)), strict=True))
 
     def _load_amplitudes(self) -> None:
         """A state that changes a pattern's size has that pattern, at unit size, as its loadings."""
         drift, n = self.drift, len(self.y)
-        fixed = {str(part): self._fixed(part)[:, 0] for part in set(self._parts)}
+        fixed = {p: v[:, 0] for p, v in self._fixed(sorted(set(self._parts.tolist()))).items()}
         for i, group in enumerate(drift.groups):
             if patterns := {part: fixed[part] for part in group.scales if part in fixed}:
                 whole = np.sum(list(patterns.values()), axis=0)

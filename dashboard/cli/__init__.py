@@ -1,5 +1,8 @@
 """The `deseason` command."""
 
+import atexit
+import gc
+import os
 import sys
 from importlib import import_module
 from typing import Any
@@ -31,6 +34,14 @@ class Refusal(click.ClickException):
 
 
 class _Commands(click.Group):
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        # A third of a short run went on idle BLAS threads, and on searching the libraries'
+        # objects for garbage while they load and again at exit.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
+        return super().__call__(*args, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
