@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# As pip does for a package that is not editable: commands then start faster.
+BYTECODE := $(BIN)/python -m compileall -q analytics dashboard
 
 .PHONY: run install test lint bench lock
 
@@ -35,8 +37,10 @@ $(BIN)/python:
 .venv/.installed: pyproject.toml constraints.txt | $(BIN)/python
 	@echo "Installing into .venv; the first time takes a minute or two."
 	$(INSTALL) --editable .
+	@$(BYTECODE)
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
+	@$(BYTECODE)
 	@touch $@ .venv/.installed
