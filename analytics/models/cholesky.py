@@ -25,7 +25,7 @@ def inverse_root(matrix: Array) -> Array:
     raise ModelError("The regression cannot be solved for this series. Try another method.")
 
 
-def _inverse(upper: Array) -> Array:
+def _inverse(upper: np.ndarray) -> np.ndarray:
     """By halves, since numpy's own inverse takes no advantage of a triangle."""
     if len(upper) <= 32:
         return np.linalg.inv(upper)

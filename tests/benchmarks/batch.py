@@ -1,5 +1,6 @@
 """The throughput of `deseason batch` with one worker and with two, as whole processes."""
 
+import resource
 import subprocess
 import sys
 import tempfile
@@ -29,14 +30,19 @@ def daily_series(path, count=200, years=4):
     return path
 
 
+def cpu_seconds():
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+
 def run(source, workers, *flags):
-    """The summary and the seconds of a run with an empty cache."""
+    """The summary, the seconds and the CPU seconds of a run with an empty cache."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "dashboard", "batch", str(source), "-o", f"{folder}/out"]
         command += ["--workers", str(workers), "--workspace", folder, *flags]
-        started = time.perf_counter()
+        started, before = time.perf_counter(), cpu_seconds()
         subprocess.run(command, check=True, capture_output=True)
-        return pd.read_csv(f"{folder}/out/summary.csv"), time.perf_counter() - started
+        seconds, used = time.perf_counter() - started, cpu_seconds() - before
+        return pd.read_csv(f"{folder}/out/summary.csv"), seconds, used
 
 
 def main():
@@ -47,9 +53,11 @@ def main():
         if WPI.exists():
             cases["monthly, India's WPI"] = (WPI,)
         for name, (source, *flags) in cases.items():
-            (summary, one), (_, two) = (run(source, workers, *flags) for workers in (1, 2))
+            runs = [run(source, workers, *flags) for workers in (1, 2)]
+            (summary, one, _), (_, two, _) = runs
             rates = [
-                f"{seconds:.0f} s, {len(summary) / seconds:.1f} a second" for seconds in (one, two)
+                f"{seconds:.0f} s, {len(summary) / seconds:.1f} a second, {used:.0f} s of CPU"
+                for _, seconds, used in runs
             ]
             failed = (summary["status"] == "failed").sum()
             print(
