@@ -50,7 +50,9 @@ class Structural:
         self.design = np.hstack([group.values.T for group in groups], dtype=float)
         self.design = np.ascontiguousarray(self.design)
         self.owner = np.repeat(np.arange(len(groups)), [len(group.values) for group in groups])
-        self.prior = np.array([1e8 / g.values.var() if g.free else g.variance for g in groups])
+        self.prior = np.array(
+            [1e8 / g.values[:, :n].var() if g.free else g.variance for g in groups]
+        )
         self._single: NDArray[Any] = self.design[:n].astype(np.float32)
         self._live = np.arange(len(self.owner))
         self._parts = np.array([group.part for group in groups])[self.owner]

@@ -84,7 +84,7 @@ def test_neither_horizon_nor_unit_changes_the_history(frequency, method):
     series = example(frequency)[0] * 2.0**60
     other = analytics.adjust(series, method=method, transform="none", calendar="US")
     expected = adjusted(frequency, method).history["adjusted"]
-    np.testing.assert_allclose(other.history["adjusted"] / 2.0**60, expected, rtol=1e-6)
+    np.testing.assert_allclose(other.history["adjusted"] / 2.0**60, expected, rtol=1e-9)
 
 
 @every_method
