@@ -31,12 +31,15 @@
     for (const file of files) body.append("file", file);
     form.querySelector(".refusal")?.remove();
     form.ariaBusy = "true";
+    const typed = deseason.keysOf(form);
     const outcome = await post(form.dataset.action, body);
     form.ariaBusy = "false";
     if (outcome.error) {
       const refusal = { className: "refusal", role: "alert", textContent: outcome.error };
+      if (!form.isConnected) return deseason.say(outcome.error);
       return form.append(Object.assign(document.createElement("p"), refusal));
     }
+    deseason.sent(typed);
     deseason.say(outcome.message);
     if (outcome.goto) deseason.go(outcome.goto);
     else deseason.redraw();

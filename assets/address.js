@@ -65,6 +65,7 @@
     for (const end of input.closest(".dates")?.querySelectorAll("input") ?? []) {
       changes[end.name] = end.value;
     }
+    deseason.sent(deseason.keysOf(input.closest(".dates") ?? input.closest("[data-sets]")));
     deseason.set(changes);
   }
 

@@ -16,8 +16,8 @@
     }
   }
 
-  // Redrawing would empty a form that is being filled in.
-  const typing = () => document.activeElement?.closest("form")?.querySelector("input");
+  // Figures must not change unnoticed while somebody types a note on them.
+  const typing = () => document.activeElement?.form && deseason.unsent(document.activeElement);
   const drawing = () => document.querySelector("#window[data-dash-is-loading]");
 
   async function ask() {
@@ -38,8 +38,9 @@
     if (offline) deseason.say("");
     offline = false;
     // The answer is out of date if the page was drawn again while it was on its way.
-    if (drawing() || typing() || page.dataset.drawing !== drawn) return;
-    if (ended || pulse.stamp !== page.dataset.stamp || !deseason.current()) deseason.redraw();
+    if (drawing() || page.dataset.drawing !== drawn) return;
+    const changed = pulse.stamp !== page.dataset.stamp && !typing();
+    if (ended || changed || !deseason.current()) deseason.redraw();
   }
 
   async function beat() {

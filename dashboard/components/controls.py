@@ -4,7 +4,8 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from dash import dcc, html
+from dash import html
+from dash.development.base_component import Component
 
 from dashboard import settings
 from dashboard.components.states import guarded, notice
@@ -123,9 +124,19 @@ def labelled(label: str, control: Content, **extra: Any) -> Content:
 
 
 def menu(name: str, options: Mapping[str, str], current: str) -> Content:
-    items = [html.Option(text, value=v, selected=v == current) for v, text in options.items()]
-    return html.Select(items, name=name)
+    return _Field(name=name, value=current, options=list(options.items()))
 
 
-def box(name: str, value: str, kind: Any = "text", hint: str = "") -> Content:
-    return dcc.Input(name=name, value=value, type=kind, placeholder=hint, autoComplete="off")
+def box(name: str, value: str, kind: str = "text", hint: str = "") -> Content:
+    return _Field(name=name, value=value, kind=kind, hint=hint)
+
+
+class _Field(Component):
+    """Drawn by assets/fields.js. Dash's own inputs lose what was typed when a page is redrawn."""
+
+    _namespace, _type = "deseason", "Field"
+
+    def __init__(self, **props: Any) -> None:
+        self._prop_names = self.available_properties = ["name", "value", "kind", "hint", "options"]
+        self._valid_wildcard_attributes = []
+        super().__init__(**props)

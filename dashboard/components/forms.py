@@ -17,15 +17,23 @@ def form(
     values: Mapping[str, str] = {},
     kind: str = "primary",
     confirm: str = "",
+    about: str = "",
 ) -> Content:
     """Sends its inputs and `values`. With no inputs it is just a button.
 
-    A refusal appears under the form, and what was typed stays.
+    A refusal appears under the form. What was typed stays until it is accepted, or until the
+    form is `about` something else.
     """
     return html.Form(
         [*inputs, html.Button(submit, type="submit", className=f"button {kind}".strip())],
         className="form",
-        **attributes(data_action=action, data_values=json.dumps({**values}), data_confirm=confirm),
+        key=f"{action} {about}",
+        **attributes(
+            data_action=action,
+            data_values=json.dumps({**values}),
+            data_confirm=confirm,
+            data_about=about,
+        ),
     )
 
 

@@ -32,7 +32,7 @@ def render(view: View) -> Content:
     }
     here = ",".join(ids)
     adding = labelled(
-        "Add an indicator", menu("ids", {here: "Choose…"} | more, here), data_sets="ids", key=here
+        "Add an indicator", menu("ids", {here: "Choose…"} | more, here), data_sets="ids"
     )
     chosen = [tick(titles.get(id, id), True, {"ids": toggled(ids, id)}) for id in ids]
     return [

@@ -57,6 +57,19 @@ def press(page, name):
     settle(page)
 
 
+def redraw(page):
+    """As when a job ends or the data change."""
+    page.evaluate("deseason.redraw()")
+    settle(page)
+
+
+def entries(page, action):
+    """What the form of this action would send."""
+    return page.eval_on_selector(
+        f"form[data-action={action}]", "(form) => [...new FormData(form).values()]"
+    )
+
+
 def drawn(page, chart):
     """The traces of the chart of this name: for each name, its values by date."""
     traces = page.eval_on_selector(

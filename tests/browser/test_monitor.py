@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from analytics.workspace.database import now
-from tests.browser.driving import download, drawn, press, settle, visit
+from tests.browser.driving import download, drawn, entries, press, settle, visit
 from tests.monitoring import planted
 from tests.sources.loopback import providing
 
@@ -73,15 +73,22 @@ def test_new_data_are_flagged_reviewed_and_released(tmp_path, provider, serve, n
 def test_the_second_of_two_editors_is_told_and_loses_nothing(tmp_path, serve, new_page):
     site = serve(planted.catalogue(tmp_path, x={"data": planted.weekly(4)}))
     first, second = new_page(), new_page()
-    for page, policy in ((first, "current"), (second, "partial")):
+    edits = ((first, "current", "2019-03-01"), (second, "partial", "2019-05-01"))
+    for page, policy, start in edits:
         visit(page, f"{site}/releases/x?open=policy")
         press(page, "Change…")
         page.locator("select[name=policy]").select_option(policy)
+        page.get_by_label("Crisis from").fill(start)
+        page.get_by_label("Why").fill(f"For {policy}")
+        page.get_by_role("heading", level=1).click()
     press(first, "Save the policy")
     expect(first.get_by_text("Current. New data get forecast factors")).to_be_visible()
+    expect(second.get_by_text("saved other settings on")).to_be_visible()
     press(second, "Save the policy")
     expect(second.locator(".refusal")).to_contain_text("yours were not saved")
-    expect(second.locator("select[name=policy]")).to_have_value("partial")
+    assert entries(second, "save_policy") == ["partial", "2019-05-01", "", "For partial"]
+    press(second, "Build on theirs")
+    assert entries(second, "save_policy") == ["current", "2019-03-01", "", "", "", ""]
 
 
 def test_thirty_indicators_print_on_one_page(tmp_path, serve, page):

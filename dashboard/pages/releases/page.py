@@ -113,13 +113,7 @@ def _release_form(view: View) -> Content:
         return aside("The figures can be released once they are there.")
     note = text_input("note", "Note", hint="Such as: for the March briefing")
     values = {"figures": fingerprint(job.result().components)}
-    # A new key empties the note after a release.
-    count = len(releases.releases_of(view.workspace, view.entry.id))
-    return html.Div(
-        form("release", [note], "Release these figures", values),
-        className="releasing",
-        key=str(count),
-    )
+    return html.Div(form("release", [note], "Release these figures", values), className="releasing")
 
 
 def _release(view: View, submission: Submission) -> Outcome:

@@ -46,22 +46,26 @@ def render(view: View) -> Content:
         return now
     if not view.query.get("editing"):
         return [now, saving.begin_button(settings, "Change…")]
-    inputs = [menu_input("policy", "Policy", POLICY_NAMES, settings.policy)]
-    for window in (*settings.crises, None):
+    # Somebody else's save must not rewrite a form that is being filled in.
+    seen, versions = saving.version_seen(view), saved.history(view.workspace, view.entry)
+    begun = next((each for each in versions if each.version == seen), settings)
+    inputs = [menu_input("policy", "Policy", POLICY_NAMES, begun.policy)]
+    for window in (*begun.crises, None):
         start, _, end = (window.to_text() if window else "").partition("/")
         dates = [
             text_input("start", "Crisis from", start, "date"),
             text_input("end", "to", end, "date"),
         ]
         inputs.append(html.Div(dates, className="dates"))
+    inputs.append(text_input("note", "Why"))
     editor = [
         saving.overtaken(view, settings),
         facts([(POLICY_NAMES[name], meaning) for name, meaning in _MEANINGS.items()]),
-        form("save_policy", [*inputs, text_input("note", "Why")], "Save the policy"),
+        form("save_policy", inputs, "Save the policy", about=str(seen)),
         aside("Leave the end empty while a crisis lasts. Empty both dates to drop a window."),
         button("Cancel", {"editing": None}, "quiet"),
     ]
-    return [now, html.Div(editor, className="panel", key=view.query["editing"])]
+    return [now, html.Div(editor, className="panel")]
 
 
 def save(view: View, submission: Submission) -> Outcome:

@@ -85,7 +85,7 @@ def _found(view: View) -> Content:
         ),
         notice(notes, "plain") if table.notes else None,
         picker,
-        html.Div(_opening_form(view, name, "Adjust this series"), className="panel", key=name),
+        html.Div(_opening_form(view, name, "Adjust this series"), className="panel"),
         chart(
             view,
             "upload",
@@ -117,7 +117,8 @@ def _opening_form(view: View, name: str, submit: str, total: bool = False) -> Co
         text_input("title", "Title", PurePath(_name(view)).stem if generic else name),
         text_input("units", "Units", hint="Optional"),
     ]
-    return form("open_upload", inputs, submit, {"total": "1" if total else ""})
+    values = {"total": "1" if total else ""}
+    return form("open_upload", inputs, submit, values, about=f"{submit} {name}")
 
 
 def _parts(view: View) -> Content:
