@@ -19,6 +19,8 @@ from analytics.models.structural import Columns
 _BANDS = (1, 12, 30)
 _FINE_BANDS = (60, 110, 182)
 _DRIFTING_BANDS = {True: (2, 6), False: (2, 6, 14, 26)}
+# In years.
+_SHORTEST_CYCLE, _SHORT = 2.5, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ def design(problem: Problem) -> Design:
         states.append(States("size of the month", "month", 1e-5, scales=("month",), doubt=1.5))
     if "year" in cycles:
         more_columns, more_states = _year(problem, waves, load)
-        columns, states = columns + more_columns, states + more_states
+        columns, states = [*columns, *more_columns, _business_cycles(problem)], states + more_states
 
     free = _free_terms(problem)
     columns += [Columns(term.name, "calendar", term.values[None], free=True) for term in free]
@@ -85,6 +87,22 @@ def _unseasonal(problem: Problem) -> list[States]:
             fading = decay**days
             states.append(States(f"swings of {name}", "noise", 0.2 * (1 - fading**2), fading))
     return states
+
+
+def _business_cycles(problem: Problem) -> Columns:
+    """Slow waves, which must have no say in the variances.
+
+    Otherwise a boom makes the level look restless and the season steady, and moves the factors.
+    """
+    n, years = problem.n, problem.n / problem.periods["year"]
+    time = np.minimum((np.arange(len(problem.dates)) + 0.5) / n, 1.0)
+    waves = [np.cos(np.pi * k * time) for k in range(1, int(2 * years / _SHORTEST_CYCLE) + 1)]
+    # Cosines are flat at both ends, where the line and the parabola give them a slope.
+    rows = np.array([np.ones(len(time)), time, time**2, *waves])
+    triangle = np.linalg.qr(rows[:, :n].T, mode="r")
+    orthogonal = np.linalg.solve(triangle.T, rows)[2:] * np.sqrt(n)
+    # Only in a short series would the final fit mistake much of them for the annual wave.
+    return Columns("business cycles", "level", orthogonal, free=True, scaffold=years > _SHORT)
 
 
 def _workload(problem: Problem) -> Array:
@@ -193,12 +211,12 @@ def _year(problem: Problem, waves: Array, load: Array) -> tuple[list[Columns], l
             1e-4 * days / last**2,
             1.0,
             waves[2 * first : 2 * last],
+            # A wandering level resembles a drift of the longest waves; in daily data, of any.
+            doubt=1.5 if problem.by_day or not first else 0.0,
         )
         for first, last in zip((0, *bands), bands, strict=False)
     ]
     if problem.by_day:
-        # A wandering level resembles a drifting annual wave, and daily data have many ways to err.
-        states = [replace(group, doubt=1.5) for group in states]
         table = problem.days
         on = [
             table.rolled(1.0 * (table.day_of_year == day)) for day in recurring_dates(problem, 3.2)
@@ -265,7 +283,7 @@ def _seen(groups: list[Columns], problem: Problem) -> list[Columns]:
         values = group.values[:, observed]
         if (seen := (values != values[:, :1]).any(axis=1)).any():
             rows = group.values if seen.all() else group.values[seen]
-            kept.append(Columns(group.name, group.part, rows, group.variance, group.free))
+            kept.append(replace(group, values=rows))
     return kept
 
 

@@ -26,7 +26,8 @@ _FIRST_STEPS = 4
 class Columns:
     """Regressors, as rows, that share a prior variance; `variance` is the first guess.
 
-    A group with `free` set is not shrunk.
+    A group with `free` set is not shrunk. A `scaffold` is there while the variances are learnt,
+    and is left out of the final fit.
     """
 
     name: str
@@ -34,6 +35,7 @@ class Columns:
     values: Array
     variance: float = 1.0
     free: bool = False
+    scaffold: bool = False
 
 
 class Structural:
@@ -74,7 +76,8 @@ class Structural:
             draws = self.design[:n] @ self._draws(2)
             for step in range(steps):
                 drift.learn(residuals, draws, robust=done + step >= 2, window=window)
-            self._regress(self.y - self._unload_amplitudes(residuals), prior_steps)
+            last = done == len(_ROUNDS) - 1
+            self._regress(self.y - self._unload_amplitudes(residuals), prior_steps, last)
         self._load_amplitudes()
         self.whitened = drift.whiten(self.y - self.design[:n] @ self.coefficients)
 
@@ -143,7 +146,7 @@ class Structural:
             self.drift.update()
         return lone
 
-    def _regress(self, y: Array, steps: int) -> None:
+    def _regress(self, y: Array, steps: int, last: bool = False) -> None:
         """Learn the groups' variances in `steps` steps, then solve for the coefficients.
 
         The large matrices are in single precision, for speed. The coefficients are found as
@@ -161,6 +164,8 @@ class Structural:
 
         fitted, free = moments(y), np.array([group.free for group in self.groups])
         for step in range(steps + 1):
+            if last and step == steps:
+                self.prior[[group.scaffold for group in self.groups]] = 1e-12
             spread = np.sqrt(self.prior[owner])[:, None]
             root = self._posterior_root(gram, spread.astype(np.float32))
             standard = root @ (root.T @ (fitted * spread).astype(np.float32))

@@ -51,15 +51,14 @@ def test_shocks_and_shifts_pass(name):
 
 
 @pytest.mark.parametrize("name", ["births", "gasoline", "load", "business-daily"])
-def test_a_business_cycle_passes_up_to_the_last_value(name):
+@pytest.mark.parametrize(("length", "size"), [(3, 0.06), (4.3, -0.06)])
+def test_a_business_cycle_passes_up_to_the_last_value(name, length, size):
     dates = base(name)[0].index
     years = ((dates[-1] - dates).total_seconds() / (365.25 * 86400)).to_numpy()
-    change = 0.06 * np.cos(2 * np.pi * years / 4.3)
+    change = size * np.cos(2 * np.pi * years / length)
     moved = passed(name, change)
     assert moved @ change / (change @ change) > 0.95
-    # Any change also shifts the learnt variances a little, whichever its sign. That is no leak.
-    swing = (moved - passed(name, -change)) / 2
-    assert swing[-24 if name == "load" else -1 :].mean() > 0.95 * 0.06
+    assert moved[-24 if name == "load" else -1 :].mean() == pytest.approx(size, rel=0.05)
 
 
 @pytest.mark.parametrize("date", ["2018-11-12", "2017-07-02", "2016-12-28", "2019-09-17"])

@@ -120,6 +120,54 @@ def revisions():
     show("Revision of the last 30 days after another year, percent", rows, ("mean", np.mean))
 
 
+def pass_through():
+    """Shocks of 15% on random dates, one at a time, and cycles of 6% that peak at the end."""
+    load = ref.real("de_load_hourly", "grid_load_mwh").tz_convert("Europe/Berlin")
+    cases = {
+        "births": (ref.bundled("us_births_daily").loc["2007":"2014-09-17"].astype(float), "US"),
+        "truck toll": (ref.real("de_truck_toll_daily", "unadjusted")["2011":"2019-09-18"], "DE"),
+        "load": (load.resample("D").mean().tz_localize(None)[:"2019-10-16"], "DE"),
+        "gasoline": (ref.bundled("us_gasoline_weekly").loc["2005":], "US"),
+        "claims": (ref.real("us_initial_claims_weekly", "icnsa_v2024_02")["2000":"2019-09"], "US"),
+    }
+    rows, rng = {}, np.random.default_rng(0)
+    for name, (series, calendar) in cases.items():
+        passed, n = passing(series, calendar), len(series)
+        years = (series.index[-1] - series.index).days.to_numpy() / 365.25
+        cycles = [
+            passed(size * np.cos(2 * np.pi * years / length))[-1] / size
+            for length in (3, 4.3, 7)
+            for size in (0.06, -0.06)
+        ]
+        shocks = np.array(
+            [passed(0.15 * (np.arange(n) == at))[at] / 0.15 for at in (n - 1, *rng.choice(n, 40))]
+        )
+        shift = passed(0.15 * (np.arange(n) >= n // 2))[n // 2 - 5 : n // 2 + 5]
+        rows[name] = {
+            "cycle at the end, least": min(cycles),
+            "shift": (shift[5:].mean() - shift[:5].mean()) / 0.15,
+            "last shock": shocks[0],
+            "shocks, median": np.median(shocks[1:]),
+            "least": shocks[1:].min(),
+            "share at 95%": (shocks[1:] >= 0.95).mean(),
+        }
+    show("Share of a planted movement that passes into the adjusted series", rows)
+
+
+def passing(series, calendar):
+    """What becomes of a change: in logs or, if the series is additive, in shares of its mean."""
+    before = analytics.adjust(series, calendar=calendar)
+
+    def passed(change):
+        logs = before.transform == "log"
+        changed = series * np.exp(change) if logs else series + change * series.mean()
+        after = analytics.adjust(changed, calendar=calendar, transform=before.transform)
+        old, new = (result.history["adjusted"].to_numpy() for result in (before, after))
+        return np.log(new / old) if logs else (new - old) / series.mean()
+
+    return passed
+
+
 def official():
     truck = ref.table("test-only/series/de_truck_toll_daily.csv")
     claims = ref.table("test-only/series/us_initial_claims_weekly.csv").loc["2000":]
@@ -150,6 +198,7 @@ def main():
     weekly_year_ahead()
     known_truth()
     revisions()
+    pass_through()
     official()
 
 
