@@ -235,7 +235,7 @@ def _frame(
     keep = finest_rows(axis.dated[1][rows], observed, notes)
     rows, groups, values, observed = rows[keep], groups[keep], values[keep], observed[keep]
     stamps = hour_starts(axis.dated[0][rows], axis.parts["seconds"][rows], axis.header, notes)
-    stamps = counted_hours(stamps, axis.parts["counted"][rows], timezone)
+    stamps = counted_hours(stamps, axis.parts["counted"][rows], timezone, notes)
     offsets = axis.parts["offset"][rows]
     dates = dated_index(stamps, offsets, groups, observed, axis.header, timezone, notes)
     frame = pd.DataFrame(values, dates, columns)[dates.notna()]

@@ -211,3 +211,35 @@ def test_downloads_on_their_own_scales_link_to_the_truth():
     assert ratio.max() / ratio.min() < 1.03  # Whole numbers from 30 up are off by up to 1.7%.
     with pytest.raises(DeseasonError, match="overlap"):
         read_linked(files[1:])
+
+
+def counted(start, end):
+    """Berlin's hours, numbered through each day, with their place in the file as the value."""
+    hours = pd.date_range(start, end, freq="h", tz="Europe/Berlin")
+    numbers = (hours - hours.normalize()) // pd.Timedelta(hours=1) + 1
+    rows = [f"{at:%F},{numbers[n]},{n}\n" for n, at in enumerate(hours)]
+    return hours, rows
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "missing"),
+    [
+        ("2021-03-20", "2021-11-05", []),
+        ("2021-03-20", "2021-10-31 12:00", []),
+        ("2021-03-28 10:00", "2021-11-05", []),
+        ("2021-03-20", "2021-11-05", ["2021-03-28,7,", "2021-10-31,7,"]),
+        ("2021-03-20", "2021-11-05", ["2021-10-31,25,"]),
+    ],
+)
+def test_counted_hours_keep_their_time_on_a_part_of_a_clock_change_day(start, end, missing):
+    hours, rows = counted(start, end)
+    rows = [row for row in rows if not row.startswith(tuple(missing))]
+    found = read_series(f"date,hour,x\n{''.join(rows)}".encode(), "x", "Europe/Berlin").dropna()
+    assert len(found) == len(rows)
+    assert (found.index == hours[found.astype(int)]).all()
+
+
+def test_counted_hours_with_no_whole_clock_change_day_get_a_note():
+    rows = counted("2021-10-20", "2021-10-31 12:00")[1]
+    table = read_table(f"date,hour,x\n{''.join(rows)}".encode(), timezone="Europe/Berlin")
+    assert any("2021-10-31" in note and "an hour out" in note for note in table.notes)

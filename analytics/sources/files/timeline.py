@@ -83,8 +83,13 @@ def _stated_zone(header: str, clock: pd.DatetimeIndex, groups: np.ndarray) -> st
     return next((zone for mark, zone in _HEADER_ZONES.items() if re.search(mark, header)), None)
 
 
-def counted_hours(stamps: np.ndarray, numbers: np.ndarray, timezone: str | None) -> np.ndarray:
-    """Power markets count a day's hours through a change of the clocks, to 23 or to 25."""
+def counted_hours(
+    stamps: np.ndarray, numbers: np.ndarray, timezone: str | None, notes: list[str]
+) -> np.ndarray:
+    """Power markets count a day's hours through a change of the clocks, to 23 or to 25.
+
+    Others number them by the clock. A day with rows missing follows the file's complete ones.
+    """
     if np.isnan(numbers).any():
         return stamps
     elapsed = pd.to_timedelta(numbers - 1, unit="h")
@@ -96,9 +101,22 @@ def counted_hours(stamps: np.ndarray, numbers: np.ndarray, timezone: str | None)
         raise Ambiguous(cause, "timezone", _ZONE_EXAMPLE)
     if timezone is None:
         return stamps
-    midnights = days.tz_localize(zone_named(timezone), ambiguous="NaT", nonexistent="NaT")
+    midnights, next_midnights = (
+        each.tz_localize(zone_named(timezone), ambiguous="NaT", nonexistent="NaT")
+        for each in (days, days + pd.Timedelta(days=1))
+    )
+    length = np.asarray((next_midnights - midnights) / pd.Timedelta(hours=1))
+    changed, short = np.isin(length, (23, 25)), length == 23
+    through = ((last == 25) & (length == 25)) | (short & (last == 23) & (count == 23))
+    by_clock = short & (last == 24)
+    if through.any() and not by_clock.any():
+        through = changed
+    elif changed.any() and not through.any() and not by_clock.any():
+        notes.append(
+            f"The clocks change on {days[changed][0]:%Y-%m-%d}, and the file does not show how it "
+            "numbers that day's hours. They are read by the clock, and may be an hour out."
+        )
     clock = (midnights + elapsed).tz_localize(None)
-    through = np.isin(last, (23, 25)) & (count == last) & clock.notna()
     return np.where(through, clock.to_numpy().astype(stamps.dtype), stamps)
 
 
