@@ -159,6 +159,9 @@ def _by_regression(subject: Subject, fit: HarmonicFit) -> list[CalendarTest]:
         [np.busday_count(starts, ends, weekmask=mask) for mask in np.eye(7, dtype=int)]
     ).astype(float)
     working = counts[:, :5].sum(axis=1) - 2.5 * counts[:, 5:].sum(axis=1)
+    moving = _moving_holidays(subject, starts, ends)
+    beside = np.column_stack([counts, *moving.values()])
+    fit = fit.without_gross_shocks(subject.after.to_numpy() / subject.noise, beside)
     tests = []
     for name, columns in (
         ("working days", working[:, None]),
@@ -173,14 +176,6 @@ def _by_regression(subject: Subject, fit: HarmonicFit) -> list[CalendarTest]:
         p_value = min(2 * effect.test.p_value, 1)
         tests.append(CalendarTest("trading days", name, len(dates), leftover, p_value))
 
-    sundays = np.array([easter(year) for year in dates.year], dtype="datetime64[D]")
-    moving = {"Easter": (starts <= sundays) & (sundays < ends)}
-    for name, days in subject.holidays.items():
-        marked = dates.isin(days)
-        if not any(np.array_equal(marked, other) for other in moving.values()):
-            moving[name] = marked
-    # A holiday that always falls in the same month is part of the annual pattern.
-    moving = {name: marked for name, marked in moving.items() if dates[marked].month.nunique() > 1}
     for name, marked in moving.items():
         effect = fit.effect_of(marked[:, None].astype(float))
         gap = float(effect.values[marked][0])
@@ -188,6 +183,20 @@ def _by_regression(subject: Subject, fit: HarmonicFit) -> list[CalendarTest]:
         p_value = min(len(moving) * effect.test.p_value, 1)
         tests.append(CalendarTest("holiday", name, int(marked.sum()), leftover, p_value))
     return tests
+
+
+def _moving_holidays(
+    subject: Subject, starts: np.ndarray, ends: np.ndarray
+) -> dict[str, np.ndarray]:
+    dates = subject.dates
+    sundays = np.array([easter(year) for year in dates.year], dtype="datetime64[D]")
+    moving = {"Easter": (starts <= sundays) & (sundays < ends)}
+    for name, days in subject.holidays.items():
+        marked = dates.isin(days)
+        if not any(np.array_equal(marked, other) for other in moving.values()):
+            moving[name] = marked
+    # A holiday that always falls in the same month is part of the annual pattern.
+    return {name: marked for name, marked in moving.items() if dates[marked].month.nunique() > 1}
 
 
 def _period_name(date: pd.Timestamp, unit: str) -> str:

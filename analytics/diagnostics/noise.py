@@ -7,12 +7,14 @@ keeps a slow annual wave visible in daily data.
 """
 
 import numpy as np
-from scipy import fft, ndimage, optimize, special
+from scipy import fft, linalg, ndimage, optimize, special
 
 # For a series in standard deviations of its irregular.
 _ROUNDING_VARIANCE = 1e-8
 # Shocks this many periods apart may be the two ends of one dip.
 _LONGEST_DIP = 14
+# How many gross shocks are sought, and the t value that they need.
+_MOST_SHOCKS, _GROSS = 6, 5
 
 
 def to_cosines(values: np.ndarray) -> np.ndarray:
@@ -89,6 +91,35 @@ def without_shocks(values: np.ndarray, rare: float = 0) -> np.ndarray:
                 span = slice(run[0], run[-1] + 1)
                 changes[span] += (whole - changes)[span].mean()
     return values[0] + np.append(0, np.cumsum(changes))
+
+
+def gross_shocks(values: np.ndarray, given: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
+    """The sum of the few spikes and shifts that stand far out of a regression on `given`."""
+    shapes = np.hstack([np.eye(len(values)), np.tri(len(values))[:, 2:-1]])
+
+    def white(columns: np.ndarray) -> np.ndarray:
+        return to_cosines(columns) / np.sqrt(spectrum)[:, None]
+
+    basis, table = linalg.orth(white(given), 1e-8), white(np.column_stack([shapes, values]))
+    table -= basis @ (basis.T @ table)
+    spare = len(table) - basis.shape[1]
+    # Shocks hide each other, so some are taken on trust and the weak ones dropped afterwards.
+    rest, least = table.copy(), 1e-6 * np.sum(table[:, :-1] ** 2, axis=0).max()
+    chosen: list[int] = []
+    for _ in range(min(_MOST_SHOCKS, spare // 8)):
+        sizes = np.maximum(np.sum(rest[:, :-1] ** 2, axis=0), least)
+        chosen.append(int(np.argmax((rest[:, -1] @ rest[:, :-1]) ** 2 / sizes)))
+        direction = rest[:, chosen[-1]] / np.sqrt(sizes[chosen[-1]])
+        rest -= np.outer(direction, direction @ rest)
+    while chosen:
+        inverse = np.linalg.pinv(table[:, chosen])
+        found = inverse @ table[:, -1]
+        variance = np.sum((table[:, -1] - table[:, chosen] @ found) ** 2) / (spare - len(chosen))
+        strength = found**2 / np.sum(inverse**2, axis=1)
+        if strength.min() > _GROSS**2 * max(variance, _ROUNDING_VARIANCE):
+            return shapes[:, chosen] @ found
+        del chosen[int(strength.argmin())]
+    return np.zeros(len(values))
 
 
 def spread(values: np.ndarray) -> float:

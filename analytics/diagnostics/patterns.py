@@ -127,6 +127,17 @@ class HarmonicFit:
             peaks,
         )
 
+    def without_gross_shocks(self, values: np.ndarray, beside: np.ndarray) -> "HarmonicFit":
+        """The fit to the values less the spikes and shifts that `beside` does not explain.
+
+        In a few dozen values, shocks that are only cut down still drown a calendar effect.
+        """
+        known = self.design.known
+        given = np.column_stack([self.design.columns, beside])[known]
+        values = values.copy()
+        values[known] -= noise.gross_shocks(values[known], given, self._spectrum)
+        return HarmonicFit(self.design, values)
+
     def effect_of(self, regressors: np.ndarray) -> Pattern:
         """What further regressors explain beyond the cycles."""
         root = np.sqrt(self._spectrum)[:, None]

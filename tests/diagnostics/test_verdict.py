@@ -76,6 +76,22 @@ def test_trading_days_are_the_weekday_effect_of_months(frequency):
     assert "trading-day" in diagnosis.reasons[0]
 
 
+@pytest.mark.parametrize("effect", [sim.weekday_effect, sim.holiday_effect])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_crisis_hides_no_calendar_effect_in_ten_years_of_quarters(effect, seed):
+    dates = sim.dates_of("quarterly", 10)
+    trend, irregular = sim.background(dates, "quarterly", "white", np.random.default_rng(seed))
+    irregular.iloc[33] -= 30
+    trend.iloc[10:] -= 15
+
+    def found(left):
+        report = diagnose(sim.made_up("quarterly", trend, irregular, left=left)).report()
+        return any(test["found"] for test in report["calendar"])
+
+    assert found(effect(dates, "quarterly"))
+    assert not found(0.0)
+
+
 def test_the_reason_names_day_size_time_and_repair():
     diagnosis = judged(
         "daily", lambda dates: -1.5 * ((dates.day_of_week == 0) & (dates.year == 2019))
