@@ -7,6 +7,8 @@ from analytics.series.frequency import Frequency
 
 # Hourly data that lack this share of their hours keep opening hours.
 _CLOSED = 0.2
+# A real peak is at most this many times the factor that one period in twenty exceeds.
+_PEAK = 20
 
 
 def keep_level(problem: Problem, estimate: Estimate) -> None:
@@ -21,8 +23,10 @@ def keep_level(problem: Problem, estimate: Estimate) -> None:
     factor = np.sort(factor[:whole][~gaps[:whole]] if closes else factor[:whole])
     excess = float(factor.mean())
     if problem.log:
-        # A wild factor or two must not lift the whole series.
-        factor = np.minimum(factor, factor[-1 - min(2 + len(factor) // 500, len(factor) // 30)])
+        # A few wild factors must not lift the whole series.
+        highest = factor[-1 - min(2 + len(factor) // 500, len(factor) // 30)]
+        plausible = factor[-1 - len(factor) // 20] + np.log(_PEAK)
+        factor = np.minimum(factor, min(highest, plausible))
         excess = float(np.logaddexp.reduce(factor) - np.log(len(factor)))
     if method == "structural" or problem.calendar.country or closes:
         estimate.seasonal[problem.cycles[0]] -= excess

@@ -1,6 +1,7 @@
 """Values so far from all others, as after a slip of the unit, that no model should see them."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -53,5 +54,8 @@ def _explained(problem: Problem) -> NDArray[np.bool_]:
         if holiday.role == "event" or short:
             steps = range(-holiday.before, holiday.after + 1)
             dates |= {day + dt.timedelta(step) for day in holiday.shares for step in steps}
-    explained[[at for date in dates if (at := problem.position(date)) is not None]] = True
+    # Which end labels a week may not be known yet, and the answer must not depend on it.
+    either = [replace(problem, spec=problem.spec.replace(week_label=e)) for e in ("start", "end")]
+    places = [each.position(date) for each in either for date in dates]
+    explained[[at for at in places if at is not None]] = True
     return explained | pd.Index(problem.dates[: problem.n].date).isin(dates)

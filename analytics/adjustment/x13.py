@@ -24,6 +24,7 @@ _LONGEST, _SPAN, _OVERLAP = 60, 40, 10
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 # Too many random walks pass the usual limit of 1, or any limit if they are short.
 _IDENTIFIABLE, _FEWEST_FOR_M7 = 0.9, 96
+_FEW_GAPS = 0.05
 _KINDS: tuple[Kind, ...] = ("AO", "LS", "TC")
 
 
@@ -53,15 +54,19 @@ def estimate(problem: Problem) -> Estimate:
     spans = [_Span(problem, y, chosen, rows, weight) for rows, weight in _stretches(problem)]
 
     shocks, orders = list(chosen.shocks), _given_orders(problem)
-    if orders is None or spec.outliers == "auto":
-        found, orders = _identified(spans[0], orders)
+    # X-13's search takes seconds a span, so the distant past is left to our own. So is a series
+    # with many gaps: their estimates are so smooth that real values would look like outliers.
+    searching = spec.outliers == "auto"
+    by_x13 = searching and np.isnan(problem.y[spans[0].rows]).mean() <= _FEW_GAPS
+    for span in spans[1 if by_x13 else 0 :] if searching else ():
+        shocks += [s for s in _own_search(span, airline) if span.owns(s.position)]
+    if by_x13:
+        found, orders = _identified(spans[0], orders, chosen.shocks, True)
         shocks += [
             s for s in found if spans[0].owns(s.position) and s.position not in problem.dropped
         ]
-    # X-13's search takes seconds a span, so the distant past is left to our own.
-    for span in spans[1:] if spec.outliers == "auto" else ():
-        shocks += [s for s in _own_search(span, airline) if span.owns(s.position)]
-    shocks = sorted(set(shocks), key=lambda shock: (shock.position, shock.kind))
+    shocks = _estimable(problem, airline, chosen, shocks)
+    orders = orders or _identified(spans[0], None, shocks, False)[1]
 
     parts = [_adjusted(span, orders, shocks) for span in spans]
     result = parts[0] if len(parts) == 1 else _joined(spans, parts)
@@ -111,11 +116,21 @@ def _calendar_terms(problem: Problem, airline: Airline) -> Selection:
 def _own_search(span: _Span, airline: Airline) -> list[Shock]:
     problem, rows = span.problem, span.rows
     terms = np.array([term.values[rows] for term in span.chosen.terms]).reshape(-1, len(rows))
-    model = fit(span.y[rows], airline, terms, tolerance=1e-4)
+    model = fit(problem.y[rows], airline, terms, tolerance=1e-4)
     limit = problem.spec.critical_value or critical_value(len(rows))
     barred = [at - rows.start for at in problem.dropped if at in rows]
     found = search(model, _KINDS, decay(problem), limit, barred, most=20)[0]
     return [Shock(kind, at + rows.start) for kind, at in found]
+
+
+def _estimable(
+    problem: Problem, airline: Airline, chosen: Selection, shocks: list[Shock]
+) -> list[Shock]:
+    """Those that a spec listing them would keep, so that the resolved spec repeats the result."""
+    listed = [Found(kind, problem.dates[at].date(), 0.0, 0.0) for kind, at in shocks]
+    fixed = fixed_choices(listed, [term.name for term in chosen.terms if not term.forced])
+    resolved = replace(problem, spec=problem.spec.replace(**fixed))
+    return select(resolved, problem.y, airline, np.zeros((0, problem.n)), 0.0).shocks
 
 
 def _given_orders(problem: Problem) -> tuple[int, ...] | None:
@@ -144,10 +159,12 @@ def _stretches(problem: Problem) -> list[tuple[range, Array]]:
     return stretches
 
 
-def _identified(span: _Span, orders: tuple[int, ...] | None) -> tuple[list[Shock], tuple[int, ...]]:
+def _identified(
+    span: _Span, orders: tuple[int, ...] | None, shocks: list[Shock], searching: bool
+) -> tuple[list[Shock], tuple[int, ...]]:
     spec = span.problem.spec
-    text = _model_spec(span, orders, span.chosen.shocks)
-    if spec.outliers == "auto":
+    text = _model_spec(span, orders, shocks)
+    if searching:
         limit = f"critical={spec.critical_value:g}" if spec.critical_value else ""
         text += f"outlier{{types=all {limit}}}\n"
     output = x13_program.run(text + "estimate{maxiter=3000}\n")

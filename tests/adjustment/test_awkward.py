@@ -240,3 +240,22 @@ def test_x13_takes_a_century_in_overlapping_spans():
     assert result.method == "x11"
     assert noted(result, "overlapping spans")
     assert (result.history["adjusted"] - truth).abs().max() < 2
+
+
+@pytest.mark.parametrize("method", ["x11", "seats"])
+@pytest.mark.parametrize("missing", [slice(45, 100), slice(3, None, 5)])
+def test_estimates_for_many_missing_months_make_no_outliers_of_real_values(method, missing):
+    series = simulated("monthly")[0]
+    series.iloc[missing] = np.nan
+    series.iloc[120] += 15
+    result = analytics.adjust(series, method=method)
+    assert [(o.kind, o.date) for o in result.outliers] == [("AO", "2018-01-01")]
+    assert analytics.adjust(series, result.spec).components.equals(result.components)
+
+
+def test_absurd_values_on_a_holiday_do_not_lift_the_whole_series():
+    series = simulated("daily", 1.5)[0]
+    ordinary = planted.on_holidays(series.index, "US") == 0
+    series[~ordinary] *= 1e4
+    result = analytics.adjust(series, method="dsa", calendar="US", transform="log")
+    assert 1 < result.history["adjusted"].median() / series[ordinary].mean() < 2
