@@ -99,7 +99,7 @@ def _business_cycles(problem: Problem) -> Columns:
     waves = [np.cos(np.pi * k * time) for k in range(1, int(2 * years / _SHORTEST_CYCLE) + 1)]
     # Cosines are flat at both ends, where the line and the parabola give them a slope.
     rows = np.array([np.ones(len(time)), time, time**2, *waves])
-    triangle = np.linalg.qr(rows[:, :n].T, mode="r")
+    triangle = np.asarray(np.linalg.qr(rows[:, :n].T, mode="r"))
     orthogonal = np.linalg.solve(triangle.T, rows)[2:] * np.sqrt(n)
     # Only in a short series would the final fit mistake much of them for the annual wave.
     return Columns("business cycles", "level", orthogonal, free=True, scaffold=years > _SHORT)

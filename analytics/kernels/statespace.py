@@ -118,6 +118,30 @@ def scores(weighted: Array, loadings: Array, decay: Array, gain: Array) -> tuple
 
 
 @compiled
+def noise_scores(whitened: Array, root: Array, loadings: Array, decay: Array, gain: Array) -> None:
+    """In place, the first result of `scores` for many whitened series side by side."""
+    n, k = whitened.shape
+    m = len(decay)
+    for first in range(0, k, 128):
+        width = min(128, k - first)
+        later = np.zeros((m, width), whitened.dtype)
+        for t in range(n - 1, -1, -1):
+            row, level, slope = whitened[t, first : first + width], later[0], later[1]
+            weight, kept = root[t], decay[1]
+            for c in range(width):
+                row[c] *= weight
+                slope[c] += level[c] / kept
+            for i in range(m):
+                state, weight = later[i], decay[i] * gain[t, i]
+                for c in range(width):
+                    row[c] -= weight * state[c]
+            for i in range(m):
+                state, kept, weight = later[i], decay[i], loadings[t, i]
+                for c in range(width):
+                    state[c] = kept * state[c] + weight * row[c]
+
+
+@compiled
 def score_variances(
     loadings: Array, decay: Array, gain: Array, precision: Array, exposure: Array
 ) -> tuple[Array, Array, Array]:

@@ -80,6 +80,8 @@ class Drift:
         self.turbulence = np.ones(n)
         self.extra_noise, self.extra_shocks = np.zeros(n), np.zeros((n, len(groups)))
         self._trusted = trusted
+        # What a value adds to its own regression fit; without it, the fit's variance and z².
+        self._own_fit, self._fit_variance, self._unforeseen = np.zeros((3, n))
         self.update()
 
     def update(self, signal: Array = _NONE) -> None:
@@ -118,11 +120,36 @@ class Drift:
         prior = (self._exposure * self.loadings[: len(self.observed)]) @ signal
         return np.maximum(prior - self._variances()[2], 0.0)
 
+    def leave_out(
+        self, rows: NDArray[np.int_], design: Array, root: Array, residuals: Array
+    ) -> None:
+        """Judge these periods against a regression that has not seen them.
+
+        Otherwise a rare calendar day explains its own shock. `design` is whitened, and is
+        overwritten; `root` is a root of the coefficients' covariance.
+        """
+        model = (np.sqrt(self.precision), self.loadings[: len(design)], self.decay, self._gain)
+        statespace.noise_scores(design, *(part.astype(design.dtype) for part in model))
+        variance = self._variances()[0][rows]
+        spread = design[rows] @ root.astype(design.dtype, copy=False)
+        leverage = np.minimum(np.einsum("ij,ij->i", spread, spread) / variance, 0.999)
+        score = self._scores(self.whiten(residuals)[:, 0])[0][rows]
+        self._own_fit, self._fit_variance, self._unforeseen = np.zeros((3, len(design)))
+        self._fit_variance[rows] = leverage / (1 - leverage) / variance
+        self._own_fit[rows] = score * self._fit_variance[rows]
+        self._unforeseen[rows] = score**2 / variance / (1 - leverage)
+
+    def mute_least_foreseen(self) -> None:
+        """Ignore the worst of the periods that were left out, until `learn` judges them anew."""
+        if self._unforeseen.max() > _USUAL_JUMP**2:
+            self.extra_noise[self._unforeseen.argmax()] = 1e5
+            self.update()
+
     def learn(self, residuals: Array, draws: Array, robust: bool, window: int) -> None:
         """One step for all variances. `draws` carry the uncertainty of the regression."""
         k = residuals.shape[1]
-        of_noise, of_shocks = self._energy(residuals)
-        unsure_noise, unsure_shocks = self._energy(draws)
+        of_noise, of_shocks, score = self._energy(residuals)
+        unsure_noise, unsure_shocks, _ = self._energy(draws)
         noise_variance, shock_variance, _ = self._variances()
         shock_variance = shock_variance[1:]
 
@@ -134,6 +161,8 @@ class Drift:
         expected = np.bincount(self.classes, noise * noise_variance)
         self.noise_variance = np.maximum(self.noise_variance * _step(k * seen, k * expected), 1e-4)
         if robust:
+            if k == 1:
+                of_noise = (score + self._own_fit * noise_variance) ** 2
             self._reweigh(of_noise, noise_variance, of_shocks, shock_variance, k, window)
         self.update()
 
@@ -161,15 +190,15 @@ class Drift:
             loadings, self.decay, self._gain, self.precision, self._exposure
         )
 
-    def _energy(self, series: Array) -> tuple[Array, Array]:
-        """The mean squared scores of the columns."""
+    def _energy(self, series: Array) -> tuple[Array, Array, Array]:
+        """The mean squared scores of the columns, and the last one's scores of the noise."""
         of_noise, of_shocks = np.zeros(len(series)), np.zeros(self._shocks.shape)
         for column in self.whiten(series).T:
             noise, shocks = self._scores(column)
             of_noise += noise * noise
             shocks *= shocks
             of_shocks += shocks[1:]
-        return of_noise / series.shape[1], of_shocks / series.shape[1]
+        return of_noise / series.shape[1], of_shocks / series.shape[1], noise
 
     def _reweigh(
         self,
@@ -181,6 +210,8 @@ class Drift:
         window: int,
     ) -> None:
         size, spread = _left_out(np.sqrt(of_noise), noise_variance, self.extra_noise)
+        # Real calendar effects have heavy tails: a rare day gets twice the model's error.
+        spread = spread + 4 * self._fit_variance
         value_z2 = size**2 / spread
         size, jump_spread = _left_out(
             np.sqrt(of_shocks[:, 0]), shock_variance[:, 0], self.extra_shocks[:, 0]

@@ -20,6 +20,10 @@ from analytics.models.drift import Drift
 # For each round, the steps for the states' variances and then for the regressors'.
 _ROUNDS = ((5, 3), (5, 2), (4, 1))
 _FIRST_STEPS = 4
+# Periods: in a longer series no single one has much say in a variance.
+_SHORT = 3000
+# Periods that are judged against a fit without them; all of them would be slow.
+_MOST_SUSPECTS = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +63,19 @@ class Structural:
         self._live = np.arange(len(self.owner))
         self._parts = np.array([group.part for group in groups])[self.owner]
         self._centre = self.design[:n].mean(axis=0) * (self._parts == "calendar")
-        occurrences = np.count_nonzero(self._single[drift.observed], axis=0)
-        self._rare = (occurrences <= 2) & (np.bincount(self.owner)[self.owner] > 1)
+        self._free = np.array([group.free for group in groups])
+        pooled = ((np.bincount(self.owner) > 1) & ~self._free)[self.owner]
+        self._rare, self._rare_days = _rarities(self._single, drift.observed, pooled)
         self._worthwhile = np.ones(len(groups), dtype=bool)
         self._rng = np.random.default_rng(0)
         self._patterns: dict[int, dict[str, Array]] = {}
 
-        first_guess = self.prior.copy()
+        if y.shape[1] == 1 and len(self._rare_days) and n < _SHORT:
+            # Before any variance is learnt: a shock would widen the prior that then explains it.
+            self._regress(self.y, 0)
+            self._worthwhile[:] = True
+            drift.mute_least_foreseen()
         self._regress(self.y, _FIRST_STEPS)
-        if self._set_aside_lone_effect():
-            self.prior, self._worthwhile[:] = first_guess, True
-            self._regress(self.y, _FIRST_STEPS)
         for done, (steps, prior_steps) in enumerate(_ROUNDS):
             self._load_amplitudes()
             residuals = self.y - self.design[:n] @ self.coefficients
@@ -134,18 +140,6 @@ class Structural:
         fit = self.whitened[:, 0] @ self.whitened[:, 0] + shrunk.sum()
         return float(0.5 * (np.log(precision / (2 * np.pi)).sum() - fit) - self._occam)
 
-    def _set_aside_lone_effect(self) -> bool:
-        """A calendar effect that dwarfs all others, and comes only once, is a shock."""
-        shared = (self._parts == "calendar") & (np.bincount(self.owner)[self.owner] > 1)
-        effects = self.design[: len(self.y)] @ (self.coefficients * shared[:, None])
-        sizes = np.sqrt((effects**2).mean(axis=1)) * self.drift.observed
-        second, first = np.argsort(sizes)[-2:]
-        lone = bool(sizes[first] > max(4, 2.5 * sizes[second]))
-        if lone:
-            self.drift.extra_noise[first] = sizes[first] ** 4
-            self.drift.update()
-        return lone
-
     def _regress(self, y: Array, steps: int, last: bool = False) -> None:
         """Learn the groups' variances in `steps` steps, then solve for the coefficients.
 
@@ -162,7 +156,7 @@ class Structural:
         def moments(residuals: Array) -> Array:
             return (white.T @ self.drift.whiten(residuals).astype(np.float32)).astype(float)
 
-        fitted, free = moments(y), np.array([group.free for group in self.groups])
+        fitted, free = moments(y), self._free
         for step in range(steps + 1):
             if last and step == steps:
                 self.prior[[group.scaffold for group in self.groups]] = 1e-12
@@ -186,6 +180,17 @@ class Structural:
             pull = moments(y - self.design[:n] @ self.coefficients)
             pull -= self.coefficients[live] / spread**2
             self.coefficients[live] += self._root @ (self._root.T @ pull)
+        if k == 1 and len(self._rare_days) and not last:
+            self._leave_out_suspects(y, white)
+
+    def _leave_out_suspects(self, y: Array, white: Array) -> None:
+        """A shock that hides in the calendar shows as a large effect, or a large remainder."""
+        hiding = self.coefficients * ((self._parts == "calendar") | self._rare)[:, None]
+        fit, effect = (self.design[: len(y)] @ np.hstack((self.coefficients, hiding))).T
+        residuals = y - fit[:, None]
+        sizes = np.abs(effect) + np.abs(self.drift.whiten(residuals)[:, 0])
+        order = np.argsort(-sizes[self._rare_days], kind="stable")
+        self.drift.leave_out(self._rare_days[order[:_MOST_SUSPECTS]], white, self._root, residuals)
 
     def _posterior_root(self, gram: Array, spread: Array) -> Array:
         """R with R R' the posterior covariance of the coefficients over their prior spreads."""
@@ -236,6 +241,22 @@ class Structural:
         drift.loadings[:, mine] = 0.0
         drift.update()
         return swings.sum(axis=1, keepdims=True)
+
+
+def _rarities(
+    design: Array, observed: NDArray[np.bool_], pooled: NDArray[np.bool_]
+) -> tuple[NDArray[np.bool_], NDArray[np.int_]]:
+    """The pooled regressors that rest on one or two periods, and the periods that weigh in any.
+
+    A period with a regressor of its own, such as a user's event, is meant to be explained by it.
+    """
+    # A centred dummy is never zero, so each regressor is set against its usual value.
+    shares = design - np.median(design[np.linspace(0, len(design) - 1, 11, dtype=int)], axis=0)
+    shares[~observed] = 0.0
+    shares *= shares
+    shares /= shares.sum(axis=0) + 1e-30
+    weighty = (shares > 0.03) @ pooled & ~(shares[:, ~pooled] > 0.3).any(axis=1)
+    return (np.einsum("ij,ij->j", shares, shares) > 0.4) & pooled, np.flatnonzero(weighty)
 
 
 def _trimmed(

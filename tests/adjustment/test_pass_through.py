@@ -68,3 +68,31 @@ def test_a_shock_is_no_calendar_effect_or_new_weekday_pattern(date):
     result = analytics.adjust(series, calendar="US", transform="none")
     assert result.history["adjusted"][date] - truth[date] == pytest.approx(-20, abs=1)
     assert [(o.kind, o.date) for o in result.outliers] == [("AO", date)]
+
+
+@pytest.mark.parametrize(
+    ("first", "date", "size"),
+    [
+        ("2011", "2011-07-03", -3),
+        ("2011", "2012-01-01", 0.7),
+        ("2011", "2012-12-27", 0.7),
+        ("2011", "2013-07-04", -3),
+        ("2007", "2008-02-29", -3),
+        ("2005", "2009-12-23", 0.7),
+    ],
+)
+def test_a_gross_shock_on_a_rare_calendar_day_passes(first, date, size):
+    series = ref.bundled("us_births_daily").loc[first:"2014-03"].astype(float)
+    before = adjusted(series, "births")
+    series[date] *= np.exp(size)
+    moved = np.log(adjusted(series, "births") / before) / size
+    assert 0.95 < moved[date] < 1.2
+    assert moved.drop(date).abs().max() < 0.15
+
+
+@pytest.mark.parametrize(("first", "date"), [(2003, "2005-12-26"), (2011, "2011-07-04")])
+def test_a_holiday_on_a_rare_weekday_is_no_shock(first, date):
+    series = ref.bundled("us_births_daily").loc[str(first) : str(first + 2)].astype(float)
+    result = adjusted(series, "births")
+    around = result.rolling(15, center=True, min_periods=1).median()
+    assert result[date] == pytest.approx(around[date], rel=0.05)

@@ -43,6 +43,25 @@ def test_many_series_are_whitened_as_one_is():
     np.testing.assert_allclose(model.whiten(columns)[:, -3:], model.whiten(columns[:, -3:]), 1e-7)
 
 
+def test_a_value_left_out_is_judged_as_if_it_were_missing():
+    rng, at = np.random.default_rng(3), 700
+    design = np.column_stack((rng.normal(size=(N, 2)), np.isin(np.arange(N), (at, 900))))
+    y = np.cumsum(rng.normal(0, 0.1, (N, 1)), axis=0) + rng.normal(size=(N, 1))
+
+    def fitted(model):
+        white = model.whiten(design)
+        covariance = np.linalg.inv(white.T @ white + np.eye(3) / 9)
+        return white, covariance, y - design @ covariance @ white.T @ model.whiten(y)
+
+    whole, gappy = drift(np.ones(N, dtype=bool)), drift(np.arange(N) != at)
+    rest = fitted(gappy)[2]
+    expected = rest[at, 0] - gappy.states(gappy.whiten(rest)[:, 0], N)[at] @ gappy.loadings[at]
+    white, covariance, residuals = fitted(whole)
+    whole.leave_out(np.array([at]), white, np.linalg.cholesky(covariance), residuals)
+    score = whole._scores(whole.whiten(residuals)[:, 0])[0][at]
+    assert score / whole._variances()[0][at] + whole._own_fit[at] == pytest.approx(expected)
+
+
 def test_variances_are_learnt_and_idle_regressors_vanish():
     rng = np.random.default_rng(2)
     busy, idle = rng.normal(size=(2, 40, N))
