@@ -81,7 +81,7 @@ def _found(view: View) -> Content:
         lead(
             f"Read from {_name(view)}: ",
             html.Strong(f"{table.frame.shape[1]:,} {table.frequency} series"),
-            f". {name} has {formats.count(series.count(), 'value')}, from {first} to {last}.",
+            f". “{name}” has {formats.count(series.count(), 'value')}, from {first} to {last}.",
         ),
         notice(notes, "plain") if table.notes else None,
         picker,
@@ -90,7 +90,7 @@ def _found(view: View) -> Content:
             view,
             "upload",
             timeline(
-                [Line("Raw", series, width=1.3)],
+                [Line("Raw", series, width=1.3 if len(series) < 1500 else 0.5)],
                 frequency,
                 narrow=view.narrow,
                 height=280,
