@@ -5,6 +5,7 @@ import datetime as dt
 import hashlib
 import io
 import json
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from enum import Enum
 from importlib import import_module
@@ -18,13 +19,13 @@ from pydantic import BaseModel
 from analytics.adjustment.result import Adjustment
 
 
-class Deferred:
+class Deferred(ABC):
     """Stands for a value that is packed elsewhere, and that `key` identifies."""
 
     key: str
 
-    def packed(self) -> bytes:
-        raise NotImplementedError
+    @abstractmethod
+    def packed(self) -> bytes: ...
 
 
 def pack(value: Any) -> bytes:
