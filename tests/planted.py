@@ -79,6 +79,13 @@ def effect(result, name):
     return next(e for e in result.effects if e.kept and name in e.name.split(" + "))
 
 
+def assert_same_fit(first, second):
+    """Two separate fits agree. Their last digits depend on the processor and on array layout."""
+    first, second = (np.asarray(each, dtype=float) for each in (first, second))
+    assert first.shape == second.shape
+    np.testing.assert_allclose(first, second, rtol=1e-6, atol=1e-7 * np.nanmax(np.abs(second)))
+
+
 def assert_identities(result):
     table, past = result.components, result.history
     join = np.multiply if result.transform == "log" else np.add

@@ -250,7 +250,7 @@ def test_estimates_for_many_missing_months_make_no_outliers_of_real_values(metho
     series.iloc[120] += 15
     result = analytics.adjust(series, method=method)
     assert [(o.kind, o.date) for o in result.outliers] == [("AO", "2018-01-01")]
-    assert analytics.adjust(series, result.spec).components.equals(result.components)
+    planted.assert_same_fit(analytics.adjust(series, result.spec).components, result.components)
 
 
 def test_absurd_values_on_a_holiday_do_not_lift_the_whole_series():

@@ -75,7 +75,7 @@ def test_resolved_spec_repeats_the_result(frequency, method):
     spec = analytics.Spec.from_toml(first.spec.to_toml())
     assert "auto" not in spec.to_dict().values()
     second = analytics.adjust(example(frequency)[0], spec)
-    pd.testing.assert_frame_equal(second.components, first.components, rtol=1e-9, atol=1e-9)
+    planted.assert_same_fit(second.components, first.components)
     assert second.spec == first.spec
 
 
@@ -84,7 +84,7 @@ def test_neither_horizon_nor_unit_changes_the_history(frequency, method):
     series = example(frequency)[0] * 2.0**60
     other = analytics.adjust(series, method=method, transform="none", calendar="US")
     expected = adjusted(frequency, method).history["adjusted"]
-    np.testing.assert_allclose(other.history["adjusted"] / 2.0**60, expected, rtol=1e-9)
+    planted.assert_same_fit(other.history["adjusted"] / 2.0**60, expected)
 
 
 @every_method

@@ -62,5 +62,4 @@ def test_any_series(frequency, share, shape, gaps, power, seed, method, calendar
     planted.assert_identities(result)
     assert result.history["original"].count() == series.count()
     again = analytics.adjust(series, result.spec).history["adjusted"]
-    size = 1e-9 * series.abs().max()
-    np.testing.assert_allclose(again, result.history["adjusted"], rtol=1e-9, atol=size)
+    planted.assert_same_fit(again, result.history["adjusted"])

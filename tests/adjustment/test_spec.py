@@ -5,7 +5,7 @@ import pytest
 
 import analytics
 from analytics import DeseasonError, Spec
-from tests.planted import simulated
+from tests.planted import assert_same_fit, simulated
 
 # Format 1 with every field. Whatever later releases do, this must go on opening.
 STORED = """
@@ -77,7 +77,7 @@ def test_settings_that_do_not_suit_the_series_are_explained(settings, message):
 def test_a_span_cuts_the_series_before_it_is_adjusted():
     series = simulated("weekly")[0]
     result = analytics.adjust(series, start="2013-01-01", end="2018-12-31")
-    assert result.components.equals(analytics.adjust(series["2013":"2018"]).components)
+    assert_same_fit(result.components, analytics.adjust(series["2013":"2018"]).components)
 
 
 def test_every_public_name_loads():

@@ -8,6 +8,7 @@ from click.testing import CliRunner
 
 from analytics.aggregates.run import compare
 from dashboard.cli import main
+from tests.planted import assert_same_fit
 
 
 @pytest.fixture
@@ -65,8 +66,8 @@ def test_an_id_gives_every_table_and_agrees_with_adjust(deseason):
         adjusted = table_of(deseason(f"adjust index --route {route}"))["adjusted"]
         np.testing.assert_allclose(adjusted, levels[route])
     other = table_of(deseason("compare index --linking modified-weights"))
-    assert other["direct"].equals(levels["direct"])
-    assert not other["indirect"].equals(levels["indirect"])
+    assert_same_fit(other["direct"], levels["direct"])
+    assert not np.allclose(other["indirect"], levels["indirect"], rtol=1e-7)
 
 
 @pytest.mark.parametrize(

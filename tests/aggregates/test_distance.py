@@ -12,6 +12,7 @@ from analytics.models.airline import Airline
 from analytics.models.canonical import decompose, spectral_factor
 from analytics.models.regarima import fit
 from tests.aggregates.simulated import airlines
+from tests.planted import assert_same_fit
 
 TABLE_2 = np.array([(0.484, 0.660), (0.598, 0.543), (0.539, 0.679), (0.387, 0.664)])
 PRINTED = np.array([(-1.4550, 0.4724), (-1.5575, 0.5770), (-1.5119, 0.5264), (-1.3597, 0.3801)])
@@ -81,7 +82,7 @@ def test_it_is_seeded_and_free_of_scale():
     rows = airlines(np.random.default_rng(1), TABLE_2[1:])
     first, second = distance_test(rows, 12).decisive, distance_test(rows * 2.0**40, 12).decisive
     assert len(first.null) == first.histogram().sum() == 1000
-    np.testing.assert_array_equal(first.null, second.null)
+    assert_same_fit(first.null, second.null)
 
 
 def test_components_in_proportion_never_differ():

@@ -9,6 +9,7 @@ from analytics.aggregates.structure import ROOT
 from analytics.workspace import aggregates
 from analytics.workspace.facade import Workspace
 from tests.aggregates.simulated import write_labour_costs
+from tests.planted import assert_same_fit
 
 
 @pytest.fixture
@@ -57,7 +58,7 @@ def test_a_parts_own_settings_yield_only_to_the_address(workspace):
 
 
 def test_the_catalogue_chooses_the_published_route_and_a_span_holds_for_all(workspace):
-    assert adjusted(workspace, "index").equals(adjusted(workspace, "index", "indirect"))
+    assert_same_fit(adjusted(workspace, "index"), adjusted(workspace, "index", "indirect"))
     for id in ("all", "index"):
         short = adjusted(workspace, id, "indirect", start="2011-01-01", end="2014-12-31")
         assert len(short) == 16

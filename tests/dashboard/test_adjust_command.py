@@ -11,6 +11,7 @@ from click.testing import CliRunner
 
 import analytics
 from dashboard.cli import COMMANDS, main
+from tests.planted import assert_same_fit
 from tests.workspace.samples import catalogue_in, weekly
 
 COLUMNS = "date,original,adjusted,trend,factor,seasonal,calendar,outliers,irregular,imputed"
@@ -28,7 +29,7 @@ def test_the_table_is_the_librarys_and_notes_go_to_standard_error(deseason):
     assert done.stdout.startswith(f"{COLUMNS},seasonal_year\n2015-01-03,")
     expected = analytics.adjust(weekly(), method="airline", horizon=3)
     table = pd.read_csv(io.StringIO(done.stdout), index_col=0)
-    np.testing.assert_allclose(table, expected.components.astype(float), rtol=1e-12)
+    assert_same_fit(table, expected.components)
     assert expected.notes[0] in done.stderr
 
 

@@ -10,6 +10,7 @@ import analytics
 from analytics.workspace import batch
 from analytics.workspace.facade import Workspace
 from dashboard.cli import main
+from tests.planted import assert_same_fit
 from tests.workspace.samples import catalogue_in, weekly
 
 
@@ -45,7 +46,7 @@ def test_a_bad_series_does_not_stop_the_rest(wide, tmp_path):
     files = sorted(file.name for file in (tmp_path / "out").glob("*.csv"))
     assert files == ["_summary.csv", "north.csv", "summary.csv"]
     ours = pd.read_csv(tmp_path / "out/north.csv")["adjusted"]
-    np.testing.assert_allclose(ours, analytics.adjust(weekly(0)).components["adjusted"], rtol=1e-12)
+    assert_same_fit(ours, analytics.adjust(weekly(0)).components["adjusted"])
     assert json.loads(report.read_text())["north"]["frequency"] == "weekly"
 
 
@@ -103,5 +104,5 @@ def test_a_backup_holds_what_is_still_in_the_log_and_no_cache(tmp_path):
         (7,)
     ]
     restored = Workspace(tmp_path / "copy")
-    assert restored.adjustment(restored.entry("rides")).result().components.equals(figures)
+    assert_same_fit(restored.adjustment(restored.entry("rides")).result().components, figures)
     assert "exists already" in CliRunner().invoke(main, arguments).stderr

@@ -2,10 +2,12 @@
 
 import contextlib
 import errno
+import io
 import resource
 import sys
 
 import httpx
+import pandas as pd
 import pytest
 
 from analytics.workspace.facade import Workspace
@@ -13,6 +15,7 @@ from dashboard.app import create_app
 from dashboard.routes import actions
 from dashboard.view import Action
 from tests.browser.driving import serving
+from tests.planted import assert_same_fit
 from tests.workspace.samples import catalogue_in, weekly
 
 
@@ -40,7 +43,7 @@ def full_disk(pid):
 def table(client, **settings):
     reply = client.get("/download/rides.csv", params=settings)
     assert reply.status_code == 200, reply.text
-    return reply.text
+    return pd.read_csv(io.StringIO(reply.text), index_col=0)
 
 
 def upload(client):
@@ -54,8 +57,8 @@ def test_a_cache_overwritten_while_in_use_is_rebuilt(server):
         if file.is_file() and not file.name.endswith("-shm"):
             with file.open("r+b") as damaged:
                 damaged.write(b"x" * file.stat().st_size)
-    assert table(client, horizon=1).startswith(before[:1000])
-    assert table(client) == before
+    assert_same_fit(table(client, horizon=1).iloc[:-1], before)
+    assert_same_fit(table(client), before)
     assert client.get("/healthz").json()["status"] == "ok"
 
 
@@ -64,7 +67,7 @@ def test_on_a_full_disk_readers_are_served_saving_is_refused_and_nothing_is_lost
     client, _, pid = server
     before, kept = table(client), upload(client)["goto"]
     with full_disk(pid):
-        assert len(table(client, horizon=2).splitlines()) == len(before.splitlines()) + 2
+        assert len(table(client, horizon=2)) == len(before) + 2
         assert "its disk has room" in upload(client)["error"]
         assert client.get("/healthz").json()["status"] == "degraded"
     assert upload(client)["goto"] != kept

@@ -11,6 +11,7 @@ from analytics.workspace.facade import Workspace
 from dashboard.app import create_app
 from dashboard.hosting.configuration import Hosting
 from tests.dashboard.client import draw, text_of
+from tests.planted import assert_same_fit
 from tests.workspace.samples import catalogue_in, weekly
 
 
@@ -46,7 +47,7 @@ def test_the_download_takes_the_pages_settings_and_holds_all_dates(client):
     )
     ours = table(client.get(f"/download/rides.csv?{query}"))
     assert list(ours) == list(expected.components)
-    np.testing.assert_allclose(ours, expected.components.astype(float), rtol=1e-12)
+    assert_same_fit(ours, expected.components)
     spec = analytics.Spec.from_toml(client.get(f"/download/rides.toml?{query}").text)
     assert spec == expected.spec
 

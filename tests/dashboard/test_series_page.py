@@ -17,6 +17,7 @@ from dashboard.pages.series.display import measures_for, periods_for
 from dashboard.pages.series.sentence import _moved
 from dashboard.view import View, Visitor
 from tests.dashboard.client import text_of
+from tests.planted import assert_same_fit
 from tests.workspace.samples import catalogue_in, weekly
 
 GRIDS = {
@@ -136,15 +137,15 @@ def test_an_aggregate_is_drawn_by_either_route_or_both(tmp_path):
     own = Workspace(tmp_path)
     views = {way: show(own, "total", route=way) for way in ("direct", "indirect", "both")}
     tables = {way: view.downloads["series"].table for way, (view, _) in views.items()}
-    assert tables["both"]["adjusted"].equals(tables["direct"]["adjusted"])
-    assert tables["both"]["indirect"].equals(tables["indirect"]["adjusted"])
+    assert_same_fit(tables["both"]["adjusted"], tables["direct"]["adjusted"])
+    assert_same_fit(tables["both"]["indirect"], tables["indirect"]["adjusted"])
     assert ["Unusual events" in text for _, text in views.values()] == [True, False, True]
 
 
 def test_a_draft_is_previewed_and_changes_nothing_else(workspace):
     view, _ = show(workspace, "weekly", open="settings", try_cycles="none")
     preview, main = view.downloads["preview"].table, view.downloads["series"].table
-    assert preview["current"].equals(main["adjusted"])
+    assert_same_fit(preview["current"], main["adjusted"])
     np.testing.assert_allclose(preview["preview"], main["original"])
 
 
