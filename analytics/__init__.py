@@ -7,10 +7,10 @@ from analytics.errors import DeseasonError
 
 if TYPE_CHECKING:
     from analytics.adjustment.result import Adjustment
-    from analytics.adjustment.run import adjust
     from analytics.adjustment.spec import Spec
     from analytics.aggregates.comparison import Comparison
     from analytics.aggregates.run import compare
+    from analytics.diagnostics.fallback import adjust
     from analytics.diagnostics.periodicity import periodic_analysis
     from analytics.diagnostics.stability import revision_history, sliding_spans
     from analytics.diagnostics.verdict import Diagnosis, diagnose
@@ -26,7 +26,7 @@ _HOMES = {
     "Comparison": "analytics.aggregates.comparison",
     "Diagnosis": "analytics.diagnostics.verdict",
     "Spec": "analytics.adjustment.spec",
-    "adjust": "analytics.adjustment.run",
+    "adjust": "analytics.diagnostics.fallback",
     "compare": "analytics.aggregates.run",
     "diagnose": "analytics.diagnostics.verdict",
     "measure_inflation": "analytics.inflation.analysis",

@@ -56,6 +56,35 @@ def seasonality_rows(report: Report, window: str) -> Rows:
     return rows and [head, *rows]
 
 
+def change_rows(report: Report) -> Rows:
+    rows = [
+        [
+            f"On the {test['span']} before",
+            "yes" if test["found"] else "no",
+            f"{amount(test['largest'], signed=True)} in {test['where']}"
+            if test["size"]
+            else "None",
+            amount(test["usual"]),
+            p_value(test["p_value"]),
+        ]
+        for test in report["changes"]
+    ]
+    return rows and [
+        ["Change", "Recurs", "Largest that recurs", "Usual otherwise", "p-value"],
+        *rows,
+    ]
+
+
+def amount(size: Report, signed: bool = False) -> str:
+    """In percent, or in units for a series near zero."""
+    units, percent = size["units"], size["percent"]
+    if percent is None:
+        return formats.number(units if signed else abs(units), signed=signed)
+    return formats.percent(
+        percent if signed else abs(percent), 1 if abs(percent) >= 1 else 2, signed
+    )
+
+
 def calendar_rows(report: Report) -> Rows:
     tests = sorted(report["calendar"], key=lambda test: (not test["found"], test["p_value"]))
     rows = [

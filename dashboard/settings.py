@@ -5,7 +5,7 @@ from typing import Any
 
 from analytics.series.frequency import CYCLES
 
-_PLAIN = ("method", "transform", "calendar", "outliers", "start", "end", "horizon")
+_PLAIN = ("method", "transform", "calendar", "outliers", "start", "end", "horizon", "moving_mean")
 NAMES = (*_PLAIN, "cycles", "add", "drop", *(f"window_{cycle}" for cycle in CYCLES))
 
 
@@ -13,7 +13,9 @@ def from_query(query: Mapping[str, str]) -> dict[str, Any]:
     """Fields of `Spec`, which checks them. In a list, `none` stands for no item."""
     given = {name: query[name].strip() for name in NAMES if query.get(name, "").strip()}
     overrides: dict[str, Any] = {name: given[name] for name in _PLAIN if name in given}
-    overrides |= {name: None for name in ("start", "end") if given.get(name) == "auto"}
+    overrides |= {
+        name: None for name in ("start", "end", "moving_mean") if given.get(name) == "auto"
+    }
     if "cycles" in given:
         overrides["cycles"] = "auto" if given["cycles"] == "auto" else _items(given["cycles"])
     if windows := {c: given[f"window_{c}"] for c in CYCLES if f"window_{c}" in given}:

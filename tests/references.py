@@ -1,5 +1,6 @@
 """Reading the reference data, and the scores that tests and benchmarks share."""
 
+import importlib.util
 import json
 import os
 from pathlib import Path
@@ -74,3 +75,19 @@ def percent_gap(first, second):
 
 def geometric_mean(values):
     return float(np.exp(np.mean(np.log(values))))
+
+
+def corpus():
+    """The recent real series that are scored: each one's row of `cases.csv`, and its values."""
+    cases = pd.read_csv(FOLDER / "test-only/corpus/cases.csv", index_col=0, keep_default_na=False)
+    return {
+        case.Index: (case, table(f"test-only/corpus/{case.Index}.csv.gz")["value"])
+        for case in cases.itertuples()
+    }
+
+
+def scoring():
+    """A fresh copy of the script that defines the corpus's scores."""
+    spec = importlib.util.spec_from_file_location("score", FOLDER / "scripts/score.py")
+    spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return module

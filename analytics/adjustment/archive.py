@@ -1,5 +1,6 @@
 """An Adjustment as bytes and back, without loss and without pickle."""
 
+import datetime as dt
 import io
 import json
 import zipfile
@@ -65,6 +66,10 @@ def from_bytes(data: bytes) -> Adjustment:
         residuals=pd.Series(arrays["residuals"], past),
         standard_error=None if error is None else pd.Series(error, past),
         statistics=about["statistics"],
+        turbulent=tuple(
+            (dt.date.fromisoformat(first), dt.date.fromisoformat(last))
+            for first, last in about.get("turbulent", ())
+        ),
     )
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from analytics.adjustment.problem import Estimate, Found, Problem
 from analytics.adjustment.result import Adjustment, Outlier
+from analytics.adjustment.turbulence import note_on
 from analytics.calendars.terms import moves_between_months
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
@@ -45,7 +46,8 @@ class Frame:
 
 def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
     estimate = _completed(problem, estimate)
-    notes, index = frame.notes + estimate.notes, frame.stamps[: len(frame.original)]
+    notes = frame.notes + note_on(estimate.turbulent) + estimate.notes
+    index = frame.stamps[: len(frame.original)]
     components = _components(problem, estimate, frame, notes)
     found = sorted(estimate.outliers + _wild(problem, estimate, frame, notes), key=lambda o: o.date)
     if missing := int(np.isnan(frame.original).sum()):
@@ -90,6 +92,7 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
         if error is None
         else series(error, 1.0 if problem.log else frame.scale),
         statistics=estimate.statistics,
+        turbulent=tuple(estimate.turbulent),
     )
 
 

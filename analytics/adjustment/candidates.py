@@ -1,6 +1,7 @@
 """The calendar regressors that a problem could use."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -71,14 +72,21 @@ def recurring_dates(problem: Problem, critical: float = 4.5) -> list[float]:
 
 def local_departures(problem: Problem) -> Array:
     """Each day against the days around it, once the usual weekday pattern is out."""
+    level = pd.Series(without_weekdays(problem))
+    around = level.rolling(2 * len(problem.weekdays) + 1, center=True, min_periods=3).median()
+    return np.asarray(level - around)
+
+
+# One fit asks for these several times.
+@lru_cache(maxsize=1)
+def without_weekdays(problem: Problem) -> Array:
+    """The series less the median weekday pattern of the half-year around each day."""
     week = len(problem.weekdays)
     values = pd.Series(problem.y)
     rest = values - values.rolling(week, center=True, min_periods=week // 2 + 1).median()
     weeks = np.pad(rest.to_numpy(), (0, -problem.n % week), constant_values=np.nan)
     usual = pd.DataFrame(weeks.reshape(-1, week)).rolling(27, center=True, min_periods=1).median()
-    level = values - usual.to_numpy().ravel()[: problem.n]
-    around = level.rolling(2 * week + 1, center=True, min_periods=3).median()
-    return np.asarray(level - around)
+    return np.asarray(problem.y - usual.to_numpy().ravel()[: problem.n])
 
 
 def _calendar_terms(problem: Problem) -> list[Term]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from analytics.adjustment.candidates import recurring_dates
 from analytics.adjustment.problem import Problem
+from analytics.adjustment.turbulence import block_levels, unsettled
 from analytics.calendars.cycles import annual_harmonics, contrasts, month_slots
 from analytics.calendars.days import Days
 from analytics.calendars.terms import weekly_terms
@@ -113,8 +114,12 @@ def find_cycles(problem: Problem, possible: tuple[Cycle, ...]) -> tuple[tuple[Cy
         return found, holidays
     sketch = Sketch(problem, possible)
     found = tuple(cycle for cycle in possible if sketch.finds(cycle))
-    if "year" in possible and "year" not in found and problem.by_day:
-        found += ("year",) if recurring_dates(problem, critical=6) else ()
+    if "year" in possible and "year" not in found and not problem.months:
+        # From one day to the next a crisis, or a smooth series' own course, can hide the year.
+        weeks = _calm_weeks(problem)
+        annual = bool(possible_cycles(weeks)) and Sketch(weeks, ("year",)).finds("year")
+        if annual or (problem.by_day and recurring_dates(problem, critical=6)):
+            found += ("year",)
     return found, sketch.finds("off")
 
 
@@ -128,8 +133,11 @@ def prefers_logs(problem: Problem, possible: tuple[Cycle, ...]) -> bool:
         problem, possible = _by_day(problem), possible[1:]
     if problem.by_day and _deep_troughs(problem.y, len(problem.weekdays)):
         return False
-    levels = Sketch(problem, possible).fit_on_raw_scale(False)
-    logs = Sketch(replace(problem, y=np.log(problem.y)), possible).fit_on_raw_scale(True)
+    logged = replace(problem, y=np.log(problem.y))
+    # A slump is wild in logs and a surge in levels: neither says how the season behaves.
+    crises = unsettled(problem) | unsettled(logged, logs=True)
+    levels = Sketch(_without(problem, crises, possible), possible).fit_on_raw_scale(False)
+    logs = Sketch(_without(logged, crises, possible), possible).fit_on_raw_scale(True)
     # Logs keep adjusted values positive and factors in step with growth, so they win a near tie.
     return logs + max(2, 0.03 * problem.n) > levels
 
@@ -157,6 +165,19 @@ def f_tail(f: float, first: int, second: int) -> float:
     """The chance of a larger F, by Paulson's cube-root rule: importing scipy takes 0.3 s."""
     a, b, root = 2 / (9 * first), 2 / (9 * second), np.cbrt(f)
     return NormalDist().cdf(((1 - a) - (1 - b) * root) / np.sqrt(a + b * root**2))
+
+
+def _without(problem: Problem, periods: np.ndarray, cycles: tuple[Cycle, ...]) -> Problem:
+    """With gaps in these periods, unless that leaves too little for the cycles."""
+    rest = replace(problem, y=np.where(periods, np.nan, problem.y))
+    return rest if set(cycles) <= set(possible_cycles(rest)) else problem
+
+
+def _calm_weeks(problem: Problem) -> Problem:
+    block, levels = block_levels(problem)
+    first = np.searchsorted(block, np.arange(len(levels)))
+    weeks = Problem(problem.dates[first], levels, Frequency.WEEKLY, problem.spec, problem.calendar)
+    return _without(weeks, unsettled(weeks), ("year",))
 
 
 def _deep_troughs(y: Array, period: int) -> bool:

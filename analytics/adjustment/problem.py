@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.result import Effect
+from analytics.adjustment.result import Effect, Span
 from analytics.adjustment.spec import OutlierKind, Spec
 from analytics.calendars.calendar import Calendar
 from analytics.calendars.days import Days
@@ -52,6 +52,11 @@ class Problem:
     @property
     def by_day(self) -> bool:
         return self.frequency in (Frequency.DAILY, Frequency.BUSINESS_DAILY)
+
+    @property
+    def averaged(self) -> bool:
+        """Whether the series is published as means over seven days."""
+        return self.spec.moving_mean in ("trailing", "centred")
 
     @property
     def months(self) -> int:
@@ -135,6 +140,7 @@ class Estimate:
     residuals: Array | None = None
     effects: list[Effect] = field(default_factory=list)
     outliers: list[Found] = field(default_factory=list)
+    turbulent: list[Span] = field(default_factory=list)
     parameters: dict[str, float] = field(default_factory=dict)
     statistics: dict[str, float] = field(default_factory=dict)
     loglik: float | None = None

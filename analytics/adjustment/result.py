@@ -1,5 +1,6 @@
 """The result that every method returns."""
 
+import datetime as dt
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
@@ -8,6 +9,8 @@ import pandas as pd
 
 from analytics.adjustment.spec import OutlierKind, Spec
 from analytics.series.frequency import CYCLES, Cycle, Frequency
+
+Span = tuple[dt.date, dt.date]
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class Adjustment:
         standard_error: Of `adjusted`, in logs under the log transform; None if the method
             gives none.
         statistics: X-11's quality measures `m1` to `m11` and `q`.
+        turbulent: The first and last day of each span that the method found turbulent.
     """
 
     components: pd.DataFrame
@@ -60,6 +64,7 @@ class Adjustment:
     residuals: pd.Series
     standard_error: pd.Series | None
     statistics: dict[str, float]
+    turbulent: tuple[Span, ...] = ()
 
     @property
     def method(self) -> str:
@@ -105,4 +110,5 @@ class Adjustment:
             "outliers": [asdict(outlier) for outlier in self.outliers],
             "statistics": dict(self.statistics),
             "notes": list(self.notes),
+            "turbulent": [[day.isoformat() for day in span] for span in self.turbulent],
         }

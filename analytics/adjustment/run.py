@@ -1,15 +1,13 @@
 """From a series and a Spec to an Adjustment: resolve what says auto, run a method, assemble."""
 
 from dataclasses import replace
-from functools import cache
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import ThreadpoolController
 
-from analytics.adjustment import choices, dsa, inputs, x13
+from analytics.adjustment import choices, dsa, inputs, moving_mean, x13
 from analytics.adjustment.assemble import Frame, assemble
 from analytics.adjustment.clock import Clock, folded_hours, local_zone
 from analytics.adjustment.level import keep_level
@@ -19,6 +17,7 @@ from analytics.adjustment.spec import Method, Spec
 from analytics.adjustment.wild import wild_values
 from analytics.calendars.terms import Term
 from analytics.errors import DeseasonError, ModelError
+from analytics.kernels.threads import one_thread
 from analytics.models.stl import interpolated
 from analytics.series.frequency import Frequency
 from analytics.series.grid import extend, regularize
@@ -58,33 +57,19 @@ def adjust(
     regressors: pd.DataFrame | None = None,
     **settings: Any,
 ) -> Adjustment:
-    """Take season and calendar out of a series indexed by date.
-
-    Args:
-        series: Hourly to quarterly values, in any order and with any gaps.
-        spec: The settings; by default everything is automatic.
-        regressors: The user's own effects to take out, one column each, indexed by date.
-        settings: Fields of `Spec`, such as `calendar="DE"`. They override `spec`.
-
-    Raises:
-        DeseasonError: With the cause and the repair, if the series cannot be adjusted so.
-    """
+    """`analytics.adjust` without its check of the default's result."""
     if not isinstance(spec, Spec | None):
         raise DeseasonError("The spec must be an analytics.Spec. Pass single settings by name.")
     spec = Spec(**settings) if spec is None else spec.replace(**settings)
-    # The matrices are small: more threads are slower, and would change the last digits.
-    with _libraries().limit(limits=1):
+    with one_thread():
         problem, frame = _prepare(series, spec, regressors)
         problem, frame = _transformed(problem, frame)
-        problem = _with_cycles(problem, frame.notes)
-        problem, estimate = _estimated(problem, frame.notes)
+        if days := moving_mean.single_days(problem):
+            problem, estimate = _through_single_days(days, frame.notes)
+        else:
+            problem, estimate = _estimated(_with_cycles(problem, frame.notes), frame.notes)
         keep_level(problem, estimate)
         return assemble(problem, estimate, frame)
-
-
-@cache
-def _libraries() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 def _prepare(
@@ -233,6 +218,19 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
         other = "dsa" if "dsa" in methods_for(problem.frequency) else "airline"
         notes.append(f"{error} The {_FALLBACK_WORDS[other]} was used instead.")
         return _estimated(replace(problem, spec=problem.spec.replace(method=other)), notes)
+
+
+def _through_single_days(
+    days: moving_mean.SingleDays, notes: list[str]
+) -> tuple[Problem, Estimate]:
+    notes.append(days.note)
+    problem = _with_cycles(days.problem, notes)
+    cycles = tuple(cycle for cycle in problem.cycles if cycle != "week")
+    # The means say nothing on the weekdays, so the recovered days may hold any weekday pattern.
+    weekly = problem.spec.replace(cycles=("week", *cycles)) if cycles else problem.spec
+    problem, estimate = _estimated(replace(problem, spec=weekly), notes)
+    published = replace(days.published, spec=problem.spec.replace(cycles=cycles))
+    return published, days.averaged(estimate)
 
 
 def _check_factors(problem: Problem, estimate: Estimate) -> None:

@@ -68,6 +68,7 @@ class Spec(_Frozen):
     end: dt.date | None = None
     timezone: str | None = None
     week_label: Literal["start", "end"] | None = None
+    moving_mean: Literal["none", "trailing", "centred"] | None = None
     nonnegative: Auto | bool = "auto"
 
     calendar: str = "none"

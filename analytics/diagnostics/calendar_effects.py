@@ -1,6 +1,7 @@
 """Holiday and trading-day effects that an adjustment has left behind."""
 
 import calendar
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -79,6 +80,9 @@ def examine_calendar(subject: Subject, seasonality: Seasonality) -> list[Calenda
         samples = {name: sample for name, sample in samples.items() if len(sample) >= fewest}
         tests = []
         for name, sample in samples.items():
+            # Of the hundreds of dates, only those that could count are reported.
+            if kind == "recurring date" and abs(sample.sum()) < _SIZES[kind][0] * len(sample):
+                continue
             mean, p_value = _mean_test(sample, scatter)
             where = f"Values for {name}" if unit == "days" else f"Weeks with {name}"
             leftover = Leftover(where, mean * daily.noise, abs(mean))
@@ -127,8 +131,9 @@ def _mean_test(sample: np.ndarray, scatter: float) -> tuple[float, float]:
 
 def _recurring(dates: pd.DatetimeIndex, frequency: Frequency) -> dict[str, np.ndarray]:
     """The rows of every date that could be a holiday which the calendar does not know."""
-    easters = {year: pd.Timestamp(easter(year)) for year in dates.year.unique()}
-    from_easter = (dates - pd.DatetimeIndex(dates.year.map(easters))).days.to_numpy()
+    years, rows = np.unique(dates.year, return_inverse=True)
+    easters = np.array([easter(year) for year in years.tolist()], dtype="datetime64[D]")
+    from_easter = (dates.to_numpy("datetime64[D]") - easters[rows]).astype(int)
     if frequency is Frequency.WEEKLY:
         # Whichever end labels a week, these are the two that can hold Easter Sunday.
         return {
@@ -138,16 +143,24 @@ def _recurring(dates: pd.DatetimeIndex, frequency: Frequency) -> dict[str, np.nd
     month, day, weekday = dates.month.to_numpy(), dates.day.to_numpy(), dates.day_of_week.to_numpy()
     months, weekdays = list(calendar.month_name), list(calendar.day_name)
     groups = {name: np.flatnonzero(from_easter == k) for k, name in _NAMED_FROM_EASTER.items()}
-    for (m, d), rows in pd.Series(day).groupby([month, day]).indices.items():
-        groups[f"{d} {months[m]}"] = rows
-    last = dates.days_in_month.to_numpy() - day < 7
-    for (m, w), rows in pd.Series(day).groupby([month, weekday]).indices.items():
-        for week, ordinal in enumerate(_ORDINALS):
-            groups[f"the {ordinal} {weekdays[w]} of {months[m]}"] = rows[
-                (day[rows] - 1) // 7 == week
-            ]
-        groups[f"the last {weekdays[w]} of {months[m]}"] = rows[last[rows]]
+    for key, rows in _rows_by(32 * month + day):
+        groups[f"{key % 32} {months[key // 32]}"] = rows
+    places = 7 * month + weekday
+    for key, rows in _rows_by(5 * places + (day - 1) // 7):
+        if key % 5 < len(_ORDINALS):
+            groups[f"the {_ORDINALS[key % 5]} {weekdays[key // 5 % 7]} of {months[key // 35]}"] = (
+                rows
+            )
+    last = np.flatnonzero(dates.days_in_month.to_numpy() - day < 7)
+    for key, rows in _rows_by(places[last]):
+        groups[f"the last {weekdays[key % 7]} of {months[key // 7]}"] = last[rows]
     return groups
+
+
+def _rows_by(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    order = np.argsort(keys, kind="stable")
+    distinct, starts = np.unique(keys[order], return_index=True)
+    return zip(distinct.tolist(), np.split(order, starts[1:]), strict=False)
 
 
 def _by_regression(subject: Subject, fit: HarmonicFit) -> list[CalendarTest]:

@@ -7,7 +7,7 @@ keeps a slow annual wave visible in daily data.
 """
 
 import numpy as np
-from scipy import fft, linalg, ndimage, optimize, special
+from scipy import fft, linalg, optimize, special
 
 # For a series in standard deviations of its irregular.
 _ROUNDING_VARIANCE = 1e-8
@@ -48,7 +48,7 @@ def fit_spectrum(residuals: np.ndarray, freedom: np.ndarray) -> np.ndarray:
     power = np.add.reduceat(residuals**2, starts) / counts
     binned = np.add.reduceat(shapes * freedom[:, None], starts) / counts[:, None]
     floor = 1e-14 * power.mean() + _ROUNDING_VARIANCE
-    fitted = ndimage.maximum_filter1d(power, 5) + floor
+    fitted = _around(power).max(axis=0) + floor
     mix = np.zeros(shapes.shape[1])
     for step in range(8):
         weights = np.sqrt(counts) / fitted
@@ -74,7 +74,7 @@ def without_shocks(values: np.ndarray, rare: float = 0) -> np.ndarray:
     scale = np.quantile(np.abs(changes - drift), share) / special.ndtri((1 + share) / 2)
     if scale == 0:
         return values
-    local = ndimage.median_filter(values, 5, mode="nearest")
+    local = np.sort(_around(values), axis=0)[2]
     changes = np.diff(local + np.clip(values - local, -3 * scale, 3 * scale))
     whole = changes.copy()
     shifts = np.abs(np.diff(local) - drift) > 4 * scale
@@ -130,6 +130,11 @@ def spread(values: np.ndarray) -> float:
     distances = np.abs(known - np.median(known))
     robust = float(np.quantile(distances, 0.8)) / 1.2816
     return robust if robust > 1e-9 * distances.max() else float(known.std())
+
+
+def _around(values: np.ndarray) -> np.ndarray:
+    """Each value and the two either side of it, as five rows."""
+    return np.lib.stride_tricks.sliding_window_view(np.pad(values, 2, "edge"), len(values))
 
 
 def _difference_gain(size: int) -> np.ndarray:

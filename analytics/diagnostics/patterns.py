@@ -19,6 +19,8 @@ _SLOW_COEFFICIENTS = 6000
 # The noise at a harmonic is read up to this many higher ones. Fewer lose power in short series,
 # and more raise false alarms.
 _NEIGHBOURS = 3
+# Each long gap costs a degree of freedom, and a series that closes every year has many.
+_MOST_GAPS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +29,10 @@ class Pattern:
 
     Attributes:
         values: Its value at each date, less the part that noise alone would have produced.
-        peaks: The harmonics that stand out of the noise spectrum on their own.
     """
 
     test: Statistic
     values: np.ndarray
-    peaks: tuple[int, ...] = ()
 
 
 class Harmonics:
@@ -48,8 +48,12 @@ class Harmonics:
         self.known = known
         self.years = len(dates) / frequency.per_year
         self.periods = {cycle: period_of(dates, frequency, cycle) for cycle in cycles}
-        blocks = [np.linspace(-1, 1, len(dates))[:, None]]
-        labels: list[tuple[str, int]] = [("trend", 0)]
+        blocks: list[np.ndarray] = [np.linspace(-1, 1, len(dates))[:, None]]
+        # Across a long gap, such as a crisis left out, the level may have moved anywhere.
+        rows = np.flatnonzero(known)
+        resumes = rows[1:][np.diff(rows) > max(frequency.per_year / 20, 3)][-_MOST_GAPS:]
+        blocks.append(1.0 * (np.arange(len(dates))[:, None] >= resumes))
+        labels: list[tuple[str, int]] = [("trend", 0)] * (1 + len(resumes))
         for cycle, period in self.periods.items():
             places, rows = np.unique(phase(dates, frequency, cycle), return_inverse=True)
             waves = []
@@ -116,15 +120,18 @@ class HarmonicFit:
             for band, test in zip(bands, tests, strict=True)
             if test.p_value <= level
         )
-        peaks = tuple(
-            int(harmonic)
-            for harmonic in np.unique(design.harmonic[own])
-            if self._f_test(own & (design.harmonic == harmonic), cycle).p_value < PEAK_LEVEL
-        )
         return Pattern(
             Statistic(best.statistic, min(best.p_value * len(tops), 1)),
             design.columns @ (self._beta * shares),
-            peaks,
+        )
+
+    def peaks(self, cycle: Cycle) -> tuple[int, ...]:
+        """The harmonics that stand out of the noise spectrum on their own."""
+        own, numbers = self.design.cycle == cycle, self.design.harmonic
+        return tuple(
+            int(number)
+            for number in np.unique(numbers[own])
+            if self._f_test(own & (numbers == number), cycle).p_value < PEAK_LEVEL
         )
 
     def without_gross_shocks(self, values: np.ndarray, beside: np.ndarray) -> "HarmonicFit":

@@ -23,8 +23,8 @@ LEVEL = 0.002
 ANNUAL_LEVEL = 0.01
 # The autocorrelation, one and two cycles back, from which a changing pattern counts.
 NOTABLE_DRIFT = 0.2
-# Hour by hour the fit takes memory, and earlier years add no power.
-MOST_HOURLY_YEARS = 10
+# Hour by hour the fit takes time, and earlier years add no power.
+MOST_HOURLY_YEARS = 3
 _WINDOWS: dict[Window, float] = {"all": np.inf, "last_three_years": 3, "last_year": 1}
 _FEWEST_CYCLES: dict[Cycle, float] = {"day": 4, "week": 3, "month": 6, "year": 1.95}
 
@@ -80,21 +80,28 @@ class Seasonality:
         }
 
 
-def examine_seasonality(subject: Subject) -> Seasonality:
+def examine_seasonality(
+    subject: Subject, brief: bool = False, hourly_years: int = MOST_HOURLY_YEARS
+) -> Seasonality:
+    """`brief` runs only the tests on which a verdict rests."""
     evidence: dict[tuple[Cycle, Stage, Window], Evidence] = {}
     whole, left = None, np.zeros(len(subject.by_day().after))
     for window, years in _WINDOWS.items():
         if window != "all" and subject.years < years + 0.5:
             continue
-        for part, asked in _scales(subject.last(years)):
+        for part, asked in _scales(subject.last(years), hourly_years):
+            if part.frequency is Frequency.HOURLY and hourly_years <= years < np.inf:
+                same = [key for key in evidence if key[0] in asked]
+                evidence |= {(*key[:2], window): evidence[key] for key in same}
+                continue
             fitted = asked if part.frequency is Frequency.HOURLY else part.frequency.periods
             design = _design(part, [c for c in fitted if years > 1 or c in ("day", "week")])
             if design is None or not set(asked) & set(design.periods):
                 continue
-            for stage in STAGES:
+            for stage in STAGES[1:] if brief else STAGES:
                 values = getattr(part, stage).to_numpy()
                 fit = HarmonicFit(design, values / part.noise)
-                found = _evidence(part, fit, values, window)
+                found = _evidence(part, fit, values, window, brief)
                 evidence |= {(c, stage, window): found[c] for c in found if c in asked}
                 if (stage, window) == ("after", "all") and "year" in asked:
                     whole = fit
@@ -102,12 +109,13 @@ def examine_seasonality(subject: Subject) -> Seasonality:
     return Seasonality(evidence, whole, left)
 
 
-def _scales(subject: Subject) -> list[tuple[Subject, tuple[Cycle, ...]]]:
+def _scales(subject: Subject, hourly_years: int) -> list[tuple[Subject, tuple[Cycle, ...]]]:
     """The series that each cycle is tested in: daily means show an hourly series' long ones."""
     if subject.frequency is not Frequency.HOURLY:
-        return [(subject, tuple(subject.frequency.periods))]
+        cycles = tuple(subject.frequency.periods)
+        return [(subject, cycles[1:] if subject.averaged else cycles)]
     return [
-        (subject.last(MOST_HOURLY_YEARS), ("day", "week")),
+        (subject.last(hourly_years), ("day", "week")),
         (subject.by_day(), ("month", "year")),
     ]
 
@@ -131,23 +139,15 @@ def _design(subject: Subject, cycles: list[Cycle]) -> Harmonics | None:
 
 
 def _evidence(
-    subject: Subject, fit: HarmonicFit, values: np.ndarray, window: Window
+    subject: Subject, fit: HarmonicFit, values: np.ndarray, window: Window, brief: bool
 ) -> dict[Cycle, Evidence]:
     dates, frequency, known = subject.dates, subject.frequency, fit.design.known
     innovations = fit.innovations()
     found = {}
     for cycle, period in fit.design.periods.items():
         pattern = fit.pattern(cycle)
-        changes, places = np.diff(values), slots(dates, frequency, cycle)[1:]
-        if spread(changes) < 1e-3 * subject.noise:
-            changes = 0 * changes  # Rounding errors have patterns too.
-        tests = {
-            "qs": published.qs(changes, period),
-            "friedman": published.friedman(changes, places, period),
-            "kruskal_wallis": published.kruskal_wallis(changes, places),
-            "f_dummies": published.f_dummies(changes, places),
-            "f_harmonics": pattern.test,
-        }
+        tests = {} if brief else _textbook_tests(subject, values, cycle, period)
+        tests["f_harmonics"] = pattern.test
         estimate = pattern.values[known] - pattern.values[known].mean()
         worst = int(np.abs(estimate).argmax())
         leftover = Leftover(
@@ -157,11 +157,26 @@ def _evidence(
         )
         drift = _drift(innovations, period) if cycle == _rigid_cycle(frequency) else 0
         level = ANNUAL_LEVEL if (cycle, window) == ("year", "all") else LEVEL
-        found[cycle] = Evidence(tests, pattern.peaks, leftover, pattern.test.p_value < level, drift)
+        peaks = () if brief else fit.peaks(cycle)
+        found[cycle] = Evidence(tests, peaks, leftover, pattern.test.p_value < level, drift)
         # A shorter cycle would swamp the textbook tests of the longer ones.
         if found[cycle].significant:
             values = values - pattern.values * subject.noise
     return found
+
+
+def _textbook_tests(
+    subject: Subject, values: np.ndarray, cycle: Cycle, period: float
+) -> dict[str, published.Statistic | None]:
+    changes, places = np.diff(values), slots(subject.dates, subject.frequency, cycle)[1:]
+    if spread(changes) < 1e-3 * subject.noise:
+        changes = 0 * changes  # Rounding errors have patterns too.
+    return {
+        "qs": published.qs(changes, period),
+        "friedman": published.friedman(changes, places, period),
+        "kruskal_wallis": published.kruskal_wallis(changes, places),
+        "f_dummies": published.f_dummies(changes, places),
+    }
 
 
 def _rigid_cycle(frequency: Frequency) -> Cycle:

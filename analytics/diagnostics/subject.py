@@ -1,11 +1,14 @@
 """An adjustment as the tests see it: additive, with gaps left open and a yardstick for sizes."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.moving_mean import DAYS_BEFORE, recovered
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.turbulence import within
 from analytics.diagnostics.noise import spread
 from analytics.series.frequency import Frequency
 
@@ -31,7 +34,11 @@ class Leftover:
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """`before` and `after` are the original and the adjusted series, in logs if so adjusted."""
+    """`before` and `after` are the original and the adjusted series, in logs if so adjusted.
+
+    Of a series that is `averaged` over seven days they are the single days, whose weekday pattern
+    is unknown.
+    """
 
     before: pd.Series
     after: pd.Series
@@ -41,19 +48,28 @@ class Subject:
     level: float | None
     noise: float
     holidays: dict[str, pd.DatetimeIndex]
+    averaged: bool = False
 
     @classmethod
     def of(cls, adjustment: Adjustment, leave_out: np.ndarray | None = None) -> "Subject":
         table = adjustment.history.tz_localize(None)
         observed = table["original"].notna()
-        if leave_out is not None and (observed & ~leave_out).any():
-            observed &= ~leave_out
+        left_out = within(table.index, adjustment.turbulent)
+        if leave_out is not None:
+            left_out |= leave_out
+        if (observed & ~left_out).any():
+            observed &= ~left_out
         table = table.loc[:, ["original", "adjusted", "irregular"]].where(observed)
         table = table.iloc[: np.flatnonzero(observed)[-1] + 1]
         recent = table["adjusted"].dropna().iloc[-int(adjustment.frequency.per_year) :]
         logs = adjustment.transform == "log"
         if logs:
             table = np.log(table.where(table > 0))
+        if averaged := adjustment.spec.moving_mean in ("trailing", "centred"):
+            # The tests need noise that is not smoothed, and holidays on their days.
+            first = DAYS_BEFORE[adjustment.spec.moving_mean]
+            days = table.apply(lambda means: recovered(means.to_numpy())[first:][: len(means)])
+            table = days.where(table.notna())
         # A percentage says nothing about a series that comes near zero.
         steady = logs or recent.quantile(0.05) > 0.2 * recent.median() > 0
         return cls(
@@ -65,6 +81,7 @@ class Subject:
             level=float(recent.median()) if steady else None,
             noise=_noise(table["adjusted"], table["irregular"]),
             holidays=holiday_dates(adjustment),
+            averaged=averaged,
         )
 
     @property
@@ -99,11 +116,9 @@ class Subject:
         )
 
     def on_holiday(self) -> np.ndarray:
-        days = self.dates.normalize()
-        marked = np.zeros(len(days), dtype=bool)
-        for dates in self.holidays.values():
-            marked |= days.isin(dates)
-        return marked
+        listed = [dates.to_numpy("datetime64[D]") for dates in self.holidays.values()]
+        days = self.dates.to_numpy("datetime64[D]")
+        return np.isin(days, np.concatenate(listed)) if listed else np.zeros(len(days), dtype=bool)
 
     def percent(self, gap: float) -> float | None:
         if self.logs:
@@ -114,11 +129,13 @@ class Subject:
         """The gap in the series' units, at the level of the last year."""
         return float(np.expm1(gap) * (self.level or 0)) if self.logs else gap
 
+    def amounts(self, gap: float) -> dict[str, float | None]:
+        return {"units": self.units(gap), "percent": self.percent(gap)}
+
     def sizes(self, leftover: Leftover) -> dict[str, str | float | None]:
         return {
             "where": leftover.where,
-            "units": self.units(leftover.gap),
-            "percent": self.percent(leftover.gap),
+            **self.amounts(leftover.gap),
             "irregular_sd": leftover.size,
         }
 
@@ -132,9 +149,12 @@ def _noise(adjusted: pd.Series, irregular: pd.Series) -> float:
 
 def holiday_dates(adjustment: Adjustment) -> dict[str, pd.DatetimeIndex]:
     """The days, or longer periods, in which each named holiday or event falls."""
-    names = adjustment.labels.dropna().astype(str).str.split("; ").explode()
-    days = pd.DatetimeIndex(names.index).tz_localize(None).normalize()
-    return {name: days[names.to_numpy() == name].unique() for name in names.unique() if name}
+    labels, rows = adjustment.labels.dropna(), defaultdict(list)
+    for row, label in enumerate(labels.tolist()):
+        for name in str(label).split("; "):
+            rows[name].append(row)
+    days = pd.DatetimeIndex(labels.index).tz_localize(None).normalize().to_numpy()
+    return {name: pd.DatetimeIndex(np.unique(days[own])) for name, own in rows.items() if name}
 
 
 def size_of(pattern: np.ndarray) -> float:

@@ -7,15 +7,19 @@ import numpy as np
 
 from analytics.adjustment.result import Adjustment
 from analytics.diagnostics.calendar_effects import CalendarTest, examine_calendar
+from analytics.diagnostics.changes import GRAVE as GRAVE_CHANGE
+from analytics.diagnostics.changes import RecurringChange, examine_changes
 from analytics.diagnostics.noise import spread
 from analytics.diagnostics.residuals import check_residuals
 from analytics.diagnostics.seasonality import (
+    MOST_HOURLY_YEARS,
     NOTABLE_DRIFT,
     Seasonality,
     Window,
     examine_seasonality,
 )
 from analytics.diagnostics.subject import GRAVE, Leftover, Subject
+from analytics.kernels.threads import one_thread
 from analytics.series.frequency import Cycle, Frequency
 
 Verdict = Literal["good", "uncertain", "poor"]
@@ -44,27 +48,31 @@ class Diagnosis:
     reasons: tuple[str, ...]
     evidence: dict[str, Any]
 
+    @property
+    def finding(self) -> str:
+        """The weightiest reason, without its advice."""
+        return finding(self.reasons[0])
+
     def report(self) -> dict[str, Any]:
         """Everything, as plain JSON values."""
         return {"verdict": self.verdict, "reasons": list(self.reasons), **self.evidence}
 
 
 def diagnose(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Diagnosis:
-    """Test an adjustment for what it left behind, and weigh that against the irregular.
+    """Test an adjustment for what it left behind, and weigh that against the series' own noise.
 
     `leave_out` marks the periods, such as a crisis, in which a changed pattern stays on purpose.
+    The adjustment's turbulent spans are always left out.
     """
     subject = Subject.of(adjustment, leave_out)
     seasonality = examine_seasonality(subject)
     calendar = examine_calendar(subject, seasonality)
-    reasons = [
-        *_cycle_reasons(adjustment, subject, seasonality),
-        *_calendar_reasons(adjustment, subject, calendar),
-        *_data_reasons(adjustment, subject, seasonality),
-    ]
+    changes = examine_changes(subject)
+    reasons = _reasons(adjustment, subject, seasonality, calendar, changes)
     if leave_out is not None and leave_out.any():
         reasons.append(("good", "The crisis is left out of the tests."))
-    reasons.sort(key=lambda reason: -VERDICTS.index(reason[0]))
+    if adjustment.turbulent:
+        reasons.append(("good", "The turbulent times are left out of the tests."))
     verdict = reasons[0][0] if reasons else "good"
     if verdict == "good":
         reasons.insert(0, ("good", _all_clear(adjustment, subject, seasonality)))
@@ -72,15 +80,14 @@ def diagnose(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Dia
         name.startswith(("theta", "phi", "ar", "ma")) for name in adjustment.parameters
     )
     checks = check_residuals(adjustment.residuals.to_numpy(float), subject.frequency, coefficients)
+    cycles = seasonality.report(subject)
+    cycles["year"]["after"] |= any(test.found for test in changes)
     evidence = {
         "method": adjustment.method,
         "frequency": adjustment.frequency.value,
         "transform": adjustment.transform,
-        "irregular_sd": {
-            "units": subject.units(subject.noise),
-            "percent": subject.percent(subject.noise),
-        },
-        "seasonality": seasonality.report(subject),
+        "irregular_sd": subject.amounts(subject.noise),
+        "seasonality": cycles,
         "calendar": [
             {
                 "kind": test.kind,
@@ -92,10 +99,71 @@ def diagnose(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Dia
             }
             for test in calendar
         ],
+        "changes": [
+            {
+                "span": test.span,
+                "p_value": test.p_value,
+                "found": test.found,
+                "size": test.size,
+                "where": test.where,
+                "largest": subject.amounts(test.gap),
+                "usual": subject.amounts(test.usual),
+            }
+            for test in changes
+        ],
         "residuals": checks and asdict(checks),
         "statistics": dict(adjustment.statistics),
     }
     return Diagnosis(verdict, tuple(text for _, text in reasons), evidence)
+
+
+def finding(reason: str) -> str:
+    found, _, advice = reason.rpartition(": ")
+    return f"{found}." if found else advice
+
+
+def gravest(
+    adjustment: Adjustment,
+    leave_out: np.ndarray | None = None,
+    hourly_years: int = MOST_HOURLY_YEARS,
+) -> Reason:
+    """The verdict of `diagnose`, and its weightiest reason unless it is good, in half the time."""
+    with one_thread():
+        subject = Subject.of(adjustment, leave_out)
+        seasonality = examine_seasonality(subject, brief=True, hourly_years=hourly_years)
+        tests = examine_calendar(subject, seasonality), examine_changes(subject)
+    return next(iter(_reasons(adjustment, subject, seasonality, *tests)), ("good", ""))
+
+
+def _reasons(
+    adjustment: Adjustment,
+    subject: Subject,
+    seasonality: Seasonality,
+    calendar: list[CalendarTest],
+    changes: list[RecurringChange],
+) -> list[Reason]:
+    reasons = [
+        *_cycle_reasons(adjustment, subject, seasonality),
+        *_change_reasons(adjustment, subject, changes),
+        *_calendar_reasons(adjustment, subject, calendar),
+        *_data_reasons(adjustment, subject, seasonality),
+    ]
+    return sorted(reasons, key=lambda reason: -VERDICTS.index(reason[0]))
+
+
+def _change_reasons(
+    adjustment: Adjustment, subject: Subject, tests: list[RecurringChange]
+) -> list[Reason]:
+    if not (found := [test for test in tests if test.found]):
+        return []
+    worst = max(found, key=lambda test: test.size)
+    moves = "rises" if worst.gap > 0 else "falls"
+    text = (
+        f"Every year the adjusted series still {moves} by about {_amount(worst.gap, subject)} in "
+        f"{worst.where}, where a {worst.span} otherwise moves it by about "
+        f"{_amount(worst.usual, subject)}: {_cycle_repair(adjustment, 'year', moving=False)}."
+    )
+    return [("poor" if worst.size >= GRAVE_CHANGE else "uncertain", text)]
 
 
 def _cycle_reasons(
@@ -224,10 +292,13 @@ def _all_clear(adjustment: Adjustment, subject: Subject, seasonality: Seasonalit
 
 
 def _still(leftover: Leftover, subject: Subject) -> str:
-    percent = subject.percent(leftover.gap)
-    amount = _rounded(subject.units(leftover.gap) if percent is None else percent)
     side = "high" if leftover.gap > 0 else "low"
-    return f"{leftover.where} are still {amount}{' units' if percent is None else '%'} {side}"
+    return f"{leftover.where} are still {_amount(leftover.gap, subject)} {side}"
+
+
+def _amount(gap: float, subject: Subject) -> str:
+    percent = subject.percent(gap)
+    return f"{_rounded(subject.units(gap))} units" if percent is None else f"{_rounded(percent)}%"
 
 
 def _rounded(amount: float) -> str:

@@ -6,6 +6,7 @@ The recursions are those of Durbin and Koopman (2012), chapter 4. Series are col
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analytics.kernels.compiler import Array, compiled
 
@@ -118,18 +119,29 @@ def scores(weighted: Array, loadings: Array, decay: Array, gain: Array) -> tuple
 
 
 @compiled
-def noise_scores(whitened: Array, root: Array, loadings: Array, decay: Array, gain: Array) -> None:
-    """In place, the first result of `scores` for many whitened series side by side."""
+def noise_scores(
+    whitened: Array,
+    places: NDArray[np.int_],
+    root: Array,
+    loadings: Array,
+    decay: Array,
+    gain: Array,
+) -> Array:
+    """The first result of `scores` for many whitened series side by side.
+
+    Period t goes to row `places[t]`; those that are not wanted share the last row.
+    """
     n, k = whitened.shape
-    m = len(decay)
+    m, found = len(decay), np.empty((places.max() + 1, k), whitened.dtype)
     for first in range(0, k, 128):
         width = min(128, k - first)
         later = np.zeros((m, width), whitened.dtype)
         for t in range(n - 1, -1, -1):
-            row, level, slope = whitened[t, first : first + width], later[0], later[1]
+            row, given = found[places[t], first : first + width], whitened[t, first : first + width]
+            level, slope = later[0], later[1]
             weight, kept = root[t], decay[1]
             for c in range(width):
-                row[c] *= weight
+                row[c] = given[c] * weight
                 slope[c] += level[c] / kept
             for i in range(m):
                 state, weight = later[i], decay[i] * gain[t, i]
@@ -139,6 +151,7 @@ def noise_scores(whitened: Array, root: Array, loadings: Array, decay: Array, ga
                 state, kept, weight = later[i], decay[i], loadings[t, i]
                 for c in range(width):
                     state[c] = kept * state[c] + weight * row[c]
+    return found
 
 
 @compiled

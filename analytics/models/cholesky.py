@@ -4,6 +4,7 @@ import numpy as np
 
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
+from analytics.kernels.threads import one_thread
 
 # scipy is quicker, but up to this size its import would cost a command more than it saves.
 _SMALL = 300
@@ -17,9 +18,10 @@ def inverse_root(matrix: Array) -> Array:
         from scipy.linalg import get_lapack_funcs
 
         factorise, invert = get_lapack_funcs(("potrf", "trtri"), (matrix,))
-        factor, failed = factorise(matrix, overwrite_a=True)
-        if not failed:
-            return invert(factor, overwrite_c=True)[0]
+        with one_thread():
+            factor, failed = factorise(matrix, overwrite_a=True)
+            if not failed:
+                return invert(factor, overwrite_c=True)[0]
     except np.linalg.LinAlgError:
         pass
     raise ModelError("The regression cannot be solved for this series. Try another method.")

@@ -9,6 +9,7 @@ from typing import Self, TypeAlias
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment import turbulence
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
@@ -72,14 +73,14 @@ def concurrent(
         # While it lasts, nothing is estimated again.
         if inside[len(values) - 1]:
             before = _before(values, dates, inside, window, spec, regressors, crises)
-            return _noted(applied(before, values, spec.horizon), _crisis_note(window))
+            return _declared(applied(before, values, spec.horizon), window)
     result = _adjust(series, spec, regressors)
     for window, inside in spans:
         # Factors of one series must all be ratios, or all differences.
         alike = spec.replace(transform=result.transform)
         end = int(np.flatnonzero(inside)[-1]) + 1
         before = _before(values, dates[:end], inside, window, alike, regressors, crises)
-        result = _noted(overlaid(result, before, dates[inside]), _crisis_note(window))
+        result = _declared(overlaid(result, before, dates[inside]), window)
     return result
 
 
@@ -179,7 +180,7 @@ def _gridded(series: pd.Series, spec: Spec) -> tuple[pd.Series, Frequency]:
 
 
 def _adjust(series: pd.Series, spec: Spec, regressors: Regressors) -> Adjustment:
-    from analytics.adjustment.run import adjust
+    from analytics.diagnostics.fallback import adjust
 
     return adjust(series, spec, regressors=regressors)
 
@@ -209,8 +210,18 @@ def _neutral_factors(result: Adjustment) -> dict[str, float]:
     return {f"seasonal_{cycle}": float(result.transform == "log") for cycle in result.cycles}
 
 
-def _crisis_note(window: Window) -> str:
-    return f"The crisis {window} is adjusted with factors forecast from the data before it."
+def _declared(result: Adjustment, window: Window) -> Adjustment:
+    """With a note on the crisis, which takes the place of any turbulence found in it."""
+    spans = tuple(
+        (first, last)
+        for first, last in result.turbulent
+        if last < window.start or first > (window.end or dt.date.max)
+    )
+    others = [note for note in result.notes if not note.startswith(turbulence.NOTE_OPENING)]
+    return _noted(
+        replace(result, turbulent=spans, notes=(*turbulence.note_on(spans), *others)),
+        f"The crisis {window} is adjusted with factors forecast from the data before it.",
+    )
 
 
 def _noted(result: Adjustment, *notes: str) -> Adjustment:

@@ -10,7 +10,7 @@ from analytics.workspace.tasks import task
 
 @task
 def adjust_series(series: pd.Series, spec: Spec, regressors: pd.DataFrame | None) -> Adjustment:
-    from analytics.adjustment.run import adjust
+    from analytics.diagnostics.fallback import adjust
 
     return adjust(series, spec, regressors=regressors)
 

@@ -22,9 +22,13 @@ if TYPE_CHECKING:
 def judge(adjustment: Adjustment, crises: Sequence[Window] = ()) -> "Diagnosis":
     from analytics.diagnostics.verdict import diagnose
 
+    return diagnose(adjustment, in_crises(adjustment, crises))
+
+
+def in_crises(adjustment: Adjustment, crises: Sequence[Window]) -> np.ndarray | None:
     dates, label = pd.DatetimeIndex(adjustment.history.index), adjustment.spec.week_label
     inside = [window.covers(dates, adjustment.frequency, label) for window in crises]
-    return diagnose(adjustment, np.any(inside, axis=0) if inside else None)
+    return np.asarray(np.any(inside, axis=0)) if inside else None
 
 
 @task

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from analytics.adjustment.result import Adjustment
 from dashboard.cli.options import adjust_options, output_option, source_options
 from dashboard.cli.output import write_table
 from dashboard.cli.source import Settings, Source
@@ -25,4 +26,16 @@ def command(source: Source, settings: Settings, output: Path | None, **variant: 
     """
     result = source.adjustment(settings, **variant)
     about = {"Source": source.name, "Settings": result.spec.to_toml()}
-    write_table(result.components, output, about)
+    caveat = _caveat(source, settings, result)
+    write_table(result.components, output, ({"Warning": caveat} if caveat else {}) | about)
+    if caveat:
+        click.echo(f"Warning: {caveat}", err=True)
+
+
+def _caveat(source: Source, settings: Settings, result: Adjustment) -> str | None:
+    from analytics.diagnostics.verdict import gravest
+
+    if source.entry and source.entry.section == "composites":
+        return None
+    verdict, reason = gravest(result, source.in_crises(settings, result))
+    return f"The adjustment is poor, so quote it with care. {reason}" if verdict == "poor" else None

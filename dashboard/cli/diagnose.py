@@ -13,6 +13,7 @@ from dashboard.cli.output import write_bytes, write_json
 from dashboard.cli.source import Settings, Source
 from dashboard.evidence import (
     calendar_rows,
+    change_rows,
     quality_rows,
     residual_rows,
     revision_rows,
@@ -43,13 +44,7 @@ def command(
             "Diagnose each of those."
         )
     result = source.adjustment(settings)
-    if source.entry and settings.regressors is None:
-        from analytics.workspace.diagnosing import judge
-        from analytics.workspace.saved import settings_of
-
-        report = judge(result, settings_of(source.workspace, source.entry).crises).report()
-    else:
-        report = diagnose(result).report()
+    report = diagnose(result, source.in_crises(settings, result)).report()
     if stability:
         report |= _stability(source, settings, result)
     if as_json:
@@ -87,6 +82,7 @@ def _in_words(report: dict[str, Any], unit: str) -> str:
         "\n".join([f"Verdict: {report['verdict']}", *(f"- {text}" for text in report["reasons"])]),
         text_table("Seasonality (p-values)", seasonality_rows(report, "all")),
         text_table("The last three years (p-values)", seasonality_rows(report, "last_three_years")),
+        text_table("What recurs in the changes", change_rows(report)),
         text_table("Calendar effects left", calendar_rows(report)),
         text_table("Residuals", residual_rows(report)),
         text_table("X-11 quality measures", quality_rows(report)),

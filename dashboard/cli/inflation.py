@@ -141,7 +141,7 @@ class _Index:
 
     @cached_property
     def adjustment(self) -> Adjustment:
-        from analytics.adjustment.run import adjust
+        from analytics.diagnostics.fallback import adjust
         from analytics.inflation.prices import quoted
 
         source, settings, (prices, notes) = self.source, self.settings, quoted(self.series)

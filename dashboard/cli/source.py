@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
@@ -93,7 +94,7 @@ class Source:
                 "with no --regressors."
             )
         else:
-            from analytics.adjustment.run import adjust
+            from analytics.diagnostics.fallback import adjust
 
             spec = self.spec(settings)
             result = adjust(self.series(), spec, regressors=settings.regressors)
@@ -101,3 +102,12 @@ class Source:
         if settings.report:
             write_json(result.report(), settings.report)
         return result
+
+    def in_crises(self, settings: Settings, result: Adjustment) -> np.ndarray | None:
+        """The periods of the indicator's declared crises, which a verdict leaves out."""
+        if not self.entry or settings.regressors is not None:
+            return None
+        from analytics.workspace.diagnosing import in_crises
+        from analytics.workspace.saved import settings_of
+
+        return in_crises(result, settings_of(self.workspace, self.entry).crises)

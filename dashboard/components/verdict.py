@@ -1,4 +1,4 @@
-"""The verdict on an adjustment, as a badge."""
+"""The verdict on an adjustment, as a badge, and as a caveat beside a figure."""
 
 from dash import html
 
@@ -28,3 +28,25 @@ def badge(view: View, entry: Entry, job: Job[Adjustment]) -> Content:
         return text.badge("Not checked", href=link, title=str(failure))
     label = diagnosis.verdict.capitalize() + (" adjustment" if own else "")
     return text.badge(label, TONES[diagnosis.verdict], link, diagnosis.reasons[0])
+
+
+def caveat(view: View, job: Job[Adjustment]) -> Content:
+    """To follow a sentence that quotes a figure; nothing unless the verdict is poor."""
+    judged = submit_diagnosis(view.workspace.jobs, job)
+    try:
+        diagnosis = judged.result()
+    except Pending:
+        return watch(view, [judged])
+    except JobFailed:
+        return None
+    if diagnosis.verdict != "poor":
+        return None
+    return html.Span(
+        [
+            html.Strong(" Quote this with care: the adjustment is poor. "),
+            f"{diagnosis.finding} ",
+            html.A("See what to try", href=view.tab("diagnostics")),
+            ".",
+        ],
+        className="caveat",
+    )

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.result import Span
 from analytics.series.frequency import Frequency
 from dashboard import formats
 from dashboard.figures.style import (
@@ -65,11 +66,13 @@ def timeline(
     marks: Sequence[Marks] = (),
     labels: pd.Series | None = None,
     reference: tuple[float, str] | None = None,
+    shaded: Sequence[Span] = (),
     zoomable: bool = True,
 ) -> Figure:
     """Later lines lie on top. Dragging over a zoomable figure sets `from` and `to`.
 
-    `band` has `lower` and `upper`; `labels` name dates on hover; `reference` is a level to rule.
+    `band` has `lower` and `upper`; `labels` name dates on hover; `reference` is a level to rule;
+    `shaded` are spans of days that get a grey ground.
     """
     frame = pd.concat([line.values for line in lines], axis=1, ignore_index=True, sort=True)
     frame = frame.iloc[extremes(frame.to_numpy(dtype=float))]
@@ -114,6 +117,7 @@ def timeline(
         },
         yaxis={"range": [low, high], "ticksuffix": suffix},
     )
+    shape["shapes"] = [_ground(span) for span in shaded]
     if reference:
         _rule(shape, *reference)
     return {"data": traces, "layout": shape}
@@ -242,9 +246,15 @@ def _end_labels(
     ]
 
 
+def _ground(span: Span) -> dict[str, Any]:
+    edges = {"x0": str(span[0]), "x1": f"{span[1]} 23:59", "yref": "paper", "y0": 0, "y1": 1}
+    look = {"fillcolor": translucent(MUTED, 0.12), "line": {"width": 0}, "layer": "below"}
+    return {"type": "rect", "name": "Turbulent"} | edges | look
+
+
 def _rule(shape: dict[str, Any], level: float, name: str) -> None:
     label = {"text": plain(name), "textposition": "start", "font": {"size": 12, "color": MUTED}}
-    shape["shapes"] = [
+    shape["shapes"] += [
         {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": level, "y1": level}
         | {"line": {"color": MUTED, "width": 1, "dash": "dash"}, "label": label}
     ]

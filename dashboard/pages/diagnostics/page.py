@@ -56,7 +56,7 @@ def _verdict(view: View) -> Content:
         (formats.CYCLE_NAMES[cycle], *_outcome(found, cycle in result.cycles))
         for cycle, found in diagnosis.evidence["seasonality"].items()
     ]
-    noise = _amount(diagnosis.evidence["irregular_sd"])
+    noise = evidence.amount(diagnosis.evidence["irregular_sd"])
     return [
         lead(
             f"With data to {last_period(result)}, the {method} adjustment ",
@@ -77,19 +77,17 @@ def _outcome(found: evidence.Report, removed: bool) -> tuple[str, str]:
         max(windows.values(), key=lambda tests: tests["seasonal"])
         for windows in found["tests"].values()
     )
-    was = f"up to {_amount(before['size'])} before"
+    was = f"up to {evidence.amount(before['size'])} before"
     if found["after"]:
-        left = f"Up to {_amount(after['size'])}" if after["drift"] < 0.2 else "A changing pattern"
+        left = (
+            f"Up to {evidence.amount(after['size'])}"
+            if after["drift"] < 0.2
+            else "A changing pattern"
+        )
         return "Some left", f"{left}; {was if found['before'] else 'none before'}"
     if found["before"] and not removed:
         return "None", "Holidays and other cycles explain what looked like one"
     return ("Gone", was.capitalize()) if found["before"] else ("None", "Before or after")
-
-
-def _amount(size: evidence.Report) -> str:
-    if size["percent"] is None:
-        return formats.number(abs(size["units"]))
-    return formats.percent(abs(size["percent"]), 1 if abs(size["percent"]) >= 1 else 2)
 
 
 def _seasonality(view: View) -> Content:
@@ -112,6 +110,19 @@ def _seasonality(view: View) -> Content:
             "peaks are the harmonics that stand out in the ",
             term("spectrum"),
             ".",
+        ),
+        _changes(report),
+    ]
+
+
+def _changes(report: evidence.Report) -> Content:
+    if not (rows := evidence.change_rows(report)):
+        return None
+    return [
+        rows_table("What recurs in the changes that get quoted", rows),
+        aside(
+            "A wave that is small beside one day's noise can still be most of a month's change. "
+            "So each kind of change is tested for a part that comes every year."
         ),
     ]
 

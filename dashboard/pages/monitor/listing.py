@@ -71,9 +71,12 @@ def _line(view: View, row: Row, flags: list[Flag]) -> Content:
     badges = [badge(f.text, f.tone, view.url(f"{f.page}/{entry.id}"), f.detail) for f in flags]
     if row.sample:
         badges.append(badge("Sample", title="Bundled history, not current figures."))
-    figures = [None if row.problem else "…", None, None, None]
+    figures: list[Content] = [None if row.problem else "…", None, None, None]
     if summary:
         figures = _figures(summary, entry.section == "composites")
+        if row.diagnosis and row.diagnosis.verdict == "poor":
+            caveat = html.Small("Poorly adjusted", className="caveat", title=row.diagnosis.finding)
+            figures[1] = [figures[1], caveat]
     judged = (
         verdict.badge(view, entry, row.published)
         if row.published and "diagnosis" in row.jobs

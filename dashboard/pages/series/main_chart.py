@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from analytics.adjustment.result import Adjustment
+from analytics.adjustment.result import Adjustment, Span
 from analytics.adjustment.run import methods_for
 from analytics.series.frequency import Frequency
 from analytics.series.grid import regularize
@@ -60,7 +60,7 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
         subtitle=display.describe(view.entry.units),
         frequency=display.frequency,
         last=last,
-        controls=[_controls(view, display), pending],
+        controls=[_controls(view, display, result), pending],
         below=[
             range_control(view, table.index, display.frequency),
             _layer_controls(view, layers, hidden, result),
@@ -121,8 +121,15 @@ def _figure(
         suffix="%" if display.lag and display.percent else "",
         band=shown[["lower", "upper"]] if "lower" in shown else None,
         marks=marks,
+        shaded=_turbulent(shown, result) if result else (),
         labels=result.labels if result and not display.aggregated else None,
     )
+
+
+def _turbulent(shown: pd.DataFrame, result: Adjustment) -> list[Span]:
+    """The turbulent spans, as far as they lie in what is shown."""
+    start, end = (shown.index[row].date() for row in (0, -1))
+    return [(max(a, start), min(b, end)) for a, b in result.turbulent if a <= end and b >= start]
 
 
 def _marks(shown: pd.DataFrame, display: Display, result: Adjustment) -> list[Marks]:
@@ -152,23 +159,26 @@ def _outlier_rows(result: Adjustment) -> pd.Index:
     return dates[dates.tz_localize(None).searchsorted(stamps).clip(max=len(dates) - 1)]
 
 
-def _controls(view: View, display: Display) -> Content:
+def _controls(view: View, display: Display, result: Adjustment | None) -> Content:
     periods = {name: f"{name.title()}s" for name in periods_for(display.source)}
     return controls.toolbar(
         controls.choice(view, "show", "Show", measures_for(display.frequency)),
         controls.choice(view, "by", "Period", periods) if len(periods) > 1 else None,
         controls.select(view, "how", "As", HOWS, display.how) if display.aggregated else None,
-        _method_control(view, display.source),
+        _method_control(view, display.source, result),
         route.control(view) if view.entry.section == "aggregates" else None,
     )
 
 
-def _method_control(view: View, frequency: Frequency) -> Content:
+def _method_control(view: View, frequency: Frequency, result: Adjustment | None) -> Content:
     methods = methods_for(frequency)
     if len(methods) < 2 or view.query.get("release"):
         return None
     published = view.workspace.spec(view.entry).method
     usual = methods[0] if published == "auto" else published
+    if published == "auto" and result and not view.query.get("method"):
+        # The default may have given way to another method.
+        usual = next((method for method in methods if method == result.method), usual)
     current = view.option("method", methods, usual)
     buttons = [
         controls.button(
@@ -215,6 +225,8 @@ def _note(
     for joint, name in zip((", with its ", " and "), drawn, strict=False):
         note += [joint, term(name)]
     note.append(". ")
+    if _turbulent(shown, result):
+        note += ["A grey ground marks a ", term("turbulent"), " time. "]
     marked = {group.name for group in marks if len(group.values)}
     if "Outliers" in marked:
         note += ["◇ marks an ", term("outlier"), ". "]

@@ -26,6 +26,11 @@ from dashboard.pages.series.display import route_of
 from dashboard.view import Content, View
 
 _TRANSFORMS = {"log": "Multiplicative", "none": "Additive"}
+_MEANS = {
+    "none": "A single day",
+    "trailing": "The mean of the last 7 days",
+    "centred": "A centred 7-day mean",
+}
 _NEW_OUTLIER = ("new_date", "new_kind")
 
 
@@ -45,6 +50,7 @@ def render(view: View) -> Content:
     inputs = [
         _model(spec, chosen, frequency),
         _calendar(spec),
+        _moving_mean(spec, chosen) if frequency is Frequency.DAILY else None,
         _cycles(draft, spec, chosen, frequency),
         _span(draft, spec),
         _outliers(view, spec),
@@ -91,7 +97,7 @@ def _automatic(choice: str | None) -> dict[str, str]:
 
 def _model(spec: Spec, chosen: Spec | None, frequency: Frequency) -> Content:
     methods: dict[str, str] = {m: formats.METHODS[m] for m in methods_for(frequency)}
-    usual = next(iter(methods.values()))
+    usual = methods.get(chosen.method) if chosen and spec.method == "auto" else None
     found = _TRANSFORMS[chosen.transform] if chosen and spec.transform == "auto" else None
     return toolbar(
         _menu("method", "Method", _automatic(usual) | methods, spec.method),
@@ -106,6 +112,12 @@ def _calendar(spec: Spec) -> Content:
         _menu("calendar", "Holidays", {country: country} | countries(), country),
         _menu("calendar", "Region", parts, spec.calendar) if parts else None,
     )
+
+
+def _moving_mean(spec: Spec, chosen: Spec | None) -> Content:
+    found = _MEANS[chosen.moving_mean or "none"] if chosen and not spec.moving_mean else None
+    current = spec.moving_mean or "auto"
+    return toolbar(_menu("moving_mean", "Each value is", _automatic(found) | _MEANS, current))
 
 
 def _cycles(draft: View, spec: Spec, chosen: Spec | None, frequency: Frequency) -> Content:

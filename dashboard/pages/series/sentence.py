@@ -7,6 +7,7 @@ from analytics.adjustment.result import Adjustment
 from analytics.series import temporal
 from analytics.series.frequency import Frequency
 from dashboard import formats
+from dashboard.components import verdict
 from dashboard.components.text import aside, lead, term
 from dashboard.pages.series.display import Display
 from dashboard.view import Content, View
@@ -32,7 +33,10 @@ def opening(view: View, result: Adjustment) -> Content:
     if pd.notna(adjusted.previous):
         sentence += [", ", html.Strong(_moved(adjusted, display.percent)), f" on {before}"]
     names = _holidays(result, adjusted) if frequency is result.frequency else []
-    return [lead(*sentence, "."), _contrast(raw, adjusted, display.percent, names)]
+    return [
+        lead(*sentence, ".", verdict.caveat(view, view.job())),
+        _contrast(raw, adjusted, display.percent, names),
+    ]
 
 
 def _span(move: temporal.Move, frequency: Frequency, starts: bool) -> tuple[str, str]:

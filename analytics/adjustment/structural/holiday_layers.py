@@ -17,39 +17,6 @@ Layer = tuple[str, float, list[Array]]
 CHRISTMAS = range(-8, 17)
 
 
-def workload(days: Days, profile: Array | None) -> Array:
-    """How much a day off would change each day: 1 on a working day, 0 on the day of rest.
-
-    `profile` is the series' usual value on each weekday.
-    """
-    working = np.array([day not in days.calendar.weekend for day in range(7)])
-    if profile is None or np.isnan(profile).any():
-        return days.working.astype(float)
-    gaps = profile[working].mean() - profile
-    rest = np.flatnonzero(~working)[np.abs(gaps[~working]).argmax()]
-    if abs(gaps[rest]) < 2 * profile[working].std() + 1e-9:
-        return days.working.astype(float)
-    return np.asarray((profile - profile[rest]) / gaps[rest])[days.weekday]
-
-
-def strengths(days: Days, departures: Array, load: Array) -> dict[Holiday, float]:
-    """How strongly the series keeps each public holiday, against the mean of the well kept."""
-    sums = {}
-    for holiday, own in days.own.items():
-        if holiday.role == "public":
-            exposure = ((own + days.spread(holiday.observed)) * load)[days.rows[: len(departures)]]
-            exposure = exposure * np.isfinite(departures)
-            sums[holiday] = np.nansum(exposure * departures), exposure @ exposure
-    usual = sum(pull for pull, _ in sums.values()) / (sum(size for _, size in sums.values()) + 1e-9)
-    noise = np.nanmedian(np.abs(departures))
-    if abs(usual) <= 2 * noise:
-        return dict.fromkeys(sums, 1.0)
-    return {
-        h: float(np.clip((pull / usual + 0.7) / (size + 0.7), 0, 2))
-        for h, (pull, size) in sums.items()
-    }
-
-
 def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[Layer]:
     """Each layer's name, a first guess of its variance, and its regressors over `days`."""
     weekdays = [days.weekday == day for day in range(7)]

@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
-from analytics.models.drift import Drift, States
-from analytics.models.structural import Columns, Structural
+from analytics.adjustment.structural.fit import Fit
+from analytics.adjustment.structural.shocks import Shocks
+from analytics.adjustment.structural.state_space import StateSpace
+from analytics.adjustment.structural.terms import Regressors, States
 
 N = 1500
+NONE = np.zeros(N, dtype=bool)
 WAVE = np.array([np.sin(np.arange(N) / 3), np.cos(np.arange(N) / 3)])
 
 
@@ -17,7 +20,7 @@ def drift(observed):
         States("slope", "level", 1e-4, 0.9),
         States("wave", "year", 1e-3, 0.99, WAVE),
     ]
-    return Drift(groups, np.zeros(N, dtype=int), observed, np.zeros(N, dtype=bool), N)
+    return StateSpace(groups, np.zeros(N, dtype=int), observed, N)
 
 
 def test_states_and_their_variance_match_statsmodels():
@@ -57,9 +60,10 @@ def test_a_value_left_out_is_judged_as_if_it_were_missing():
     rest = fitted(gappy)[2]
     expected = rest[at, 0] - gappy.states(gappy.whiten(rest)[:, 0], N)[at] @ gappy.loadings[at]
     white, covariance, residuals = fitted(whole)
-    whole.leave_out(np.array([at]), white, np.linalg.cholesky(covariance), residuals)
-    score = whole._scores(whole.whiten(residuals)[:, 0])[0][at]
-    assert score / whole._variances()[0][at] + whole._own_fit[at] == pytest.approx(expected)
+    shocks = Shocks(whole, NONE)
+    shocks.leave_out(np.array([at]), white, np.linalg.cholesky(covariance), residuals)
+    score = whole.scores(whole.whiten(residuals)[:, 0]).noise[at]
+    assert score / whole.score_variances().noise[at] + shocks.own_fit[at] == pytest.approx(expected)
 
 
 def test_variances_are_learnt_and_idle_regressors_vanish():
@@ -67,10 +71,10 @@ def test_variances_are_learnt_and_idle_regressors_vanish():
     busy, idle = rng.normal(size=(2, 40, N))
     sizes = rng.normal(0, 2, 40)
     y = np.cumsum(rng.normal(0, 0.3, N)) + sizes @ busy + rng.normal(size=N)
-    groups = [Columns("busy", "week", busy), Columns("idle", "month", idle)]
-    model = Structural(y[:, None], groups, drift(np.ones(N, dtype=bool)), 30)
-    assert model.prior[0] == pytest.approx(np.mean(sizes**2), rel=0.1)
-    assert model.drift.shock_variance[0] == pytest.approx(0.09, rel=0.4)
-    assert model.drift.noise_variance[0] == pytest.approx(1, rel=0.2)
-    assert model.parts()["month"].std() < 0.08
-    np.testing.assert_allclose(model.coefficients[:40, 0], sizes, atol=0.12)
+    groups = [Regressors("busy", "week", busy), Regressors("idle", "month", idle)]
+    fit = Fit(y[:, None], np.ones(1), groups, drift(~NONE), NONE, 30)
+    assert fit.regression.prior[0] == pytest.approx(np.mean(sizes**2), rel=0.1)
+    assert fit.model.shock_variance[0] == pytest.approx(0.09, rel=0.4)
+    assert fit.model.noise_variance[0] == pytest.approx(1, rel=0.2)
+    assert fit.parts()["month"].std() < 0.08
+    np.testing.assert_allclose(fit.regression.coefficients[:40, 0], sizes, atol=0.12)

@@ -1,0 +1,183 @@
+"""The coefficients β and their prior variances, given the states' variances.
+
+    y = X β + r,   β in group g ~ N(0, λ[g]),   r as in state_space.py
+
+The filter whitens y and X, which leaves a ridge regression. Each λ follows by marginal likelihood:
+it is multiplied by the group's squared coefficients over their expected value (MacKay 1992).
+A group that the data do not support shrinks to nothing, so nothing has to be selected.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytics.adjustment.structural.state_space import StateSpace
+from analytics.adjustment.structural.terms import Regressors
+from analytics.kernels.compiler import Array
+from analytics.models.cholesky import inverse_root
+
+# λ of an unshrunk group, times its regressors' variance, and of one that has left the model.
+_FLAT_PRIOR, _NO_PRIOR = 1e8, 1e-12
+# The plain ratio converges slowly; much above this the steps would swing.
+_ACCELERATION = 1.3
+# In coefficients: this keeps a λ that the data say nothing on where it is.
+_INERTIA = 0.05
+# A group whose coefficients the data determine by less than this share only costs time.
+_NEGLIGIBLE = 0.015
+# Collinear regressors make the matrix singular up to single precision, which this outweighs.
+_ROUNDING_RIDGE = 2e-5
+# Shares of a regressor's sum of squares: from the first a period sways its coefficient, from the
+# second it owns it.
+_SWAYS, _OWNS = 0.03, 0.3
+# The sum of those shares' squares is 1/m for m equal periods, so this means one or two.
+_RARE = 0.4
+
+
+class Regression:
+    """Several series, the columns of y, can share their variances and their gaps.
+
+    Attributes:
+        design: X, over the observed periods and the horizon.
+        rare: The shrunk regressors that rest on one or two periods.
+        influential: The periods that sway a shrunk coefficient.
+        white: The whitened columns of X that are still in the model.
+        root: R with R R' the posterior covariance of their coefficients.
+    """
+
+    def __init__(self, groups: list[Regressors], model: StateSpace) -> None:
+        n = model.n
+        self.groups, self._model = groups, model
+        self.design = np.ascontiguousarray(np.hstack([g.values.T for g in groups], dtype=float))
+        self.group_of = np.repeat(np.arange(len(groups)), [len(g.values) for g in groups])
+        self.part_of = np.array([group.part for group in groups])[self.group_of]
+        self.prior = np.array(
+            [_FLAT_PRIOR / g.values[:, :n].var() if g.unshrunk else g.variance for g in groups]
+        )
+        # Centring the calendar keeps the adjusted series at the level of the raw one.
+        self.centre = self.design[:n].mean(axis=0) * (self.part_of == "calendar")
+        self._unshrunk = np.array([group.unshrunk for group in groups])
+        self._active = np.arange(len(self.group_of))
+        self._active_design: NDArray[Any] = self.design[:n].astype(np.float32)
+        self._supported = np.ones(len(groups), dtype=bool)
+        pooled = ((np.bincount(self.group_of) > 1) & ~self._unshrunk)[self.group_of]
+        self.rare, self.influential = _rarities(self._active_design, model.observed, pooled)
+        self._whitened_at = (-1, 0)
+        self._rng = np.random.default_rng(0)
+
+    def solve(self, y: Array, steps: int, last: bool = False) -> None:
+        """Learn the λ in `steps` steps, and solve for β.
+
+        The large matrices are in single precision, for speed. The coefficients are found as
+        corrections from residuals in double precision, so their accuracy does not suffer.
+        """
+        series = y.shape[1]
+        if not (kept := self._supported[self.group_of[self._active]]).all():
+            self._active = self._active[kept]
+            self._active_design = self._active_design.compress(kept, axis=1)
+        active = self._active
+        group_of = self.group_of[active]
+        if self._whitened_at != (self._model.updates, len(active)):
+            self._whitened_at = self._model.updates, len(active)
+            self.white = self._model.whiten(self._active_design)
+            self._gram = (self.white.T @ self.white).T
+        white, gram = self.white, self._gram
+
+        def moments(residuals: Array) -> Array:
+            return (white.T @ self._model.whiten(residuals).astype(np.float32)).astype(float)
+
+        explained, inertia = moments(y), _INERTIA / series
+        for done in range(steps + 1):
+            if last and done == steps:
+                self.prior[[group.provisional for group in self.groups]] = _NO_PRIOR
+            spread = np.sqrt(self.prior[group_of])[:, None]
+            root = self._posterior_root(gram, spread.astype(np.float32))
+            standardised = root @ (root.T @ (explained * spread).astype(np.float32))
+            determined = 1 - np.einsum("ij,ij->i", root, root)
+            expected = np.bincount(group_of, determined, len(self.prior))
+            if done < steps:
+                squares = (standardised**2).mean(axis=1)
+                squares = _trimmed(squares, determined, group_of, self.rare[active])
+                seen = np.bincount(group_of, squares, len(self.prior))
+                ratio = (seen + inertia) / (np.maximum(expected, 0) + inertia)
+                self.prior = np.where(self._unshrunk, self.prior, self.prior * ratio**_ACCELERATION)
+        if steps:
+            supported = self._unshrunk | (expected > _NEGLIGIBLE * np.bincount(self.group_of))
+            # One group must remain.
+            self._supported[1:] &= supported[1:]
+
+        self.root = root * spread
+        self.coefficients = np.zeros((len(self.group_of), series))
+        self.coefficients[active] = standardised * spread
+        for _ in range(2):
+            pull = moments(self.residuals(y)) - self.coefficients[active] / spread**2
+            self.coefficients[active] += self.root @ (self.root.T @ pull)
+
+    def residuals(self, y: Array) -> Array:
+        return y - self.design[: len(y)] @ self.coefficients
+
+    def parts(self, names: list[str]) -> dict[str, Array]:
+        """What the regressors add to each of these components, in one pass over the design."""
+        own = np.hstack([self.coefficients * (self.part_of == name)[:, None] for name in names])
+        effects = self.design @ own - self.centre @ own
+        return dict(zip(names, np.hsplit(effects, len(names)), strict=True))
+
+    def draws(self, count: int) -> Array:
+        """Errors of the coefficients, drawn from their posterior."""
+        draws = np.zeros((len(self.group_of), count))
+        draws[self._active] = self.root @ self._rng.choice((-1.0, 1.0), (len(self._active), count))
+        return draws
+
+    def contrast(self, weights: Array) -> tuple[float, float]:
+        """A weighted sum of the first series' coefficients, and its standard error."""
+        spread = self.root.T @ weights[self._active]
+        return float(weights @ self.coefficients[:, 0]), float(np.sqrt(spread @ spread))
+
+    @property
+    def log_occam_factor(self) -> float:
+        """What the first series' coefficients cost its marginal log-likelihood."""
+        active = self._active
+        shrunk = self.coefficients[active, 0] ** 2 / self.prior[self.group_of[active]]
+        return float(self._log_root_determinant - 0.5 * shrunk.sum())
+
+    def _posterior_root(self, gram: Array, spread: Array) -> Array:
+        """R with R R' the posterior covariance of the coefficients over their prior spreads."""
+        scaled = np.multiply(gram, spread, order="F")
+        scaled *= spread.T
+        diagonal = np.diag_indices_from(scaled)
+        scaled[diagonal] = scaled[diagonal] * (1 + _ROUNDING_RIDGE) + 1
+        root = inverse_root(scaled)
+        self._log_root_determinant = float(np.log(np.diag(root)).sum())
+        return root
+
+
+def _rarities(
+    design: Array, observed: NDArray[np.bool_], pooled: NDArray[np.bool_]
+) -> tuple[NDArray[np.bool_], NDArray[np.int_]]:
+    """A period with a regressor of its own, such as a user's event, is not among the influential:
+    it is meant to be explained by it."""
+    # A centred dummy is never zero, so each regressor is set against its usual value.
+    shares = design - np.median(design[np.linspace(0, len(design) - 1, 11, dtype=int)], axis=0)
+    shares[~observed] = 0.0
+    shares *= shares
+    shares /= shares.sum(axis=0) + 1e-30
+    influential = (shares > _SWAYS) @ pooled & ~(shares[:, ~pooled] > _OWNS).any(axis=1)
+    return (np.einsum("ij,ij->j", shares, shares) > _RARE) & pooled, np.flatnonzero(influential)
+
+
+def _trimmed(
+    squares: Array, determined: Array, group_of: NDArray[np.int_], rare: NDArray[np.bool_]
+) -> Array:
+    """Squared coefficients, in which no rare regressor outweighs the rest of its group.
+
+    Otherwise a one-off shock would widen the prior of whichever regressor it falls on, and be
+    taken out as a calendar effect.
+    """
+    determined = np.maximum(determined, 1e-6)
+    z2, squares = squares / determined, squares.copy()
+    for group in np.unique(group_of[rare]):
+        members = np.flatnonzero(group_of == group)
+        second, first = members[np.argsort(z2[members])[-2:]]
+        if rare[first]:
+            squares[first] = min(squares[first], determined[first] * max(z2[second], 1.0))
+    return squares

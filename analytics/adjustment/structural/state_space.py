@@ -1,0 +1,135 @@
+"""The Kalman filter and smoother for the model's states, at given variances.
+
+    r(t)     = Z(t) α(t) + ε(t),   Var ε(t) = v(t) σ²[class of t] + extra
+    α(t + 1) = T α(t) + η(t),      Var η(t) = v(t) q[group] + extra
+
+r is the series less its regression. T is diagonal, but for the slope that it adds to the level.
+The volatility v(t) leaves the drift of patterns alone; it and the extras are set in shocks.py.
+Scores and their variances are those of Durbin and Koopman (2012), section 4.5.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analytics.adjustment.structural.terms import States
+from analytics.kernels import statespace
+from analytics.kernels.compiler import Array
+
+_NO_SIGNAL = np.zeros(0)
+# The starting level is unknown: this is wide beside any series whose noise has variance 1.
+_DIFFUSE = 1e7
+
+
+class Disturbances(NamedTuple):
+    """One figure for each ε(t), for each element of η(t), and for each element of α(0)."""
+
+    noise: Array
+    shocks: Array
+    start: Array
+
+
+class StateSpace:
+    """After a change to any variance, `update` must be called.
+
+    Attributes:
+        loadings: Z, over `total` periods: the observed ones and the horizon.
+        shock_variance, start_variance: q and Var α(0), for each group.
+        noise_variance: σ² for each class.
+        noise_scale, shock_scale: Known factors for σ² and q, period by period.
+    """
+
+    def __init__(
+        self,
+        groups: list[States],
+        classes: NDArray[np.int_],
+        observed: NDArray[np.bool_],
+        total: int,
+    ) -> None:
+        self.n = n = len(observed)
+        self.groups, self.classes, self.observed = groups, classes, observed
+        self.group_of = np.repeat(np.arange(len(groups)), [group.size for group in groups])
+        self.decay = np.array([group.decay for group in groups])[self.group_of]
+        self.loadings = np.zeros((total, len(self.group_of)))
+        for i, group in enumerate(groups):
+            if group.loadings is not None:
+                self.loadings[:, self.group_of == i] = group.loadings.T
+            elif i != 1 and not group.amplitude_of:
+                self.loadings[:, self.group_of == i] = 1.0
+        self.shock_variance = np.array([group.variance for group in groups])
+        self.noise_variance = np.full(classes.max() + 1, 0.5)
+        self.start_variance = np.zeros(len(groups))
+        self.start_variance[0] = _DIFFUSE
+        self.volatility, self.noise_scale = np.ones(n), np.ones(n)
+        self.shock_scale = np.ones((n, len(groups)))
+        self.extra_noise, self.extra_shocks = np.zeros(n), np.zeros((n, len(groups)))
+        self.updates = 0
+        self.update()
+
+    def update(self, signal: Array = _NO_SIGNAL) -> None:
+        """Run the covariance recursions for the present variances."""
+        self.updates += 1
+        scales = np.where([g.is_pattern for g in self.groups], 1.0, self.volatility[:, None])
+        shocks = scales * self.shock_scale * self.shock_variance
+        # A state that decays starts from its long-run variance.
+        lasting = shocks[0, self.group_of] / np.maximum(1 - self.decay**2, 1e-9)
+        self._start = np.where(self.decay < 1, lasting, self.start_variance[self.group_of])
+        self.usual = Disturbances(
+            self.volatility * self.noise_scale * self.noise_variance[self.classes],
+            shocks[:, self.group_of],
+            self._start,
+        )
+        self._shocks = (shocks + self.extra_shocks)[:, self.group_of]
+        noise = np.where(self.observed, self.usual.noise + self.extra_noise, np.inf)
+        self._gain, self.precision, self._exposure = statespace.gains(
+            self.loadings[: self.n], self.decay, self._shocks, noise, self._start, signal
+        )
+
+    def whiten(self, series: Array) -> Array:
+        """The standardised prediction errors of each column, in its own precision; zero at gaps."""
+        model = (self.loadings[: self.n], self.decay, self._gain)
+        errors = statespace.prediction_errors(
+            np.ascontiguousarray(series), *(part.astype(series.dtype, copy=False) for part in model)
+        )
+        errors *= np.sqrt(self.precision, dtype=series.dtype)[:, None]
+        return errors
+
+    def states(self, whitened: Array, length: int) -> Array:
+        """The smoothed states of one whitened series, and their forecasts up to `length`."""
+        moves = self._scores_with_start(whitened)[1]
+        moves[0] *= self._start
+        moves[1:] *= self._shocks
+        return statespace.accumulate(moves, self.decay, length)
+
+    def signal_variance(self, signal: Array) -> Array:
+        """The error variance of the sum of the marked states times their loadings."""
+        self.update(signal)
+        prior = (self._exposure * self.loadings[: self.n]) @ signal
+        return np.maximum(prior - self._smoothing_variances()[2], 0.0)
+
+    def scores(self, whitened: Array) -> Disturbances:
+        """The slope of one whitened series' log-likelihood in each disturbance."""
+        noise, shocks = self._scores_with_start(whitened)
+        return Disturbances(noise, shocks[1:], shocks[0])
+
+    def score_variances(self) -> Disturbances:
+        noise, shocks, _ = self._smoothing_variances()
+        return Disturbances(noise, shocks[1:], shocks[0])
+
+    def noise_scores(self, whitened: Array, rows: NDArray[np.int_]) -> Array:
+        """The scores of the noise in these periods, for many whitened columns."""
+        model = (np.sqrt(self.precision), self.loadings[: self.n], self.decay, self._gain)
+        places = np.full(self.n, len(rows))
+        places[rows] = np.arange(len(rows))
+        parts = (part.astype(whitened.dtype) for part in model)
+        return statespace.noise_scores(whitened, places, *parts)[: len(rows)]
+
+    def _scores_with_start(self, whitened: Array) -> tuple[Array, Array]:
+        weighted = whitened * np.sqrt(self.precision)
+        return statespace.scores(weighted, self.loadings[: self.n], self.decay, self._gain)
+
+    def _smoothing_variances(self) -> tuple[Array, Array, Array]:
+        return statespace.score_variances(
+            self.loadings[: self.n], self.decay, self._gain, self.precision, self._exposure
+        )

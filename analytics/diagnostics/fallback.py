@@ -1,0 +1,97 @@
+"""Adjusting with a check: where the default's result is poor, a clearly better one is used."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment import run
+from analytics.adjustment.result import Adjustment
+from analytics.adjustment.spec import Spec
+from analytics.adjustment.turbulence import within
+from analytics.errors import DeseasonError
+
+# A verdict can improve by a hair's breadth. So the other result must also move this much less by
+# day or week or by month, and hardly more by the other.
+_CLEARLY_SMOOTHER, _NO_ROUGHER = 0.95, 1.02
+# Single hours are checked over this many years only: more would add half to the time.
+_HOURLY_YEARS = 1
+_METHOD_WORDS = {"dsa": "The method DSA", "airline": "The airline model"}
+
+
+def adjust(
+    series: pd.Series,
+    spec: Spec | None = None,
+    *,
+    regressors: pd.DataFrame | None = None,
+    **settings: Any,
+) -> Adjustment:
+    """Take season and calendar out of a series indexed by date.
+
+    Args:
+        series: Hourly to quarterly values, in any order and with any gaps.
+        spec: The settings; by default everything is automatic.
+        regressors: The user's own effects to take out, one column each, indexed by date.
+        settings: Fields of `Spec`, such as `calendar="DE"`. They override `spec`.
+
+    Raises:
+        DeseasonError: With the cause and the repair, if the series cannot be adjusted so.
+    """
+    result = run.adjust(series, spec, regressors=regressors, **settings)
+    asked = (spec or Spec()).replace(**settings)
+    if asked.method != "auto" or result.method != "structural":
+        return result
+    # Not at the top: it loads scipy, which a caller with a method of its own can do without.
+    from analytics.diagnostics.verdict import finding, gravest
+
+    verdict, reason = gravest(result, hourly_years=_HOURLY_YEARS)
+    if verdict != "poor":
+        return result
+    for words, changes in _alternatives(asked, result):
+        with suppress(DeseasonError):
+            other = run.adjust(series, asked.replace(**changes), regressors=regressors)
+            # Both are judged on the same periods.
+            alike = replace(other, turbulent=result.turbulent)
+            if _smoother(alike, result) and gravest(alike)[0] != "poor":
+                note = (
+                    f"The usual settings gave a poor result. {finding(reason)} "
+                    f"{words} did clearly better, and was used instead."
+                )
+                return replace(other, notes=(note, *other.notes))
+    return result
+
+
+def _alternatives(asked: Spec, result: Adjustment) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Changes to what the user left on auto, the smallest first."""
+    cycles = tuple(result.frequency.periods)
+    if asked.cycles == "auto" and result.spec.moving_mean not in ("trailing", "centred"):
+        for cycle in cycles:
+            if cycle not in result.cycles:
+                yield (
+                    f"Taking out the cycle of the {cycle} too",
+                    {"cycles": (*result.cycles, cycle)},
+                )
+    if asked.transform == "auto" and result.history["original"].min() > 0:
+        if result.transform == "log":
+            yield "Subtracting the factors", {"transform": "none"}
+        else:
+            yield "Dividing by the factors", {"transform": "log"}
+    method = run.methods_for(result.frequency)[1]
+    yield _METHOD_WORDS[method], {"method": method}
+
+
+def _smoother(other: Adjustment, result: Adjustment) -> bool:
+    ratios = _roughness(other) / np.maximum(_roughness(result), 1e-300)
+    return bool(ratios.min() < _CLEARLY_SMOOTHER and ratios.max() < _NO_ROUGHER)
+
+
+def _roughness(result: Adjustment) -> np.ndarray:
+    """The mean absolute change from period to period, and from month to month, in calm times."""
+    past = result.history
+    adjusted = past["adjusted"].mask(past["original"].isna() | within(past.index, result.turbulent))
+    return np.array(
+        [each.diff().abs().mean() for each in (adjusted, adjusted.resample("MS").mean())]
+    )
