@@ -59,7 +59,7 @@ class Turbulence(NamedTuple):
         if np.isfinite(levels).sum() < 1.5 * per_year:
             return cls(np.ones(len(levels)), np.ones(len(levels)))
         # Flat stretches must not make every ordinary movement look huge.
-        least = 1e-5 * float(np.nanstd(levels))
+        least = 1e-6 * float(np.nanstd(levels))
         return cls(*(_over_usual(s, per_year, least) for s in _least_spreads(levels, per_year)))
 
     def episodes(self) -> list[tuple[int, int]]:

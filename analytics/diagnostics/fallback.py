@@ -17,8 +17,6 @@ from analytics.errors import DeseasonError
 # A verdict can improve by a hair's breadth. So the other result must also move this much less by
 # day or week or by month, and hardly more by the other.
 _CLEARLY_SMOOTHER, _NO_ROUGHER = 0.95, 1.02
-# Single hours are checked over this many years only: more would add half to the time.
-_HOURLY_YEARS = 1
 _METHOD_WORDS = {"dsa": "The method DSA", "airline": "The airline model"}
 
 
@@ -47,7 +45,7 @@ def adjust(
     # Not at the top: it loads scipy, which a caller with a method of its own can do without.
     from analytics.diagnostics.verdict import finding, gravest
 
-    verdict, reason = gravest(result, hourly_years=_HOURLY_YEARS)
+    verdict, reason = gravest(result)
     if verdict != "poor":
         return result
     for words, changes in _alternatives(asked, result):

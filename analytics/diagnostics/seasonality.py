@@ -44,6 +44,13 @@ class Evidence:
         return self.significant and self.leftover.size >= NOTABLE
 
     @property
+    def suspect(self) -> bool:
+        """Whether a longer stretch of the same series might have a grave leftover."""
+        return (
+            self.significant and self.leftover.size >= NOTABLE / 2
+        ) or self.drift >= NOTABLE_DRIFT
+
+    @property
     def seasonal(self) -> bool:
         return self.fixed or self.drift >= NOTABLE_DRIFT
 
@@ -80,10 +87,20 @@ class Seasonality:
         }
 
 
-def examine_seasonality(
-    subject: Subject, brief: bool = False, hourly_years: int = MOST_HOURLY_YEARS
-) -> Seasonality:
-    """`brief` runs only the tests on which a verdict rests."""
+def examine_seasonality(subject: Subject, brief: bool = False) -> Seasonality:
+    """`brief` runs only the tests on which a verdict rests.
+
+    Single hours are slow to test, so it goes beyond their last year only if that shows something.
+    """
+    if brief and subject.frequency is Frequency.HOURLY and subject.years > 1.5:
+        found = _examine(subject, brief, hourly_years=1)
+        hours = [each for key, each in found.evidence.items() if key[0] in ("day", "week")]
+        if hours and not any(each.suspect for each in hours):
+            return found
+    return _examine(subject, brief, MOST_HOURLY_YEARS)
+
+
+def _examine(subject: Subject, brief: bool, hourly_years: int) -> Seasonality:
     evidence: dict[tuple[Cycle, Stage, Window], Evidence] = {}
     whole, left = None, np.zeros(len(subject.by_day().after))
     for window, years in _WINDOWS.items():

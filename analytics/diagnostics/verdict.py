@@ -12,7 +12,6 @@ from analytics.diagnostics.changes import RecurringChange, examine_changes
 from analytics.diagnostics.noise import spread
 from analytics.diagnostics.residuals import check_residuals
 from analytics.diagnostics.seasonality import (
-    MOST_HOURLY_YEARS,
     NOTABLE_DRIFT,
     Seasonality,
     Window,
@@ -122,15 +121,11 @@ def finding(reason: str) -> str:
     return f"{found}." if found else advice
 
 
-def gravest(
-    adjustment: Adjustment,
-    leave_out: np.ndarray | None = None,
-    hourly_years: int = MOST_HOURLY_YEARS,
-) -> Reason:
+def gravest(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Reason:
     """The verdict of `diagnose`, and its weightiest reason unless it is good, in half the time."""
     with one_thread():
         subject = Subject.of(adjustment, leave_out)
-        seasonality = examine_seasonality(subject, brief=True, hourly_years=hourly_years)
+        seasonality = examine_seasonality(subject, brief=True)
         tests = examine_calendar(subject, seasonality), examine_changes(subject)
     return next(iter(_reasons(adjustment, subject, seasonality, *tests)), ("good", ""))
 

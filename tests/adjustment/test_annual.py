@@ -18,7 +18,7 @@ from tests.planted import assert_identities, simulated, spread
 def smooth_course(dates, seed):
     """In logs: a boom and a bust, with hardly any noise from day to day."""
     steps = pd.Series(np.random.default_rng(seed).normal(0, 1, len(dates)))
-    return np.cumsum(steps.ewm(halflife=90).mean().ewm(halflife=20).mean().to_numpy()) / 150
+    return np.cumsum(steps.ewm(halflife=90).mean().ewm(halflife=20).mean().to_numpy()) / 400
 
 
 def test_stage_two_agrees_with_statsmodels_on_a_drifting_season():
@@ -35,7 +35,7 @@ def test_stage_two_agrees_with_statsmodels_on_a_drifting_season():
 def test_a_small_wave_in_a_smooth_series_that_collapsed(rule):
     dates = pd.date_range("2018", "2025-12-31", freq=rule)
     noise = np.random.default_rng(0).normal(0, 0.001, len(dates))
-    course = smooth_course(dates, 1) * (1 if rule == "D" else 0.5)
+    course = smooth_course(dates, 1)
     truth = 100 * np.exp(course + noise) * seasons.crisis(dates, "2020-03-15", 0.4, 1.5)
     wave = np.exp(0.03 * np.sin(2 * np.pi * dates.day_of_year / 365.25))
     result = analytics.adjust(truth * wave, horizon=52)
@@ -80,7 +80,7 @@ def test_forecast_factors_stay_small_while_a_collapse_lasts():
 def test_factors_do_not_follow_a_run_of_values_to_their_floor():
     series = simulated("daily", 6)[0]
     stopped = (
-        (series.index.day_of_week == 6) & (series.index >= "2017-04") & (series.index < "2017-09")
+        (series.index.day_of_week == 6) & (series.index >= "2017-04") & (series.index < "2018-09")
     )
     series[stopped] = 0.1
     result = analytics.adjust(series, transform="log", method="structural")

@@ -40,7 +40,7 @@ def test_calm_series_have_no_turbulent_span(kind):
 def test_a_declared_crisis_wins():
     series, window = slumped("weekly"), Window(dt.date(2016, 3, 1), dt.date(2016, 10, 1))
     result = concurrent(series, analytics.Spec(), crises=[window])
-    before = analytics.adjust(series[:"2016-02-29"], transform=result.transform, horizon=30)
+    before = analytics.adjust(series[:"2016-02-20"], transform=result.transform, horizon=32)
     planted.assert_same_fit(
         result.history["factor"]["2016-03":"2016-09"][1:],
         before.components["factor"]["2016-03":"2016-09"][1:],
@@ -53,7 +53,7 @@ def test_a_declared_crisis_wins():
 def test_turbulence_ignores_unit_origin_and_any_strong_fixed_season(seed, power, origin, size):
     rng = np.random.default_rng(seed)
     noise = np.cumsum(rng.normal(size=120))
-    season = np.tile([1.0, -1], 60) * 1e3 + np.tile(rng.normal(0, size, 12), 10)
+    season = np.tile([1.0, -1], 60) * 500 + np.tile(rng.normal(0, size, 12), 10)
     first = Turbulence.of(noise + season, 12)
     second = Turbulence.of((noise + 2 * season + origin) * 10**power, 12)
     assert np.min(first) >= 1

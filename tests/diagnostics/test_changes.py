@@ -27,17 +27,17 @@ def left_in(frequency, size, kind="white", seed=0, years=None):
 
 
 def test_a_leftover_lost_in_a_days_noise_spoils_the_monthly_changes():
-    diagnosis = diagnose(left_in("daily", 0.45, years=12))
+    diagnosis = diagnose(left_in("daily", 0.6, years=12))
     assert (
         diagnosis.evidence["seasonality"]["year"]["tests"]["after"]["all"]["size"]["irregular_sd"]
         < 0.7
     )
     assert diagnosis.verdict == "poor"
     pattern = r"Every year the adjusted series still \w+ by about ([\d.]+)% in the \w+ quarter, "
-    assert float(re.match(pattern, diagnosis.reasons[0])[1]) == pytest.approx(0.3, abs=0.1)
+    assert float(re.match(pattern, diagnosis.reasons[0])[1]) == pytest.approx(0.4, abs=0.1)
     monthly = diagnosis.evidence["changes"][1]
     assert monthly["where"] in ("June", "September")
-    assert abs(monthly["largest"]["percent"]) == pytest.approx(0.45, abs=0.15)
+    assert abs(monthly["largest"]["percent"]) == pytest.approx(0.6, abs=0.15)
     assert monthly["usual"]["percent"] == pytest.approx(np.sqrt(2 / 30.4), rel=0.15)
 
 

@@ -45,8 +45,8 @@ _EXPECTED_DRIFT, _DRIFT_PRIOR_SPREAD = 0.08, 1.5
 _BAND_DRIFT = 5.0
 # More steps change nothing that shows. Shocks are sought once the variances are of the right order.
 _STEPS, _FIRST_ROBUST_STEP = 8, 3
-# Higher than for single days: a false alarm here takes a whole week from the season.
-_VALUE_LIMIT = 3.5
+# Lower than in stage one: a season that drifts takes in more of any shock that is let through.
+_VALUE_LIMIT = 2.4
 # In observations: the inertia of a prior on size, and of a rate of drift.
 _SIZE_INERTIA, _DRIFT_INERTIA = 0.1, 1.6
 _UNSEASONAL = 3

@@ -5,7 +5,7 @@ In levels, factors would keep their old size through a collapse. There the model
     y(t) = c(t) (μ + ψ + ε + W + M + A + C),   c(t) = the level over its normal, at most 1
 
 In logs, a value near zero lies so far out that a run of them would drag its factor along. Such
-runs enter the fit at a quarter of what is usual.
+values enter the fit at a quarter of what is usual.
 """
 
 import numpy as np
@@ -25,6 +25,8 @@ _COLLAPSE = 0.7
 STOPPED = 0.03
 # In weeks: the normal level is that of the half-year before, and needs a month of values.
 _NORMAL_SPAN, _FEWEST_NORMAL = 26, 4
+# Below this share of the normal level, an off-season says nothing on the level.
+_OFF_SEASON = 0.2
 # In weeks: c is a running median, short in turbulent times and a year long after them.
 _QUICK, _SLOW = 5, 53
 # Only the season's broad shape matters to c.
@@ -34,6 +36,8 @@ _HARMONICS = 12
 _OLD_SIZE, _EVIDENCE = 0.9, 3.0
 # In logs below the usual value; and the number of days in eight weeks that make a run of such.
 _FLOOR, _RUN, _RUN_SPAN = np.log(4), 4, 57
+# A low day is explained by this share of a regressor's range, or of the years on its date.
+_REGRESSOR_AT_WORK, _MOST_YEARS = 0.25, 0.6
 
 
 def collapse_scale(problem: Problem) -> Array:
@@ -56,8 +60,9 @@ def collapse_scale(problem: Problem) -> Array:
         normal = np.median(before if len(before) >= _FEWEST_NORMAL else (levels - season)[calm])
         if normal <= 0 or scale[first] < 1:
             continue
-        # An off-season near zero says nothing on the level.
-        share = pd.Series(levels / np.where(season > -0.8 * normal, normal + season, np.nan))
+        share = pd.Series(
+            levels / np.where(normal + season > _OFF_SEASON * normal, normal + season, np.nan)
+        )
         quick, slow = (
             share.rolling(w, center=True, min_periods=1).median() for w in (_QUICK, _SLOW)
         )
@@ -72,25 +77,30 @@ def collapse_scale(problem: Problem) -> Array:
 
 
 def floored(problem: Problem) -> Array:
-    """For daily or hourly logs: the series with its runs of values near zero raised."""
-    day = problem.periods.get("day", 1)
+    """Daily or hourly logs with their values near zero raised, if such values come in runs."""
     if not problem.log or "week" not in problem.periods:
         return problem.y
-    dates, values = problem.dates[: problem.n], pd.Series(problem.y)
-    week = int(problem.periods["week"])
+    values, week = pd.Series(problem.y), int(problem.periods["week"])
     usual = values.rolling(week // 2 * 2 + 1, center=True, min_periods=1).median()
     usual += (values - usual).groupby(np.arange(problem.n) % week).transform("median")
-    low = (values < usual - _FLOOR).to_numpy()
-    # Holidays and other days of closure may be as low as they like.
-    days, rows = problem.days, problem.days.rows[: problem.n]
-    known = sum(days.own.values(), days.named)
-    every_year = pd.Series(low).groupby([dates.month, dates.day]).transform("mean") > 0.6
-    low = low & (known[rows] == 0) & ~(every_year.to_numpy() & ("year" in problem.cycles))
+    per_day = int(problem.periods.get("day", 1))
+    low = (values < usual - _FLOOR).to_numpy().reshape(-1, per_day)
+    if low.sum() < _RUN:
+        return problem.y
+    # A day that is low throughout is a closure, if a holiday, the user or other years explain it.
+    dates, days = problem.dates[: problem.n : per_day], problem.days
+    throughout = pd.Series(low.mean(axis=1) > 0.5)
+    explained = sum(days.own.values(), days.named)[days.rows[: problem.n : per_day]] > 0
     for term in problem.user:
-        low &= np.abs(term.values[: problem.n]) <= 0.25
-    hit = pd.Series(low.reshape(-1, int(day)).any(axis=1))
-    often = hit.rolling(_RUN_SPAN, center=True, min_periods=1).sum() >= _RUN
-    return np.where(low & np.repeat(often.to_numpy(), int(day)), usual - _FLOOR, problem.y)
+        explained |= np.abs(term.values[: problem.n : per_day]) > _REGRESSOR_AT_WORK
+    if "year" in problem.cycles:
+        explained |= (
+            throughout.groupby([dates.month, dates.day]).transform("mean").to_numpy() > _MOST_YEARS
+        )
+    low = low & ~(throughout.to_numpy() & explained)[:, None]
+    if np.convolve(low.any(axis=1) & ~explained, np.ones(_RUN_SPAN)).max() < _RUN:
+        return problem.y
+    return np.where(low.ravel(), usual - _FLOOR, problem.y)
 
 
 def _weekday_pattern(problem: Problem) -> Array:

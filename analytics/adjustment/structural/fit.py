@@ -16,6 +16,9 @@ from analytics.kernels.compiler import Array
 # The steps for the regressors' variances at the start; then, for each round, those for the
 # states' and for the regressors'. More change the factors by less than their standard errors.
 _FIRST_STEPS, _ROUNDS = 4, ((6, 3), (6, 1))
+# With fewer regressors than this a round is cheap. Such a model, as of weekly data, also needs a
+# third: a shock widens the prior of a regressor that stands alone, and takes long to undo.
+_FEW_REGRESSORS, _SMALL_ROUNDS = 300, ((5, 3), (5, 2), (4, 1))
 # Shocks are sought from this step on, once the variances are of the right order.
 _FIRST_ROBUST_STEP = 2
 # Periods: in a longer series no single one has much say in a variance.
@@ -50,7 +53,8 @@ class Fit:
             self._regress(y, 0)
             self.shocks.mute_worst_left_out()
         self._regress(y, _FIRST_STEPS)
-        for done, (state_steps, regression_steps) in enumerate(_ROUNDS):
+        rounds = _SMALL_ROUNDS if len(self.regression.group_of) < _FEW_REGRESSORS else _ROUNDS
+        for done, (state_steps, regression_steps) in enumerate(rounds):
             self._load_amplitudes()
             residuals = self.regression.residuals(y)
             draws = self.regression.design[: model.n] @ self.regression.draws(2)
@@ -61,7 +65,7 @@ class Fit:
                     self.shocks.find_breaks(evidence, z2, month)
                     self.shocks.measure_volatility(z2, month)
                 model.update()
-            last = done == len(_ROUNDS) - 1
+            last = done == len(rounds) - 1
             self._regress(y - self._unload_amplitudes(residuals), regression_steps, last)
         self._load_amplitudes()
         self.whitened = model.whiten(self.regression.residuals(y))

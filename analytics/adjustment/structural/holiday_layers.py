@@ -1,4 +1,4 @@
-"""The calendar regressors of the structural method, for daily data.
+"""The regressors of C for daily data.
 
 Nothing is selected. Terms come in layers, from what all holidays share down to single days, and
 each layer is shrunk as a group, so that a rare or new holiday borrows from the others.
@@ -15,10 +15,17 @@ from analytics.kernels.compiler import Array
 Layer = tuple[str, float, list[Array]]
 # Days from 25 December.
 CHRISTMAS = range(-8, 17)
+# From this share of the country on, a day is taken by a holiday, and so is no mere neighbour.
+_TAKEN = 0.9
+# A holiday that less of the country keeps is too faint for its neighbouring days to show.
+_WIDELY_KEPT = 0.25
 
 
 def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[Layer]:
-    """Each layer's name, a first guess of its variance, and its regressors over `days`."""
+    """Each layer's name, a first guess of its variance, and its regressors over `days`.
+
+    `load` is each day's workload. The guesses, for noise of variance 1, only start the learning.
+    """
     weekdays = [days.weekday == day for day in range(7)]
     christmas = np.isin(days.from_christmas, CHRISTMAS) & days.calendar.has_christmas
     public = {h: own + days.spread(h.observed) for h, own in days.own.items() if h.role == "public"}
@@ -34,7 +41,7 @@ def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[
     yield "each holiday, any day", 1, [own for h, own in public.items() if h.recurs != "weekday"]
     customary = [own for h, own in days.own.items() if h.role == "customary"]
     yield "customary days", 5, customary
-    unnamed = (days.named < 0.9) * (np.convolve(days.off, np.ones(3), "same") < 0.9)
+    unnamed = (days.named < _TAKEN) * (np.convolve(days.off, np.ones(3), "same") < _TAKEN)
     beside = [days.shifted(own, step) * unnamed for own in customary for step in (-1, 1)]
     yield "next to customary days", 1, beside
 
@@ -49,7 +56,7 @@ def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[
             days.shifted(days.spread(h.shares) * (1 if h.recurs == "weekday" else load), step)
             * (ordinary if h.recurs == "weekday" else ordinary * load)
             for h in public
-            if _common(h)
+            if _widely_kept(h)
             for step in steps
         ]
         yield f"each holiday's {name} days", variance, each
@@ -77,8 +84,8 @@ def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[
                 yield f"{holiday.name} {step:+}", 20, [on]
 
 
-def _common(holiday: Holiday) -> bool:
-    return max(holiday.shares.values()) > 0.25
+def _widely_kept(holiday: Holiday) -> bool:
+    return max(holiday.shares.values()) > _WIDELY_KEPT
 
 
 def _weeks_around(days: Days, scale: Array) -> Iterator[Array]:
@@ -87,7 +94,7 @@ def _weeks_around(days: Days, scale: Array) -> Iterator[Array]:
         if (
             holiday.role in ("public", "customary")
             and holiday.recurs != "date"
-            and _common(holiday)
+            and _widely_kept(holiday)
         ):
             on = days.spread(holiday.shares)
             if holiday.role == "public" or holiday.name in ("Carnival Monday", "Easter Sunday"):

@@ -23,7 +23,7 @@ _SHORT_SERIES = 5
 # Days from 25 December on which a series is harder to foresee.
 _TURN_OF_YEAR = (-4, 12)
 # From this share of the country on, a day counts as a holiday here.
-_HOLIDAY_SHARE = 0.3
+HOLIDAY_SHARE = 0.3
 _BESIDE_HOLIDAY, _HOLIDAY, _YEAR_END = 7, 8, 9
 
 
@@ -69,8 +69,8 @@ def noise_classes(problem: Problem) -> NDArray[np.int_]:
     classes = np.zeros(len(days), dtype=int)
     if problem.by_day:
         classes = np.where(days.working, 0, days.weekday)
-        classes[np.convolve(days.off, np.ones(3), "same") > _HOLIDAY_SHARE] = _BESIDE_HOLIDAY
-        classes[days.off > _HOLIDAY_SHARE] = _HOLIDAY
+        classes[np.convolve(days.off, np.ones(3), "same") > HOLIDAY_SHARE] = _BESIDE_HOLIDAY
+        classes[days.off > HOLIDAY_SHARE] = _HOLIDAY
     classes[turn_of_year(days)] = _YEAR_END
     return np.unique(classes[days.rows[: problem.n]], return_inverse=True)[1]
 

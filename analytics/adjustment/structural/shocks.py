@@ -143,8 +143,11 @@ def extra_variance(z2: Array, variance: Array, limit: float) -> Array:
 
 
 def largest_near(values: Array, reach: int) -> Array:
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(values, reach), len(values))
-    return np.asarray(windows.max(axis=0))
+    largest = values.copy()
+    for step in range(1, reach + 1):
+        np.maximum(largest[step:], values[:-step], out=largest[step:])
+        np.maximum(largest[:-step], values[step:], out=largest[:-step])
+    return largest
 
 
 def _mean_around(values: Array, weights: NDArray[np.bool_], reach: int) -> Array:
@@ -152,6 +155,7 @@ def _mean_around(values: Array, weights: NDArray[np.bool_], reach: int) -> Array
     sums = np.array([values * weights, weights], dtype=float)
     overall = sums[0].sum() / sums[1].sum()
     for _ in range(2):
-        running = np.cumsum(np.pad(sums, ((0, 0), (reach // 2 + 1, reach // 2))), axis=1)
+        margin = np.zeros((2, reach // 2 + 1))
+        running = np.hstack((margin, sums, margin[:, 1:])).cumsum(axis=1)
         sums = running[:, -len(values) :] - running[:, : len(values)]
     return np.asarray((sums[0] + reach * overall) / (sums[1] + reach))

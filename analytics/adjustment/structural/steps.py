@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from analytics.adjustment.candidates import without_weekdays
 from analytics.adjustment.problem import Problem
-from analytics.adjustment.structural.nonseasonal import turn_of_year
+from analytics.adjustment.structural.nonseasonal import HOLIDAY_SHARE, turn_of_year
 from analytics.adjustment.structural.terms import Regressors
 from analytics.adjustment.turbulence import unsettled
 from analytics.calendars.cycles import annual_harmonics
@@ -26,7 +26,7 @@ from analytics.models.arima import Orders
 from analytics.models.outliers import robust_scale
 from analytics.models.regarima import rough_fit
 
-# The pooled z that a rule needs, without its best year. Some 3,000 rules are tried.
+# The pooled z that a rule needs. Some 3,000 rules are tried.
 _RULE_CRITICAL = 5.0
 # The z that two years in three must reach for a step without a rule; chance gives about 2.
 _FREE_CRITICAL = 4.0
@@ -71,10 +71,12 @@ def recurring_steps(problem: Problem) -> list[Step]:
     months = np.arange(first - 2, last + 3).astype("datetime64[M]")[:, None]
     grid = (months + usual_year.month.to_numpy() - 1).astype("datetime64[D]")
     grid = grid + usual_year.day.to_numpy() - 1
-    scores = _shift_scores(problem)
+    calm = ~unsettled(problem)
+    anytime = _shift_scores(problem, calm)
+    scores = np.where(calm, anytime, np.nan)
     weekday = (grid.astype(int) + 3) % 7
 
-    def z_on(days: NDArray[np.datetime64]) -> Array:
+    def z_on(days: NDArray[np.datetime64], scores: Array = scores) -> Array:
         at = np.searchsorted(dates[: problem.n], days)
         return np.where((at > 0) & (at < problem.n), scores[at.clip(0, problem.n - 1)], np.nan)
 
@@ -95,7 +97,7 @@ def recurring_steps(problem: Problem) -> list[Step]:
         z = np.nan_to_num(sign * nearby[:, date])
         ruled = np.nansum(sign * by_rule[rule, :, date]) >= _RULE_PREFERENCE * z.max(axis=1).sum()
         if sign * free[date] >= 1 and not ruled:
-            steps.append(_year_by_year(around[:, date], z))
+            steps.append(_year_by_year(around[:, date], sign * z_on(around[:, date], anytime)))
         else:
             start = date_name(float(date))
             when = f"on the first {WEEKDAYS[rule - 1]} from {start}" if rule else f"on {start}"
@@ -106,13 +108,13 @@ def recurring_steps(problem: Problem) -> list[Step]:
     return steps
 
 
-def _shift_scores(problem: Problem) -> Array:
-    """z(t); NaN in turbulent times, and where holidays or gaps hide the day of a step."""
+def _shift_scores(problem: Problem, calm: NDArray[np.bool_]) -> Array:
+    """z(t); NaN where holidays or gaps hide the day of a step."""
     days, rows = problem.days, problem.days.rows[: problem.n]
     values = pd.Series(without_weekdays(problem))
-    values = values.mask((days.named[rows] > 0.3) | turn_of_year(days)[rows])
-    usable = values.notna().to_numpy() & ~unsettled(problem)
-    if usable.sum() < problem.periods["year"]:
+    values = values.mask((days.named[rows] > HOLIDAY_SHARE) | turn_of_year(days)[rows])
+    usable = values.notna().to_numpy()
+    if (usable & calm).sum() < problem.periods["year"]:
         return np.full(problem.n, np.nan)
     # A running median keeps a step sharp.
     median = values.rolling(7, center=True, min_periods=1).median()
@@ -125,12 +127,13 @@ def _shift_scores(problem: Problem) -> Array:
     weeks = np.pad(np.where(usable, scores, np.nan), (0, -problem.n % week), constant_values=np.nan)
     table = pd.DataFrame(weeks.reshape(-1, week))
     table -= table.rolling(_WEEKS_AROUND, center=True, min_periods=1).median()
-    scales = table.abs().quantile(0.9) / NormalDist().inv_cdf(0.95)
+    in_calm = np.pad(calm, (0, -problem.n % week)).reshape(-1, week)
+    scales = table.where(in_calm).abs().quantile(0.9) / NormalDist().inv_cdf(0.95)
     return (table / scales.clip(lower=1e-9 + scales.median())).to_numpy().ravel()[: problem.n]
 
 
 def _pooled(z: Array) -> Array:
-    """Over the years (axis 1), with each capped at the median, so that one shift cannot recur."""
+    """√years × the lesser of the median and the mean z, so that one shift cannot seem to recur."""
     counts = np.isfinite(z).sum(axis=1)
     ordered = np.sort(z, axis=1)
     low, high = (
@@ -155,7 +158,11 @@ def _two_in_three(nearby: Array) -> Array:
 
 def _year_by_year(around: NDArray[np.datetime64], z: Array) -> Step:
     """Years in which the step is unclear, or still to come, get its usual date."""
-    clear, best = z.max(axis=1) > _FREE_CRITICAL - 1, z.argmax(axis=1)
+    z = np.nan_to_num(z)
+    peaks, best = z.max(axis=1), z.argmax(axis=1)
+    # A far smaller or larger shift is something else.
+    typical = np.median(peaks[peaks >= _FREE_CRITICAL])
+    clear = (peaks >= typical / 2) & (peaks <= 2 * typical)
     usual = int(np.median(best[clear]))
     days = around[np.arange(len(around)), np.where(clear, best, usual)]
     return Step(f"around {date_name(day_of_year(pd.DatetimeIndex(around[:1, usual]))[0])}", days)
