@@ -24,10 +24,15 @@ DAYS_BEFORE: dict[Alignment, int] = {"trailing": 6, "centred": 3}
 # Such a mean has no power at 1/7, 2/7 and 3/7 cycles a day. These distances from them lie in
 # the notch and on its shoulders.
 _NOTCH, _SHOULDERS = 0.012, (0.035, 0.07)
-# The notch over its shoulders is about 0.02 in such means, and about 1 in other series.
-_DEEP_NOTCH = 0.12
+# The notch over its shoulders is about 0.02 in such means, more with gaps, and about 1 in other series.
+_DEEP_NOTCH = 0.2
 # With fewer days a notch holds too few frequencies to be told from chance.
 _FEWEST_DAYS = 180
+# The variance of the changes over that of the values is at most 2/7 in such means. Differences
+# over seven days have the same notches, and far more.
+_MOST_CHANGE = 0.5
+# Times the change that one day in a hundred exceeds, which is about a holiday's.
+_SLIP = 1.5
 # The cost of a change in x against a misfit in y. It only settles what y leaves open.
 _ROUGHNESS_COST = 1e-5
 
@@ -90,8 +95,11 @@ def is_weekly_mean(y: Array) -> bool:
     known = np.flatnonzero(~np.isnan(y))
     if len(known) < _FEWEST_DAYS:
         return False
+    y = interpolated(_without_slips(y))[known[0] : known[-1] + 1]
+    if np.var(np.diff(y)) >= _MOST_CHANGE * np.var(y):
+        return False
     # Two differences flatten the spectrum, and the taper keeps it from leaking into a notch.
-    bends = np.nan_to_num(np.diff(y[known[0] : known[-1] + 1], 2))
+    bends = np.diff(y, 2)
     power = np.abs(np.fft.rfft(bends * np.hanning(len(bends)))) ** 2
     distances = np.abs(np.fft.rfftfreq(len(bends)) - np.arange(1, 4)[:, None] / _DAYS)
     notches = [np.median(power[away < _NOTCH]) for away in distances]
@@ -108,6 +116,7 @@ def recovered(y: Array) -> Array:
     """The smoothest x, six days longer than y, whose means are y; NaN where no mean holds it."""
     from scipy.linalg import solveh_banded
 
+    y = _without_slips(y)
     seen, centre = 1.0 * ~np.isnan(y), np.nanmedian(y)
     bands = np.zeros((_DAYS, len(y) + _DAYS - 1))
     for lag in range(_DAYS):
@@ -117,6 +126,16 @@ def recovered(y: Array) -> Array:
     bands[1, :-1] -= _ROUGHNESS_COST
     sums = np.convolve(np.nan_to_num(y - centre), np.ones(_DAYS)) / _DAYS
     return np.where(covered, solveh_banded(bands, sums, lower=True) + centre, np.nan)
+
+
+def _without_slips(y: Array) -> Array:
+    """A mean over seven days cannot jump for one day only, so such a value is a slip."""
+    changes = np.diff(y, prepend=np.nan)
+    if np.isfinite(changes).sum() < _DAYS:
+        return y
+    back = -np.append(changes[1:], np.nan)
+    jump = np.minimum(np.abs(changes), np.abs(back)) * (changes * back > 0)
+    return np.where(jump > _SLIP * np.nanquantile(np.abs(changes), 0.99), np.nan, y)
 
 
 def _alignment(problem: Problem, x: Array) -> Alignment:

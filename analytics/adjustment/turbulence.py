@@ -31,6 +31,8 @@ _UNSETTLED, _TURBULENT = 2.0, 3.0
 _YEARS_COMPARED = 4
 # Below the median, since a crisis can fill half of a recent series.
 _USUAL_QUANTILE = 0.4
+# Times the distance from its neighbours that one gap in ten exceeds; noise stays under 2.
+_MISALIGNED = 3.0
 # A spread needs this many values, also in quarterly data.
 _FEWEST_VALUES = 5
 # In logs: a series has recovered once it is this close to the year before the episode.
@@ -155,11 +157,16 @@ def _least_spreads(levels: Array, per_year: float) -> tuple[Array, Array]:
     levels = levels - np.nanmedian(levels)
     if per_year > 12:
         # One odd week, as a moving holiday makes, is no turbulence.
-        smooth = pd.Series(levels).rolling(3, center=True, min_periods=1).median()
-        levels = np.where(np.isnan(levels), np.nan, smooth)
+        levels = _running_median(levels[None], 3)[0]
     lags = [lag for lag in range(-_YEARS_COMPARED, _YEARS_COMPARED + 1) if lag]
     # The series itself is a candidate too, at the scale of a difference of two years.
     gaps = np.vstack((levels - _other_years(levels, per_year, lags), np.sqrt(2) * levels))
+    if per_year > 12:
+        # Nor is a yearly step that falls in another week, which leaves a huge gap for a week or two.
+        around = _running_median(gaps, 5)
+        off = np.abs(gaps - around)
+        if np.isfinite(off).any():
+            gaps = np.where(off > _MISALIGNED * np.nanquantile(off, 0.9), around, gaps)
     window, known = max(round(per_year / 2), _FEWEST_VALUES), np.isfinite(gaps)
     gaps, time = np.nan_to_num(gaps), known * np.arange(len(levels))
     terms = np.array([known, gaps, gaps**2, time, time**2, time * gaps])
@@ -169,6 +176,11 @@ def _least_spreads(levels: Array, per_year: float) -> tuple[Array, Array]:
     variances = np.array([yy - y**2, yy - y**2 - (ty - t * y) ** 2 / (tt - t**2)])
     overall, abrupt = np.sqrt(np.maximum(np.fmin.reduce(variances, axis=1), 0))
     return overall, abrupt
+
+
+def _running_median(rows: Array, window: int) -> Array:
+    medians = pd.DataFrame(rows.T).rolling(window, center=True, min_periods=1).median()
+    return np.where(np.isnan(rows), np.nan, medians.to_numpy().T)
 
 
 def _over_usual(spread: Array, per_year: float, least: float) -> Array:

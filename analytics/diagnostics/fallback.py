@@ -14,9 +14,9 @@ from analytics.adjustment.spec import Spec
 from analytics.adjustment.turbulence import within
 from analytics.errors import DeseasonError
 
-# A verdict can improve by a hair's breadth. So the other result must also move this much less by
+# A verdict can improve by chance or by overfitting. So the other result must move this much less by
 # day or week or by month, and hardly more by the other.
-_CLEARLY_SMOOTHER, _NO_ROUGHER = 0.95, 1.02
+_CLEARLY_SMOOTHER, _NO_ROUGHER = 0.9, 1.02
 _METHOD_WORDS = {"dsa": "The method DSA", "airline": "The airline model"}
 
 
@@ -58,7 +58,7 @@ def adjust(
                     f"The usual settings gave a poor result. {finding(reason)} "
                     f"{words} did clearly better, and was used instead."
                 )
-                return replace(other, notes=(note, *other.notes))
+                return replace(alike, notes=(note, *other.notes))
     return result
 
 

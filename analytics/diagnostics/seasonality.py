@@ -25,6 +25,8 @@ ANNUAL_LEVEL = 0.01
 NOTABLE_DRIFT = 0.2
 # Hour by hour the fit takes time, and earlier years add no power.
 MOST_HOURLY_YEARS = 3
+# Three years with more missing, or left out as a crisis, cannot show what comes every year.
+_FILLED = 0.8
 _WINDOWS: dict[Window, float] = {"all": np.inf, "last_three_years": 3, "last_year": 1}
 _FEWEST_CYCLES: dict[Cycle, float] = {"day": 4, "week": 3, "month": 6, "year": 1.95}
 
@@ -112,7 +114,10 @@ def _examine(subject: Subject, brief: bool, hourly_years: int) -> Seasonality:
                 evidence |= {(*key[:2], window): evidence[key] for key in same}
                 continue
             fitted = asked if part.frequency is Frequency.HOURLY else part.frequency.periods
-            design = _design(part, [c for c in fitted if years > 1 or c in ("day", "week")])
+            cycles = [c for c in fitted if years > 1 or c in ("day", "week")]
+            if window != "all" and part.after.notna().mean() < _FILLED:
+                cycles = [cycle for cycle in cycles if cycle != "year"]
+            design = _design(part, cycles)
             if design is None or not set(asked) & set(design.periods):
                 continue
             for stage in STAGES[1:] if brief else STAGES:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.turbulence import within
 from analytics.diagnostics.calendar_effects import CalendarTest, examine_calendar
 from analytics.diagnostics.changes import GRAVE as GRAVE_CHANGE
 from analytics.diagnostics.changes import RecurringChange, examine_changes
@@ -246,9 +247,10 @@ def _data_reasons(
             "The series is too short to tell an annual pattern from the trend, so slow movements "
             "may still be seasonal: that takes two to three years of data."
         )
-    elif subject.years < 2.95:
+    elif (years := _calm_years(adjustment, subject)) < 2.95:
+        calm = " outside turbulent times" if years < subject.years else ""
         doubts.append(
-            "With under three years of data the annual pattern is poorly known: expect "
+            f"With under three years of data{calm} the annual pattern is poorly known: expect "
             "revisions as data arrive."
         )
     if (
@@ -270,6 +272,10 @@ def _data_reasons(
             "weak or unstable beside the noise, so try a later start or another transform."
         )
     return [("uncertain", doubt) for doubt in doubts]
+
+
+def _calm_years(adjustment: Adjustment, subject: Subject) -> float:
+    return subject.years * float(1 - within(subject.dates, adjustment.turbulent).mean())
 
 
 def _all_clear(adjustment: Adjustment, subject: Subject, seasonality: Seasonality) -> str:

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+from dateutil.easter import easter
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import analytics
@@ -134,3 +135,21 @@ def test_a_listed_outlier_keeps_its_date_in_a_collapse():
     result = analytics.adjust(series, transform="none", add_outliers=listed)
     sizes = {outlier.date: outlier.estimate for outlier in result.outliers}
     assert sizes["2015-07-04"] == pytest.approx(10, abs=1.5)
+
+
+@pytest.mark.parametrize("share", [0, 0.1])
+def test_a_closure_every_august_is_no_collapse(share):
+    series, truth = simulated("daily", 7, seed=1, end="2024-12-31")
+    result = analytics.adjust(series - (1 - share) * 85 * (series.index.month == 8))
+    assert not result.turbulent
+    assert not any("scaled down" in note for note in result.notes)
+    assert spread(result.history["adjusted"], truth) < 1
+
+
+def test_steps_at_easter_and_on_a_holiday():
+    series, truth = simulated("daily", 7, end="2024-12-31")
+    summer = np.array([easter(day.year) <= day.date() and day.month < 11 for day in series.index])
+    result = analytics.adjust(series + 20 * summer, calendar="DE", transform="none")
+    error = result.history["adjusted"] - truth
+    assert (error - error.mean()).abs().max() < 3
+    assert any("up around Easter" in note and "on 1 November" in note for note in result.notes)

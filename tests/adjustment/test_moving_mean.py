@@ -65,5 +65,21 @@ def test_means_are_recognised_and_nothing_else_is(seed, length, walk):
         np.convolve(recovered(means), np.ones(7) / 7, "valid")[6:], means[6:], atol=0.02
     )
     weeks = days.where(days.index % 7 == 0)
-    for other in (days, days.cumsum(), days.rolling(3).mean(), weeks.ffill(), weeks.interpolate()):
+    for other in (
+        days,
+        days.cumsum(),
+        days.diff(7),
+        days.rolling(3).mean(),
+        weeks.ffill(),
+        weeks.interpolate(),
+    ):
         assert not is_weekly_mean(other.to_numpy())
+
+
+def test_a_slip_and_scattered_gaps_do_not_hide_it():
+    series, truth = published()
+    series = series.mask(np.random.default_rng(0).random(len(series)) < 0.05)
+    series.iloc[1000] += 15
+    result = analytics.adjust(series, calendar="DE")
+    assert result.spec.moving_mean == "trailing"
+    assert spread(result.history["adjusted"].drop(series.index[1000]), truth) < 0.5

@@ -57,7 +57,8 @@ def test_turbulence_ignores_unit_origin_and_any_strong_fixed_season(seed, power,
     first = Turbulence.of(noise + season, 12)
     second = Turbulence.of((noise + 2 * season + origin) * 10**power, 12)
     assert np.min(first) >= 1
-    np.testing.assert_allclose(first, second, rtol=1e-3)
+    # Spreads near zero do not count as usual, and how near that is depends on the season's size.
+    np.testing.assert_allclose(first, second, rtol=0.02)
 
 
 @pytest.mark.parametrize("frequency", ["daily", "weekly", "monthly", "quarterly"])
@@ -73,3 +74,9 @@ def test_a_slump_does_not_decide_between_logs_and_levels(frequency, transform, e
         path *= np.exp(np.random.default_rng(1).normal(0, 0.2, len(dates)) * (path < 0.9))
     method = planted.METHODS[frequency][-1 if frequency != "daily" else 1]
     assert analytics.adjust(series * path, method=method).transform == transform
+
+
+def test_few_calm_years_make_the_verdict_uncertain():
+    diagnosis = analytics.diagnose(analytics.adjust(slumped("weekly")["2014-09":"2017-10"]))
+    assert diagnosis.verdict == "uncertain"
+    assert "three years of data outside turbulent times" in diagnosis.reasons[0]

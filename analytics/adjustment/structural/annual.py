@@ -28,7 +28,7 @@ from analytics.models.outliers import robust_scale
 
 # What is left after a week. With a slope that lasts longer, a random walk's chance swings are
 # taken for season; with one that fades sooner, a smooth recovery is.
-_SLOPE_DECAY, _SWING_DECAY = 0.95, 0.6
+_SLOPE_DECAY, _SWING_DECAY = 0.94, 0.6
 # Variances grow with τ to this power; a little over 2, as a crisis also bends the season itself.
 _TURBULENCE_POWER = 2.5
 # Up to here τ is chance, and weighting by it would only add noise.
@@ -45,8 +45,9 @@ _EXPECTED_DRIFT, _DRIFT_PRIOR_SPREAD = 0.08, 1.5
 _BAND_DRIFT = 5.0
 # More steps change nothing that shows. Shocks are sought once the variances are of the right order.
 _STEPS, _FIRST_ROBUST_STEP = 8, 3
-# Lower than in stage one: a season that drifts takes in more of any shock that is let through.
-_VALUE_LIMIT = 2.4
+# In standard errors, where a week starts to lose weight. A season that drifts takes in more of any
+# shock that is let through, so it is low; but means of days have had their shocks taken out.
+_LIMIT_OF_VALUES, _LIMIT_OF_MEANS = 2.4, 3.5
 # In observations: the inertia of a prior on size, and of a rate of drift.
 _SIZE_INERTIA, _DRIFT_INERTIA = 0.1, 1.6
 _UNSEASONAL = 3
@@ -103,7 +104,7 @@ def annual_pattern(
     # A week of few days is noisier.
     days = np.maximum(np.bincount(weeks.week, weeks.weights), 1e-3)
     model.noise_scale = np.median(days[model.observed]) / days
-    _learn(model, y)
+    _learn(model, y, _LIMIT_OF_MEANS if len(weeks.week) > model.n else _LIMIT_OF_VALUES)
 
     def coefficients() -> Array:
         return model.states(model.whiten(y)[:, 0], model.n)[:, _UNSEASONAL:]
@@ -135,11 +136,11 @@ def _model(waves: Array, observed: NDArray[np.bool_]) -> StateSpace:
     return model
 
 
-def _learn(model: StateSpace, y: Array) -> None:
+def _learn(model: StateSpace, y: Array, limit: float) -> None:
     """All variances, by the fixed point of variances.py; the drift's is the posterior mode."""
     k = np.arange(1, len(model.groups) - _UNSEASONAL + 1)
     size_band, drift_band = (np.searchsorted(edges, k) - 1 for edges in (_SIZE_BANDS, _DRIFT_BANDS))
-    shocks = Shocks(model, np.zeros(model.n, dtype=bool), _VALUE_LIMIT)
+    shocks = Shocks(model, np.zeros(model.n, dtype=bool), limit)
     size, pace = 30.0 / k**2, np.ones(drift_band.max() + 1)
 
     def pooled(band: NDArray[np.int_], variance: Array, of_states: Array) -> Array:

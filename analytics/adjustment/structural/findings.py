@@ -7,9 +7,10 @@ import numpy as np
 from analytics.adjustment.candidates import candidates
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.regression import SIGNIFICANT, distinct
-from analytics.adjustment.result import Effect
+from analytics.adjustment.result import Effect, Span
 from analytics.adjustment.structural.design import Design
 from analytics.adjustment.structural.fit import Fit
+from analytics.adjustment.turbulence import within
 from analytics.kernels.compiler import Array
 from analytics.models.outliers import Kind, Shock
 
@@ -76,12 +77,13 @@ def parameters(fit: Fit) -> dict[str, float]:
     }
 
 
-def notes(design: Design, fit: Fit) -> list[str]:
+def notes(design: Design, fit: Fit, turbulent: list[Span]) -> list[str]:
     problem, said = design.problem, []
     if isinstance(problem.spec.effects, tuple) and problem.spec.effects:
         said.append("The structural method weighs all calendar effects, whichever are listed.")
-    for at in () if problem.averaged else fit.shocks.pattern_breaks():
-        said.append(f"The weekday pattern changes abruptly around {problem.dates[at]:%Y-%m-%d}.")
+    breaks = problem.dates[[] if problem.averaged else fit.shocks.pattern_breaks()]
+    for date in breaks[~within(breaks, turbulent)]:
+        said.append(f"The weekday pattern changes abruptly around {date:%Y-%m-%d}.")
     steps = [
         f"{'up' if size > 0 else 'down'} {step.when}"
         for step in design.steps

@@ -19,6 +19,7 @@ from analytics.calendars.cycles import annual_harmonics
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
 from analytics.models.outliers import patterns
+from analytics.models.stl import interpolated, robust_trend
 from analytics.series.frequency import Frequency
 
 # Shocks are set aside long before this t value; it only decides which are listed as outliers.
@@ -107,7 +108,7 @@ def _both_stages(design: Design, scale: Array) -> Estimate:
             "outliers": "none",
             "add_outliers": [OutlierAt(kind=o.kind, date=o.date) for o in outliers],
         },
-        notes=notes + findings.notes(design, fit),
+        notes=notes + findings.notes(design, fit, spans),
     )
 
 
@@ -173,9 +174,11 @@ def _scaled(result: Estimate, scale: Array, problem: Problem) -> Estimate:
         share = past[problem.dates.searchsorted(np.datetime64(outlier.date))]
         estimate, error = share * outlier.estimate, share * outlier.standard_error
         sized.append(replace(outlier, estimate=estimate, standard_error=error))
+    factor = sum(result.seasonal.values(), result.calendar)[: problem.n]
+    plain = problem.y / past - factor - result.transitory - result.shifts
     note = (
-        f"At its lowest, in {problem.dates[past.argmin()]:%B %Y}, the series fell far below its "
-        "usual level. While it is that low, season and calendar are scaled down with it."
+        f"Around {problem.dates[past.argmin()]:%B %Y} the series lies far below its usual level. "
+        "While it is that low, season and calendar are scaled down with it."
     )
     return replace(
         result,
@@ -183,6 +186,8 @@ def _scaled(result: Estimate, scale: Array, problem: Problem) -> Estimate:
         calendar=result.calendar * scale,
         transitory=result.transitory * past,
         shifts=result.shifts * past,
+        # A smooth of the scaled series would lag behind the fall.
+        trend=past * robust_trend(interpolated(plain), int(problem.periods["year"] / 4)),
         standard_error=result.standard_error * past,
         outliers=sized,
         notes=[*result.notes, note],

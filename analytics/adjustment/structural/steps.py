@@ -3,8 +3,9 @@
 Harmonics cannot draw a step within a day, and the level would take it as a new shift each year.
 So each gets a regressor: a sawtooth that jumps by one on the day, and falls back over the year.
 
-A step is sought in z(t), the t value of a level shift at t. Its day follows a rule (a date, or a
-weekday from a date on), or else is found year by year within a few days of its usual date.
+A step is sought in z(t), the t value of a level shift at t. Its day follows a rule: a date, a
+weekday from a date on, or a distance from Easter. In a year in which it clearly came some days
+earlier or later, that day is taken.
 """
 
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
+from dateutil.easter import easter
 from numpy.typing import NDArray
 
 from analytics.adjustment.candidates import without_weekdays
@@ -20,7 +22,7 @@ from analytics.adjustment.structural.nonseasonal import HOLIDAY_SHARE, turn_of_y
 from analytics.adjustment.structural.terms import Regressors
 from analytics.adjustment.turbulence import unsettled
 from analytics.calendars.cycles import annual_harmonics
-from analytics.calendars.days import WEEKDAYS, date_name, day_of_year
+from analytics.calendars.days import WEEKDAYS, date_name
 from analytics.kernels.compiler import Array
 from analytics.models.arima import Orders
 from analytics.models.outliers import robust_scale
@@ -28,12 +30,20 @@ from analytics.models.regarima import rough_fit
 
 # The pooled z that a rule needs. Some 3,000 rules are tried.
 _RULE_CRITICAL = 5.0
+# The z that it needs in a typical year. The level takes a smaller step for no shift, and harmonics
+# draw it well enough.
+_VISIBLE = 3.5
 # The z that two years in three must reach for a step without a rule; chance gives about 2.
 _FREE_CRITICAL = 4.0
 # Days either side of its usual date within which such a step may fall.
 _REACH = 10
-# A rule forecasts the day, so it wins if it gets this share of the z of the best days.
-_RULE_PREFERENCE = 0.75
+# A rule's day stands in a year if its z is this near that of the best day.
+_NEAR_PEAK = 0.7
+# The place of Easter's among the rules; Easter's mean day of the year; and how far from it, in
+# days, a step can move with it.
+_EASTER, _USUAL_EASTER, _EASTER_REACH = 8, 97, 60
+# In days: the Easter weekend.
+_SHORT_GAP = 4
 # Two school terms and two timetables; any more are the edges of something else.
 _MOST_STEPS = 8
 # Enough to take the smooth part of the season out of z.
@@ -50,6 +60,7 @@ class Step:
 
     when: str
     days: NDArray[np.datetime64]
+    usual_first: np.datetime64
 
     @property
     def name(self) -> str:
@@ -57,63 +68,86 @@ class Step:
 
     def regressors(self, dates: pd.DatetimeIndex) -> Regressors:
         days = dates.to_numpy().astype("datetime64[D]")
-        following = np.searchsorted(self.days, days, side="right")
-        last, coming = self.days[following - 1], self.days[following]
-        sawtooth = 0.5 - (days - last) / (coming - last)
+        taken = np.searchsorted(self.days, days, side="right")
+        sawtooth = taken - (days - self.usual_first).astype(float) / 365.25 - 0.5
         return Regressors(self.name, "year", sawtooth[None], variance=30.0)
 
 
 def recurring_steps(problem: Problem) -> list[Step]:
-    dates = problem.dates.to_numpy().astype("datetime64[D]")
-    first, last = dates[[0, -1]].astype("datetime64[Y]")
-    # One row a year and one column a date, in a year of 365 days.
-    usual_year = pd.date_range("2001", periods=365)
-    months = np.arange(first - 2, last + 3).astype("datetime64[M]")[:, None]
-    grid = (months + usual_year.month.to_numpy() - 1).astype("datetime64[D]")
-    grid = grid + usual_year.day.to_numpy() - 1
+    dates = problem.dates[: problem.n].to_numpy().astype("datetime64[D]")
     calm = ~unsettled(problem)
     anytime = _shift_scores(problem, calm)
-    scores = np.where(calm, anytime, np.nan)
-    weekday = (grid.astype(int) + 3) % 7
+    scores, reach = np.where(calm, anytime, np.nan), np.arange(-_REACH, _REACH + 1)
 
-    def z_on(days: NDArray[np.datetime64], scores: Array = scores) -> Array:
-        at = np.searchsorted(dates[: problem.n], days)
+    def z_on(days: NDArray[np.datetime64], scores: Array) -> Array:
+        at = np.searchsorted(dates, days)
         return np.where((at > 0) & (at < problem.n), scores[at.clip(0, problem.n - 1)], np.nan)
 
-    rules = np.array([grid, *(grid + (day - weekday) % 7 for day in range(7))])
-    by_rule = z_on(rules)
-    around = grid[..., None] + np.arange(-_REACH, _REACH + 1)
-    nearby, steps = z_on(around), list[Step]()
-    strength, free = _pooled(by_rule) / _RULE_CRITICAL, _two_in_three(nearby) / _FREE_CRITICAL
-    for _ in range(_MOST_STEPS):
-        if max(np.abs(strength).max(), np.abs(free).max()) < 1:
-            break
-        if np.abs(strength).max() >= 1:
-            rule, date = np.unravel_index(np.abs(strength).argmax(), strength.shape)
-            sign = np.sign(strength[rule, date])
-        else:
-            rule, date = np.intp(0), np.abs(free).argmax()
+    rules = _rules(problem)
+    by_rule = z_on(rules, scores)
+    ruled = _pooled(by_rule) / _RULE_CRITICAL
+    if not problem.calendar.has_christmas:
+        ruled[_EASTER] = 0.0
+    ruled[_EASTER, np.abs(np.arange(365) - _USUAL_EASTER) > _EASTER_REACH] = 0.0
+    free = _two_in_three(z_on(rules[0][..., None] + reach, scores)) / _FREE_CRITICAL
+    steps = list[Step]()
+    while len(steps) < _MOST_STEPS:
+        if has_rule := np.abs(ruled).max() >= 1:
+            rule, date = map(int, np.unravel_index(np.abs(ruled).argmax(), ruled.shape))
+            sign = np.sign(ruled[rule, date])
+            # Rules that differ in a year or two pool alike; the sum of z tells them apart.
+            sums = np.nansum(sign * by_rule, axis=1) * (sign * ruled >= 1)
+            sums[:, np.abs((np.arange(365) - date + 182) % 365 - 182) > _REACH] = 0.0
+            rule, date = map(int, np.unravel_index(sums.argmax(), sums.shape))
+        elif np.abs(free).max() >= 1:
+            rule, date = 0, int(np.abs(free).argmax())
             sign = np.sign(free[date])
-        z = np.nan_to_num(sign * nearby[:, date])
-        ruled = np.nansum(sign * by_rule[rule, :, date]) >= _RULE_PREFERENCE * z.max(axis=1).sum()
-        if sign * free[date] >= 1 and not ruled:
-            steps.append(_year_by_year(around[:, date], sign * z_on(around[:, date], anytime)))
         else:
-            start = date_name(float(date))
-            when = f"on the first {WEEKDAYS[rule - 1]} from {start}" if rule else f"on {start}"
-            steps.append(Step(when, rules[rule, :, date]))
-        taken = np.arange(date - 2 * _REACH, date + 2 * _REACH + 1) % 365
-        strength[:, taken[_REACH:-_REACH]] = 0.0
-        free[taken] = 0.0
+            break
+        around = rules[rule, :, date, None] + reach
+        shifts = _shifts(np.nan_to_num(sign * z_on(around, anytime)), has_rule)
+        days = rules[rule, :, date] + shifts
+        steps.append(Step(_in_words(rule, date, shifts), days, rules[0, 0, date]))
+        # No other step may be made of the same days.
+        claimed = np.isin(rules, days[:, None] + reach).mean(axis=1) > 0.5
+        ruled[claimed], free[np.arange(date - 2 * _REACH, date + 2 * _REACH + 1) % 365] = 0.0, 0.0
     return steps
 
 
+def _rules(problem: Problem) -> NDArray[np.datetime64]:
+    """The days by rule, year and date: the date itself, each weekday from it on, and Easter's."""
+    years = np.arange(problem.dates[0].year - 2, problem.dates[-1].year + 3)
+    usual_year = pd.date_range("2001", periods=365)
+    months = (years - 1970).astype("datetime64[Y]").astype("datetime64[M]")[:, None]
+    dates = (months + usual_year.month.to_numpy() - 1).astype("datetime64[D]")
+    dates = dates + usual_year.day.to_numpy() - 1
+    weekday = (dates.astype(int) + 3) % 7
+    easters = np.array([easter(year) for year in years.tolist()], dtype="datetime64[D]")
+    from_easter = easters[:, None] + np.arange(365) - _USUAL_EASTER
+    return np.array([dates, *(dates + (day - weekday) % 7 for day in range(7)), from_easter])
+
+
+def _in_words(rule: int, date: int, shifts: NDArray[np.int_]) -> str:
+    if rule == _EASTER:
+        days = date - _USUAL_EASTER
+        side = "after" if days > 0 else "before"
+        return "around Easter" if abs(days) < 3 else f"{abs(days)} days {side} Easter"
+    if np.count_nonzero(shifts) > 2:
+        return f"around {date_name((date + int(np.median(shifts))) % 365)}"
+    start = date_name(float(date))
+    return f"on the first {WEEKDAYS[rule - 1]} from {start}" if rule else f"on {start}"
+
+
 def _shift_scores(problem: Problem, calm: NDArray[np.bool_]) -> Array:
-    """z(t); NaN where holidays or gaps hide the day of a step."""
+    """z(t); NaN where long gaps hide the day of a step."""
     days, rows = problem.days, problem.days.rows[: problem.n]
     values = pd.Series(without_weekdays(problem))
-    values = values.mask((days.named[rows] > HOLIDAY_SHARE) | turn_of_year(days)[rows])
-    usable = values.notna().to_numpy()
+    # A public holiday on a weekend is much like any such day.
+    special = (days.named - days.off * ~days.working) > HOLIDAY_SHARE
+    values = values.mask((special | turn_of_year(days))[rows])
+    # Within a short gap a step fits every day equally well, and other years can tell which.
+    usable = values.bfill(limit=_SHORT_GAP).notna() & values.ffill(limit=_SHORT_GAP).notna()
+    usable = usable.to_numpy()
     if (usable & calm).sum() < problem.periods["year"]:
         return np.full(problem.n, np.nan)
     # A running median keeps a step sharp.
@@ -143,7 +177,7 @@ def _pooled(z: Array) -> Array:
     median = np.where(low * high > 0, np.where(low > 0, low, high), 0.0)
     mean = np.nansum(z, axis=1) / np.maximum(counts, 1)
     typical = np.sign(median) * np.minimum(np.abs(median), np.sign(median) * mean).clip(0)
-    return np.where(counts >= 2, typical * np.sqrt(counts), 0.0)
+    return np.where((counts >= 2) & (np.abs(typical) >= _VISIBLE), typical * np.sqrt(counts), 0.0)
 
 
 def _two_in_three(nearby: Array) -> Array:
@@ -156,13 +190,16 @@ def _two_in_three(nearby: Array) -> Array:
     return np.where(reached[0] > reached[1], reached[0], -reached[1])
 
 
-def _year_by_year(around: NDArray[np.datetime64], z: Array) -> Step:
-    """Years in which the step is unclear, or still to come, get its usual date."""
-    z = np.nan_to_num(z)
-    peaks, best = z.max(axis=1), z.argmax(axis=1)
+def _shifts(z: Array, has_rule: bool) -> NDArray[np.int_]:
+    """The days by which the step missed its rule in each year, from z on the days around it."""
+    peaks, best = z.max(axis=1), z.argmax(axis=1) - _REACH
+    if not (clear := peaks >= _FREE_CRITICAL).any():
+        return np.zeros(len(z), dtype=int)
     # A far smaller or larger shift is something else.
-    typical = np.median(peaks[peaks >= _FREE_CRITICAL])
-    clear = (peaks >= typical / 2) & (peaks <= 2 * typical)
-    usual = int(np.median(best[clear]))
-    days = around[np.arange(len(around)), np.where(clear, best, usual)]
-    return Step(f"around {date_name(day_of_year(pd.DatetimeIndex(around[:1, usual]))[0])}", days)
+    typical = np.median(peaks[clear])
+    clear &= (peaks >= typical / 2) & (peaks <= 2 * typical)
+    missed = clear & (z[:, _REACH] < _NEAR_PEAK * peaks)
+    by_rule = has_rule and 2 * missed.sum() <= clear.sum()
+    # Years in which the step is unclear, or still to come, get its usual day.
+    usual = 0 if by_rule else int(np.median(best[clear]))
+    return np.asarray(np.where(missed if by_rule else clear, best, usual))

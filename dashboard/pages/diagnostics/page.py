@@ -74,7 +74,10 @@ def _outcome(found: evidence.Report, removed: bool) -> tuple[str, str]:
     if not found["tested"]:
         return "Not tested", "The series is too short"
     before, after = (
-        max(windows.values(), key=lambda tests: tests["seasonal"])
+        max(
+            windows.values(),
+            key=lambda tests: tests["seasonal"] * abs(tests["size"]["units"]) + tests["seasonal"],
+        )
         for windows in found["tests"].values()
     )
     was = f"up to {evidence.amount(before['size'])} before"
