@@ -24,7 +24,7 @@ DAYS_BEFORE: dict[Alignment, int] = {"trailing": 6, "centred": 3}
 # Such a mean has no power at 1/7, 2/7 and 3/7 cycles a day. These distances from them lie in
 # the notch and on its shoulders.
 _NOTCH, _SHOULDERS = 0.012, (0.035, 0.07)
-# The notch over its shoulders is about 0.02 in such means, more with gaps, and about 1 in other series.
+# The notch over its shoulders is about 0.02 in such means, more with gaps, and else about 1.
 _DEEP_NOTCH = 0.2
 # With fewer days a notch holds too few frequencies to be told from chance.
 _FEWEST_DAYS = 180

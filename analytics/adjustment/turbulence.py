@@ -162,7 +162,7 @@ def _least_spreads(levels: Array, per_year: float) -> tuple[Array, Array]:
     # The series itself is a candidate too, at the scale of a difference of two years.
     gaps = np.vstack((levels - _other_years(levels, per_year, lags), np.sqrt(2) * levels))
     if per_year > 12:
-        # Nor is a yearly step that falls in another week, which leaves a huge gap for a week or two.
+        # Nor is a yearly step that falls in another week, and leaves a brief, huge gap.
         around = _running_median(gaps, 5)
         off = np.abs(gaps - around)
         if np.isfinite(off).any():

@@ -25,7 +25,7 @@ from analytics.calendars.cycles import annual_harmonics
 from analytics.calendars.days import WEEKDAYS, date_name
 from analytics.kernels.compiler import Array
 from analytics.models.arima import Orders
-from analytics.models.outliers import robust_scale
+from analytics.models.outliers import Shock, patterns, robust_scale
 from analytics.models.regarima import rough_fit
 
 # The pooled z that a rule needs. Some 3,000 rules are tried.
@@ -42,8 +42,8 @@ _NEAR_PEAK = 0.7
 # The place of Easter's among the rules; Easter's mean day of the year; and how far from it, in
 # days, a step can move with it.
 _EASTER, _USUAL_EASTER, _EASTER_REACH = 8, 97, 60
-# In days: the Easter weekend.
-_SHORT_GAP = 4
+# In days: from Maundy Thursday to Easter Monday. Each such gap takes a pass of the filter.
+_SHORT_GAP, _MOST_GAPS = 5, 100
 # Two school terms and two timetables; any more are the edges of something else.
 _MOST_STEPS = 8
 # Enough to take the smooth part of the season out of z.
@@ -156,6 +156,15 @@ def _shift_scores(problem: Problem, calm: NDArray[np.bool_]) -> Array:
     y = values.clip(median - limit, median + limit).to_numpy()
     model = rough_fit(y, Orders(1, 1, 1), annual_harmonics(problem.dates[: problem.n], _HARMONICS))
     scores = np.cumsum(model.filter.scores(model.residuals)[::-1])[::-1]
+    # Less can be told across a gap, and the scores are smaller by the root of the information.
+    seen = np.flatnonzero(~np.isnan(y))
+    gaps = np.flatnonzero((np.diff(seen) > 2) & (np.diff(seen) <= _SHORT_GAP + 1))[-_MOST_GAPS:]
+    shifts = [
+        Shock("LS", at) for at in (*seen[len(seen) // 8 :: len(seen) // 4][:3], *seen[gaps + 1])
+    ]
+    information = np.sum(model.filter.whiten(patterns(shifts, problem.n, 1.0)) ** 2, axis=1)
+    for gap, own in zip(gaps, information[3:], strict=True):
+        scores[seen[gap] + 1 : seen[gap + 1] + 1] *= np.sqrt(information[:3].max() / own)
     # A weekend that deepens for a season gives the same scores week after week; a step comes once.
     week = len(problem.weekdays)
     weeks = np.pad(np.where(usable, scores, np.nan), (0, -problem.n % week), constant_values=np.nan)
