@@ -144,8 +144,8 @@ def _components(
         next(iter(cycles.values()), calendar)[:n] -= excess
         trend = np.maximum(trend, 0.0)
         if count := int((excess > 1e-9).sum()):
-            values, are = ("values", "are") if count > 1 else ("value", "is")
-            notes.append(f"{count:,} adjusted {values} would be negative and {are} set to zero.")
+            noun, are = ("values", "are") if count > 1 else ("value", "is")
+            notes.append(f"{count:,} adjusted {noun} would be negative and {are} set to zero.")
     seasonal = sum(cycles.values(), np.zeros(len(rows)))
     factor = seasonal + calendar
     outliers = estimate.transitory[rows[:n]] + np.where(frame.wild, y - expected, 0.0)

@@ -104,19 +104,43 @@ def _calendar_terms(problem: Problem) -> list[Term]:
     if not problem.months:
         return terms.weekly_terms(problem.days, problem.n, spec.week_label)
     moving = terms.monthly_terms(problem.days, problem.months)
-    moving = [replace(term, values=_centred(term.values, problem)) for term in moving]
+    moving = [
+        replace(t, values=_centred(t.values, _listed_years(t, problem), problem)) for t in moving
+    ]
     if problem.calendar.country is None:
         return moving
     weekend = problem.calendar.weekend
-    return moving + terms.trading_day_terms(problem.dates, problem.months, weekend)
+    working, *others = terms.trading_day_terms(problem.dates, problem.months, weekend)
+    # The term counts working days against the weekend, so a day that changes sides counts in both.
+    lost, regional = (
+        _centred(count(problem.days, problem.months), None, problem) * 7 / max(len(weekend), 1)
+        for count in (terms.lost_working_days, terms.regional_days_off)
+    )
+    # These two are kept only where holidays do not count as the net figure assumes.
+    departures = [
+        Term("Holidays against weekend days", lost),
+        Term("Regional holidays against national ones", regional),
+    ]
+    return [*moving, replace(working, values=working.values - lost), *departures, *others]
 
 
-def _centred(values: Array, problem: Problem) -> Array:
-    """Less each month's usual share, which is seasonal. Years without dates get no effect."""
-    years, months = problem.dates.year.to_numpy(), problem.dates.month.to_numpy()
-    listed = np.isin(years, years[values != 0])
+def _listed_years(term: Term, problem: Problem) -> np.ndarray:
+    """The periods for which a festival's dates are known. Years that an event skips are known."""
+    years = problem.dates.year.to_numpy()
+    listed = np.unique(years[term.values != 0])
+    is_event = any(h.role == "event" and h.name == term.name for h in problem.calendar.holidays)
+    if not is_event or not len(listed):
+        return np.isin(years, listed)
+    skipped = np.diff(listed).min() - 1 if len(listed) > 1 else len(years)
+    return np.asarray((years >= listed[0] - skipped) & (years <= listed[-1] + skipped))
+
+
+def _centred(values: Array, listed: np.ndarray | None, problem: Problem) -> Array:
+    """Less each month's usual value, which is seasonal. Periods not listed get no effect."""
+    months = problem.dates.month.to_numpy()
+    listed = np.ones(len(values), dtype=bool) if listed is None else listed
     counted = listed & (np.arange(len(values)) < problem.n)
     usual = np.bincount(months, values * counted, 13) / np.maximum(
         np.bincount(months, counted, 13), 1
     )
-    return np.where(listed, values - usual[months], 0.0)
+    return np.where(listed, np.round(values - usual[months], 9), 0.0)

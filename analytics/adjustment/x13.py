@@ -172,7 +172,8 @@ def _identified(
     if len(model) < 3:
         raise ModelError("X-13 found no model for the series.")
     found = [_shock(span, name) for name in output.coefficients() if name[:2].upper() in _KINDS]
-    return found, (*map(int, model), 0, 0, 0)[:6]
+    given = [_taken_as(span, shock) for shock in shocks]
+    return [shock for shock in found if shock not in given], (*map(int, model), 0, 0, 0)[:6]
 
 
 def _adjusted(span: _Span, orders: tuple[int, ...], shocks: list[Shock]) -> Estimate:
@@ -202,6 +203,8 @@ def _adjusted(span: _Span, orders: tuple[int, ...], shocks: list[Shock]) -> Esti
     used = [(term, sizes[f"user{i}"]) for i, term in enumerate(terms) if f"user{i}" in sizes]
     calendar = sum((size * _centred(t.values, problem) for t, (size, _) in used), np.zeros(total))
     found = {_shock(span, name): size for name, size in sizes.items() if name[:2].upper() in _KINDS}
+    if Shock("LS", last := rows.stop - 1) in shocks and Shock("AO", last) in found:
+        trend[len(rows) - 1] += found[Shock("AO", last)][0]
     errors = output.tables["rsd"] / np.sqrt(float(output.diagnostics["variance$mle"]))
     errors = np.concatenate((np.full(len(rows), np.nan), errors))[-len(rows) :]
     result = Estimate(
@@ -213,9 +216,9 @@ def _adjusted(span: _Span, orders: tuple[int, ...], shocks: list[Shock]) -> Esti
         residuals=np.where(np.isnan(problem.y), np.nan, placed(errors, problem.n)),
         effects=[Effect(span.chosen.aliases.get(t.name, t.name), *size) for t, size in used],
         outliers=[
-            Found(shock.kind, problem.dates[shock.position].date(), *found[shock])
+            Found(shock.kind, problem.dates[shock.position].date(), *found[_taken_as(span, shock)])
             for shock in shocks
-            if shock in found and span.owns(shock.position)
+            if _taken_as(span, shock) in found and span.owns(shock.position)
         ],
         parameters=output.parameters(),
         statistics=output.quality(),
@@ -265,7 +268,9 @@ def _model_spec(span: _Span, orders: tuple[int, ...] | None, shocks: list[Shock]
     lead = span.period * (1 if problem.spec.method == "x11" else 3)
     text += f"forecast{{maxlead={lead}}}\n"
     inside = [s for s in shocks if rows.start + (s.kind == "LS") <= s.position < rows.stop]
-    names = "\n".join(f"{shock.kind}{_date(span, shock.position)}" for shock in inside)
+    names = "\n".join(
+        f"{_taken_as(span, shock).kind}{_date(span, shock.position)}" for shock in inside
+    )
     regression = f"variables=({names})\n" if inside else ""
     columns = {
         f"user{i}": _centred(term.values, problem)[rows]
@@ -283,6 +288,11 @@ def _model_spec(span: _Span, orders: tuple[int, ...] | None, shocks: list[Shock]
         # The series is known to be seasonal; a search without that difference takes seconds.
         return text + "automdl{diff=(1 1) checkmu=no}\n"
     return text + "arima{{model=({} {} {})({} {} {})}}\n".format(*orders)
+
+
+def _taken_as(span: _Span, shock: Shock) -> Shock:
+    """In the last period every kind looks the same, and X-13 takes only a one-off value there."""
+    return Shock("AO", shock.position) if shock.position == span.rows.stop - 1 else shock
 
 
 def _centred(values: Array, problem: Problem) -> Array:

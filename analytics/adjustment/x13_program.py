@@ -12,7 +12,18 @@ import numpy as np
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
 
-TIME_LIMIT = 60.0
+# In seconds. A search for the model and outliers can take ten. A run with both given takes a tenth
+# of one, unless it never ends, as happens in SEATS.
+TIME_LIMIT, _GIVEN_MODEL_LIMIT = 60.0, 5.0
+# Words in the program's messages, and what they mean to a reader.
+_CAUSES = {
+    "singular": "some of its effects cannot be told apart",
+    "converge": "the estimate of its model did not settle",
+    "complete years": "it is too short",
+    "not enough": "it is too short",
+    "too many": "it has more outliers or effects than the program takes",
+    "within series": "an outlier lies too near one of its ends",
+}
 _TABLES = ("d10", "d12", "s10", "s12", "ase", "rsd")
 
 
@@ -51,7 +62,9 @@ class Output:
 
 
 def run(spec: str) -> Output:
-    """Run one spec in a temporary folder. Raises ModelError with X-13's reason if it refuses."""
+    """Run one spec in a temporary folder. Raises ModelError, in plain words, if it fails."""
+    searching = "automdl{" in spec or "outlier{" in spec
+    limit = TIME_LIMIT if searching else min(TIME_LIMIT, _GIVEN_MODEL_LIMIT)
     with tempfile.TemporaryDirectory(prefix="deseason-x13-") as name:
         folder = Path(name)
         (folder / "run.spc").write_text(spec, encoding="ascii")
@@ -61,18 +74,19 @@ def run(spec: str) -> Output:
                 cwd=folder,
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
-                timeout=TIME_LIMIT,
+                timeout=limit,
                 check=False,
             )
         except subprocess.TimeoutExpired:
-            raise ModelError(f"X-13 did not finish within {TIME_LIMIT:g} seconds.") from None
+            raise ModelError(f"X-13 did not finish within {limit:g} seconds.") from None
         except OSError as error:
             raise ModelError(f"X-13 could not be started ({error.strerror}).") from None
         said = done.stdout.decode("latin-1")
         said += "".join(path.read_text("latin-1") for path in folder.glob("run*err*"))
         if refusal := re.search(r"ERROR:(.*?)(\n\s*\n|\Z)", said, re.DOTALL):
-            reason = " ".join(re.sub(r"<[^>]*>", " ", refusal[1]).split())
-            raise ModelError(f"X-13 refused the series ({reason.split('. ')[0].rstrip('.')}).")
+            words = " ".join(refusal[1].lower().split())
+            cause = next((f", as {plain}" for key, plain in _CAUSES.items() if key in words), "")
+            raise ModelError(f"X-13 could not adjust this series{cause}.")
         if not (folder / "run.udg").exists():
             raise ModelError("X-13 stopped without a result.")
         lines = (folder / "run.udg").read_text("latin-1").splitlines()

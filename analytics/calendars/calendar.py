@@ -10,7 +10,8 @@ from typing import Literal
 
 from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
 
-from analytics.calendars.public import SUBSTITUTED, Listing, listing
+from analytics.calendars import feasts
+from analytics.calendars.public import SUBSTITUTED, Listing, Weekends, listing
 
 EASTER = "Easter Sunday"
 _AROUND_EASTER = {
@@ -42,6 +43,7 @@ class Holiday:
         recurs: On the same `date`, on the same `weekday`, or on `neither`.
         observed: The days off given when it falls on a weekend.
         before, after: For an event, the days either side that it may affect.
+        is_easter: Whether it is Easter Sunday, under whatever name.
     """
 
     name: str
@@ -51,14 +53,19 @@ class Holiday:
     observed: Mapping[dt.date, float] = field(default_factory=dict)
     before: int = 0
     after: int = 0
+    is_easter: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
+    """`weekend` is the one in force at the end of the data, and `weekends` holds them all."""
+
     holidays: tuple[Holiday, ...] = ()
     country: str | None = None
     weekend: tuple[int, ...] = (5, 6)
     notes: tuple[str, ...] = ()
+    weekends: Weekends = ((dt.date.min, (5, 6)),)
+    working_weekends: tuple[dt.date, ...] = ()
 
     @property
     def has_christmas(self) -> bool:
@@ -98,14 +105,20 @@ def country_calendar(
     # Of two holidays on one date, the earlier in this order takes the effect.
     public.sort(key=lambda h: (h.recurs != "date", min((d.month, d.day) for d in h.shares), h.name))
     years = [year for year in range(first - 1, max(last, forecast_to) + 2) if year in listed.years]
-    found = Calendar(tuple(public), listed.country, listed.weekend)
-    lunar = sum(FESTIVAL.match(holiday.name) is not None for holiday in public)
-    customary = _easter_days(public, years, last + 1) if found.has_christmas and lunar < 2 else []
+    weekend = [days for start, days in listed.weekends if start.year <= last][-1]
+    found = Calendar(
+        tuple(public), listed.country, weekend, (), listed.weekends, listed.working_weekends
+    )
+    days = _with_easter(found, years, last + 1)
     if listed.working_weekends:
         working = dict.fromkeys(listed.working_weekends, 1.0)
-        customary.append(Holiday("Weekend working day", working, "period"))
+        days.append(Holiday("Weekend working day", working, "period"))
+    moving = (holiday.shares for holiday in public if holiday.recurs != "date")
+    if years and (eids := feasts.eids(moving, years, last + 1)):
+        fast = (eid - dt.timedelta(back) for eid in eids for back in range(1, 30))
+        days.append(Holiday("Ramadan", dict.fromkeys(sorted(fast), 1.0), "period"))
     notes = _coverage(listed, public, range(first, max(last, forecast_to) + 1))
-    return replace(found, holidays=(*public, *customary, *_ramadan(public)), notes=notes)
+    return replace(found, holidays=tuple(days), notes=notes)
 
 
 def _worth_having(listed: Listing, last: int) -> list[str]:
@@ -152,39 +165,32 @@ def _recurrence(
     return "weekday" if same_weekday else "neither"
 
 
-def _easter_days(public: list[Holiday], years: list[int], last: int) -> list[Holiday]:
-    """The days around Easter that are not public holidays already."""
-    known = [year for year in years if year <= last]
+def _with_easter(calendar: Calendar, years: list[int], last: int) -> list[Holiday]:
+    """The public holidays, and the days around Easter that are not among them already."""
+    public = list(calendar.holidays)
     moving = [holiday for holiday in public if holiday.recurs == "weekday"]
-
-    def listed_years(method: int, offset: int) -> int:
-        days = {easter(year, method) + dt.timedelta(offset) for year in known}
-        return max((len(days & holiday.shares.keys()) for holiday in moving), default=0)
-
-    def agreement(method: int) -> int:
-        return max(listed_years(method, offset) for offset in (-2, 0, 1))
-
-    orthodox = agreement(EASTER_ORTHODOX) > max(agreement(EASTER_WESTERN), 0.8 * len(known))
-    method = EASTER_ORTHODOX if orthodox else EASTER_WESTERN
-    taken = {holiday.name for holiday in public}
-    return [
-        Holiday(
-            name,
-            {easter(year, method) + dt.timedelta(offset): 1.0 for year in years},
-            "customary",
-            "weekday",
+    rite = feasts.easter_rite((holiday.shares for holiday in moving), last)
+    lunar = sum(FESTIVAL.match(holiday.name) is not None for holiday in public)
+    customary = calendar.has_christmas and lunar < 2
+    if rite is None and not customary:
+        return public
+    if rite is None:
+        julian = any(
+            (day.month, day.day) == (1, 7) for h in public if h.recurs == "date" for day in h.shares
         )
-        for name, offset in _AROUND_EASTER.items()
-        if name not in taken and listed_years(method, offset) <= 0.8 * len(known)
-    ]
-
-
-def _ramadan(public: list[Holiday]) -> list[Holiday]:
-    for holiday in public:
-        if holiday.name.startswith("Eid al-Fitr") and FESTIVAL.match(holiday.name):
-            days = (day - dt.timedelta(back) for day in holiday.shares for back in range(1, 30))
-            return [Holiday("Ramadan", dict.fromkeys(sorted(days), 1.0), "period")]
-    return []
+        rite = EASTER_ORTHODOX if julian else EASTER_WESTERN
+    taken, known = {holiday.name for holiday in public}, sum(year <= last for year in years)
+    # Where other faiths' festivals set the year, Easter counts, but Carnival does not.
+    for name, offset in _AROUND_EASTER.items() if customary else [(EASTER, 0)]:
+        dates = {easter(year, rite) + dt.timedelta(offset): 1.0 for year in years}
+        past = {day for day in dates if day.year <= last}
+        same = [h for h in moving if len(past & h.shares.keys()) > 0.8 * known]
+        if same and offset == 0:
+            public[public.index(same[0])] = replace(same[0], is_easter=True)
+        elif not same and (name not in taken or offset == 0):
+            own = name if name not in taken else f"{name}, other years"
+            public.append(Holiday(own, dates, "customary", "weekday", is_easter=offset == 0))
+    return public
 
 
 def _coverage(listed: Listing, public: list[Holiday], years: range) -> tuple[str, ...]:

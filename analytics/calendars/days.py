@@ -42,7 +42,10 @@ class Days:
         self.dates = pd.DatetimeIndex(np.arange(days[0] - _MARGIN, days[-1] + _MARGIN + 1))
         self.rows = (days - days[0]).astype(int) + _MARGIN
         self.weekday = self.dates.day_of_week.to_numpy()
-        self.working = ~np.isin(self.weekday, calendar.weekend)
+        self.working = np.ones(len(self.dates), dtype=bool)
+        for start, weekend in calendar.weekends:
+            later = self.dates.to_numpy("datetime64[D]") >= np.datetime64(start)
+            self.working[later] = ~np.isin(self.weekday[later], weekend)
         self.open = np.isin(self.weekday, self.weekday[self.rows]) | (not business)
         self._first = self.dates[0].toordinal()
 
@@ -72,7 +75,9 @@ class Days:
         for holiday in self.calendar.holidays:
             shares[holiday] = self.spread(holiday.shares)
             if holiday.role in ("public", "customary"):
-                shares[holiday] = np.minimum(shares[holiday], np.maximum(1 - taken, 0))
+                # A public holiday on a weekend frees nobody, and so displaces no custom.
+                before = taken * (self.working | (holiday.role == "public"))
+                shares[holiday] = np.minimum(shares[holiday], np.maximum(1 - before, 0))
                 shares[holiday][shares[holiday] < 1e-6] = 0.0
                 taken += shares[holiday]
         return shares

@@ -19,6 +19,11 @@ _MORE_CATEGORIES = {("DE", "BY"): ("public", "catholic")}
 _QUALIFIER = re.compile(r"\s*\((observed|estimated)[^)]*\)")
 
 Shares = dict[str, dict[dt.date, float]]
+# Each weekend that was in force, after the date from which it was.
+Weekends = tuple[tuple[dt.date, tuple[int, ...]], ...]
+Labelled = set[tuple[dt.date, str]]
+# In days: how far a holiday is ever moved, or made up for.
+_FURTHEST_MOVE = 10
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Listing:
     actual: Shares
     observed: Shares
     working_weekends: tuple[dt.date, ...]
-    weekend: tuple[int, ...]
+    weekends: Weekends
     years: range
     has_unused_regions: bool
 
@@ -69,17 +74,17 @@ def listing(code: str, weights: tuple[tuple[str, float], ...], first: int, last:
     for name, size in regions.items():
         share = size / sum(regions.values())
         proper, entity = _entity(country, name, years, False), _entity(country, name, years)
-        own = {(day, _plain(label)) for day in proper for label in proper.get_list(day)}
+        own = _as_kept(*(_labelled(each) for each in (proper, entity)))
         for day, label in sorted(own):
             actual[label][day] += share
-        for day in sorted(entity.keys() - proper.keys()):
+        for day in sorted(entity.keys() - {day for day, _ in own}):
             observed[_stood_for(day, entity[day], own)][day] += share
     return Listing(
         country,
         {name: dict(days) for name, days in actual.items()},
         {name: dict(days) for name, days in observed.items()},
         tuple(sorted(entity.weekend_workdays)),
-        tuple(sorted(entity.weekend)),
+        _weekends(entity, first, last),
         range(national.start_year, national.end_year + 1),
         bool(national.subdivisions) and region is None and None in regions,
     )
@@ -115,6 +120,38 @@ def _plain(label: str) -> str:
     return SUBSTITUTED if "substituted from" in label else _QUALIFIER.sub("", label)
 
 
-def _stood_for(day: dt.date, label: str, own: set[tuple[dt.date, str]]) -> str:
+def _labelled(entity: Any) -> Labelled:
+    return {(day, _plain(label)) for day in entity for label in entity.get_list(day)}
+
+
+def _as_kept(proper: Labelled, in_force: Labelled) -> Labelled:
+    """Each holiday on the day that is taken off. A day that it was moved from is ordinary."""
+    kept, days_off = proper & in_force, {day for day, _ in in_force}
+    for day, label in proper - in_force:
+        moves = [(abs((to - day).days), to) for to, name in in_force - proper if name == label]
+        if moves and min(moves)[0] <= _FURTHEST_MOVE:
+            kept.add((min(moves)[1], label))
+        elif day in days_off:
+            kept.add((day, label))
+    return kept
+
+
+def _weekends(entity: Any, first: int, last: int) -> Weekends:
+    """A change is dated by the first day that it makes or unmakes a day of rest."""
+
+    def week_from(start: dt.date) -> tuple[int, ...]:
+        days = (start + dt.timedelta(step) for step in range(7))
+        return tuple(sorted(day.weekday() for day in days if entity.is_weekend(day)))
+
+    found = [(dt.date.min, week_from(dt.date(first, 1, 1)))]
+    for year in range(first, last + 1):
+        if week_from(dt.date(year + 1, 1, 1)) != found[-1][1]:
+            days = (dt.date(year, 1, 1) + dt.timedelta(step) for step in range(373))
+            start = next(d for d in days if entity.is_weekend(d) != (d.weekday() in found[-1][1]))
+            found.append((start, week_from(start)))
+    return tuple(found)
+
+
+def _stood_for(day: dt.date, label: str, own: Labelled) -> str:
     near = [(name not in label, abs((date - day).days), name) for date, name in own]
-    return min((row for row in near if row[1] <= 10), default=(True, 0, SUBSTITUTED))[2]
+    return min((row for row in near if row[1] <= _FURTHEST_MOVE), default=(True, 0, SUBSTITUTED))[2]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.calendars.calendar import EASTER, FESTIVAL, Holiday
+from analytics.calendars.calendar import FESTIVAL, Holiday
 from analytics.calendars.days import WEEKDAYS, Array, Days, date_name
 from analytics.series.zones import clock_changes
 
@@ -96,7 +96,7 @@ def weekly_terms(days: Days, observed: int, label: str | None) -> list[Term]:
         mains.append(Term(holiday.name, _sums(on, first, first + 7)))
         if holiday.role == "public" or holiday.after:
             others.append(Term(f"Week after {holiday.name}", _sums(on, first - 7, first)))
-        if holiday.name == EASTER or FESTIVAL.match(holiday.name) or holiday.before:
+        if holiday.is_easter or FESTIVAL.match(holiday.name) or holiday.before:
             others.append(Term(f"Week before {holiday.name}", _sums(on, first + 7, first + 14)))
         if holiday.role == "public" and holiday.recurs != "weekday":
             lost = on * ~days.working - days.spread(holiday.observed)
@@ -121,18 +121,36 @@ def monthly_terms(days: Days, months: int) -> list[Term]:
 
     Fixed dates never change month, so they are seasonal. `days` must reach the last period's end.
     """
-    first = days.rows
-    starts = days.dates[first]
-    stop = first + ((starts + pd.DateOffset(months=months)) - starts).days.to_numpy()
+    first, stop = _periods(days, months)
     terms = []
     for holiday in days.calendar.holidays:
-        on = _first_days(days.spread(holiday.shares) > 0)
+        on = first_days(days.spread(holiday.shares) > 0)
         for name, (early, late) in _windows(holiday).items():
             if holiday.name == "Ramadan":
                 on = days.spread(holiday.shares) / 29
             reach = sum(np.roll(on, step) for step in range(early, late + 1)) / (late - early + 1)
             terms.append(Term(name, _sums(np.asarray(reach), first, stop)))
     return terms
+
+
+def lost_working_days(days: Days, months: int) -> Array:
+    """What each period has fewer than its weekdays under today's weekend.
+
+    Holidays count by the share of the country that has them, and make-up days count against them.
+    """
+    usual = ~np.isin(days.weekday, days.calendar.weekend)
+    made_up = days.spread(dict.fromkeys(days.calendar.working_weekends, 1.0)) > 0
+    return _sums(usual - (days.working | made_up) * (1 - days.off), *_periods(days, months))
+
+
+def regional_days_off(days: Days, months: int) -> Array:
+    """The part of `lost_working_days` that only some regions have."""
+    return _sums(days.working * days.off * (days.off < 0.99), *_periods(days, months))
+
+
+def _periods(days: Days, months: int) -> tuple[np.ndarray, np.ndarray]:
+    starts = days.dates[days.rows]
+    return days.rows, days.rows + ((starts + pd.DateOffset(months=months)) - starts).days.to_numpy()
 
 
 def trading_day_terms(dates: pd.DatetimeIndex, months: int, weekend: tuple[int, ...]) -> list[Term]:
@@ -162,14 +180,14 @@ def _windows(holiday: Holiday) -> dict[str, tuple[int, int]]:
         return {name: (-holiday.before, holiday.after)}
     if name == "Ramadan":
         return {name: (0, 0)}
-    if name == EASTER:
+    if holiday.is_easter:
         return {"Week before Easter": (-8, -1), "Week after Easter": (0, 6)}
     if FESTIVAL.match(name):
         return {f"Run-up to {name}": (-14, -1), name: (0, 6)}
     return {}
 
 
-def _first_days(on: np.ndarray) -> Array:
+def first_days(on: np.ndarray) -> Array:
     """Regions may keep a festival a day or two apart; it still comes once."""
     return (on & ~np.roll(on, 1) & ~np.roll(on, 2)).astype(float)
 

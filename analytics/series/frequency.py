@@ -68,6 +68,8 @@ def infer_frequency(dates: pd.DatetimeIndex) -> Frequency:
     if 23 <= hours <= 25:
         return Frequency.DAILY if len(open_weekdays(dates)) == 7 else Frequency.BUSINESS_DAILY
     days = round(hours / 24)
+    if 2 <= days <= 4 and abs(hours - 24 * days) <= 1 and 2 <= len(open_weekdays(dates)) <= 4:
+        return Frequency.BUSINESS_DAILY
     if 6 <= days <= 7:
         return Frequency.WEEKLY
     if 28 <= days <= 31:

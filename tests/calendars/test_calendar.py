@@ -13,6 +13,7 @@ from analytics.calendars.calendar import country_calendar
 from analytics.calendars.cycles import month_slots
 from analytics.calendars.days import Days
 from analytics.calendars.population import POPULATION
+from tests.calendars.countries import error_over_informed
 
 
 def calendar(code, first=2005, last=2024, **weights):
@@ -123,3 +124,54 @@ def test_trading_days_count_the_calendar():
     values = {term.name: term.values.tolist() for term in found}
     assert values["Working days"] == [20 - 2.5 * 9, 22 - 2.5 * 9]
     assert values["Leap day"] == [0.75, 0]
+
+
+def test_a_day_that_a_holiday_was_moved_from_is_ordinary():
+    assert (off("AR", "2019-11-20"), off("AR", "2019-11-18")) == (0, 1)
+    assert (off("CO", "2019-05-30"), off("CO", "2019-06-03")) == (0, 1)
+
+
+def test_the_weekend_is_the_one_in_force():
+    dates = pd.DatetimeIndex(["2021-12-24", "2021-12-26", "2022-01-07", "2022-01-09"])
+    days = Days(dates, calendar("AE"))
+    assert days.working[days.rows].tolist() == [False, True, True, False]
+    assert (calendar("AE").weekend, calendar("AE", last=2020).weekend) == ((5, 6), (4, 5))
+
+
+@pytest.mark.parametrize(
+    ("code", "date"),
+    [(code, "2019-04-28") for code in ("RO", "BG", "RU", "RS", "GE", "ET")]
+    + [(code, "2019-04-21") for code in ("DE", "US", "PL", "SG", "ID", "CO")],
+)
+def test_easter_is_found_once_and_by_its_rite(code, date):
+    (easter,) = [holiday for holiday in calendar(code).holidays if holiday.is_easter]
+    assert dt.date.fromisoformat(date) in easter.shares
+
+
+@pytest.mark.parametrize("code", ["MY", "ID", "TR", "SA", "BD", "NG", "MA"])
+def test_ramadan_is_found_in_every_year(code):
+    (ramadan,) = [holiday for holiday in calendar(code).holidays if holiday.name == "Ramadan"]
+    for middle in ("2010-08-25", "2016-06-20", "2019-05-20", "2024-03-25"):
+        assert dt.date.fromisoformat(middle) in ramadan.shares
+    assert not any(
+        h.name == "Ramadan" for other in ("DE", "CN", "IL") for h in calendar(other).holidays
+    )
+
+
+def test_working_days_are_net_of_holidays_and_make_up_days():
+    def lost(code, month):
+        return terms.lost_working_days(Days(pd.DatetimeIndex([month]), calendar(code)), 1)[0]
+
+    assert lost("FR", "2019-05-01") == 3
+    # Whit Monday, and Corpus Christi in part of the country.
+    assert lost("DE", "2019-06-01") == pytest.approx(1.64, abs=0.02)
+    # Five weekdays of the Spring Festival, less the weekend that was worked for it.
+    assert lost("CN", "2019-02-01") == 3
+
+
+@pytest.mark.parametrize("rule", ["MS", "D"])
+@pytest.mark.parametrize(
+    "code", ["FR", "CO", "RU", "GR", "AE", "SA", "CN", "IL", "NP", "ET", "BR", "JP"]
+)
+def test_a_country_code_does_nearly_as_well_as_the_true_regressors(code, rule):
+    assert error_over_informed(code, rule) < 2

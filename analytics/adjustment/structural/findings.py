@@ -60,7 +60,17 @@ def effects(problem: Problem, fit: Fit) -> list[Effect]:
             weights = term.values[:n] * ~np.isnan(problem.y)
             rows = np.flatnonzero(weights)
             mean_day = weights[rows] @ regression.design[rows] / weights.sum()
-            size = regression.contrast(mean_day * calendar)
+            own = calendar
+            if not problem.by_day:
+                # A week can hold several holidays, and each is listed with its own effect only.
+                names = [name for name in holidays if name in aliases.get(term.name, term.name)]
+                own = (
+                    own
+                    & np.array([any(n in g.name for n in names) for g in regression.groups])[
+                        regression.group_of
+                    ]
+                )
+            size = regression.contrast(mean_day * own)
         main = term.forced or term.name.partition(", from ")[0] in holidays
         if main or abs(size[0]) > SIGNIFICANT * size[1] > 0:
             name = aliases.get(term.name, term.name)

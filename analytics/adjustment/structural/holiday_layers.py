@@ -8,13 +8,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analytics.calendars.calendar import Holiday
+from analytics.calendars.calendar import FESTIVAL, Holiday
 from analytics.calendars.days import Days
+from analytics.calendars.terms import first_days
 from analytics.kernels.compiler import Array
 
 Layer = tuple[str, float, list[Array]]
 # Days from 25 December.
 CHRISTMAS = range(-8, 17)
+# Days from a great festival's first: a broken line with a knot every few days, from three weeks
+# before to four after, and single days for its sharp edges. The data say how much of it is used.
+_KNOT = 3
+_FESTIVAL_WEEKS, _FESTIVAL_DAYS = range(-21, 28, _KNOT), range(-3, 9)
 # From this share of the country on, a day is taken by a holiday, and so is no mere neighbour.
 _TAKEN = 0.9
 # A holiday that less of the country keeps is too faint for its neighbouring days to show.
@@ -62,6 +67,13 @@ def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[
         yield f"each holiday's {name} days", variance, each
     yield "weeks around holidays", 0.3, list(_weeks_around(days, load * ordinary))
 
+    for name, first in _festivals(days):
+        near = [np.roll(first, step) for step in _FESTIVAL_DAYS]
+        tent = np.convolve(first, 1 - np.abs(np.arange(1 - _KNOT, _KNOT)) / _KNOT, "same")
+        spans = [np.roll(tent, at) for at in _FESTIVAL_WEEKS]
+        yield f"weeks around {name}", 1, spans
+        yield f"days around {name}", 1, near
+
     if christmas.any():
         dates = [(days.from_christmas == offset).astype(float) for offset in CHRISTMAS]
         spans = [np.maximum(1 - np.abs(days.from_christmas - at) / 3, 0) for at in CHRISTMAS[2::3]]
@@ -82,6 +94,19 @@ def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[
             for step in range(-holiday.before, holiday.after + 1):
                 on = days.shifted(own, step) if step else days.rolled(own)
                 yield f"{holiday.name} {step:+}", 20, [on]
+
+
+def _festivals(days: Days) -> Iterator[tuple[str, Array]]:
+    """The first days of each lunar festival that the country takes several days off for."""
+    seen = np.zeros(len(days))
+    for holiday in days.own:
+        if FESTIVAL.match(holiday.name) and _widely_kept(holiday):
+            first = first_days(days.spread(holiday.shares) > _WIDELY_KEPT)
+            around = np.convolve(first, np.ones(7), "same")
+            # Its second day may be listed as a holiday of its own.
+            if first @ seen <= first.sum() / 2 and around @ days.off > 1.5 * first.sum():
+                seen += around
+                yield holiday.name, first
 
 
 def _widely_kept(holiday: Holiday) -> bool:

@@ -12,6 +12,7 @@ from analytics.adjustment.candidates import candidates, local_departures
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.structural.holiday_layers import layers
 from analytics.adjustment.structural.terms import Regressors, States
+from analytics.adjustment.structural.week import weekend_changes
 from analytics.calendars.calendar import Holiday
 from analytics.calendars.days import Days
 from analytics.calendars.terms import clock_terms, weekday_columns
@@ -44,7 +45,7 @@ def workload(problem: Problem) -> Array:
     if not problem.by_day:
         return np.ones(len(days))
     working = np.array([day not in days.calendar.weekend for day in range(7)])
-    if (profile := _weekday_profile(problem)) is not None:
+    if not weekend_changes(problem) and (profile := _weekday_profile(problem)) is not None:
         dips = profile[working].mean() - profile
         rest = np.flatnonzero(~working)[np.abs(dips[~working]).argmax()]
         if abs(dips[rest]) >= _CLEAR_DIP * profile[working].std() + 1e-9:

@@ -3,12 +3,14 @@
     W(t) = (1 + a(t)) (weekday effects + weekday effects × annual harmonics) + drift(t)
 
 The amplitude a(t) and the drift each have a lasting and a passing part. The lasting drift may
-also jump, as when shops start to open on Sundays.
+also jump, as when shops start to open on Sundays. A country that moves its weekend gets new
+weekday effects.
 """
 
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.structural.terms import Regressors, States
@@ -33,6 +35,9 @@ def terms(problem: Problem, workload: Array) -> tuple[list[Regressors], list[Sta
     working = basis @ dummies[~rests] if (~rests).any() else dummies[:0]
     contrasts = np.vstack((weekend, working))[: len(dummies) - 1]
     regressors = [Regressors("weekdays", "week", contrasts, unshrunk=True)]
+    for start in weekend_changes(problem):
+        earlier = contrasts * (problem.dates < start)
+        regressors.append(Regressors(f"weekdays before {start}", "week", earlier, unshrunk=True))
 
     # Where weekends differ more from working days, so do holidays.
     both = ("week", "calendar")
@@ -60,3 +65,9 @@ def terms(problem: Problem, workload: Array) -> tuple[list[Regressors], list[Sta
                     Regressors(f"{name} by season {last}", "week", values, variance=0.1 / last)
                 )
     return regressors, states
+
+
+def weekend_changes(problem: Problem) -> list[pd.Timestamp]:
+    """The dates within the data on which the country moved its weekend."""
+    first, last = problem.dates[[0, problem.n - 1]].date
+    return [pd.Timestamp(start) for start, _ in problem.calendar.weekends if first < start <= last]
