@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analytics.adjustment.kinds import misfits
 from analytics.adjustment.problem import Estimate, Found, Problem
 from analytics.adjustment.result import Adjustment, Outlier
 from analytics.adjustment.turbulence import note_on
@@ -56,6 +57,8 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
         notes.append(
             f"{what} no value: there the adjusted series is an estimate, marked as imputed."
         )
+
+    notes += [each.text for each in misfits(components.iloc[: len(index)], problem.frequency)]
 
     def series(values: Array, factor: float) -> pd.Series:
         return pd.Series(values[frame.rows[: len(index)]] * factor, index)

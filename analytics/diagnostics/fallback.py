@@ -46,7 +46,8 @@ def adjust(
     from analytics.diagnostics.verdict import finding, gravest
 
     verdict, reason = gravest(result)
-    if verdict != "poor":
+    # A reason that the notes give too lies in the data, and no setting mends it.
+    if verdict != "poor" or reason in result.notes:
         return result
     for words, changes in _alternatives(asked, result):
         with suppress(DeseasonError):

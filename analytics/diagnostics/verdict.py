@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from analytics.adjustment.kinds import misfits
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.turbulence import within
 from analytics.diagnostics.calendar_effects import CalendarTest, examine_calendar
@@ -138,7 +139,11 @@ def _reasons(
     calendar: list[CalendarTest],
     changes: list[RecurringChange],
 ) -> list[Reason]:
-    reasons = [
+    reasons: list[Reason] = [
+        ("poor" if each.grave else "uncertain", each.text)
+        for each in misfits(adjustment.history, adjustment.frequency)
+    ]
+    reasons += [
         *_cycle_reasons(adjustment, subject, seasonality),
         *_change_reasons(adjustment, subject, changes),
         *_calendar_reasons(adjustment, subject, calendar),

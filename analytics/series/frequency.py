@@ -72,6 +72,13 @@ def infer_frequency(dates: pd.DatetimeIndex) -> Frequency:
         return Frequency.BUSINESS_DAILY
     if 6 <= days <= 7:
         return Frequency.WEEKLY
+    whole_weeks = np.mean(np.isin(np.round(steps / 24), (28, 35, 42))) > 0.9
+    # Months dated by, say, their first Monday lie whole weeks apart too, but one in each month.
+    if whole_weeks and not dates.tz_localize(None).to_period("M").is_unique:
+        raise DeseasonError(
+            "The periods are whole numbers of weeks, as in a 4-4-5 calendar, and not months. "
+            "Give the weekly values behind them, or values for calendar months."
+        )
     if 28 <= days <= 31:
         return Frequency.MONTHLY
     if 89 <= days <= 92:

@@ -112,6 +112,12 @@ def _period_labels(
     if frequency is Frequency.MONTHLY:
         return days.to_period("M").to_timestamp()
     if frequency is Frequency.QUARTERLY:
+        if (observed.day == 1).all() and (observed.month % 3 != 1).all():
+            first = observed[0]
+            notes.append(
+                f"Dates such as {first:%Y-%m-%d} are taken for the calendar quarter that holds "
+                "them. If they start a fiscal quarter, its working days and holidays are misplaced."
+            )
         return days.to_period("Q").to_timestamp()
     if frequency is Frequency.WEEKLY:
         usual = int(np.bincount(observed.day_of_week).argmax())
