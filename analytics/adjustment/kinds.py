@@ -28,7 +28,7 @@ def misfits(history: pd.DataFrame, frequency: Frequency) -> Iterator[Misfit]:
         yield Misfit(
             True,
             "The values look like sums over the year to date, whose changes are not those of "
-            f"single {frequency.unit}s: subtract from each the one before in its year, and adjust that.",
+            f"single {frequency.unit}s: subtract from each the one before in its year.",
         )
     elif frequency is Frequency.MONTHLY and _february_holds_january(original):
         yield Misfit(

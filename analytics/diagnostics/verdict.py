@@ -39,6 +39,8 @@ _WHEN: dict[Window, str] = {
     "last_year": " in the last year",
 }
 GRAVE_DRIFT = 0.45
+# Of the last year. A shorter episode is a shock, and cannot be a changed season.
+_TURBULENT_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -257,6 +259,12 @@ def _data_reasons(
         doubts.append(
             f"With under three years of data{calm} the annual pattern is poorly known: expect "
             "revisions as data arrive."
+        )
+    last_year = adjustment.history.index[-int(adjustment.frequency.per_year) :]
+    if within(last_year, adjustment.turbulent).mean() > _TURBULENT_SHARE:
+        doubts.append(
+            "Much of the last year was turbulent and cannot be tested, so the season may have "
+            "changed unseen: if the cause is a crisis, declare it."
         )
     if (
         missing := float(adjustment.history["original"].iloc[: len(subject.before)].isna().mean())

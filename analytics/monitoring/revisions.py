@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.turbulence import within
 from analytics.errors import DeseasonError
 from analytics.monitoring.factors import without
 from analytics.monitoring.policies import Window
@@ -50,6 +51,8 @@ class Review:
         compared: The observations that the two are judged on; crises are left out.
         gain: The share of the forecast's mean distance from the raw factors that goes away.
         gap: The mean distance between the two, against the series' usual noise.
+        turbulent: Whether the new estimate finds those data turbulent. It then hardly follows them,
+            though the cause may be a season that has changed.
     """
 
     factors: pd.DataFrame
@@ -58,10 +61,11 @@ class Review:
     gap: float
     ran_out: bool
     revision: Revision
+    turbulent: bool = False
 
     @property
     def warranted(self) -> bool:
-        return self.ran_out or (self.gain > LEAST_GAIN and self.gap > LEAST_GAP)
+        return self.ran_out or self.turbulent or (self.gain > LEAST_GAIN and self.gap > LEAST_GAP)
 
 
 def revision(old: Adjustment, new: Adjustment) -> Revision:
@@ -121,9 +125,16 @@ def review(
         gain = 1 - (judged["raw"] - judged["estimated"]).abs().mean() / missed
         apart = (judged["estimated"] - judged["forecast"]).abs().mean()
         gap = apart / max(noise.abs().mean(), 1e-6 * missed)
+    turbulent = bool(within(judged.index, fresh.turbulent).any())
     ran_out = bool(held.index[-1] > base.components.index[-1])
     return Review(
-        factors, len(judged), float(gain), float(gap), ran_out, revision(published, fresh)
+        factors,
+        len(judged),
+        float(gain),
+        float(gap),
+        ran_out,
+        revision(published, fresh),
+        turbulent,
     )
 
 

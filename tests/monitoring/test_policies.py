@@ -145,3 +145,13 @@ def test_re_estimating_is_warranted_when_the_pattern_changes(changed):
 def test_the_same_week_of_earlier_years_takes_both_neighbours():
     rows = revisions.same_period(pd.DataFrame({"back": range(120)[::-1]}), 52.18)
     assert rows["back"].tolist() == [105, 104, 53, 52, 0]
+
+
+def test_a_season_that_shifts_abruptly_calls_for_a_review_and_is_not_good():
+    series = planted.weekly(shift_from="2021-06-28")
+    held, fresh = (
+        policies.with_forecast(series[:"2021-06-27"], analytics.Spec()),
+        analytics.adjust(series),
+    )
+    assert revisions.review(held, policies.current(held, series), fresh).warranted
+    assert "the season may have changed" in " ".join(analytics.diagnose(fresh).reasons)

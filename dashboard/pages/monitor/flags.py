@@ -33,6 +33,8 @@ def flags_of(row: Row, since: pd.Timestamp) -> list[Flag]:
         flags.append(Flag("review", "Factors ran out", "warning", detail, "releases"))
     elif row.needs_review:
         detail = "New factors would fit the latest data clearly better."
+        if row.review and row.review.turbulent:
+            detail = "The latest data are unlike any earlier year: a crisis, or a changed season."
         flags.append(Flag("review", "Review factors", "warning", detail, "releases"))
     # A surprise at the end of a sample is old news.
     if summary and summary.surprise and not row.sample:

@@ -62,6 +62,11 @@ def render(view: View) -> Content:
 def _verdict(review: Review, since: str) -> Content:
     if review.ran_out:
         reason = f"The factors forecast from the data to {since} have run out."
+    elif review.turbulent:
+        reason = (
+            f"The data after {since} are unlike any earlier year. If that is a crisis, declare it; "
+            "if the season has changed, re-estimate now and again later."
+        )
     elif review.warranted:
         reason = f"New factors fit the data after {since} clearly better than the forecast ones."
     elif review.gain > LEAST_GAIN:
