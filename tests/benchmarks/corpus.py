@@ -20,7 +20,9 @@ def mstl(series, horizon=0, **_):
     weekly = series.index.to_series().diff().median().days == 7
     series = series.asfreq("7D" if weekly else "D").interpolate(limit_direction="both")
     periods = (52,) if weekly else (7, 365)
-    fit = MSTL(np.log(series.to_numpy()), periods=periods, stl_kwargs={"robust": True}).fit()
+    # Smoothing every third point only, as R's stl does, saves minutes.
+    options = {"robust": True, "trend_jump": 3, "low_pass_jump": 3}
+    fit = MSTL(np.log(series.to_numpy()), periods=periods, stl_kwargs=options).fit()
     parts = fit.seasonal.reshape(len(series), -1).T
     logs = sum(
         np.append(part, np.resize(part[-period:], horizon))
@@ -45,7 +47,7 @@ def scores():
     summary = {}
     for method, rows in found.items():
         table = pd.DataFrame(rows).T
-        ratios = table[SCORES].astype(float) / first
+        ratios = table[SCORES].astype(float) / np.array(first)
         if method == "Default":
             show("The default over release 0.1.0", ratios.join(table["verdict"]).T)
             for half, part in (("tuned on", ratios[::2]), ("held out", ratios[1::2])):
