@@ -21,8 +21,8 @@ prior variances λ (regression.py), and α with its shock variances q and the no
 Stage two (annual.py) estimates the slow harmonics of A again from weekly means, lets them drift,
 and gives little weight to weeks whose turbulence τ is high (../turbulence.py).
 
-method.py runs the two, hours.py extends them to hourly data, and extremes.py to series that fall
-close to zero. findings.py reads off what is reported. Read in this order.
+method.py runs the two, and handover.py joins them. hours.py extends them to hourly data, and
+extremes.py to series that fall close to zero. findings.py reads off what is reported.
 """
 
 from analytics.adjustment.structural.method import estimate

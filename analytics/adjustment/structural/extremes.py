@@ -8,15 +8,17 @@ In logs, a value near zero lies so far out that a run of them would drag its fac
 values enter the fit at a quarter of what is usual.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.problem import Problem
+from analytics.adjustment.problem import Estimate, Problem
 from analytics.adjustment.structural.annual import Weeks, annual_pattern
 from analytics.adjustment.turbulence import Turbulence, block_levels
 from analytics.kernels.compiler import Array
 from analytics.models.outliers import robust_scale
-from analytics.models.stl import interpolated
+from analytics.models.stl import interpolated, robust_trend
 
 # A fall below this share of the normal level is a collapse. Above it, factors of the old size
 # are off by less than their usual error.
@@ -74,6 +76,34 @@ def collapse_scale(problem: Problem) -> Array:
     daily = weeks.spread(scale)
     shrunk = _patterns_shrink(problem.y, pattern[: problem.n] + weekdays, daily[: problem.n])
     return daily if shrunk else ones
+
+
+def scaled(result: Estimate, scale: Array, problem: Problem) -> Estimate:
+    """Back from y / c to y."""
+    assert result.standard_error is not None
+    past, sized = scale[: problem.n], []
+    for outlier in result.outliers:
+        share = past[problem.dates.searchsorted(np.datetime64(outlier.date))]
+        estimate, error = share * outlier.estimate, share * outlier.standard_error
+        sized.append(replace(outlier, estimate=estimate, standard_error=error))
+    factor = sum(result.seasonal.values(), result.calendar)[: problem.n]
+    plain = problem.y / past - factor - result.transitory - result.shifts
+    note = (
+        f"Around {problem.dates[past.argmin()]:%B %Y} the series lies far below its usual level. "
+        "While it is that low, season and calendar are scaled down with it."
+    )
+    return replace(
+        result,
+        seasonal={cycle: values * scale for cycle, values in result.seasonal.items()},
+        calendar=result.calendar * scale,
+        transitory=result.transitory * past,
+        shifts=result.shifts * past,
+        # A smooth of the scaled series would lag behind the fall.
+        trend=past * robust_trend(interpolated(plain), int(problem.periods["year"] / 4)),
+        standard_error=result.standard_error * past,
+        outliers=sized,
+        notes=[*result.notes, note],
+    )
 
 
 def floored(problem: Problem) -> Array:

@@ -15,6 +15,8 @@ from analytics.kernels.compiler import Array
 from analytics.models.outliers import Kind, Shock
 
 Size = tuple[float, float]
+# Shocks are set aside long before this t value; it only decides which are listed as outliers.
+CRITICAL_VALUE = 5.5
 # The t value from which a yearly step is worth the reader's attention.
 _CLEAR_STEP = 8.0
 
