@@ -27,9 +27,9 @@ from dashboard.view import Content, View
 
 _TRANSFORMS = {"log": "Multiplicative", "none": "Additive"}
 _MEANS = {
-    "none": "A single day",
-    "trailing": "The mean of the last 7 days",
-    "centred": "A centred 7-day mean",
+    "none": "Single days",
+    "trailing": "7-day means",
+    "centred": "Centred means",
 }
 _NEW_OUTLIER = ("new_date", "new_kind")
 
@@ -117,7 +117,7 @@ def _calendar(spec: Spec) -> Content:
 def _moving_mean(spec: Spec, chosen: Spec | None) -> Content:
     found = _MEANS[chosen.moving_mean or "none"] if chosen and not spec.moving_mean else None
     current = spec.moving_mean or "auto"
-    return toolbar(_menu("moving_mean", "Each value is", _automatic(found) | _MEANS, current))
+    return toolbar(_menu("moving_mean", "The values are", _automatic(found) | _MEANS, current))
 
 
 def _cycles(draft: View, spec: Spec, chosen: Spec | None, frequency: Frequency) -> Content:
