@@ -26,6 +26,8 @@ OUTLIER_KINDS = {
     "LS": "Level shift",
     "TC": "Fading change",
     "WO": "Swap with the next period",
+    "SO": "Break in the season",
+    "RP": "Ramp",
 }
 
 
@@ -67,6 +69,8 @@ def day(date: pd.Timestamp, short: bool = False) -> str:
 
 def period(date: pd.Timestamp, frequency: Frequency, short: bool = False) -> str:
     """Such as "31 December 2014, 23:00", "August 2026" or "Q2 2016"."""
+    if frequency is Frequency.QUARTERLY and date.month % 3 != 1 and date.day == 1:
+        return f"{date:%b %Y}" if short else f"the quarter dated {date:%B %Y}"
     if frequency is Frequency.QUARTERLY:
         return f"Q{date.quarter} {date.year}"
     if frequency is Frequency.MONTHLY:

@@ -87,7 +87,9 @@ def assert_same_fit(first, second):
 
 
 def assert_identities(result):
-    table, past = result.components, result.history
+    table, past = result.components, result.history[~result.closed]
+    closed = result.history[result.closed]
+    assert closed[["adjusted", "trend"]].isna().all(axis=None) and not closed["imputed"].any()
     join = np.multiply if result.transform == "log" else np.add
     size = 0 if result.transform == "log" else 1e-9 * past["original"].abs().max()
 

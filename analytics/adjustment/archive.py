@@ -54,7 +54,9 @@ def from_bytes(data: bytes) -> Adjustment:
     components = pd.DataFrame(arrays["components"].T, index, about["columns"])
     past, error = index[: len(arrays["residuals"])], arrays.get("standard_error")
     return Adjustment(
-        components=components.astype({"imputed": np.int64}),
+        components=components.astype(
+            {n: np.int64 for n in ("imputed", "closed") if n in components}
+        ),
         spec=Spec.from_dict(about["spec"]),
         frequency=Frequency(about["frequency"]),
         parameters=about["parameters"],

@@ -1,99 +1,93 @@
 """From a method's estimate to the components table, in the series' own units and stamps."""
 
+import datetime as dt
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from analytics.adjustment import scales
+from analytics.adjustment.components import components_of, on_model_scale
 from analytics.adjustment.kinds import misfits
+from analytics.adjustment.preparing import Frame
 from analytics.adjustment.problem import Estimate, Found, Problem
 from analytics.adjustment.result import Adjustment, Outlier
 from analytics.adjustment.turbulence import note_on
 from analytics.calendars.terms import moves_between_months
-from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
 from analytics.models.arima import Orders
 from analytics.models.outliers import robust_scale
 from analytics.models.regarima import fit
 from analytics.models.stl import robust_trend
-from analytics.series.frequency import CYCLES, Frequency
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    """The series as given, and how the problem was made from it.
-
-    Attributes:
-        stamps: The series' own index, with the horizon.
-        rows: The place of each stamp among the problem's dates.
-        folded: Hours that a clock change emptied or doubled.
-        wild: Values that were kept from the model.
-        scale: What the values were divided by.
-        units: What each of the user's regressors was divided by.
-    """
-
-    stamps: pd.DatetimeIndex
-    original: Array
-    rows: NDArray[np.int_]
-    folded: NDArray[np.bool_]
-    wild: NDArray[np.bool_]
-    scale: float
-    units: dict[str, float]
-    notes: list[str]
+from analytics.series.frequency import Frequency
 
 
 def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
     estimate = _completed(problem, estimate)
     notes = frame.notes + note_on(estimate.turbulent) + estimate.notes
     index = frame.stamps[: len(frame.original)]
-    components = _components(problem, estimate, frame, notes)
+    components = components_of(problem, estimate, frame, notes)
     found = sorted(estimate.outliers + _wild(problem, estimate, frame, notes), key=lambda o: o.date)
-    if missing := int(np.isnan(frame.original).sum()):
-        unit = problem.frequency.unit
+    if missing := int(components["imputed"].sum()):
+        unit = frame.frequency.unit
         what = f"{missing:,} {unit}s have" if missing > 1 else f"1 {unit} has"
         notes.append(
             f"{what} no value: there the adjusted series is an estimate, marked as imputed."
         )
 
-    notes += [each.text for each in misfits(components.iloc[: len(index)], problem.frequency)]
+    spec = problem.spec.replace(**estimate.settings)
+    notes += [each.text for each in misfits(components.iloc[: len(index)], frame.frequency, spec)]
+    assert estimate.trend is not None
+    # What turns the model's units into the series' own, unless they are logs.
+    to_units = np.full(problem.n, frame.scale)
+    if spec.bounds:
+        level = estimate.trend + estimate.shifts
+        to_units = scales.slope((level + np.append(level[0], level[:-1])) / 2, spec.bounds)
 
-    def series(values: Array, factor: float) -> pd.Series:
-        return pd.Series(values[frame.rows[: len(index)]] * factor, index)
+    def series(values: Array, left_out: np.ndarray) -> pd.Series:
+        return pd.Series(values[frame.rows[: len(index)]], index).mask(left_out)
 
-    def sized(estimate: float, error: float, name: str = "") -> dict[str, Any]:
+    def sized(
+        estimate: float, error: float, name: str = "", date: dt.date | None = None
+    ) -> dict[str, Any]:
         unit = frame.units.get(name) or frame.units.get(re.split(r" \+ |, from ", name)[0], 1.0)
         estimate, error = estimate / unit, error / unit
         if not problem.log:
-            return {"estimate": estimate * frame.scale, "standard_error": error * frame.scale}
+            usual = float(to_units[problem.position(date) or 0] if date else np.median(to_units))
+            return {"estimate": estimate * usual, "standard_error": error * usual}
         ratio = float(np.exp(min(estimate, 50)))
         return {"estimate": 100 * (ratio - 1), "standard_error": 100 * ratio * error}
 
     assert estimate.residuals is not None
-    loglik, error = estimate.loglik, estimate.standard_error
+    loglik, error, closed = estimate.loglik, estimate.standard_error, frame.closed[: len(index)]
     if loglik is not None and not problem.log:
         loglik -= estimate.counted * float(np.log(frame.scale))
     return Adjustment(
         components=components,
-        spec=problem.spec.replace(**estimate.settings),
-        frequency=problem.frequency,
+        spec=spec,
+        frequency=frame.frequency,
         parameters=estimate.parameters,
         loglik=loglik,
         effects=tuple(
             replace(e, **sized(e.estimate, e.standard_error, e.name)) for e in estimate.effects
         ),
         outliers=tuple(
-            Outlier(o.kind, o.date.isoformat(), **sized(o.estimate, o.standard_error))
+            Outlier(
+                o.kind,
+                o.date.isoformat(),
+                **sized(o.estimate, o.standard_error, date=o.date),
+                end=o.end.isoformat() if o.end else None,
+            )
             for o in found
         ),
         notes=tuple(dict.fromkeys(notes)),
-        labels=_labels(problem, frame.stamps),
-        residuals=series(estimate.residuals, 1.0),
+        labels=_labels(problem, frame),
+        residuals=series(estimate.residuals, closed | frame.stray),
         standard_error=None
         if error is None
-        else series(error, 1.0 if problem.log else frame.scale),
+        else series(error if problem.log else error * to_units, closed),
         statistics=estimate.statistics,
         turbulent=tuple(estimate.turbulent),
     )
@@ -123,69 +117,13 @@ def _completed(problem: Problem, estimate: Estimate) -> Estimate:
     )
 
 
-def _components(
-    problem: Problem, estimate: Estimate, frame: Frame, notes: list[str]
-) -> pd.DataFrame:
-    """Work in sums, on the transformed scale; then turn sums into products under logs."""
-    assert estimate.expected is not None and estimate.trend is not None
-    n, rows = len(frame.original), frame.rows
-    y = np.log(frame.original / frame.scale) if problem.log else frame.original / frame.scale
-    missing, expected = np.isnan(y), estimate.expected[rows[:n]]
-    cycles = {f"seasonal_{c}": estimate.seasonal[c][rows] for c in CYCLES if c in estimate.seasonal}
-    calendar = estimate.calendar[rows]
-    if frame.folded.any():
-        calendar[:n] += np.where(frame.folded, y - expected, 0.0)
-        notes.append(
-            "When the clocks change, the data hold an empty or a doubled hour. "
-            "That is taken out as a calendar effect."
-        )
-    y = np.where(missing, expected, y)
-    trend = (estimate.trend + estimate.shifts)[rows[:n]]
-    floored = problem.spec.nonnegative is True and not problem.log
-    if floored:
-        excess = np.maximum(sum(cycles.values(), calendar)[:n] - y, 0.0)
-        next(iter(cycles.values()), calendar)[:n] -= excess
-        trend = np.maximum(trend, 0.0)
-        if count := int((excess > 1e-9).sum()):
-            noun, are = ("values", "are") if count > 1 else ("value", "is")
-            notes.append(f"{count:,} adjusted {noun} would be negative and {are} set to zero.")
-    seasonal = sum(cycles.values(), np.zeros(len(rows)))
-    factor = seasonal + calendar
-    outliers = estimate.transitory[rows[:n]] + np.where(frame.wild, y - expected, 0.0)
-    adjusted = np.maximum(y - factor[:n], 0.0) if floored else y - factor[:n]
-    parts = {
-        "adjusted": adjusted,
-        "trend": trend,
-        "factor": factor,
-        "seasonal": seasonal,
-        "calendar": calendar,
-        "outliers": outliers,
-        "irregular": adjusted - trend - outliers,
-    } | cycles
-    with np.errstate(over="ignore"):
-        for name, values in parts.items():
-            unit = 1.0 if problem.log and name not in ("adjusted", "trend") else frame.scale
-            parts[name] = (np.exp(values) if problem.log else values) * unit
-    if not all(np.isfinite(values).all() for values in parts.values()):
-        raise ModelError(
-            f"The method {problem.spec.method} gave no finite result for this series. "
-            "Try the transform none, or another method."
-        )
-    if not factor.any():
-        parts["adjusted"] = np.where(missing, parts["adjusted"], frame.original)
-    columns = {"original": frame.original} | parts
-    table = pd.DataFrame({name: _padded(v, len(rows)) for name, v in columns.items()}, frame.stamps)
-    table.insert(8, "imputed", np.pad(missing, (0, len(rows) - n)).astype(np.int64))
-    return table
-
-
 def _wild(problem: Problem, estimate: Estimate, frame: Frame, notes: list[str]) -> list[Found]:
     """The wild values as outliers, with a note."""
     if not len(at := np.flatnonzero(frame.wild)):
         return []
     assert estimate.expected is not None and estimate.trend is not None
-    values, dates = frame.original[at] / frame.scale, frame.stamps[at]
-    sizes = (np.log(values) if problem.log else values) - estimate.expected[frame.rows[at]]
+    dates = frame.stamps[at]
+    sizes = on_model_scale(problem, frame)[at] - estimate.expected[frame.rows[at]]
     others = f" and {len(at) - 1} more are" if len(at) > 1 else " is"
     notes.append(
         f"The value of {dates[0]:%Y-%m-%d}{others} far from all others, and kept out of the "
@@ -202,19 +140,16 @@ def _known(problem: Problem, estimate: Estimate) -> Array:
     return factor + estimate.transitory + estimate.shifts
 
 
-def _padded(values: Array, length: int) -> Array:
-    return np.concatenate((values, np.full(length - len(values), np.nan)))
-
-
-def _labels(problem: Problem, stamps: pd.DatetimeIndex) -> pd.Series:
+def _labels(problem: Problem, frame: Frame) -> pd.Series:
     """The holidays that each period holds. Months and quarters name only those that move."""
-    calendar = problem.calendar
+    calendar, stamps = problem.calendar, frame.stamps
     if problem.months:
         moving = (h for h in calendar.holidays if moves_between_months(h))
         calendar = replace(calendar, holidays=tuple(moving))
-    first = stamps.tz_localize(None).to_numpy().astype("datetime64[D]")
-    length = {Frequency.WEEKLY: 7}.get(problem.frequency, max(31 * problem.months, 1))
-    if problem.spec.week_label == "end" and problem.frequency is Frequency.WEEKLY:
+    starts = stamps - pd.DateOffset(months=2) if problem.spec.quarter_label == "end" else stamps
+    first = starts.tz_localize(None).to_numpy().astype("datetime64[D]")
+    length = {Frequency.WEEKLY: 7}.get(frame.frequency, max(31 * problem.months, 1))
+    if problem.spec.week_label == "end" and frame.frequency is Frequency.WEEKLY:
         first = first - 6
     by_day = sorted(calendar.names_by_day().items())
     days = np.array([day for day, _ in by_day], dtype="datetime64[D]")

@@ -15,11 +15,22 @@ from analytics.kernels.compiler import Array
 from analytics.models.outliers import robust_scale
 
 _MOST_DATES = 30
+_DEPARTURES = ("Holidays against weekend days", "Regional holidays against national ones")
 
 
 def candidates(problem: Problem) -> list[Term]:
     """The user's regressors, then the calendar's, split where the spec says effects change."""
-    return with_breaks(problem, [*problem.user, *_calendar_terms(problem)])
+    found = [_as_published(term, problem) for term in _calendar_terms(problem)]
+    return with_breaks(problem, [*problem.user, *found])
+
+
+def _as_published(term: Term, problem: Problem) -> Term:
+    """Months that are published together share their calendar too."""
+    if not problem.spec.combined:
+        return term
+    early = problem.dates.month_name().isin(problem.spec.combined)
+    group = np.concatenate(([0], np.cumsum(~early)[:-1]))
+    return replace(term, values=(np.bincount(group, term.values) / np.bincount(group))[group])
 
 
 def with_breaks(problem: Problem, found: list[Term]) -> list[Term]:
@@ -31,12 +42,15 @@ def with_breaks(problem: Problem, found: list[Term]) -> list[Term]:
                 f"There is no calendar effect {change.name!r} to change at {change.date}. "
                 "Use a name from the table of effects."
             )
-        at = len(names) - 1 - names[::-1].index(change.name)
-        whole = found[at]
-        found[at : at + 1] = [
-            replace(whole, values=whole.values * ~later),
-            replace(whole, name=f"{change.name}, from {change.date}", values=whole.values * later),
-        ]
+        # What corrects the count of working days changes with it.
+        alike = _DEPARTURES if change.name == terms.WORKING_DAYS else ()
+        for name in (name for name in (change.name, *alike) if name in names):
+            at = max(i for i, term in enumerate(found) if term.name.partition(", from ")[0] == name)
+            whole = found[at]
+            found[at : at + 1] = [
+                replace(whole, values=whole.values * ~later),
+                replace(whole, name=f"{name}, from {change.date}", values=whole.values * later),
+            ]
     return found
 
 
@@ -84,8 +98,9 @@ def without_weekdays(problem: Problem) -> Array:
     week = len(problem.weekdays)
     values = pd.Series(problem.y)
     rest = values - values.rolling(week, center=True, min_periods=week // 2 + 1).median()
-    weeks = np.pad(rest.to_numpy(), (0, -problem.n % week), constant_values=np.nan)
-    usual = pd.DataFrame(weeks.reshape(-1, week)).rolling(27, center=True, min_periods=1).median()
+    cycle = 2 * week if problem.spec.fortnight else week
+    weeks = np.pad(rest.to_numpy(), (0, -problem.n % cycle), constant_values=np.nan)
+    usual = pd.DataFrame(weeks.reshape(-1, cycle)).rolling(27, center=True, min_periods=1).median()
     return np.asarray(problem.y - usual.to_numpy().ravel()[: problem.n])
 
 
@@ -99,16 +114,18 @@ def _calendar_terms(problem: Problem) -> list[Term]:
         if "year" in problem.cycles and (spec.outliers == "auto" or spec.effects != "auto"):
             found += terms.date_terms(problem.days, recurring_dates(problem))
         return found
-    if not problem.calendar.holidays:
+    if not problem.calendar.holidays and not problem.calendar.country:
         return []
     if not problem.months:
         return terms.weekly_terms(problem.days, problem.n, spec.week_label)
-    moving = terms.monthly_terms(problem.days, problem.months)
+    moving = terms.monthly_terms(problem.days, problem.months, spec.stock)
     moving = [
         replace(t, values=_centred(t.values, _listed_years(t, problem), problem)) for t in moving
     ]
     if problem.calendar.country is None:
         return moving
+    if spec.stock:
+        return [*moving, *terms.last_day_terms(problem.days, problem.months)]
     weekend = problem.calendar.weekend
     working, *others = terms.trading_day_terms(problem.dates, problem.months, weekend)
     # The term counts working days against the weekend, so a day that changes sides counts in both.
@@ -117,16 +134,15 @@ def _calendar_terms(problem: Problem) -> list[Term]:
         for count in (terms.lost_working_days, terms.regional_days_off)
     )
     # These two are kept only where holidays do not count as the net figure assumes.
-    departures = [
-        Term("Holidays against weekend days", lost),
-        Term("Regional holidays against national ones", regional),
-    ]
+    departures = map(Term, _DEPARTURES, (lost, regional))
     return [*moving, replace(working, values=working.values - lost), *departures, *others]
 
 
 def _listed_years(term: Term, problem: Problem) -> np.ndarray:
     """The periods for which a festival's dates are known. Years that an event skips are known."""
     years = problem.dates.year.to_numpy()
+    if problem.spec.stock:
+        return np.ones(len(years), dtype=bool)
     listed = np.unique(years[term.values != 0])
     is_event = any(h.role == "event" and h.name == term.name for h in problem.calendar.holidays)
     if not is_event or not len(listed):

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from analytics.adjustment.candidates import recurring_dates
+from analytics.adjustment.candidates import candidates, recurring_dates
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.turbulence import block_levels, unsettled
 from analytics.calendars.cycles import annual_harmonics, contrasts, month_slots
@@ -35,7 +35,10 @@ _ENDS: tuple[Literal["start", "end"], ...] = ("start", "end")
 def possible_cycles(problem: Problem) -> tuple[Cycle, ...]:
     """The cycles that the series is long enough for."""
     known = np.flatnonzero(~np.isnan(problem.y))
-    length = min(known[-1] - known[0] + 1, 1.5 * len(known))
+    first, last = known[[0, -1]]
+    # The closed periods at either end complete the first and the last cycle.
+    ends = np.count_nonzero(~problem.is_open[:first]) + np.count_nonzero(~problem.is_open[last:])
+    length = min(last - first + 1 + ends, 1.5 * len(known) + np.count_nonzero(~problem.is_open))
     return tuple(
         cycle
         for cycle, period in problem.periods.items()
@@ -161,6 +164,18 @@ def week_label(problem: Problem) -> Literal["start", "end"]:
     return other if scores[other] > scores[custom] + 3 else custom
 
 
+def quarter_label(starting: Problem, ending: Problem) -> Literal["start", "end"]:
+    """Whether the dates start their quarters, as is assumed unless the calendar says otherwise."""
+    if not starting.calendar.country or starting.spec.effects == () or starting.n < 20:
+        return "start"
+    first, second = (
+        fit(each.y, Airline((4,)), np.array(rows)[:, : each.n], tolerance=1e-3).loglik
+        for each in (starting, ending)
+        if (rows := [t.values for t in candidates(each) if "against" not in t.name])
+    )
+    return "end" if second > first + 3 else "start"
+
+
 def f_tail(f: float, first: int, second: int) -> float:
     """The chance of a larger F, by Paulson's cube-root rule: importing scipy takes 0.3 s."""
     a, b, root = 2 / (9 * first), 2 / (9 * second), np.cbrt(f)
@@ -195,7 +210,7 @@ def _by_day(problem: Problem) -> Problem:
 
 def _last_half_year(problem: Problem) -> Problem:
     start = np.flatnonzero(~np.isnan(problem.y))[-26 * 168 :][0]
-    return replace(problem, dates=problem.dates[start:], y=problem.y[start:], user=())
+    return replace(problem, dates=problem.dates[start:], y=problem.y[start:], user=(), closed=None)
 
 
 def _blocks(problem: Problem, cycles: tuple[Cycle, ...]) -> dict[str, Array]:
@@ -204,6 +219,8 @@ def _blocks(problem: Problem, cycles: tuple[Cycle, ...]) -> dict[str, Array]:
         blocks["day"] = contrasts(dates.hour.to_numpy())
     if "week" in cycles:
         blocks["week"] = contrasts(dates.day_of_week.to_numpy())
+    if problem.spec.fortnight and problem.user:
+        blocks["fortnight"] = np.array([term.values[: problem.n] for term in problem.user])
     if "month" in cycles:
         # Holidays and the turn of the year would pass for a cycle within the month.
         near = np.convolve(problem.days.off, np.ones(3), "same")[problem.days.rows[: problem.n]]

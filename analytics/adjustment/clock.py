@@ -7,31 +7,50 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analytics.kernels.compiler import Array
-from analytics.series.frequency import Frequency
+from analytics.series.frequency import Frequency, open_weekdays
+from analytics.series.grid import on_weekdays
 from analytics.series.zones import clock_changes, country_zone
 
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """`dates` has 24 hours in every day; `rows` is the place of each of the series' stamps."""
+    """`dates` is regular: 24 hours in every day, and the same weekdays in every week.
+
+    `rows` is the place of each of the series' stamps, or of the date before if not `exact`.
+    """
 
     dates: pd.DatetimeIndex
+    frequency: Frequency
     rows: NDArray[np.int_]
+    exact: NDArray[np.bool_]
     observed: int
 
     @classmethod
-    def of(cls, stamps: pd.DatetimeIndex, observed: int, frequency: Frequency) -> "Clock":
-        if frequency is not Frequency.HOURLY:
-            return cls(stamps, np.arange(len(stamps)), observed)
-        local = stamps.tz_localize(None)
-        rows = np.asarray((local - local[0].normalize()) // pd.Timedelta(hours=1))
-        days = rows.max() // 24 + 1
-        dates = pd.date_range(local[0].normalize(), periods=24 * days, freq="h")
-        return cls(dates, rows, int(rows[observed - 1] // 24 + 1) * 24)
+    def of(
+        cls, stamps: pd.DatetimeIndex, known: NDArray[np.bool_], frequency: Frequency
+    ) -> "Clock":
+        """`known` marks the values that the model gets; the stamps past it are the horizon."""
+        n = len(known)
+        if frequency is Frequency.HOURLY:
+            local = stamps.tz_localize(None)
+            rows = np.asarray((local - local[0].normalize()) // pd.Timedelta(hours=1))
+            days = rows.max() // 24 + 1
+            dates = pd.date_range(local[0].normalize(), periods=24 * days, freq="h")
+            exact = np.ones(len(stamps), dtype=bool)
+            return cls(dates, frequency, rows, exact, int(rows[n - 1] // 24 + 1) * 24)
+        dates = stamps[int(known.argmax()) :]
+        if "week" in frequency.periods:
+            weekdays = open_weekdays(stamps[:n][known])
+            dates = on_weekdays(dates, weekdays)
+            by_count = {7: Frequency.DAILY, 1: Frequency.WEEKLY}
+            frequency = by_count.get(len(weekdays), Frequency.BUSINESS_DAILY)
+            dates = dates[dates >= stamps[:n][known & stamps[:n].isin(dates)][0]]
+        rows = np.maximum(dates.searchsorted(stamps, side="right") - 1, 0)
+        return cls(dates, frequency, rows, stamps.isin(dates), int(rows[n - 1]) + 1)
 
     def gather(self, values: Array, size: int) -> Array:
         """Values by the local clock: a doubled hour is the mean of both, a skipped one NaN."""
-        known = ~np.isnan(values)
+        known = ~np.isnan(values) & self.exact[: len(values)]
         rows = self.rows[: len(values)][known]
         counts = np.bincount(rows, minlength=size)
         return np.bincount(rows, values[known], size) / np.where(counts > 0, counts, np.nan)

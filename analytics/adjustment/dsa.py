@@ -9,12 +9,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment import loess_cycles
+from analytics.adjustment import fortnight, loess_cycles
 from analytics.adjustment.problem import Estimate, Problem
-from analytics.adjustment.regression import regress, select
+from analytics.adjustment.regression import given_shocks, regress, select
 from analytics.calendars.cycles import annual_harmonics, month_slots
 from analytics.kernels.compiler import Array
 from analytics.models.arima import Orders
+from analytics.models.outliers import patterns
 from analytics.models.regarima import Regression, best_orders
 from analytics.series.frequency import Cycle, Frequency
 from analytics.series.grid import extend
@@ -29,6 +30,7 @@ def estimate(problem: Problem) -> Estimate:
     hourly, n = problem.frequency is Frequency.HOURLY, problem.n
     # Holidays say nothing about ordinary weekdays.
     ordinary = np.where(problem.days.off[problem.days.rows[:n]] > 0.5, np.nan, problem.y)
+    ordinary = ordinary - fortnight.roughly(problem) - _rough_breaks(problem)
     windows = {cycle: _WINDOWS[cycle] for cycle in problem.cycles}
     # In hours a short window follows the weather, and forecasts worse.
     if "week" in windows and not hourly:
@@ -107,6 +109,24 @@ def _forecast(problem: Problem, model: Regression, y: Array, dates: pd.DatetimeI
     kept = len(future)
     clean = Regression(y, model.regressors[:kept], model.family, model.values)
     return clean.forecast(future)[0]
+
+
+def _rough_breaks(problem: Problem) -> Array:
+    """The spec's breaks in the week, kept from step I so that step II can size them."""
+    breaks = (
+        [shock for shock in given_shocks(problem)[0] if shock.kind == "SO"]
+        if problem.by_day
+        else []
+    )
+    rows, week = patterns(breaks, problem.n, 1.0), len(problem.weekdays)
+    if not breaks:
+        return np.zeros(problem.n)
+    around = pd.Series(problem.y) - pd.Series(problem.y).rolling(week, 1, center=True).mean()
+    sizes = []
+    for _, at, _ in breaks:
+        own, reach = around[at % week :: week], _WINDOWS["week"] // 2
+        sizes.append(own.loc[at:].iloc[:reach].median() - own.loc[: at - 1].iloc[-reach:].median())
+    return np.asarray(np.nan_to_num(sizes) @ rows)
 
 
 def _short_cycles(problem: Problem, y: Array, windows: dict[Cycle, int]) -> dict[Cycle, Array]:

@@ -46,7 +46,7 @@ def calendar_for(spec: Spec, stamps: pd.DatetimeIndex, observed: int) -> Calenda
 def aligned_regressors(
     regressors: pd.DataFrame | pd.Series | None,
     stamps: pd.DatetimeIndex,
-    needed: Array,
+    needed: np.ndarray,
     frequency: Frequency,
 ) -> dict[str, Array]:
     """Each regressor on the series' stamps. It must have a value wherever `needed` is true."""
@@ -60,7 +60,7 @@ def aligned_regressors(
     aligned = {}
     for name, column in frame.items():
         values = _on_stamps(str(name), column, stamps, frequency)
-        if (lacking := np.isnan(values) & needed.astype(bool)).any():
+        if (lacking := np.isnan(values) & needed).any():
             raise DeseasonError(
                 f"The regressor {str(name)!r} has no value for {stamps[lacking][0]:%Y-%m-%d} "
                 f"({lacking.sum()} periods in all). Give it one for every period of the series "

@@ -1,4 +1,4 @@
-"""Kinds of series that look ordinary, and that no method adjusts rightly."""
+"""Kinds of series that look ordinary, and are adjusted rightly only once they are declared."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,12 +6,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.spec import Spec
 from analytics.series.frequency import Frequency
 
-# A trait must show in this share of the years or weeks, and in this many, to be no accident.
-_NEARLY_ALWAYS, _FEWEST_YEARS, _FEWEST_WEEKS = 0.9, 3, 8
+# A trait must show in this share of the years, and in this many, to be no accident.
+_NEARLY_ALWAYS, _FEWEST_YEARS = 0.9, 3
 # A series that comes this near to 1 or 100 from below, this often, and never passes it, is a rate.
 _NEAR_BOUND, _OFTEN = 0.97, 0.03
+# A new base is a step of at least this size in logs, and this many times the usual one, that lands
+# this near 100, with no step like it within this many periods.
+_LEAST_REBASING, _REBASING, _NEAR_BASE, _STEADY = 0.04, 20, 0.2, 6
 
 
 class Misfit(NamedTuple):
@@ -21,33 +25,36 @@ class Misfit(NamedTuple):
     text: str
 
 
-def misfits(history: pd.DataFrame, frequency: Frequency) -> Iterator[Misfit]:
+def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator[Misfit]:
     """From the columns `original` and `adjusted`."""
     original = history["original"]
     if frequency.per_year <= 12 and _accumulates(original, int(frequency.per_year)):
         yield Misfit(
             True,
             "The values look like sums over the year to date, whose changes are not those of "
-            f"single {frequency.unit}s: subtract from each the one before in its year.",
+            f"single {frequency.unit}s: declare them as year_to_date in the settings.",
         )
     elif frequency is Frequency.MONTHLY and _february_holds_january(original):
         yield Misfit(
             True,
-            "January is always missing and February looks like both months together, so January is "
-            "counted twice: share February's value between the two.",
+            "January is always missing and February looks like both months together, so the level "
+            "is wrong: declare January as combined with the next month in the settings.",
         )
-    if frequency is Frequency.DAILY and (days := _repeated_weekdays(original)):
+    if frequency.per_year < 60 and (at := _rebased(history["adjusted"].dropna())) is not None:
+        before, after = history["adjusted"].dropna().iloc[at - 1 : at + 1].items()
         yield Misfit(
             True,
-            f"{' and '.join(days)} only repeat the day before, as if closed: remove those rows.",
+            f"The index looks rebased on {after[0]:%Y-%m-%d}, where it goes from {before[1]:.4g} "
+            f"to {after[1]:.4g} and stays there, so changes across that date are false: link it "
+            "there in the settings, or with --link.",
         )
-    for bound in (1, 100):
+    for bound in () if spec.bounds else (1, 100):
         near = original.between(_NEAR_BOUND * bound, bound).mean() >= _OFTEN
         if near and original.min() >= 0 and original.max() <= bound < history["adjusted"].max():
             yield Misfit(
                 False,
                 f"The series looks like a rate that cannot pass {bound}, but is adjusted to "
-                f"{history['adjusted'].max():.3g}: adjust what it lacks to {bound} instead.",
+                f"{history['adjusted'].max():.3g}: set its bounds to 0 and {bound}.",
             )
 
 
@@ -67,16 +74,20 @@ def _accumulates(values: pd.Series, per_year: int) -> bool:
 def _february_holds_january(values: pd.Series) -> bool:
     months = pd.DatetimeIndex(values.index).month
     januaries = values[months == 1]
-    if len(januaries) < _FEWEST_YEARS or januaries.isna().mean() < _NEARLY_ALWAYS:
+    if len(januaries) < _FEWEST_YEARS or (januaries.fillna(0) == 0).mean() < _NEARLY_ALWAYS:
         return False
     return bool((values / values.shift(-1))[months == 2].dropna().gt(1.4).mean() > 0.5)
 
 
-def _repeated_weekdays(values: pd.Series) -> list[str]:
-    # A run of zeros is a closure that says so.
-    compared = values.diff()[values != 0].dropna()
-    same = (compared == 0).groupby(pd.DatetimeIndex(compared.index).day_name(), sort=False)
-    shares = same.mean()[same.count() >= _FEWEST_WEEKS]
-    if (shares < 1 - _NEARLY_ALWAYS).sum() < 3:
-        return []
-    return [f"{day}s" for day in sorted(shares.index[shares >= _NEARLY_ALWAYS])]
+def _rebased(adjusted: pd.Series) -> int | None:
+    """Where a smooth index falls back to about 100, and goes on as smoothly as before."""
+    if len(adjusted) < 3 * _STEADY or adjusted.min() <= 0:
+        return None
+    steps = np.diff(np.log(adjusted.to_numpy()))
+    steps = np.abs(steps - np.median(steps))
+    for at in np.flatnonzero(steps > max(_LEAST_REBASING, _REBASING * np.median(steps))):
+        around = np.delete(steps, at)[max(at - _STEADY, 0) : at + _STEADY]
+        before, after = np.log(adjusted.iloc[at : at + 2] / 100)
+        if around.max() < steps[at] / 4 and abs(after) < min(_NEAR_BASE, before):
+            return int(at) + 1
+    return None

@@ -1,26 +1,23 @@
-"""Centring the factors, so that adjusted totals match raw ones. X-13 does that by itself."""
+"""Centring the factors, so that adjusted totals match raw ones over the open periods."""
 
 import numpy as np
 
 from analytics.adjustment.problem import Estimate, Problem
-from analytics.series.frequency import Frequency
 
-# Hourly data that lack this share of their hours keep opening hours.
-_CLOSED = 0.2
 # A real peak is at most this many times the factor that one period in twenty exceeds.
 _PEAK = 20
 
 
 def keep_level(problem: Problem, estimate: Estimate) -> None:
-    method, gaps = problem.spec.method, np.isnan(problem.y)
-    closes = problem.frequency is Frequency.HOURLY and gaps.mean() > _CLOSED
-    if not (problem.log or closes) or not problem.cycles or method in ("x11", "seats"):
+    method, is_open = problem.spec.method, problem.is_open
+    closes = not is_open.all()
+    if not problem.cycles or not (closes or (problem.log and method not in ("x11", "seats"))):
         return
     # Over whole cycles only, or the level would swing with the season in which the data end.
     period = problem.periods[problem.cycles[-1]]
     whole = round(int((problem.n + 1) / period) * period)
     factor = sum(estimate.seasonal.values(), estimate.calendar)[: problem.n]
-    factor = np.sort(factor[:whole][~gaps[:whole]] if closes else factor[:whole])
+    factor = np.sort(factor[:whole][is_open[:whole]])
     excess = float(factor.mean())
     if problem.log:
         # A few wild factors must not lift the whole series.

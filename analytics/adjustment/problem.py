@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from analytics.adjustment.result import Effect, Span
 from analytics.adjustment.spec import OutlierKind, Spec
@@ -28,6 +29,7 @@ class Problem:
         dates: The observed periods, then those to forecast.
         y: One value for each observed period; NaN is missing.
         user: The user's regressors, over all of `dates`, centred and scaled.
+        closed: The observed periods that are NaN because the series is closed, if any are.
     """
 
     dates: pd.DatetimeIndex
@@ -36,10 +38,15 @@ class Problem:
     spec: Spec
     calendar: Calendar
     user: tuple[Term, ...] = ()
+    closed: NDArray[np.bool_] | None = None
 
     @property
     def n(self) -> int:
         return len(self.y)
+
+    @property
+    def is_open(self) -> NDArray[np.bool_]:
+        return np.ones(self.n, dtype=bool) if self.closed is None else ~self.closed
 
     @property
     def cycles(self) -> tuple[Cycle, ...]:
@@ -99,11 +106,14 @@ class Problem:
         """The problem of removing `cycles` from the daily means of these hourly values."""
         hours = hourly.reshape(-1, 24)
         counts = np.isfinite(hours).sum(axis=1)
-        enough = counts >= _ENOUGH_HOURS * np.median(counts[counts > 0])
+        open_hours = self.is_open.reshape(-1, 24).sum(axis=1)
+        usual = np.minimum(np.median(counts[counts > 0]), open_hours)
+        enough = (counts >= _ENOUGH_HOURS * usual) & (counts > 0)
         means = np.nansum(hours, axis=1) / np.where(enough, counts, np.nan)
         user = (replace(t, values=t.values.reshape(-1, 24).mean(axis=1)) for t in self.user)
-        spec = self.spec.replace(cycles=cycles)
-        return Problem(self.dates[::24], means, Frequency.DAILY, spec, self.calendar, tuple(user))
+        spec, closed = self.spec.replace(cycles=cycles), open_hours == 0
+        days = self.dates[::24]
+        return Problem(days, means, Frequency.DAILY, spec, self.calendar, tuple(user), closed)
 
 
 @dataclass(frozen=True)
@@ -114,6 +124,7 @@ class Found:
     date: dt.date
     estimate: float
     standard_error: float
+    end: dt.date | None = None
 
 
 @dataclass(eq=False)
@@ -122,8 +133,9 @@ class Estimate:
 
     Attributes:
         seasonal, calendar: Over all of the problem's dates. Other arrays cover observed periods.
-        transitory: The outliers that pass.
-        shifts: The level shifts, which end up in the trend.
+        transitory: The outliers that pass, and the `breaks`.
+        shifts: The level shifts and ramps, which end up in the trend.
+        breaks: The breaks in the season, which end up in the factors.
         trend: Without the level shifts.
         expected: The series with estimates in its gaps.
         counted: The number of terms in the likelihood, to put it back in the series' units.
@@ -134,6 +146,7 @@ class Estimate:
     calendar: Array
     transitory: Array
     shifts: Array
+    breaks: Array | None = None
     trend: Array | None = None
     expected: Array | None = None
     standard_error: Array | None = None
@@ -161,6 +174,7 @@ class Estimate:
             calendar=np.repeat(self.calendar, 24),
             transitory=np.repeat(self.transitory, 24),
             shifts=np.repeat(self.shifts, 24),
+            breaks=None if self.breaks is None else np.repeat(self.breaks, 24),
             standard_error=error,
             trend=None,
             expected=None,

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from analytics.adjustment.candidates import candidates
 from analytics.adjustment.problem import Estimate, Found, Problem
@@ -15,7 +17,7 @@ from analytics.models import outliers
 from analytics.models.arima import Family
 from analytics.models.outliers import Kind, Shock
 from analytics.models.regarima import Regression, fit, rough_fit
-from analytics.series.frequency import Frequency
+from analytics.series.frequency import Cycle, Frequency
 
 SIGNIFICANT = 2.5
 # A fading change loses 30% a month, as in X-13; in daily data that would pass for a level shift.
@@ -79,10 +81,9 @@ def regress(
     model = fit(y, family, np.vstack((nuisance, terms[:, :n], shocks)))
     of_terms, of_shocks = slice(first, first + len(terms)), slice(first + len(terms), None)
     sizes, errors = model.coefficients[of_shocks], np.sqrt(np.diag(model.covariance))[of_shocks]
-    shift = np.array([shock.kind == "LS" for shock in chosen.shocks], dtype=bool)
     found = [
-        Found(kind, problem.dates[at].date(), float(size), float(error))
-        for (kind, at), size, error in zip(chosen.shocks, sizes, errors, strict=True)
+        listed(problem, shock, float(size), float(error))
+        for shock, size, error in zip(chosen.shocks, sizes, errors, strict=True)
     ]
     # Centring keeps the adjusted series at the level of the raw one.
     terms -= terms[:, :n].mean(axis=1, keepdims=True)
@@ -90,8 +91,7 @@ def regress(
     return model, Estimate(
         seasonal={},
         calendar=model.coefficients[of_terms] @ terms,
-        transitory=(sizes * ~shift) @ shocks,
-        shifts=(sizes * shift) @ shocks,
+        **shock_parts(problem, chosen.shocks, sizes),
         standard_error=np.sqrt(np.maximum(np.einsum("it,it->t", spread, terms[:, :n]), 0)),
         residuals=model.standardised,
         effects=_effects(model, chosen.terms, chosen.aliases, first) + chosen.dropped,
@@ -104,10 +104,28 @@ def regress(
     )
 
 
-def fixed_choices(found: list[Found], effects: list[str]) -> dict[str, object]:
+def listed(problem: Problem, shock: Shock, size: float = 0.0, error: float = 0.0) -> Found:
+    kind, at, span = shock
+    end = problem.dates[at + int(span)].date() if kind == "RP" else None
+    return Found(kind, problem.dates[at].date(), size, error, end)
+
+
+def shock_parts(problem: Problem, shocks: list[Shock], sizes: Array) -> dict[str, Any]:
+    """The `transitory`, `shifts` and `breaks` of an Estimate."""
+    rows = outliers.patterns(shocks, problem.n, decay(problem))
+    lasts = np.array([shock.kind in outliers.LASTING for shock in shocks], dtype=bool)
+    breaks = np.array([shock.kind == "SO" for shock in shocks], dtype=bool)
+    return {
+        "transitory": (sizes * ~lasts) @ rows,
+        "shifts": (sizes * lasts) @ rows,
+        "breaks": (sizes * breaks) @ rows if breaks.any() else None,
+    }
+
+
+def fixed_choices(found: list[Found], effects: list[str] | str) -> dict[str, object]:
     """The settings that repeat these choices without a search."""
-    listed = [OutlierAt(kind=outlier.kind, date=outlier.date) for outlier in found]
-    return {"effects": effects, "outliers": "none", "add_outliers": listed, "drop_outliers": ()}
+    added = [OutlierAt(kind=o.kind, date=o.date, end=o.end) for o in found]
+    return {"effects": effects, "outliers": "none", "add_outliers": added, "drop_outliers": ()}
 
 
 def given_shocks(problem: Problem) -> tuple[list[Shock], list[str]]:
@@ -116,12 +134,39 @@ def given_shocks(problem: Problem) -> tuple[list[Shock], list[str]]:
     for outlier in problem.spec.add_outliers:
         if outlier.date in problem.spec.drop_outliers:
             continue
-        at = problem.position(outlier.date)
-        if at is None or (outlier.kind != "LS" and np.isnan(problem.y[at])):
-            notes.append(f"The outlier of {outlier.date} is left out: there is no value then.")
+        if isinstance(shock := shock_of(problem, outlier), Shock):
+            shocks.append(shock)
         else:
-            shocks.append(Shock(outlier.kind, at))
+            notes.append(f"The outlier of {outlier.date} is left out: {shock}.")
     return _in_order(shocks), notes
+
+
+def shock_of(problem: Problem, outlier: OutlierAt | Found) -> Shock | str:
+    """The outlier among the problem's periods, or why it has no place there."""
+    kind, at = outlier.kind, problem.position(outlier.date)
+    if kind in (*outliers.LASTING, "SO") and problem.dates[0].date() < outlier.date and at is None:
+        # What begins on a closed day begins on the next open one.
+        later = int(problem.dates.searchsorted(pd.Timestamp(outlier.date)))
+        at = later if later < problem.n else None
+    if at is None or (kind in ("AO", "TC", "WO") and np.isnan(problem.y[at])):
+        return "there is no value then"
+    if kind == "RP":
+        # A ramp that is still under way ends with the data.
+        end = int(problem.dates[: problem.n].searchsorted(pd.Timestamp(outlier.end), "right")) - 1
+        end = problem.position(outlier.end or outlier.date) or end
+        return Shock(kind, at, end - at) if end > at else "the ramp ends where it starts"
+    if kind == "SO":
+        cycle = broken_cycle(problem)
+        if cycle is None or problem.averaged or at < problem.periods[cycle]:
+            return "a break in the season needs a whole cycle before it"
+        return Shock(kind, at, problem.periods[cycle])
+    return Shock(kind, at)
+
+
+def broken_cycle(problem: Problem) -> Cycle | None:
+    """The cycle in which a seasonal outlier breaks: the week, or else the year."""
+    cycle: Cycle = "week" if "week" in problem.periods else "year"
+    return cycle if cycle in problem.cycles else None
 
 
 def _in_order(shocks: list[Shock]) -> list[Shock]:

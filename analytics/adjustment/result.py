@@ -29,12 +29,16 @@ class Effect:
 
 @dataclass(frozen=True)
 class Outlier:
-    """An unusual event that stays in the adjusted series. Sizes are as for `Effect`."""
+    """An unusual event, which stays in the adjusted series unless it is a break in the season.
+
+    Sizes are as for `Effect`. That of a ramp is the whole change from `date` to `end`.
+    """
 
     kind: OutlierKind
     date: str
     estimate: float
     standard_error: float
+    end: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +88,17 @@ class Adjustment:
         """The components without the rows of forecast factors."""
         return self.components.iloc[: len(self.components) - self.spec.horizon]
 
+    @property
+    def closed(self) -> np.ndarray:
+        """Which rows of `history` are closed, and so have no adjusted value."""
+        past = self.history
+        return past["closed"].to_numpy() == 1 if "closed" in past else np.zeros(len(past), bool)
+
+    @property
+    def observed(self) -> pd.Series:
+        """The raw values of the open periods; elsewhere missing."""
+        return self.history["original"].mask(self.closed)
+
     def band(self) -> pd.DataFrame | None:
         """The `lower` and `upper` 95% limits of the adjusted series, if the method has them."""
         if self.standard_error is None:
@@ -95,7 +110,7 @@ class Adjustment:
             lower, upper = adjusted - width, adjusted + width
         if self.spec.nonnegative is True:
             lower = lower.clip(lower=0)
-        return pd.DataFrame({"lower": lower, "upper": upper})
+        return pd.DataFrame({"lower": lower, "upper": upper}).clip(*self.spec.bounds or ())
 
     def report(self) -> dict[str, Any]:
         """What was chosen and estimated, as plain JSON values."""
@@ -107,7 +122,9 @@ class Adjustment:
             "parameters": dict(self.parameters),
             "loglik": self.loglik,
             "effects": [asdict(effect) for effect in self.effects],
-            "outliers": [asdict(outlier) for outlier in self.outliers],
+            "outliers": [
+                {k: v for k, v in asdict(o).items() if v is not None} for o in self.outliers
+            ],
             "statistics": dict(self.statistics),
             "notes": list(self.notes),
             "turbulent": [[day.isoformat() for day in span] for span in self.turbulent],

@@ -7,21 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment import choices, dsa, inputs, moving_mean, x13
-from analytics.adjustment.assemble import Frame, assemble
-from analytics.adjustment.clock import Clock, folded_hours, local_zone
+from analytics.adjustment import choices, dsa, fortnight, moving_mean, scales, x13
+from analytics.adjustment.assemble import assemble
 from analytics.adjustment.level import keep_level
+from analytics.adjustment.preparing import Frame, prepare
 from analytics.adjustment.problem import Estimate, Problem
+from analytics.adjustment.regression import broken_cycle
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Method, Spec
-from analytics.adjustment.wild import wild_values
-from analytics.calendars.terms import Term
 from analytics.errors import DeseasonError, ModelError
 from analytics.kernels.threads import one_thread
-from analytics.models.stl import interpolated
 from analytics.series.frequency import Frequency
-from analytics.series.grid import extend, regularize
-from analytics.series.zones import zone_named
+from analytics.series.grid import off_calendar
 
 # Each module has estimate(Problem) -> Estimate.
 _MODULES: dict[Method, str] = {
@@ -40,7 +37,6 @@ _METHODS: dict[Frequency, tuple[Method, ...]] = {
     Frequency.MONTHLY: ("x11", "seats", "airline"),
     Frequency.QUARTERLY: ("x11", "seats", "airline"),
 }
-_FEWEST_VALUES = 12
 _FALLBACK_WORDS = {"dsa": "method DSA", "airline": "built-in airline model"}
 _CYCLE_WORDS = {"day": "daily", "week": "weekly", "month": "monthly", "year": "annual"}
 
@@ -62,61 +58,30 @@ def adjust(
         raise DeseasonError("The spec must be an analytics.Spec. Pass single settings by name.")
     spec = Spec(**settings) if spec is None else spec.replace(**settings)
     with one_thread():
-        problem, frame = _prepare(series, spec, regressors)
+        problem, frame = prepare(series, spec, regressors)
+        problem = replace(
+            problem, spec=problem.spec.replace(method=_method(spec, problem.frequency))
+        )
+        _check_kind(spec, frame.frequency)
         problem, frame = _transformed(problem, frame)
         if days := moving_mean.single_days(problem):
             problem, estimate = _through_single_days(days, frame.notes)
         else:
+            problem = fortnight.added(_labelled(problem, frame.notes), frame.notes)
             problem, estimate = _estimated(_with_cycles(problem, frame.notes), frame.notes)
+        _breaks_into_season(problem, estimate)
         keep_level(problem, estimate)
         return assemble(problem, estimate, frame)
 
 
-def _prepare(
-    series: pd.Series, spec: Spec, regressors: pd.DataFrame | None
-) -> tuple[Problem, Frame]:
-    if spec.timezone:
-        zone_named(spec.timezone)
-    grid = regularize(series, spec.timezone)
-    frequency, notes = grid.frequency, list(grid.notes)
-    values = inputs.within_span(grid.values, spec) if spec.start or spec.end else grid.values
-    if values.count() < _FEWEST_VALUES:
-        raise DeseasonError(
-            f"The series has {values.count()} values, and at least {_FEWEST_VALUES} are needed. "
-            "Give a longer series."
-        )
-    stamps = extend(pd.DatetimeIndex(values.index), frequency, spec.horizon)
-    calendar = inputs.calendar_for(spec, stamps, len(values))
-    notes += calendar.notes
-    spec = spec.replace(method=_method(spec, frequency))
-
-    usable = values.to_numpy().copy()
-    folded = np.zeros(len(values), dtype=bool)
-    if frequency is Frequency.HOURLY:
-        if spec.timezone is None:
-            zone, said = local_zone(stamps, calendar.country)
-            # Naming the zone of stamps that have none would move them.
-            spec, notes = spec.replace(timezone=zone if stamps.tz else None), notes + said
-            stamps = stamps.tz_convert(zone) if stamps.tz and zone else stamps
-        else:
-            zone = spec.timezone
-        folded = folded_hours(values, zone)
-        usable[folded] = np.nan
-    clock = Clock.of(stamps, len(values), frequency)
-
-    needed = np.concatenate((~np.isnan(values.to_numpy()), np.ones(spec.horizon)))
-    user, units = [], {}
-    for name, column in inputs.aligned_regressors(regressors, stamps, needed, frequency).items():
-        column = interpolated(clock.gather(column, len(clock.dates)))
-        past = column[: clock.observed]
-        units[name] = float(np.ptp(past)) or 1.0
-        user.append(Term(name, (column - np.median(past)) / units[name], forced=True))
-    y = clock.gather(usable, clock.observed)
-    problem = Problem(clock.dates, y, frequency, spec, calendar, tuple(user))
-    wild = wild_values(problem)
-    marked = wild[clock.rows[: len(values)]] & ~np.isnan(usable)
-    frame = Frame(stamps, values.to_numpy(), clock.rows, folded, marked, 1.0, units, notes)
-    return replace(problem, y=np.where(wild, np.nan, y)), frame
+def _check_kind(spec: Spec, frequency: Frequency) -> None:
+    if spec.stock and spec.force_totals:
+        raise DeseasonError("A stock has no annual total to keep. Turn off stock or force_totals.")
+    if spec.bounds and (spec.transform == "log" or spec.force_totals):
+        other = "force_totals" if spec.force_totals else "the log transform"
+        raise DeseasonError(f"With {other} the bounds could be passed. Use one or the other.")
+    if spec.quarter_label and frequency is not Frequency.QUARTERLY:
+        raise DeseasonError(f"These data are {frequency}. Remove the setting quarter_label.")
 
 
 def _method(spec: Spec, frequency: Frequency) -> Method:
@@ -133,9 +98,13 @@ def _method(spec: Spec, frequency: Frequency) -> Method:
 
 def _transformed(problem: Problem, frame: Frame) -> tuple[Problem, Frame]:
     """Choose logs or levels, and bring the series to a size near 1."""
-    spec, lowest = problem.spec, np.nanmin(frame.original)
+    if problem.spec.bounds:
+        spec = problem.spec.replace(transform="none", nonnegative=False)
+        y = scales.to_logits(problem.y, scales.checked_bounds(problem, frame))
+        return replace(problem, y=y, spec=spec), frame
+    spec, lowest = problem.spec, np.nanmin(frame.modelled)
     if lowest <= 0 and spec.transform == "log":
-        date = frame.stamps[int(np.argmax(frame.original <= 0))]
+        date = frame.stamps[int(np.argmax(frame.modelled <= 0))]
         raise DeseasonError(
             f"Logs need values above zero, and {date:%Y-%m-%d} has zero or less. "
             "Use the transform none or auto."
@@ -146,13 +115,19 @@ def _transformed(problem: Problem, frame: Frame) -> tuple[Problem, Frame]:
     scale = float(2.0 ** np.floor(np.log2(np.nanmax(np.abs(problem.y)) or 1.0)))
     problem = replace(problem, y=problem.y / scale)
     logs = spec.transform == "log"
-    if spec.transform == "auto" and lowest <= 0:
+    if scales.is_intermittent(problem):
+        spec = spec.replace(intermittent=True)
+        logs = False
+    elif spec.transform == "auto" and lowest <= 0:
         frame.notes.append(
             f"The series has {'negative values' if lowest < 0 else 'zeros'}, so season and "
             "calendar are subtracted, not divided out."
         )
     elif spec.transform == "auto":
-        logs = choices.prefers_logs(problem, choices.possible_cycles(problem))
+        # Only a ratio leaves a zero at zero.
+        logs = bool(frame.stopped.any()) or choices.prefers_logs(
+            problem, choices.possible_cycles(problem)
+        )
     nonnegative = bool(lowest >= 0) if spec.nonnegative == "auto" else spec.nonnegative
     spec = spec.replace(transform="log" if logs else "none", nonnegative=nonnegative)
     y = np.log(problem.y) if logs else problem.y
@@ -192,10 +167,33 @@ def _with_cycles(problem: Problem, notes: list[str]) -> Problem:
             )
         elif "year" in possible and "year" not in cycles:
             notes.append("No annual pattern was found, so none is taken out.")
-    if cycles and not problem.calendar.holidays and not problem.user:
+    if cycles and not problem.calendar.holidays and len(problem.user) <= fortnight.count(problem):
         what = "trading days and moving holidays" if problem.months else "moving holidays"
         notes.append(f"No calendar is set, so {what} stay in the adjusted series.")
     return replace(problem, spec=spec.replace(cycles=cycles, effects=effects))
+
+
+def _labelled(problem: Problem, notes: list[str]) -> Problem:
+    """Quarters dated in March, June and so on may start or end with that month."""
+    if problem.frequency is not Frequency.QUARTERLY or not off_calendar(problem.dates):
+        return problem
+    ending = replace(problem, dates=problem.dates - pd.DateOffset(months=2))
+    label = problem.spec.quarter_label or choices.quarter_label(problem, ending)
+    if problem.calendar.holidays:
+        notes.append(
+            f"Each date is taken as the {'first' if label == 'start' else 'last'} month of its "
+            "quarter, for its working days and holidays. The setting quarter_label overrules that."
+        )
+    spec = problem.spec.replace(quarter_label=label)
+    return replace(problem if label == "start" else ending, spec=spec)
+
+
+def _breaks_into_season(problem: Problem, estimate: Estimate) -> None:
+    if estimate.breaks is not None:
+        cycle = broken_cycle(problem)
+        assert cycle is not None
+        estimate.seasonal[cycle][: problem.n] += estimate.breaks
+        estimate.transitory = estimate.transitory - estimate.breaks
 
 
 def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:

@@ -6,16 +6,27 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
 
 from analytics.errors import DeseasonError
 from analytics.series.frequency import CYCLES, Cycle
+from analytics.series.opening import MONTHS, RECOGNISED, rule_named
 
 FORMAT = 1
+# So that settings which do without these can still be read by the first release.
+_WRITTEN_IF_USED = ("stock", "force_totals", "year_to_date", "combined", "links")
 
 Auto = Literal["auto"]
 Method = Literal["dsa", "airline", "structural", "x11", "seats"]
-OutlierKind = Literal["AO", "LS", "TC", "WO"]
+OutlierKind = Literal["AO", "LS", "TC", "WO", "SO", "RP"]
 
 
 def _odd(window: int) -> int:
@@ -24,6 +35,19 @@ def _odd(window: int) -> int:
     return window
 
 
+def _month(text: str) -> str:
+    if (name := next((m for m in MONTHS if text.title() in (m, m[:3])), None)) is None:
+        raise ValueError("should name months, such as January")
+    return name
+
+
+def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] >= bounds[1]:
+        raise ValueError("must give the lower bound first")
+    return bounds
+
+
+Finite = Annotated[float, Field(allow_inf_nan=False)]
 Window = Annotated[int, Field(ge=3, le=99_999), AfterValidator(_odd)]
 Order = Annotated[int, Field(ge=0, le=5)]
 
@@ -33,10 +57,30 @@ class _Frozen(BaseModel):
 
 
 class OutlierAt(_Frozen):
-    """A one-off value (AO), level shift (LS), fading change (TC) or swap with the next (WO)."""
+    """An unusual event of a known date.
+
+    It is a one-off value (AO), a level shift (LS), a fading change (TC), a swap with the next
+    period (WO), a break in the season (SO), or a ramp from `date` to `end` (RP).
+    """
 
     kind: OutlierKind
     date: dt.date
+    end: dt.date | None = None
+
+    @model_validator(mode="after")
+    def _only_ramps_end(self) -> Self:
+        if self.kind == "RP" and (self.end is None or self.end <= self.date):
+            raise ValueError("needs an end after the date of a ramp")
+        if self.kind != "RP" and self.end is not None:
+            raise ValueError("can give an end only to a ramp (RP)")
+        return self
+
+
+class Link(_Frozen):
+    """From `date` on the index has a new base. Earlier values are multiplied by `factor`."""
+
+    date: dt.date
+    factor: Annotated[Finite, Field(gt=0)] | None = None
 
 
 class Event(_Frozen):
@@ -70,6 +114,17 @@ class Spec(_Frozen):
     week_label: Literal["start", "end"] | None = None
     moving_mean: Literal["none", "trailing", "centred"] | None = None
     nonnegative: Auto | bool = "auto"
+
+    closed: tuple[Annotated[str, AfterValidator(rule_named)], ...] | None = None
+    quarter_label: Literal["start", "end"] | None = None
+    stock: bool = False
+    force_totals: bool = False
+    bounds: Annotated[tuple[Finite, Finite], AfterValidator(_rising)] | None = None
+    intermittent: bool | None = None
+    fortnight: bool | None = None
+    year_to_date: bool = False
+    combined: tuple[Annotated[str, AfterValidator(_month)], ...] = ()
+    links: tuple[Link, ...] = ()
 
     calendar: str = "none"
     region_weights: dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False)]] = {}
@@ -106,6 +161,14 @@ class Spec(_Frozen):
             return "none"
         return code.strip().upper() if isinstance(code, str) else code
 
+    @field_validator("closed", "combined", mode="before")
+    @classmethod
+    def _one_or_several(cls, names: Any) -> Any:
+        if not isinstance(names, str):
+            return names
+        listed = [name.strip() for name in names.split(",")]
+        return None if listed == ["auto"] else [n for n in listed if n not in ("", "none")]
+
     @field_validator("cycles")
     @classmethod
     def _shortest_first(cls, cycles: Any) -> Any:
@@ -122,7 +185,16 @@ class Spec(_Frozen):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values, with the version of the format."""
-        return {"format": FORMAT, **self.model_dump(mode="json", exclude_none=True)}
+        unused = {name for name in _WRITTEN_IF_USED if not getattr(self, name)}
+        return {"format": FORMAT, **self.model_dump(mode="json", exclude_none=True, exclude=unused)}
+
+    @property
+    def declared_closures(self) -> tuple[str, ...]:
+        return tuple(rule for rule in self.closed or () if rule != RECOGNISED)
+
+    def restated(self) -> Self:
+        """The settings for a result's own `original`, which has been differenced and linked."""
+        return self.replace(year_to_date=False, combined=(), links=())
 
     @classmethod
     def from_dict(cls, settings: Mapping[str, Any]) -> Self:

@@ -10,18 +10,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from analytics.adjustment import x13_program
-from analytics.adjustment.problem import Estimate, Found, Problem
-from analytics.adjustment.regression import Selection, decay, fixed_choices, select
+from analytics.adjustment.problem import Estimate, Problem
+from analytics.adjustment.regression import (
+    Selection,
+    decay,
+    fixed_choices,
+    listed,
+    select,
+    shock_of,
+    shock_parts,
+)
 from analytics.adjustment.result import Effect
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
 from analytics.models.airline import Airline
-from analytics.models.outliers import Kind, Shock, critical_value, patterns, search
+from analytics.models.outliers import LASTING, Kind, Shock, critical_value, search
 from analytics.models.regarima import fit
+from analytics.series.grid import off_calendar
 
 # In years. Every build takes 65, forecasts included.
 _LONGEST, _SPAN, _OVERLAP = 60, 40, 10
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 # Too many random walks pass the usual limit of 1, or any limit if they are short.
 _IDENTIFIABLE, _FEWEST_FOR_M7 = 0.9, 96
 _FEW_GAPS = 0.05
@@ -45,9 +53,14 @@ class _Span:
     def owns(self, position: int) -> bool:
         return bool(self.weight[position] > 0.5) and not np.isnan(self.problem.y[position])
 
+    def lists(self, shock: Shock) -> bool:
+        """What lasts may begin in a gap."""
+        lasts = shock.kind in (*LASTING, "SO")
+        return self.owns(shock.position) or (lasts and bool(self.weight[shock.position] > 0.5))
+
 
 def estimate(problem: Problem) -> Estimate:
-    spec, n = problem.spec, problem.n
+    spec = problem.spec
     airline = Airline((12 // problem.months,))
     y = fit(problem.y, airline).linearised() if np.isnan(problem.y).any() else problem.y
     chosen = _calendar_terms(problem, airline)
@@ -71,10 +84,11 @@ def estimate(problem: Problem) -> Estimate:
     parts = [_adjusted(span, orders, shocks) for span in spans]
     result = parts[0] if len(parts) == 1 else _joined(spans, parts)
     sizes = np.array([outlier.estimate for outlier in result.outliers])
-    listed = [Shock(o.kind, problem.position(o.date) or 0) for o in result.outliers]
-    effects, shift = patterns(listed, n, decay(problem)), [s.kind == "LS" for s in listed]
-    result.shifts = (sizes * shift) @ effects
-    result.transitory = sizes @ effects - result.shifts
+    kept = [s for o in result.outliers if isinstance(s := shock_of(problem, o), Shock)]
+    if spec.method == "x11":
+        # Its factors hold the breaks in the season already, and those of SEATS do not.
+        sizes = sizes * [shock.kind != "SO" for shock in kept]
+    result = replace(result, **shock_parts(problem, kept, sizes))
     assert result.trend is not None
     result.trend = result.trend - result.shifts
     result.expected = y
@@ -101,7 +115,7 @@ def sees_season(problem: Problem) -> bool:
 
 def _calendar_terms(problem: Problem, airline: Airline) -> Selection:
     """The terms are chosen as for the airline method; the outliers are left to X-13."""
-    if any(outlier.kind not in _KINDS for outlier in problem.spec.add_outliers):
+    if any(outlier.kind == "WO" for outlier in problem.spec.add_outliers):
         raise ModelError("X-13 has no outlier of the kind WO.")
     none = np.zeros((0, problem.n))
     quiet = replace(problem, spec=problem.spec.replace(outliers="none"))
@@ -120,15 +134,15 @@ def _own_search(span: _Span, airline: Airline) -> list[Shock]:
     limit = problem.spec.critical_value or critical_value(len(rows))
     barred = [at - rows.start for at in problem.dropped if at in rows]
     found = search(model, _KINDS, decay(problem), limit, barred, most=20)[0]
-    return [Shock(kind, at + rows.start) for kind, at in found]
+    return [Shock(kind, at + rows.start) for kind, at, _ in found]
 
 
 def _estimable(
     problem: Problem, airline: Airline, chosen: Selection, shocks: list[Shock]
 ) -> list[Shock]:
     """Those that a spec listing them would keep, so that the resolved spec repeats the result."""
-    listed = [Found(kind, problem.dates[at].date(), 0.0, 0.0) for kind, at in shocks]
-    fixed = fixed_choices(listed, [term.name for term in chosen.terms if not term.forced])
+    found = [listed(problem, shock) for shock in shocks]
+    fixed = fixed_choices(found, [term.name for term in chosen.terms if not term.forced])
     resolved = replace(problem, spec=problem.spec.replace(**fixed))
     return select(resolved, problem.y, airline, np.zeros((0, problem.n)), 0.0).shocks
 
@@ -185,6 +199,8 @@ def _adjusted(span: _Span, orders: tuple[int, ...], shocks: list[Shock]) -> Esti
     else:
         codes = ("s10", "s12")
         text += "seats{noadmiss=yes appendfcst=yes save=(s10 s12 ase)}\n"
+    if _can_force(span, shocks):
+        text += "force{type=denton save=saa}\n"
     output = x13_program.run(text)
     if any(len(output.tables.get(code, ())) < len(rows) for code in codes):
         raise ModelError("X-13 found no seasonal component in the series.")
@@ -202,9 +218,20 @@ def _adjusted(span: _Span, orders: tuple[int, ...], shocks: list[Shock]) -> Esti
     sizes = output.coefficients()
     used = [(term, sizes[f"user{i}"]) for i, term in enumerate(terms) if f"user{i}" in sizes]
     calendar = sum((size * _centred(t.values, problem) for t, (size, _) in used), np.zeros(total))
-    found = {_shock(span, name): size for name, size in sizes.items() if name[:2].upper() in _KINDS}
-    if Shock("LS", last := rows.stop - 1) in shocks and Shock("AO", last) in found:
-        trend[len(rows) - 1] += found[Shock("AO", last)][0]
+    forced = output.tables.get("saa", np.zeros(0))[: len(rows)]
+    if len(forced) == len(rows) and (not problem.log or forced.min() > 0):
+        whole = span.y - (np.log(forced) if problem.log else forced) - calendar[: len(rows)]
+        moved = whole - seasonal[: len(rows)]
+        seasonal = seasonal + np.pad(moved, (0, len(seasonal) - len(rows)), "edge")
+    found = {
+        shock: sizes[name] for shock in shocks if (name := _variable(span, shock).lower()) in sizes
+    }
+    for shock, (size, error) in found.items():
+        if shock.kind == "LS" and shock.position == rows.stop - 1:
+            trend[len(rows) - 1] += size
+        if shock.kind == "RP":
+            # X-13 sizes a ramp by the period.
+            found[shock] = size * shock.span, error * shock.span
     errors = output.tables["rsd"] / np.sqrt(float(output.diagnostics["variance$mle"]))
     errors = np.concatenate((np.full(len(rows), np.nan), errors))[-len(rows) :]
     result = Estimate(
@@ -215,11 +242,7 @@ def _adjusted(span: _Span, orders: tuple[int, ...], shocks: list[Shock]) -> Esti
         trend=placed(trend[: len(rows)], problem.n),
         residuals=np.where(np.isnan(problem.y), np.nan, placed(errors, problem.n)),
         effects=[Effect(span.chosen.aliases.get(t.name, t.name), *size) for t, size in used],
-        outliers=[
-            Found(shock.kind, problem.dates[shock.position].date(), *found[_taken_as(span, shock)])
-            for shock in shocks
-            if _taken_as(span, shock) in found and span.owns(shock.position)
-        ],
+        outliers=[listed(problem, s, *size) for s, size in found.items() if span.lists(s)],
         parameters=output.parameters(),
         statistics=output.quality(),
         loglik=float(output.diagnostics["loglikelihood"]),
@@ -229,6 +252,14 @@ def _adjusted(span: _Span, orders: tuple[int, ...], shocks: list[Shock]) -> Esti
         level = np.exp(span.y[rows] - seasonal[: len(rows)]) if problem.log else 1.0
         result.standard_error = placed(spread[: len(rows)] / level, problem.n)
     return result
+
+
+def _can_force(span: _Span, shocks: list[Shock]) -> bool:
+    """Whether the program sees the very years and factors whose totals are to be kept."""
+    problem = span.problem
+    whole = len(span.rows) == problem.n and not np.isnan(problem.y).any()
+    breaks = problem.spec.method == "seats" and any(shock.kind == "SO" for shock in shocks)
+    return problem.spec.force_totals and whole and not breaks and not off_calendar(problem.dates)
 
 
 def _joined(spans: list[_Span], parts: list[Estimate]) -> Estimate:
@@ -267,10 +298,13 @@ def _model_spec(span: _Span, orders: tuple[int, ...] | None, shocks: list[Shock]
     # The lead is fixed, since it changes the factors: asking for a horizon must not.
     lead = span.period * (1 if problem.spec.method == "x11" else 3)
     text += f"forecast{{maxlead={lead}}}\n"
-    inside = [s for s in shocks if rows.start + (s.kind == "LS") <= s.position < rows.stop]
-    names = "\n".join(
-        f"{_taken_as(span, shock).kind}{_date(span, shock.position)}" for shock in inside
-    )
+    inside = [
+        shock
+        for shock in shocks
+        if rows.start + (shock.kind in ("LS", "SO")) <= shock.position
+        if shock.position + (shock.kind == "RP") * shock.span < rows.stop
+    ]
+    names = "\n".join(_variable(span, shock) for shock in inside)
     regression = f"variables=({names})\n" if inside else ""
     columns = {
         f"user{i}": _centred(term.values, problem)[rows]
@@ -280,8 +314,8 @@ def _model_spec(span: _Span, orders: tuple[int, ...] | None, shocks: list[Shock]
     if columns:
         # Forecasts are made free of these effects, so their future values do not matter.
         table = np.pad(np.array(list(columns.values())).T, ((0, lead), (0, 0)))
-        listed = "\n".join(columns)
-        regression += f"user=({listed}) usertype=holiday\n{_data(table.ravel())}"
+        users = "\n".join(columns)
+        regression += f"user=({users}) usertype=holiday\n{_data(table.ravel())}"
     if regression:
         text += f"regression{{{regression}}}\n"
     if orders is None:
@@ -292,7 +326,14 @@ def _model_spec(span: _Span, orders: tuple[int, ...] | None, shocks: list[Shock]
 
 def _taken_as(span: _Span, shock: Shock) -> Shock:
     """In the last period every kind looks the same, and X-13 takes only a one-off value there."""
-    return Shock("AO", shock.position) if shock.position == span.rows.stop - 1 else shock
+    last = shock.position == span.rows.stop - 1 and shock.kind in _KINDS
+    return Shock("AO", shock.position) if last else shock
+
+
+def _variable(span: _Span, shock: Shock) -> str:
+    kind, at, length = _taken_as(span, shock)
+    end = f"-{_date(span, at + int(length))}" if kind == "RP" else ""
+    return f"{kind}{_date(span, at)}{end}"
 
 
 def _centred(values: Array, problem: Problem) -> Array:
@@ -309,9 +350,9 @@ def _date(span: _Span, position: int) -> str:
 
 
 def _shock(span: _Span, name: str) -> Shock:
-    """The outlier that X-13 calls, say, ao1951.may or ls2009.1."""
+    """The outlier that X-13 calls, say, ao1951.5."""
     year, part = name[2:].split(".")
-    within = _MONTHS.index(part) if part in _MONTHS else int(part) - 1
+    within = int(part) - 1
     first = span.problem.dates[0]
     position = (
         (int(year) - first.year) * span.period + within - (first.month - 1) // span.problem.months

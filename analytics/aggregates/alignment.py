@@ -6,8 +6,9 @@ import pandas as pd
 
 from analytics.aggregates.structure import listed
 from analytics.errors import DeseasonError
-from analytics.series.frequency import Frequency
-from analytics.series.grid import Gridded, regularize
+from analytics.series.frequency import Frequency, open_weekdays
+from analytics.series.grid import Gridded, calendar_quarters, regularize
+from analytics.series.opening import WEEKDAYS
 
 
 def period_name(date: pd.Timestamp, frequency: Frequency) -> str:
@@ -32,6 +33,16 @@ def on_one_grid(
             grids[name] = regularize(series, timezone)
         except DeseasonError as error:
             raise DeseasonError(f"{titles[name]}: {error}") from None
+    quarters = {
+        n: grid.values for n, grid in grids.items() if grid.frequency is Frequency.QUARTERLY
+    }
+    if len({values.index[0].month % 3 for values in quarters.values()}) > 1:
+        note = (
+            "The components date their quarters differently, so all are taken as calendar quarters."
+        )
+        for name, values in quarters.items():
+            redated = values.set_axis(calendar_quarters(pd.DatetimeIndex(values.index)))
+            grids[name] = Gridded(redated, Frequency.QUARTERLY, (*grids[name].notes, note))
     (first, model), *others = grids.items()
     for name, grid in others:
         if (kind := _kind(grid)) != (usual := _kind(model)):
@@ -48,11 +59,16 @@ def on_one_grid(
 
 
 def common_span(
-    frame: pd.DataFrame, leaves: Sequence[str], frequency: Frequency, titles: Mapping[str, str]
+    frame: pd.DataFrame,
+    leaves: Sequence[str],
+    frequency: Frequency,
+    titles: Mapping[str, str],
+    weightless: pd.DataFrame,
 ) -> tuple[pd.DataFrame, list[str]]:
     """From the first period that every component has to the last, naming those that fall short."""
     known = frame[list(leaves)].notna()
-    whole, some = frame.index[known.all(axis=1)], frame.index[known.any(axis=1)]
+    some, known = frame.index[known.any(axis=1)], known | weightless
+    whole = frame.index[known.all(axis=1)].intersection(some)
     if len(whole) == 0:
         raise DeseasonError(
             "There is no period in which every component has a value. Check their dates, "
@@ -70,10 +86,13 @@ def common_span(
                 f"The total {verb} {when(end, frequency)}: {cut}, for want of {listed(short)}."
             )
     frame = frame.loc[whole[0] : whole[-1]]
-    if gaps := len(frame) - len(whole):
-        lacking = [titles[name] for name in leaves if frame[name].hasnans]
+    # Where no component has a value, each one's own notes say whether that is a gap or a closure.
+    if gaps := len(partly := frame.index.intersection(some).difference(whole)):
+        lacking = [
+            titles[name] for name in leaves if not known[name].loc[whole[0] : whole[-1]].all()
+        ]
         who = "every component" if len(lacking) == len(leaves) else listed(lacking)
-        first = when(frame.index.difference(whole)[0], frequency)
+        first = when(partly[0], frequency)
         where = first if gaps == 1 else f"in {gaps:,} {unit}s, first {first}"
         notes.append(f"Values are missing for {who} {where}: the adjusted totals are estimates.")
     return frame, notes
@@ -84,8 +103,7 @@ def _kind(grid: Gridded) -> str:
     if grid.frequency is Frequency.WEEKLY:
         return f"weekly on {dates[0].day_name()}s"
     if grid.frequency is Frequency.BUSINESS_DAILY:
-        days = dates[:14].to_series().groupby(dates[:14].day_of_week).first()
-        return f"daily on {', '.join(f'{day:%a}' for day in days)}"
+        return f"daily on {', '.join(WEEKDAYS[day][:3] for day in open_weekdays(dates))}"
     if grid.frequency is Frequency.HOURLY:
         minutes = (dates.tz_convert("UTC") if dates.tz else dates)[0].minute
         past = f" at {minutes} minutes past" if minutes else ""

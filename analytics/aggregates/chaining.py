@@ -15,19 +15,7 @@ import pandas as pd
 from analytics.aggregates.structure import Chain
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
-
-# The days at either end of a year that a complete one may lack.
-_SLACK = {Frequency.WEEKLY: 7, Frequency.BUSINESS_DAILY: 4}
-_LAST_DAYS = {Frequency.MONTHLY: 30, Frequency.QUARTERLY: 91}
-
-
-def complete_years(dates: pd.DatetimeIndex, frequency: Frequency) -> list[int]:
-    first, last = dates[0].tz_localize(None), dates[-1].tz_localize(None)
-    slack = pd.Timedelta(days=_SLACK.get(frequency, 0))
-    step = pd.Timedelta(hours=1 if frequency is Frequency.HOURLY else 24)
-    before = first - max(slack, step)
-    after = last + max(slack, step) + pd.Timedelta(days=_LAST_DAYS.get(frequency, 0))
-    return list(range(before.year + 1, after.year))
+from analytics.series.temporal import complete_years
 
 
 def link_levels(values: pd.DataFrame, frequency: Frequency, chain: Chain) -> pd.DataFrame:

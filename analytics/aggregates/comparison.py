@@ -13,6 +13,7 @@ from analytics.aggregates.alignment import when
 from analytics.aggregates.companions import companions
 from analytics.aggregates.distance import DistanceTest, distance_test
 from analytics.aggregates.indirect import Adjustments
+from analytics.aggregates.presence import closed_throughout, completed
 from analytics.aggregates.recommendation import Recommendation, recommend
 from analytics.aggregates.reconciliation import Spread, irregular_variance, reconcile
 from analytics.aggregates.structure import ROOT
@@ -60,9 +61,10 @@ class Comparison:
 
     def growth(self) -> pd.DataFrame:
         """The columns of `table` as growth, and whether the routes have `opposite_signs`."""
-        rates = measures.growth(self.table[["original", *ROUTES]], self.percent)
+        table = self.table.dropna(subset="direct")
+        rates = measures.growth(table[["original", *ROUTES]], self.percent)
         rates["discrepancy"] = rates["direct"] - rates["indirect"]
-        opposite = measures.opposite_signs(self.table["direct"], self.table["indirect"])
+        opposite = measures.opposite_signs(table["direct"], table["indirect"])
         return rates.assign(opposite_signs=opposite.astype(int)).iloc[1:]
 
     @property
@@ -121,7 +123,7 @@ class Comparison:
             raise DeseasonError(f"The spread cannot be {spread!r}. Use proportional or variance.")
         return reconcile(
             self.system,
-            self.table["direct"],
+            self.table["direct"].fillna(self.adjusted[self.system.root]),
             self.adjusted[self.system.leaves],
             self._variances if spread == "variance" else None,
             self._filled if benchmark else None,
@@ -150,18 +152,22 @@ class Comparison:
 def compare_adjustments(system: System, results: Adjustments) -> Comparison:
     """`results` holds each leaf's adjustment, and each total's direct one."""
     root, leaves = system.root, system.leaves
+    both = {"direct": results[root], "indirect": indirect.indirect_adjustment(system, results)}
+    is_open = pd.Series(~closed_throughout(system, results), system.dates)
+    results = completed(system, results)
     own = indirect.gathered(system, {n: results[n].history["adjusted"] for n in system.order})
     adjusted = system.combine(own)
     table = pd.DataFrame(
         {"original": system.raw[root], "direct": own[root], "indirect": adjusted[root]}
     )
     table["discrepancy"] = table["direct"] - table["indirect"]
-    percent = _in_percent(system.raw[root], own[root], adjusted[root])
-    both = {"direct": results[root], "indirect": indirect.indirect_adjustment(system, results)}
-    scores: dict[str, Any] = _discrepancies(own[root], adjusted[root], percent) | {
+    percent = _in_percent(system.raw[root][is_open], own[root], adjusted[root])
+    scores: dict[str, Any] = _discrepancies(
+        own[root][is_open], adjusted[root][is_open], percent
+    ) | {
         "gap": _gap(system, root, percent),
         "incoherence": _incoherence(system, root, system.nodes[root].components, own, adjusted),
-        "smoothness": {r: measures.roughness(table[r], system.frequency) for r in ROUTES},
+        "smoothness": {r: measures.roughness(table[r][is_open], system.frequency) for r in ROUTES},
         "residual_seasonality": {route: _seasonality(both[route]) for route in ROUTES},
     }
     try:
@@ -184,8 +190,8 @@ def compare_adjustments(system: System, results: Adjustments) -> Comparison:
     return Comparison(
         system=system,
         percent=percent,
-        table=table,
-        calendar=indirect.calendar_adjusted(system, results),
+        table=table.assign(**{n: table[n].where(is_open) for n in (*ROUTES, "discrepancy")}),
+        calendar=indirect.calendar_adjusted(system, results).where(is_open, axis=0),
         adjusted=adjusted,
         scores=scores,
         tree=_tree(system, results, own, adjusted),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
+from analytics.aggregates.presence import closed_throughout, completed
 from analytics.aggregates.structure import listed
 from analytics.aggregates.system import System
 from analytics.errors import DeseasonError
@@ -48,7 +49,10 @@ def leaf_values(
 
 def without_outliers(result: Adjustment, values: pd.Series) -> pd.Series:
     passing = result.history["outliers"]
-    return values / passing if result.transform == "log" else values - passing
+    if result.transform != "log":
+        return values - passing
+    # Nothing can be learnt from a value that fell to zero.
+    return (values / passing).mask(passing == 0, result.history["trend"])
 
 
 def calendar_adjusted(system: System, results: Adjustments) -> pd.DataFrame:
@@ -70,7 +74,8 @@ def calendar_adjusted(system: System, results: Adjustments) -> pd.DataFrame:
 
 def indirect_adjustment(system: System, results: Adjustments) -> Adjustment:
     """The root as an Adjustment, whose factors are what the components' own factors imply."""
-    parts = {name: results[name] for name in system.leaves}
+    closed = closed_throughout(system, results)
+    parts = completed(system, {name: results[name] for name in system.leaves})
     horizon, root, n = min(r.spec.horizon for r in parts.values()), system.root, len(system.raw)
     cycles = tuple(c for c in CYCLES if any(c in result.cycles for result in parts.values()))
     factors = [*(f"seasonal_{cycle}" for cycle in reversed(cycles)), "calendar"]
@@ -80,7 +85,7 @@ def indirect_adjustment(system: System, results: Adjustments) -> Adjustment:
         for count in range(len(factors) + 1)
     ]
     original = system.raw[root].reindex(stages[0].index)
-    stages[-1] = original.fillna(stages[-1])
+    stages[-1] = original.mask(np.pad(closed, (0, horizon))).fillna(stages[-1])
     trend, plain = (
         system.combine(gathered(system, series))[root]
         for series in (
@@ -111,12 +116,18 @@ def indirect_adjustment(system: System, results: Adjustments) -> Adjustment:
         | {f"seasonal_{cycle}": steps[f"seasonal_{cycle}"] for cycle in cycles},
         original.index,
     )
+    if closed.any():
+        table.loc[system.dates[closed], ["adjusted", "trend", "outliers", "irregular"]] = np.nan
+        table.loc[system.dates[closed], "imputed"] = 0
+        table["closed"] = np.pad(closed, (0, horizon)).astype(np.int64)
     largest = parts[sizes.idxmax()]
     spec = largest.spec.replace(
         transform="log" if logs else "none",
         cycles=cycles,
         horizon=horizon,
         add_outliers=(),
+        bounds=None,
+        intermittent=None,
         nonnegative=bool(original.min() >= 0 and adjusted.min() >= 0),
     )
     labels = largest.labels.set_axis(_on_clock(largest.labels.index, system.dates))

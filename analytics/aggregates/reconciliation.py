@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
-from analytics.aggregates.chaining import complete_years
 from analytics.aggregates.system import System
 from analytics.errors import DeseasonError
+from analytics.series.temporal import complete_years
 
 Spread = Literal["proportional", "variance"]
 

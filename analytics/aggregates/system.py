@@ -16,6 +16,7 @@ from analytics.aggregates.structure import ROOT, Linking, Node, ordered, unknown
 from analytics.aggregates.weights import by_year, is_average
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
+from analytics.series.temporal import complete_years
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +139,8 @@ def build(
     # Weights that hold at one date need the data of that date, even outside the span.
     held = [node.weights_date for node in nodes.values() if node.weights_date]
     start, end = spec.start and min([spec.start, *held]), spec.end and max([spec.end, *held])
-    frame, cut = common_span(_between(frame, start, end), leaves, frequency, titles)
+    frame = _between(frame, start, end)
+    frame, cut = common_span(frame, leaves, frequency, titles, _weightless(frame, nodes, leaves))
     raw = {name: frame[name] for name in leaves}
     base_year = _base_year(frame[leaves], frequency, base_year)
     published = {name: frame[node.total] for name, node in nodes.items() if node.total}
@@ -189,6 +191,20 @@ def build(
     )
 
 
+def _weightless(frame: pd.DataFrame, nodes: Mapping[str, Node], leaves: list[str]) -> pd.DataFrame:
+    """Where a leaf has no weight in any total, and so needs no value."""
+    years = pd.DatetimeIndex(frame.index).year
+    unused = pd.DataFrame(True, frame.index, leaves)
+    for node in nodes.values():
+        weights = node.weights
+        for name in unused.columns.intersection([*node.components, *node.cross]):
+            if isinstance(weights, pd.DataFrame) and name in weights:
+                unused[name] &= (weights[name].reindex(years) == 0).to_numpy()
+            else:
+                unused[name] = False
+    return unused
+
+
 def _check(node: Node, title: str) -> None:
     if len(node.components) < 2:
         raise DeseasonError(f"{title} has fewer than two components. Give two or more.")
@@ -209,7 +225,7 @@ def _between(frame: pd.DataFrame, start: dt.date | None, end: dt.date | None) ->
 def _base_year(leaves: pd.DataFrame, frequency: Frequency, given: int | None) -> int | None:
     """By default, the year in which every component averages 100."""
     dates = pd.DatetimeIndex(leaves.index)
-    years = chaining.complete_years(dates, frequency)
+    years = complete_years(dates, frequency)
     if given is not None and given not in years:
         raise DeseasonError(
             f"The base year {given} is not a whole year of the data. Choose another base_year, "

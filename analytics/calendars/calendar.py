@@ -1,7 +1,6 @@
 """A calendar: public holidays, the customary days around them, and the user's events."""
 
 import datetime as dt
-import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -24,11 +23,8 @@ _AROUND_EASTER = {
     "Easter Monday": 1,
     "Pentecost": 49,
 }
-# Festivals of lunar calendars, which move enough to matter even in monthly data.
-FESTIVAL = re.compile(
-    r"^(Diwali|Deepavali|Holi|Eid al-(Fitr|Adha)|(Chinese|Lunar|Korean) New Year|Chuseok"
-    r"|Mid-Autumn Festival|Rosh Hashanah|Pesach)( Holiday| \(.*\))?$"
-)
+# A holiday that less of the country keeps is too faint for the days around it to show.
+WIDELY_KEPT = 0.25
 _SMALLEST_SHARE = 0.045
 _MOST_REGIONAL = 12
 
@@ -44,6 +40,7 @@ class Holiday:
         observed: The days off given when it falls on a weekend.
         before, after: For an event, the days either side that it may affect.
         is_easter: Whether it is Easter Sunday, under whatever name.
+        is_festival: Whether it opens a festival of a lunar calendar, and so moves between months.
     """
 
     name: str
@@ -54,6 +51,7 @@ class Holiday:
     before: int = 0
     after: int = 0
     is_easter: bool = False
+    is_festival: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +102,7 @@ def country_calendar(
     ]
     # Of two holidays on one date, the earlier in this order takes the effect.
     public.sort(key=lambda h: (h.recurs != "date", min((d.month, d.day) for d in h.shares), h.name))
+    public = _with_festivals(public, last + 1)
     years = [year for year in range(first - 1, max(last, forecast_to) + 2) if year in listed.years]
     weekend = [days for start, days in listed.weekends if start.year <= last][-1]
     found = Calendar(
@@ -165,12 +164,34 @@ def _recurrence(
     return "weekday" if same_weekday else "neither"
 
 
+def _with_festivals(public: list[Holiday], last: int) -> list[Holiday]:
+    """Of lunar holidays within days of each other, the one that is kept most widely and first."""
+    past = {
+        holiday: [day for day in holiday.shares if day.year <= last]
+        for holiday in public
+        if holiday.recurs == "neither" and max(holiday.shares.values()) > WIDELY_KEPT
+    }
+    lunar = {holiday: days for holiday, days in past.items() if feasts.is_lunar(days)}
+    opening: list[Holiday] = []
+    for holiday in sorted(
+        lunar, key=lambda h: (-len({d.year for d in lunar[h]}), _first_known(lunar[h], last))
+    ):
+        if not any(feasts.come_together(lunar[holiday], lunar[other]) for other in opening):
+            opening.append(holiday)
+    return [replace(holiday, is_festival=holiday in opening) for holiday in public]
+
+
+def _first_known(days: list[dt.date], last: int) -> dt.date:
+    """Not at the edge of the listed years, where a festival's first days may be cut off."""
+    return next((day for day in days if day.year >= last - 1), days[-1])
+
+
 def _with_easter(calendar: Calendar, years: list[int], last: int) -> list[Holiday]:
     """The public holidays, and the days around Easter that are not among them already."""
     public = list(calendar.holidays)
     moving = [holiday for holiday in public if holiday.recurs == "weekday"]
     rite = feasts.easter_rite((holiday.shares for holiday in moving), last)
-    lunar = sum(FESTIVAL.match(holiday.name) is not None for holiday in public)
+    lunar = sum(holiday.is_festival for holiday in public)
     customary = calendar.has_christmas and lunar < 2
     if rite is None and not customary:
         return public
@@ -202,9 +223,11 @@ def _coverage(listed: Listing, public: list[Holiday], years: range) -> tuple[str
         )
     lacking: dict[tuple[int, ...], list[str]] = {}
     for holiday in public:
-        if FESTIVAL.match(holiday.name) and max(holiday.shares.values()) >= 0.5:
+        if holiday.is_festival and max(holiday.shares.values()) >= 0.5:
             present = {day.year for day in holiday.shares}
-            if absent := tuple(y for y in years if y in listed.years and y not in present):
+            # A year within its dates that lacks it is one in which it was no day off.
+            known = range(min(present), max(present) + 1)
+            if absent := tuple(y for y in years if y in listed.years and y not in known):
                 lacking.setdefault(absent, []).append(holiday.name)
     for absent, names in lacking.items():
         notes.append(

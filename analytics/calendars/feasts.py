@@ -1,8 +1,9 @@
-"""Easter and Ramadan, found from the dates of a country's holidays and not from their names."""
+"""Easter, Ramadan and lunar festivals, found from holidays' dates and not from their names."""
 
 import datetime as dt
 from collections import Counter
 from collections.abc import Collection, Iterable
+from itertools import pairwise
 
 from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
 
@@ -15,6 +16,8 @@ _FOLLOWS = 0.6
 _LUNAR_YEAR, _AN_EID = 354.36707, dt.date(2019, 6, 4).toordinal() + 0.5
 # In days: how far the sighting of the moon moves a feast from its mean date.
 _SIGHTING = 2.0
+# In days: the most by which the holidays of one festival lie apart.
+_ONE_FESTIVAL = 8
 
 
 def easter_rite(holidays: Iterable[Dates], last: int) -> int | None:
@@ -49,6 +52,20 @@ def eids(holidays: Iterable[Dates], years: Collection[int], last: int) -> list[d
         else dt.date.fromordinal(round(_AN_EID + turn * _LUNAR_YEAR))
         for turn in turns
     ]
+
+
+def is_lunar(dates: Dates) -> bool:
+    """Whether it comes back after twelve or thirteen moons, as no solar date or weekday does."""
+    days = sorted(dates)
+    moons = [(b - a).days / (_LUNAR_YEAR / 12) for a, b in pairwise(days) if (b - a).days > 3]
+    whole = [m for m in moons if abs(m - round(m)) * _LUNAR_YEAR / 12 <= _SIGHTING + 0.5]
+    yearly = any(round(m) in (12, 13) for m in whole)
+    return yearly and len(whole) >= _FOLLOWS * len(moons)
+
+
+def come_together(dates: Dates, others: Dates) -> bool:
+    near = sum(any(abs((day - other).days) <= _ONE_FESTIVAL for other in others) for day in dates)
+    return near >= _FOLLOWS * len(dates)
 
 
 def _at_one_distance(dates: Dates, rite: int) -> int:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.calendars.calendar import FESTIVAL, Holiday
+from analytics.calendars.calendar import Holiday
 from analytics.calendars.days import WEEKDAYS, Array, Days, date_name
 from analytics.series.zones import clock_changes
 
+WORKING_DAYS = "Working days"
 # Days from 25 December.
 _CHRISTMAS_PARTS = {
     "21 to 23 December": (-4, -2),
@@ -96,7 +97,7 @@ def weekly_terms(days: Days, observed: int, label: str | None) -> list[Term]:
         mains.append(Term(holiday.name, _sums(on, first, first + 7)))
         if holiday.role == "public" or holiday.after:
             others.append(Term(f"Week after {holiday.name}", _sums(on, first - 7, first)))
-        if holiday.is_easter or FESTIVAL.match(holiday.name) or holiday.before:
+        if holiday.is_easter or holiday.is_festival or holiday.before:
             others.append(Term(f"Week before {holiday.name}", _sums(on, first + 7, first + 14)))
         if holiday.role == "public" and holiday.recurs != "weekday":
             lost = on * ~days.working - days.spread(holiday.observed)
@@ -116,10 +117,11 @@ def weekday_columns(days: Days, label: str | None) -> dict[str, Array]:
     return columns
 
 
-def monthly_terms(days: Days, months: int) -> list[Term]:
+def monthly_terms(days: Days, months: int, stock: bool = False) -> list[Term]:
     """The share of the run-up to each moving festival, and of the days after, in each period.
 
     Fixed dates never change month, so they are seasonal. `days` must reach the last period's end.
+    For a `stock` it only counts whether the period's last day lies among those days.
     """
     first, stop = _periods(days, months)
     terms = []
@@ -129,7 +131,25 @@ def monthly_terms(days: Days, months: int) -> list[Term]:
             if holiday.name == "Ramadan":
                 on = days.spread(holiday.shares) / 29
             reach = sum(np.roll(on, step) for step in range(early, late + 1)) / (late - early + 1)
-            terms.append(Term(name, _sums(np.asarray(reach), first, stop)))
+            reach = np.asarray(reach)
+            values = 1.0 * (reach[stop - 1] > 0) if stock else _sums(reach, first, stop)
+            terms.append(Term(name, values))
+    return terms
+
+
+def last_day_terms(days: Days, months: int) -> list[Term]:
+    """For a stock: the weekday of each period's last day, as contrasts that sum to zero."""
+    weekday, weekend = days.weekday[_periods(days, months)[1] - 1], days.calendar.weekend
+    resting = np.isin(weekday, weekend).astype(float) - len(weekend) / 7
+    terms = [Term("Last day on a weekend", resting)]
+    for *others, last in ([day for day in range(7) if day not in weekend], weekend):
+        terms += [
+            Term(
+                f"Last day a {WEEKDAYS[day]}, against a {WEEKDAYS[last]}",
+                1.0 * (weekday == day) - (weekday == last),
+            )
+            for day in others
+        ]
     return terms
 
 
@@ -160,14 +180,16 @@ def trading_day_terms(dates: pd.DatetimeIndex, months: int, weekend: tuple[int, 
     counts = np.array([np.busday_count(begin, end, np.arange(7) == day) for day in range(7)])
     working = [day for day in range(7) if day not in weekend]
     rest = counts[list(weekend)].mean(axis=0)
-    terms = [Term("Working days", counts[working].sum(axis=0) - len(working) * rest)]
+    terms = [Term(WORKING_DAYS, counts[working].sum(axis=0) - len(working) * rest)]
     for *days, last in (working, weekend):
         terms += [
             Term(f"{WEEKDAYS[d]}s against {WEEKDAYS[last]}s", counts[d] - 1.0 * counts[last])
             for d in days
         ]
-    february = (dates.month <= 2) & (dates.month + months > 2)
-    return [*terms, Term("Leap day", february * (dates.is_leap_year - 0.25))]
+    # A quarter that starts in December holds the February of the next year.
+    last = ends - pd.Timedelta(days=1)
+    february = (last.month >= 2) & (last.month < 2 + months)
+    return [*terms, Term("Leap day", february * (last.is_leap_year - 0.25))]
 
 
 def moves_between_months(holiday: Holiday) -> bool:
@@ -182,7 +204,7 @@ def _windows(holiday: Holiday) -> dict[str, tuple[int, int]]:
         return {name: (0, 0)}
     if holiday.is_easter:
         return {"Week before Easter": (-8, -1), "Week after Easter": (0, 6)}
-    if FESTIVAL.match(name):
+    if holiday.is_festival:
         return {f"Run-up to {name}": (-14, -1), name: (0, 6)}
     return {}
 

@@ -2,7 +2,7 @@
 
 import calendar
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -23,7 +23,7 @@ _NAMED_FROM_EASTER = {-2: "Good Friday", 0: "Easter Sunday", 1: "Easter Monday"}
 _NAMED_FROM_EASTER |= {39: "Ascension Day", 50: "Whit Monday", 60: "Corpus Christi"}
 _ORDINALS = ("first", "second", "third", "fourth")
 
-Kind = Literal["all holidays", "holiday", "recurring date", "trading days"]
+Kind = Literal["all holidays", "holiday", "recurring date", "trading days", "last day"]
 # The sizes from which a leftover counts and is grave. One day a year must lie further off than
 # a whole weekday or month to spoil a series.
 _SIZES: dict[Kind, tuple[float, float]] = {
@@ -31,6 +31,7 @@ _SIZES: dict[Kind, tuple[float, float]] = {
     "holiday": (GRAVE, 4),
     "recurring date": (1.5, 4),
     "trading days": (NOTABLE, GRAVE),
+    "last day": (NOTABLE, GRAVE),
 }
 
 
@@ -166,7 +167,7 @@ def _rows_by(keys: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
 def _by_regression(subject: Subject, fit: HarmonicFit) -> list[CalendarTest]:
     """Months and quarters: the mix of weekdays, and holidays that move between them."""
     dates, unit = subject.dates, subject.frequency.unit
-    starts = dates.to_numpy().astype("datetime64[M]")
+    starts = dates.to_numpy().astype("datetime64[M]") - subject.label_months
     ends = starts + int(12 // subject.frequency.per_year)
     counts = np.column_stack(
         [np.busday_count(starts, ends, weekmask=mask) for mask in np.eye(7, dtype=int)]
@@ -188,6 +189,18 @@ def _by_regression(subject: Subject, fit: HarmonicFit) -> list[CalendarTest]:
         )
         p_value = min(2 * effect.test.p_value, 1)
         tests.append(CalendarTest("trading days", name, len(dates), leftover, p_value))
+
+    last = np.eye(7)[pd.DatetimeIndex(ends.astype("datetime64[D]") - 1).day_of_week]
+    effect = fit.effect_of(last[:, :6] - last[:, 6:])
+    worst = int(np.abs(effect.values).argmax())
+    where = f"{unit.capitalize()}s that end on a {calendar.day_name[int(last[worst].argmax())]}"
+    leftover = Leftover(where, float(effect.values[worst] * subject.noise), size_of(effect.values))
+    stock = CalendarTest(
+        "last day", "the last weekday", len(dates), leftover, 2 * effect.test.p_value
+    )
+    # The last weekday says much about the mix of weekdays, so only the better reading counts.
+    if stock.found and stock.p_value < min(test.p_value for test in tests):
+        tests = [replace(test, p_value=1.0) for test in tests] + [stock]
 
     for name, marked in moving.items():
         effect = fit.effect_of(marked[:, None].astype(float))

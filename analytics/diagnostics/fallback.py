@@ -1,4 +1,4 @@
-"""Adjusting with a check: where the default's result is poor, a clearly better one is used."""
+"""Adjusting with a check: the default follows breaks, and gives way to a clearly better result."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,7 +10,7 @@ import pandas as pd
 
 from analytics.adjustment import run
 from analytics.adjustment.result import Adjustment
-from analytics.adjustment.spec import Spec
+from analytics.adjustment.spec import EffectBreak, OutlierAt, Spec
 from analytics.adjustment.turbulence import within
 from analytics.errors import DeseasonError
 
@@ -40,6 +40,8 @@ def adjust(
     """
     result = run.adjust(series, spec, regressors=regressors, **settings)
     asked = (spec or Spec()).replace(**settings)
+    if asked.method == "auto" and asked.outliers == "auto" and result.frequency.per_year <= 12:
+        return _with_breaks(series, asked, regressors, result)
     if asked.method != "auto" or result.method != "structural":
         return result
     # Not at the top: it loads scipy, which a caller with a method of its own can do without.
@@ -63,6 +65,31 @@ def adjust(
     return result
 
 
+def _with_breaks(
+    series: pd.Series, asked: Spec, regressors: pd.DataFrame | None, result: Adjustment
+) -> Adjustment:
+    from analytics.diagnostics.breaks import find_breaks
+    from analytics.diagnostics.subject import Subject
+
+    found = [
+        each
+        for each in find_breaks(result, Subject.of(result))
+        if each.setting.date not in asked.drop_outliers
+    ]
+    if not found:
+        return result
+    settings = [each.setting for each in found]
+    declared = asked.replace(
+        add_outliers=(*asked.add_outliers, *(s for s in settings if isinstance(s, OutlierAt))),
+        effect_breaks=(*asked.effect_breaks, *(s for s in settings if isinstance(s, EffectBreak))),
+    )
+    with suppress(DeseasonError):
+        other = run.adjust(series, declared, regressors=regressors)
+        notes = (f"{each.finding}. The factors follow that break." for each in found)
+        return replace(other, notes=(*notes, *other.notes))
+    return result
+
+
 def _alternatives(asked: Spec, result: Adjustment) -> Iterator[tuple[str, dict[str, Any]]]:
     """Changes to what the user left on auto, the smallest first."""
     cycles = tuple(result.frequency.periods)
@@ -73,7 +100,7 @@ def _alternatives(asked: Spec, result: Adjustment) -> Iterator[tuple[str, dict[s
                     f"Taking out the cycle of the {cycle} too",
                     {"cycles": (*result.cycles, cycle)},
                 )
-    if asked.transform == "auto" and result.history["original"].min() > 0:
+    if asked.transform == "auto" and result.observed.min() > 0 and not asked.bounds:
         if result.transform == "log":
             yield "Subtracting the factors", {"transform": "none"}
         else:
@@ -91,6 +118,7 @@ def _roughness(result: Adjustment) -> np.ndarray:
     """The mean absolute change from period to period, and from month to month, in calm times."""
     past = result.history
     adjusted = past["adjusted"].mask(past["original"].isna() | within(past.index, result.turbulent))
+    adjusted = adjusted[~result.closed]
     return np.array(
         [each.diff().abs().mean() for each in (adjusted, adjusted.resample("MS").mean())]
     )

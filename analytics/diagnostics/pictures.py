@@ -12,7 +12,7 @@ from dateutil.easter import easter
 from analytics.adjustment.result import Adjustment
 from analytics.diagnostics.positions import period_of
 from analytics.diagnostics.published import autocorrelations
-from analytics.diagnostics.subject import Subject, holiday_dates
+from analytics.diagnostics.subject import Subject, holiday_dates, when_open
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Cycle, Frequency
 
@@ -26,6 +26,7 @@ def spectra(adjustment: Adjustment) -> pd.DataFrame:
 
     Where they are thinned, each point is the highest of its stretch, so that no peak is lost.
     """
+    adjustment = when_open(adjustment)
     changes = _changes(adjustment)[["original", "adjusted"]]
     size = len(changes)
     edge = np.minimum(np.arange(size) + 0.5, size - 0.5 - np.arange(size)) / (0.1 * size)
@@ -51,6 +52,7 @@ def cycle_frequencies(adjustment: Adjustment) -> dict[Cycle, float]:
 
 def correlogram(adjustment: Adjustment) -> tuple[pd.DataFrame, float]:
     """Autocorrelations of the changes and residuals, and the 95% limit for white noise."""
+    adjustment = when_open(adjustment)
     series = _changes(adjustment)
     lags = min(_LAGS.get(adjustment.frequency, 65), len(series) // 2)
     if adjustment.residuals.count():
@@ -62,10 +64,13 @@ def correlogram(adjustment: Adjustment) -> tuple[pd.DataFrame, float]:
 
 def week_profiles(adjustment: Adjustment, column: str, hours: bool = False) -> pd.DataFrame:
     """Each weekday, or hour of the week, against the mean of its week: a row for each month."""
+    adjustment = when_open(adjustment)
     values = _observed(adjustment)[column]
     dates = pd.DatetimeIndex(values.index)
     week = int(period_of(dates, adjustment.frequency, "week"))
-    gaps = _against(adjustment, values, values.rolling(week, center=True).mean())
+    # As many values as a full week usually has: a closed hour or day is no gap.
+    fewest = max(int(values.rolling(week).count().median()), 1)
+    gaps = _against(adjustment, values, values.rolling(week, fewest, center=True).mean())
     holidays = adjustment.labels.index.tz_localize(None)
     slot = 24 * dates.day_of_week + dates.hour if hours else dates.day_of_week
     table = gaps.mask(dates.isin(holidays)).groupby([dates.month, slot]).mean().unstack()
@@ -190,7 +195,7 @@ def _changes(adjustment: Adjustment) -> pd.DataFrame:
 def _observed(adjustment: Adjustment) -> pd.DataFrame:
     """The components on the local clock, missing wherever the original is."""
     table = adjustment.history.tz_localize(None)
-    return table.where(table["original"].notna())
+    return table.where(table["original"].notna() & ~adjustment.closed)
 
 
 def _deviation(adjustment: Adjustment, component: pd.Series | pd.DataFrame) -> pd.Series:

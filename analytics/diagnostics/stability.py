@@ -105,7 +105,7 @@ def revision_history(
     # Each period is followed from the first run that holds it.
     rows = np.arange(ends[0] - step, ends[-2])
     first = np.searchsorted(ends, rows, side="right")
-    observed = adjustment.history["original"].notna().to_numpy()[rows]
+    observed = adjustment.observed.notna().to_numpy()[rows]
     growth = _growth(runs, in_percent)
     summary = {}
     for horizon in (*(steps for steps in horizons if steps < count), None):
@@ -154,7 +154,7 @@ def sliding_spans(
     )
     if in_percent:
         ranges["level"] *= 100 / levels.min(axis=1)
-    ranges = ranges[ranges["level"].notna() & adjustment.history["original"].notna()]
+    ranges = ranges[ranges["level"].notna() & adjustment.observed.notna()]
     return SlidingSpans(
         tuple((f"{dates[start]:%Y-%m-%d}", f"{dates[end - 1]:%Y-%m-%d}") for start, end in spans),
         in_percent,
@@ -189,7 +189,7 @@ def _readjusted(
     """The adjusted series from each span of rows, as columns that are NaN outside it."""
     original, chosen = adjustment.history["original"], adjustment.spec
     fixed = ("method", "transform", "cycles", "week_label", "order", "seasonal_order")
-    spec = spec.replace(**{name: getattr(chosen, name) for name in fixed}, horizon=0)
+    spec = spec.restated().replace(**{name: getattr(chosen, name) for name in fixed}, horizon=0)
     runs = []
     for done, (start, end) in enumerate(spans):
         if progress:

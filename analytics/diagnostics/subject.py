@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.clock import Clock
 from analytics.adjustment.moving_mean import DAYS_BEFORE, recovered
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.turbulence import within
@@ -37,7 +38,7 @@ class Subject:
     """`before` and `after` are the original and the adjusted series, in logs if so adjusted.
 
     Of a series that is `averaged` over seven days they are the single days, whose weekday pattern
-    is unknown.
+    is unknown. A quarter starts `label_months` before its date.
     """
 
     before: pd.Series
@@ -49,14 +50,16 @@ class Subject:
     noise: float
     holidays: dict[str, pd.DatetimeIndex]
     averaged: bool = False
+    label_months: int = 0
 
     @classmethod
     def of(cls, adjustment: Adjustment, leave_out: np.ndarray | None = None) -> "Subject":
+        marked = pd.Series(False if leave_out is None else leave_out, adjustment.history.index)
+        adjustment = when_open(adjustment)
         table = adjustment.history.tz_localize(None)
         observed = table["original"].notna()
         left_out = within(table.index, adjustment.turbulent)
-        if leave_out is not None:
-            left_out |= leave_out
+        left_out |= marked.reindex(adjustment.history.index, fill_value=False).to_numpy()
         if (observed & ~left_out).any():
             observed &= ~left_out
         table = table.loc[:, ["original", "adjusted", "irregular"]].where(observed)
@@ -82,6 +85,7 @@ class Subject:
             noise=_noise(table["adjusted"], table["irregular"]),
             holidays=holiday_dates(adjustment),
             averaged=averaged,
+            label_months=2 * (adjustment.spec.quarter_label == "end"),
         )
 
     @property
@@ -110,7 +114,9 @@ class Subject:
         if self.frequency is not Frequency.HOURLY:
             return self
         days = pd.concat([self.before, self.after], axis=1).resample("D")
-        means = days.mean().where(days.count() >= 20)
+        counts = days.count().replace(0, np.nan)
+        usual = counts.groupby(counts.index.day_of_week).transform("median")
+        means = days.mean().where(counts >= 0.8 * usual)
         return replace(
             self, before=means.iloc[:, 0], after=means.iloc[:, 1], frequency=Frequency.DAILY
         )
@@ -138,6 +144,25 @@ class Subject:
             **self.amounts(leftover.gap),
             "irregular_sd": leftover.size,
         }
+
+
+def when_open(adjustment: Adjustment) -> Adjustment:
+    """Its history as the model saw it: on the same weekdays in every week, and empty if closed."""
+    frequency, past = adjustment.frequency, adjustment.history
+    if "closed" not in past and frequency is not Frequency.BUSINESS_DAILY:
+        return adjustment
+    past = past.assign(original=adjustment.observed)
+    dates = pd.DatetimeIndex(past.index)
+    if frequency in (Frequency.DAILY, Frequency.BUSINESS_DAILY):
+        clock = Clock.of(dates, past["original"].notna().to_numpy(), frequency)
+        dates, frequency = clock.dates, clock.frequency
+    return replace(
+        adjustment,
+        components=past.reindex(dates),
+        spec=adjustment.spec.replace(horizon=0),
+        frequency=frequency,
+        residuals=adjustment.residuals.reindex(dates),
+    )
 
 
 def _noise(adjusted: pd.Series, irregular: pd.Series) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from analytics.adjustment.kinds import misfits
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.turbulence import within
+from analytics.diagnostics.breaks import find_breaks
 from analytics.diagnostics.calendar_effects import CalendarTest, examine_calendar
 from analytics.diagnostics.changes import GRAVE as GRAVE_CHANGE
 from analytics.diagnostics.changes import RecurringChange, examine_changes
@@ -19,7 +20,7 @@ from analytics.diagnostics.seasonality import (
     Window,
     examine_seasonality,
 )
-from analytics.diagnostics.subject import GRAVE, Leftover, Subject
+from analytics.diagnostics.subject import GRAVE, Leftover, Subject, when_open
 from analytics.kernels.threads import one_thread
 from analytics.series.frequency import Cycle, Frequency
 
@@ -82,7 +83,9 @@ def diagnose(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Dia
     coefficients = sum(
         name.startswith(("theta", "phi", "ar", "ma")) for name in adjustment.parameters
     )
-    checks = check_residuals(adjustment.residuals.to_numpy(float), subject.frequency, coefficients)
+    checks = check_residuals(
+        when_open(adjustment).residuals.to_numpy(float), subject.frequency, coefficients
+    )
     cycles = seasonality.report(subject)
     cycles["year"]["after"] |= any(test.found for test in changes)
     evidence = {
@@ -143,8 +146,9 @@ def _reasons(
 ) -> list[Reason]:
     reasons: list[Reason] = [
         ("poor" if each.grave else "uncertain", each.text)
-        for each in misfits(adjustment.history, adjustment.frequency)
+        for each in misfits(adjustment.history, adjustment.frequency, adjustment.spec)
     ]
+    reasons += [("poor", found.reason) for found in find_breaks(adjustment, subject)]
     reasons += [
         *_cycle_reasons(adjustment, subject, seasonality),
         *_change_reasons(adjustment, subject, changes),
@@ -209,7 +213,7 @@ def _cycle_repair(adjustment: Adjustment, cycle: Cycle, moving: bool) -> str:
         return f"try a shorter {name} window"
     if moving:
         return f"try {_other_method(adjustment)}, or a later start so that recent years count more"
-    if adjustment.transform == "none" and adjustment.history["original"].min() > 0:
+    if adjustment.transform == "none" and adjustment.observed.min() > 0:
         return f"try the log transform or {_other_method(adjustment)}"
     return f"try {_other_method(adjustment)}"
 
@@ -230,6 +234,7 @@ def _calendar_reasons(
         "holiday": choose if without else f"check the table of effects, or try {other}",
         "recurring date": choose if without else f"add these dates as an event, or try {other}",
         "trading days": "try a method or settings with trading-day effects",
+        "last day": "if it is a level at the period's end, declare it a stock in the settings",
     }
     reasons: list[Reason] = []
     for kind, repair in repairs.items():
@@ -237,7 +242,7 @@ def _calendar_reasons(
             continue
         worst = max(found, key=lambda test: test.leftover.size)
         others = ""
-        if kind != "trading days" and len(found) > 1:
+        if kind not in ("trading days", "last day") and len(found) > 1:
             others = ", and other dates are off too" if len(found) > 2 else ", and one more is off"
         text = f"{_still(worst.leftover, subject)}{others}: {repair}."
         reasons.append(("poor" if worst.grave else "uncertain", text))
@@ -266,15 +271,15 @@ def _data_reasons(
             "Much of the last year was turbulent and cannot be tested, so the season may have "
             "changed unseen: if the cause is a crisis, declare it."
         )
-    if (
-        missing := float(adjustment.history["original"].iloc[: len(subject.before)].isna().mean())
-    ) > 0.2:
+    gaps = adjustment.history["original"].isna()[~adjustment.closed].tz_localize(None)
+    if (missing := float(gaps[gaps.index <= subject.dates[-1]].mean())) > 0.2:
         doubts.append(
             f"{missing:.0%} of the {subject.frequency.unit}s are missing and estimated: fill the "
             "gaps, or start after them."
         )
     rough, smooth = (spread(np.diff(part.to_numpy())) for part in (subject.after, subject.before))
-    if rough > 1.25 * smooth > 0:
+    # Dividing a small count by a small share makes it rougher, and rightly so.
+    if rough > 1.25 * smooth > 0 and not adjustment.spec.intermittent:
         doubts.append(
             f"The adjusted series moves {rough / smooth - 1:.0%} more from one "
             f"{subject.frequency.unit} to the next than the original: try removing fewer cycles."

@@ -24,7 +24,7 @@ _SHARED = ("method", "transform", "calendar", "region_weights", "events", "outli
 def item_spec(headline: Spec, frequency: Frequency) -> Spec:
     """Seasons too weak for a test to find in one item still add up, so each item gets factors."""
     cycles = ("year",) if frequency.per_year < 60 else "auto"
-    return Spec(cycles=cycles, **{name: getattr(headline, name) for name in _SHARED})
+    return Spec(cycles=cycles, closed=(), **{name: getattr(headline, name) for name in _SHARED})
 
 
 @dataclass(frozen=True, eq=False)

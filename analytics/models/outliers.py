@@ -14,22 +14,35 @@ from analytics.kernels.arma import divide
 from analytics.kernels.compiler import Array
 from analytics.models.regarima import Regression, fit
 
-Kind = Literal["AO", "LS", "TC", "WO"]
+Kind = Literal["AO", "LS", "TC", "WO", "SO", "RP"]
+# These last, and so belong to the trend.
+LASTING: tuple[Kind, ...] = ("LS", "RP")
 _SHORTLIST = 24
 _ROUNDS = 8
 
 
 class Shock(NamedTuple):
+    """`span` is the length of a ramp, or the period of the cycle in which the season breaks."""
+
     kind: Kind
     position: int
+    span: float = 0
 
 
 def patterns(shocks: Sequence[Shock], n: int, decay: float) -> Array:
-    """The regressor of each shock. A level shift is -1 before it, so recent data stay put."""
+    """The regressor of each shock. Those that last are 0 at the end, so recent data stay put.
+
+    A break in the season is -1 at its place in earlier cycles, and sums to 0 over each of them.
+    """
     rows = np.zeros((len(shocks), n))
-    for row, (kind, t) in zip(rows, shocks, strict=True):
+    for row, (kind, t, span) in zip(rows, shocks, strict=True):
         if kind == "LS":
             row[:t] = -1.0
+        elif kind == "RP":
+            row[:] = np.clip((np.arange(n) - t) / span, 0, 1) - 1
+        elif kind == "SO":
+            row[:t] = 1 / (span - 1)
+            row[np.round(np.arange(t - span, -0.5, -span)).astype(int).clip(min=0)] = -1.0
         elif kind == "TC":
             row[t:] = decay ** np.minimum(np.arange(n - t), 200 / -np.log(decay))
         else:

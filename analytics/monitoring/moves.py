@@ -10,6 +10,7 @@ from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
 from analytics.series import temporal
 from analytics.series.frequency import Frequency
+from analytics.series.grid import calendar_quarters, off_calendar
 
 UNDERLYING = "Underlying change"
 CYCLE_PARTS = {
@@ -68,6 +69,9 @@ def _mean_growth(logs: np.ndarray) -> np.ndarray:
 def explain(result: Adjustment, start: pd.Timestamp, end: pd.Timestamp) -> Explanation:
     """Split the raw change between two dates of the series."""
     raw, adjusted = (result.history.loc[[start, end], name] for name in ("original", "adjusted"))
+    if adjusted.isna().any():
+        closed = adjusted.index[adjusted.isna()][0]
+        raise DeseasonError(f"The series is closed on {closed:%Y-%m-%d}. Choose another date.")
     if raw.isna().any():
         missing = raw.index[raw.isna()][0]
         raise DeseasonError(f"There is no raw value on {missing:%Y-%m-%d}. Choose another date.")
@@ -84,7 +88,7 @@ def explain(result: Adjustment, start: pd.Timestamp, end: pd.Timestamp) -> Expla
     parts = {name: size for name, size in parts.items() if abs(size) > 1e-12}
     parts[UNDERLYING] = float(np.diff(np.log(adjusted) if logs else adjusted)[0])
     total = sum(parts.values())
-    percent = logs or (temporal.suits_percent(result.history["original"]) and raw.min() > 0)
+    percent = logs or (temporal.suits_percent(result.observed) and raw.min() > 0)
     scale = (
         100 * _mean_growth(np.array([total]))[0] if logs else 100 / raw.iloc[0] if percent else 1
     )
@@ -135,8 +139,15 @@ def at_frequency(result: Adjustment, frequency: Frequency) -> pd.Series:
     values = history["adjusted"].loc[: history["original"].last_valid_index()]
     if frequency in temporal.coarser(result.frequency):
         label = result.spec.week_label or "end"
-        means = temporal.aggregate(values, result.frequency, frequency, week_label=label)
-        return means["value"][means["coverage"] == 1]
+        closed = values.isna().to_numpy()
+        means = temporal.aggregate(
+            values, result.frequency, frequency, week_label=label, closed=closed
+        )
+        return means["value"][means["coverage"] == 1].dropna()
+    if frequency is Frequency.QUARTERLY and off_calendar(dates := pd.DatetimeIndex(values.index)):
+        # The calendar quarter that holds most of it.
+        middle = dates + pd.DateOffset(months=-1 if result.spec.quarter_label == "end" else 1)
+        return values.set_axis(calendar_quarters(middle))
     if frequency is Frequency.WEEKLY:
         middle = values.index + pd.Timedelta(days=3 if result.spec.week_label == "start" else -3)
         return values.set_axis(middle + pd.to_timedelta(6 - middle.day_of_week, unit="D"))

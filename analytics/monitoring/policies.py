@@ -13,9 +13,9 @@ from analytics.adjustment import turbulence
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
-from analytics.monitoring.factors import applied, overlaid
+from analytics.monitoring.factors import applied, on_dates, overlaid
 from analytics.series.frequency import Frequency, infer_frequency
-from analytics.series.grid import extend, regularize
+from analytics.series.grid import dated_like, extend
 
 Regressors: TypeAlias = pd.DataFrame | None
 RUN_OUT = "The forecast factors ran out"
@@ -80,7 +80,9 @@ def concurrent(
         alike = spec.replace(transform=result.transform)
         end = int(np.flatnonzero(inside)[-1]) + 1
         before = _before(values, dates[:end], inside, window, alike, regressors, crises)
-        result = _declared(overlaid(result, before, dates[inside]), window)
+        result = _declared(
+            overlaid(result, before, dates[inside].intersection(result.components.index)), window
+        )
     return result
 
 
@@ -109,7 +111,9 @@ def partial_concurrent(
     free = ("horizon", "start", "end", "outliers", "add_outliers", "drop_outliers", "nonnegative")
     model = base.spec.replace(**{name: getattr(spec, name) for name in free})
     since = _day(base.history.index[-1])
-    if model.transform == "log" != spec.transform and series.min() <= 0:
+    # Zeros at closed times were there before, and do not enter the model.
+    positive = series[series != 0] if (base.history["original"] == 0).any() else series
+    if model.transform == "log" != spec.transform and positive.min() <= 0:
         note = f"The model chosen on {since} takes logs, which new values of zero or less forbid."
         return _noted(concurrent(series, spec, regressors, crises), f"{note} It is chosen afresh.")
     note = f"The model was chosen on the data to {since}; only its parameters are estimated again."
@@ -124,7 +128,7 @@ def current(
     crises: Sequence[Window] = (),
 ) -> Adjustment:
     """The series with the factors of `base`, so that no earlier adjusted value changes."""
-    values = _gridded(series, base.spec)[0]
+    values = _gridded(dated_like(series, base.history.index), base.spec)[0]
     since, held = base.history.index, base.components.index
     notes = [f"The factors were estimated on the data to {_day(since[-1])}, and are held fixed."]
     if values.index[0] < since[0]:
@@ -135,22 +139,33 @@ def current(
             f"{RUN_OUT} on {_day(held[-1])}. Later values use a longer forecast from the same old "
             "estimate, which is less reliable. Re-estimate."
         )
-    needed = int((values.index > since[-1]).sum()) + horizon
+    original = base.history["original"]
+    needed = horizon + (_steps(original, values.index[-1]) if values.index[-1] > since[-1] else 0)
     if needed > base.spec.horizon:
         longer = concurrent(
-            base.history["original"], base.spec.replace(horizon=needed), regressors, crises
+            original, base.spec.restated().replace(horizon=needed), regressors, crises
         )
-        more = longer.components.iloc[len(held) :].reindex(columns=base.components.columns)
-        table = pd.concat([base.components, more.fillna(_neutral_factors(base))])
-        base = replace(base, components=table, labels=longer.labels, spec=longer.spec)
-    if len(values.index.difference(base.components.index)):
-        raise DeseasonError(
-            "The new data have dates that the forecast factors do not, such as other weekdays. "
-            "Re-estimate on the Releases page."
+        more = longer.components[longer.components.index > held[-1]]
+        more = more.reindex(columns=base.components.columns).fillna(_neutral_factors(base))
+        spec = base.spec.replace(horizon=base.spec.horizon + len(more))
+        table = pd.concat([base.components, more])
+        base = replace(base, components=table, labels=longer.labels, spec=spec)
+    if len(unforeseen := values.dropna().index.difference(base.components.index)):
+        if base.frequency is not Frequency.BUSINESS_DAILY or len(unforeseen) > len(values) / 8:
+            raise DeseasonError(
+                "The new data have dates that the forecast factors do not, such as other "
+                "weekdays. Re-estimate on the Releases page."
+            )
+        notes.append(
+            f"{len(unforeseen):,} values, the first on {_day(unforeseen[0])}, fall outside the "
+            "usual week. No weekday factor is held for them, so none is taken out."
         )
-    if base.transform == "log" and values.min() <= 0:
+        base = on_dates(base, unforeseen)
+    result = applied(base, values, horizon)
+    new = result.observed[result.history.index > since[-1]] if result.closed.any() else values
+    if base.transform == "log" and new.min() <= 0:
         notes.append("Some new values are zero or less, and the factors are ratios. Re-estimate.")
-    return _noted(applied(base, values, horizon), *notes)
+    return _noted(result, *notes)
 
 
 def begun(crises: Sequence[Window], series: pd.Series) -> tuple[Window, ...]:
@@ -164,6 +179,7 @@ def fits_grid(earlier: pd.Series, series: pd.Series) -> bool:
     """Whether the data are still those of an earlier estimate: on its clock, and overlapping."""
     if (earlier.index.tz is None) != (series.index.tz is None):
         return False
+    series = dated_like(series, earlier.index)
     return bool(np.isin(earlier.index.asi8[:: len(earlier) // 20 + 1], series.index.asi8).any())
 
 
@@ -172,11 +188,10 @@ def a_year_on(earlier: pd.Series, series: pd.Series) -> bool:
 
 
 def _gridded(series: pd.Series, spec: Spec) -> tuple[pd.Series, Frequency]:
-    from analytics.adjustment.inputs import within_span
+    from analytics.adjustment.restating import gridded
 
-    grid = regularize(series, spec.timezone)
-    values = within_span(grid.values, spec) if spec.start or spec.end else grid.values
-    return values, grid.frequency
+    grid = gridded(series, spec)
+    return grid.values, grid.frequency
 
 
 def _adjust(series: pd.Series, spec: Spec, regressors: Regressors) -> Adjustment:
@@ -199,15 +214,27 @@ def _before(
     known = known.loc[: known.last_valid_index()]
     earlier = [other for other in crises if other.start < window.start]
     try:
-        return concurrent(known, spec.replace(horizon=len(dates) - len(known)), regressors, earlier)
+        ahead = spec.restated().replace(horizon=_steps(known, dates[-1]))
+        before = concurrent(known, ahead, regressors, earlier)
+        restating = {name: getattr(spec, name) for name in ("year_to_date", "combined", "links")}
+        return on_dates(replace(before, spec=before.spec.replace(**restating)), dates[len(known) :])
     except DeseasonError as error:
         raise DeseasonError(
             f"The data before the crisis window {window} cannot be adjusted. {error}"
         ) from None
 
 
+def _steps(values: pd.Series, last: pd.Timestamp) -> int:
+    """The horizon that reaches from these values to that date."""
+    dates = pd.DatetimeIndex(values.index)
+    frequency = infer_frequency(dates[values.notna().to_numpy()])
+    most = int((last - dates[-1]).total_seconds() / 86400 / 365 * 1.3 * frequency.per_year) + 7
+    return int(extend(dates, frequency, most)[len(dates) :].searchsorted(last)) + 1
+
+
 def _neutral_factors(result: Adjustment) -> dict[str, float]:
-    return {f"seasonal_{cycle}": float(result.transform == "log") for cycle in result.cycles}
+    neutral = float(result.transform == "log")
+    return {f"seasonal_{cycle}": neutral for cycle in result.cycles} | {"closed": 0}
 
 
 def _declared(result: Adjustment, window: Window) -> Adjustment:

@@ -11,6 +11,7 @@ from analytics.adjustment.turbulence import within
 from analytics.errors import DeseasonError
 from analytics.monitoring.factors import without
 from analytics.monitoring.policies import Window
+from analytics.series.grid import dated_like
 
 # A new estimate has seen the data that it is judged on, so it always fits them somewhat better.
 LEAST_GAIN = 0.25
@@ -94,7 +95,8 @@ def _on_shared_dates(old: Adjustment, new: Adjustment) -> tuple[pd.DataFrame, pd
     before, after = old.history, new.history
     if (before.index.tz is None) == (after.index.tz is None):
         after = after.tz_convert(before.index.tz) if before.index.tz else after
-        if len(shared := before.index.intersection(after.index)):
+        after = after[~new.closed].set_axis(dated_like(after, before.index).index[~new.closed])
+        if len(shared := before.index[~old.closed].intersection(after.index)):
             return before.loc[shared], after.loc[shared]
     raise DeseasonError("The two have no date in common, so there is no revision to show.")
 
@@ -118,7 +120,7 @@ def review(
         judged = judged[~window.covers(judged.index, fresh.frequency, fresh.spec.week_label)]
     noise = base.history["irregular"].iloc[-2 * round(base.frequency.per_year) :]
     if transform == "log":
-        judged, noise = np.log(judged[judged > 0].dropna()), np.log(noise)
+        judged, noise = np.log(judged[judged > 0].dropna()), np.log(noise[noise > 0])
         factors = 100 * (factors - 1)
     gain = gap = 0.0
     if (missed := (judged["raw"] - judged["forecast"]).abs().mean()) > 0:

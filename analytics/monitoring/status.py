@@ -46,13 +46,14 @@ def summarize(
     A series that is itself a `rate` changes by points, never by percent.
     """
     frequency, history = published.frequency, published.history
-    last = history["original"].last_valid_index()
+    last = published.observed.last_valid_index()
     adjusted = history["adjusted"].loc[:last]
     move = temporal.latest_move(adjusted, frequency)
-    percent = not rate and temporal.suits_percent(history["original"]) and move.previous > 0
+    percent = not rate and temporal.suits_percent(published.observed) and move.previous > 0
     rows = int((adjusted.index >= move.start).sum())
     points = min(_SPARK_POINTS.get(frequency, 52), len(adjusted) // rows)
-    recent = adjusted.to_numpy()[len(adjusted) - points * rows :].reshape(points, rows).mean(axis=1)
+    table = adjusted.to_numpy()[len(adjusted) - points * rows :].reshape(points, rows)
+    recent = pd.DataFrame(table).mean(axis=1).dropna()
     change = move.percent if percent else move.difference
     found = surprise(fitted or published, move.start)
     return Summary(frequency, last, move.level, change, percent, tuple(recent.tolist()), found)

@@ -10,6 +10,10 @@ from analytics.errors import DeseasonError
 
 Cycle = Literal["day", "week", "month", "year"]
 CYCLES: tuple[Cycle, ...] = ("day", "week", "month", "year")
+# In weeks: what happens this often in a row is a habit, and no accident.
+HABIT = 8
+# A weekday with less than this share of the usual number of values has only stray ones.
+_STRAYS = 0.15
 
 
 class Frequency(StrEnum):
@@ -91,8 +95,14 @@ def infer_frequency(dates: pd.DatetimeIndex) -> Frequency:
 
 
 def open_weekdays(dates: pd.DatetimeIndex) -> tuple[int, ...]:
-    """The weekdays (Monday is 0) on which daily data are recorded, a few strays aside."""
-    counts = np.bincount(dates.day_of_week, minlength=7)
-    present = np.flatnonzero(counts > 0.15 * counts.max())
+    """The weekdays (Monday is 0) on which daily data are or were recorded, a few strays aside."""
     # In a few days of data an absent weekday is chance, not a weekend.
-    return tuple(range(7)) if len(dates) < 10 else tuple(int(day) for day in present)
+    if len(dates) < 10:
+        return tuple(range(7))
+    counts = np.bincount(dates.day_of_week, minlength=7)
+    present = counts > _STRAYS * counts.max()
+    for day in np.flatnonzero(~present & (counts >= HABIT)):
+        own = dates[dates.day_of_week == day].tz_localize(None).normalize().unique().sort_values()
+        weeks = (own[HABIT - 1 :] - own[: 1 - HABIT]).days // 7
+        present[day] = (weeks == HABIT - 1).any()
+    return tuple(int(day) for day in np.flatnonzero(present))

@@ -1,15 +1,18 @@
 """Putting a series on the regular grid of its frequency."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
-from analytics.series.frequency import Frequency, infer_frequency, open_weekdays
+from analytics.series.frequency import HABIT, Frequency, infer_frequency, open_weekdays
+from analytics.series.opening import habitually_idle
 from analytics.series.zones import zone_named
 
 MAX_ROWS = 2_000_000
+Dated = TypeVar("Dated", pd.Series, pd.DataFrame)
 
 
 @dataclass(frozen=True)
@@ -24,7 +27,8 @@ class Gridded:
 def regularize(series: pd.Series, timezone: str | None = None) -> Gridded:
     """Sort the series, fill gaps with NaN, and average anything finer than hours.
 
-    Empty rows before the first value go; those at the end stay, as late deliveries.
+    Empty rows before the first value go; those at the end stay, as late deliveries. Business days
+    have a row for each day of the working week then in force, and for any other day with a value.
     `timezone` is the local clock of hourly data.
     """
     notes: list[str] = []
@@ -37,12 +41,12 @@ def regularize(series: pd.Series, timezone: str | None = None) -> Gridded:
     else:
         series = series.set_axis(_period_labels(dates, frequency, observed, notes))
     series = _without_repeats(series, frequency)
-    weekdays = open_weekdays(observed)
-    if frequency is Frequency.BUSINESS_DAILY:
-        series = _on_open_days(series, weekdays, notes)
     series = series.loc[series.first_valid_index() :]
     dates = pd.DatetimeIndex(series.index)
-    grid = _range(dates[0], dates[-1], frequency, weekdays)
+    grid = _range(dates[0], dates[-1], frequency)
+    if frequency is Frequency.BUSINESS_DAILY:
+        idle = series.reindex(grid).isna().to_numpy()
+        grid = grid[~idle | _in_working_week(idle, grid, open_weekdays(observed))]
     if len(grid) > max(20 * series.count(), 400):
         raise DeseasonError(
             f"Only {series.count()} of the {len(grid)} {frequency.unit}s from {dates[0]:%Y-%m-%d} "
@@ -55,26 +59,70 @@ def extend(dates: pd.DatetimeIndex, frequency: Frequency, steps: int) -> pd.Date
     """The grid with `steps` more periods at its end."""
     if steps == 0:
         return dates
-    reach = pd.Timedelta(days=1) * (steps * 366 / frequency.per_year + 7)
-    if frequency is Frequency.BUSINESS_DAILY:
-        reach *= 3
-    weekdays = open_weekdays(dates)
-    return _range(dates[0], dates[-1] + reach, frequency, weekdays)[: len(dates) + steps]
+    if frequency is not Frequency.BUSINESS_DAILY:
+        reach = pd.Timedelta(days=1) * (steps * 366 / frequency.per_year + 7)
+        return _range(dates[0], dates[-1] + reach, frequency)[: len(dates) + steps]
+    weekdays = working_week(dates[-7 * HABIT :])
+    reach = pd.Timedelta(weeks=steps // len(weekdays) + 1)
+    ahead = _range(dates[-1], dates[-1] + reach, frequency)[1:]
+    return dates.append(ahead[ahead.day_of_week.isin(weekdays)][:steps])
 
 
-def _range(
-    first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency, weekdays: tuple[int, ...]
-) -> pd.DatetimeIndex:
+def working_week(dates: pd.DatetimeIndex) -> tuple[int, ...]:
+    """The weekdays that most of these weeks have."""
+    counts = np.bincount(dates.day_of_week, minlength=7)
+    return tuple(int(day) for day in np.flatnonzero(2 * counts >= counts.max()))
+
+
+def on_weekdays(dates: pd.DatetimeIndex, weekdays: tuple[int, ...]) -> pd.DatetimeIndex:
+    """Every one of these weekdays, from the first of the dates to the last."""
+    days = _range(dates[0], dates[-1], Frequency.DAILY)
+    return days[days.day_of_week.isin(weekdays)]
+
+
+def dated_like(series: Dated, earlier: pd.Index) -> Dated:
+    """Quarters under the dates that they had before, which may be those of calendar quarters."""
+    dates = pd.DatetimeIndex(series.index)
+    if (
+        dates.tz is None
+        and off_calendar(dates)
+        and pd.DatetimeIndex(earlier).is_quarter_start.all()
+    ):
+        return series.set_axis(calendar_quarters(dates))
+    return series
+
+
+def off_calendar(dates: pd.DatetimeIndex) -> bool:
+    """Whether these are quarters, dated by the first of a month that starts no calendar quarter."""
+    places = np.unique(dates.month % 3)
+    return bool(len(places) == 1 and places[0] != 1 and (dates.day == 1).all() and len(dates) > 2)
+
+
+def calendar_quarters(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    return dates.to_period("Q").to_timestamp().as_unit("us")
+
+
+def _in_working_week(
+    idle: np.ndarray, days: pd.DatetimeIndex, weekdays: tuple[int, ...]
+) -> np.ndarray:
+    """A week without any value has the working days of the one before."""
+    working = days.day_of_week.isin(weekdays) & ~habitually_idle(idle, days)
+    week = (np.arange(len(days)) + days[0].day_of_week) // 7
+    blank = (np.bincount(week, ~idle) == 0)[week]
+    carried = pd.Series(np.where(blank, np.nan, working)).groupby(days.day_of_week).ffill()
+    return np.asarray(carried.fillna(pd.Series(1.0 * working)) == 1)
+
+
+def _range(first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency) -> pd.DatetimeIndex:
     if (last - first).days / 365.25 * frequency.per_year > MAX_ROWS:
         raise DeseasonError(
             f"The series runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}, more than {MAX_ROWS:,} "
             f"{frequency.unit}s. Check those dates for a typo, or shorten the series."
         )
     rule = {"hourly": "h", "weekly": "7D", "monthly": "MS", "quarterly": "3MS"}.get(frequency, "D")
-    grid = pd.date_range(first, last, freq=rule, name="date", unit="us")
-    if frequency is Frequency.BUSINESS_DAILY:
-        grid = grid[grid.day_of_week.isin(weekdays)]
-    return pd.DatetimeIndex(grid, freq=None)
+    return pd.DatetimeIndex(
+        pd.date_range(first, last, freq=rule, name="date", unit="us"), freq=None
+    )
 
 
 def _checked(series: pd.Series, notes: list[str]) -> pd.Series:
@@ -112,13 +160,7 @@ def _period_labels(
     if frequency is Frequency.MONTHLY:
         return days.to_period("M").to_timestamp()
     if frequency is Frequency.QUARTERLY:
-        if (observed.day == 1).all() and (observed.month % 3 != 1).all():
-            first = observed[0]
-            notes.append(
-                f"Dates such as {first:%Y-%m-%d} are taken for the calendar quarter that holds "
-                "them. If they start a fiscal quarter, its working days and holidays are misplaced."
-            )
-        return days.to_period("Q").to_timestamp()
+        return days if off_calendar(days) else calendar_quarters(days)
     if frequency is Frequency.WEEKLY:
         usual = int(np.bincount(observed.day_of_week).argmax())
         shift = (usual - days.day_of_week.to_numpy() + 3) % 7 - 3
@@ -126,16 +168,6 @@ def _period_labels(
             days = days + pd.to_timedelta(shift, unit="D")
             notes.append(f"{moved} dates were moved to the nearest {days[0].day_name()}.")
     return days
-
-
-def _on_open_days(series: pd.Series, weekdays: tuple[int, ...], notes: list[str]) -> pd.Series:
-    is_open = pd.DatetimeIndex(series.index).day_of_week.isin(weekdays)
-    if len(strays := series[~is_open].dropna()):
-        notes.append(
-            f"{len(strays)} values fall on weekdays that the series otherwise lacks, the first "
-            f"on {strays.index[0]:%Y-%m-%d}. They are left out."
-        )
-    return series[is_open]
 
 
 def _hourly(series: pd.Series, timezone: str | None, notes: list[str]) -> pd.Series:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
-from analytics.series.frequency import Frequency, open_weekdays
+from analytics.series.frequency import Frequency
 
 How = Literal["mean", "sum", "last"]
 Lag = Literal["period", "week", "year"]
@@ -15,6 +15,8 @@ Lag = Literal["period", "week", "year"]
 _RULES = {Frequency.DAILY: "D", Frequency.WEEKLY: "W-SUN"}
 _RULES |= {Frequency.MONTHLY: "M", Frequency.QUARTERLY: "Q"}
 _USUAL_DAYS = {"D": 1.0, "W-SUN": 7.0, "M": 365.25 / 12, "Q": 365.25 / 4}
+# The days at either end of a year that a complete one may lack.
+_SLACK = {Frequency.WEEKLY: 7, Frequency.BUSINESS_DAILY: 4}
 
 
 def coarser(frequency: Frequency) -> tuple[Frequency, ...]:
@@ -30,6 +32,7 @@ def aggregate(
     *,
     adjusted: bool = False,
     week_label: str | None = None,
+    closed: np.ndarray | None = None,
 ) -> pd.DataFrame:
     """The `value` and the `coverage` (1 if complete) of each longer period.
 
@@ -37,24 +40,26 @@ def aggregate(
     shared between them by days, but the last value is the last one dated in the month. The sum
     of an `adjusted` series is that of a period of average length, or else short months and
     23-hour days would bring the calendar back in. Any other sum is the true total, and is
-    missing where the period is incomplete.
+    missing where the period is incomplete. What is `closed` is no gap, and counts in nothing.
     """
     if to not in coarser(frequency):
         raise DeseasonError(f"{frequency.capitalize()} data cannot be aggregated to {to.unit}s.")
     dates = pd.DatetimeIndex(values.index)
-    weekdays = open_weekdays(dates) if frequency is Frequency.BUSINESS_DAILY else tuple(range(7))
-    share, dated = 1.0, values
+    is_open = pd.Series(True if closed is None else ~closed, dates)
+    values = dated = values.where(is_open)
+    share = 1.0
     if frequency is Frequency.WEEKLY:
-        values, share = _by_day(values, week_label), 1 / 7
+        values, is_open, share = _by_day(values, week_label), _by_day(is_open, week_label), 1 / 7
     clock = pd.DatetimeIndex(values.index).tz_localize(None)
     groups = values.groupby(clock.to_period(_RULES[to]))
     counts = groups.count()
     periods = pd.PeriodIndex(counts.index)
-    coverage = (counts / _rows_in(periods, frequency, weekdays, dates)).clip(upper=1)
+    rows, usual = _open_rows(is_open, frequency, to)
+    coverage = (counts / rows.reindex(periods)).fillna(1).clip(upper=1)
     if how == "sum" and adjusted:
-        value = groups.mean() * _usual_rows(frequency, to, weekdays) * share
+        value = groups.mean() * usual.reindex(periods) * share
     elif how == "sum":
-        value = (groups.sum() * share).where(coverage == 1)
+        value = (groups.sum(min_count=1) * share).where(coverage == 1)
     elif how == "mean":
         value = groups.mean()
     else:
@@ -74,21 +79,20 @@ def aggregate_table(
 ) -> pd.DataFrame:
     """Aggregate `original` as raw and any other column as adjusted, and add `complete`.
 
-    On business days, a holiday without a value is a day when nothing happened, not a gap. A
-    period of average length then has its share of such days too.
+    A period without an adjusted value is closed. So is a business day's holiday without a raw one.
     """
     raw = table["original"]
     days_off = holidays if holidays is not None and frequency is Frequency.BUSINESS_DAILY else []
-    closed = raw.isna() & raw.index.isin(days_off)
-    totals = aggregate(raw.mask(closed, 0), frequency, to, "sum", week_label=week_label)
-    columns = {
-        name: aggregate(values, frequency, to, how, adjusted=True, week_label=week_label)["value"]
-        for name, values in table.items()
-    }
-    if how == "sum":
-        columns = {name: values * (1 - closed.mean()) for name, values in columns.items()}
-        columns["original"] = totals["value"]
-    return pd.DataFrame(columns).assign(complete=(totals["coverage"] == 1).astype(int))
+    closed = (raw.isna() & raw.index.isin(days_off)).to_numpy()
+    if "adjusted" in table:
+        closed = closed | table["adjusted"].isna().to_numpy()
+
+    def of(name: str, how: How) -> pd.DataFrame:
+        options = {"adjusted": name != "original", "week_label": week_label, "closed": closed}
+        return aggregate(table[name], frequency, to, how, **options)
+
+    longer = pd.DataFrame({name: of(name, how)["value"] for name in table})
+    return longer.assign(complete=(of("original", "sum")["coverage"] == 1).astype(int))
 
 
 def _by_day(weekly: pd.Series, week_label: str | None) -> pd.Series:
@@ -97,31 +101,55 @@ def _by_day(weekly: pd.Series, week_label: str | None) -> pd.Series:
     return pd.Series(weekly.to_numpy().repeat(7), days)
 
 
-def _rows_in(
-    periods: pd.PeriodIndex,
-    frequency: Frequency,
-    weekdays: tuple[int, ...],
-    dates: pd.DatetimeIndex,
+def _open_rows(
+    is_open: pd.Series, frequency: Frequency, to: Frequency
+) -> tuple[pd.Series, pd.Series]:
+    """The open rows of each longer period, and those of one of average length around that time."""
+    dates = pd.DatetimeIndex(is_open.index)
+    step = {Frequency.HOURLY: "h", Frequency.MONTHLY: "MS"}.get(frequency, "D")
+    margin = pd.DateOffset(months=3) if step == "MS" else pd.Timedelta(days=93)
+    whole = pd.date_range(dates[0] - margin, dates[-1] + margin, freq=step, unit=dates.unit)
+    clock = whole.tz_localize(None)
+    slots = np.asarray(clock.month if step == "MS" else 24 * clock.day_of_week + clock.hour)
+    inside = (whole >= dates[0]) & (whole <= dates[-1])
+    rows = is_open.reindex(whole, fill_value=False).to_numpy(copy=True)
+    usual = np.ones(len(whole)) if step == "MS" else _usually_open(rows, inside, clock, slots)
+    if step == "MS":
+        rows[~inside] = ~np.isin(slots[~inside], dates.month[~is_open.to_numpy()])
+    else:
+        rows[~inside] = usual[~inside]
+    periods = clock.to_period(_RULES[to])
+    counts = pd.Series(rows).groupby(periods).sum()
+    if step == "MS":
+        return counts, pd.Series(3.0, counts.index)
+    # Holidays and other closures outside the weekly routine are spread evenly over the periods.
+    active = inside & (counts.reindex(periods).to_numpy() > 0)
+    per_week = 168 if step == "h" else 7
+    weekly = pd.Series(usual).rolling(per_week, center=True).sum().groupby(periods).median()
+    return counts, weekly * _USUAL_DAYS[_RULES[to]] / 7 * rows[active].sum() / usual[active].sum()
+
+
+def _usually_open(
+    rows: np.ndarray, inside: np.ndarray, clock: pd.DatetimeIndex, slots: np.ndarray
 ) -> np.ndarray:
-    starts, ends = periods.start_time, (periods + 1).start_time
-    if frequency is Frequency.MONTHLY:
-        return np.full(len(periods), 3)
-    if frequency is Frequency.HOURLY:
-        first = np.ones(len(periods), dtype=bool)
-        starts, ends = (
-            edge.tz_localize(dates.tz, ambiguous=first, nonexistent="shift_forward")
-            for edge in (starts, ends)
-        )
-        return ((ends - starts) // pd.Timedelta(hours=1)).to_numpy()
-    days = [edge.to_numpy().astype("datetime64[D]") for edge in (starts, ends)]
-    return np.busday_count(days[0], days[1], [day in weekdays for day in range(7)])
+    """Whether that time of the week is open in most weeks of the year around it."""
+    week = np.asarray((clock - clock[0].normalize()).days + clock[0].day_of_week) // 7
+    columns = np.unique(slots, return_inverse=True)[1]
+    table = np.full((week[-1] + 1, columns.max() + 1), np.nan)
+    table[week[inside], columns[inside]] = rows[inside]
+    table[~(table == 1).any(axis=1)] = np.nan
+    share = pd.DataFrame(table).rolling(53, center=True, min_periods=1).mean().ffill().bfill()
+    return np.asarray(1.0 * ~(share < 0.5))[week, columns]
 
 
-def _usual_rows(frequency: Frequency, to: Frequency, weekdays: tuple[int, ...]) -> float:
-    if frequency is Frequency.MONTHLY:
-        return 3
-    per_day = 24 if frequency is Frequency.HOURLY else len(weekdays) / 7
-    return _USUAL_DAYS[_RULES[to]] * per_day
+def complete_years(dates: pd.DatetimeIndex, frequency: Frequency) -> list[int]:
+    first, last = dates[0].tz_localize(None), dates[-1].tz_localize(None)
+    step = pd.Timedelta(hours=1 if frequency is Frequency.HOURLY else 24)
+    reach = max(pd.Timedelta(days=_SLACK.get(frequency, 0)), step)
+    if frequency.per_year <= 12:
+        months = pd.DateOffset(months=12 // int(frequency.per_year))
+        return list(range((first - months).year + 1, (last + months).year))
+    return list(range((first - reach).year + 1, (last + reach).year))
 
 
 def lags_for(frequency: Frequency) -> tuple[Lag, ...]:
@@ -194,9 +222,10 @@ class Move:
 def latest_move(values: pd.Series, frequency: Frequency, end: pd.Timestamp | None = None) -> Move:
     """The last period up to `end`. Single days and hours are too noisy: they give the last week."""
     values = values.loc[: end or values.last_valid_index()]
-    rows = 1
+    last, before = values.iloc[-1:], values.iloc[-2:-1]
     if "week" in frequency.periods:
-        rows = int((values.index > values.index[-1] - pd.Timedelta(weeks=1)).sum())
-    last, before = values.iloc[-rows:], values.iloc[-2 * rows : -rows]
+        recent = values.iloc[-2 * 168 :]
+        weeks = (recent.index[-1] - recent.index) // pd.Timedelta(weeks=1)
+        last, before = recent[weeks == 0], recent[weeks == 1]
     gaps = int(last.isna().sum() + before.isna().sum())
     return Move(last.index[0], last.index[-1], float(last.mean()), float(before.mean()), gaps)

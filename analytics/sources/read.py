@@ -237,7 +237,8 @@ def _frame(
     stamps = hour_starts(axis.dated[0][rows], axis.parts["seconds"][rows], axis.header, notes)
     stamps = counted_hours(stamps, axis.parts["counted"][rows], timezone, notes)
     offsets = axis.parts["offset"][rows]
-    dates = dated_index(stamps, offsets, groups, observed, axis.header, timezone, notes)
+    has_days = bool(axis.parts.has("day")[rows].all())
+    dates = dated_index(stamps, offsets, groups, observed, axis.header, timezone, notes, has_days)
     frame = pd.DataFrame(values, dates, columns)[dates.notna()]
     frame, groups = without_repeats(frame, groups[dates.notna()], options.duplicates, notes)
     return _spread(frame, groups, found)

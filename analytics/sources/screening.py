@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
+from analytics.series.grid import dated_like
 from analytics.sources.files.timeline import frequency_of
 
 # Revisions stay far below the first, and even a crisis below the second.
@@ -26,6 +27,7 @@ def merged(old: pd.Series, new: pd.Series, open_ended: bool = False) -> pd.Serie
     """The reply after the history from before it. Neither series has missing values."""
     if (old.index.tz is None) != (new.index.tz is None):
         raise Suspect("The times of the new data differ from the old in having a time zone.")
+    new = dated_like(new, old.index)
     if old.index.tz is not None:
         old = old.tz_convert(new.index.tz)
     before, after = frequency_of(old.index), frequency_of(new.index)

@@ -59,7 +59,7 @@ def trimmed(frame: pd.DataFrame) -> pd.DataFrame:
     keep = (dates >= dates[observed].min()) & (dates <= dates[observed].max())
     frequency = frequency_of(dates[observed])
     if frequency is Frequency.BUSINESS_DAILY:
-        keep &= dates.day_of_week.isin(open_weekdays(dates[observed]))
+        keep &= observed | dates.day_of_week.isin(open_weekdays(dates[observed]))
     elif frequency and frequency != frequency_of(dates[keep]):
         keep = observed
     return frame[keep]

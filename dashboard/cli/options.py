@@ -11,6 +11,7 @@ from analytics.adjustment.spec import Method, Spec
 from analytics.errors import DeseasonError
 from dashboard.cli import workspace_option
 from dashboard.cli.reading import read_options
+from dashboard.settings import from_query
 
 if TYPE_CHECKING:
     from analytics.workspace.facade import Workspace
@@ -38,11 +39,62 @@ _SETTINGS = [
         help="Multiplicative (log) or additive (none).",
     ),
     click.option("--outliers", type=click.Choice(["auto", "none"]), help="Search for outliers."),
+    click.option(
+        "--add-outlier",
+        "add",
+        metavar="KIND:DATE",
+        multiple=True,
+        help="Such as LS:2020-03-01, SO:2018-07-01 or RP:2020-03-01/2020-09-01.",
+    ),
+    click.option("--closed", metavar="WHEN", help="Such as Sunday,holidays,22-6; or none."),
+    click.option("--stock/--no-stock", default=None, help="A level at each period's end."),
+    click.option("--force-totals/--no-force-totals", default=None, help="Keep each year's sum."),
+    click.option("--bounds", metavar="LOW,HIGH", help="What a rate cannot pass, such as 0,100."),
+    click.option("--year-to-date/--no-year-to-date", default=None, help="Sums since a year began."),
+    click.option("--combined", metavar="MONTH", help="A month that is published with the next."),
+    click.option(
+        "--link",
+        "links",
+        metavar="DATE[:FACTOR]",
+        multiple=True,
+        help="The first date on a new base, and what earlier values are multiplied by.",
+    ),
+    click.option("--fortnight/--no-fortnight", default=None, help="A cycle of 14 days."),
+    click.option("--intermittent/--no-intermittent", default=None, help="Counts, often zero."),
+    click.option(
+        "--quarter-label",
+        type=click.Choice(["start", "end"]),
+        help="Whether a date such as 1 March starts or ends its quarter.",
+    ),
+    click.option(
+        "--moving-mean",
+        type=click.Choice(["none", "trailing", "centred"]),
+        help="Whether daily values are means over seven days.",
+    ),
     click.option("--regressors", metavar="FILE", help="Your own regressors, a column each."),
     click.option("--horizon", type=int, metavar="N", help="Append N rows of forecast factors."),
     click.option("--spec", "spec_file", metavar="FILE", help="Settings as TOML; flags win."),
     click.option("--report", metavar="FILE.json", help="Write what was chosen and estimated."),
 ]
+_FLAGS = (
+    "method",
+    "calendar",
+    "transform",
+    "outliers",
+    "horizon",
+    "add",
+    "closed",
+    "stock",
+    "force_totals",
+    "bounds",
+    "year_to_date",
+    "combined",
+    "links",
+    "fortnight",
+    "intermittent",
+    "quarter_label",
+    "moving_mean",
+)
 
 
 def open_workspace(workers: int = 0) -> "Workspace":
@@ -82,9 +134,13 @@ def adjust_options(command: Command) -> Command:
         from analytics.sources.read import read_table
         from dashboard.cli.source import Settings
 
-        flags = ("method", "calendar", "transform", "outliers", "horizon")
-        given = {name: value for name in flags if (value := rest.pop(name)) is not None}
-        overrides = (_spec_fields(Path(spec_file)) if spec_file else {}) | given
+        flags = {name: rest.pop(name) for name in _FLAGS}
+        texts = {
+            n: ",".join(v) if isinstance(v, tuple) else str(v)
+            for n, v in flags.items()
+            if v is not None
+        }
+        overrides = (_spec_fields(Path(spec_file)) if spec_file else {}) | from_query(texts)
         table = read_table(regressors).frame if regressors else None
         return command(
             settings=Settings(overrides, table, Path(report) if report else None), **rest

@@ -34,7 +34,7 @@ def sections(view: View) -> list[Content]:
 
 def _why(view: View) -> Content:
     result = view.adjustment()
-    dates = result.history["original"].dropna().index
+    dates = result.observed.dropna().index
     end = moves.period_holding(result, time) if (time := view.date("why_to")) else dates[-1]
     start = dates[max(dates.searchsorted(end) - 1, 0)]
     if time := view.date("why_from"):
@@ -65,7 +65,8 @@ def _date_controls(
         kind, pattern = "text", "%Y-%m-%d %H:%M"
     lags = {"A week": pd.DateOffset(weeks=1)} if "week" in result.frequency.periods else {}
     lags["A year"] = pd.DateOffset(years=1)
-    before = result.history.index[max(result.history.index.get_loc(end) - 1, 0)]
+    dates = result.history.index[~result.closed]
+    before = dates[max(dates.searchsorted(end) - 1, 0)]
     earlier = {f"The {result.frequency.unit}": before} | {n: end - lag for n, lag in lags.items()}
     buttons = [
         button(f"{name} before", {"why_from": f"{date:{pattern}}"}, aria_pressed=date == start)

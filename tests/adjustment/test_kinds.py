@@ -1,4 +1,4 @@
-"""Kinds of series that cannot be adjusted rightly are named, and never called good."""
+"""Kinds of series: right once they are declared, and until then named and never called good."""
 
 import numpy as np
 import pandas as pd
@@ -22,8 +22,14 @@ def combined():
     return series.where(months != 2, series + series.shift()).mask(months == 1)
 
 
-def filled_forward():
-    return simulated("business-daily")[0].asfreq("D").ffill()
+def prices():
+    dates, rng = planted.dates_of("monthly"), np.random.default_rng(0)
+    logs = np.cumsum(rng.normal(0.003, 0.001, len(dates))) + planted.season(dates, "monthly") / 900
+    return 100 * np.exp(logs - logs["2015"].mean())
+
+
+def rebased():
+    return prices().where(prices().index >= "2016", prices() * 1.3)
 
 
 def rate():
@@ -38,7 +44,7 @@ def rate():
         (lambda: year_to_date("monthly"), "year to date"),
         (lambda: year_to_date("quarterly", 4), "year to date"),
         (combined, "both months together"),
-        (filled_forward, "Saturdays and Sundays only repeat"),
+        (rebased, "looks rebased on 2016-01-01"),
     ],
 )
 def test_it_is_named_in_a_note_and_in_the_verdict(make, words):
@@ -55,7 +61,9 @@ def test_a_rate_adjusted_beyond_its_bound():
         [
             each.text
             for each in misfits(
-                pd.DataFrame({"original": original, "adjusted": original * k}), Frequency.MONTHLY
+                pd.DataFrame({"original": original, "adjusted": original * k}),
+                Frequency.MONTHLY,
+                analytics.Spec(),
             )
         ]
         for k in (1, 1.05)
@@ -69,7 +77,7 @@ def test_ordinary_series_are_no_misfits(frequency):
     series = simulated(frequency)[0]
     for values in (series, series.cumsum(), series.round(-2), series.mask(series.index.month == 1)):
         table = pd.DataFrame({"original": values, "adjusted": values})
-        assert not list(misfits(table, Frequency(frequency)))
+        assert not list(misfits(table, Frequency(frequency), analytics.Spec()))
 
 
 def test_periods_of_whole_weeks_are_refused_for_that_reason():
@@ -78,9 +86,84 @@ def test_periods_of_whole_weeks_are_refused_for_that_reason():
         analytics.adjust(pd.Series(100.0, dates))
 
 
-def test_redated_quarters_get_a_note():
-    series = simulated("quarterly")[0].shift(2, freq="MS")
-    assert any("calendar quarter" in note for note in analytics.adjust(series).notes)
+@pytest.mark.parametrize(("shift", "label"), [(0, "start"), (2, "end")])
+def test_quarters_keep_their_dates_and_the_calendar_tells_which_end_they_name(shift, label):
+    starts = pd.date_range("1995-03" if label == "start" else "1995-01", periods=100, freq="3MS")
+    days = np.busday_count(*(d.to_numpy("M8[D]") for d in (starts, starts.shift(1))))
+    truth = planted.plain(starts.shift(shift, "MS"), noise=0.2)
+    season = np.resize([5, -3, 2, -4], 100) + 1.5 * (days - days.mean())
+    result = analytics.adjust(truth + season, calendar="US", horizon=2)
+    assert result.history.index.equals(truth.index)
+    assert result.spec.quarter_label == label
+    assert planted.spread(result.history["adjusted"], truth) < 0.3
+
+
+@pytest.mark.parametrize(("frequency", "month"), [("monthly", 1), ("monthly", 7), ("quarterly", 4)])
+def test_sums_over_the_year_to_date_are_differenced(frequency, month):
+    single, sums = simulated(frequency)[0], year_to_date(frequency, month)[1:]
+    result = analytics.adjust(sums, year_to_date=True)
+    first = 1 if sums.index[0].month == month else 2
+    np.testing.assert_allclose(result.history["original"], single[first:])
+    planted.assert_same_fit(analytics.adjust(sums, result.spec).components, result.components)
+
+
+@pytest.mark.parametrize("to_date", [False, True])
+def test_months_that_are_published_together_keep_their_sum(to_date):
+    single = simulated("monthly")[0]
+    published = year_to_date("monthly").mask(single.index.month == 1) if to_date else combined()
+    past = analytics.adjust(published, combined="January", year_to_date=to_date).history
+    years = past.groupby(past.index.year).sum()
+    np.testing.assert_allclose(years["original"], single.groupby(single.index.year).sum())
+    np.testing.assert_allclose(years["adjusted"], years["original"], rtol=0.01)
+
+
+@pytest.mark.parametrize(("factor", "error"), [(None, 0.003), (1 / 1.3, 1e-12)])
+def test_a_link_puts_the_index_on_its_new_base(factor, error):
+    result = analytics.adjust(rebased(), links=[{"date": "2016-01-01", "factor": factor}])
+    np.testing.assert_allclose(result.history["original"], prices(), rtol=error)
+    assert not any("looks rebased" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("frequency", ["daily", "weekly", "monthly"])
+def test_a_rate_stays_within_its_bounds_and_keeps_its_mean(frequency):
+    series = simulated(frequency)[0]
+    logits = (series - 104) / 8 + np.linspace(0, 4, len(series))
+    rates = (100 / (1 + np.exp(-logits))).round(1)
+    result = analytics.adjust(rates, bounds=(0, 100), horizon=3)
+    assert result.history["adjusted"].max() <= 100
+    assert result.history["adjusted"].mean() == pytest.approx(rates.mean(), rel=0.01)
+    planted.assert_identities(result)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "method"),
+    [("daily", "structural"), ("business-daily", "dsa"), ("weekly", "airline")],
+)
+def test_a_cycle_of_14_days_is_found_and_only_where_it_is(frequency, method):
+    series, truth = simulated(frequency)
+    pay = ((series.index - series.index[3]).days % 14 == 0) * 12.0
+    without, result = (analytics.adjust(y, method=method) for y in (series, series + pay))
+    assert (without.spec.fortnight, result.spec.fortnight) == (None, True)
+    error = planted.spread(result.history["adjusted"], truth)
+    assert error < 1.2 * planted.spread(without.history["adjusted"], truth)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"bounds": (0, 100)}, "outside the bounds"),
+        ({"bounds": (5, 1)}, "lower bound first"),
+        ({"stock": True, "force_totals": True}, "no annual total"),
+        ({"combined": "January"}, "values of its own"),
+        ({"fortnight": True}, "no cycle of 14 days"),
+        ({"closed": "Sunday"}, "cannot be closed for Sunday"),
+        ({"closed": "sometimes"}, "should list weekdays"),
+        ({"add_outliers": [{"kind": "RP", "date": "2012-01-01"}]}, "needs an end"),
+    ],
+)
+def test_a_kind_that_cannot_be_is_refused(settings, words):
+    with pytest.raises(analytics.DeseasonError, match=words):
+        analytics.adjust(simulated("monthly")[0], **settings)
 
 
 def test_months_dated_by_their_first_monday_are_months():

@@ -41,8 +41,8 @@ def test_a_nested_total_is_the_sum_of_what_is_published_for_its_parts(workspace)
 def test_each_series_is_adjusted_once_whoever_asks(workspace, monkeypatch):
     from analytics.adjustment import run
 
-    calls, prepare = [], run._prepare
-    monkeypatch.setattr(run, "_prepare", lambda *given: calls.append(1) or prepare(*given))
+    calls, prepare = [], run.prepare
+    monkeypatch.setattr(run, "prepare", lambda *given: calls.append(1) or prepare(*given))
     for id in ("ab", "all"):
         aggregates.plan(workspace, workspace.entry(id)).comparison().wait()
         adjusted(workspace, id, "both")

@@ -1,9 +1,13 @@
 """The stored inputs that the first release got wrong, with their right values."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import analytics
 from analytics.adjustment import x13_program
+from analytics.series.frequency import Frequency
+from analytics.series.temporal import aggregate_table
 from tests import references as ref
 from tests.planted import assert_identities
 
@@ -30,10 +34,17 @@ def adjusted(name, **settings):
         ("chinese_new_year_window", "CN", 1),
         ("new_year_week", "CN", 0.8),
         ("three_days_a_week", "none", 0.9),
+        ("closed_days_as_zeros", "US", 0.9),
+        ("weekends_filled_forward", "none", 0.8),
+        ("off_season_zeros", "none", 3),
+        ("fortnightly_cycle", "US", 1.1),
+        ("fiscal_quarters", "US", 0.25),
+        ("seasonal_break", "none", 0.5),
+        ("working_day_effect_ends", "US", 0.45),
     ],
 )
 def test_the_error_is_within_its_target(name, calendar, most):
-    assert ref.rmse(adjusted(name, calendar=calendar)[1], 0) < most
+    assert ref.rmse(adjusted(name, calendar=calendar)[1].dropna(), 0) < most
 
 
 @pytest.mark.parametrize(
@@ -76,3 +87,88 @@ def test_x13s_own_message_is_never_shown():
         x13_program.run("series{start=2000.1 data=(1 2 3)} x11{}")
     assert str(refusal.value).startswith("X-13 could not adjust this series")
     assert not any(sign in str(refusal.value) for sign in ("spc", "*", "ERROR"))
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "most"),
+    [
+        ("stock_trading_days", {"calendar": "US", "stock": True}, 0.4),
+        ("bounded_rate", {"bounds": (0, 100)}, 0.7),
+        ("year_to_date", {"year_to_date": True}, 0.4),
+        ("january_february_combined", {"combined": "January"}, 0.6),
+    ],
+)
+def test_a_declared_kind_is_within_its_target(name, settings, most):
+    result, error = adjusted(name, **settings)
+    assert ref.rmse(error, 0) < most
+    assert analytics.diagnose(result).verdict == "good"
+    assert_identities(result)
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "words"),
+    [
+        ("seasonal_break", {"method": "x11"}, "July changes abruptly in 2018"),
+        ("working_day_effect_ends", {"method": "x11", "calendar": "US"}, "working days changes"),
+        ("january_february_combined", {}, "both months together"),
+        ("year_to_date", {}, "year to date"),
+        ("bounded_rate", {}, "cannot pass 100"),
+        ("rebased_index", {}, "rebased on 2023-01-01"),
+    ],
+)
+def test_what_is_left_undeclared_is_named(name, settings, words):
+    diagnosis = analytics.diagnose(adjusted(name, **settings)[0])
+    assert diagnosis.verdict != "good"
+    assert any(words in reason for reason in diagnosis.reasons)
+
+
+@pytest.mark.parametrize(
+    ("name", "calendar", "to"),
+    [
+        ("opening_hours_totals", "none", "daily"),
+        ("make_up_working_days", "CN", "monthly"),
+        ("weekend_change_business_days", "AE", "monthly"),
+    ],
+)
+def test_no_period_is_invented_or_dropped(name, calendar, to):
+    raw = analytics.read_series(ref.FOLDER / CASES / f"{name}.csv", "value")
+    result = analytics.adjust(raw, calendar=calendar)
+    table = result.history[["original", "adjusted"]]
+    assert table["adjusted"].dropna().index.equals(raw.dropna().index)
+    totals = aggregate_table(table, result.frequency, Frequency(to), "sum")[1:]
+    exact = raw.resample({"daily": "D", "monthly": "MS"}[to]).sum()[1:]
+    np.testing.assert_allclose(totals["original"], exact)
+    assert totals["adjusted"].sum() == pytest.approx(exact.sum(), rel=0.02)
+
+
+def test_fiscal_quarters_keep_their_dates():
+    path = ref.FOLDER / CASES / "fiscal_quarters.csv"
+    result = analytics.adjust(analytics.read_series(path, "value"), calendar="US")
+    assert list(result.history.index) == list(pd.to_datetime(pd.read_csv(path)["date"]))
+
+
+def test_intermittent_counts_keep_their_mean():
+    past = adjusted("intermittent_counts")[0].history
+    assert past["adjusted"].mean() == pytest.approx(past["original"].mean(), rel=0.02)
+    by_weekday = past["adjusted"].groupby(past.index.day_of_week).mean()
+    assert by_weekday.max() < 1.25 * by_weekday.min()
+
+
+def test_a_rebased_index_is_linked():
+    index = ref.table(f"{CASES}/rebased_index.csv")["value"]
+    assert any("looks rebased" in note for note in analytics.measure_inflation(index).notes)
+    linked = analytics.measure_inflation(index, links=[{"date": "2023-01-01"}]).rates["index"]
+    assert 100 * (linked.iloc[-1] / linked.iloc[-13] - 1) == pytest.approx(3.67, abs=0.1)
+
+
+def test_items_that_enter_and_leave_cut_nothing():
+    data, weights = (ref.table(f"{CASES}/items_enter_and_leave{n}.csv") for n in ("", "_weights"))
+    found = analytics.compare(data, total="value", weights=weights, chain="december")
+    np.testing.assert_allclose(found.table["original"], data["value"], rtol=1e-5)
+    np.testing.assert_allclose(found.table["indirect"], found.table["direct"], rtol=0.01)
+
+
+def test_forced_totals():
+    past = adjusted("annual_totals", calendar="DE", force_totals=True)[0].history
+    years = past.groupby(past.index.year).sum()
+    np.testing.assert_allclose(years["adjusted"], years["original"], rtol=1e-10)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from analytics.calendars.calendar import FESTIVAL, Holiday
+from analytics.calendars.calendar import WIDELY_KEPT, Holiday
 from analytics.calendars.days import Days
 from analytics.calendars.terms import first_days
 from analytics.kernels.compiler import Array
@@ -22,8 +22,6 @@ _KNOT = 3
 _FESTIVAL_WEEKS, _FESTIVAL_DAYS = range(-21, 28, _KNOT), range(-3, 9)
 # From this share of the country on, a day is taken by a holiday, and so is no mere neighbour.
 _TAKEN = 0.9
-# A holiday that less of the country keeps is too faint for its neighbouring days to show.
-_WIDELY_KEPT = 0.25
 
 
 def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[Layer]:
@@ -98,19 +96,15 @@ def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[
 
 def _festivals(days: Days) -> Iterator[tuple[str, Array]]:
     """The first days of each lunar festival that the country takes several days off for."""
-    seen = np.zeros(len(days))
     for holiday in days.own:
-        if FESTIVAL.match(holiday.name) and _widely_kept(holiday):
-            first = first_days(days.spread(holiday.shares) > _WIDELY_KEPT)
-            around = np.convolve(first, np.ones(7), "same")
-            # Its second day may be listed as a holiday of its own.
-            if first @ seen <= first.sum() / 2 and around @ days.off > 1.5 * first.sum():
-                seen += around
+        if holiday.is_festival:
+            first = first_days(days.spread(holiday.shares) > WIDELY_KEPT)
+            if np.convolve(first, np.ones(7), "same") @ days.off > 1.5 * first.sum():
                 yield holiday.name, first
 
 
 def _widely_kept(holiday: Holiday) -> bool:
-    return max(holiday.shares.values()) > _WIDELY_KEPT
+    return max(holiday.shares.values()) > WIDELY_KEPT
 
 
 def _weeks_around(days: Days, scale: Array) -> Iterator[Array]:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from analytics.adjustment import loess_cycles
-from analytics.adjustment.problem import Estimate, Found, Problem
-from analytics.adjustment.regression import decay, given_shocks
+from analytics.adjustment.problem import Estimate, Problem
+from analytics.adjustment.regression import decay, given_shocks, listed, shock_parts
 from analytics.adjustment.spec import OutlierAt
 from analytics.adjustment.structural import extremes, findings, handover, hours
 from analytics.adjustment.structural.design import Design
@@ -63,17 +63,15 @@ def _both_stages(design: Design, scale: Array) -> Estimate:
     # Listing what the model finds by itself changes nothing, so a resolved spec repeats its result.
     if imposed := [shock for shock in given if shock not in found]:
         rows = np.pad(patterns(imposed, n, decay(problem)), ((0, 0), (0, total - n)))
-        listed = Regressors("the spec's outliers", "outliers", rows, unshrunk=True)
-        fit = replace(design, regressors=[*design.regressors, listed]).fitted(problem.y[:, None])
+        own = Regressors("the spec's outliers", "outliers", rows, unshrunk=True)
+        fit = replace(design, regressors=[*design.regressors, own]).fitted(problem.y[:, None])
         parts, annual, spans = handover.revised(problem, fit, scale)
         measured = findings.shocks(fit, 0.0, parts["revision"])
         found = {shock: measured.get(shock, size) for shock, size in found.items()}
-        found |= zip(imposed, findings.coefficients(fit, listed.name), strict=True)
+        found |= zip(imposed, findings.coefficients(fit, own.name), strict=True)
     shocks = sorted(found if spec.outliers == "auto" else given, key=lambda s: (s.position, s.kind))
-    outliers = [Found(s.kind, problem.dates[s.position].date(), *found[s]) for s in shocks]
+    outliers = [listed(problem, shock, *found[shock]) for shock in shocks]
     sizes = np.array([outlier.estimate for outlier in outliers])
-    is_shift = np.array([shock.kind == "LS" for shock in shocks], dtype=bool)
-    rows = patterns(shocks, n, decay(problem))
 
     # The weekdays of days recovered from 7-day means cancel out again.
     factors = ("month", "year", "calendar") + (() if problem.averaged else ("week",))
@@ -82,8 +80,7 @@ def _both_stages(design: Design, scale: Array) -> Estimate:
     return Estimate(
         seasonal={cycle: parts.get(cycle, np.zeros(total)) for cycle in problem.cycles},
         calendar=parts.get("calendar", np.zeros(total)),
-        transitory=(sizes * ~is_shift) @ rows,
-        shifts=(sizes * is_shift) @ rows,
+        **shock_parts(problem, shocks, sizes),
         standard_error=np.sqrt(variance + (annual.variance if annual else 0)),
         effects=findings.effects(problem, fit),
         outliers=outliers,
@@ -95,7 +92,7 @@ def _both_stages(design: Design, scale: Array) -> Estimate:
         settings={
             "effects": () if spec.effects == () else "all",
             "outliers": "none",
-            "add_outliers": [OutlierAt(kind=o.kind, date=o.date) for o in outliers],
+            "add_outliers": [OutlierAt(kind=o.kind, date=o.date, end=o.end) for o in outliers],
         },
         notes=notes + findings.notes(design, fit, spans),
     )

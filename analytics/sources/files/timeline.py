@@ -8,6 +8,7 @@ import pandas as pd
 
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency, infer_frequency
+from analytics.series.grid import off_calendar
 from analytics.series.zones import zone_named
 from analytics.sources.files.words import plain
 from analytics.sources.options import Ambiguous
@@ -41,8 +42,12 @@ def dated_index(
     header: str,
     timezone: str | None,
     notes: list[str],
+    has_days: bool,
 ) -> pd.DatetimeIndex:
-    """The label of each row: a day, or an instant where the zone is known. NaT drops a row."""
+    """The label of each row: a day, or an instant where the zone is known. NaT drops a row.
+
+    A quarter keeps its date if the file `has_days`. One that a month names is a calendar quarter.
+    """
     clock = pd.DatetimeIndex(stamps.astype("M8[us]"), name="date")
     frequency = frequency_of(clock[observed])
     timed = np.ptp(stamps.view("int64") % 86400) > 0
@@ -67,6 +72,10 @@ def dated_index(
                 "timezone",
                 _ZONE_EXAMPLE,
             )
+    if frequency is Frequency.QUARTERLY and off_calendar(clock[observed]):
+        if has_days:
+            return clock.normalize()
+        notes.append(f"{clock[observed][0]:%B %Y} is taken for the calendar quarter that holds it.")
     if frequency in (Frequency.MONTHLY, Frequency.QUARTERLY):
         period = "M" if frequency is Frequency.MONTHLY else "Q"
         return clock.to_period(period).to_timestamp().as_unit("us")

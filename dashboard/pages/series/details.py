@@ -14,6 +14,7 @@ from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, facts, term
 from dashboard.figures.panels import panels
 from dashboard.figures.window import within
+from dashboard.pages.series.display import without_closures
 from dashboard.pages.series.panel import drop_button
 from dashboard.view import Content, View
 
@@ -23,7 +24,9 @@ def components(view: View) -> Content:
     names = {f"seasonal_{cycle}": formats.CYCLE_NAMES[cycle] for cycle in result.cycles}
     names |= {"calendar": "Holidays and calendar", "outliers": "Outliers, which stay in"}
     names |= {"irregular": "Noise, which stays in"}
-    shown = within(view, result.history[list(names)], result.frequency)
+    shown = within(
+        view, without_closures(result.history, result.frequency)[list(names)], result.frequency
+    )
     logs = result.transform == "log"
     shown = 100 * (shown - 1) if logs else shown
     figure = panels(
@@ -82,7 +85,9 @@ def outliers(view: View) -> Content:
     dated = Frequency.DAILY if result.frequency is Frequency.HOURLY else result.frequency
     rows = [
         [
-            formats.period(pd.Timestamp(outlier.date), dated),
+            " to ".join(
+                formats.period(pd.Timestamp(d), dated) for d in (outlier.date, outlier.end) if d
+            ),
             formats.OUTLIER_KINDS[outlier.kind],
             formats.effect(outlier.estimate, result.transform),
             formats.effect(outlier.standard_error, result.transform, signed=False),
@@ -92,7 +97,12 @@ def outliers(view: View) -> Content:
     ]
     head = ["Date", "Kind", "Size", term("standard error", "Standard error"), "Not unusual?"]
     return [
-        aside("An ", term("outlier"), " stays in the adjusted series, and cannot bend the season."),
+        aside(
+            "An ",
+            term("outlier"),
+            " stays in the adjusted series, and cannot bend the season.",
+            " A break in the season is taken out." * any(o.kind == "SO" for o in result.outliers),
+        ),
         table("Outliers", head, rows, numeric=(2, 3, 4)),
         buttons,
     ]

@@ -38,7 +38,7 @@ class Display:
         self, table: pd.DataFrame, week_label: str | None, holidays: pd.Index
     ) -> pd.DataFrame:
         if not self.aggregated:
-            return table
+            return without_closures(table, self.source)
         return temporal.aggregate_table(
             table, self.source, self.frequency, self.how, week_label, holidays
         )
@@ -59,6 +59,14 @@ class Display:
         text = ", ".join(filter(None, [*parts, each if self.aggregated else self.frequency]))
         # A unit such as kWh keeps its own capitals.
         return text[0].upper() + text[1:] if text.split()[0].islower() else text
+
+
+def without_closures(table: pd.DataFrame, frequency: Frequency) -> pd.DataFrame:
+    """Nights, weekends and holidays are skipped. A longer closure stays, as a break in the line."""
+    if "adjusted" not in table or not (closed := table["adjusted"].isna()).any():
+        return table
+    length = closed.groupby((~closed).cumsum()).transform("sum")
+    return table.mask(closed, axis=0)[~closed | (length >= frequency.periods.get("week", 0))]
 
 
 def route_of(view: View) -> str | None:

@@ -29,8 +29,11 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
     else:
         zone = view.workspace.spec(view.entry).timezone
         table = regularize(view.workspace.series(view.entry), zone).values.to_frame("original")
-    display = Display.of(view, frequency, table["original"])
-    last = formats.period(table["original"].last_valid_index(), frequency)
+    raw = result.observed if result else table["original"]
+    display, last = (
+        Display.of(view, frequency, raw),
+        formats.period(raw.last_valid_index(), frequency),
+    )
     others: dict[str, tuple[str, pd.Series]] = {}
     pending = guarded(view, lambda view: others.update(_second_lines(view, result)))
     table = table.assign(**{name: values for name, (_, values) in others.items()})
@@ -225,6 +228,8 @@ def _note(
     for joint, name in zip((", with its ", " and "), drawn, strict=False):
         note += [joint, term(name)]
     note.append(". ")
+    if result.closed.any():
+        note += ["Periods in which the series is ", term("closed"), " are left out. "]
     if _turbulent(shown, result):
         note += ["A grey ground marks a ", term("turbulent"), " time. "]
     marked = {group.name for group in marks if len(group.values)}

@@ -1,4 +1,4 @@
-"""The settings panel. A change is first a draft, `try_<name>`, shown beside the current result."""
+"""The settings panel. A draft of other settings is shown beside the current result."""
 
 from dataclasses import replace
 
@@ -14,7 +14,17 @@ from analytics.series.frequency import Frequency
 from analytics.workspace.jobs import Pending
 from dashboard import formats, settings
 from dashboard.components.chart import chart
-from dashboard.components.controls import box, button, group, labelled, menu, tick, toggled, toolbar
+from dashboard.components.controls import (
+    box,
+    button,
+    field,
+    group,
+    labelled,
+    menu,
+    tick,
+    toggled,
+    toolbar,
+)
 from dashboard.components.saving import save_form
 from dashboard.components.states import empty, guarded
 from dashboard.components.text import aside, facts, term
@@ -23,21 +33,18 @@ from dashboard.figures.style import ACCENT, CONTRAST
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within
 from dashboard.pages.series.display import route_of
+from dashboard.pages.series.drafts import automatic, draft_box, draft_menu, draft_of, drafted
+from dashboard.pages.series.kind import kind_controls
 from dashboard.view import Content, View
 
 _TRANSFORMS = {"log": "Multiplicative", "none": "Additive"}
-_MEANS = {
-    "none": "Single days",
-    "trailing": "7-day means",
-    "centred": "Centred means",
-}
-_NEW_OUTLIER = ("new_date", "new_kind")
+_NEW_OUTLIER = ("new_date", "new_kind", "new_end")
 
 
 def render(view: View) -> Content:
     if view.query.get("release"):
         return [aside("A release keeps the settings that it was made with."), _export(view)]
-    draft, frequency = _draft(view), view.frequency()
+    draft, frequency = draft_of(view), view.frequency()
     try:
         spec = view.workspace.spec(view.entry, draft.overrides)
     except DeseasonError:
@@ -50,8 +57,8 @@ def render(view: View) -> Content:
     inputs = [
         _model(spec, chosen, frequency),
         _calendar(spec),
-        _moving_mean(spec, chosen) if frequency is Frequency.DAILY else None,
         _cycles(draft, spec, chosen, frequency),
+        kind_controls(draft, spec, chosen, frequency),
         _span(draft, spec),
         _outliers(view, spec),
     ]
@@ -62,8 +69,8 @@ def render(view: View) -> Content:
 def drop_button(view: View, date: str) -> Content:
     """Drafts the settings without this outlier, and opens the panel."""
     spec = view.workspace.spec(view.entry, view.overrides)
-    added = [f"{o.kind}:{o.date}" for o in spec.add_outliers if str(o.date) != date]
-    dropped = [*(_draft(view).items("drop") or map(str, spec.drop_outliers)), date]
+    added = [settings.outlier_text(o) for o in spec.add_outliers if str(o.date) != date]
+    dropped = [*(draft_of(view).items("drop") or map(str, spec.drop_outliers)), date]
     changes = {
         "try_drop": ",".join(dict.fromkeys(item for item in dropped if item != "none")),
         "try_add": (",".join(added) or "none") if len(added) < len(spec.add_outliers) else None,
@@ -73,35 +80,13 @@ def drop_button(view: View, date: str) -> Content:
     return button("Try without", {k: v for k, v in changes.items() if v}, "quiet", aria_label=label)
 
 
-def _drafted(view: View) -> dict[str, str]:
-    return {name: text for name in settings.NAMES if (text := view.query.get(f"try_{name}"))}
-
-
-def _draft(view: View) -> View:
-    return replace(view, query={**view.query, **_drafted(view)})
-
-
-def _menu(name: str, label: Content, options: dict[str, str], current: str) -> Content:
-    return labelled(label, menu(f"try_{name}", options, current), data_sets=f"try_{name}")
-
-
-def _box(draft: View, name: str, label: str, kind: str, value: object, hint: str = "") -> Content:
-    text = draft.query.get(name, str(value or ""))
-    entry = box(f"try_{name}", "" if text == "auto" else text, kind, hint)
-    return labelled(label, entry, data_sets=f"try_{name}", data_empty="auto")
-
-
-def _automatic(choice: str | None) -> dict[str, str]:
-    return {"auto": f"Automatic: {choice}" if choice else "Automatic"}
-
-
 def _model(spec: Spec, chosen: Spec | None, frequency: Frequency) -> Content:
     methods: dict[str, str] = {m: formats.METHODS[m] for m in methods_for(frequency)}
     usual = methods.get(chosen.method) if chosen and spec.method == "auto" else None
     found = _TRANSFORMS[chosen.transform] if chosen and spec.transform == "auto" else None
     return toolbar(
-        _menu("method", "Method", _automatic(usual) | methods, spec.method),
-        _menu("transform", "Transform", _automatic(found) | _TRANSFORMS, spec.transform),
+        draft_menu("method", "Method", automatic(usual) | methods, spec.method),
+        draft_menu("transform", "Transform", automatic(found) | _TRANSFORMS, spec.transform),
     )
 
 
@@ -109,27 +94,21 @@ def _calendar(spec: Spec) -> Content:
     country = spec.calendar.partition("-")[0]
     parts = regions(country)
     return toolbar(
-        _menu("calendar", "Holidays", {country: country} | countries(), country),
-        _menu("calendar", "Region", parts, spec.calendar) if parts else None,
+        draft_menu("calendar", "Holidays", {country: country} | countries(), country),
+        draft_menu("calendar", "Region", parts, spec.calendar) if parts else None,
     )
 
 
-def _moving_mean(spec: Spec, chosen: Spec | None) -> Content:
-    found = _MEANS[chosen.moving_mean or "none"] if chosen and not spec.moving_mean else None
-    current = spec.moving_mean or "auto"
-    return toolbar(_menu("moving_mean", "The values are", _automatic(found) | _MEANS, current))
-
-
 def _cycles(draft: View, spec: Spec, chosen: Spec | None, frequency: Frequency) -> Content:
-    automatic = spec.cycles == "auto"
+    tested = spec.cycles == "auto"
     used = [str(cycle) for cycle in frequency.periods if cycle in (chosen or spec).cycles]
     listed = ",".join(used) or "none"
-    ticks = [tick("Automatic", automatic, {"try_cycles": listed if automatic else "auto"})] + [
+    ticks = [tick("Automatic", tested, {"try_cycles": listed if tested else "auto"})] + [
         tick(formats.CYCLE_NAMES[c], c in used, {"try_cycles": toggled(used, c) or "none"})
         for c in frequency.periods
     ]
     windows = [
-        _box(
+        draft_box(
             draft,
             f"window_{cycle}",
             f"Window, in {cycle}s",
@@ -151,16 +130,18 @@ def _cycles(draft: View, spec: Spec, chosen: Spec | None, frequency: Frequency) 
 
 def _span(draft: View, spec: Spec) -> Content:
     return toolbar(
-        _box(draft, "start", "Use data from", "date", spec.start),
-        _box(draft, "end", "Use data to", "date", spec.end),
+        draft_box(draft, "start", "Use data from", "date", spec.start),
+        draft_box(draft, "end", "Use data to", "date", spec.end),
     )
 
 
 def _outliers(view: View, spec: Spec) -> Content:
-    added = [f"{outlier.kind}:{outlier.date}" for outlier in spec.add_outliers]
+    added = [settings.outlier_text(outlier) for outlier in spec.add_outliers]
     dropped = [str(date) for date in spec.drop_outliers]
     date, kind = view.query.get("new_date", ""), view.option("new_kind", formats.OUTLIER_KINDS)
-    add = {"try_add": ",".join(dict.fromkeys([*added, f"{kind}:{date}"]))}
+    end = view.query.get("new_end", "") if kind == "RP" else None
+    new = f"{kind}:{date}/{end}" if end else f"{kind}:{date}"
+    add = {"try_add": ",".join(dict.fromkeys([*added, new]))}
     drop = {"try_drop": ",".join(dict.fromkeys([*dropped, date]))}
     listed = [
         tick(f"{word} {item}", True, {f"try_{name}": toggled(items, item) or "none"})
@@ -171,11 +152,12 @@ def _outliers(view: View, spec: Spec) -> Content:
     kinds = menu("new_kind", formats.OUTLIER_KINDS, kind)
     return html.Div(
         [
-            toolbar(_menu("outliers", "Outliers", search, spec.outliers)),
+            toolbar(draft_menu("outliers", "Outliers", search, spec.outliers)),
             toolbar(
                 labelled("Outlier's date", box("new_date", date, "date"), data_sets="new_date"),
                 labelled("Kind", kinds, data_sets="new_kind"),
-                button("Add", add | dict.fromkeys(_NEW_OUTLIER), disabled=not date),
+                None if end is None else field(view, "new_end", "The ramp's end", "date"),
+                button("Add", add | dict.fromkeys(_NEW_OUTLIER), disabled=not date or end == ""),
                 button("Drop", drop | dict.fromkeys(_NEW_OUTLIER), disabled=not date),
             ),
             toolbar(group("Your outliers", listed, "ticks")) if listed else None,
@@ -184,22 +166,22 @@ def _outliers(view: View, spec: Spec) -> Content:
 
 
 def _decision(view: View) -> Content:
-    drafted = _drafted(view)
-    discard = {f"try_{name}": None for name in drafted}
+    changes = drafted(view)
+    discard = {f"try_{name}": None for name in changes}
     return toolbar(
-        button("Use these settings", {**discard, **drafted}, "primary", disabled=not drafted),
-        button("Discard", discard, disabled=not drafted),
+        button("Use these settings", {**discard, **changes}, "primary", disabled=not changes),
+        button("Discard", discard, disabled=not changes),
     )
 
 
 def _preview(view: View) -> Content:
-    if not _drafted(view):
+    if not drafted(view):
         return [_choices(view.adjustment()), empty("Change a setting to preview it here.")]
-    preview = _draft(view).adjustment()
-    lines = [Line("Preview", preview.history["adjusted"], CONTRAST, 1.5, "5px,2px")]
+    preview = draft_of(view).adjustment()
+    lines = [Line("Preview", preview.history["adjusted"].dropna(), CONTRAST, 1.5, "5px,2px")]
     subtitle = ", ".join(filter(None, ["Adjusted", view.entry.units]))
     try:
-        current = view.adjustment().history["adjusted"]
+        current = view.adjustment().history["adjusted"].dropna()
         lines.insert(0, Line("Current", current, ACCENT, 1.5))
         percent = temporal.suits_percent(current)
         gap = temporal.mean_gap(lines[1].values, current, percent)
@@ -249,7 +231,7 @@ def _saving(view: View) -> Content:
 def _export(view: View) -> Content:
     if route_of(view) == "indirect":
         return aside("Each part has its own settings here, so no one file of settings holds them.")
-    draft = _draft(view)
+    draft = draft_of(view)
     link = html.A(
         "Export these settings as TOML",
         href=draft.carrying(f"download/{view.id}.toml"),

@@ -15,14 +15,14 @@ from dashboard.view import Content, View
 
 def opening(view: View, result: Adjustment) -> Content:
     table = result.history[["original", "adjusted"]]
-    display = Display.of(view, result.frequency, table["original"])
-    frequency, end = result.frequency, table["original"].last_valid_index()
+    display = Display.of(view, result.frequency, result.observed)
+    frequency, end = result.frequency, result.observed.last_valid_index()
     if display.aggregated:
         levels = display.levels(table, result.spec.week_label, result.labels.index)
-        if len(complete := levels.index[levels["complete"] == 1]):
+        if len(complete := levels.index[(levels["complete"] == 1) & levels["adjusted"].notna()]):
             table, frequency, end = levels, display.frequency, complete[-1]
     adjusted = temporal.latest_move(table["adjusted"], frequency, end)
-    raw = temporal.latest_move(table["original"], frequency, end)
+    raw = temporal.latest_move(table["original"][table["adjusted"].notna()], frequency, end)
     starts = frequency is result.frequency and result.spec.week_label == "start"
     when, before = _span(adjusted, frequency, starts)
     sentence = [
@@ -69,6 +69,7 @@ def _moved(move: temporal.Move, percent: bool) -> str:
 def _holidays(result: Adjustment, move: temporal.Move) -> list[str]:
     """Those of the two compared spans whose effect would show in a rounded figure."""
     calendar = result.history["calendar"].loc[: move.end]
+    calendar = calendar[~result.closed[: len(calendar)]]
     compared = calendar.iloc[-2 * int((calendar.index >= move.start).sum()) :]
     scale = 1 if result.transform == "log" else abs(move.level)
     felt = compared.index[(compared - calendar.median()).abs() > 0.001 * scale]
