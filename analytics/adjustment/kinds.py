@@ -46,7 +46,7 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
             True,
             f"The index looks rebased on {after[0]:%Y-%m-%d}, where it goes from {before[1]:.4g} "
             f"to {after[1]:.4g} and stays there, so changes across that date are false: link it "
-            "there in the settings, or with --link.",
+            "there in the settings.",
         )
     for bound in () if spec.bounds else (1, 100):
         near = original.between(_NEAR_BOUND * bound, bound).mean() >= _OFTEN

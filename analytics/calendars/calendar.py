@@ -225,9 +225,9 @@ def _coverage(listed: Listing, public: list[Holiday], years: range) -> tuple[str
     for holiday in public:
         if holiday.is_festival and max(holiday.shares.values()) >= 0.5:
             present = {day.year for day in holiday.shares}
-            # A year within its dates that lacks it is one in which it was no day off.
+            # Where single years lack it, it was no day off then.
             known = range(min(present), max(present) + 1)
-            if absent := tuple(y for y in years if y in listed.years and y not in known):
+            if len(absent := tuple(y for y in years if y in listed.years and y not in known)) > 1:
                 lacking.setdefault(absent, []).append(holiday.name)
     for absent, names in lacking.items():
         notes.append(

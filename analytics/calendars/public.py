@@ -78,7 +78,9 @@ def listing(code: str, weights: tuple[tuple[str, float], ...], first: int, last:
         for day, label in sorted(own):
             actual[label][day] += share
         for day in sorted(entity.keys() - {day for day, _ in own}):
-            observed[_stood_for(day, entity[day], own)][day] += share
+            # A day off with no holiday near it is a holiday of its own.
+            label = _stood_for(day, entity[day], own)
+            (actual if label == SUBSTITUTED else observed)[label][day] += share
     return Listing(
         country,
         {name: dict(days) for name, days in actual.items()},

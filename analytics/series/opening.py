@@ -237,9 +237,8 @@ def _note(
         left &= holidays[: len(y)] == 0
     if count := int(left.sum()):
         what = f"{'other ' * bool(times)}{frequency.unit}{'s' * (count > 1)}"
-        times.append(
-            f"{'on' if 'day' in what else 'in'} {count:,} {what} (first on {dates[left][0]:%Y-%m-%d})"
-        )
+        word = "on" if "day" in what else "in"
+        times.append(f"{word} {count:,} {what} (first on {dates[left][0]:%Y-%m-%d})")
     hold = {
         "no value": np.isnan(y),
         "zeros": y == 0,

@@ -20,6 +20,9 @@ CHRISTMAS = range(-8, 17)
 # before to four after, and single days for its sharp edges. The data say how much of it is used.
 _KNOT = 3
 _FESTIVAL_WEEKS, _FESTIVAL_DAYS = range(-21, 28, _KNOT), range(-3, 9)
+# Easter's effect may run for any number of these days, weekends included. The nearest days have
+# layers of their own.
+_BEFORE_EASTER, _AFTER_EASTER, _SHORTEST_WINDOW = range(-1, -15, -1), range(1, 8), 4
 # From this share of the country on, a day is taken by a holiday, and so is no mere neighbour.
 _TAKEN = 0.9
 
@@ -71,6 +74,11 @@ def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[
         spans = [np.roll(tent, at) for at in _FESTIVAL_WEEKS]
         yield f"weeks around {name}", 1, spans
         yield f"days around {name}", 1, near
+
+    for sunday in (days.spread(h.shares) for h in days.own if h.is_easter):
+        for name, steps in (("before", _BEFORE_EASTER), ("after", _AFTER_EASTER)):
+            windows = np.cumsum([np.roll(sunday, step) for step in steps], axis=0)
+            yield f"days {name} Easter", 0.3, list(windows[_SHORTEST_WINDOW - 1 :])
 
     if christmas.any():
         dates = [(days.from_christmas == offset).astype(float) for offset in CHRISTMAS]
