@@ -21,6 +21,8 @@ _SLOW_COEFFICIENTS = 6000
 _NEIGHBOURS = 3
 # Each long gap costs a degree of freedom, and a series that closes every year has many.
 _MOST_GAPS = 6
+# The share of a cycle that must have values: Christmas week alone may lack them.
+_WHOLE_CYCLE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,10 @@ class Pattern:
 
 
 class Harmonics:
-    """A trend and the sines and cosines of some cycles, on dates of which some are unknown."""
+    """A trend and the sines and cosines of some cycles, on dates of which some are unknown.
+
+    `seen` is the share of each cycle that has any value.
+    """
 
     def __init__(
         self,
@@ -54,8 +59,11 @@ class Harmonics:
         resumes = rows[1:][np.diff(rows) > max(frequency.per_year / 20, 3)][-_MOST_GAPS:]
         blocks.append(1.0 * (np.arange(len(dates))[:, None] >= resumes))
         labels: list[tuple[str, int]] = [("trend", 0)] * (1 + len(resumes))
+        self.seen: dict[Cycle, float] = {}
         for cycle, period in self.periods.items():
             places, rows = np.unique(phase(dates, frequency, cycle), return_inverse=True)
+            slots = (places * int(min(period, 52) if cycle == "year" else period)).astype(int)
+            self.seen[cycle] = len(set(slots[rows[known]])) / len(set(slots))
             waves = []
             for harmonic in _harmonics(cycle, period, cycles):
                 angles = 2 * np.pi * harmonic * places
@@ -106,6 +114,8 @@ class HarmonicFit:
         """Test the slow harmonics alone and with the rest, since a smooth leftover would drown."""
         design, own = self.design, self.design.cycle == cycle
         many = design.periods[cycle] > 4 * (1 if cycle == "year" else 10)
+        # Where part of the cycle is always closed, no harmonic can be told from the others.
+        many &= design.seen[cycle] > _WHOLE_CYCLE
         tops = [top for top in (1, 4) if many and top < design.harmonic[own].max()] + [10**6]
         nested = [self._f_test(own & (design.harmonic <= top), cycle) for top in tops]
         best = min(nested, key=lambda test: test.p_value)
@@ -163,6 +173,8 @@ class HarmonicFit:
 
     def _f_test(self, chosen: np.ndarray, cycle: Cycle) -> Statistic:
         beta, count = self._beta[chosen], int(chosen.sum())
+        if self.design.seen[cycle] <= _WHOLE_CYCLE:
+            count = max(round(count * self.design.seen[cycle]), 1)
         statistic = beta @ np.linalg.solve(self._covariance[np.ix_(chosen, chosen)], beta) / count
         # Only the coefficients near these harmonics tell how noisy the series is there.
         top = (self.design.harmonic[chosen].max() + _NEIGHBOURS) / self.design.periods[cycle]

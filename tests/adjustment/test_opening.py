@@ -137,3 +137,9 @@ def test_a_total_is_closed_when_all_of_it_is():
     table = analytics.compare(data).table
     assert (table["indirect"].isna() == sundays).all()
     np.testing.assert_allclose(table["indirect"], table["direct"], rtol=0.02)
+
+
+@pytest.mark.parametrize("times", ["winter days", "winter months", "nights and short Saturdays"])
+def test_the_verdict_sees_a_pattern_that_is_left_in_the_open_periods(times):
+    result = analytics.adjust(closing(times, "zeros")[0], cycles=())
+    assert analytics.diagnose(result).verdict == "poor"

@@ -42,9 +42,16 @@ def kind_controls(draft: View, spec: Spec, chosen: Spec | None, frequency: Frequ
             toolbar(group("Kind of series", _ticks(spec, frequency), "ticks")),
             toolbar(*menus),
             toolbar(
-                draft_box(draft, "bounds", "A rate that stays within", "text", bounds, "0 to 100"),
                 draft_box(
-                    draft, "links", "An index with a new base from", "text", links, "2023-01-01"
+                    draft, "bounds", "A rate that stays within", "text", bounds, "Such as 0 to 100"
+                ),
+                draft_box(
+                    draft,
+                    "links",
+                    "An index with a new base from",
+                    "text",
+                    links,
+                    "Such as 2023-01-01",
                 ),
             ),
         ]
@@ -73,17 +80,21 @@ def _closed(draft: View, spec: Spec, frequency: Frequency) -> Content:
     ticks = [tick("Automatic", recognised, {"try_closed": "none" if recognised else "auto"})]
     if recognised:
         return toolbar(group("When it is closed", ticks, "ticks"))
-    times = [*WEEKDAYS, HOLIDAYS] * ("week" in frequency.periods) + list(MONTHS)
-    ticks += [
-        tick(
-            "Holidays" if time == HOLIDAYS else time[:3],
-            time in listed,
-            {"try_closed": toggled(listed, time) or "none"},
-        )
-        for time in times
-    ]
+
+    def boxes(times: tuple[str, ...]) -> list[Content]:
+        return [
+            tick(
+                "Holidays" if time == HOLIDAYS else time[:3],
+                time in listed,
+                {"try_closed": toggled(listed, time) or "none"},
+            )
+            for time in times
+        ]
+
+    ticks += boxes((*WEEKDAYS, HOLIDAYS)) if "week" in frequency.periods else []
     hours = None
     if frequency is Frequency.HOURLY:
         text = ", ".join(listed) or "none"
         hours = draft_box(draft, "closed", "Closed times, with hours such as 22-6", "text", text)
-    return toolbar(group("When it is closed", ticks, "ticks"), hours)
+    months = group("Closed months", boxes(MONTHS), "ticks")
+    return toolbar(group("When it is closed", ticks, "ticks"), months, hours)
