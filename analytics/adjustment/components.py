@@ -12,6 +12,8 @@ from analytics.series.frequency import CYCLES
 
 Parts = dict[str, Array]
 _OF_THE_PAST = ("adjusted", "trend", "outliers", "irregular")
+# A month that is open in more of the years than this has closed for a time only.
+_SELDOM_OPEN = 0.25
 
 
 def components_of(
@@ -223,7 +225,10 @@ class _Table:
     def _spread_over_the_year(self) -> None:
         """Like any adjusted month, an open one stands for a twelfth of its year."""
         months = self.frame.stamps[: self.n].month
-        share = float(pd.Series(self.open).groupby(months).mean().mean())
+        shares = pd.Series(self.open).groupby(months).mean()
+        if shares.min() > _SELDOM_OPEN:
+            return
+        share = float(shares.mean())
         self._rescale(self.levels["adjusted"] * share)
         part = "a twelfth" if self.problem.months == 1 else "a quarter"
         self.notes.append(

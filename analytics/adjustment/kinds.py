@@ -28,7 +28,9 @@ class Misfit(NamedTuple):
 def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator[Misfit]:
     """From the columns `original` and `adjusted`."""
     original = history["original"]
-    if frequency.per_year <= 12 and _accumulates(original, int(frequency.per_year)):
+    if frequency.per_year <= 12 and _accumulates(
+        original * np.sign(original.median()), int(frequency.per_year)
+    ):
         yield Misfit(
             True,
             "The values look like sums over the year to date, whose changes are not those of "
@@ -46,7 +48,7 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
             True,
             f"The index looks rebased on {after[0]:%Y-%m-%d}, where it goes from {before[1]:.4g} "
             f"to {after[1]:.4g} and stays there, so changes across that date are false: link it "
-            "there in the settings.",
+            "there in the settings, or correct the link's factor.",
         )
     for bound in () if spec.bounds else (1, 100):
         near = original.between(_NEAR_BOUND * bound, bound).mean() >= _OFTEN
@@ -87,7 +89,9 @@ def _rebased(adjusted: pd.Series) -> int | None:
     steps = np.abs(steps - np.median(steps))
     for at in np.flatnonzero(steps > max(_LEAST_REBASING, _REBASING * np.median(steps))):
         around = np.delete(steps, at)[max(at - _STEADY, 0) : at + _STEADY]
+        # A new base mostly comes in January, and may by then be some years old.
+        near = _NEAR_BASE * (2.5 if adjusted.index[at + 1].month == 1 else 1)
         before, after = np.log(adjusted.iloc[at : at + 2] / 100)
-        if around.max() < steps[at] / 4 and abs(after) < min(_NEAR_BASE, before):
+        if around.max() < steps[at] / 4 and abs(after) < min(near, before):
             return int(at) + 1
     return None

@@ -18,6 +18,7 @@ from analytics.calendars.terms import Term
 from analytics.errors import DeseasonError
 from analytics.kernels.compiler import Array
 from analytics.models.stl import interpolated
+from analytics.series.closing_note import closing_note
 from analytics.series.frequency import Frequency
 from analytics.series.grid import extend
 from analytics.series.opening import HOLIDAYS, MONTHS, RECOGNISED, WEEKDAYS, Opening, opening
@@ -88,8 +89,9 @@ def prepare(
             zone = spec.timezone
         folded = folded_hours(values, zone)
     opened = _opening(values.mask(folded, values.shift(2) + 1), stamps, frequency, calendar, spec)
-    if opened.note:
-        spec, notes = spec.replace(closed=spec.closed or RECOGNISED), [*notes, opened.note]
+    if opened.closed[:n].any():
+        spec = spec.replace(closed=spec.closed or RECOGNISED)
+        notes.append(closing_note(values.to_numpy(), opened, stamps, frequency))
     closed, folded = opened.closed, folded & ~opened.closed[:n]
     stopped = opened.stopped & (spec.transform != "none")
     usable = np.where(closed[:n] | stopped | folded, np.nan, values.to_numpy())

@@ -12,6 +12,8 @@ from analytics.series.opening import MONTHS
 
 # The usual change at a link is that of the same period in this many of the nearest years.
 _LINK_YEARS = 5
+# A longer run of days without a sum is a gap, and what was added in it is unknown.
+_CLOSED_DAYS = 5
 
 
 def gridded(series: pd.Series, spec: Spec) -> Gridded:
@@ -35,6 +37,13 @@ def gridded(series: pd.Series, spec: Spec) -> Gridded:
     return Gridded(values.loc[values.first_valid_index() :], frequency, tuple(notes))
 
 
+def restated(series: pd.Series, spec: Spec) -> pd.Series:
+    """The whole series as single periods on one base, fit to be added to others."""
+    if spec == spec.restated():
+        return series
+    return gridded(series, spec.replace(start=None, end=None)).values
+
+
 def _differenced(
     values: pd.Series, frequency: Frequency, skipped: np.ndarray, notes: list[str]
 ) -> pd.Series:
@@ -45,7 +54,12 @@ def _differenced(
     if skipped[dates.month == start - 1].any():
         start -= 1
     years = dates.year - (dates.month < start)
-    before = values.mask(skipped, values.groupby(years).shift().fillna(0)).groupby(years).shift()
+    filled = values.mask(skipped, values.groupby(years).shift().fillna(0))
+    if frequency.per_year > 60:
+        # Nothing is added on a holiday, which often has no row.
+        opening = values.isna() & (values.notna().groupby(years).cumsum() == 0) & (years > years[0])
+        filled = filled.mask(opening, 0.0).groupby(years).ffill(limit=_CLOSED_DAYS)
+    before = filled.groupby(years).shift()
     first = np.concatenate(([False], np.diff(years) != 0))
     # The data may begin part-way through a year.
     before_start = dates[0] - pd.Timedelta(days=365 / frequency.per_year)

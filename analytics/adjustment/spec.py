@@ -18,7 +18,7 @@ from pydantic import (
 
 from analytics.errors import DeseasonError
 from analytics.series.frequency import CYCLES, Cycle
-from analytics.series.opening import MONTHS, RECOGNISED, rule_named
+from analytics.series.opening import MONTHS, RECOGNISED, rule_named, spelt_out
 
 FORMAT = 1
 # So that settings which do without these can still be read by the first release.
@@ -164,10 +164,12 @@ class Spec(_Frozen):
     @field_validator("closed", "combined", mode="before")
     @classmethod
     def _one_or_several(cls, names: Any) -> Any:
-        if not isinstance(names, str):
+        if isinstance(names, str):
+            names = [name.strip() for name in names.split(",")]
+        if not isinstance(names, list | tuple) or not all(isinstance(n, str) for n in names):
             return names
-        listed = [name.strip() for name in names.split(",")]
-        return None if listed == ["auto"] else [n for n in listed if n not in ("", "none")]
+        named = [each for name in names if name not in ("", "none") for each in spelt_out(name)]
+        return None if named == ["auto"] else named
 
     @field_validator("cycles")
     @classmethod

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from analytics.aggregates.structure import listed
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency, open_weekdays
 from analytics.series.grid import Gridded, calendar_quarters, regularize
-from analytics.series.opening import WEEKDAYS
+from analytics.series.opening import RECOGNISED, WEEKDAYS, opening
 
 
 def period_name(date: pd.Timestamp, frequency: Frequency) -> str:
@@ -56,6 +57,22 @@ def on_one_grid(
     frame = frame.set_axis(pd.DatetimeIndex(frame.index, freq=None, name="date"))
     notes = dict.fromkeys(note for grid in grids.values() for note in grid.notes)
     return frame, model.frequency, list(notes)
+
+
+def closed_as_zeros(
+    frame: pd.DataFrame, leaves: Sequence[str], frequency: Frequency, titles: Mapping[str, str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """In a sum, a component that is closed while others are open adds nothing."""
+    frame, closing, others_open = frame.copy(), [], frame[list(leaves)].notna().any(axis=1)
+    for name in leaves:
+        values = frame[name].loc[frame[name].first_valid_index() :]
+        dates, no_holidays = pd.DatetimeIndex(values.index), np.zeros(len(values), dtype=int)
+        if (empty := values.isna() & others_open[dates]).any():
+            empty &= opening(values, dates, frequency, no_holidays, (RECOGNISED,)).closed
+            frame.loc[dates[empty], name] = 0.0
+            closing += [titles[name]] * bool(empty.any())
+    note = f"Taken as closed at regular times without a value, and as 0 then: {listed(closing)}."
+    return frame, [note] if closing else []
 
 
 def common_span(

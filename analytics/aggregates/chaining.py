@@ -43,6 +43,21 @@ def link_levels(values: pd.DataFrame, frequency: Frequency, chain: Chain) -> pd.
     return levels.sort_index()
 
 
+def check_links(
+    values: pd.DataFrame, shares: pd.DataFrame, chain: Chain, titles: Mapping[str, str]
+) -> None:
+    """An item that enters needs its price in the period that links its first year."""
+    for name, column in values.items():
+        first = column.first_valid_index()
+        weighted = shares.index[shares[name] != 0]
+        if first is not None and first > values.index[0] and (weighted <= first.year).any():
+            period = "December" if chain == "december" else "the year"
+            raise DeseasonError(
+                f"{titles[str(name)]} has a weight from {weighted[0]}, but no value in {period} "
+                "before, to link it by. Add that, or give it a weight from a year later."
+            )
+
+
 def modified_weights(levels: pd.DataFrame, shares: pd.DataFrame, first: float) -> pd.DataFrame:
     """L w / X for each year of `levels`, where the first link period has the level `first`."""
     shares = shares.loc[levels.index]

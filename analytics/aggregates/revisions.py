@@ -57,7 +57,7 @@ def replay(
         part = series.iloc[:length]
         last = part.last_valid_index().date()
         known = tuple(outlier for outlier in result.spec.add_outliers if outlier.date <= last)
-        spec = result.spec.replace(add_outliers=known, horizon=0, start=None, end=None)
+        spec = result.spec.restated().replace(add_outliers=known, horizon=0, start=None, end=None)
         past = adjust(part, spec, regressors=regressors).history
         runs[length] = past["adjusted"].reindex(part.index).interpolate(limit_direction="both")
     return pd.DataFrame(runs)

@@ -53,7 +53,7 @@ def compare(
 
     def adjusted(name: str) -> Adjustment:
         try:
-            return adjust(system.raw[name], chosen, regressors=regressors)
+            return adjust(system.own(name), chosen.restated(), regressors=regressors)
         except DeseasonError as error:
             raise DeseasonError(f"{system.titles[name]}: {error}") from None
 

@@ -9,9 +9,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.restating import restated
 from analytics.adjustment.spec import Spec
 from analytics.aggregates import chaining
-from analytics.aggregates.alignment import common_span, on_one_grid, period_name
+from analytics.aggregates.alignment import closed_as_zeros, common_span, on_one_grid, period_name
 from analytics.aggregates.structure import ROOT, Linking, Node, ordered, unknown_error
 from analytics.aggregates.weights import by_year, is_average
 from analytics.errors import DeseasonError
@@ -71,6 +72,17 @@ class System:
         is_index = is_average(self.nodes[self.root])
         return self.base_year if is_index and self.base_year in known else None
 
+    def own(self, name: str) -> pd.Series:
+        """The raw series, less the years after it has left the total."""
+        values = self.raw[name]
+        if (
+            name in self.nodes
+            or pd.notna(values.iloc[-1])
+            or self.leaf_multipliers()[name].iloc[-1]
+        ):
+            return values
+        return values.loc[: values.last_valid_index()]
+
     def below(self, name: str) -> Self:
         """The system of one of the totals."""
         if name not in self.nodes:
@@ -127,7 +139,7 @@ def build(
     base_year: int | None = None,
     notes: Sequence[str] = (),
 ) -> System:
-    """Check the totals under ROOT and compute them. `spec` gives the span and the time zone."""
+    """Check the totals under ROOT and compute them. `spec` restates the data and gives the span."""
     spec, order = spec or Spec(), ordered(nodes, ROOT)
     nodes = {name: nodes[name] for name in order if name in nodes}
     leaves = [name for name in order if name not in nodes]
@@ -135,7 +147,11 @@ def build(
     titles = {name: titles.get(name) or name or "Total" for name in (*order, *names)}
     for name, node in nodes.items():
         _check(node, titles[name])
-    frame, frequency, said = on_one_grid({n: data[n] for n in names}, titles, spec.timezone)
+    data = {name: restated(data[name], spec) for name in names}
+    frame, frequency, said = on_one_grid(data, titles, spec.timezone)
+    if all(node.weights is None for node in nodes.values()):
+        frame, closures = closed_as_zeros(frame, leaves, frequency, titles)
+        said += closures
     # Weights that hold at one date need the data of that date, even outside the span.
     held = [node.weights_date for node in nodes.values() if node.weights_date]
     start, end = spec.start and min([spec.start, *held]), spec.end and max([spec.end, *held])
@@ -160,6 +176,7 @@ def build(
                 # Weights from the year before cannot exist for the first: it takes the second's.
                 levels = levels.iloc[1:]
                 shares[name] = by_year(name, nodes, list(levels.index), titles)
+            chaining.check_links(parts, shares[name], node.chain, titles)
             first = float(shares[name].iloc[0].abs() @ levels.iloc[0])
             weights = chaining.modified_weights(levels, shares[name], first)
         if node.weights_date:

@@ -162,6 +162,12 @@ def current(
         )
         base = on_dates(base, unforeseen)
     result = applied(base, values, horizon)
+    foreseen = base.components.get("closed", pd.Series(0, held)).reindex(result.history.index) == 1
+    if len(opened := result.observed[foreseen].dropna()):
+        notes.append(
+            f"The series is open when it used to be closed, first on {_day(opened.index[0])}. "
+            "The held factors do not fit those times. Re-estimate."
+        )
     new = result.observed[result.history.index > since[-1]] if result.closed.any() else values
     if base.transform == "log" and new.min() <= 0:
         notes.append("Some new values are zero or less, and the factors are ratios. Re-estimate.")

@@ -8,6 +8,7 @@ the year. Any other period without a value is a gap, and any other zero is a rea
 import calendar
 import re
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 from analytics.series.frequency import HABIT, Frequency
 
 Mask = NDArray[np.bool_]
+Table = TypeVar("Table", pd.Series, pd.DataFrame)
 
 HOLIDAYS, RECOGNISED = "holidays", "recognised"
 WEEKDAYS, MONTHS = tuple(calendar.day_name), tuple(calendar.month_name)[1:]
@@ -31,6 +33,8 @@ _FEW_STEPS, _FADING = 4, 0.02
 # In open days. Where closures are typed as zeros, so short a run of them is one more.
 _SHORT_CLOSURE = 3
 _FALSE_ALARMS = 0.02
+# A share of the values next to zeros, and of the median.
+_SLIGHT = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +43,8 @@ class Opening:
 
     closed: Mask
     stopped: Mask
-    note: str | None
+    repeated: Mask
+    holiday: Mask
 
 
 def rule_named(text: str) -> str:
@@ -50,7 +55,18 @@ def rule_named(text: str) -> str:
     for name in (*WEEKDAYS, *MONTHS, HOLIDAYS, RECOGNISED):
         if word in (name.lower(), f"{name.lower()}s", name.lower()[:3]):
             return name
-    raise ValueError("should list weekdays, months, holidays, or hours such as 22-6")
+    raise ValueError("should list weekdays, months, holidays, or hours such as 22-6; or be none")
+
+
+def spelt_out(text: str) -> list[str]:
+    """A span such as "Nov-Feb" or "Saturday to Monday" as its names; anything else as it is."""
+    ends = [name.strip().title()[:3] for name in re.split("-| to ", text)]
+    for cycle in (WEEKDAYS, MONTHS):
+        short = [name[:3] for name in cycle]
+        if len(ends) == 2 and set(ends) <= set(short):
+            first, last = map(short.index, ends)
+            return list((cycle * 2)[first : first + (last - first) % len(cycle) + 1])
+    return [text]
 
 
 def opening(
@@ -67,7 +83,8 @@ def opening(
     Without `repeats`, a value that repeats the day before counts as any other.
     """
     dates, y = dates.tz_localize(None), values.to_numpy()
-    chance_zeros, repeated = _zeros_by_chance(y), _repeated(y, dates, frequency) & repeats
+    chance_zeros = _zeros_by_chance(y) or (frequency is Frequency.HOURLY and _fades(y))
+    repeated = _repeated(y, dates, frequency) & repeats
     closed = _declared(rules, dates, holidays)
     if RECOGNISED in rules:
         # A value that fades to zero, hour by hour, is a measurement.
@@ -75,15 +92,13 @@ def opening(
         closed |= _recognised(y, zero, repeated, chance_zeros, dates, frequency, holidays)
     past = closed[: len(y)]
     typed_zeros = not chance_zeros and (past & (y == 0)).any()
-    note = _note(y, past, repeated, dates[: len(y)], frequency, holidays) if past.any() else None
-    return Opening(closed, (y == 0) & ~past & typed_zeros, note)
+    return Opening(closed, (y == 0) & ~past & typed_zeros, repeated, holidays > 0)
 
 
 def habitually_idle(idle: Mask, dates: pd.DatetimeIndex) -> Mask:
     """Where an hour or a day of the week is idle week after week, though the week is not."""
     table, rows, columns = _by_week(idle, dates)
-    lasting = table.rolling(HABIT).min() == 1
-    lasting = lasting[::-1].rolling(HABIT, min_periods=1).max()[::-1] == 1
+    lasting = _in_a_row(table, HABIT) == 1
     return np.asarray(lasting.reindex(range(rows[-1] + 1), fill_value=False))[rows, columns]
 
 
@@ -115,8 +130,13 @@ def _recognised(
         share, count = _shares(sure | repeated, holidays, ~closed[:n] & (holidays[:n] > 0))
         kept = share >= 0.5 if keeps_weekend else (share >= _MOST_YEARS) & (count >= 2)
         closed |= kept & (holidays > 0) & np.concatenate((sure | repeated, ahead))
-    closed |= _yearly(idle if frequency.per_year <= 12 else sure, closed[:n], dates, frequency)
-    if frequency.per_year > 60 and not chance_zeros and (closed[:n] & zero).any():
+    # A month of zeros is closed unless zeros are common in the other months too.
+    by_month = pd.Series(zero).groupby(dates.month[:n]).mean()
+    months = frequency.per_year <= 12 and by_month[by_month < 1].mean() < _FALSE_ALARMS
+    closed |= _yearly(idle if months else sure, closed[:n], dates, frequency)
+    # Without a calendar, holidays cannot be told from other days at zero.
+    typed = not chance_zeros and (closed[:n] & zero).any()
+    if frequency.per_year > 60 and typed and not holidays.any():
         closed[:n] |= _short_runs(zero, closed[:n], 24 if frequency is Frequency.HOURLY else 1)
     # A series that is nearly never open has few values, not opening times.
     return closed & (np.count_nonzero(~closed[:n] & ~np.isnan(y)) > n / 24)
@@ -146,7 +166,24 @@ def _yearly(idle: Mask, closed: Mask, dates: pd.DatetimeIndex, frequency: Freque
     # Only the idle stretches that reach such a time.
     stretch = np.cumsum(~(idle | closed))
     reaching = np.isin(stretch, stretch[idle & recurs[:n]])
-    return np.concatenate((idle & reaching & near, recurs[n:]))
+    found = idle & reaching & near
+    if frequency.per_year > 12:
+        return np.concatenate((found, recurs[n:]))
+    # A month may also begin or cease to close. The last years then say what is to come.
+    year = int(frequency.per_year)
+    whole_year = _in_a_row(pd.Series(1.0 * idle), year) == 1
+    lasting = pd.Series(1.0 * (idle & ~whole_year)).groupby(place[:n]).transform(_in_a_row) == 1
+    if (
+        others := idle[~lasting & ~found]
+    ).size and n * others.mean() ** _FEWEST_CYCLES < _FALSE_ALARMS:
+        found |= lasting.to_numpy()
+    recent = pd.Series(found).groupby(place[:n]).agg(lambda month: month.iloc[-2:].all())
+    return np.concatenate((found, recent.reindex(place[n:], fill_value=False).to_numpy(bool)))
+
+
+def _in_a_row(idle: Table, times: int = _FEWEST_CYCLES) -> Table:
+    """1 throughout each run of this many ones."""
+    return idle.rolling(times).min()[::-1].rolling(times, min_periods=1).max()[::-1]
 
 
 def _declared(rules: tuple[str, ...], dates: pd.DatetimeIndex, holidays: NDArray[np.int_]) -> Mask:
@@ -170,6 +207,12 @@ def _zeros_by_chance(y: NDArray[np.float64]) -> bool:
         return True
     least = np.quantile(others, 0.02)
     return bool(least <= max(_FEW_STEPS * np.diff(levels).min(), _FADING * np.median(others)))
+
+
+def _fades(y: NDArray[np.float64]) -> bool:
+    """Whether the values next to the zeros are often slight, as at dawn."""
+    edges = y[(y > 0) & ((np.roll(y, 1) == 0) | (np.roll(y, -1) == 0))]
+    return bool(len(edges) and np.quantile(edges, _SLIGHT) < _SLIGHT * np.median(y[y > 0]))
 
 
 def _repeated(y: NDArray[np.float64], dates: pd.DatetimeIndex, frequency: Frequency) -> Mask:
@@ -211,60 +254,6 @@ def _by_week(
 def _short_runs(zero: Mask, closed: Mask, per_day: int) -> Mask:
     others = zero & ~closed
     run = np.cumsum(~(zero | closed))
-    return np.asarray(others & (np.bincount(run, others)[run] <= _SHORT_CLOSURE * per_day))
-
-
-def _note(
-    y: NDArray[np.float64],
-    closed: Mask,
-    repeated: Mask,
-    dates: pd.DatetimeIndex,
-    frequency: Frequency,
-    holidays: NDArray[np.int_],
-) -> str:
-    times, left = [], closed.copy()
-    for groups, words in (
-        (dates.month, lambda found: f"in {_runs([MONTHS[m - 1] for m in found], MONTHS)}"),
-        (dates.day_of_week, lambda found: f"on {_runs([WEEKDAYS[d] for d in found], WEEKDAYS)}"),
-        (dates.hour, _hour_words),
-    ):
-        mostly = pd.Series(closed).groupby(groups.to_numpy()).mean() > _MOSTLY
-        if len(found := mostly.index[mostly]) and (left & groups.isin(found)).any():
-            times.append(words(found))
-            left &= ~groups.isin(found)
-    if (left & (holidays[: len(y)] > 0)).any():
-        times.append("on holidays")
-        left &= holidays[: len(y)] == 0
-    if count := int(left.sum()):
-        what = f"{'other ' * bool(times)}{frequency.unit}{'s' * (count > 1)}"
-        word = "on" if "day" in what else "in"
-        times.append(f"{word} {count:,} {what} (first on {dates[left][0]:%Y-%m-%d})")
-    hold = {
-        "no value": np.isnan(y),
-        "zeros": y == 0,
-        "a repeat of the day before": repeated,
-        "values": ~np.isnan(y) & (y != 0) & ~repeated,
-    }
-    held = " or ".join(name for name, rows in hold.items() if (rows & closed).any())
-    return (
-        f"The series is taken as closed {', and '.join(times)}, where it has {held}. Those periods "
-        "have no adjusted value and enter no total. The setting closed overrules that."
-    )
-
-
-def _runs(found: list[str], cycle: tuple[str, ...]) -> str:
-    """Such as "November to April" or "Saturday and Sunday"."""
-    ends = [name for name in found if cycle[(cycle.index(name) + 1) % len(cycle)] not in found]
-    starts = [name for name in found if cycle[cycle.index(name) - 1] not in found]
-    if len(found) > 2 and len(starts) == 1:
-        return f"{starts[0]} to {ends[0]}"
-    return " and ".join(filter(None, [", ".join(found[:-1]), found[-1]]))
-
-
-def _hour_words(found: pd.Index) -> str:
-    starts = [hour for hour in found if (hour - 1) % 24 not in found]
-    spans = [
-        (hour, next(h % 24 for h in range(hour, hour + 25) if h % 24 not in found))
-        for hour in starts
-    ]
-    return " and ".join(f"from {first}:00 to {stop}:00" for first, stop in spans)
+    # One that the data end in may be the start of a long one.
+    short = (np.bincount(run, others)[run] <= _SHORT_CLOSURE * per_day) & (run < run[-1])
+    return np.asarray(others & short)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from analytics.adjustment.restating import restated
 from analytics.adjustment.result import Adjustment
 from analytics.aggregates.structure import ordered
 from analytics.aggregates.system import System, build
@@ -131,6 +132,7 @@ def _system(
         if source.column is None:
             series = indicators.observations(workspace, source.entry, as_of)
             own = workspace.spec(source.entry, overrides)
+            series = restated(series, own)
             days = pd.DatetimeIndex(series.index).date
             data[name or ""] = series[
                 (days >= (own.start or days.min())) & (days <= (own.end or days.max()))
@@ -141,8 +143,12 @@ def _system(
                 "Leave out the date."
             )
         else:
-            data[name or ""] = table_of(workspace, source.entry)[source.column] * source.entry.scale
-    spec = workspace.spec(entry, {k: v for k, v in overrides.items() if k in _SPAN})
+            own = workspace.spec(
+                source.entry, structure.settings.get(name or "", {}) | {**overrides}
+            )
+            series = table_of(workspace, source.entry)[source.column] * source.entry.scale
+            data[name or ""] = restated(series, own)
+    spec = workspace.spec(entry, {k: v for k, v in overrides.items() if k in _SPAN}).restated()
     key = ("system", structure.key, fingerprint([data, spec]))
     if (system := workspace.memory.get(key)) is None:
         system = build(

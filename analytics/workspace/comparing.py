@@ -119,8 +119,8 @@ class Plan:
             label="Adjusting the components",
             start=False,
             title=self.system.titles[name],
-            series=self.system.raw[name].rename(None),
-            spec=recipe.spec,
+            series=self.system.own(name).rename(None),
+            spec=recipe.spec.restated(),
             regressors=recipe.regressors,
             crises=recipe.crises,
         )

@@ -53,7 +53,7 @@ _SETTINGS = [
     click.option("--year-to-date/--no-year-to-date", default=None, help="Sums since a year began."),
     click.option("--combined", metavar="MONTH", help="A month that is published with the next."),
     click.option(
-        "--link",
+        "--rebased",
         "links",
         metavar="DATE[:FACTOR]",
         multiple=True,

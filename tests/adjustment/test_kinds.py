@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from dateutil.easter import easter
 
 import analytics
 from analytics.adjustment.kinds import misfits
@@ -170,3 +171,26 @@ def test_months_dated_by_their_first_monday_are_months():
     series = simulated("monthly")[0]
     mondays = series.index + pd.to_timedelta(-series.index.day_of_week % 7, unit="D")
     assert analytics.adjust(series.set_axis(mondays)).frequency == "monthly"
+
+
+def test_sums_to_date_lose_no_day_after_a_holiday():
+    single = simulated("business-daily")[0]
+    single = single[planted.on_holidays(single.index, "MX") == 0]["2016":]
+    sums = single.groupby(single.index.year).cumsum()
+    original = analytics.adjust(sums, year_to_date=True, calendar="MX").history["original"]
+    np.testing.assert_allclose(original.dropna()[-len(single) + 1 :], single[1:])
+
+
+def test_a_total_adds_up_restated_components():
+    data = pd.DataFrame({name: simulated("monthly", seed=i)[0] for i, name in enumerate("ab")})
+    found = analytics.compare(data.groupby(data.index.year).cumsum(), year_to_date=True)
+    planted.assert_same_fit(found.table, analytics.compare(data).table)
+
+
+@pytest.mark.parametrize(("code", "rite"), [("PL", 3), ("BG", 2), ("RO", 2)])
+def test_easter_is_kept_on_other_holidays_and_lends_nothing_to_pentecost(code, rite):
+    series, truth = simulated("daily", 8, end="2024-12-31")
+    sundays = pd.to_datetime([easter(year, rite) for year in series.index.year])
+    dip = np.where(np.isin((series.index - sundays).days, (-2, -1, 0, 1)), 0.5, 1)
+    error = analytics.adjust(series * dip, calendar=code).history["adjusted"] / truth
+    assert (error / error.median() - 1).abs().max() < 0.08

@@ -26,6 +26,7 @@ TIMES = {
     "winter days": ("daily", lambda d: d.month.isin([12, 1, 2])),
     "winter weeks": ("weekly", lambda d: d.month.isin([12, 1, 2])),
     "winter months": ("monthly", lambda d: d.month.isin([11, 12, 1])),
+    "winters from 2016": ("monthly", lambda d: d.month.isin([1, 2]) & (d.year >= 2016)),
     "nights and short Saturdays": (
         "hourly",
         lambda d: (d.hour < 8) | (d.hour >= np.array([20] * 5 + [13, 0])[d.day_of_week]),
@@ -143,3 +144,28 @@ def test_a_total_is_closed_when_all_of_it_is():
 def test_the_verdict_sees_a_pattern_that_is_left_in_the_open_periods(times):
     result = analytics.adjust(closing(times, "zeros")[0], cycles=())
     assert analytics.diagnose(result).verdict == "poor"
+
+
+def test_small_monthly_counts_and_solar_power_never_close():
+    months, hours = planted.dates_of("monthly", 17), planted.dates_of("hourly")
+    counts = np.random.default_rng(0).poisson(np.exp(planted.season(months, "monthly") / 6))
+    sun = np.cos(2 * np.pi * (hours.hour - 13) / 24) + hours.day_of_year / 1000
+    for series in (pd.Series(counts, months), (100 * pd.Series(sun, hours).clip(0)).round(1)):
+        assert "closed" not in analytics.adjust(series).components
+
+
+def test_a_strike_is_no_closure():
+    series = closing("Sundays and holidays", "zeros")[0]
+    series["2018-03-13":"2018-03-14"] = 0.0
+    adjusted = analytics.adjust(series, calendar="FR").history["adjusted"]
+    assert adjusted["2018-03-13":"2018-03-14"].tolist() == [0, 0]
+
+
+def test_a_component_without_values_in_winter_counts_as_zero():
+    data = pd.DataFrame({name: simulated("monthly", seed=i)[0] for i, name in enumerate("ab")})
+    winter = data.index.month.isin([11, 12, 1, 2]) & (data.index > "2008-03")
+    empty, zeros = (
+        analytics.compare(data.assign(b=data["b"].mask(winter, value))).table
+        for value in (np.nan, 0.0)
+    )
+    planted.assert_same_fit(empty, zeros)

@@ -96,3 +96,21 @@ def test_adjusting_a_file_loads_no_web_library(deseason):
         "print({'dash', 'flask', 'plotly', 'statsmodels', 'httpx'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_no_flag_has_two_meanings(name):
+    flags = [flag for option in main.get_command(None, name).params for flag in option.opts]
+    assert len(flags) == len(set(flags))
+
+
+def test_the_kind_of_series_is_set_by_flags_as_by_a_spec_file(deseason, tmp_path):
+    (tmp_path / "kind.toml").write_text(
+        'closed = ["December", "January"]\nforce_totals = true\nfortnight = true\n'
+        'links = [{ date = "2017-01-01", factor = 0.9 }]\n'
+        'add_outliers = [{ kind = "RP", date = "2016-03-01", end = "2016-09-01" }]\n'
+    )
+    flags = "--closed Dec-Jan --force-totals --fortnight --rebased 2017-01-01:0.9"
+    done = deseason(f"adjust rides.csv {flags} --add-outlier RP:2016-03-01/2016-09-01")
+    assert done.stdout.startswith(f"{COLUMNS},seasonal_year,closed\n")
+    assert done.stdout == deseason("adjust rides.csv --spec kind.toml").stdout

@@ -45,6 +45,8 @@ def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[
     yield "holidays by weekday", 2, [anywhere * day for day in weekdays] + [stand_ins]
     yield "each holiday", 5, [own * load for own in public.values()]
     yield "each holiday, any day", 1, [own for h, own in public.items() if h.recurs != "weekday"]
+    resting = [own for h, own in public.items() if h.recurs == "weekday" and not own @ days.working]
+    yield "holidays on the day of rest", 5, resting
     customary = [own for h, own in days.own.items() if h.role == "customary"]
     yield "customary days", 5, customary
     unnamed = (days.named < _TAKEN) * (np.convolve(days.off, np.ones(3), "same") < _TAKEN)
@@ -76,9 +78,15 @@ def layers(days: Days, load: Array, strength: dict[Holiday, float]) -> Iterator[
         yield f"days around {name}", 1, near
 
     for sunday in (days.spread(h.shares) for h in days.own if h.is_easter):
-        for name, steps in (("before", _BEFORE_EASTER), ("after", _AFTER_EASTER)):
-            windows = np.cumsum([np.roll(sunday, step) for step in steps], axis=0)
-            yield f"days {name} Easter", 0.3, list(windows[_SHORTEST_WINDOW - 1 :])
+        # Easter is kept even on another holiday, and in years in which the law did not know it.
+        yield (
+            "days of Easter",
+            2,
+            [np.roll(sunday, step) for step in range(1 - _SHORTEST_WINDOW, 2)],
+        )
+        for side, reach in (("before", _BEFORE_EASTER), ("after", _AFTER_EASTER)):
+            windows = np.cumsum([np.roll(sunday, step) for step in reach], axis=0)
+            yield f"days {side} Easter", 0.3, list(windows[_SHORTEST_WINDOW - 1 :])
 
     if christmas.any():
         dates = [(days.from_christmas == offset).astype(float) for offset in CHRISTMAS]
