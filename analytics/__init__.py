@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from analytics.errors import DeseasonError
+from analytics.version import VERSION
 
 if TYPE_CHECKING:
     from analytics.adjustment.result import Adjustment
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from analytics.inflation.weighting import price_basket
     from analytics.sources.read import read_series
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 # Loaded on first use, so that a command pays only for what it needs.
 _HOMES = {

@@ -7,7 +7,8 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 from flask import Flask, Response, current_app, g, request
 
 from analytics.errors import DeseasonError
-from analytics.workspace.facade import UnknownIndicator, Workspace
+from analytics.workspace.defining import UnknownIndicator
+from analytics.workspace.facade import Workspace
 from dashboard import frame, routes
 from dashboard.addresses import view_at
 from dashboard.drawings import Drawings
@@ -39,7 +40,7 @@ def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
     responses.strip_prefix(server, hosting.root)
     responses.log_requests(server)
     responses.compress(server)
-    Gate(server, hosting, workspace.folder)
+    Gate(server, hosting, workspace)
     routes.register(server)
     responses.protect(server, _add_pages(server, hosting.root).csp_hashes())
     server.after_request(_finish_window)

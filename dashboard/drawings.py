@@ -6,7 +6,7 @@ from dataclasses import replace
 from plotly.io.json import to_json_plotly
 
 from analytics.errors import DeseasonError
-from analytics.workspace.cache import MEGABYTE, Memory
+from analytics.workspace.running import MEGABYTE, Memory
 from dashboard import frame
 from dashboard.pages import pages
 from dashboard.view import Content, View

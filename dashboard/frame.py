@@ -7,7 +7,8 @@ from dash import html
 
 import analytics
 from analytics.errors import DeseasonError
-from analytics.workspace.facade import UnknownIndicator, Workspace
+from analytics.workspace.defining import UnknownIndicator
+from analytics.workspace.facade import Workspace
 from dashboard.components import freshness, verdict
 from dashboard.components.controls import toolbar
 from dashboard.components.states import guarded

@@ -12,12 +12,13 @@ import pandas as pd
 from werkzeug.datastructures import FileStorage, MultiDict
 
 from analytics.adjustment.result import Adjustment
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.facade import UnknownIndicator, Workspace
-from analytics.workspace.jobs import Job
+from analytics.workspace.defining import UnknownIndicator
+from analytics.workspace.facade import Workspace
 from analytics.workspace.releases import as_released
+from analytics.workspace.running import Job
 from dashboard import settings
 
 # Dash components, text, None, or lists of these.

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from analytics.adjustment import inputs
 from analytics.adjustment.clock import Clock, folded_hours, local_zone
+from analytics.adjustment.limits import check_size
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.restating import gridded
 from analytics.adjustment.spec import Spec
@@ -74,6 +75,7 @@ def prepare(
     grid = gridded(series, spec)
     values, frequency, notes, n = grid.values, grid.frequency, list(grid.notes), len(grid.values)
     _check_count(values.count(), "")
+    check_size(n, frequency, spec, len(getattr(regressors, "columns", ())))
     stamps = extend(pd.DatetimeIndex(values.index), frequency, spec.horizon)
     calendar = inputs.calendar_for(spec, stamps, n)
     notes += calendar.notes

@@ -13,6 +13,8 @@ from analytics.series.frequency import Frequency
 # The trend of values that no model has seen is the mean of this many of them.
 _SMOOTHING = {Frequency.HOURLY: 168, Frequency.DAILY: 15, Frequency.BUSINESS_DAILY: 11}
 _SMOOTHING |= {Frequency.WEEKLY: 5, Frequency.MONTHLY: 3, Frequency.QUARTERLY: 3}
+# A smaller change of all values is rounding.
+_LEAST_REBASING = 0.002
 
 
 def factor_columns(table: pd.DataFrame) -> list[str]:
@@ -21,6 +23,37 @@ def factor_columns(table: pd.DataFrame) -> list[str]:
 
 def without(values: pd.Series, part: pd.Series, transform: str) -> pd.Series:
     return values / part if transform == "log" else values - part
+
+
+def held_periods(frequency: Frequency) -> int:
+    """A year, and a week to spare for data that arrive a little past it."""
+    return int(frequency.per_year * 373 / 365)
+
+
+def factors_end(base: Adjustment) -> pd.Timestamp:
+    """The last date for which the forecast factors are good."""
+    ahead = min(base.spec.horizon, held_periods(base.frequency))
+    return base.components.index[len(base.history) + ahead - 1]
+
+
+def new_base(base: Adjustment, values: pd.Series) -> float | None:
+    """The ratio of the values to those of the estimate, if all have changed by about one ratio."""
+    old = base.history["original"]
+    ratios = (values.reindex(old.index) / old[old != 0]).dropna()
+    if len(ratios) < 3:
+        return None
+    low, ratio, high = ratios.quantile([0.1, 0.5, 0.9])
+    alike = abs(ratio - 1) > max(_LEAST_REBASING, 2 * (high - low))
+    return float(ratio) if alike and ratio > 0 else None
+
+
+def rescaled(base: Adjustment, ratio: float) -> Adjustment:
+    table, error = base.components.copy(), base.standard_error
+    amounts = table.columns.difference(["imputed", "closed"])
+    logs = base.transform == "log"
+    table[["original", "adjusted", "trend"] if logs else amounts] *= ratio
+    error = error if logs or error is None else error * ratio
+    return replace(base, components=table, standard_error=error)
 
 
 def applied(base: Adjustment, values: pd.Series, horizon: int) -> Adjustment:

@@ -1,7 +1,6 @@
 """Revision policies: how much is estimated again when new data arrive (Ollech 2022)."""
 
 import datetime as dt
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
@@ -10,15 +9,24 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment import turbulence
+from analytics.adjustment.limits import check_size
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
-from analytics.monitoring.factors import applied, on_dates, overlaid
+from analytics.monitoring.factors import (
+    applied,
+    factors_end,
+    held_periods,
+    new_base,
+    on_dates,
+    overlaid,
+    rescaled,
+)
 from analytics.series.frequency import Frequency, infer_frequency
 from analytics.series.grid import dated_like, extend
 
 Regressors: TypeAlias = pd.DataFrame | None
-RUN_OUT = "The forecast factors ran out"
+RUN_OUT, REBASED = "The forecast factors ran out", "The series has been rebased"
 
 
 @dataclass(frozen=True)
@@ -91,8 +99,7 @@ def with_forecast(
 ) -> Adjustment:
     """An estimate to hold on to, with factors for the coming year as far as regressors reach."""
     values, frequency = _gridded(series, spec)
-    # A week to spare, for data that arrive a little past the year.
-    horizon = math.floor(frequency.per_year * 373 / 365)
+    horizon = held_periods(frequency)
     if regressors is not None:
         ahead = extend(pd.DatetimeIndex(values.index), frequency, horizon)[len(values) :]
         reach = regressors.dropna().index.tz_localize(None).max()
@@ -128,28 +135,24 @@ def current(
     crises: Sequence[Window] = (),
 ) -> Adjustment:
     """The series with the factors of `base`, so that no earlier adjusted value changes."""
-    values = _gridded(dated_like(series, base.history.index), base.spec)[0]
-    since, held = base.history.index, base.components.index
+    values = _gridded(dated_like(series, base.history.index), base.spec.replace(horizon=horizon))[0]
+    since = base.history.index
     notes = [f"The factors were estimated on the data to {_day(since[-1])}, and are held fixed."]
     if values.index[0] < since[0]:
         values = values.loc[since[0] :]
         notes.append(f"Data before {_day(since[0])} came later, and wait for the next estimate.")
-    if values.index[-1] > held[-1]:
+    if (end := factors_end(base)) < values.index[-1]:
         notes.append(
-            f"{RUN_OUT} on {_day(held[-1])}. Later values use a longer forecast from the same old "
+            f"{RUN_OUT} on {_day(end)}. Later values use a longer forecast from the same old "
             "estimate, which is less reliable. Re-estimate."
         )
-    original = base.history["original"]
-    needed = horizon + (_steps(original, values.index[-1]) if values.index[-1] > since[-1] else 0)
-    if needed > base.spec.horizon:
-        longer = concurrent(
-            original, base.spec.restated().replace(horizon=needed), regressors, crises
+    if ratio := new_base(base, values):
+        base = rescaled(base, ratio)
+        notes.append(
+            f"{REBASED}: its earlier values are {ratio:.4g} times what they were. The trend and "
+            "the estimates in gaps are on the new base too. Review the factors."
         )
-        more = longer.components[longer.components.index > held[-1]]
-        more = more.reindex(columns=base.components.columns).fillna(_neutral_factors(base))
-        spec = base.spec.replace(horizon=base.spec.horizon + len(more))
-        table = pd.concat([base.components, more])
-        base = replace(base, components=table, labels=longer.labels, spec=spec)
+    base = lengthened(base, values.index[-1], horizon, regressors, crises)
     if len(unforeseen := values.dropna().index.difference(base.components.index)):
         if base.frequency is not Frequency.BUSINESS_DAILY or len(unforeseen) > len(values) / 8:
             raise DeseasonError(
@@ -162,7 +165,7 @@ def current(
         )
         base = on_dates(base, unforeseen)
     result = applied(base, values, horizon)
-    foreseen = base.components.get("closed", pd.Series(0, held)).reindex(result.history.index) == 1
+    foreseen = base.components.get("closed", pd.Series(0, since)).reindex(result.history.index) == 1
     if len(opened := result.observed[foreseen].dropna()):
         notes.append(
             f"The series is open when it used to be closed, first on {_day(opened.index[0])}. "
@@ -172,6 +175,26 @@ def current(
     if base.transform == "log" and new.min() <= 0:
         notes.append("Some new values are zero or less, and the factors are ratios. Re-estimate.")
     return _noted(result, *notes)
+
+
+def lengthened(
+    base: Adjustment,
+    last: pd.Timestamp,
+    beyond: int = 0,
+    regressors: Regressors = None,
+    crises: Sequence[Window] = (),
+) -> Adjustment:
+    """With factors forecast to `beyond` periods after that date. Those that it has stay."""
+    original = base.history["original"]
+    needed = beyond + (_steps(original, last) if last > original.index[-1] else 0)
+    if needed <= base.spec.horizon:
+        return base
+    longer = concurrent(original, base.spec.restated().replace(horizon=needed), regressors, crises)
+    more = longer.components[longer.components.index > base.components.index[-1]]
+    more = more.reindex(columns=base.components.columns).fillna(_neutral_factors(base))
+    spec = base.spec.replace(horizon=base.spec.horizon + len(more))
+    table = pd.concat([base.components, more])
+    return replace(base, components=table, labels=longer.labels, spec=spec)
 
 
 def begun(crises: Sequence[Window], series: pd.Series) -> tuple[Window, ...]:
@@ -186,7 +209,9 @@ def fits_grid(earlier: pd.Series, series: pd.Series) -> bool:
     if (earlier.index.tz is None) != (series.index.tz is None):
         return False
     series = dated_like(series, earlier.index)
-    return bool(np.isin(earlier.index.asi8[:: len(earlier) // 20 + 1], series.index.asi8).any())
+    before, now = (infer_frequency(pd.DatetimeIndex(s.dropna().index)) for s in (earlier, series))
+    alike = 0.6 < before.per_year / now.per_year < 1.6
+    return alike and bool(earlier.index[:: len(earlier) // 20 + 1].isin(series.index).any())
 
 
 def a_year_on(earlier: pd.Series, series: pd.Series) -> bool:
@@ -197,6 +222,7 @@ def _gridded(series: pd.Series, spec: Spec) -> tuple[pd.Series, Frequency]:
     from analytics.adjustment.restating import gridded
 
     grid = gridded(series, spec)
+    check_size(len(grid.values), grid.frequency, spec, 0)
     return grid.values, grid.frequency
 
 

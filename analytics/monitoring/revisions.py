@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.turbulence import within
 from analytics.errors import DeseasonError
-from analytics.monitoring.factors import without
+from analytics.monitoring.factors import factors_end, new_base, without
 from analytics.monitoring.policies import Window
 from analytics.series.grid import dated_like
 
@@ -63,10 +63,12 @@ class Review:
     ran_out: bool
     revision: Revision
     turbulent: bool = False
+    rebased: bool = False
 
     @property
     def warranted(self) -> bool:
-        return self.ran_out or self.turbulent or (self.gain > LEAST_GAIN and self.gap > LEAST_GAP)
+        fits_better = self.gain > LEAST_GAIN and self.gap > LEAST_GAP
+        return self.ran_out or self.turbulent or self.rebased or fits_better
 
 
 def revision(old: Adjustment, new: Adjustment) -> Revision:
@@ -128,7 +130,7 @@ def review(
         apart = (judged["estimated"] - judged["forecast"]).abs().mean()
         gap = apart / max(noise.abs().mean(), 1e-6 * missed)
     turbulent = bool(within(judged.index, fresh.turbulent).any())
-    ran_out = bool(held.index[-1] > base.components.index[-1])
+    ran_out = bool(held.index[-1] > factors_end(base))
     return Review(
         factors,
         len(judged),
@@ -137,6 +139,7 @@ def review(
         ran_out,
         revision(published, fresh),
         turbulent,
+        new_base(base, published.history["original"]) is not None,
     )
 
 

@@ -11,6 +11,8 @@ from analytics.sources.files.timeline import frequency_of
 _RESCALED, _OTHER_UNITS = 2, 50
 _REBASED = 1.03
 _MOST_LOST = 0.1
+# A mistyped year leaves a gap of more days than this. Even a lockdown divides a value by less.
+_LONG_GAP, _FAR_SMALLER = 330, 500
 
 
 class Suspect(DeseasonError):
@@ -45,10 +47,37 @@ def merged(old: pd.Series, new: pd.Series, open_ended: bool = False) -> pd.Serie
     if len(earlier) and is_rebased(old, new):
         raise Suspect("The new data cover only part of the series, and are on another scale.")
     series = pd.concat([earlier, new])
+    _check_rows(old, series)
     usual = series.iloc[-60:-1].abs().min()
     if open_ended and abs(series.iloc[-1]) < usual / 5:
         raise Suspect(f"The new data look cut short within their last number, {new.iloc[-1]:g}.")
     return series
+
+
+def agree(old: pd.Series, new: pd.Series) -> bool:
+    """Whether these are the same series, apart from a few revisions."""
+    ratios = _ratios(old.dropna(), dated_like(new.dropna(), old.index))
+    return len(ratios) > 0 and bool(np.isclose(ratios, 1, rtol=1e-9).mean() >= 0.5)
+
+
+def _check_rows(old: pd.Series, series: pd.Series) -> None:
+    """One slip of the keyboard, in a date or in a value."""
+    days, known = (np.diff(each.index.to_numpy("M8[D]")).astype(int) for each in (series, old))
+    for at in np.flatnonzero(days > max(_LONG_GAP, 2 * known.max(initial=0))):
+        stray = series.index[at + 1 if 2 * at >= len(days) else at]
+        if stray not in old.index:
+            raise Suspect(
+                f"The row dated {stray:%Y-%m-%d} lies {days[at]:,} days from its neighbour. "
+                "Check it for a mistyped year."
+            )
+    size, usual = series[series != old.reindex(series.index)].abs(), old.abs()
+    least = usual.min() / _FAR_SMALLER if (old > 0).all() else 0
+    odd = size.index[(size > _OTHER_UNITS * usual.max()) | ((size > 0) & (size < least))]
+    if len(odd) and usual.max() > 0:
+        raise Suspect(
+            f"The row dated {odd[0]:%Y-%m-%d} has {series[odd[0]]:,.6g}, where earlier values run "
+            f"from {old.min():,.6g} to {old.max():,.6g}. Check it for a slip of the unit."
+        )
 
 
 def _ratios(old: pd.Series, new: pd.Series) -> np.ndarray:

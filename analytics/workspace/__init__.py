@@ -1,1 +1,1 @@
-"""The catalogue, the store, the cache and the jobs behind the dashboard and the commands."""
+"""What people do with indicators, a file for each verb. Pages and commands use only these."""

@@ -1,33 +1,55 @@
-"""The task that adjusts one series."""
+"""The indicators that are adjusted themselves: single series, and totals of them."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
-from analytics.adjustment.spec import Spec
-from analytics.workspace.jobs import Job, Jobs
-from analytics.workspace.tasks import task
+from analytics.catalogue.entry import Entry
+from analytics.jobs.jobs import Job
+from analytics.series.frequency import Frequency, infer_frequency
+from analytics.store.vintages import moment
+from analytics.workspace import aggregates, holding, observing
+from analytics.workspace.desk import Desk
+from analytics.workspace.holding import Subject
+from analytics.workspace.saved import spec_of
 
 
-@task
-def adjust_series(series: pd.Series, spec: Spec, regressors: pd.DataFrame | None) -> Adjustment:
-    from analytics.diagnostics.fallback import adjust
-
-    return adjust(series, spec, regressors=regressors)
+def has_data(desk: Desk, entry: Entry) -> bool:
+    return (aggregates.has_data if entry.total else observing.has_data)(desk, entry)
 
 
-def submit_adjustment(
-    jobs: Jobs,
-    series: pd.Series,
-    spec: Spec,
-    regressors: pd.DataFrame | None = None,
-    background: bool = False,
-) -> Job[Adjustment]:
-    """Equal data and settings share one result, whatever the series is called."""
-    return jobs.submit(
-        adjust_series,
-        label="Taking out season and calendar",
-        background=background,
-        series=series.rename(None),
-        spec=spec,
-        regressors=regressors,
+def observations(desk: Desk, entry: Entry) -> pd.Series:
+    return (
+        aggregates.observations(desk, entry) if entry.total else observing.observations(desk, entry)
     )
+
+
+def frequency(desk: Desk, entry: Entry) -> Frequency:
+    return infer_frequency(pd.DatetimeIndex(observations(desk, entry).dropna().index))
+
+
+def subjects(desk: Desk, entry: Entry) -> list[Subject]:
+    """The series that the indicator's policy applies to, with its own last."""
+    return aggregates.subjects(desk, entry) if entry.total else [Subject.of(desk, entry)]
+
+
+def adjustment(
+    desk: Desk,
+    entry: Entry,
+    overrides: Mapping[str, Any],
+    variant: Mapping[str, str],
+    background: bool,
+    afresh: bool = False,
+) -> Job[Adjustment]:
+    """`afresh` gives what would be published if everything were estimated again now."""
+    as_of = variant.get("as_of")
+    if entry.total:
+        plan = aggregates.plan(desk, entry, overrides, as_of, background, afresh)
+        return plan.adjustment(variant.get("route") or entry.total.route)
+    subject, spec = Subject.of(desk, entry, as_of), spec_of(desk, entry, overrides)
+    if afresh:
+        subject = replace(subject, settings=replace(subject.settings, policy="concurrent"))
+    return holding.published_job(desk, subject, spec, moment(as_of) if as_of else None, background)

@@ -1,156 +1,176 @@
-"""Aggregates as indicators: their entries, their raw totals, and the jobs that adjust them."""
+"""Totals as indicators: their raw data, what their policy holds, and the jobs that adjust them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from analytics.adjustment.restating import restated
-from analytics.adjustment.result import Adjustment
+from analytics.adjustment.spec import Spec
 from analytics.aggregates.structure import ordered
 from analytics.aggregates.system import System, build
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
-from analytics.workspace import indicators, uploads
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.codec import fingerprint
+from analytics.jobs.codec import fingerprint
+from analytics.store.vintages import moment
+from analytics.workspace import holding, observing
 from analytics.workspace.comparing import Plan, Recipe
-from analytics.workspace.jobs import Job
-from analytics.workspace.saved import settings_of
-from analytics.workspace.structures import Structure, entry_of, structure_of, table_of
-
-if TYPE_CHECKING:
-    from analytics.workspace.facade import Workspace
+from analytics.workspace.desk import Desk
+from analytics.workspace.holding import Subject
+from analytics.workspace.reading import regressors_of, scaled, table_of
+from analytics.workspace.saved import settings_of, spec_of
+from analytics.workspace.structures import Input, Structure, structure_of
 
 # Settings that a total and its components must share.
 _SPAN = ("start", "end", "timezone")
 
 
-def entries(workspace: "Workspace") -> list[Entry]:
-    return [entry_of(id, table) for id, table in workspace.catalogue.tables["aggregates"].items()]
+def series_behind(desk: Desk, entry: Entry) -> list[Entry]:
+    """Its series of the catalogue at any depth, and the columns of which vintages are kept."""
+    inputs = _used(structure_of(desk, entry)).values()
+    return [_source(each) for each in inputs if each.column is None or _followed(desk, each)]
 
 
-def series_behind(workspace: "Workspace", entry: Entry) -> list[Entry]:
-    """The series of the catalogue that an aggregate is made from, at any depth."""
-    inputs = structure_of(workspace, entry).inputs.values()
-    return [each.entry for each in inputs if each.column is None]
-
-
-def has_data(workspace: "Workspace", entry: Entry) -> bool:
+def has_data(desk: Desk, entry: Entry) -> bool:
     """A faulty definition counts as data, so that asking for them says what is wrong."""
-    try:
-        return all(map(workspace.has_data, series_behind(workspace, entry)))
-    except DeseasonError:
-        return True
+    with suppress(DeseasonError):
+        return all(observing.has_data(desk, each) for each in series_behind(desk, entry))
+    return True
 
 
-def observations(workspace: "Workspace", entry: Entry) -> pd.Series:
-    system = system_of(workspace, entry)
+def observations(desk: Desk, entry: Entry) -> pd.Series:
+    system = system_of(desk, entry)
     return system.raw[system.root].rename(entry.id)
 
 
-def published_route(workspace: "Workspace", entry: Entry) -> str:
-    return structure_of(workspace, entry).definition.route
-
-
-def adjustment(
-    workspace: "Workspace",
-    entry: Entry,
-    overrides: Mapping[str, Any],
-    variant: Mapping[str, str],
-    background: bool,
-) -> Job[Adjustment]:
-    route = variant.get("route") or published_route(workspace, entry)
-    return plan(workspace, entry, overrides, variant.get("as_of"), background).adjustment(route)
-
-
-def system_of(workspace: "Workspace", entry: Entry) -> System:
+def system_of(desk: Desk, entry: Entry) -> System:
     """The raw components and totals, with their weights. Nothing is adjusted."""
-    return _system(workspace, entry, structure_of(workspace, entry), {}, None)
+    return _system(desk, entry, structure_of(desk, entry), {}, None)
+
+
+def subjects(desk: Desk, entry: Entry) -> list[Subject]:
+    """What this total's own policy holds, with the total itself last."""
+    structure, system = structure_of(desk, entry), system_of(desk, entry)
+    found = (_subject(desk, entry, structure, system, name, None) for name in system.order)
+    return [each for each in found if each.key.startswith(f"{entry.key}/")]
 
 
 def plan(
-    workspace: "Workspace",
+    desk: Desk,
     entry: Entry,
     overrides: Mapping[str, Any] = {},
     as_of: str | None = None,
     background: bool = False,
+    afresh: bool = False,
 ) -> Plan:
-    """A series of the catalogue enters as it is published, and a column as its aggregate says."""
-    structure = structure_of(workspace, entry)
-    system, recipes = _system(workspace, entry, structure, overrides, as_of), {}
-    shared = {
-        owner.id: Recipe(
-            workspace.spec(owner, overrides),
-            indicators.regressors_of(workspace, owner),
-            settings_of(workspace, owner).crises,
-        )
-        for owner in {each.id: each for each in structure.owners.values()}.values()
-    }
+    """`afresh` leaves aside what the total's own policy holds."""
+    structure, recipes = structure_of(desk, entry), {}
+    system = _system(desk, entry, structure, overrides, as_of)
+    time, trial = moment(as_of) if as_of else None, bool(overrides.keys() - {"horizon"})
     for name in system.order:
-        if name in structure.owners:
-            recipe = shared[structure.owners[name].id]
-            own = {k: v for k, v in structure.settings.get(name, {}).items() if k not in overrides}
-            try:
-                # The data are cut to the span already.
-                spec = recipe.spec.replace(**own | {"start": None, "end": None})
-            except DeseasonError as error:
-                raise DeseasonError(f"{system.titles[name]}: {error}") from None
-            recipes[name] = Recipe(spec, recipe.regressors, recipe.crises)
-        else:
-            series, variant = structure.inputs[name].entry, {"as_of": as_of} if as_of else {}
-            recipes[name] = Recipe(
-                workspace.spec(series, overrides),
-                indicators.regressors_of(workspace, series),
-                published=partial(workspace.adjustment, series, overrides, variant, background),
-            )
-    return Plan(workspace.jobs, system, recipes, background)
+        subject = _subject(desk, entry, structure, system, name, as_of)
+        spec = _spec(desk, structure, name, overrides)
+        if trial or (afresh and subject.key.startswith(f"{entry.key}/")):
+            subject = replace(subject, settings=replace(subject.settings, policy="concurrent"))
+        elif not as_of:
+            # Both routes are held from the same day on, whichever is asked for first.
+            holding.anchor_of(desk, subject)
+        job = partial(holding.published_job, desk, subject, spec, time, background)
+        own_job = subject.settings.held or name not in structure.owners
+        recipes[name] = Recipe(
+            spec, subject.regressors, subject.settings.crises, job if own_job else None
+        )
+    return Plan(desk.jobs, system, recipes, background)
 
 
-def redefine(workspace: "Workspace", visitor: str, entry: Entry, **options: Any) -> Entry:
-    """Replace a private upload by one whose total is made in another way, if that is sound."""
-    frame, table = uploads.frame_of(workspace, entry), entry.to_table()
-    table["options"] = {k: v for k, v in (entry.options | options).items() if v}
-    system_of(workspace, entry.model_copy(update={"options": table["options"]}))
-    kept = uploads.keep(workspace, visitor, frame, table, entry.section)
-    uploads.discard(workspace, entry)
-    return kept
+def _subject(
+    desk: Desk, entry: Entry, structure: Structure, system: System, name: str, as_of: str | None
+) -> Subject:
+    """A part follows its own indicator if that holds factors, and else the total's policy."""
+    total = settings_of(desk, entry)
+    if owner := structure.owners.get(name):
+        local = "" if name == owner.id and owner is not entry else name.removeprefix(f"{owner.id}/")
+        settings = replace(settings_of(desk, owner), spec=_spec(desk, structure, name, {}))
+        source = structure.inputs.get(name)
+        sources = (_source(source),) if source and source.entry.file else ()
+        series, regressors = system.own(name).rename(None), regressors_of(desk, owner)
+        subject = Subject(f"{owner.key}/{local}", settings, series, regressors, sources)
+    else:
+        subject = Subject.of(desk, owner := structure.inputs[name].entry, as_of)
+    own = subject.settings
+    if owner.key == entry.key or own.forecasts or (own.held and not total.forecasts):
+        return subject
+    settings = replace(own, crises=tuple(dict.fromkeys((*own.crises, *total.crises))))
+    if not total.held:
+        return replace(subject, settings=settings)
+    settings = replace(settings, policy=total.policy, epoch=total.epoch)
+    return replace(subject, key=f"{entry.key}//{subject.key}", settings=settings)
 
 
-def _system(
-    workspace: "Workspace",
-    entry: Entry,
-    structure: Structure,
-    overrides: Mapping[str, Any],
-    as_of: str | None,
-) -> System:
-    definition, data = structure.definition, {}
-    used = ordered(structure.nodes, "")
-    for name in (*used, *(structure.nodes[n].total for n in used if n in structure.nodes)):
-        if (source := structure.inputs.get(name or "")) is None:
-            continue
+def _spec(desk: Desk, structure: Structure, name: str, overrides: Mapping[str, Any]) -> Spec:
+    if name not in structure.owners:
+        return spec_of(desk, structure.inputs[name].entry, overrides)
+    # The data are restated and cut to the span already.
+    return _own_spec(desk, structure, name, overrides).restated().replace(start=None, end=None)
+
+
+def _own_spec(desk: Desk, structure: Structure, name: str, overrides: Mapping[str, Any]) -> Spec:
+    own = {k: v for k, v in structure.settings.get(name, {}).items() if k not in overrides}
+    try:
+        return spec_of(desk, structure.owners[name], overrides).replace(**own)
+    except DeseasonError as error:
+        raise DeseasonError(f"{structure.titles.get(name, name)}: {error}") from None
+
+
+def _used(structure: Structure) -> dict[str, Input]:
+    names = ordered(structure.nodes, "")
+    totals = (structure.nodes[name].total or "" for name in names if name in structure.nodes)
+    return {name: structure.inputs[name] for name in (*names, *totals) if name in structure.inputs}
+
+
+def _source(source: Input) -> Entry:
+    return source.entry if source.column is None else source.entry.column_of(source.column)
+
+
+def _followed(desk: Desk, source: Input) -> bool:
+    return bool(source.entry.file and desk.store.vintages.vintage(_source(source).key))
+
+
+def _inputs(
+    desk: Desk, structure: Structure, overrides: Mapping[str, Any], as_of: str | None
+) -> Iterator[tuple[str, pd.Series]]:
+    for name, source in _used(structure).items():
         if source.column is None:
-            series = indicators.observations(workspace, source.entry, as_of)
-            own = workspace.spec(source.entry, overrides)
-            series = restated(series, own)
+            own = spec_of(desk, source.entry, overrides)
+            series = restated(observing.observations(desk, source.entry, as_of), own)
             days = pd.DatetimeIndex(series.index).date
-            data[name or ""] = series[
-                (days >= (own.start or days.min())) & (days <= (own.end or days.max()))
-            ]
+            yield (
+                name,
+                series[(days >= (own.start or days.min())) & (days <= (own.end or days.max()))],
+            )
+            continue
+        if _followed(desk, source):
+            series = observing.observations(desk, _source(source), as_of)
         elif as_of:
             raise DeseasonError(
                 f"The store keeps no vintages of the file of {source.entry.title}. "
                 "Leave out the date."
             )
         else:
-            own = workspace.spec(
-                source.entry, structure.settings.get(name or "", {}) | {**overrides}
-            )
-            series = table_of(workspace, source.entry)[source.column] * source.entry.scale
-            data[name or ""] = restated(series, own)
-    spec = workspace.spec(entry, {k: v for k, v in overrides.items() if k in _SPAN}).restated()
+            series = scaled(table_of(desk, source.entry)[source.column], source.entry.scale)
+        yield name, restated(series, _own_spec(desk, structure, name, overrides))
+
+
+def _system(
+    desk: Desk, entry: Entry, structure: Structure, overrides: Mapping[str, Any], as_of: str | None
+) -> System:
+    definition, data = structure.definition, dict(_inputs(desk, structure, overrides, as_of))
+    spec = spec_of(desk, entry, {k: v for k, v in overrides.items() if k in _SPAN}).restated()
     key = ("system", structure.key, fingerprint([data, spec]))
-    if (system := workspace.memory.get(key)) is None:
+    if (system := desk.memory.get(key)) is None:
         system = build(
             data,
             structure.nodes,
@@ -160,5 +180,5 @@ def _system(
             base_year=definition.base_year,
             notes=structure.notes,
         )
-        workspace.memory.put(key, system, 16 * system.raw.size)
+        desk.memory.put(key, system, 16 * system.raw.size)
     return system

@@ -13,17 +13,19 @@ import pandas as pd
 
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
+from analytics.jobs.jobs import Job, Jobs, Pending
+from analytics.jobs.tasks import task
 from analytics.sources.read import read_table
 from analytics.sources.table import Table
-from analytics.workspace.adjusting import adjust_series
-from analytics.workspace.catalogue import Entry
+from analytics.workspace import publishing
+from analytics.workspace.desk import Desk
 from analytics.workspace.diagnosing import judge
 from analytics.workspace.exports import export
-from analytics.workspace.facade import Workspace
 from analytics.workspace.files import unwritable, write_whole
-from analytics.workspace.jobs import Job, Jobs, Pending
-from analytics.workspace.tasks import task
+from analytics.workspace.holding import estimate
+from analytics.workspace.saved import spec_of
 
 SUMMARY = "summary.csv"
 JOURNAL = ".deseason-batch.jsonl"
@@ -71,7 +73,7 @@ def finish(result: Adjustment) -> Finished:
 
 @task
 def adjust_and_finish(series: pd.Series, spec: Spec, regressors: pd.DataFrame | None) -> Finished:
-    return finish(adjust_series(series, spec, regressors))
+    return finish(estimate(series, spec, regressors, ()))
 
 
 def tables_in(
@@ -105,7 +107,7 @@ def notes_of(tables: Mapping[str, Table | DeseasonError]) -> Iterator[str]:
 
 
 def of_tables(
-    jobs: Jobs,
+    desk: Desk,
     tables: Mapping[str, Table | DeseasonError],
     spec: Spec,
     regressors: pd.DataFrame | None,
@@ -113,7 +115,7 @@ def of_tables(
     def job(table: Table | DeseasonError, column: str | None) -> Job[Finished]:
         if isinstance(table, DeseasonError):
             raise table
-        return _whole_job(jobs, table.series(column), spec, regressors)
+        return _whole_job(desk.jobs, table.series(column), spec, regressors)
 
     items = []
     for name, table in tables.items():
@@ -131,7 +133,7 @@ def of_tables(
 
 
 def of_entries(
-    workspace: Workspace,
+    desk: Desk,
     entries: Iterable[Entry],
     overrides: Mapping[str, Any],
     regressors: pd.DataFrame | None,
@@ -140,10 +142,10 @@ def of_entries(
 
     def job(entry: Entry) -> Job[Finished]:
         if regressors is None:
-            result = workspace.adjustment(entry, overrides)
-            return workspace.jobs.submit(finish, start=False, result=result)
-        series, spec = workspace.series(entry), workspace.spec(entry, overrides)
-        return _whole_job(workspace.jobs, series, spec, regressors)
+            result = publishing.adjustment(desk, entry, overrides)
+            return desk.jobs.submit(finish, start=False, result=result)
+        series, spec = publishing.observations(desk, entry), spec_of(desk, entry, overrides)
+        return _whole_job(desk.jobs, series, spec, regressors)
 
     return [Item(entry.id, functools.partial(job, entry)) for entry in entries]
 

@@ -13,9 +13,10 @@ from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.aggregates.system import System
 from analytics.errors import DeseasonError
-from analytics.monitoring.policies import Window
-from analytics.workspace.jobs import Job, Jobs
-from analytics.workspace.tasks import task
+from analytics.jobs.jobs import Job, Jobs
+from analytics.jobs.tasks import task
+from analytics.monitoring.policies import Window, concurrent
+from analytics.workspace.desk import Desk
 
 if TYPE_CHECKING:
     from analytics.aggregates.comparison import Comparison
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
-    """How one series is adjusted. `published` submits the job of a series of the catalogue."""
+    """How one series is adjusted. `published` submits the job of one with figures of its own."""
 
     spec: Spec
     regressors: pd.DataFrame | None = None
@@ -39,8 +40,6 @@ def adjust_part(
     regressors: pd.DataFrame | None,
     crises: tuple[Window, ...],
 ) -> Adjustment:
-    from analytics.monitoring.policies import concurrent
-
     try:
         return concurrent(series, spec, regressors, crises)
     except DeseasonError as error:
@@ -106,6 +105,10 @@ class Plan:
     system: System
     recipes: Mapping[str, Recipe]
     background: bool = False
+
+    @classmethod
+    def alike(cls, desk: Desk, system: System, recipe: Recipe) -> "Plan":
+        return cls(desk.jobs, system, dict.fromkeys(system.order, recipe))
 
     def below(self, name: str) -> "Plan":
         return replace(self, system=self.system.below(name))

@@ -1,13 +1,16 @@
 """The composite indices of the catalogue, as indicators."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, Field
 
 from analytics.adjustment.result import Adjustment
+from analytics.catalogue.entry import Entry
+from analytics.catalogue.kinds import Composite as Definition
 from analytics.errors import DeseasonError
+from analytics.jobs.jobs import Job
+from analytics.jobs.tasks import task
 from analytics.monitoring.composite import (
     WEAK,
     Composite,
@@ -17,35 +20,11 @@ from analytics.monitoring.composite import (
 )
 from analytics.monitoring.moves import at_frequency
 from analytics.series.frequency import Frequency
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.jobs import Job
-from analytics.workspace.tasks import task
-
-if TYPE_CHECKING:
-    from analytics.workspace.facade import Workspace
+from analytics.workspace import adjusting
+from analytics.workspace.defining import by_any_name
+from analytics.workspace.desk import Desk
 
 _LABEL = "Building the index"
-_UNITS = {
-    "quarter": "percent growth on the quarter before",
-    "year": "percent growth on a year earlier",
-}
-
-
-class Definition(BaseModel):
-    """A table `[composites.<id>]`. `target_growth` is `none` where the target is a rate already."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    inputs: tuple[str, ...] = Field(min_length=2)
-    target: str | None = None
-    target_growth: Literal["quarter", "year", "none"] = "quarter"
-    smoothing: int = Field(1, ge=1, le=52)
-    title: str = ""
-    description: str = ""
-    group: str = ""
-    units: str = ""
-    source: str = ""
-    listed: bool = True
 
 
 @task
@@ -68,65 +47,56 @@ def index_table(composite: Composite, unfetched: list[str]) -> Adjustment:
     return as_adjustment(composite, tuple(notes))
 
 
-def definition_of(workspace: "Workspace", entry: Entry) -> Definition:
-    return workspace.catalogue.section("composites", Definition)[entry.id]
+def definition_of(entry: Entry) -> Definition:
+    assert entry.composite is not None
+    return entry.composite
 
 
-def entries(workspace: "Workspace") -> list[Entry]:
-    found = []
-    for id, definition in workspace.catalogue.section("composites", Definition).items():
-        table = definition.model_dump(exclude={"inputs", "target", "target_growth", "smoothing"})
-        scale = _UNITS.get(definition.target_growth, "") if definition.target else None
-        table["units"] = definition.units or ("standard deviations" if scale is None else scale)
-        found.append(Entry.from_table(id, table | {"title": definition.title or id}, "composites"))
-    return found
+def inputs_of(desk: Desk, entry: Entry) -> list[Entry]:
+    return [_named(desk, entry, id) for id in dict.fromkeys(definition_of(entry).inputs)]
 
 
-def inputs_of(workspace: "Workspace", entry: Entry) -> list[Entry]:
-    return [
-        _named(workspace, entry, id) for id in dict.fromkeys(definition_of(workspace, entry).inputs)
-    ]
-
-
-def named_by(workspace: "Workspace", entry: Entry) -> list[Entry]:
+def named_by(desk: Desk, entry: Entry) -> list[Entry]:
     """The inputs, and the target."""
-    target = definition_of(workspace, entry).target
-    return inputs_of(workspace, entry) + ([_named(workspace, entry, target)] if target else [])
+    target = definition_of(entry).target
+    return inputs_of(desk, entry) + ([_named(desk, entry, target)] if target else [])
 
 
-def unfetched(workspace: "Workspace", entry: Entry) -> list[str]:
-    return [each.title for each in inputs_of(workspace, entry) if not workspace.has_data(each)]
+def unfetched(desk: Desk, entry: Entry) -> list[str]:
+    return [each.title for each in inputs_of(desk, entry) if not adjusting.has_data(desk, each)]
 
 
-def has_data(workspace: "Workspace", entry: Entry) -> bool:
-    return sum(map(workspace.has_data, inputs_of(workspace, entry))) >= 2
+def has_data(desk: Desk, entry: Entry) -> bool:
+    return len(inputs_of(desk, entry)) - len(unfetched(desk, entry)) >= 2
 
 
-def observations(workspace: "Workspace", entry: Entry) -> pd.Series:
-    return composite_job(workspace, entry).result().index.rename(entry.id)
+def observations(desk: Desk, entry: Entry) -> pd.Series:
+    return composite_job(desk, entry).result().index.rename(entry.id)
 
 
 def composite_job(
-    workspace: "Workspace", entry: Entry, variant: Mapping[str, str] = {}, background: bool = False
+    desk: Desk, entry: Entry, variant: Mapping[str, str] = {}, background: bool = False
 ) -> Job[Composite]:
     """Each input enters as it is published. One that has not been fetched is left out."""
-    if not has_data(workspace, entry):
+    if not has_data(desk, entry):
         raise DeseasonError(f"{entry.title} needs two inputs with data. Fetch the latest data.")
-    definition, past = definition_of(workspace, entry), {"as_of": variant.get("as_of", "")}
+    definition, past = definition_of(entry), {"as_of": variant.get("as_of", "")}
     inputs: dict[str, Job[Adjustment]] = {}
-    for each in filter(workspace.has_data, inputs_of(workspace, entry)):
+    for each in (e for e in inputs_of(desk, entry) if adjusting.has_data(desk, e)):
         name = f"{each.title} ({each.id})" if each.title in inputs else each.title
-        inputs[name] = workspace.adjustment(each, {}, past, background)
+        inputs[name] = adjusting.adjustment(desk, each, {}, past, background)
     target: Job[Adjustment] | pd.Series | None = None
     if definition.target:
-        aim = _named(workspace, entry, definition.target)
-        if workspace.frequency(aim) is not Frequency.QUARTERLY:
+        aim = _named(desk, entry, definition.target)
+        if adjusting.frequency(desk, aim) is not Frequency.QUARTERLY:
             raise DeseasonError(f"The target {aim.id} is not quarterly. Name one that is.")
         is_rate = definition.target_growth == "none"
         target = (
-            workspace.series(aim) if is_rate else workspace.adjustment(aim, {}, past, background)
+            adjusting.observations(desk, aim)
+            if is_rate
+            else adjusting.adjustment(desk, aim, {}, past, background)
         )
-    return workspace.jobs.submit(
+    return desk.jobs.submit(
         build_index,
         label=_LABEL,
         background=background,
@@ -138,7 +108,7 @@ def composite_job(
 
 
 def adjustment(
-    workspace: "Workspace",
+    desk: Desk,
     entry: Entry,
     overrides: Mapping[str, Any],
     variant: Mapping[str, str],
@@ -149,17 +119,17 @@ def adjustment(
             f"{entry.title} is built from adjusted indicators and has no {min(overrides)} of its "
             "own. Change the settings of its inputs."
         )
-    return workspace.jobs.submit(
+    return desk.jobs.submit(
         index_table,
         label=_LABEL,
         background=background,
-        composite=composite_job(workspace, entry, variant, background),
-        unfetched=unfetched(workspace, entry),
+        composite=composite_job(desk, entry, variant, background),
+        unfetched=unfetched(desk, entry),
     )
 
 
-def _named(workspace: "Workspace", entry: Entry, id: str) -> Entry:
-    found = workspace.entries().get(id)
+def _named(desk: Desk, entry: Entry, id: str) -> Entry:
+    found = by_any_name(desk).get(id)
     if found is None or found.section == "composites":
         raise DeseasonError(
             f"[composites.{entry.id}] names {id!r}, which is not a series or an aggregate of the "

@@ -1,6 +1,6 @@
 """The diagnostics as jobs. Each task imports its own code, which a web process never needs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,9 +8,10 @@ import pandas as pd
 
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
+from analytics.jobs.jobs import Job
+from analytics.jobs.tasks import progress, task
 from analytics.monitoring.policies import Window
-from analytics.workspace.jobs import Job, Jobs
-from analytics.workspace.tasks import progress, task
+from analytics.workspace.desk import Desk
 
 if TYPE_CHECKING:
     from analytics.diagnostics.periodicity import PeriodicAnalysis
@@ -55,13 +56,24 @@ def autoregress(series: pd.Series, **options: Any) -> "PeriodicAnalysis":
 
 
 def submit_diagnosis(
-    jobs: Jobs, adjustment: Job[Adjustment], background: bool = False
+    desk: Desk, adjustment: Job[Adjustment], background: bool = False
 ) -> Job["Diagnosis"]:
     crises = tuple(adjustment.arguments.get("crises", ()))
-    return jobs.submit(
+    return desk.jobs.submit(
         judge,
         label="Testing the adjustment",
         background=background,
         adjustment=adjustment,
         crises=crises,
+    )
+
+
+def stability_job(desk: Desk, study: Callable[..., Any], label: str, **arguments: Any) -> Job[Any]:
+    """`replay` or `slide`, which take long and so begin only when their result is asked for."""
+    return desk.jobs.submit(study, label=label, start=False, background=False, **arguments)
+
+
+def periodic_job(desk: Desk, series: pd.Series, **options: Any) -> Job["PeriodicAnalysis"]:
+    return desk.jobs.submit(
+        autoregress, label="Fitting periodic autoregressions", series=series, **options
     )

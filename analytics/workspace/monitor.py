@@ -10,20 +10,22 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
+from analytics.catalogue.document import Catalogue, file_stamp
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
+from analytics.jobs.jobs import Job, Pending
+from analytics.jobs.scheduler import Busy
+from analytics.jobs.tasks import task
 from analytics.monitoring.revisions import Review
 from analytics.monitoring.status import Summary, days_late, summarize
-from analytics.workspace import indicators, publishing, pulling, reviewing
-from analytics.workspace.catalogue import Catalogue, Entry, file_stamp
-from analytics.workspace.database import database, now
+from analytics.store.database import now as now
+from analytics.store.vintages import Pull
+from analytics.workspace import holding, observing, publishing, reviewing
+from analytics.workspace.defining import entries
+from analytics.workspace.desk import Desk
 from analytics.workspace.diagnosing import submit_diagnosis
-from analytics.workspace.facade import Workspace
-from analytics.workspace.jobs import Job, Pending
-from analytics.workspace.refresh import inputs_of
+from analytics.workspace.publishing import inputs_of
 from analytics.workspace.saved import settings_of
-from analytics.workspace.scheduler import Busy
-from analytics.workspace.store import Pull
-from analytics.workspace.tasks import task
 
 if TYPE_CHECKING:
     from analytics.diagnostics.verdict import Diagnosis
@@ -96,7 +98,10 @@ class Row:
     def needs_review(self) -> bool:
         """Until the analyst has decided on these very data."""
         undecided = self.summary is not None and self.decided_to != self.summary.last
-        return bool(self.controlled and self.review and self.review.warranted and undecided)
+        review = self.review
+        return bool(
+            review and (review.rebased or (self.controlled and review.warranted and undecided))
+        )
 
     def changed_since(self, since: pd.Timestamp) -> tuple[int, int]:
         """How many values were added, and how many revised."""
@@ -104,86 +109,80 @@ class Row:
         return sum(pull.added for pull in recent), sum(pull.revised for pull in recent)
 
 
-def rows(workspace: Workspace) -> tuple[list[Row], int]:
+def rows(desk: Desk) -> tuple[list[Row], int]:
     """The listed indicators, and how many more there was no time to look at."""
-    deadline, stamp = time.monotonic() + _BUDGET_SECONDS, workspace.stamp()
-    catalogue, found, left = workspace.catalogue, [], 0
-    for entry in workspace.entries().values():
+    deadline, stamp = time.monotonic() + _BUDGET_SECONDS, desk.stamp()
+    catalogue, found, left = desk.catalogue, [], 0
+    for entry in entries(desk).values():
         if not entry.listed:
             continue
-        state = _state(workspace, catalogue, entry) if entry.section == "series" else stamp
-        seen, row = workspace.memory.get(("monitor", entry.id), (None, None))
+        state = _state(desk, catalogue, entry) if entry.section == "series" else stamp
+        seen, row = desk.memory.get(("monitor", entry.id), (None, None))
         if seen != state and time.monotonic() > deadline:
             left += 1
         elif seen != state:
-            row = _row(workspace, entry)
+            row = _row(desk, entry)
             # An aggregate's files are not watched, and a refusal may pass.
             settled = entry.section == "series" and not row.problem
-            workspace.memory.put(
-                ("monitor", entry.id), (state, row), 20_000, None if settled else 30
-            )
+            desk.memory.put(("monitor", entry.id), (state, row), 20_000, None if settled else 30)
         if row is not None:
             _collect(row)
             found.append(row)
-    _hurry(workspace, found)
+    _hurry(desk, found)
     return found, left
 
 
-def _state(workspace: Workspace, catalogue: Catalogue, entry: Entry) -> tuple[Any, ...]:
+def _state(desk: Desk, catalogue: Catalogue, entry: Entry) -> tuple[Any, ...]:
     """All that the row of a series rests on, so that one new value redraws one row."""
-    stored = database(workspace).row(
-        "SELECT (SELECT max(id) FROM pulls WHERE series = ?1), "
-        "(SELECT max(version) FROM settings WHERE series = ?1), "
-        "(SELECT max(id) FROM decisions WHERE series = ?1)",
-        entry.id,
-    )
     names = filter(None, (entry.file, entry.regressors))
-    return entry, stored, [file_stamp(catalogue.locate(name)) for name in names]
+    return (
+        entry,
+        desk.store.record.state(entry.key),
+        [file_stamp(catalogue.locate(name)) for name in names],
+    )
 
 
-def _hurry(workspace: Workspace, found: list[Row]) -> None:
+def _hurry(desk: Desk, found: list[Row]) -> None:
     """A summary takes an instant, so it need not queue behind the other indicators' fits."""
     waiting = (row for row in found if "summary" in row.jobs and "summary" not in row.results)
     ready = (row.jobs["summary"] for row in waiting if row.next_step is row.jobs["summary"])
     with suppress(Busy):
         for job in islice(ready, _HURRIED):
-            workspace.jobs.scheduler.add(job, background=False)
+            desk.jobs.scheduler.add(job, background=False)
 
 
-def is_sample(workspace: Workspace, entry: Entry) -> bool:
-    store, inputs = pulling.store_of(workspace), list(inputs_of(workspace, entry))
-    bundled = workspace.catalogue.bundled and entry.id in workspace.catalogue.tables[entry.section]
-    return bundled and not any(store.vintage(each.id) for each in inputs)
+def is_sample(desk: Desk, entry: Entry) -> bool:
+    bundled = desk.catalogue.bundled and entry.home == "file"
+    return bundled and not any(observing.last_good(desk, each) for each in inputs_of(desk, entry))
 
 
-def _row(workspace: Workspace, entry: Entry) -> Row:
-    row, store = Row(entry), pulling.store_of(workspace)
+def _row(desk: Desk, entry: Entry) -> Row:
+    row = Row(entry)
     try:
-        row.sample, row.late_after = (
-            is_sample(workspace, entry),
-            pulling.options_of(entry).late_after,
-        )
-        for source in inputs_of(workspace, entry):
-            last = indicators.last_pull(workspace, source)
+        row.sample, row.late_after = is_sample(desk, entry), entry.options.late_after
+        for source in inputs_of(desk, entry):
+            last = observing.last_pull(desk, source)
             row.failure = last if last and last.failed else row.failure
-            row.changes += store.changes(source.id, now() - pd.Timedelta(days=31))
+            row.changes += observing.deliveries(desk, source, now() - pd.Timedelta(days=31))
         row.changes.sort(key=lambda pull: -pull.id)
-        row.fetched = workspace.has_data(entry)
+        row.fetched = publishing.has_data(desk, entry)
         if row.fetched:
-            _start(workspace, row)
+            _start(desk, row)
     except DeseasonError as error:
         row.problem = str(error)
     return row
 
 
-def _start(workspace: Workspace, row: Row) -> None:
+def _start(desk: Desk, row: Row) -> None:
     entry, fitted = row.entry, None
-    published = row.published = workspace.adjustment(entry, background=True)
-    settings = settings_of(workspace, entry)
+    published = row.published = publishing.adjustment(desk, entry, background=True)
+    settings = settings_of(desk, entry)
     if entry.section == "series" and (settings.forecasts or settings.crises):
-        series, regressors = workspace.series(entry), indicators.regressors_of(workspace, entry)
-        fitted = publishing.concurrent_job(workspace, series, settings.spec, regressors, (), True)
-    row.jobs["summary"] = workspace.jobs.submit(
+        own = holding.Subject.of(desk, entry)
+        fitted = holding.concurrent_job(
+            desk.jobs, own.series, settings.spec, own.regressors, (), True
+        )
+    row.jobs["summary"] = desk.jobs.submit(
         summarize_result,
         label="Adjusting",
         background=True,
@@ -192,10 +191,10 @@ def _start(workspace: Workspace, row: Row) -> None:
         rate=entry.section == "composites" or bool(_RATE.search(entry.units)),
     )
     if entry.section != "composites":
-        row.jobs["diagnosis"] = submit_diagnosis(workspace.jobs, published, background=True)
-    if entry.section == "series" and (review := reviewing.review_job(workspace, entry, True)):
+        row.jobs["diagnosis"] = submit_diagnosis(desk, published, background=True)
+    if review := reviewing.review_job(desk, entry, True):
         row.jobs["review"], row.controlled = review, settings.policy == "controlled"
-        row.decided_to = next((d.data_to for d in publishing.decisions(workspace, entry)), None)
+        row.decided_to = next((d.data_to for d in reviewing.decisions(desk, entry)), None)
 
 
 def _collect(row: Row) -> None:

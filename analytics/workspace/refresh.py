@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
-from analytics.workspace import composites, publishing
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.database import database
-from analytics.workspace.facade import Workspace
-from analytics.workspace.pulling import can_pull, is_remote, pull
-from analytics.workspace.store import Pull
+from analytics.store.vintages import Pull as Pull
+from analytics.workspace import publishing
+from analytics.workspace.defining import entries, lookup
+from analytics.workspace.delivering import can_pull, pull
+from analytics.workspace.desk import Desk
+from analytics.workspace.publishing import inputs_of
+from analytics.workspace.saved import settings_of
 
 log = logging.getLogger(__name__)
 
@@ -23,80 +25,78 @@ _AT_ONCE = 4
 _PATIENCE_SECONDS = 3600
 
 
-def sources(workspace: Workspace, ids: Sequence[str] = ()) -> list[Entry]:
+def sources(desk: Desk, ids: Sequence[str] = ()) -> list[Entry]:
     """The entries that a refresh pulls: all that have a source, or those behind these ids."""
-    if not ids:
-        return [entry for entry in workspace.entries().values() if can_pull(workspace, entry)]
     found: dict[str, Entry] = {}
+    for entry in () if ids else entries(desk).values():
+        # A faulty total is reported on its own pages.
+        with suppress(DeseasonError):
+            behind = [entry] if not settings_of(desk, entry).held else list(inputs_of(desk, entry))
+            found |= {each.id: each for each in behind if can_pull(desk, each)}
     for id in ids:
-        behind = [e for e in inputs_of(workspace, workspace.entry(id)) if can_pull(workspace, e)]
+        behind = [e for e in inputs_of(desk, lookup(desk, id)) if can_pull(desk, e)]
         if not behind:
             raise DeseasonError(f"{id} has no provider, address or file to refresh it from.")
         found |= {entry.id: entry for entry in behind}
     return list(found.values())
 
 
-def inputs_of(workspace: Workspace, entry: Entry) -> Iterator[Entry]:
-    """A series itself, or the series of the catalogue that an aggregate or composite rests on."""
-    if entry.section == "series":
-        yield entry
-    elif entry.section == "aggregates":
-        from analytics.workspace.aggregates import series_behind
-
-        yield from series_behind(workspace, entry)
-    else:
-        for each in composites.named_by(workspace, entry):
-            yield from inputs_of(workspace, each)
-
-
 def refresh(
-    workspace: Workspace, ids: Sequence[str] = (), force: bool = False, report: Report | None = None
+    desk: Desk,
+    ids: Sequence[str] = (),
+    force: bool = False,
+    report: Report | None = None,
+    author: str = "",
 ) -> dict[str, Pull]:
     """Pull, and recompute what changed. One failure does not stop the rest."""
-    entries = sources(workspace, ids)
-    with database(workspace).lock("refresh", _PATIENCE_SECONDS) as held:
+    wanted = sources(desk, ids)
+    with desk.store.lock("refresh", _PATIENCE_SECONDS) as held:
         if not held:
             raise DeseasonError("Another refresh has been running for an hour. Stop it first.")
-        _redraw(workspace)
+        _redraw(desk)
+        _hold(desk, remote_only=True)
         pulls = {}
-        for entry, result in _pulled(workspace, entries, force):
+        for entry, result in _pulled(desk, wanted, force, author):
             pulls[entry.id] = result
             (report or _log)(entry, result)
-    _redraw(workspace)
-    for entry in entries:
-        if pulls[entry.id].added or pulls[entry.id].revised:
+    _hold(desk)
+    _redraw(desk)
+    for entry in wanted:
+        if (pulls[entry.id].added or pulls[entry.id].revised) and entry.id in entries(desk):
             # A series that cannot be adjusted says so on its pages.
             with suppress(DeseasonError):
-                workspace.adjustment(entry, background=True)
+                publishing.adjustment(desk, entry, background=True)
     return pulls
 
 
 def _pulled(
-    workspace: Workspace, entries: list[Entry], force: bool
+    desk: Desk, wanted: list[Entry], force: bool, author: str
 ) -> Iterator[tuple[Entry, Pull]]:
     """Several providers are asked at once, but each for one series at a time."""
-    turns = {entry.provider or entry.url: threading.Lock() for entry in entries}
+    turns = {entry.provider or entry.url: threading.Lock() for entry in wanted}
 
     def pulled(entry: Entry) -> tuple[Entry, Pull]:
-        if is_remote(entry):
-            with suppress(DeseasonError):
-                publishing.anchor_of(workspace, entry)
         with turns[entry.provider or entry.url]:
-            result = pull(workspace, entry, force)
-        with suppress(DeseasonError):
-            publishing.anchor_of(workspace, entry)
+            result = pull(desk, entry, force, author)
         return entry, result
 
     pool = ThreadPoolExecutor(_AT_ONCE)
     try:
-        for done in as_completed([pool.submit(pulled, entry) for entry in entries]):
+        for done in as_completed([pool.submit(pulled, entry) for entry in wanted]):
             yield done.result()
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _redraw(workspace: Workspace) -> None:
-    with database(workspace).writing():
+def _hold(desk: Desk, remote_only: bool = False) -> None:
+    """Reading a followed file would pull it, so those are held only after the pulls."""
+    for entry in entries(desk).values():
+        if entry.is_remote or not remote_only:
+            publishing.hold(desk, entry)
+
+
+def _redraw(desk: Desk) -> None:
+    with desk.store.writing():
         pass
 
 
@@ -107,27 +107,27 @@ def _log(entry: Entry, result: Pull) -> None:
         log.info("%s: %d new values, %d revised", entry.id, result.added, result.revised)
 
 
-def is_running(workspace: Workspace) -> bool:
+def is_running(desk: Desk) -> bool:
     # A short wait tells a refresh from somebody else who is only asking.
-    with database(workspace).lock("refresh", 0.02) as held:
+    with desk.store.lock("refresh", 0.02) as held:
         return not held
 
 
 def start_refresh(
-    workspace: Workspace, ids: Sequence[str] = (), force: bool = False
+    desk: Desk, ids: Sequence[str] = (), force: bool = False, author: str = ""
 ) -> threading.Thread:
     """Refresh in the background. Open pages show its progress and its end."""
-    sources(workspace, ids)
-    if not ids and is_running(workspace):
+    sources(desk, ids)
+    if not ids and is_running(desk):
         raise DeseasonError("The latest data are being fetched already. The page will update.")
-    thread = threading.Thread(target=_logged, args=(workspace, ids, force), daemon=True)
+    thread = threading.Thread(target=_logged, args=(desk, ids, force, author), daemon=True)
     thread.start()
     return thread
 
 
-def _logged(workspace: Workspace, ids: Sequence[str], force: bool = False) -> None:
+def _logged(desk: Desk, ids: Sequence[str], force: bool = False, author: str = "") -> None:
     try:
-        refresh(workspace, ids, force)
+        refresh(desk, ids, force, author=author)
     except DeseasonError as error:
         log.error("%s", error)
     except Exception:
@@ -141,22 +141,20 @@ def seconds_in(interval: str) -> float:
     return seconds
 
 
-def run_schedule(
-    workspace: Workspace, interval: str, stop: threading.Event, ids: Sequence[str] = ()
-) -> None:
-    """Refresh now and then after each interval. Of several schedules on a workspace, one pulls."""
+def run_schedule(desk: Desk, interval: str, stop: threading.Event, ids: Sequence[str] = ()) -> None:
+    """Refresh now and then after each interval. Of several schedules on a desk, one pulls."""
     seconds = seconds_in(interval)
     while not stop.is_set():
-        with database(workspace).lock("schedule", 1) as held:
+        with desk.store.lock("schedule", 1) as held:
             while held and not stop.is_set():
-                _logged(workspace, ids)
+                _logged(desk, ids)
                 stop.wait(seconds)
         stop.wait(min(seconds, 10))
 
 
-def start_schedule(workspace: Workspace, interval: str) -> threading.Event:
+def start_schedule(desk: Desk, interval: str) -> threading.Event:
     """Run the schedule in the background, until the event is set."""
     seconds_in(interval)
     stop = threading.Event()
-    threading.Thread(target=run_schedule, args=(workspace, interval, stop), daemon=True).start()
+    threading.Thread(target=run_schedule, args=(desk, interval, stop), daemon=True).start()
     return stop

@@ -1,97 +1,93 @@
-"""Releases: published figures, frozen with what they were made from. None is ever changed."""
+"""Releasing: published figures, frozen with what they were made from."""
 
-import json
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
-import pandas as pd
+import numpy as np
 
-import analytics
 from analytics.adjustment.result import Adjustment
+from analytics.catalogue.entry import DESCRIPTION, Entry
 from analytics.errors import DeseasonError
-from analytics.series.frequency import Frequency
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.database import database, now, time_text
-from analytics.workspace.jobs import Job
-from analytics.workspace.publishing import frozen, thawed
-from analytics.workspace.pulling import store_of
+from analytics.jobs.codec import fingerprint
+from analytics.jobs.jobs import Job
+from analytics.jobs.tasks import task
+from analytics.store.database import Conflict
+from analytics.store.estimates import frozen, thawed
+from analytics.store.record import trimmed
+from analytics.store.releases import Release as Release
+from analytics.version import VERSION
+from analytics.workspace.desk import Desk
 from analytics.workspace.saved import settings_of
-from analytics.workspace.tasks import task
-
-if TYPE_CHECKING:
-    from analytics.workspace.facade import Workspace
-
-_DESCRIPTION = {"title", "description", "group", "units", "source", "terms", "aggregation"}
 
 
-class Release(NamedTuple):
-    """`version` is Deseason's, and `vintage` the pull that gave the data, if they were pulled."""
-
-    id: str
-    at: pd.Timestamp
-    author: str
-    note: str
-    version: str
-    vintage: int | None
-    policy: str
-    data_to: pd.Timestamp
-    frequency: Frequency
+def mark_of(result: Adjustment) -> str:
+    """Stands for the figures that somebody is looking at."""
+    return fingerprint(result.components)
 
 
 def release(
-    workspace: "Workspace", entry: Entry, result: Adjustment, author: str = "", note: str = ""
-) -> Release:
-    """Freeze the published result. Its id is the date and a count, such as 2024-03-07-1."""
-    described = entry.model_dump(include=_DESCRIPTION | {"price_index"})
-    data_to = result.history["original"].last_valid_index().isoformat()
-    archived, time = frozen(result), now()
-    with database(workspace).writing() as connection:
-        today = [r for r in releases_of(workspace, entry.id) if r.at.date() == time.date()]
-        id, vintage = f"{time:%Y-%m-%d}-{len(today) + 1}", store_of(workspace).vintage(entry.id)
-        connection.execute(
-            "INSERT INTO releases VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (
-                *(entry.id, id, time_text(time), author, note.strip()[:2000]),
-                *(analytics.__version__, vintage and vintage.id),
-                *(settings_of(workspace, entry).policy, data_to, result.frequency.value),
-                *(json.dumps(described), archived),
-            ),
+    desk: Desk,
+    entry: Entry,
+    result: Adjustment,
+    author: str = "",
+    note: str = "",
+    seen: str | None = None,
+) -> tuple[Release, bool]:
+    """Freeze the result. Gives the release, and whether it is new or the last one says the same."""
+    if entry.home == "private":
+        raise Conflict("An upload can be released once it is saved to the catalogue.")
+    if seen is not None and seen != mark_of(result):
+        raise Conflict("The figures changed while you were looking. Check them, and release again.")
+    described, store = entry.model_dump(include={*DESCRIPTION, "price_index"}), desk.store
+    archived = frozen(result)
+    with store.writing():
+        for last in store.releases.of(entry.key)[:1]:
+            same_words = store.releases.described(entry.key, last.id) == described
+            if same_words and _same(thawed(store.releases.archived(entry.key, last.id)), result):
+                return last, False
+        vintage = store.vintages.vintage(entry.key)
+        store.releases.add(
+            entry.key,
+            described,
+            author=author,
+            note=trimmed(note),
+            version=VERSION,
+            vintage=vintage and vintage.id,
+            policy=settings_of(desk, entry).policy,
+            data_to=result.history["original"].last_valid_index().isoformat(),
+            frequency=result.frequency.value,
+            result=archived,
         )
-    return release_named(workspace, entry.id, id)
+        made = store.releases.of(entry.key)[0]
+        store.record.add(entry.key, author, "release", f"Released as {made.id}", note)
+    return made, True
 
 
-def releases_of(workspace: "Workspace", id: str) -> list[Release]:
+def _same(old: Adjustment, new: Adjustment) -> bool:
+    """Up to the last digits, which differ between processors."""
+    first, second = old.components, new.components
+    alike = first.index.equals(second.index) and first.columns.equals(second.columns)
+    size = 1e-12 * first["original"].abs().max()
+    return alike and np.allclose(first, second, rtol=1e-9, atol=size, equal_nan=True)
+
+
+def releases_of(desk: Desk, entry: Entry) -> list[Release]:
     """The latest first."""
-    rows = database(workspace).rows(
-        "SELECT id, at, author, note, version, vintage, policy, data_to, frequency FROM releases "
-        "WHERE series = ? ORDER BY rowid DESC",
-        id,
-    )
-    return [
-        Release._make((name, pd.Timestamp(at), *facts, pd.Timestamp(end), Frequency(frequency)))
-        for name, at, *facts, end, frequency in rows
-    ]
+    return desk.store.releases.of(entry.key)
 
 
-def release_named(workspace: "Workspace", id: str, name: str) -> Release:
-    known = releases_of(workspace, id)
+def release_named(desk: Desk, entry: Entry, name: str) -> Release:
+    known = releases_of(desk, entry)
     if found := next((each for each in known if each.id == name.strip()), None):
         return found
     hint = f"Its latest is {known[0].id}." if known else "It has not been released yet."
-    raise DeseasonError(f"{id} has no release {name!r}. {hint}")
+    raise DeseasonError(f"{entry.id} has no release {name!r}. {hint}")
 
 
-def as_released(workspace: "Workspace", entry: Entry, name: str) -> Entry:
+def as_released(desk: Desk, entry: Entry, name: str) -> Entry:
     """The indicator with the title, units and source that it had when it was released."""
-    query = "SELECT entry FROM releases WHERE series = ? AND id = ?"
-    (body,) = database(workspace).row(query, entry.id, release_named(workspace, entry.id, name).id)
-    return entry.model_copy(update=json.loads(body))
-
-
-def archived(workspace: "Workspace", id: str, name: str) -> bytes:
-    name = release_named(workspace, id, name).id
-    query = "SELECT result FROM releases WHERE series = ? AND id = ?"
-    return database(workspace).row(query, id, name)[0]
+    id = release_named(desk, entry, name).id
+    return entry.model_copy(update=desk.store.releases.described(entry.key, id))
 
 
 @task
@@ -99,23 +95,11 @@ def open_release(data: bytes) -> Adjustment:
     return thawed(data)
 
 
-def released(
-    workspace: "Workspace", entry: Entry, name: str, overrides: Mapping[str, Any]
-) -> Job[Adjustment]:
+def released(desk: Desk, entry: Entry, name: str, overrides: Mapping[str, Any]) -> Job[Adjustment]:
     if overrides:
         raise DeseasonError(
             f"The release {name} is frozen, so its {min(overrides)} cannot be changed. "
             "Leave out the release, or the other settings."
         )
-    data = archived(workspace, entry.id, name)
-    return workspace.jobs.submit(open_release, label="Opening the release", data=data)
-
-
-def retired(workspace: "Workspace", known: set[str]) -> list[Entry]:
-    """Indicators that have left the catalogue, whose releases must still open."""
-    rows = database(workspace).rows(
-        "SELECT series, entry, max(rowid) FROM releases GROUP BY series"
-    )
-    return [
-        Entry(id=id, listed=False, **json.loads(body)) for id, body, _ in rows if id not in known
-    ]
+    data = desk.store.releases.archived(entry.key, release_named(desk, entry, name).id)
+    return desk.jobs.submit(open_release, label="Opening the release", data=data)

@@ -1,16 +1,25 @@
-"""The comparisons that an analyst decides on, as jobs."""
+"""Reviewing held factors and waiting edits, and deciding on them."""
+
+import hashlib
+
+import pandas as pd
 
 from analytics.adjustment.result import Adjustment
+from analytics.catalogue.entry import Entry
+from analytics.errors import DeseasonError
+from analytics.jobs.jobs import Job
+from analytics.jobs.tasks import task
 from analytics.monitoring import revisions
 from analytics.monitoring.policies import Window
 from analytics.monitoring.revisions import Review, Revision
-from analytics.workspace import publishing
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.facade import Workspace
-from analytics.workspace.indicators import regressors_of
-from analytics.workspace.jobs import Job
-from analytics.workspace.saved import settings_of
-from analytics.workspace.tasks import task
+from analytics.store.database import Conflict, now
+from analytics.store.estimates import Decision
+from analytics.store.record import trimmed
+from analytics.workspace import adjusting, defining, holding, saved
+from analytics.workspace.desk import Desk
+
+# A total is reviewed by its direct route, which has factors of its own.
+_DIRECT = {"route": "direct"}
 
 
 @task
@@ -25,30 +34,101 @@ def compare_results(old: Adjustment, new: Adjustment) -> Revision:
     return revisions.revision(old, new)
 
 
-def fresh_job(workspace: Workspace, entry: Entry, background: bool = False) -> Job[Adjustment]:
-    """What would be published if everything were estimated again now."""
-    settings, regressors = settings_of(workspace, entry), regressors_of(workspace, entry)
-    return publishing.concurrent_job(
-        workspace, workspace.series(entry), settings.spec, regressors, settings.crises, background
-    )
+def revision_job(desk: Desk, old: Job[Adjustment], new: Job[Adjustment]) -> Job[Revision]:
+    return desk.jobs.submit(compare_results, label="Comparing", old=old, new=new)
 
 
-def review_job(workspace: Workspace, entry: Entry, background: bool = False) -> Job[Review] | None:
+def review_job(desk: Desk, entry: Entry, background: bool = False) -> Job[Review] | None:
     """None unless the policy holds on to forecast factors."""
-    settings = settings_of(workspace, entry)
-    if not settings.forecasts or not (anchor := publishing.anchor_of(workspace, entry)):
+    if not saved.settings_of(desk, entry).forecasts:
         return None
-    regressors = regressors_of(workspace, entry)
-    return workspace.jobs.submit(
+    subject = adjusting.subjects(desk, entry)[-1]
+    return desk.jobs.submit(
         review_factors,
         label="Estimating the factors again",
         background=background,
-        base=publishing.base_of(workspace, anchor, settings, regressors, background),
-        published=workspace.adjustment(entry, background=background),
-        fresh=fresh_job(workspace, entry, background),
-        crises=settings.crises,
+        base=holding.base_of(desk, subject, holding.anchor_of(desk, subject) or 0, background),
+        published=adjusting.adjustment(desk, entry, {}, _DIRECT, background),
+        fresh=adjusting.adjustment(desk, entry, {}, _DIRECT, background, afresh=True),
+        crises=subject.settings.crises,
     )
 
 
-def revision_job(workspace: Workspace, old: Job[Adjustment], new: Job[Adjustment]) -> Job[Revision]:
-    return workspace.jobs.submit(compare_results, label="Comparing", old=old, new=new)
+def edited_job(desk: Desk, entry: Entry) -> Job[Adjustment]:
+    """What would be published if the waiting edit were accepted."""
+    edited = entry.changed(entry.waiting.table) if entry.waiting else entry
+    return adjusting.adjustment(desk.at(now()), edited, {}, {}, False, afresh=True)
+
+
+def crises_job(desk: Desk, entry: Entry, crises: tuple[Window, ...]) -> Job[Adjustment]:
+    """A trial of these crisis windows."""
+    subject = adjusting.subjects(desk, entry)[-1]
+    spec = subject.settings.spec
+    return holding.concurrent_job(desk.jobs, subject.series, spec, subject.regressors, crises)
+
+
+def estimated_to(desk: Desk, entry: Entry) -> pd.Timestamp | None:
+    """The last date that the held estimate has seen."""
+    anchor = holding.anchor_of(desk, adjusting.subjects(desk, entry)[-1])
+    return holding.data_of(desk, anchor).last_valid_index() if anchor else None
+
+
+def decisions(desk: Desk, entry: Entry) -> list[Decision]:
+    return desk.store.estimates.decisions(entry.key)
+
+
+def state_of(desk: Desk, entry: Entry) -> str:
+    """Stands for all that the published figures, and a decision on them, rest on."""
+    subjects = adjusting.subjects(desk, entry)
+    state = [
+        *((holding.anchor_of(desk, each), each.series.last_valid_index()) for each in subjects),
+        subjects[-1].settings.version,
+        desk.store.definitions.version(entry.key),
+        len(decisions(desk, entry)),
+    ]
+    data = b"".join(each.series.to_numpy().tobytes() for each in subjects)
+    return hashlib.sha256(repr(state).encode() + data).hexdigest()[:16]
+
+
+def decide(
+    desk: Desk,
+    entry: Entry,
+    accept: bool,
+    seen: str | None,
+    author: str,
+    note: str = "",
+    edit: bool = False,
+) -> str:
+    """Re-estimate on today's data or keep the factors, and say which was done.
+
+    That also accepts or declines a waiting edit; one that was declined before, only with `edit`.
+    `seen` is the `state_of` the review, if one was looked at.
+    """
+    with desk.store.writing():
+        if entry.composite or not saved.settings_of(desk, entry).held:
+            raise DeseasonError("Under the concurrent policy there is nothing to decide.")
+        if seen is not None and seen != state_of(desk, entry):
+            raise Conflict(
+                "The data, settings or factors changed while you were looking, so nothing was "
+                "decided. Review the figures again."
+            )
+        what = "Accepted new factors" if accept else "Kept the factors"
+        if (waiting := entry.waiting) and (edit or not waiting.declined):
+            words, row = (
+                saved.in_words(defining.waiting_edit(entry)),
+                defining.row_of(desk, entry.key),
+            )
+            what += f", and {'the' if accept else 'declined the'} edit. {words}"
+            if accept:
+                entry, row = (
+                    entry.changed(waiting.table),
+                    row._replace(body=waiting.table, proposed=None),
+                )
+            desk.store.definitions.append(row._replace(declined=not accept))
+        subjects = adjusting.subjects(desk, entry)
+        for subject in subjects if accept else ():
+            holding.set_anchor(desk, subject)
+        last = subjects[-1].series.last_valid_index().isoformat()
+        desk.store.estimates.decide(entry.key, author, accept, last, trimmed(note))
+        desk.store.record.add(entry.key, author, "decision", what, note)
+    return what

@@ -1,23 +1,22 @@
 """Saved settings: every version is kept, and a save must name the version that it builds on."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, get_args
 
 import pandas as pd
 
 from analytics.adjustment.spec import Spec
+from analytics.catalogue.entry import Entry, Policy
 from analytics.errors import DeseasonError
 from analytics.monitoring.policies import Window
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.database import Conflict, database, time_text
+from analytics.store.database import Conflict
+from analytics.store.definitions import SavedSettings
+from analytics.store.record import trimmed
+from analytics.workspace.desk import Desk
 
-if TYPE_CHECKING:
-    from analytics.workspace.facade import Workspace
-
-Policy = Literal["concurrent", "partial", "current", "controlled"]
-POLICIES: tuple[Policy, ...] = ("concurrent", "partial", "current", "controlled")
-_COLUMNS = "SELECT version, at, author, note, epoch, body FROM settings WHERE series = ?"
+POLICIES: tuple[Policy, ...] = get_args(Policy)
 
 
 @dataclass(frozen=True)
@@ -41,53 +40,69 @@ class Settings:
     def forecasts(self) -> bool:
         return self.policy in ("current", "controlled")
 
+    @property
+    def held(self) -> bool:
+        return self.policy != "concurrent"
+
+    def table(self) -> dict[str, Any]:
+        crises = list(map(str, self.crises))
+        return self.spec.model_dump(mode="json") | {"policy": self.policy, "crisis_windows": crises}
+
 
 def catalogued(entry: Entry) -> Settings:
     windows = tuple(Window(crisis.start, crisis.end) for crisis in entry.crisis)
     return Settings(entry.spec, entry.policy, windows)
 
 
-def settings_of(workspace: "Workspace", entry: Entry) -> Settings:
-    row = database(workspace).row(f"{_COLUMNS} ORDER BY version DESC LIMIT 1", entry.id)
-    return _settings(entry, row) if row else catalogued(entry)
+def settings_of(desk: Desk, entry: Entry) -> Settings:
+    rows = desk.store.definitions.settings(entry.key, desk.then)
+    return _settings(entry, rows[0]) if rows else catalogued(entry)
 
 
-def history(workspace: "Workspace", entry: Entry) -> list[Settings]:
+def spec_of(desk: Desk, entry: Entry, overrides: Mapping[str, Any] | None = None) -> Spec:
+    """The definition's settings, then the saved ones, then the overrides."""
+    spec = settings_of(desk, entry).spec
+    if not overrides:
+        return spec
+    return spec.replace(**{**overrides, "windows": spec.windows | overrides.get("windows", {})})
+
+
+def history(desk: Desk, entry: Entry) -> list[Settings]:
     """The latest first, and the catalogue's last."""
-    rows = database(workspace).rows(f"{_COLUMNS} ORDER BY version DESC", entry.id)
+    rows = desk.store.definitions.settings(entry.key)
     return [*(_settings(entry, row) for row in rows), catalogued(entry)]
 
 
-def save(
-    workspace: "Workspace", entry: Entry, seen: int, author: str, note: str, **changes: Any
-) -> Settings:
+def save(desk: Desk, entry: Entry, seen: int, author: str, note: str, **changes: Any) -> Settings:
     """Change `spec`, `policy` or `crises` of the version `seen`, if that is still the latest."""
-    with database(workspace).writing():
-        old = check_version(workspace, entry, seen)
+    with desk.store.writing():
+        old = check_version(desk, entry, seen)
         new = Settings(**{"spec": old.spec, "policy": old.policy, "crises": old.crises, **changes})
+        if entry.composite:
+            raise DeseasonError("A composite follows its inputs. Change their settings instead.")
         if new.policy not in POLICIES:
             raise DeseasonError(f"There is no policy {new.policy!r}. Use {', '.join(POLICIES)}.")
         if (new.spec, new.policy, new.crises) == (old.spec, old.policy, old.crises):
             raise DeseasonError("These are the published settings already. Change one first.")
         goes_on = new.policy == old.policy or (new.forecasts and old.forecasts)
         epoch = old.epoch if goes_on and new.spec == old.spec else seen + 1
-        return _append(workspace, entry, seen + 1, author, note, epoch, _body(new))
+        return _append(desk, entry, seen + 1, author, note, epoch, _body(new))
 
 
-def roll_back(workspace: "Workspace", entry: Entry, seen: int, to: int, author: str) -> Settings:
+def roll_back(desk: Desk, entry: Entry, seen: int, to: int, author: str) -> Settings:
     """Make an earlier version the latest again. The versions between stay in the history."""
-    with database(workspace).writing():
-        check_version(workspace, entry, seen)
-        old = next((each for each in history(workspace, entry) if each.version == to), None)
+    with desk.store.writing():
+        check_version(desk, entry, seen)
+        old = next((each for each in history(desk, entry) if each.version == to), None)
         if old is None:
             raise DeseasonError(f"There is no version {to} of the settings. Reload the page.")
         note = f"Back to version {to}" if to else "Back to the catalogue's settings"
         body = None if old.from_catalogue else _body(old)
-        return _append(workspace, entry, seen + 1, author, note, old.epoch, body)
+        return _append(desk, entry, seen + 1, author, note, old.epoch, body)
 
 
-def check_version(workspace: "Workspace", entry: Entry, seen: int) -> Settings:
-    latest = settings_of(workspace, entry)
+def check_version(desk: Desk, entry: Entry, seen: int) -> Settings:
+    latest = settings_of(desk, entry)
     if latest.version != seen:
         raise Conflict(
             f"{latest.author or 'Somebody else'} saved other settings while you were working, so "
@@ -96,19 +111,38 @@ def check_version(workspace: "Workspace", entry: Entry, seen: int) -> Settings:
     return latest
 
 
+def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, str]:
+    """Between two tables of plain values, in words."""
+    return {
+        name.replace(
+            "_", " "
+        ).capitalize(): f"{_written(old.get(name))} → {_written(new.get(name))}"
+        for name in {**old, **new}
+        if old.get(name) != new.get(name)
+    }
+
+
+def in_words(changes: Mapping[str, str]) -> str:
+    return ". ".join(f"{name}: {change}" for name, change in changes.items())
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {_written(item)}" for name, item in value.items()) or "none"
+    if isinstance(value, list):
+        return "; ".join(map(_written, value)) or "none"
+    return "none" if value is None else str(value)
+
+
 def _append(
-    workspace: "Workspace",
-    entry: Entry,
-    version: int,
-    author: str,
-    note: str,
-    epoch: int,
-    body: str | None,
+    desk: Desk, entry: Entry, version: int, author: str, note: str, epoch: int, body: str | None
 ) -> Settings:
-    row = (version, time_text(), author, note.strip()[:2000], epoch, body)
-    with database(workspace).writing() as connection:
-        connection.execute("INSERT INTO settings VALUES (?, ?, ?, ?, ?, ?, ?)", (entry.id, *row))
-    return _settings(entry, row)
+    old, row = settings_of(desk, entry), {"author": author, "note": trimmed(note), "body": body}
+    desk.store.definitions.save_settings(entry.key, version=version, epoch=epoch, **row)
+    new = settings_of(desk, entry)
+    what = in_words(differences(old.table(), new.table())) or f"Saved version {version}"
+    desk.store.record.add(entry.key, author, "settings", what, note)
+    return new
 
 
 def _body(settings: Settings) -> str:
@@ -118,7 +152,7 @@ def _body(settings: Settings) -> str:
     )
 
 
-def _settings(entry: Entry, row: tuple[Any, ...]) -> Settings:
+def _settings(entry: Entry, row: SavedSettings) -> Settings:
     version, at, author, note, epoch, body = row
     about = (version, epoch, pd.Timestamp(at), author, note)
     if body is None:

@@ -1,35 +1,27 @@
 """Uploads, which only their sender's browser can see until an editor saves them."""
 
-import hashlib
-import io
-import json
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
+from analytics.jobs.jobs import Job
+from analytics.jobs.tasks import task
 from analytics.sources.options import Ambiguous
 from analytics.sources.read import read_linked
 from analytics.sources.screening import merged
 from analytics.sources.table import Table
-from analytics.workspace import additions
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.database import database, now, time_text
-from analytics.workspace.jobs import Job
-from analytics.workspace.pulling import current_vintage, is_remote, origin_of, store_of
-from analytics.workspace.tasks import task
+from analytics.store.database import now
+from analytics.workspace import aggregates, defining, delivering, publishing
+from analytics.workspace.desk import Desk
+from analytics.workspace.reading import GONE, KEPT_DAYS, table_of
 
-if TYPE_CHECKING:
-    from analytics.workspace.facade import Workspace
-
-KEPT_DAYS = 7
 MAX_FILES = 40
 BYTES_EACH, BYTES_IN_ALL = 250_000_000, 2_000_000_000
-_PREFIX = "upload-"
-_GONE = f"That upload is not yours, or is more than {KEPT_DAYS} days old. Drop the file again."
 
 
 @dataclass(frozen=True)
@@ -52,152 +44,114 @@ def read_files(files: list[bytes], options: dict[str, Any]) -> Reading:
         return Reading(None, str(error))
 
 
-def receive(workspace: "Workspace", visitor: str, files: Sequence[tuple[str, bytes]]) -> str:
+def receive(desk: Desk, visitor: str, files: Sequence[tuple[str, bytes]]) -> str:
     """Keep these names and contents for a while, and give the id of the upload."""
     if not 0 < len(files) <= MAX_FILES:
         raise DeseasonError(f"Drop one file, or up to {MAX_FILES} downloads of the same series.")
     id = secrets.token_hex(8)
-    with database(workspace).writing(redraw=False) as connection:
-        _check_room(workspace, visitor, sum(len(data) for _, data in files))
-        connection.executemany(
-            "INSERT INTO files VALUES (?, ?, ?, ?, ?)",
-            [(id, _owner(visitor), time_text(), name[:200], data) for name, data in files],
-        )
+    with desk.store.writing(redraw=False):
+        _check_room(desk, visitor, sum(len(data) for _, data in files))
+        desk.store.visitors.add_files(visitor, id, [(name[:200], data) for name, data in files])
     return id
 
 
-def file_names(workspace: "Workspace", visitor: str, id: str) -> list[str]:
-    query = "SELECT name FROM files WHERE upload = ? AND owner = ? ORDER BY rowid"
-    if not (rows := database(workspace).rows(query, id, _owner(visitor))):
-        raise DeseasonError(_GONE)
-    return [name for (name,) in rows]
+def file_names(desk: Desk, visitor: str, id: str) -> list[str]:
+    if not (names := desk.store.visitors.file_names(visitor, id)):
+        raise DeseasonError(GONE)
+    return names
 
 
-def reading(workspace: "Workspace", visitor: str, id: str, options: dict[str, Any]) -> Job[Reading]:
-    file_names(workspace, visitor, id)
+def reading(desk: Desk, visitor: str, id: str, options: dict[str, Any]) -> Job[Reading]:
+    file_names(desk, visitor, id)
     key = ("reading", id, repr(options))
-    if (job := workspace.memory.get(key)) is None:
-        rows = database(workspace).rows(
-            "SELECT data FROM files WHERE upload = ? ORDER BY rowid", id
-        )
-        files = [data for (data,) in rows]
-        job = workspace.jobs.submit(read_files, label="Reading", files=files, options=options)
-        workspace.memory.put(key, job, sum(map(len, files)), expire=600)
+    if (job := desk.memory.get(key)) is None:
+        job = read(desk, files := desk.store.visitors.files(id), options)
+        desk.memory.put(key, job, sum(map(len, files)), expire=600)
     return job
 
 
+def read(desk: Desk, files: list[bytes], options: dict[str, Any]) -> Job[Reading]:
+    return desk.jobs.submit(read_files, label="Reading", files=files, options=options)
+
+
 def keep(
-    workspace: "Workspace",
-    visitor: str,
-    frame: pd.DataFrame,
-    table: Mapping[str, Any],
-    section: str = "series",
+    desk: Desk, visitor: str, frame: pd.DataFrame, table: Mapping[str, Any], section: str = "series"
 ) -> Entry:
-    """Make a private indicator of one series, or an aggregate of several."""
-    entry = Entry.from_table(_PREFIX + secrets.token_hex(8), table, section)
+    """Make a private indicator of one series, or a total of several."""
+    entry = Entry.from_table(f"upload-{secrets.token_hex(8)}", table, section)
     data = frame.to_parquet()
-    with database(workspace).writing(redraw=False) as connection:
-        _check_room(workspace, visitor, len(data))
-        row = (entry.id, _owner(visitor), time_text(), section, json.dumps({**table}), data)
-        connection.execute("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?)", row)
-    return entry
+    with desk.store.writing(redraw=False):
+        _check_room(desk, visitor, len(data))
+        desk.store.visitors.add(visitor, entry.id, section, entry.to_table(), data)
+    return entry.model_copy(update={"home": "private"})
 
 
-def private_entries(workspace: "Workspace", visitor: str) -> list[Entry]:
-    query = "SELECT id, body, section FROM entries WHERE owner = ? ORDER BY rowid DESC"
-    rows = database(workspace).rows(query, _owner(visitor))
-    return [Entry.from_table(id, json.loads(body), section) for id, body, section in rows]
+def redefine(desk: Desk, visitor: str, entry: Entry, **changes: Any) -> Entry:
+    """Replace a private total by one that is made in another way, if that is sound."""
+    table = {name: value for name, value in (entry.to_table() | changes).items() if value}
+    aggregates.system_of(desk, entry.changed(table))
+    kept = keep(desk, visitor, table_of(desk, entry), table, entry.section)
+    discard(desk, entry)
+    return kept
 
 
-def private_entry(workspace: "Workspace", id: str, visitor: str) -> Entry | None:
-    return next((entry for entry in private_entries(workspace, visitor) if entry.id == id), None)
-
-
-def is_private(entry: Entry) -> bool:
-    return entry.id.startswith(_PREFIX) and not (entry.file or is_remote(entry))
-
-
-def frame_of(workspace: "Workspace", entry: Entry) -> pd.DataFrame:
-    if (frame := workspace.memory.get(("upload", entry.id))) is None:
-        if (
-            row := database(workspace).row("SELECT data FROM entries WHERE id = ?", entry.id)
-        ) is None:
-            raise DeseasonError(_GONE)
-        frame = pd.read_parquet(io.BytesIO(row[0]))
-        workspace.memory.put(("upload", entry.id), frame, 16 * frame.size)
-    return frame
-
-
-def updatable(workspace: "Workspace") -> list[Entry]:
+def updatable(desk: Desk) -> list[Entry]:
     """The saved uploads, which a newer upload can bring up to date."""
-    return [e for e in additions.added(workspace) if e.section == "series" and not is_remote(e)]
+    return [
+        e for e in defining.added(desk) if e.section == "series" and not (e.is_remote or e.file)
+    ]
 
 
-def save(workspace: "Workspace", entry: Entry, changes: Mapping[str, Any]) -> str:
+def save(desk: Desk, entry: Entry, changes: Mapping[str, Any], author: str = "") -> str:
     """Show a private indicator to everybody, under a new id, which is returned."""
-    frame, table = frame_of(workspace, entry), entry.to_table() | {**changes}
-    with database(workspace).writing() as connection:
-        if entry.section == "series":
-            id = additions.add(workspace, table["title"], table, frame.iloc[:, 0])
-        else:
-            id = additions.add(workspace, table["title"], table, section=entry.section)
-            connection.execute("UPDATE entries SET data = ? WHERE id = ?", (frame.to_parquet(), id))
-        discard(workspace, entry)
-    return id
+    frame, table = table_of(desk, entry), entry.to_table() | {**changes}
+    with desk.store.writing():
+        data = None if entry.total else frame.iloc[:, 0]
+        saved = defining.add(desk, table["title"], table, data, entry.section, author)
+        if entry.total:
+            desk.store.visitors.add(None, saved.key, entry.section, {}, frame.to_parquet())
+        discard(desk, entry)
+    return saved.id
 
 
-def save_as_update(workspace: "Workspace", entry: Entry, id: str) -> None:
-    """Store a private series as the next vintage of a saved one, if it passes the screening."""
-    target = next((each for each in updatable(workspace) if each.id == id), None)
+def save_as_update(
+    desk: Desk, entry: Entry, id: str, author: str = "", force: bool = False
+) -> None:
+    """Store a private series as the next vintage of a saved one. `force` skips the screening."""
+    target = next((each for each in updatable(desk) if each.id == id), None)
     if target is None or entry.section != "series":
         raise DeseasonError("Only a saved upload of one series can take new data. Pick another.")
-    store, series = store_of(workspace), frame_of(workspace, entry).iloc[:, 0].dropna()
-    with database(workspace).writing():
-        if vintage := current_vintage(workspace, target):
+    series = table_of(desk, entry).iloc[:, 0].dropna()
+    with desk.store.writing():
+        publishing.hold(desk, target)
+        if not force and (vintage := delivering.current_vintage(desk, target)):
             try:
-                series = merged(store.read(id, vintage), series)
+                series = merged(desk.store.vintages.read(target.key, vintage), series)
             except DeseasonError as error:
-                raise DeseasonError(f"{error} Save them as a new indicator instead.") from None
-        store.save(id, series, origin=origin_of(target))
-        discard(workspace, entry)
+                raise DeseasonError(
+                    f"{error} If the data are right, choose to replace the data, or save them as "
+                    "a new indicator."
+                ) from None
+        delivering.deliver(desk, target, series, author, "Accepted without the screening" * force)
+        discard(desk, entry)
 
 
-def discard(workspace: "Workspace", entry: Entry) -> None:
-    with database(workspace).writing() as connection:
-        deleted = connection.execute(
-            "DELETE FROM entries WHERE id = ? AND owner IS NOT NULL", (entry.id,)
-        )
-        if not deleted.rowcount:
-            raise DeseasonError("That upload has been saved or deleted already. Reload the page.")
+def discard(desk: Desk, entry: Entry) -> None:
+    if not desk.store.visitors.discard(entry.id):
+        raise DeseasonError("That upload has been saved or deleted already. Reload the page.")
 
 
-def discard_all(workspace: "Workspace", visitor: str) -> None:
-    with database(workspace).writing(redraw=False) as connection:
-        for table in ("files", "entries"):
-            connection.execute(f"DELETE FROM {table} WHERE owner = ?", (_owner(visitor),))
+def discard_all(desk: Desk, visitor: str) -> None:
+    desk.store.visitors.discard_all(visitor)
 
 
-def expire(workspace: "Workspace") -> None:
-    """Delete the uploads that nobody saved in time."""
-    limit = time_text(now() - pd.Timedelta(days=KEPT_DAYS))
-    with database(workspace).writing(redraw=False) as connection:
-        for table in ("files", "entries"):
-            connection.execute(f"DELETE FROM {table} WHERE owner IS NOT NULL AND at < ?", (limit,))
+def expire(desk: Desk) -> None:
+    """Delete the uploads that nobody saved in time, and old sign-ins."""
+    desk.store.visitors.expire(now() - pd.Timedelta(days=KEPT_DAYS))
 
 
-def _owner(visitor: str) -> str:
-    """The store and its backups must not hold what would let somebody pose as the visitor."""
-    return hashlib.sha256(visitor.encode()).hexdigest()
-
-
-def _check_room(workspace: "Workspace", visitor: str, size: int) -> None:
-    # Each row counts for something, so that many small ones are bounded too.
-    own, everybody = database(workspace).row(
-        "SELECT total(size * (owner = ?)), total(size) FROM (SELECT owner, length(data) + 100000 "
-        "AS size FROM files UNION ALL SELECT owner, length(data) + 100000 FROM entries "
-        "WHERE owner IS NOT NULL)",
-        _owner(visitor),
-    )
+def _check_room(desk: Desk, visitor: str, size: int) -> None:
+    own, everybody = desk.store.visitors.bytes_used(visitor)
     if own + size > BYTES_EACH:
         raise DeseasonError(
             f"Your uploads would take more than {BYTES_EACH // 10**6} MB. Delete them on the page "

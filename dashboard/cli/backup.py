@@ -4,9 +4,8 @@ from pathlib import Path
 
 import click
 
-from analytics.workspace.backup import back_up
+from analytics.workspace.facade import back_up
 from dashboard.cli import workspace_option
-from dashboard.cli.options import open_workspace
 
 
 @click.command("backup")
@@ -17,6 +16,5 @@ def command(folder: Path) -> None:
 
     To restore it, use that folder as the workspace.
     """
-    workspace = open_workspace()
-    back_up(workspace.folder, folder)
-    click.echo(f"{workspace.folder} is copied to {folder}.", err=True)
+    source = back_up(click.get_current_context().meta.get("workspace"), folder)
+    click.echo(f"{source} is copied to {folder}.", err=True)

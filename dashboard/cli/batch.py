@@ -9,10 +9,11 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
-from analytics.workspace import batch
-from analytics.workspace.facade import usual_workers
-from dashboard.cli.options import adjust_options, open_workspace, source_options
+from analytics.workspace import batch, running
+from analytics.workspace.running import usual_workers
+from dashboard.cli.options import adjust_options, source_options
 from dashboard.cli.output import write_json, write_notes
+from dashboard.cli.session import open_workspace
 from dashboard.cli.source import Settings, Source
 
 FAILURES_SHOWN = 10
@@ -33,7 +34,7 @@ def command(source: Source, settings: Settings, output: Path, workers: int | Non
     """
     workers = workers or usual_workers(most=None)
     workspace = open_workspace(workers)
-    workspace.jobs.scheduler.start()
+    running.start(workspace)
     path, overrides = Path(source.name), source.overrides(settings)
     if source.name == "catalogue" and not path.exists():
         # A composite is made of adjusted series, and is not adjusted itself.
@@ -48,7 +49,7 @@ def command(source: Source, settings: Settings, output: Path, workers: int | Non
         tables = batch.tables_in(path, source.column, source.timezone, source.reading)
         write_notes(batch.notes_of(tables))
         spec = Spec(**overrides)
-        items = batch.of_tables(workspace.jobs, tables, spec, settings.regressors)
+        items = batch.of_tables(workspace, tables, spec, settings.regressors)
 
     console = Console(stderr=True)
     columns = ("Adjusting", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn())

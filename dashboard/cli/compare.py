@@ -14,9 +14,10 @@ from analytics.errors import DeseasonError
 from analytics.sources.read import read_table
 from analytics.workspace import aggregates
 from analytics.workspace.comparing import Plan, Recipe
-from analytics.workspace.facade import usual_workers
-from dashboard.cli.options import adjust_options, open_workspace, output_option, source_options
+from analytics.workspace.running import usual_workers
+from dashboard.cli.options import adjust_options, output_option, source_options
 from dashboard.cli.output import write_json, write_notes, write_table
+from dashboard.cli.session import open_workspace
 from dashboard.cli.source import Settings, Source
 
 if TYPE_CHECKING:
@@ -141,7 +142,7 @@ def _of_file(
         notes.append(f"The components are {listed(nodes[ROOT].components, 20)}.")
     system = build(dict(frame.items()), nodes, spec=spec, notes=notes)
     recipe = Recipe(spec, settings.regressors)
-    return Plan(source.workspace.jobs, system, dict.fromkeys(system.order, recipe))
+    return Plan.alike(source.workspace, system, recipe)
 
 
 def _table(found: "Comparison", name: str, spread: Any, benchmark: bool) -> pd.DataFrame:

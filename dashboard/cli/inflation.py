@@ -131,9 +131,9 @@ class _Index:
     def fiscal_start(self) -> int:
         if not self.source.entry:
             return 1
-        from analytics.workspace.inflation import settings_of
+        from analytics.workspace.inflation import basket_settings
 
-        return settings_of(self.source.workspace, self.source.entry).fiscal_start
+        return basket_settings(self.source.entry).fiscal_start
 
     @cached_property
     def series(self) -> pd.Series:

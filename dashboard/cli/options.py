@@ -14,7 +14,7 @@ from dashboard.cli.reading import read_options
 from dashboard.settings import from_query
 
 if TYPE_CHECKING:
-    from analytics.workspace.facade import Workspace
+    pass
 
 Command = Callable[..., Any]
 
@@ -95,14 +95,6 @@ _FLAGS = (
     "quarter_label",
     "moving_mean",
 )
-
-
-def open_workspace(workers: int = 0) -> "Workspace":
-    """The workspace of the running command, which needs `workspace_option`."""
-    from analytics.workspace.facade import Workspace
-
-    context = click.get_current_context()
-    return context.with_resource(Workspace(context.meta.get("workspace"), workers))
 
 
 def source_options(command: Command) -> Command:

@@ -5,13 +5,17 @@ import math
 import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 import pandas as pd
 
 from analytics.workspace.exports import FORMATS, export
 from analytics.workspace.files import write_whole
+
+if TYPE_CHECKING:
+    from analytics.catalogue.entry import Entry
+    from analytics.workspace.facade import Workspace
 
 
 def write_table(table: pd.DataFrame, path: Path | None, about: Mapping[str, str] = {}) -> None:
@@ -44,3 +48,21 @@ def _finite(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_standing(workspace: "Workspace", entry: "Entry | None" = None) -> None:
+    """Waiting edits, and indicators that have left the catalogue: of one, or of all."""
+    from analytics.workspace import defining, saved
+
+    for each in [entry] if entry else workspace.entries().values():
+        if each.waiting:
+            state = "was declined" if each.waiting.declined else "is waiting for a decision"
+            edit = saved.in_words(defining.waiting_edit(each))
+            how = f"To accept it: deseason decide {each.id} --accept"
+            write_notes([f"An edit of {each.id} {state}, and is not in force. {edit}. {how}"])
+    write_notes(
+        f"{each.id} has left the catalogue, and its history is still in the store. To bring it "
+        f"back: deseason restore {each.id}. If it was renamed, give the new entry "
+        f'was = "{each.id}".'
+        for each in defining.departed(workspace)
+    )

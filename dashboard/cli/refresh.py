@@ -5,12 +5,13 @@ import threading
 
 import click
 
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.workspace import refresh
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.store import Pull
+from analytics.workspace.refresh import Pull
 from dashboard.cli import workspace_option
-from dashboard.cli.options import open_workspace
+from dashboard.cli.output import write_standing
+from dashboard.cli.session import author, open_workspace
 from dashboard.hosting.process import start_log
 
 
@@ -27,6 +28,7 @@ def command(ids: tuple[str, ...], force: bool, every: str | None) -> None:
     if force and (every or not ids):
         raise DeseasonError("--force is for data that you have checked. Name the ids, once.")
     workspace = open_workspace()
+    write_standing(workspace)
     if not refresh.sources(workspace, ids) and not every:
         click.echo("The catalogue has no provider, address or file to refresh from.", err=True)
     elif every:
@@ -34,13 +36,16 @@ def command(ids: tuple[str, ...], force: bool, every: str | None) -> None:
         stop = threading.Event()
         signal.signal(signal.SIGTERM, lambda *_: stop.set())
         refresh.run_schedule(workspace, every, stop, ids)
-    elif any(pull.failed for pull in refresh.refresh(workspace, ids, force, _report).values()):
+    elif any(
+        pull.failed for pull in refresh.refresh(workspace, ids, force, _report, author()).values()
+    ):
         raise click.exceptions.Exit(1)
 
 
 def _report(entry: Entry, pull: Pull) -> None:
     if pull.kind == "suspect":
-        said = f"not stored. {pull.message} If they are right: deseason refresh {entry.id} --force"
+        id = entry.id.partition("/")[0]
+        said = f"not stored. {pull.message} If they are right: deseason refresh {id} --force"
     elif pull.failed:
         said = f"failed. {pull.message}"
     elif pull.added or pull.revised:

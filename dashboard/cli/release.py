@@ -1,14 +1,11 @@
 """`deseason release`."""
 
-import getpass
-from contextlib import suppress
-
 import click
 
-from analytics.workspace import publishing, releases
+from analytics.workspace import releases, reviewing
 from dashboard.cli import workspace_option
-from dashboard.cli.options import open_workspace
-from dashboard.cli.output import write_notes
+from dashboard.cli.output import write_notes, write_standing
+from dashboard.cli.session import author, open_workspace
 
 
 @click.command("release")
@@ -22,13 +19,13 @@ def command(id: str, note: str, re_estimate: bool) -> None:
     Read them back with: deseason adjust ID --release RELEASE
     """
     workspace = open_workspace()
-    entry, author = workspace.entry(id), ""
-    with suppress(OSError, KeyError):
-        author = getpass.getuser()
     if re_estimate:
-        publishing.decide(
-            workspace, entry, True, publishing.state_of(workspace, entry), author, note
-        )
+        reviewing.decide(workspace, workspace.entry(id), True, None, author(), note)
+    entry = workspace.entry(id)
     result = workspace.adjustment(entry).wait()
+    write_standing(workspace, entry)
     write_notes(result.notes)
-    click.echo(releases.release(workspace, entry, result, author, note).id)
+    made, new = releases.release(workspace, entry, result, author(), note)
+    if not new:
+        write_notes([f"Nothing has changed since the release {made.id}, so no new one was made."])
+    click.echo(made.id)

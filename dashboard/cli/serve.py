@@ -7,7 +7,7 @@ import click
 
 from analytics.errors import DeseasonError
 from dashboard.cli import workspace_option
-from dashboard.cli.options import open_workspace
+from dashboard.cli.session import open_workspace
 
 THREADS = 16
 
@@ -21,7 +21,7 @@ def command(host: str, port: int, refresh_every: str | None) -> None:
     """Serve the dashboard."""
     import waitress
 
-    from analytics.workspace.facade import usual_workers
+    from analytics.workspace.running import usual_workers
     from dashboard.app import create_app
     from dashboard.hosting.access import LARGEST_UPLOAD
     from dashboard.hosting.configuration import Hosting, is_loopback

@@ -14,11 +14,11 @@ from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.sources.read import read_table
 from analytics.sources.table import Table
-from dashboard.cli.options import open_workspace
-from dashboard.cli.output import write_json, write_notes
+from dashboard.cli.output import write_json, write_notes, write_standing
+from dashboard.cli.session import open_workspace
 
 if TYPE_CHECKING:
-    from analytics.workspace.catalogue import Entry
+    from analytics.catalogue.entry import Entry
     from analytics.workspace.facade import Workspace
 
 
@@ -48,17 +48,19 @@ class Source:
         path = Path(self.name)
         if (path.exists() and not path.is_dir()) or path.name != self.name:
             return None
-        from analytics.workspace.facade import UnknownIndicator
+        from analytics.workspace.defining import UnknownIndicator
 
         try:
             entry = self.workspace.entry(self.name)
         except UnknownIndicator as error:
+            write_standing(self.workspace)
             hint = f"Did you mean {error.close}?" if error.close else "Check the name."
             raise DeseasonError(
                 f"{self.name} is neither a file nor an id in the catalogue. {hint}"
             ) from None
         if self.column not in (None, entry.column, entry.id):
             raise DeseasonError(f"{self.name} is one series of the catalogue. Leave out --column.")
+        write_standing(self.workspace, entry)
         return entry
 
     def table(self) -> Table:

@@ -3,9 +3,11 @@
 import pandas as pd
 from dash import html
 
-from analytics.workspace import additions, indicators, pulling, refresh, releases, uploads
+from analytics.catalogue.entry import Entry
+from analytics.workspace import observing, publishing, releases, uploads
 from analytics.workspace.monitor import is_sample
-from analytics.workspace.store import Pull
+from analytics.workspace.reading import KEPT_DAYS
+from analytics.workspace.refresh import Pull
 from dashboard import formats
 from dashboard.components.controls import button
 from dashboard.components.forms import form, menu_input, text_input
@@ -21,27 +23,44 @@ def when(time: pd.Timestamp) -> str:
 def notices(view: View) -> Content:
     workspace, entry = view.workspace, view.entry
     if name := view.query.get("release"):
-        release = releases.release_named(workspace, entry.id, name)
+        release = releases.release_named(workspace, entry, name)
         note = f" “{release.note}”" if release.note else ""
         text = f"This is release {release.id}, frozen on {when(release.at)}.{note}"
         return notice([text, button("Show the current figures", {"release": None}, "quiet")])
     if as_of := view.query.get("as_of"):
         text = f"These figures rest on the data as they stood on {as_of[:10]}."
         return notice([text, button("Show the current figures", {"as_of": None}, "quiet")])
-    if uploads.is_private(entry):
+    if entry.home == "private":
         return _private(view)
-    sources = list(refresh.inputs_of(workspace, entry))
-    pulls = [(source, indicators.last_pull(workspace, source)) for source in sources]
-    failures = [_failure(view, source.id, last) for source, last in pulls if last and last.failed]
+    sources = list(publishing.inputs_of(workspace, entry))
+    pulls = [(source, observing.last_pull(workspace, source)) for source in sources]
+    failures = [_failure(view, source, last) for source, last in pulls if last and last.failed]
     if is_sample(workspace, entry) and not failures:
         return aside("A sample of history that comes with Deseason, not current figures.")
-    notes = indicators.reading_notes(workspace, entry) if entry.section == "series" else ""
-    return [*failures[:3], aside(notes) if notes else None]
+    notes = observing.reading_notes(workspace, entry) if entry.section == "series" else ""
+    return [*failures[:3], _standing(view), aside(notes) if notes else None]
 
 
-def _failure(view: View, id: str, last: Pull) -> Content:
-    entry, good = view.lookup(id), pulling.store_of(view.workspace).vintage(id)
-    of = "" if id == view.id else f" of {entry.title}"
+def _standing(view: View) -> Content:
+    """Where the definition in force is not what the catalogue file says."""
+    entry = view.entry
+    if entry.home == "gone":
+        back = form("restore_entry", [], "Restore it", {"id": entry.id}, kind="")
+        text = "This indicator has left the catalogue. Its history is kept."
+        return notice([text, back if view.visitor.editor else None], "warning")
+    if not entry.waiting or entry.waiting.declined or view.page == "releases":
+        return None
+    text = "An edit of this indicator is waiting for a decision. These figures are without it."
+    link = html.A(
+        "Review the edit", href=view.url(f"releases/{entry.id}"), className="button quiet"
+    )
+    return notice([text, link], "warning")
+
+
+def _failure(view: View, entry: Entry, last: Pull) -> Content:
+    # A column of a total's file is refreshed with its total.
+    id, good = entry.id.partition("/")[0], observing.last_good(view.workspace, entry)
+    of = "" if entry.id == view.id else f" of {entry.column if id != entry.id else entry.title}"
     kept = f" The page keeps the last good data, of {when(good.at)}." if good else ""
     parts = [html.Span(f"The pull{of} on {when(last.at)} failed. {last.message}{kept}")]
     if view.visitor.editor:
@@ -50,21 +69,26 @@ def _failure(view: View, id: str, last: Pull) -> Content:
             sure = "Replace the stored series with whatever the source sends now?"
             values = {"id": id, "force": "1"}
             parts.append(form("refresh", [], "Accept the new data", values, "", sure))
-        if not good and additions.is_added(view.workspace, entry):
+        if not good and entry.home == "store":
             parts.append(form("remove_entry", [], "Remove", {"id": id}, kind=""))
     return notice(parts, "warning")
 
 
 def _private(view: View) -> Content:
-    text = f"Only this browser can see this upload, for {uploads.KEPT_DAYS} days."
+    text = f"Only this browser can see this upload, for {KEPT_DAYS} days."
     if not view.visitor.editor:
         return notice(text, "plain")
     if view.query.get("keeping") != "1":
         return notice([text, button("Save to the catalogue", {"keeping": "1"}, "quiet")], "plain")
     saved = uploads.updatable(view.workspace) if view.entry.section == "series" else []
     targets = {"": "A new indicator"} | {each.id: f"New data for {each.title}" for each in saved}
+    screening = {
+        "": "Hold back data that look wrong",
+        "1": "Replace the data, as I have checked them",
+    }
     inputs = [
         menu_input("target", "Save as", targets) if saved else None,
+        menu_input("force", "New data", screening) if saved else None,
         text_input("title", "Title", view.entry.title),
         text_input("group", "Group", hint="Such as Activity"),
         text_input("source", "Source", view.entry.source),

@@ -1,6 +1,5 @@
 """The toggle between the direct and the indirect adjustment of an aggregate."""
 
-from analytics.workspace.aggregates import published_route
 from dashboard.components.controls import choice
 from dashboard.view import Content, View
 
@@ -11,5 +10,5 @@ def control(view: View, default: str | None = None) -> Content:
     """A release holds one route only, so it has no toggle."""
     if view.query.get("release") and default is None:
         return None
-    usual = default or published_route(view.workspace, view.entry)
+    usual = default or view.entry.route
     return choice(view, "route", "Adjustment", ROUTES, usual)

@@ -1,12 +1,10 @@
 """Saving settings. An edit remembers the version it began on, as pages redraw by themselves."""
 
-from typing import Any
-
 from dash import html
 
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
-from analytics.workspace import saved, uploads
+from analytics.workspace import saved
 from analytics.workspace.saved import Settings
 from dashboard import settings
 from dashboard.components.controls import button
@@ -25,7 +23,7 @@ POLICY_NAMES = {
 
 
 def save_form(view: View) -> Content:
-    if uploads.is_private(view.entry):
+    if view.entry.home == "private":
         return None
     published = saved.settings_of(view.workspace, view.entry)
     changes = differences(published.spec, _wanted(view))
@@ -63,7 +61,7 @@ def overtaken(view: View, published: Settings) -> Content:
 
 
 def save_settings(view: View, submission: Submission) -> Outcome:
-    if uploads.is_private(view.entry):
+    if view.entry.home == "private":
         raise DeseasonError("Save the upload to the catalogue first.")
     # Settings that cannot be run must not become the published ones.
     view.adjustment()
@@ -75,22 +73,9 @@ def save_settings(view: View, submission: Submission) -> Outcome:
 
 
 def differences(old: Spec, new: Spec) -> dict[str, str]:
-    before, after = old.model_dump(mode="json"), new.model_dump(mode="json")
-    return {
-        name.replace("_", " ").capitalize(): f"{_written(before[name])} → {_written(value)}"
-        for name, value in after.items()
-        if value != before[name]
-    }
+    return saved.differences(old.model_dump(mode="json"), new.model_dump(mode="json"))
 
 
 def _wanted(view: View) -> Spec:
     overrides = {name: value for name, value in view.overrides.items() if name != "horizon"}
     return view.workspace.spec(view.entry, overrides)
-
-
-def _written(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{name} {_written(item)}" for name, item in value.items()) or "none"
-    if isinstance(value, list):
-        return "; ".join(map(_written, value)) or "none"
-    return "none" if value is None else str(value)

@@ -3,9 +3,9 @@
 from dash import html
 
 from analytics.adjustment.result import Adjustment
-from analytics.workspace.catalogue import Entry
+from analytics.catalogue.entry import Entry
 from analytics.workspace.diagnosing import submit_diagnosis
-from analytics.workspace.jobs import Job, JobFailed, Pending
+from analytics.workspace.running import Job, JobFailed, Pending
 from dashboard.components import text
 from dashboard.components.states import watch
 from dashboard.view import Content, View
@@ -19,7 +19,7 @@ def badge(view: View, entry: Entry, job: Job[Adjustment]) -> Content:
         return None
     own = entry.id == view.id
     link = view.tab("diagnostics") if own else view.url(f"diagnostics/{entry.id}")
-    judged = submit_diagnosis(view.workspace.jobs, job, background=not own)
+    judged = submit_diagnosis(view.workspace, job, background=not own)
     try:
         diagnosis = judged.result()
     except Pending:
@@ -32,7 +32,7 @@ def badge(view: View, entry: Entry, job: Job[Adjustment]) -> Content:
 
 def caveat(view: View, job: Job[Adjustment]) -> Content:
     """To follow a sentence that quotes a figure; nothing unless the verdict is poor."""
-    judged = submit_diagnosis(view.workspace.jobs, job)
+    judged = submit_diagnosis(view.workspace, job)
     try:
         diagnosis = judged.result()
     except Pending:

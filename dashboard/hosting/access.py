@@ -4,6 +4,7 @@ import hashlib
 import hmac
 import os
 import secrets
+from contextlib import suppress
 from datetime import timedelta
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
@@ -12,8 +13,9 @@ from flask import Flask, Response, abort, current_app, g, redirect, request, ses
 from flask.sessions import SecureCookieSessionInterface
 from werkzeug.wrappers import Response as Redirect
 
-from analytics.workspace.cache import MEGABYTE
-from analytics.workspace.scheduler import Request, limited_request
+from analytics.errors import DeseasonError
+from analytics.workspace.facade import Workspace
+from analytics.workspace.running import MEGABYTE, Request, limited_request
 from dashboard.hosting.configuration import Hosting, host_name, is_loopback
 from dashboard.hosting.limits import Allowance
 from dashboard.view import Visitor
@@ -26,8 +28,8 @@ _FORWARDING = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 
 
 class Gate:
-    def __init__(self, server: Flask, hosting: Hosting, folder: Path) -> None:
-        self.hosting = hosting
+    def __init__(self, server: Flask, hosting: Hosting, workspace: Workspace) -> None:
+        self.hosting, self._workspace = hosting, workspace
         self._by_browser = Allowance(burst=120, per_second=10)
         # A whole office may come from one address.
         self._by_address = Allowance(burst=1000, per_second=150)
@@ -36,7 +38,9 @@ class Gate:
         server.extensions["gate"] = self
         if hosting.password:
             # A new password signs everybody out.
-            server.secret_key = hmac.digest(_secret(folder), hosting.password.encode(), "sha256")
+            server.secret_key = hmac.digest(
+                _secret(workspace.folder), hosting.password.encode(), "sha256"
+            )
         server.config.update(
             SESSION_COOKIE_NAME="deseason_editor",
             SESSION_COOKIE_PATH=hosting.root,
@@ -57,6 +61,23 @@ class Gate:
             return False
         self._guesses.give_back(self._address())
         return True
+
+    def sign_in(self, name: str) -> None:
+        """The store knows each sign-in, so that ending one also ends any copy of its cookie."""
+        self.sign_out()
+        session.update(editor=name, token=secrets.token_urlsafe(24))
+        self._workspace.sign_in(session["token"])
+
+    def sign_out(self) -> None:
+        if "editor" in session:
+            self._workspace.sign_out(session.get("token", ""))
+            session.clear()
+
+    def _signed_in(self) -> bool:
+        # With a damaged store nobody is, and the page says what is wrong.
+        with suppress(DeseasonError):
+            return "token" in session and self._workspace.is_signed_in(session["token"])
+        return False
 
     def is_secure(self) -> bool:
         return request.is_secure or self._forwarded("X-Forwarded-Proto") == "https"
@@ -110,7 +131,7 @@ class Gate:
         user = request.headers.get(hosting.user_header, "").strip()[:100] if trusted else ""
         if user and (not hosting.editors or user.casefold() in hosting.editors):
             return user, True
-        if hosting.password and "editor" in session:
+        if hosting.password and self._signed_in():
             return user or session["editor"], True
         basic = request.authorization
         if hosting.password and not user and basic and self.knows(basic.password or ""):
@@ -120,7 +141,7 @@ class Gate:
     def _account(self, editor: bool) -> str:
         if not self.hosting.password:
             return ""
-        return "sign-out" if "editor" in session else "" if editor else "sign-in"
+        return "sign-out" if self._signed_in() else "" if editor else "sign-in"
 
     def _ration(self, browser: str) -> None:
         address = self._address()

@@ -2,10 +2,10 @@
 
 from dash import html
 
+from analytics.catalogue.entry import Entry
 from analytics.monitoring import moves
-from analytics.workspace import uploads
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.jobs import results
+from analytics.workspace import defining
+from analytics.workspace.running import results
 from dashboard import formats
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import field, labelled, menu, tick, toggled, toolbar
@@ -23,7 +23,7 @@ def render(view: View) -> Content:
     workspace = view.workspace
     ids = list(dict.fromkeys(view.items("ids")))[: len(PALETTE)]
     listed = [e for e in workspace.entries().values() if e.listed and e.section != "composites"]
-    offered = [*uploads.private_entries(workspace, view.visitor.key), *listed]
+    offered = [*defining.private_entries(workspace, view.visitor.key), *listed]
     titles = {entry.id: entry.title for entry in offered}
     more = {
         ",".join([*ids, entry.id]): entry.title

@@ -4,9 +4,8 @@ from flask import Flask, Response
 from werkzeug.exceptions import HTTPException
 
 from analytics.errors import DeseasonError
-from analytics.workspace.facade import UnknownIndicator
-from analytics.workspace.scheduler import Busy
-from analytics.workspace.tasks import FULL_DISK, is_full_disk
+from analytics.workspace.defining import UnknownIndicator
+from analytics.workspace.running import FULL_DISK, Busy, is_full_disk
 from dashboard.routes import account, actions, api, downloads
 
 _MESSAGES = {

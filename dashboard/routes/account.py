@@ -3,7 +3,7 @@
 import logging
 import re
 
-from flask import Blueprint, abort, redirect, render_template_string, request, session
+from flask import Blueprint, abort, redirect, render_template_string, request
 from werkzeug.wrappers import Response
 
 from dashboard.hosting.access import gate
@@ -47,7 +47,7 @@ def sign_in() -> Response | str:
     if not gate().knows(request.form.get("password", "")):
         log.warning("A wrong password was tried.")
         return _page("Sign in", "That is not the editors' password. Try again.")
-    session["editor"] = " ".join(request.form.get("name", "").split())[:100]
+    gate().sign_in(" ".join(request.form.get("name", "").split())[:100])
     return _back()
 
 
@@ -55,8 +55,7 @@ def sign_in() -> Response | str:
 def sign_out() -> Response | str:
     if request.method != "POST":
         return _page("Sign out")
-    if "editor" in session:
-        session.clear()
+    gate().sign_out()
     return _back()
 
 

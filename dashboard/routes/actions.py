@@ -5,7 +5,8 @@ import logging
 from flask import Blueprint, Response, jsonify, request
 
 from analytics.errors import DeseasonError
-from analytics.workspace.jobs import Pending
+from analytics.workspace import running
+from analytics.workspace.running import Pending
 from dashboard import frame
 from dashboard.addresses import view_at
 from dashboard.pages import pages
@@ -37,13 +38,13 @@ def _cancel(view: View, submission: Submission) -> Outcome:
     """Only a job that the visitor's page offers to cancel."""
     frame.draw(view)
     for key in view.cancellable.intersection(submission.fields.get("jobs", "").split(",")):
-        view.workspace.jobs.cancel(key)
+        running.cancel(view.workspace, key)
     return Outcome()
 
 
 def _retry(view: View, submission: Submission) -> Outcome:
     for key in submission.fields.get("jobs", "").split(",")[:1000]:
-        view.workspace.jobs.retry(key)
+        running.retry(view.workspace, key)
     return Outcome()
 
 

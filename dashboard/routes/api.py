@@ -6,8 +6,9 @@ import logging
 from flask import Blueprint, Response, jsonify, request
 
 import analytics
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
-from analytics.workspace.catalogue import Entry
+from analytics.workspace import running
 from dashboard.addresses import current_workspace
 from dashboard.components.states import WATCHED_JOBS
 from dashboard.frame import stamp_of
@@ -35,7 +36,7 @@ def pulse() -> Response:
     """What an open page asks, to learn whether it should be drawn again."""
     workspace = current_workspace()
     keys = [key for key in request.args.get("jobs", "").split(",") if key][:WATCHED_JOBS]
-    statuses = {key: workspace.jobs.status(key) for key in keys}
+    statuses = {key: running.status(workspace, key) for key in keys}
     jobs = {
         key: {"done": status.done, "message": status.message} if status.pending else None
         for key, status in statuses.items()
@@ -47,12 +48,12 @@ def pulse() -> Response:
 def health() -> tuple[Response, int]:
     """503 if pages cannot be served; `degraded` if they can, but something needs attention."""
     workspace, status, code = current_workspace(), "ok", 200
-    if workspace.jobs.cache.problem:
+    if running.is_degraded(workspace):
         status = "degraded"
     try:
         workspace.entries()
     except DeseasonError as error:
         log.error("%s", error)
         status, code = "failing", 503
-    jobs = len(workspace.jobs.scheduler)
+    jobs = running.queued(workspace)
     return jsonify(status=status, version=analytics.__version__, jobs=jobs), code

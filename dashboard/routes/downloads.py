@@ -10,10 +10,9 @@ from typing import TypeVar
 from flask import Blueprint, Response, request
 
 from analytics.errors import DeseasonError
+from analytics.workspace.defining import UnknownIndicator
 from analytics.workspace.exports import FORMATS, export
-from analytics.workspace.facade import UnknownIndicator
-from analytics.workspace.jobs import Pending
-from analytics.workspace.scheduler import Busy
+from analytics.workspace.running import Busy, Pending
 from dashboard import frame
 from dashboard.addresses import current_workspace, view_at, view_of
 from dashboard.components.downloads import about

@@ -83,7 +83,7 @@ def test_changed_weights_are_read_again(workspace, folder):
         ("parts.a =", "parts.z =", "parts.z. in the catalogue is not a column"),
         ('transform = "none" }', 'transform = "root" }', "Part <b>A</b>: The setting transform"),
         ('transform = "none" }', 'method = "dsa" }', "Part <b>A</b>: The method dsa does not"),
-        ('units = "tonnes"', 'policy = "current"', "cannot have a policy"),
+        ('units = "tonnes"', 'provider = "fred"', "cannot have a provider"),
         ('units = "tonnes"', "weights = { ab = 1 }", "The weight of c is missing"),
         ('units = "tonnes"', "base_year = 1990", "base year 1990 is not a whole year"),
     ],
@@ -111,7 +111,11 @@ def test_a_two_way_system_adds_up_both_ways(tmp_path):
 
 def test_the_bundled_aggregates_meet_their_published_totals():
     with Workspace() as workspace:
-        systems = {e.id: aggregates.system_of(workspace, e) for e in aggregates.entries(workspace)}
+        systems = {
+            e.id: aggregates.system_of(workspace, e)
+            for e in workspace.entries().values()
+            if e.total
+        }
     assert {id: len(system.leaves) for id, system in systems.items()} == {
         "us_births_by_region": 4,
         "us_employment": 11,

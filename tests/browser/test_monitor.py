@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from analytics.workspace.database import now
+from analytics.store.database import now
 from tests.browser.driving import download, drawn, entries, press, settle, visit
 from tests.monitoring import planted
 from tests.sources.loopback import providing

@@ -93,6 +93,9 @@ def test_the_password_signs_in_on_every_web_worker_until_it_changes(host):
     assert edit(client).json["message"] == "Ana"
     client.post("/sign-out")
     assert edit(client).status_code == 403
+    copier = host(personal=False, password="sésame")
+    copier.set_cookie(cookie.key, cookie.value)
+    assert edit(copier).status_code == 403
 
 
 @pytest.mark.parametrize("target", ["//other.example", "http://other.example", "/\\other.example"])

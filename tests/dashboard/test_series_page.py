@@ -120,7 +120,7 @@ def test_a_span_without_data_keeps_the_controls_that_mend_it(workspace):
 def test_a_release_keeps_its_figures_and_labels_when_its_file_is_gone(tmp_path):
     own = Workspace(catalogue_in(tmp_path, units="trips"))
     entry = own.entry("rides")
-    made = releases.release(own, entry, own.adjustment(entry).result())
+    made, _ = releases.release(own, entry, own.adjustment(entry).result())
     query = {"release": made.id, "open": "about,settings"}
     before = show(own, "rides", **query)[1]
     catalogue_in(tmp_path, title="Renamed", units="thousands")

@@ -5,8 +5,8 @@ import pytest
 
 import analytics
 from analytics.monitoring import status
+from analytics.store.database import now
 from analytics.workspace import monitor, refresh
-from analytics.workspace.database import now
 from analytics.workspace.facade import Workspace
 from dashboard.pages.monitor.flags import flags_of
 from tests.monitoring import planted

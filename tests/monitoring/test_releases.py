@@ -10,8 +10,8 @@ import pytest
 from click.testing import CliRunner
 
 from analytics.errors import DeseasonError
-from analytics.workspace import publishing, refresh, releases, saved
-from analytics.workspace.database import Conflict
+from analytics.store.database import Conflict
+from analytics.workspace import refresh, releases, reviewing, saved
 from analytics.workspace.facade import Workspace
 from dashboard.app import create_app
 from dashboard.cli import main
@@ -56,7 +56,7 @@ def test_a_release_is_the_same_after_new_data_other_settings_and_a_deleted_cache
     with Workspace(tmp_path) as workspace:
         entry = workspace.entry("x")
         saved.save(workspace, entry, 0, "", "", spec=entry.spec.replace(method="airline"))
-        (made,) = releases.releases_of(workspace, "x")
+        (made,) = releases.releases_of(workspace, workspace.entry("x"))
     shutil.rmtree(tmp_path / "cache")
 
     assert downloads(tmp_path, f"release={id}") == before
@@ -110,18 +110,18 @@ def test_a_fixed_model_is_chosen_again_after_a_year(tmp_path):
         chosen_on = []
         for end in (-60, -9, -8):
             deliver(tmp_path, SERIES[:end], policy="partial")
-            chosen_on.append(len(publishing.anchor_of(workspace, workspace.entry("x")).data))
-    assert chosen_on == [len(SERIES) - 60, len(SERIES) - 60, len(SERIES) - 8]
+            chosen_on.append(reviewing.estimated_to(workspace, workspace.entry("x")))
+    assert chosen_on == list(SERIES.index[[-61, -61, -9]])
 
 
 def test_keeping_and_accepting_factors(tmp_path):
     first = adjusted(deliver(tmp_path, SERIES[:-8], policy="controlled"))
     with Workspace(deliver(tmp_path, SERIES, policy="controlled")) as workspace:
         entry = workspace.entry("x")
-        seen = publishing.state_of(workspace, entry)
-        publishing.decide(workspace, entry, False, seen, "one")
+        seen = reviewing.state_of(workspace, entry)
+        reviewing.decide(workspace, entry, False, seen, "one")
         with pytest.raises(Conflict, match="changed while you were looking"):
-            publishing.decide(workspace, entry, True, seen, "other")
+            reviewing.decide(workspace, entry, True, seen, "other")
         assert "The factors were kept" in planted.shown(workspace, "releases", "x")
     assert adjusted(tmp_path)[:-8].equals(first)
     run(tmp_path, "release", "x", "--re-estimate")

@@ -15,13 +15,13 @@ from click.testing import CliRunner
 from hypothesis import given
 from hypothesis import strategies as st
 
+from analytics.catalogue.document import bundled_catalogue
 from analytics.errors import DeseasonError
-from analytics.workspace import additions, indicators, pulling, refresh
-from analytics.workspace.catalogue import bundled_catalogue
-from analytics.workspace.database import Database, database
+from analytics.store.database import Database
+from analytics.store.vintages import Vintages
+from analytics.workspace import defining, delivering, observing, refresh
 from analytics.workspace.exports import export
 from analytics.workspace.facade import Workspace
-from analytics.workspace.store import Store
 from dashboard.cli import main
 from tests.sources.loopback import Answer
 
@@ -44,12 +44,12 @@ def live(tmp_path, provider):
 
 
 def values(workspace, id="x", as_of=None):
-    return indicators.observations(workspace, workspace.entry(id), as_of).tolist()
+    return observing.observations(workspace, workspace.entry(id), as_of).tolist()
 
 
 @given(st.lists(st.dictionaries(st.integers(0, 9), st.sampled_from([0.0, 0.1, -7.0])), max_size=6))
 def test_every_vintage_reads_back_and_only_changes_are_stored(tmp_path_factory, vintages):
-    store = Store(Database(tmp_path_factory.mktemp("store") / "store.db"))
+    store = Vintages(Database(tmp_path_factory.mktemp("store") / "store.db"))
     hours = pd.date_range("2021-10-31", periods=10, freq="h", tz="Europe/Berlin")
     start, changes = pd.Timestamp("2022-01-01", tz="UTC"), 0
     for day, (before, vintage) in enumerate(zip([{}, *vintages], vintages, strict=False)):
@@ -63,7 +63,7 @@ def test_every_vintage_reads_back_and_only_changes_are_stored(tmp_path_factory, 
 
 
 def test_new_and_revised_values_and_the_past(live, provider):
-    first = pulling.store_of(live).vintage("x")
+    first = live.store.vintages.vintage("x")
     newer = GOOD.copy()
     newer.iloc[98] += 3
     provider.answer = lambda request: newer.to_csv()
@@ -127,9 +127,9 @@ def test_pulls_are_incremental_until_the_base_changes(tmp_path, provider):
     provider.answer = lambda request: index[request.query.get("startPeriod") :].to_csv()
     with workspace_with(tmp_path, 'provider = "ecb"\nid = "A.B"') as workspace:
         for _ in range(2):
-            pulling.pull(workspace, workspace.entry("x"))
+            delivering.pull(workspace, workspace.entry("x"))
         index *= 0.75
-        pulling.pull(workspace, workspace.entry("x"))
+        delivering.pull(workspace, workspace.entry("x"))
         assert values(workspace) == index.tolist()
     assert [r.query.get("startPeriod") for r in provider.requests] == [None, "2014", "2014", None]
 
@@ -154,7 +154,7 @@ def test_a_refreshed_file_is_followed_and_screened(tmp_path):
         assert values(workspace) == GOOD.tolist()
         file.write_text("")
         assert values(workspace) == GOOD.tolist()
-        assert "empty" in indicators.last_pull(workspace, workspace.entry("x")).message
+        assert "empty" in observing.last_pull(workspace, workspace.entry("x")).message
 
 
 def test_another_id_is_another_series(live):
@@ -170,7 +170,7 @@ def test_bundled_samples_extend_in_their_own_units(tmp_path, provider):
         later = pd.Series(9123.0, pd.date_range(sample.index[-1], periods=4, freq="7D")[1:])
         barrels = pd.concat([(sample * 1000).round(), later]).to_frame("WGFUPUS2")
         provider.answer = lambda request: export(barrels, "xlsx")
-        pull = pulling.pull(workspace, gasoline)
+        pull = delivering.pull(workspace, gasoline)
         assert (pull.added, pull.revised) == (3, 0)
         assert workspace.series(gasoline).iloc[-1] == 9.123
         assert not workspace.has_data(toll)
@@ -179,17 +179,17 @@ def test_bundled_samples_extend_in_their_own_units(tmp_path, provider):
 
 
 def test_a_series_added_by_its_id(live, provider):
-    id = additions.add_from_provider(live, "fred", "Y", calendar="US")
+    id = defining.add_from_provider(live, "fred", "Y", calendar="US")
     refresh.refresh(live, [id])
     assert (live.entry(id).spec.calendar, len(values(live, id))) == ("US", 100)
     for name in ("url", "file"):
         with pytest.raises(DeseasonError, match="no provider"):
-            additions.add_from_provider(live, name, provider.url)
+            defining.add_from_provider(live, name, provider.url)
 
 
 def test_of_two_schedules_one_pulls_and_the_other_takes_over(live, monkeypatch):
     pulled, event = [], threading.Event()
-    monkeypatch.setattr(refresh, "refresh", lambda *_: (pulled.append(1), event.set()))
+    monkeypatch.setattr(refresh, "refresh", lambda *_, **__: (pulled.append(1), event.set()))
     first = refresh.start_schedule(live, "1h")
     assert event.wait(60)
     event.clear()
@@ -243,13 +243,11 @@ def test_fifty_kills_lose_and_corrupt_nothing(tmp_path, provider):
             time.sleep(chance.random() * length)
             os.kill(child.pid, signal.SIGKILL)
             child.join()
-        assert database(workspace).row("PRAGMA integrity_check") == ("ok",)
-        store = pulling.store_of(workspace)
+        assert workspace.store.row("PRAGMA integrity_check") == ("ok",)
+        store = workspace.store.vintages
         pulls = store.changes("x")
         assert set(confirmed) <= {pull.id for pull in pulls}
-        counts = dict(
-            database(workspace).rows("SELECT pull, count(*) FROM observations GROUP BY 1")
-        )
+        counts = dict(workspace.store.rows("SELECT pull, count(*) FROM observations GROUP BY 1"))
         assert counts == {pull.id: pull.added + pull.revised for pull in pulls}
         for pull in pulls[::5]:
             series = store.read("x", pull)

@@ -5,8 +5,8 @@ import io
 import pandas as pd
 import pytest
 
+from analytics.store.database import now
 from analytics.workspace import uploads
-from analytics.workspace.database import now
 from analytics.workspace.facade import Workspace
 from dashboard.app import create_app
 from tests.dashboard.client import draw, text_of

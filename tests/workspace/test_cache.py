@@ -6,7 +6,7 @@ import sqlite3
 import diskcache
 import pytest
 
-from analytics.workspace.cache import MEGABYTE, Cache, Memory
+from analytics.jobs.cache import MEGABYTE, Cache, Memory
 
 LARGE = bytes(range(256)) * 400
 

@@ -1,14 +1,16 @@
 import pytest
 
+from analytics.catalogue.document import bundled_catalogue
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
-from analytics.workspace.catalogue import Entry, bundled_catalogue
-from analytics.workspace.facade import UnknownIndicator, Workspace
+from analytics.workspace.defining import UnknownIndicator
+from analytics.workspace.facade import Workspace
 from tests.workspace.samples import catalogue_in, weekly
 
 
 def test_every_bundled_series_reads_and_names_its_units_source_and_terms(tmp_path):
     workspace = Workspace(tmp_path)
-    samples = [entry for entry in workspace.catalogue.series.values() if entry.file]
+    samples = [entry for entry in workspace.catalogue.entries.values() if entry.file]
     assert {"hourly", "daily", "weekly", "monthly"} <= set(map(workspace.frequency, samples))
     assert all(entry.units and entry.source and entry.terms for entry in samples if entry.listed)
     files = list(bundled_catalogue().parent.glob("*.gz"))

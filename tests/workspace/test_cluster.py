@@ -12,7 +12,7 @@ import pytest
 from click.testing import CliRunner
 
 from analytics.errors import DeseasonError
-from analytics.workspace import cluster, scheduler
+from analytics.jobs import cluster, scheduler
 from analytics.workspace.facade import Workspace
 from dashboard.cli import main
 from tests.workspace import toys

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from analytics import Spec
 from analytics.adjustment.result import Effect
+from analytics.jobs.codec import fingerprint, pack, unpack
 from analytics.series.frequency import Frequency
-from analytics.workspace.codec import fingerprint, pack, unpack
 
 HOURS = pd.date_range("2021-10-31", periods=5, freq="h", tz="Europe/Berlin", name="date")
 plain = st.recursive(
@@ -52,7 +52,7 @@ def test_the_fingerprint_follows_every_value_date_and_zone():
     assert len({fingerprint(each) for each in [series, *others]}) == 5
 
 
-@pytest.mark.parametrize("name", ["builtins:dict", "analytics.workspace.codec:pack"])
+@pytest.mark.parametrize("name", ["builtins:dict", "analytics.jobs.codec:pack"])
 def test_stored_bytes_cannot_name_anything_but_a_record(name):
     header = json.dumps([["record", name, ["dict"]], []]).encode()
     with pytest.raises(ValueError, match="not a record"):

@@ -4,11 +4,11 @@ import signal
 import pytest
 
 from analytics.errors import DeseasonError
-from analytics.workspace import scheduler
-from analytics.workspace.cache import Cache
-from analytics.workspace.jobs import Jobs, Pending
-from analytics.workspace.scheduler import Busy, Request, limited_request
-from analytics.workspace.worker import LocalWorker
+from analytics.jobs import scheduler
+from analytics.jobs.cache import Cache
+from analytics.jobs.jobs import Jobs, Pending
+from analytics.jobs.scheduler import Busy, Request, limited_request
+from analytics.jobs.worker import LocalWorker
 from tests.workspace import toys
 from tests.workspace.toys import held, runs, total, until
 
@@ -138,5 +138,5 @@ def test_a_damaged_result_is_computed_again(inline):
 
 def test_other_code_does_not_share_results(inline, monkeypatch):
     before = inline.submit(total, numbers=[1]).key
-    monkeypatch.setattr("analytics.workspace.jobs.code_version", lambda: "next")
+    monkeypatch.setattr("analytics.jobs.jobs.code_version", lambda: "next")
     assert inline.submit(total, numbers=[1]).key != before

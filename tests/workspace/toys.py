@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from analytics.errors import DeseasonError
-from analytics.workspace.tasks import progress, task
+from analytics.jobs.tasks import progress, task
 
 
 @task
@@ -37,6 +37,12 @@ def stumble():
 @task
 def overflow():
     raise OSError(errno.ENOSPC, "No space left on device")
+
+
+@task
+def greedy(seconds=0, bytes=0):
+    time.sleep(seconds)
+    return len(bytearray(bytes))
 
 
 @task

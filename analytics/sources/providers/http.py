@@ -16,9 +16,9 @@ from urllib.parse import quote_plus
 
 import httpx
 
-import analytics
 from analytics.errors import DeseasonError
 from analytics.sources.files.unpack import MAX_BYTES
+from analytics.version import VERSION
 
 LONGEST_WAIT = 120
 MAX_REQUESTS = 3000
@@ -65,7 +65,7 @@ class Http:
                 verify=_trusted(os.environ[bundle] if bundle else None),
                 # The language can change the separator and the decimal mark.
                 headers={
-                    "User-Agent": f"Deseason/{analytics.__version__}",
+                    "User-Agent": f"Deseason/{VERSION}",
                     "Accept-Language": "en",
                 },
             )

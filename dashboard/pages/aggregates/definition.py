@@ -4,8 +4,10 @@ from typing import Any
 
 from analytics.aggregates.structure import groups_from, names_in
 from analytics.aggregates.weights import as_weights, plain_weights
+from analytics.catalogue.kinds import Total
 from analytics.errors import DeseasonError
-from analytics.workspace import aggregates, uploads
+from analytics.workspace import uploads
+from analytics.workspace.reading import table_of
 from dashboard.components.controls import toolbar
 from dashboard.components.forms import dropzone, form, menu_input, text_input
 from dashboard.components.text import aside
@@ -16,14 +18,14 @@ _MOST_WEIGHT_BYTES = 2_000_000
 
 
 def render(view: View) -> Content:
-    given, columns = view.entry.options, list(uploads.frame_of(view.workspace, view.entry))
-    groups = "; ".join(f"{k} = {', '.join(v)}" for k, v in given.get("groups", {}).items())
+    given, columns = view.entry.total or Total(), list(table_of(view.workspace, view.entry))
+    groups = "; ".join(f"{k} = {', '.join(v['components'])}" for k, v in given.parts.items())
     inputs = [
-        text_input("components", "Components", ", ".join(given.get("components", [])), hint="All"),
+        text_input("components", "Components", ", ".join(given.components), hint="All"),
         text_input("groups", "Subtotals", groups, hint="goods = a, b; services = c, d"),
     ]
-    if given.get("weights"):
-        inputs.append(menu_input("chain", "Chain", _CHAINS, given.get("chain", "none")))
+    if given.weights:
+        inputs.append(menu_input("chain", "Chain", _CHAINS, given.chain or "none"))
     return [
         aside(f"The series are: {', '.join(columns)}. A minus sign before a name subtracts it."),
         toolbar(form("define_total", inputs, "Apply")),
@@ -32,9 +34,9 @@ def render(view: View) -> Content:
             "year, on any scale, or a single row for all years. With weights, the years can be "
             "chained."
         ),
-        dropzone("weigh_total", f"Drop {'other ' if given.get('weights') else ''}weights here"),
+        dropzone("weigh_total", f"Drop {'other ' if given.weights else ''}weights here"),
         form("weigh_total", [], "Remove the weights", {"remove": "1"}, "quiet")
-        if given.get("weights")
+        if given.weights
         else None,
     ]
 
@@ -43,7 +45,8 @@ def _define(view: View, submission: Submission) -> Outcome:
     fields, columns = submission.fields, _columns(view)
     groups = groups_from(fields.get("groups", "").split(";"), columns)
     components = names_in(fields.get("components", ""), [*columns, *groups])
-    return _redefined(view, components=components, groups=groups, chain=fields.get("chain"))
+    parts = {name: {"components": members} for name, members in groups.items()}
+    return _redefined(view, components=components, parts=parts, chain=fields.get("chain"))
 
 
 def _weigh(view: View, submission: Submission) -> Outcome:
@@ -53,20 +56,20 @@ def _weigh(view: View, submission: Submission) -> Outcome:
     file = submission.files.get("file")
     if file is None or len(data := file.read(_MOST_WEIGHT_BYTES + 1)) > _MOST_WEIGHT_BYTES:
         raise DeseasonError("Drop one file of weights, of up to 2 MB.")
-    reading = view.workspace.jobs.submit(uploads.read_files, files=[data], options={}).wait(60)
+    reading = uploads.read(view.workspace, [data], {}).wait(60)
     if reading.table is None:
         raise DeseasonError(reading.problem)
     return _redefined(view, weights=plain_weights(as_weights(reading.table.frame)))
 
 
 def _columns(view: View) -> list[str]:
-    if not (uploads.is_private(view.entry) and view.entry.section == "aggregates"):
+    if not (view.entry.home == "private" and view.entry.section == "aggregates"):
         raise DeseasonError("Only a total that you uploaded, and have not saved, can be changed.")
-    return list(uploads.frame_of(view.workspace, view.entry))
+    return list(table_of(view.workspace, view.entry))
 
 
 def _redefined(view: View, **options: Any) -> Outcome:
-    kept = aggregates.redefine(view.workspace, view.visitor.key, view.entry, **options)
+    kept = uploads.redefine(view.workspace, view.visitor.key, view.entry, **options)
     return Outcome(goto=view.carrying(f"aggregates/{kept.id}", open="definition"))
 
 

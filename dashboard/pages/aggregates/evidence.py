@@ -9,7 +9,7 @@ from analytics.aggregates.recommendation import DRAW
 from analytics.aggregates.revisions import stride
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
-from analytics.workspace.jobs import Job, Pending
+from analytics.workspace.running import Job, Pending
 from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, choice, toolbar

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dash import html
 
 from analytics.aggregates.structure import ROOT
-from analytics.workspace import aggregates, uploads
+from analytics.workspace import aggregates
 from dashboard import formats
 from dashboard.components.controls import button, fold, other_settings
 from dashboard.components.states import guarded, notice
@@ -26,7 +26,7 @@ def render(view: View) -> Content:
         html.Div(notice(_NO_RELEASE) if view.query.get("release") else None),
         html.Div(guarded(view, _comparison)),
         fold(view, "definition", "How the total is made", definition.render, hint)
-        if uploads.is_private(view.entry)
+        if view.entry.home == "private"
         else None,
     ]
 
@@ -88,10 +88,10 @@ def _opening(shown: Shown) -> Content:
 
 def _published(shown: Shown) -> str:
     view = shown.view
-    route = aggregates.published_route(view.workspace, view.entry)
+    route = view.entry.route
     if shown.found.system.root or route == shown.found.recommendation.route:
         return ""
-    how = "" if view.entry.options.get("uploaded") else "; its route in the catalogue changes that"
+    how = "" if view.entry.uploaded else "; its route in the catalogue changes that"
     return f" The other pages open on the {route} adjustment{how}."
 
 

@@ -2,8 +2,8 @@
 
 from dash import html
 
+from analytics.catalogue.entry import Entry
 from analytics.diagnostics.verdict import Diagnosis
-from analytics.workspace.catalogue import Entry
 from analytics.workspace.diagnosing import submit_diagnosis
 from analytics.workspace.facade import Workspace
 from dashboard import evidence, formats
@@ -44,7 +44,7 @@ def render(view: View) -> Content:
 
 
 def _diagnosis(view: View) -> Diagnosis:
-    return submit_diagnosis(view.workspace.jobs, view.job()).result()
+    return submit_diagnosis(view.workspace, view.job()).result()
 
 
 def _verdict(view: View) -> Content:

@@ -5,8 +5,8 @@ from dash import html
 
 from analytics.diagnostics.periodicity import season_units
 from analytics.series.frequency import Frequency
-from analytics.workspace.diagnosing import autoregress
-from analytics.workspace.indicators import regressors_of
+from analytics.workspace.diagnosing import periodic_job
+from analytics.workspace.reading import regressors_of
 from dashboard.components.chart import chart
 from dashboard.components.controls import choice, select, switch, toolbar
 from dashboard.components.states import guarded, notice
@@ -47,9 +47,8 @@ def _results(view: View) -> Content:
     result, order = view.adjustment(), view.option("par_order", _ORDERS)
     with_regressors = view.query.get("par_regressors") == "1"
     by = view.option("par_by", _units(view))
-    analysis = view.workspace.jobs.submit(
-        autoregress,
-        label="Fitting periodic autoregressions",
+    analysis = periodic_job(
+        view.workspace,
         series=result.history["original"],
         transform=view.option("par_scale", _SCALES),
         order=None if order == "auto" else int(order),

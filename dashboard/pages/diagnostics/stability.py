@@ -5,10 +5,9 @@ from typing import Any
 
 from dash import html
 
-from analytics.workspace.aggregates import published_route
-from analytics.workspace.diagnosing import replay, slide
-from analytics.workspace.indicators import regressors_of
-from analytics.workspace.jobs import Job
+from analytics.workspace.diagnosing import replay, slide, stability_job
+from analytics.workspace.reading import regressors_of
+from analytics.workspace.running import Job
 from dashboard import evidence, formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, toggled
@@ -22,7 +21,7 @@ from dashboard.view import Content, View
 
 def render(view: View) -> Content:
     indirect = view.entry.section == "aggregates" and (
-        (view.query.get("route") or published_route(view.workspace, view.entry)) == "indirect"
+        (view.query.get("route") or view.entry.route) == "indirect"
     )
     return [
         notice("These runs adjust the total directly.") if indirect else None,
@@ -33,10 +32,10 @@ def render(view: View) -> Content:
 
 def _job(view: View, task: Callable[..., Any], label: str) -> Job[Any]:
     workspace, entry = view.workspace, view.entry
-    return workspace.jobs.submit(
+    return stability_job(
+        workspace,
         task,
-        label=label,
-        start=False,
+        label,
         adjustment=view.job(),
         spec=workspace.spec(entry, view.overrides),
         regressors=regressors_of(workspace, entry),

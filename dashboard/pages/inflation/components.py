@@ -6,7 +6,7 @@ from dash import html
 from analytics.inflation.components import AdjustedItems, Components
 from analytics.inflation.rates import rate_over, rate_table
 from analytics.workspace.inflation import adjusted_items, components_of
-from analytics.workspace.jobs import Pending
+from analytics.workspace.running import Pending
 from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, choice, group, select, tick, toggled, toolbar

@@ -7,10 +7,11 @@ from typing import cast
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
+from analytics.catalogue.kinds import Basket
 from analytics.inflation.prices import By, Dated, Prices
 from analytics.inflation.rates import ANNUALISED, Annualise, rate_table
 from analytics.series.frequency import Frequency
-from analytics.workspace.inflation import IndexSettings, price_adjustment, settings_of
+from analytics.workspace.inflation import basket_settings, price_adjustment
 from dashboard import formats
 from dashboard.figures.window import window
 from dashboard.view import View
@@ -24,7 +25,7 @@ class Reading:
     """`rates` has every date; `start` and `end` are the first and last that are shown."""
 
     adjustment: Adjustment
-    settings: IndexSettings
+    settings: Basket
     notes: list[str]
     prices: Prices
     rates: pd.DataFrame
@@ -71,7 +72,7 @@ def year_starts(frequency: Frequency) -> dict[str, str]:
 
 
 def read(view: View) -> Reading:
-    settings = settings_of(view.workspace, view.entry)
+    settings = basket_settings(view.entry)
     adjustment, notes = price_adjustment(view.workspace, view.entry, view.job(), view.overrides)
     offered = periods_on_offer(adjustment.frequency)
     period = view.option("by", offered, settings.by if settings.by in offered else None)

@@ -9,7 +9,7 @@ from dash import html
 from analytics.inflation.prices import Prices
 from analytics.inflation.seasonal import CLASSES, SUMMARY, factors_by_year
 from analytics.workspace.inflation import has_components
-from analytics.workspace.jobs import Pending
+from analytics.workspace.running import Pending
 from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import select, toolbar

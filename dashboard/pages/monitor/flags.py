@@ -28,12 +28,17 @@ def flags_of(row: Row, since: pd.Timestamp) -> list[Flag]:
         flags.append(Flag("failed", "Pull failed", "bad", detail))
     if row.problem:
         flags.append(Flag("failed", "Cannot be adjusted", "bad", row.problem))
+    if row.entry.waiting and not row.entry.waiting.declined:
+        detail = "An edit of the catalogue would move held figures, and waits for a decision."
+        flags.append(Flag("review", "Edit waiting", "warning", detail, "releases"))
     if row.review and row.review.ran_out:
         detail = "The forecast factors have run out. Re-estimate."
         flags.append(Flag("review", "Factors ran out", "warning", detail, "releases"))
     elif row.needs_review:
         detail = "New factors would fit the latest data clearly better."
-        if row.review and row.review.turbulent:
+        if row.review and row.review.rebased:
+            detail = "The publisher has rebased the series."
+        elif row.review and row.review.turbulent:
             detail = "The latest data are unlike any earlier year: a crisis, or a changed season."
         flags.append(Flag("review", "Review factors", "warning", detail, "releases"))
     # A surprise at the end of a sample is old news.

@@ -7,9 +7,8 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from analytics.workspace import monitor, refresh
-from analytics.workspace.database import now
-from analytics.workspace.monitor import Row
+from analytics.workspace import defining, monitor, refresh
+from analytics.workspace.monitor import Row, now
 from dashboard import formats
 from dashboard.components import controls
 from dashboard.components.downloads import download_menu, shown_links
@@ -49,6 +48,7 @@ def render(view: View) -> Content:
     return [
         html.H1("Monitor"),
         _opening(flags) if flags else None,
+        html.Div(_departed(view)),
         html.Div(_progress(view, every, unread)),
         html.Div(_table(view, flags, None if below else _fetching(view)) if flags else None),
         html.Div(_unfetched(view, unfetched, below or not flags)),
@@ -69,6 +69,20 @@ def _opening(flags: Flags) -> Content:
             ". Open one to see it with season and calendar taken out.",
         )
     return lead(f"{today}, ", html.Strong("nothing is new or late"), f" among {indicators}.")
+
+
+def _departed(view: View) -> Content:
+    return [
+        notice(
+            [
+                f"{entry.title} has left the catalogue, and its history is still in the store.",
+                form("restore_entry", [], "Restore it", {"id": entry.id}, "", about=entry.id),
+                form("remove_entry", [], "Dismiss", {"id": entry.id}, "quiet", about=entry.id),
+            ],
+            "warning",
+        )
+        for entry in (defining.departed(view.workspace)[:5] if view.visitor.editor else ())
+    ]
 
 
 def _progress(view: View, rows: list[Row], unread: int) -> Content:
@@ -189,7 +203,12 @@ def _unfetched(view: View, rows: list[Row], with_button: bool) -> Content:
 
 def _refresh(view: View, submission: Submission) -> Outcome:
     ids = [view.lookup(id).id for id in submission.fields.getlist("id")]
-    refresh.start_refresh(view.workspace, ids, force=bool(ids and submission.fields.get("force")))
+    refresh.start_refresh(
+        view.workspace,
+        ids,
+        force=bool(ids and submission.fields.get("force")),
+        author=view.visitor.name,
+    )
     return Outcome("Fetching. The page updates by itself.")
 
 

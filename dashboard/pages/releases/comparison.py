@@ -24,7 +24,7 @@ def size(value: float, revision: Revision) -> str:
 
 def render(view: View) -> Content:
     workspace, entry = view.workspace, view.entry
-    known = {each.id: each.id for each in releases.releases_of(workspace, entry.id)}
+    known = {each.id: each.id for each in releases.releases_of(workspace, entry)}
     later = {"now": "The current figures"} | known
     usual = [*known][:2] if len(known) > 1 else ["now", *known]
     new, old = view.option("new", later, usual[0]), view.option("old", known, usual[1])

@@ -3,10 +3,8 @@
 from dash import html
 
 from analytics.adjustment.result import Adjustment
-from analytics.workspace import releases, reviewing, saved, uploads
-from analytics.workspace.catalogue import Entry
-from analytics.workspace.codec import fingerprint
-from analytics.workspace.database import Conflict
+from analytics.catalogue.entry import Entry
+from analytics.workspace import releases, reviewing, saved
 from analytics.workspace.facade import Workspace
 from analytics.workspace.releases import Release
 from dashboard import formats
@@ -17,25 +15,27 @@ from dashboard.components.freshness import when
 from dashboard.components.states import guarded
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead, section, term
-from dashboard.pages.releases import comparison, policy, review, vintages
+from dashboard.pages.releases import comparison, edit, policy, record, review, vintages
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 
 
 def render(view: View) -> Content:
-    known = releases.releases_of(view.workspace, view.entry.id)
+    known = releases.releases_of(view.workspace, view.entry)
     settings = saved.settings_of(view.workspace, view.entry)
     folds = []
     if known:
         hint = "What was revised, and why"
         folds.append(fold(view, "compare", "Compare two releases", comparison.render, hint))
-    if view.entry.section == "series":
+    if not view.entry.composite:
         folds.append(fold(view, "policy", "Revision policy", policy.render, policy.hint(settings)))
+    if view.entry.section == "series":
         folds.append(fold(view, "vintages", "Data vintages", vintages.render, "Each delivery"))
-    if view.entry.section != "composites":
-        hint = f"Version {settings.version}" if settings.version else "As in the catalogue"
-        folds.append(fold(view, "history", "History of the settings", policy.history, hint))
+    folds.append(
+        fold(view, "history", "Record of changes", record.render, "Who changed what, and when")
+    )
     return [
         html.Div(guarded(view, lambda view: _opening(view, known))),
+        html.Div(guarded(view, edit.render)),
         html.Div(guarded(view, review.render)),
         html.Div(guarded(view, lambda view: _releases(view, known))),
         html.Div(folds),
@@ -112,25 +112,21 @@ def _release_form(view: View) -> Content:
     if job.status().state != "done":
         return aside("The figures can be released once they are there.")
     note = text_input("note", "Note", hint="Such as: for the March briefing")
-    values = {"figures": fingerprint(job.result().components)}
+    values = {"figures": releases.mark_of(job.result())}
     return html.Div(form("release", [note], "Release these figures", values), className="releasing")
 
 
 def _release(view: View, submission: Submission) -> Outcome:
-    if uploads.is_private(view.entry):
-        raise Conflict("An upload can be released once it is saved to the catalogue.")
-    result = _published(view)
-    if submission.fields.get("figures") != fingerprint(result.components):
-        raise Conflict("The figures changed while you were looking. Check them, and release again.")
-    note = submission.fields.get("note", "")
-    made = releases.release(view.workspace, view.entry, result, view.visitor.name, note)
-    return Outcome(f"Released as {made.id}.")
+    note, seen = (submission.fields.get(name, "") for name in ("note", "figures"))
+    author = view.visitor.name
+    made, new = releases.release(view.workspace, view.entry, _published(view), author, note, seen)
+    return Outcome(f"Released as {made.id}." if new else f"Nothing has changed since {made.id}.")
 
 
 def _applies(workspace: Workspace, entry: Entry) -> bool:
-    if uploads.is_private(entry):
+    if entry.home == "private":
         return False
-    return workspace.has_data(entry) or bool(releases.releases_of(workspace, entry.id))
+    return workspace.has_data(entry) or bool(releases.releases_of(workspace, entry))
 
 
 PAGE = Page(
@@ -143,5 +139,6 @@ PAGE = Page(
         "save_policy": Action(policy.save),
         "save_settings": Action(saving.save_settings),
         "roll_back": Action(policy.roll_back),
+        "undo": Action(record.undo),
     },
 )

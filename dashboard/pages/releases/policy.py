@@ -1,21 +1,16 @@
-"""The revision policy, crisis windows, and the history of the saved settings."""
-
-from itertools import pairwise
+"""The revision policy, and crisis windows."""
 
 from dash import html
 
 from analytics.errors import DeseasonError
 from analytics.monitoring.policies import Window
-from analytics.workspace import publishing, saved
-from analytics.workspace.indicators import regressors_of
+from analytics.workspace import reviewing, saved
 from analytics.workspace.saved import Settings
 from dashboard import formats
 from dashboard.components import saving
 from dashboard.components.controls import button
 from dashboard.components.forms import form, menu_input, text_input
-from dashboard.components.freshness import when
 from dashboard.components.saving import POLICY_NAMES
-from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, facts, term
 from dashboard.view import Content, Outcome, Submission, View
 
@@ -70,55 +65,15 @@ def render(view: View) -> Content:
 
 def save(view: View, submission: Submission) -> Outcome:
     workspace, entry, fields = view.workspace, view.entry, submission.fields
-    if entry.section != "series":
-        raise DeseasonError("A policy belongs to a single series. Set it on the inputs.")
+    if entry.composite:
+        raise DeseasonError("A composite follows the policies of its inputs. Set it on those.")
     spans = zip(fields.getlist("start"), fields.getlist("end"), strict=False)
     crises = tuple(Window.from_text(f"{start}/{end}") for start, end in spans if start or end)
     # A window with too little before it is refused here, and not on every reader's page.
-    series, regressors = workspace.series(entry), regressors_of(workspace, entry)
-    trial = publishing.concurrent_job(workspace, series, workspace.spec(entry), regressors, crises)
-    trial.wait(_FIT_SECONDS)
+    reviewing.crises_job(workspace, entry, crises).wait(_FIT_SECONDS)
     seen, author, note = saving.version_seen(view), view.visitor.name, fields.get("note", "")
     saved.save(workspace, entry, seen, author, note, policy=fields.get("policy"), crises=crises)
     return Outcome("The policy is saved.", view.here(editing=None))
-
-
-def history(view: View) -> Content:
-    versions = saved.history(view.workspace, view.entry)
-    latest = versions[0].version
-    changes = [*(_changes(old, new) for new, old in pairwise(versions)), "As in the catalogue"]
-    rows = [
-        [
-            str(each.version),
-            [
-                change,
-                html.Small(
-                    " · ".join(filter(None, [each.at and when(each.at), each.author, each.note]))
-                ),
-            ],
-            "In use" if each.version == latest else _back_button(view, each, latest),
-        ]
-        for each, change in zip(versions, changes, strict=True)
-    ]
-    shown, pages = pager(view, "history_page", len(rows), 15)
-    return [table("Versions of the settings", ["Version", "Change", "State"], rows[shown]), pages]
-
-
-def _changes(old: Settings, new: Settings) -> str:
-    changes = saving.differences(old.spec, new.spec)
-    if old.policy != new.policy:
-        changes["Policy"] = f"{POLICY_NAMES[old.policy]} → {POLICY_NAMES[new.policy]}".lower()
-    if old.crises != new.crises:
-        changes["Crisis windows"] = formats.listing(map(str, new.crises)) or "none"
-    return ". ".join(f"{name}: {change}" for name, change in changes.items()) or "No change"
-
-
-def _back_button(view: View, version: Settings, latest: int) -> Content:
-    if not view.visitor.editor:
-        return None
-    values = {"to": str(version.version), "seen": str(latest)}
-    sure = f"Replace version {latest} of the settings with version {version.version}?"
-    return form("roll_back", [], "Roll back to this", values, "", sure)
 
 
 def roll_back(view: View, submission: Submission) -> Outcome:

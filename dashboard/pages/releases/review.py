@@ -12,7 +12,7 @@ from analytics.monitoring.revisions import (
     against_forecast,
     same_period,
 )
-from analytics.workspace import publishing, reviewing
+from analytics.workspace import reviewing
 from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import choice, toolbar
@@ -31,13 +31,14 @@ _TITLE = "Is it time to re-estimate?"
 
 def render(view: View) -> Content:
     workspace, entry = view.workspace, view.entry
-    if entry.section != "series" or not (job := reviewing.review_job(workspace, entry)):
+    # A waiting edit is decided first, and brings new factors if it is accepted.
+    undecided = entry.waiting and not entry.waiting.declined
+    if undecided or not (job := reviewing.review_job(workspace, entry)):
         return None
-    state, anchor = publishing.state_of(workspace, entry), publishing.anchor_of(workspace, entry)
-    review, published = job.result(), workspace.adjustment(entry).result()
-    assert anchor is not None
-    since = formats.period(anchor.data.last_valid_index(), published.frequency)
-    if not review.compared and not review.revision.mean() and not review.ran_out:
+    state, review = reviewing.state_of(workspace, entry), job.result()
+    published = workspace.adjustment(entry, {}, {"route": "direct"}).result()
+    since = formats.period(reviewing.estimated_to(workspace, entry), published.frequency)
+    if not review.compared and not review.revision.mean() and not review.warranted:
         said = (
             f"No. The factors were estimated on the data to {since}, and would come out the same."
         )
@@ -62,6 +63,8 @@ def render(view: View) -> Content:
 def _verdict(review: Review, since: str) -> Content:
     if review.ran_out:
         reason = f"The factors forecast from the data to {since} have run out."
+    elif review.rebased:
+        reason = "The publisher has rebased the series since the factors were estimated."
     elif review.turbulent:
         reason = (
             f"The data after {since} are unlike any earlier year. If that is a crisis, declare it; "
@@ -157,7 +160,7 @@ def _chart(view: View, review: Review, published: Adjustment) -> Content:
 
 
 def _last_decision(view: View) -> Content:
-    for last in publishing.decisions(view.workspace, view.entry)[:1]:
+    for last in reviewing.decisions(view.workspace, view.entry)[:1]:
         what = "New factors were accepted" if last.accepted else "The factors were kept"
         return aside(f"{what} on {when(last.at)}{f' by {last.author}' if last.author else ''}.")
     return None
@@ -165,5 +168,6 @@ def _last_decision(view: View) -> Content:
 
 def decide(view: View, submission: Submission) -> Outcome:
     accept, state = bool(submission.fields.get("accept")), submission.fields.get("state", "")
-    publishing.decide(view.workspace, view.entry, accept, state, view.visitor.name)
+    edit = bool(submission.fields.get("edit"))
+    reviewing.decide(view.workspace, view.entry, accept, state, view.visitor.name, edit=edit)
     return Outcome("The new factors are in use." if accept else "The factors stay as they are.")

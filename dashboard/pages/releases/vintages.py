@@ -2,7 +2,7 @@
 
 from dash import html
 
-from analytics.workspace.pulling import store_of
+from analytics.workspace.observing import deliveries
 from dashboard.components.freshness import when
 from dashboard.components.states import empty
 from dashboard.components.tables import pager, table
@@ -10,7 +10,7 @@ from dashboard.view import Content, View
 
 
 def render(view: View) -> Content:
-    pulls = [p for p in store_of(view.workspace).changes(view.entry.id) if p.kind != "sample"]
+    pulls = [p for p in deliveries(view.workspace, view.entry) if p.kind != "sample"]
     if not pulls:
         return empty("There is no vintage yet. Each refresh that changes the data keeps one.")
     shown, pages = pager(view, "vintages_page", len(pulls), 15)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from analytics.series import temporal
 from analytics.series.frequency import Frequency
-from analytics.workspace.aggregates import published_route
 from dashboard.view import View
 
 HOWS = {"mean": "Average", "sum": "Total", "last": "Last value"}
@@ -73,7 +72,7 @@ def route_of(view: View) -> str | None:
     """How the current figures of an aggregate are adjusted: direct, indirect or both."""
     if view.entry.section != "aggregates" or view.query.get("release"):
         return None
-    return view.query.get("route") or published_route(view.workspace, view.entry)
+    return view.query.get("route") or view.entry.route
 
 
 def periods_for(source: Frequency) -> dict[str, Frequency]:

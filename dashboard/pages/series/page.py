@@ -4,7 +4,7 @@ from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
-from analytics.workspace.jobs import Pending
+from analytics.workspace.running import Pending
 from dashboard import formats
 from dashboard.components import why
 from dashboard.components.controls import fold, other_settings

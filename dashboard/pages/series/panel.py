@@ -11,7 +11,7 @@ from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.series import temporal
 from analytics.series.frequency import Frequency
-from analytics.workspace.jobs import Pending
+from analytics.workspace.running import Pending
 from dashboard import formats, settings
 from dashboard.components.chart import chart
 from dashboard.components.controls import (

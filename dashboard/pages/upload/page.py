@@ -4,7 +4,8 @@ from dash import html
 
 from analytics.errors import DeseasonError
 from analytics.sources.providers import PROVIDERS
-from analytics.workspace import additions, pulling, refresh, uploads
+from analytics.workspace import defining, observing, refresh, uploads
+from analytics.workspace.reading import KEPT_DAYS
 from dashboard.components.forms import dropzone, form, menu_input, text_input
 from dashboard.components.states import guarded
 from dashboard.components.tables import pager, table
@@ -30,7 +31,7 @@ def render(view: View) -> Content:
         aside(
             "CSV, TSV, Excel or Parquet, also gzipped, up to 100 MB. Drop overlapping Google "
             f"Trends downloads together to link them. Only this browser sees an upload, for "
-            f"{uploads.KEPT_DAYS} days, unless it is saved to the catalogue."
+            f"{KEPT_DAYS} days, unless it is saved to the catalogue."
         ),
         _own(view),
         _provider_form() if view.visitor.editor else None,
@@ -44,7 +45,7 @@ def _drop(what: str) -> Content:
 
 
 def _own(view: View) -> Content:
-    entries = uploads.private_entries(view.workspace, view.visitor.key)
+    entries = defining.private_entries(view.workspace, view.visitor.key)
     if not entries:
         return None
     items = [html.Li(html.A(e.title, href=view.url(f"series/{e.id}"))) for e in entries[:50]]
@@ -79,7 +80,7 @@ def _provider_form() -> Content:
 
 
 def _added(view: View) -> Content:
-    entries = additions.added(view.workspace)
+    entries = defining.added(view.workspace)
     shown, pages = pager(view, "added_page", len(entries), 20)
     rows = [
         [
@@ -109,10 +110,12 @@ def _discard(view: View, submission: Submission) -> Outcome:
 def _save(view: View, submission: Submission) -> Outcome:
     fields, workspace, entry = submission.fields, view.workspace, view.entry
     if id := fields.get("target"):
-        uploads.save_as_update(workspace, entry, id)
+        uploads.save_as_update(workspace, entry, id, view.visitor.name, bool(fields.get("force")))
         return Outcome("The new data are stored.", view.url(f"series/{id}"))
     changes = {name: fields.get(name, "").strip()[:200] for name in ("title", "group", "source")}
-    id = uploads.save(workspace, entry, {name: text for name, text in changes.items() if text})
+    id = uploads.save(
+        workspace, entry, {name: text for name, text in changes.items() if text}, view.visitor.name
+    )
     return Outcome("Saved to the catalogue.", view.carrying(f"{view.page}/{id}"))
 
 
@@ -121,19 +124,28 @@ def _add(view: View, submission: Submission) -> Outcome:
     names = ("provider", "id", "title", "group")
     fields = {name: submission.fields.get(name, "").strip()[:300] for name in names}
     fields |= preview.kind_of(submission)
-    id = additions.add_from_provider(workspace, calendar=preview.calendar_of(submission), **fields)
+    id = defining.add_from_provider(
+        workspace, author=view.visitor.name, calendar=preview.calendar_of(submission), **fields
+    )
     refresh.start_refresh(workspace, [id]).join(_FIRST_PULL_SECONDS)
-    if not (last := pulling.store_of(workspace).last_pull(id)):
+    if not (last := observing.last_pull(workspace, workspace.entry(id))):
         return Outcome("Added. The first pull takes a while.", view.url())
     if last.failed:
-        additions.remove(workspace, workspace.entry(id))
+        defining.remove(workspace, id, view.visitor.name)
         raise DeseasonError(last.message)
     return Outcome("Added to the catalogue.", view.url(f"series/{id}"))
 
 
 def _remove(view: View, submission: Submission) -> Outcome:
-    additions.remove(view.workspace, view.lookup(submission.fields.get("id", "")))
-    return Outcome("Removed. Its releases can still be opened.", view.url("upload"))
+    defining.remove(view.workspace, submission.fields.get("id", ""), view.visitor.name)
+    return Outcome(
+        "Removed. Its releases can still be opened.", view.url("upload" * bool(view.page))
+    )
+
+
+def _restore(view: View, submission: Submission) -> Outcome:
+    entry = defining.restore(view.workspace, submission.fields.get("id", ""), view.visitor.name)
+    return Outcome("Restored, with its history.", view.url(f"series/{entry.id}"))
 
 
 PAGE = Page(
@@ -146,5 +158,6 @@ PAGE = Page(
         "save_upload": Action(_save),
         "add_series": Action(_add),
         "remove_entry": Action(_remove),
+        "restore_entry": Action(_restore),
     },
 )

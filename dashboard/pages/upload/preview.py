@@ -166,7 +166,7 @@ def open_upload(view: View, submission: Submission) -> Outcome:
         if len(parts) < 2:
             raise DeseasonError("A total needs two parts or more. Tick them.")
         frame = trimmed(table.frame[[*parts, *([names[total]] if total else [])]])
-        entry |= {"aggregation": "sum", "options": {"uploaded": True, "total": names.get(total)}}
+        entry |= {"aggregation": "sum", "uploaded": True, "total": names.get(total)}
         kept = uploads.keep(view.workspace, view.visitor.key, frame, entry, "aggregates")
         return Outcome(goto=view.url(f"aggregates/{kept.id}"))
     entry |= kind_of(submission)

@@ -5,17 +5,15 @@ import json
 import logging
 import threading
 import time
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from analytics.errors import DeseasonError
-from analytics.workspace.cache import Cache
-from analytics.workspace.tasks import Reply, execute, name_of, request_for
-from analytics.workspace.worker import Worker, WorkerLost
-
-if TYPE_CHECKING:
-    from analytics.workspace.jobs import Job
+from analytics.jobs.cache import Cache
+from analytics.jobs.tasks import Reply, execute, name_of, request_for
+from analytics.jobs.worker import Worker, WorkerLost
 
 log = logging.getLogger(__name__)
 
@@ -37,13 +35,26 @@ class Request:
 limited_request: ContextVar[Request | None] = ContextVar("limited_request", default=None)
 
 
+class Work(Protocol):
+    """What the queue needs to know of a job."""
+
+    key: str
+    arguments: dict[str, Any]
+
+    @property
+    def function(self) -> Callable[..., Any]: ...
+
+    @property
+    def parts(self) -> Sequence[Any]: ...
+
+
 class Busy(DeseasonError):
     """Too much work is waiting."""
 
 
 @dataclass(eq=False)
 class _Item:
-    job: "Job[Any]"
+    job: Work
     rank: int
     request: Request | None
     worker: Worker | None = None
@@ -81,7 +92,7 @@ class Scheduler:
                 for thread in self._threads:
                     thread.start()
 
-    def add(self, job: "Job[Any]", background: bool) -> None:
+    def add(self, job: Work, background: bool) -> None:
         known = self._items.get(job.key)
         if (known and (background or not known.background)) or self._ended(job.key):
             return
@@ -224,7 +235,7 @@ class Scheduler:
             self._stop(item.job.key, "lost", message)
         return item.attempts >= ATTEMPTS
 
-    def _record(self, job: "Job[Any]", reply: Reply) -> None:
+    def _record(self, job: Work, reply: Reply) -> None:
         if reply.kind == "result":
             self._cache.set(f"result:{job.key}", reply.content)
             return

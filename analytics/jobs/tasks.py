@@ -12,12 +12,13 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 import analytics
 from analytics.errors import DeseasonError
-from analytics.workspace.codec import pack, unpack
+from analytics.jobs.codec import pack, unpack
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Reporter = Callable[[float, str], None]
 
 FULL_DISK = "The server's disk is full. Nothing stored is lost. Make room, and try again."
+_NO_MEMORY = "There is not enough memory for this. Shorten the series, or raise DESEASON_JOB_MB."
 
 _TASKS: dict[str, Callable[..., Any]] = {}
 _reporter: ContextVar[Reporter | None] = ContextVar("reporter", default=None)
@@ -58,7 +59,7 @@ def execute(request: bytes, report: Reporter) -> Reply:
     except DeseasonError as error:
         return Reply("refusal", str(error).encode())
     except MemoryError:
-        return Reply("refusal", b"There is not enough memory for this. Shorten the series.")
+        return Reply("refusal", _NO_MEMORY.encode())
     except Exception as error:
         if is_full_disk(error):
             return Reply("refusal", FULL_DISK.encode())

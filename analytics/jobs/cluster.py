@@ -21,8 +21,8 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from analytics.errors import DeseasonError
-from analytics.workspace.tasks import Reply, Reporter, code_version
-from analytics.workspace.worker import LocalWorker, WorkerLost
+from analytics.jobs.tasks import Reply, Reporter, code_version
+from analytics.jobs.worker import LocalWorker, WorkerLost
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +36,9 @@ _LOST = "The workers kept losing this job. Check them and Redis, and try again."
 
 @cache
 def _connect(broker: str) -> tuple[Celery, Any]:
+    # Celery takes any certificate unless it is told otherwise.
+    if broker.lower().startswith("rediss:") and "ssl_cert_reqs=" not in broker:
+        broker += f"{'&' if '?' in broker else '?'}ssl_cert_reqs=required"
     try:
         client = redis.Redis.from_url(
             broker, socket_timeout=10, socket_connect_timeout=3, retry=Retry(NoBackoff(), 1)

@@ -7,6 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 from analytics.errors import DeseasonError
+from analytics.store.database import RESTORE
 
 _SQLITE = b"SQLite format 3\0"
 
@@ -14,13 +15,22 @@ _SQLITE = b"SQLite format 3\0"
 def back_up(workspace: Path, target: Path) -> None:
     """Everything but the cache. The target appears whole or not at all."""
     target = target.absolute()
+    if not any((workspace / name).is_file() for name in ("store.db", "catalogue.toml")):
+        raise DeseasonError(
+            f"{workspace} is no workspace: it has no store.db and no catalogue.toml. "
+            "Check --workspace, or DESEASON_WORKSPACE."
+        )
+    if (store := workspace / "store.db").exists() and not _is_database(store):
+        raise DeseasonError(f"The store {store} is damaged, so no backup was made. {RESTORE}")
     if target.exists():
         raise DeseasonError(f"{target} exists already. Name a new folder.")
     if target.resolve().is_relative_to(workspace.resolve()):
         raise DeseasonError("A backup cannot lie inside the workspace. Name a folder elsewhere.")
 
     def left_out(folder: str, names: list[str]) -> list[str]:
-        journals = [name for name in names if name.endswith(("-wal", "-shm", "-journal", ".lock"))]
+        journals = [
+            name for name in names if name.endswith(("-wal", "-shm", "-journal", ".lock", ".draft"))
+        ]
         return journals + (["cache", "secret.key"] if Path(folder) == workspace else [])
 
     try:
@@ -35,11 +45,14 @@ def back_up(workspace: Path, target: Path) -> None:
         ) from None
 
 
+def _is_database(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(_SQLITE)) == _SQLITE
+
+
 def _copy(source: str, target: str) -> None:
     """A plain copy of a database would miss what is still in its log."""
-    with Path(source).open("rb") as file:
-        is_database = file.read(len(_SQLITE)) == _SQLITE
-    if not is_database:
+    if not _is_database(Path(source)):
         shutil.copy2(source, target)
         return
     with closing(sqlite3.connect(source)) as live, closing(sqlite3.connect(target)) as copy:

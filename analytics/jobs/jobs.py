@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar
 
 from analytics.errors import DeseasonError
-from analytics.workspace.cache import MEGABYTE, Cache, Memory
-from analytics.workspace.codec import Deferred, fingerprint, unpack
-from analytics.workspace.scheduler import Scheduler
-from analytics.workspace.tasks import code_version, name_of
-from analytics.workspace.worker import Worker
+from analytics.jobs.cache import MEGABYTE, Cache, Memory
+from analytics.jobs.codec import Deferred, fingerprint, unpack
+from analytics.jobs.scheduler import Scheduler
+from analytics.jobs.tasks import code_version, name_of
+from analytics.jobs.worker import Worker
 
 T = TypeVar("T")
 _ABSENT = object()

@@ -6,17 +6,31 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from importlib import import_module
 from pathlib import Path
 from typing import IO, Any, Protocol
 
 import analytics
-from analytics.workspace.tasks import Reply, Reporter, execute
+from analytics.errors import DeseasonError
+from analytics.jobs.tasks import Reply, Reporter, execute
 
 # Each worker has one core; threads inside it would only compete with the other workers.
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
 )
+
+
+# What one calculation may take, unless DESEASON_JOB_SECONDS and DESEASON_JOB_MB say otherwise. The
+# largest that the limits on size admit need a few minutes and half this memory.
+_MOST_SECONDS, _MOST_MEGABYTES = 900, 8192
+
+
+def count_in(variable: str, default: int) -> int:
+    text = os.environ.get(variable, "").strip() or str(default)
+    if not text.isdecimal() or int(text) < 1:
+        raise DeseasonError(f"{variable} cannot be {text!r}. Give a whole number above zero.")
+    return int(text)
 
 
 class WorkerLost(Exception):
@@ -37,12 +51,15 @@ class Worker(Protocol):
 class LocalWorker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._seconds = count_in("DESEASON_JOB_SECONDS", _MOST_SECONDS)
+        self._megabytes = count_in("DESEASON_JOB_MB", _MOST_MEGABYTES)
 
     def start(self) -> None:
         if self._process is None or self._process.poll() is not None:
             # -P keeps a folder called analytics in the working directory from being imported.
             home = str(Path(analytics.__file__).parent.parent)
-            code = f"import sys; sys.path.append({home!r}); import {__name__} as w; w.serve()"
+            code = f"import sys; sys.path.append({home!r}); import {__name__} as w"
+            code += f"; w.serve({self._megabytes})"
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", code],
                 stdin=subprocess.PIPE,
@@ -51,8 +68,17 @@ class LocalWorker:
             )
 
     def run(self, request: bytes, report: Reporter) -> Reply:
+        overdue = threading.Event()
+
+        def give_up() -> None:
+            overdue.set()
+            self.stop()
+
+        timer = threading.Timer(self._seconds, give_up)
+        timer.daemon = True
         try:
             self.start()
+            timer.start()
             process = self._process
             assert process and process.stdin and process.stdout
             _send(process.stdin, "request", request)
@@ -60,10 +86,18 @@ class LocalWorker:
                 report(*json.loads(message[1]))
         except (OSError, EOFError, ValueError):
             self.stop()
+            if overdue.is_set():
+                refusal = (
+                    f"This calculation was stopped at its limit of {self._seconds:,} seconds. "
+                    "Shorten the series, or raise DESEASON_JOB_SECONDS."
+                )
+                return Reply("refusal", refusal.encode())
             raise WorkerLost(
                 "The process doing this work kept stopping, perhaps for lack of memory. "
                 "Try again, or shorten the series."
             ) from None
+        finally:
+            timer.cancel()
         return Reply(*message)
 
     def stop(self) -> None:
@@ -73,7 +107,7 @@ class LocalWorker:
                 pass
 
 
-def serve() -> None:
+def serve(megabytes: int) -> None:
     """Answer requests on standard input until the parent closes it or dies."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -81,6 +115,11 @@ def serve() -> None:
     if hasattr(os, "nice"):
         os.nice(10)  # Pages that are already computed come first.
     import_module("analytics.adjustment.run")
+    # Not every system has this limit, and a lower one that is already set stays.
+    with contextlib.suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_DATA, (megabytes << 20, megabytes << 20))
 
     def report(done: float, message: str) -> None:
         _send(replies, "progress", json.dumps([float(done), message]).encode())

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
-from analytics.workspace.database import Database, dated, time_text, zone_of
+from analytics.store.database import Database, dated, time_text, until, zone_of
 
 # A `sample` is bundled history, and a `suspect` reply was read but not trusted.
 Kind = Literal["full", "partial", "sample", "failed", "suspect"]
@@ -38,7 +38,7 @@ class Pull:
 
 
 @dataclass(frozen=True)
-class Store:
+class Vintages:
     database: Database
 
     def save(
@@ -76,7 +76,7 @@ class Store:
 
     def vintage(self, id: str, as_of: pd.Timestamp | None = None) -> Pull | None:
         """The last good pull, or the last one up to a time."""
-        return self._last(id, f"{_GOOD} AND at <= ?", time_text(as_of) if as_of else "9")
+        return self._last(id, f"{_GOOD} AND at <= ?", until(as_of))
 
     def last_pull(self, id: str) -> Pull | None:
         return self._last(id, "1")
@@ -120,8 +120,9 @@ class Store:
         added: int,
         revised: int,
     ) -> Pull:
-        row = (time_text(at), kind, origin, message, json.dumps({**about}), zone, added, revised)
         with self.database.writing() as connection:
+            time = time_text(at) if at else self.database.time
+            row = (time, kind, origin, message, json.dumps({**about}), zone, added, revised)
             insert = "INSERT INTO pulls VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
             return _pull((connection.execute(insert, (id, *row)).lastrowid, *row))
 

@@ -1,0 +1,1 @@
+"""What an indicator is, and how that is written in TOML."""

@@ -1,0 +1,175 @@
+"""The one definition of an indicator, whether it was read from TOML or made in the browser."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Literal, Self
+
+from pydantic import Field
+
+from analytics.adjustment.spec import Spec
+from analytics.catalogue.kinds import (
+    Basket,
+    Composite,
+    Crisis,
+    Options,
+    Part,
+    Strict,
+    Total,
+    validated,
+)
+from analytics.errors import DeseasonError
+
+ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}")
+Policy = Literal["concurrent", "partial", "current", "controlled"]
+# Where a definition is kept: in the catalogue file, in the store, in one visitor's uploads, or
+# only in the store's memory of one that has been removed.
+Home = Literal["file", "store", "private", "gone"]
+
+DESCRIPTION = ("title", "description", "group", "units", "source", "terms", "aggregation")
+TOTAL_KEYS = Total.model_fields.keys() - {"title"}
+_COMPOSITE_KEYS = {*Composite.model_fields, "title", "description", "group", "units", "source"}
+_COMPOSITE_KEYS |= {"listed", "was"}
+# Fields that no table holds under their names.
+_OWN = {"id", "section", "spec", "total", "composite", "key", "home", "waiting", "provider_id"}
+
+
+class Waiting(Strict):
+    """An edit of the catalogue file that is not in force, since it would move held figures."""
+
+    table: dict[str, Any]
+    declined: bool = False
+
+
+class Entry(Strict):
+    """One indicator. docs/catalogue.md describes each field of its table.
+
+    Attributes:
+        key: Its lasting identity, under which the store keeps its history. `id` may change.
+        uploaded: Whether a total's columns were uploaded, and lie in the store.
+    """
+
+    id: str
+    section: str = "series"
+    key: str = ""
+    home: Home = "file"
+    waiting: Waiting | None = None
+    was: str | None = None
+
+    title: str = Field(min_length=1)
+    description: str = ""
+    group: str = ""
+    units: str = ""
+    source: str = ""
+    terms: str = ""
+    listed: bool = True
+    aggregation: Literal["mean", "sum", "last"] = "mean"
+    price_index: bool = False
+
+    file: str | None = None
+    uploaded: bool = False
+    column: str | None = None
+    read: dict[str, Any] = Field(default_factory=dict)
+    regressors: str | None = None
+    provider: str | None = None
+    provider_id: str | None = None
+    url: str | None = None
+    options: Options = Options()
+    scale: float = Field(1, allow_inf_nan=False)
+
+    total: Total | None = None
+    composite: Composite | None = None
+    inflation: Basket | None = None
+
+    policy: Policy = "concurrent"
+    crisis: tuple[Crisis, ...] = ()
+    spec: Spec = Spec()
+
+    @classmethod
+    def from_table(cls, id: str, table: Mapping[str, Any], section: str = "series") -> Self:
+        """From a catalogue's table, where settings lie flat and `id` is the provider's."""
+        if not ID.fullmatch(id):
+            raise DeseasonError(
+                f"{id!r} cannot be an id. Use letters, digits, dots, hyphens and underscores."
+            )
+        where, fields = f"{section}.{id}", {"title": id, **table}
+        own: dict[str, Any] = {"id": id, "key": id, "section": section}
+        if section == "aggregates":
+            own["total"] = _total(fields, where)
+        elif section == "composites":
+            strange = fields.keys() - _COMPOSITE_KEYS
+            given = _taken(fields, Composite.model_fields.keys() | strange)
+            own["composite"] = composite = validated(Composite, given, where)
+            fields |= {
+                "title": fields["title"] or id,
+                "units": fields.get("units") or composite.units,
+            }
+        own["spec"] = _spec(_taken(fields, Spec.model_fields), where)
+        if "id" in fields:
+            own["provider_id"] = str(fields.pop("id"))
+        elif "provider_id" in fields:
+            own["provider_id"] = fields.pop("provider_id")
+        if "inflation" in fields:
+            own["inflation"] = validated(Basket, fields.pop("inflation"), f"inflation.{id}")
+        validated(Strict, _taken(fields, _OWN), where)
+        return validated(cls, fields | own, where)
+
+    def to_table(self) -> dict[str, Any]:
+        """Plain JSON values that `from_table` reads back."""
+        table = self.model_dump(mode="json", exclude_defaults=True, exclude=_OWN)
+        table |= {"id": self.provider_id} if self.provider_id else {}
+        for part in (self.total, self.composite, self.spec):
+            table |= part.model_dump(mode="json", exclude_defaults=True) if part else {}
+        return table
+
+    def changed(self, table: Mapping[str, Any]) -> Self:
+        """The same indicator with another definition."""
+        entry = self.from_table(self.id, table, self.section)
+        return entry.model_copy(update={"key": self.key, "home": self.home})
+
+    def column_of(self, name: str) -> Self:
+        """One column of a total's file, as a series with vintages of its own."""
+        own = {"id": f"{self.id}/{name}", "key": f"{self.key}/{name}", "column": name}
+        return self.model_copy(update=own | {"section": "series", "total": None})
+
+    @property
+    def route(self) -> str:
+        return self.total.route if self.total else "direct"
+
+    @property
+    def is_remote(self) -> bool:
+        return bool(self.url or self.provider not in (None, "file"))
+
+
+def part_of(table: Mapping[str, Any], where: str) -> tuple[Part, dict[str, Any]]:
+    """One of a total's `parts`, and its own settings."""
+    fields = dict(table)
+    settings = _taken(fields, Spec.model_fields)
+    return validated(Part, fields, where), settings
+
+
+def _total(fields: dict[str, Any], where: str) -> Total:
+    if fields.get("provider") or fields.get("url"):
+        raise DeseasonError(
+            f"[{where}] in the catalogue cannot have a provider or a url. "
+            "Give those to series, and name the series as its components."
+        )
+    # Release 0.1.0 kept an uploaded total's definition among its options.
+    if isinstance(options := fields.get("options"), dict) and options.get("uploaded"):
+        fields |= {name: value for name, value in fields.pop("options").items() if value}
+        groups = fields.pop("groups", {})
+        fields["parts"] = {name: {"components": members} for name, members in groups.items()}
+    total = validated(Total, _taken(fields, TOTAL_KEYS), where)
+    for name, table in total.parts.items():
+        part_of(table, f"{where}.parts.{name}")
+    return total
+
+
+def _spec(settings: Mapping[str, Any], where: str) -> Spec:
+    try:
+        return Spec(**settings)
+    except DeseasonError as error:
+        raise DeseasonError(f"In [{where}]: {error}") from None
+
+
+def _taken(fields: dict[str, Any], names: Any) -> dict[str, Any]:
+    return {name: fields.pop(name) for name in list(fields) if name in names}

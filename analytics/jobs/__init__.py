@@ -1,0 +1,1 @@
+"""Tasks, their cache and their workers. Nothing here knows what an indicator is."""

@@ -1,0 +1,1 @@
+"""All that a workspace must not lose, in one SQLite file. This is the only SQL."""

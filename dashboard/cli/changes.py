@@ -1,0 +1,35 @@
+"""`deseason changes`."""
+
+from pathlib import Path
+
+import click
+import pandas as pd
+
+from analytics.workspace import recording
+from dashboard.cli import workspace_option
+from dashboard.cli.options import output_option
+from dashboard.cli.output import write_standing, write_table
+from dashboard.cli.session import open_workspace
+
+
+@click.command("changes")
+@click.argument("id", required=False)
+@click.option("--last", type=click.IntRange(1), default=20, show_default=True, help="How many.")
+@output_option
+@workspace_option
+def command(id: str | None, last: int, output: Path | None) -> None:
+    """Print who changed what and when, and the effect on the published figures."""
+    workspace = open_workspace()
+    entry = workspace.entry(id) if id else None
+    write_standing(workspace, entry)
+    names = recording.names(workspace)
+    rows = [
+        (
+            *(each.id, f"{each.at:%Y-%m-%dT%H:%M:%SZ}", each.author),
+            names[key := recording.indicator_key(each)] + each.key.removeprefix(key),
+            *(each.kind, each.what, recording.effect_of(workspace, each), each.note),
+        )
+        for each in recording.changes(workspace, entry)[:last]
+    ]
+    columns = ["number", "time", "author", "indicator", "kind", "change", "effect", "note"]
+    write_table(pd.DataFrame(rows, columns=columns), output, {})

@@ -1,0 +1,15 @@
+"""`deseason undo`."""
+
+import click
+
+from analytics.workspace import recording
+from dashboard.cli import workspace_option
+from dashboard.cli.session import author, open_workspace
+
+
+@click.command("undo")
+@click.argument("number", type=int)
+@workspace_option
+def command(number: int) -> None:
+    """Go back to before a change that `deseason changes` lists. This too can be undone."""
+    click.echo(recording.undo(open_workspace(), number, author()), err=True)

@@ -1,0 +1,62 @@
+"""The record of changes to an indicator, each with its effect and a way to undo it."""
+
+from dash import html
+
+from analytics.workspace import recording
+from analytics.workspace.recording import Change
+from analytics.workspace.running import Pending
+from dashboard.components.forms import form
+from dashboard.components.freshness import when
+from dashboard.components.states import empty, watch
+from dashboard.components.tables import pager, table
+from dashboard.view import Content, Outcome, Submission, View
+
+_KINDS = {
+    "data": "the data",
+    "definition": "the definition",
+    "settings": "the settings",
+    "decision": "the factors",
+}
+
+
+def render(view: View) -> Content:
+    if not (changes := recording.changes(view.workspace, view.entry)):
+        return empty("Nothing has been changed yet.")
+    shown, pages = pager(view, "history_page", len(changes), 10)
+    rows = [
+        [
+            [
+                _what(each),
+                html.Small(" · ".join(filter(None, [when(each.at), each.author, each.note]))),
+            ],
+            _effect(view, each),
+            *([_undo_button(each)] if view.visitor.editor else []),
+        ]
+        for each in changes[shown]
+    ]
+    head = ["Change", "Effect on the figures", *(["Action"] if view.visitor.editor else [])]
+    return [table("Record of changes", head, rows), pages]
+
+
+def _what(change: Change) -> str:
+    part = change.key.partition("/")[2].strip("/")
+    return f"{part}: {change.what}" if part else change.what
+
+
+def _effect(view: View, change: Change) -> Content:
+    try:
+        return recording.effect_of(view.workspace, change)
+    except Pending as pending:
+        return ["Working it out…", watch(view, list(pending.jobs))]
+
+
+def _undo_button(change: Change) -> Content:
+    if change.kind == "release":
+        return None
+    sure = f"Go back to {_KINDS[change.kind]} of before {when(change.at)}? This too can be undone."
+    return form("undo", [], "Undo", {"change": str(change.id)}, "", sure)
+
+
+def undo(view: View, submission: Submission) -> Outcome:
+    recording.undo(view.workspace, submission.fields.get("change", 0, type=int), view.visitor.name)
+    return Outcome("Undone.")
