@@ -78,6 +78,9 @@ class Vintages:
         """The last good pull, or the last one up to a time."""
         return self._last(id, f"{_GOOD} AND at <= ?", until(as_of))
 
+    def first(self, id: str) -> Pull | None:
+        return self._last(id, f"id = (SELECT min(id) FROM pulls WHERE series = ? AND {_GOOD})", id)
+
     def last_pull(self, id: str) -> Pull | None:
         return self._last(id, "1")
 

@@ -49,7 +49,11 @@ def file_mark(desk: Desk, entry: Entry) -> str:
 
 
 def current_vintage(desk: Desk, entry: Entry) -> Pull | None:
-    vintage = desk.store.vintages.vintage(entry.key, desk.then)
+    vintages = desk.store.vintages
+    # Before its first vintage, a file is best known by that one.
+    vintage = vintages.vintage(entry.key, desk.then) or (
+        vintages.first(entry.key) if desk.then else None
+    )
     if not (entry.file or entry.is_remote):
         return vintage
     same = vintage and vintage.origin.partition(" ")[0] in ("", origin_of(entry))

@@ -32,6 +32,8 @@ def effect_of(desk: Desk, change: Change) -> str:
     """The figures as they stood just before it, against those just after. May raise `Pending`."""
     if change.effect is not None or change.kind == "release":
         return change.effect or "None"
+    if change.kind == "data" and not desk.store.vintages.vintage(change.key, change.before):
+        return "The first vintage"
     try:
         old, new = (
             publishing.adjustment(then, entry_of(defining.row_of(then, indicator_key(change))))

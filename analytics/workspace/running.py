@@ -42,6 +42,10 @@ def retry(desk: Desk, key: str) -> None:
     desk.jobs.retry(key)
 
 
+def wait_for_change(desk: Desk, seconds: float) -> None:
+    desk.jobs.scheduler.wait_for_change(seconds)
+
+
 def queued(desk: Desk) -> int:
     return len(desk.jobs.scheduler)
 

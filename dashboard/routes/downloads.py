@@ -12,7 +12,7 @@ from flask import Blueprint, Response, request
 from analytics.errors import DeseasonError
 from analytics.workspace.defining import UnknownIndicator
 from analytics.workspace.exports import FORMATS, export
-from analytics.workspace.running import Busy, Pending
+from analytics.workspace.running import Busy, Pending, wait_for_change
 from dashboard import frame
 from dashboard.addresses import current_workspace, view_at, view_of
 from dashboard.components.downloads import about
@@ -57,16 +57,16 @@ def shown(name: str, ending: str) -> Response:
 def _once_computed(compute: Callable[[], T]) -> T:
     with contextlib.suppress(Pending):
         return compute()
-    scheduler, deadline = current_workspace().jobs.scheduler, time.monotonic() + PATIENCE_SECONDS
+    workspace, deadline = current_workspace(), time.monotonic() + PATIENCE_SECONDS
     if _waiting.acquire(blocking=False):
         try:
             while time.monotonic() < deadline:
                 try:
                     return compute()
                 except Pending as pending:
-                    scheduler.wait_for_change(0.1)
+                    wait_for_change(workspace, 0.1)
                     while time.monotonic() < deadline and _all_pending(pending):
-                        scheduler.wait_for_change(0.2)
+                        wait_for_change(workspace, 0.2)
         finally:
             _waiting.release()
     raise Busy("The figures are still being computed. Try again in a minute.")

@@ -37,6 +37,6 @@ def _effect(view: View) -> Content:
     date, largest = change.largest
     return aside(
         f"Accepting it estimates the factors again. Earlier figures would move by "
-        f"{size(change.mean(), change)} on average, and by {size(largest, change)} in "
-        f"{formats.period(date, now.result().frequency)}."
+        f"{size(change.mean(), change)} on average, and by at most {size(largest, change)} "
+        f"({formats.period(date, now.result().frequency)})."
     )
