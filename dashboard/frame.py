@@ -9,7 +9,7 @@ import analytics
 from analytics.errors import DeseasonError
 from analytics.workspace.defining import UnknownIndicator
 from analytics.workspace.facade import Workspace
-from dashboard.components import freshness, verdict
+from dashboard.components import freshness, route, verdict
 from dashboard.components.controls import toolbar
 from dashboard.components.states import guarded
 from dashboard.components.text import attributes, lead
@@ -93,6 +93,7 @@ def _heading(view: View) -> Content:
             html.Div([html.H1(entry.title), html.Div(guarded(view, _badge))], className="title"),
             html.Nav(tabs, className="tabs", **attributes(aria_label="Views of this indicator")),
             html.Div(guarded(view, freshness.notices)),
+            html.Div(guarded(view, route.standing)),
         ],
         className="heading",
     )

@@ -11,6 +11,8 @@ from analytics.adjustment.spec import OutlierKind, Spec
 from analytics.series.frequency import CYCLES, Cycle, Frequency
 
 Span = tuple[dt.date, dt.date]
+# How the first note of a total that is made from adjusted components begins.
+INDIRECT = "Indirect adjustment"
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,13 @@ class Adjustment:
     def history(self) -> pd.DataFrame:
         """The components without the rows of forecast factors."""
         return self.components.iloc[: len(self.components) - self.spec.horizon]
+
+    @property
+    def route(self) -> str:
+        """Of a total: `direct`, `indirect`, or `both` side by side."""
+        if "indirect" in self.components:
+            return "both"
+        return "indirect" if any(note.startswith(INDIRECT) for note in self.notes) else "direct"
 
     @property
     def closed(self) -> np.ndarray:

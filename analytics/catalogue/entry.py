@@ -132,8 +132,9 @@ class Entry(Strict):
         return self.model_copy(update=own | {"section": "series", "total": None})
 
     @property
-    def route(self) -> str:
-        return self.total.route if self.total else "direct"
+    def is_rate(self) -> bool:
+        """Such a series changes by points, never by percent."""
+        return bool(self.composite or re.search(r"(?i)%|per ?cent", self.units))
 
     @property
     def is_remote(self) -> bool:

@@ -115,6 +115,11 @@ def index_without(basket: Basket, headline: pd.Series, items: Collection[str]) -
         share = before[dropped].sum(axis=1) / total
         part = (basket.quantities * basket.prices.diff())[dropped].sum(axis=1) / total
         growth = (filled(headline).pct_change() - part) / (1 - share)
+        # The headline holds an item even where its own price is not known, so the rest is added up.
+        unknown = (~basket.quoted[dropped] & (basket.weights[dropped] != 0)).any(axis=1)
+        growth = growth.mask(
+            unknown | unknown.shift(fill_value=False), filled(rest.total()).pct_change()
+        )
         index = (1 + growth.fillna(0)).cumprod().where(headline.notna() & basket.known)
     levels = (headline / index).dropna()
     return index * (levels.iloc[0] if len(levels) else 1)

@@ -1,7 +1,6 @@
-"""Why a raw figure moved, what the calendar will bring, and series side by side."""
+"""What the calendar takes out and will bring, and series side by side."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -12,26 +11,12 @@ from analytics.series import temporal
 from analytics.series.frequency import Frequency
 from analytics.series.grid import calendar_quarters, off_calendar
 
-UNDERLYING = "Underlying change"
 CYCLE_PARTS = {
     "seasonal_day": "Hour of the day",
     "seasonal_week": "Weekday",
     "seasonal_month": "Day of the month",
     "seasonal_year": "Season",
 }
-OTHER_CALENDAR, TRADING_DAYS = "Other calendar effects", "Trading days"
-YEAR_END, AROUND = "The turn of the year", "The days around"
-
-
-@dataclass(frozen=True)
-class Explanation:
-    """`parts` add up to `change`: in percent of the first value, or else in the series' units."""
-
-    start: pd.Timestamp
-    end: pd.Timestamp
-    change: float
-    parts: dict[str, float]
-    percent: bool
 
 
 def effects(result: Adjustment) -> pd.DataFrame:
@@ -57,57 +42,13 @@ def expected_effects(result: Adjustment) -> pd.DataFrame:
     ahead = effects(result).iloc[len(result.history) :]
     total = ahead.sum(axis=1)
     if result.transform == "log":
-        ahead = ahead.mul(100 * _mean_growth(total.to_numpy()), axis=0)
+        ahead = ahead.mul(100 * mean_growth(total.to_numpy()), axis=0)
     return ahead.assign(total=ahead.sum(axis=1))
 
 
-def _mean_growth(logs: np.ndarray) -> np.ndarray:
+def mean_growth(logs: np.ndarray) -> np.ndarray:
     """What turns parts of a change in logs into parts of the same change as a rate."""
     return np.divide(np.expm1(logs), logs, out=np.ones_like(logs), where=logs != 0)
-
-
-def explain(result: Adjustment, start: pd.Timestamp, end: pd.Timestamp) -> Explanation:
-    """Split the raw change between two dates of the series."""
-    raw, adjusted = (result.history.loc[[start, end], name] for name in ("original", "adjusted"))
-    if adjusted.isna().any():
-        closed = adjusted.index[adjusted.isna()][0]
-        raise DeseasonError(f"The series is closed on {closed:%Y-%m-%d}. Choose another date.")
-    if raw.isna().any():
-        missing = raw.index[raw.isna()][0]
-        raise DeseasonError(f"There is no raw value on {missing:%Y-%m-%d}. Choose another date.")
-    logs = result.transform == "log"
-    if logs and raw.min() <= 0:
-        raise DeseasonError("A value of zero or less has no change in percent. Choose other dates.")
-    table = effects(result)
-    # Calendar effects average zero, so an ordinary day has a small one that is no cause of change.
-    table = table.assign(calendar=table["calendar"] - table["calendar"].median()).loc[[start, end]]
-    parts = {name: float(np.diff(table[c])[0]) for c, name in CYCLE_PARTS.items() if c in table}
-    for date, sign, size in zip((start, end), (-1, 1), table["calendar"], strict=True):
-        name = _calendar_name(result, date)
-        parts[name] = parts.get(name, 0.0) + sign * size
-    parts = {name: size for name, size in parts.items() if abs(size) > 1e-12}
-    parts[UNDERLYING] = float(np.diff(np.log(adjusted) if logs else adjusted)[0])
-    total = sum(parts.values())
-    percent = logs or (temporal.suits_percent(result.observed) and raw.min() > 0)
-    scale = (
-        100 * _mean_growth(np.array([total]))[0] if logs else 100 / raw.iloc[0] if percent else 1
-    )
-    parts = {name: float(size * scale) for name, size in parts.items()}
-    return Explanation(start, end, float(total * scale), parts, bool(percent))
-
-
-def _calendar_name(result: Adjustment, date: pd.Timestamp) -> str:
-    holidays = result.labels.get(date)
-    if result.frequency in (Frequency.MONTHLY, Frequency.QUARTERLY):
-        return f"{TRADING_DAYS} and {holidays}" if holidays else TRADING_DAYS
-    if holidays:
-        return holidays
-    if not (1, 3) < (date.month, date.day) < (12, 26):
-        return YEAR_END
-    days = np.abs((result.labels.index - date) / pd.Timedelta(days=1))
-    if days.size and days.min() <= (7 if result.frequency is Frequency.WEEKLY else 3):
-        return f"{AROUND} {result.labels.iloc[days.argmin()]}"
-    return OTHER_CALENDAR
 
 
 def period_holding(result: Adjustment, time: pd.Timestamp) -> pd.Timestamp:

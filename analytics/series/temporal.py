@@ -95,6 +95,19 @@ def aggregate_table(
     return longer.assign(complete=(of("original", "sum")["coverage"] == 1).astype(int))
 
 
+def shares_in(
+    dates: pd.Index, frequency: Frequency, period: pd.Period, week_label: str | None
+) -> pd.Series:
+    """The share of each of these rows that falls in a longer period, where it has any."""
+    clock = pd.DatetimeIndex(dates).tz_localize(None)
+    offsets = np.arange(7) - 6 * (week_label != "start") if frequency is Frequency.WEEKLY else [0]
+    days = [clock + pd.Timedelta(days=int(offset)) for offset in offsets]
+    shares = np.mean(
+        [(day >= period.start_time) & (day <= period.end_time) for day in days], axis=0
+    )
+    return pd.Series(shares, dates)[shares > 0]
+
+
 def _by_day(weekly: pd.Series, week_label: str | None) -> pd.Series:
     offsets = np.arange(7) - (0 if week_label == "start" else 6)
     days = weekly.index.repeat(7) + pd.to_timedelta(np.tile(offsets, len(weekly)), unit="D")

@@ -14,7 +14,7 @@ from analytics.store.vintages import moment
 from analytics.workspace import aggregates, holding, observing
 from analytics.workspace.desk import Desk
 from analytics.workspace.holding import Subject
-from analytics.workspace.saved import spec_of
+from analytics.workspace.saved import route_of, spec_of
 
 
 def has_data(desk: Desk, entry: Entry) -> bool:
@@ -48,7 +48,7 @@ def adjustment(
     as_of = variant.get("as_of")
     if entry.total:
         plan = aggregates.plan(desk, entry, overrides, as_of, background, afresh)
-        return plan.adjustment(variant.get("route") or entry.total.route)
+        return plan.adjustment(variant.get("route") or route_of(desk, entry))
     subject, spec = Subject.of(desk, entry, as_of), spec_of(desk, entry, overrides)
     if afresh:
         subject = replace(subject, settings=replace(subject.settings, policy="concurrent"))

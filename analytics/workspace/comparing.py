@@ -110,6 +110,10 @@ class Plan:
     def alike(cls, desk: Desk, system: System, recipe: Recipe) -> "Plan":
         return cls(desk.jobs, system, dict.fromkeys(system.order, recipe))
 
+    def on(self, desk: Desk) -> "Plan":
+        """With another desk's workers."""
+        return replace(self, jobs=desk.jobs)
+
     def below(self, name: str) -> "Plan":
         return replace(self, system=self.system.below(name))
 

@@ -26,7 +26,8 @@ class Workspace(Desk):
     With no workers, jobs run in the calling thread, as suits a command or a test.
     """
 
-    entries, entry, spec = defining.entries, defining.lookup, saved.spec_of
+    entries, entry = defining.entries, defining.lookup
+    spec, route = saved.spec_of, saved.route_of
     has_data, series = publishing.has_data, publishing.observations
     frequency, adjustment = publishing.frequency, publishing.adjustment
 

@@ -1,6 +1,5 @@
 """The state of every listed indicator, gathered quickly enough for each visit to the home page."""
 
-import re
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -33,7 +32,6 @@ if TYPE_CHECKING:
 # Reading hundreds of files for the first time is spread over several drawings of the page.
 _BUDGET_SECONDS = 1.0
 _HURRIED = 30
-_RATE = re.compile(r"(?i)%|per ?cent")
 
 
 @task
@@ -188,7 +186,7 @@ def _start(desk: Desk, row: Row) -> None:
         background=True,
         published=published,
         fitted=fitted,
-        rate=entry.section == "composites" or bool(_RATE.search(entry.units)),
+        rate=entry.is_rate,
     )
     if entry.section != "composites":
         row.jobs["diagnosis"] = submit_diagnosis(desk, published, background=True)

@@ -17,7 +17,7 @@ from analytics.store.record import trimmed
 from analytics.store.releases import Release as Release
 from analytics.version import VERSION
 from analytics.workspace.desk import Desk
-from analytics.workspace.saved import settings_of
+from analytics.workspace.saved import choose_route, settings_of
 
 
 def mark_of(result: Adjustment) -> str:
@@ -33,7 +33,10 @@ def release(
     note: str = "",
     seen: str | None = None,
 ) -> tuple[Release, bool]:
-    """Freeze the result. Gives the release, and whether it is new or the last one says the same."""
+    """Freeze the result. Gives the release, and whether it is new or the last one says the same.
+
+    The route by which a total is released becomes its published one.
+    """
     if entry.home == "private":
         raise Conflict("An upload can be released once it is saved to the catalogue.")
     if seen is not None and seen != mark_of(result):
@@ -41,6 +44,8 @@ def release(
     described, store = entry.model_dump(include={*DESCRIPTION, "price_index"}), desk.store
     archived = frozen(result)
     with store.writing():
+        if entry.total:
+            choose_route(desk, entry, result.route, author)
         for last in store.releases.of(entry.key)[:1]:
             same_words = store.releases.described(entry.key, last.id) == described
             if same_words and _same(thawed(store.releases.archived(entry.key, last.id)), result):

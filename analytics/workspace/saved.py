@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 import pandas as pd
@@ -24,6 +24,7 @@ class Settings:
     """How an indicator is published. Version 0 is what the catalogue says.
 
     `epoch` changes when the policy starts afresh, and so needs a new estimate to hold on to.
+    `route` is that of a total, if an editor has chosen one.
     """
 
     spec: Spec
@@ -35,6 +36,7 @@ class Settings:
     author: str = ""
     note: str = ""
     from_catalogue: bool = True
+    route: str | None = None
 
     @property
     def forecasts(self) -> bool:
@@ -46,7 +48,8 @@ class Settings:
 
     def table(self) -> dict[str, Any]:
         crises = list(map(str, self.crises))
-        return self.spec.model_dump(mode="json") | {"policy": self.policy, "crisis_windows": crises}
+        own = {"policy": self.policy, "crisis_windows": crises, "route": self.route}
+        return self.spec.model_dump(mode="json") | own
 
 
 def catalogued(entry: Entry) -> Settings:
@@ -67,6 +70,19 @@ def spec_of(desk: Desk, entry: Entry, overrides: Mapping[str, Any] | None = None
     return spec.replace(**{**overrides, "windows": spec.windows | overrides.get("windows", {})})
 
 
+def route_of(desk: Desk, entry: Entry) -> str:
+    """The route by which a total is published."""
+    return settings_of(desk, entry).route or (entry.total.route if entry.total else "direct")
+
+
+def choose_route(desk: Desk, entry: Entry, route: str, author: str) -> None:
+    if not entry.total or route not in ("direct", "indirect"):
+        raise DeseasonError("Only a total has a route, and it is direct or indirect. Choose one.")
+    with desk.store.writing():
+        if route != route_of(desk, entry):
+            save(desk, entry, settings_of(desk, entry).version, author, "", route=route)
+
+
 def history(desk: Desk, entry: Entry) -> list[Settings]:
     """The latest first, and the catalogue's last."""
     rows = desk.store.definitions.settings(entry.key)
@@ -74,15 +90,15 @@ def history(desk: Desk, entry: Entry) -> list[Settings]:
 
 
 def save(desk: Desk, entry: Entry, seen: int, author: str, note: str, **changes: Any) -> Settings:
-    """Change `spec`, `policy` or `crises` of the version `seen`, if that is still the latest."""
+    """Change `spec`, `policy`, `crises` or `route` of the version `seen`, if it is the latest."""
     with desk.store.writing():
         old = check_version(desk, entry, seen)
-        new = Settings(**{"spec": old.spec, "policy": old.policy, "crises": old.crises, **changes})
+        new = replace(old, **changes)
         if entry.composite:
             raise DeseasonError("A composite follows its inputs. Change their settings instead.")
         if new.policy not in POLICIES:
             raise DeseasonError(f"There is no policy {new.policy!r}. Use {', '.join(POLICIES)}.")
-        if (new.spec, new.policy, new.crises) == (old.spec, old.policy, old.crises):
+        if new == old:
             raise DeseasonError("These are the published settings already. Change one first.")
         goes_on = new.policy == old.policy or (new.forecasts and old.forecasts)
         epoch = old.epoch if goes_on and new.spec == old.spec else seen + 1
@@ -147,9 +163,8 @@ def _append(
 
 def _body(settings: Settings) -> str:
     crises = [window.to_text() for window in settings.crises]
-    return json.dumps(
-        {"spec": settings.spec.to_dict(), "policy": settings.policy, "crises": crises}
-    )
+    fields = {"policy": settings.policy, "crises": crises, "route": settings.route}
+    return json.dumps({"spec": settings.spec.to_dict(), **fields})
 
 
 def _settings(entry: Entry, row: SavedSettings) -> Settings:
@@ -160,4 +175,5 @@ def _settings(entry: Entry, row: SavedSettings) -> Settings:
         return Settings(base.spec, base.policy, base.crises, *about)
     fields = json.loads(body)
     windows = tuple(map(Window.from_text, fields["crises"]))
-    return Settings(Spec.from_dict(fields["spec"]), fields["policy"], windows, *about, False)
+    spec = Spec.from_dict(fields["spec"])
+    return Settings(spec, fields["policy"], windows, *about, False, fields.get("route"))

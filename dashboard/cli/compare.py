@@ -92,7 +92,7 @@ def command(
     plan = plan.below(source.column or ROOT)
     fits = len(plan.system.order) * (5 if table == "revisions" else 1)
     if fits >= _FEWEST_FITS or plan.system.raw.size >= _FEWEST_VALUES:
-        plan = replace(plan, jobs=open_workspace(usual_workers(None)).jobs)
+        plan = plan.on(open_workspace(usual_workers(None)))
 
     revisions = plan.revisions().wait() if table == "revisions" else None
     found = plan.comparison().wait()

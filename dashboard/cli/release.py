@@ -12,8 +12,13 @@ from dashboard.cli.session import author, open_workspace
 @click.argument("id")
 @click.option("--note", default="", metavar="TEXT", help="Kept with the release.")
 @click.option("--re-estimate", is_flag=True, help="First replace the factors or model held fixed.")
+@click.option(
+    "--route",
+    type=click.Choice(["direct", "indirect"]),
+    help="Publish a total by this route from now on.",
+)
 @workspace_option
-def command(id: str, note: str, re_estimate: bool) -> None:
+def command(id: str, note: str, re_estimate: bool, route: str | None) -> None:
     """Freeze an indicator's published figures, and print the id of the release.
 
     Read them back with: deseason adjust ID --release RELEASE
@@ -22,7 +27,7 @@ def command(id: str, note: str, re_estimate: bool) -> None:
     if re_estimate:
         reviewing.decide(workspace, workspace.entry(id), True, None, author(), note)
     entry = workspace.entry(id)
-    result = workspace.adjustment(entry).wait()
+    result = workspace.adjustment(entry, {}, {"route": route or ""}).wait()
     write_standing(workspace, entry)
     write_notes(result.notes)
     made, new = releases.release(workspace, entry, result, author(), note)

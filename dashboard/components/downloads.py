@@ -17,6 +17,8 @@ def about(entry: Entry, result: Adjustment | None = None) -> dict[str, str]:
     """Source and settings, for the formats that have a place for them."""
     facts = {"Title": entry.title, "Units": entry.units, "Source": entry.source}
     facts |= {"Terms": entry.terms, "Made with": f"Deseason {analytics.__version__}"}
+    if result and entry.total:
+        facts["Route"] = result.route.capitalize()
     if result:
         facts |= {"Notes": "\n".join(result.notes), "Settings": result.spec.to_toml()}
     return {name: text for name, text in facts.items() if text}

@@ -1,14 +1,17 @@
 """On the Series page: why the raw figure moved, and what the calendar will bring."""
 
 import textwrap
+from collections.abc import Callable
+from typing import NamedTuple
 
 import pandas as pd
 from dash import html
 
 from analytics.adjustment.result import Adjustment
-from analytics.monitoring import moves
-from analytics.monitoring.moves import UNDERLYING, Explanation
+from analytics.monitoring import explaining, moves
+from analytics.monitoring.explaining import UNDERLYING, Explanation
 from analytics.series.frequency import Frequency
+from analytics.workspace.reading import regressors_of
 from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, field, fold, group, toolbar
@@ -25,40 +28,60 @@ _COLOURS = {"seasonal_day": GREEN, "seasonal_week": RAW, "seasonal_month": MUTED
 _COLOURS |= {"seasonal_year": ACCENT, "calendar": CONTRAST}
 
 
-def sections(view: View) -> list[Content]:
-    why = fold(view, "why", "Why did it move?", _why, "Season, holidays or a real change")
+class Compared(NamedTuple):
+    """Two periods as a weight for each of their dates, and as words."""
+
+    spans: tuple[pd.Series, pd.Series]
+    words: tuple[str, str]
+    total: bool = False
+
+
+def sections(view: View, quoted: Callable[[], Compared | None]) -> list[Content]:
+    """`quoted` gives the periods that the page's opening sentence compares, if not single ones."""
+    why = fold(
+        view,
+        "why",
+        "Why did it move?",
+        lambda view: _why(view, quoted()),
+        "Season, holidays or a real change",
+    )
     if view.query.get("release"):
         return [why]
     return [why, fold(view, "ahead", "What to expect", _ahead, "Season and holidays to come")]
 
 
-def _why(view: View) -> Content:
+def _why(view: View, quoted: Compared | None) -> Content:
     result = view.adjustment()
     dates = result.observed.dropna().index
     end = moves.period_holding(result, time) if (time := view.date("why_to")) else dates[-1]
     start = dates[max(dates.searchsorted(end) - 1, 0)]
     if time := view.date("why_from"):
         start = moves.period_holding(result, time)
-    found = moves.explain(result, start, end)
+    if not quoted or view.query.get("why_from") or view.query.get("why_to"):
+        days = pd.Series(1.0, [start]), pd.Series(1.0, [end])
+        quoted = Compared(days, (_date(start, result), _date(end, result)))
+    regressors, rate = regressors_of(view.workspace, view.entry), view.entry.is_rate
+    found = explaining.explain(result, *quoted.spans, regressors, total=quoted.total, points=rate)
+    when = "{} to {}".format(*quoted.words)
     unit = "Percent" if found.percent else view.entry.units or "Change"
     shown = pd.Series({**found.parts, "Raw change": found.change}).rename_axis("part")
     return [
-        _sentence(found, result),
+        _sentence(found, when, rate),
         chart(
             view,
             "why",
             _waterfall(found, view.narrow),
             shown.to_frame("percent" if found.percent else "change"),
             title="The raw change and its parts",
-            subtitle=f"{unit}, from {_date(start, result)} to {_date(end, result)}",
+            subtitle=f"{unit}, from {when}",
             last=formats.period(dates[-1], result.frequency),
-            controls=_date_controls(view, result, start, end),
+            controls=_date_controls(view, result, start, end, len(quoted.spans[1]) == 1),
         ),
     ]
 
 
 def _date_controls(
-    view: View, result: Adjustment, start: pd.Timestamp, end: pd.Timestamp
+    view: View, result: Adjustment, start: pd.Timestamp, end: pd.Timestamp, single: bool
 ) -> Content:
     kind, pattern = "date", "%Y-%m-%d"
     if result.frequency is Frequency.HOURLY:
@@ -69,13 +92,17 @@ def _date_controls(
     before = dates[max(dates.searchsorted(end) - 1, 0)]
     earlier = {f"The {result.frequency.unit}": before} | {n: end - lag for n, lag in lags.items()}
     buttons = [
-        button(f"{name} before", {"why_from": f"{date:{pattern}}"}, aria_pressed=date == start)
+        button(
+            f"{name} before",
+            {"why_from": f"{date:{pattern}}"},
+            aria_pressed=single and date == start,
+        )
         for name, date in earlier.items()
         if date >= result.history.index[0]
     ]
     return toolbar(
-        field(view, "why_from", "From", kind, f"{start:{pattern}}"),
-        field(view, "why_to", "To", kind, f"{end:{pattern}}"),
+        field(view, "why_from", "From", kind, f"{start:{pattern}}" * single),
+        field(view, "why_to", "To", kind, f"{end:{pattern}}" * single),
         group("Start from", buttons, "segments"),
     )
 
@@ -91,8 +118,8 @@ def _size(value: float, found: Explanation, signed: bool = True) -> str:
     return formats.number(value, decimals, signed)
 
 
-def _sentence(found: Explanation, result: Adjustment) -> Content:
-    sign, points = ("%", " points") if found.percent else ("", "")
+def _sentence(found: Explanation, when: str, rate: bool) -> Content:
+    sign, points = ("%", " points") if found.percent else (" points" * rate,) * 2
     size = _size(abs(found.change), found, signed=False)
     moved = f"{'rose' if found.change > 0 else 'fell'} {size}{sign}"
     usual = {
@@ -104,7 +131,7 @@ def _sentence(found: Explanation, result: Adjustment) -> Content:
     ]
     listed = formats.listing(causes)
     return lead(
-        f"From {_date(found.start, result)} to {_date(found.end, result)} the raw figure ",
+        f"From {when} the raw figure ",
         html.Strong(moved if size.strip("0.") else "did not change"),
         f". The usual effects{', in points,' * found.percent} were {listed}. That leaves "
         if causes
@@ -117,7 +144,13 @@ def _sentence(found: Explanation, result: Adjustment) -> Content:
 def _in_a_sentence(name: str) -> str:
     if name in moves.CYCLE_PARTS.values():
         return f"the {name.lower()}"
-    plain_words = (moves.OTHER_CALENDAR, moves.TRADING_DAYS, moves.YEAR_END, moves.AROUND)
+    plain_words = (
+        explaining.OTHER_CALENDAR,
+        explaining.TRADING_DAYS,
+        explaining.YEAR_END,
+        explaining.AROUND,
+        explaining.LENGTH,
+    )
     return name[0].lower() + name[1:] if name.startswith(plain_words) else name
 
 

@@ -15,8 +15,8 @@ from analytics.workspace.exports import FORMATS, export
 from analytics.workspace.running import Busy, Pending, wait_for_change
 from dashboard import frame
 from dashboard.addresses import current_workspace, view_at, view_of
+from dashboard.components import route
 from dashboard.components.downloads import about
-from dashboard.pages.series.display import route_of
 from dashboard.view import Download
 
 T = TypeVar("T")
@@ -30,12 +30,13 @@ routes = Blueprint("downloads", __name__)
 @routes.get("/download/<id>.<ending>")
 def full_table(id: str, ending: str) -> Response:
     view = view_of("series", id)
-    if ending == "toml" and route_of(view) == "indirect":
+    if ending == "toml" and route.shown(view) == "indirect":
         raise DeseasonError("An indirect adjustment has no settings of its own. Add route=direct.")
     result = _once_computed(view.adjustment)
     if ending == "toml":
         return _attachment(result.spec.to_toml().encode(), f"{id}.toml", "application/toml")
-    return _table(Download(result.components, about(view.entry, result)), id, ending)
+    name = f"{id}-{result.route}" if view.entry.total else id
+    return _table(Download(result.components, about(view.entry, result)), name, ending)
 
 
 @routes.get("/download/shown/<name>.<ending>")
@@ -46,7 +47,11 @@ def shown(name: str, ending: str) -> Response:
         view = view_at(request.args.get("at", ""))
         frame.draw(view)
         if name in view.downloads:
-            return view.downloads[name], f"{view.id or view.page or 'monitor'}-{name}"
+            # The comparison's own tables hold both routes.
+            way = route.shown(view) if view.id and view.page != "aggregates" else None
+            return view.downloads[name], "-".join(
+                filter(None, [view.id or view.page or "monitor", way, name])
+            )
         if view.awaited:
             raise Pending(*view.awaited)
         raise (view.problems or [UnknownIndicator("That page has no such table. Reload it.")])[0]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import analytics
 from analytics.errors import DeseasonError
-from analytics.monitoring import moves
+from analytics.monitoring import explaining, moves
 from analytics.workspace.facade import Workspace
 from tests.monitoring import planted
 
@@ -22,7 +22,7 @@ def result(request):
 
 @given(st.integers(0, len(DAILY) - 1), st.integers(0, len(DAILY) - 1))
 def test_the_parts_add_up_to_the_raw_change(result, first, second):
-    found = moves.explain(result, *DAILY.index[[first, second]])
+    found = explaining.explain(result, *DAILY.index[[first, second]])
     raw = 100 * (DAILY.iloc[second] / DAILY.iloc[first] - 1)
     assert sum(found.parts.values()) == pytest.approx(raw, abs=1e-8)
     assert found.change == pytest.approx(raw, abs=1e-8)
@@ -38,7 +38,7 @@ def test_the_parts_add_up_to_the_raw_change(result, first, second):
     ],
 )
 def test_the_planted_cause_is_named(result, start, end, cause, size):
-    parts = moves.explain(result, pd.Timestamp(start), pd.Timestamp(end)).parts
+    parts = explaining.explain(result, pd.Timestamp(start), pd.Timestamp(end)).parts
     assert max(parts, key=lambda name: abs(parts[name])) == cause
     assert parts[cause] == pytest.approx(size, abs=3)
 

@@ -7,7 +7,8 @@ from dash import html
 from analytics.aggregates.structure import ROOT
 from analytics.workspace import aggregates
 from dashboard import formats
-from dashboard.components.controls import button, fold, other_settings
+from dashboard.components import route
+from dashboard.components.controls import button, fold, other_settings, toolbar
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, columns, figures, lead, term
 from dashboard.pages.aggregates import definition, evidence, routes, tree, variants
@@ -57,7 +58,7 @@ def _comparison(view: View) -> Content:
 
 def _opening(shown: Shown) -> Content:
     found, advice, unit = shown.found, shown.found.recommendation, shown.frequency.unit
-    latest = found.growth().loc[found.table["original"].last_valid_index()]
+    latest = found.growth().loc[found.table.dropna().index[-1]]
     opposite, sizes = found.scores["opposite_signs"], found.scores["discrepancy"]
     since = f"{shown.last}, on the {unit} before"
     return [
@@ -67,7 +68,8 @@ def _opening(shown: Shown) -> Content:
             f" of {shown.title(found.system.root)}" if found.system.root else "",
             f", because {advice.because}.".replace("p = ", "p\u00a0=\u00a0"),
         ),
-        aside(" ".join(advice.reasons), _published(shown)),
+        aside(" ".join(advice.reasons)),
+        _follow_the_advice(shown),
         notice(found.warning, "warning") if found.warning else None,
         figures(
             (term("direct", "Direct"), shown.size(latest["direct"], "%", True), since),
@@ -86,13 +88,12 @@ def _opening(shown: Shown) -> Content:
     ]
 
 
-def _published(shown: Shown) -> str:
-    view = shown.view
-    route = view.entry.route
-    if shown.found.system.root or route == shown.found.recommendation.route:
-        return ""
-    how = "" if view.entry.uploaded else "; its route in the catalogue changes that"
-    return f" The other pages open on the {route} adjustment{how}."
+def _follow_the_advice(shown: Shown) -> Content:
+    view, advised = shown.view, shown.found.recommendation.route
+    offered = advised in (view.workspace.route(view.entry), route.shown(view))
+    if shown.found.system.root or offered or view.entry.home == "private":
+        return None
+    return toolbar(route.publish_button(advised)) if view.visitor.editor else None
 
 
 def _notes(shown: Shown) -> Content:

@@ -21,7 +21,7 @@ from dashboard.view import Content, View
 
 def render(view: View) -> Content:
     indirect = view.entry.section == "aggregates" and (
-        (view.query.get("route") or view.entry.route) == "indirect"
+        (view.query.get("route") or view.workspace.route(view.entry)) == "indirect"
     )
     return [
         notice("These runs adjust the total directly.") if indirect else None,

@@ -7,8 +7,9 @@ from analytics.catalogue.entry import Entry
 from analytics.workspace import releases, reviewing, saved
 from analytics.workspace.facade import Workspace
 from analytics.workspace.releases import Release
+from analytics.workspace.running import Job
 from dashboard import formats
-from dashboard.components import saving
+from dashboard.components import route, saving
 from dashboard.components.controls import fold
 from dashboard.components.forms import form, text_input
 from dashboard.components.freshness import when
@@ -44,7 +45,13 @@ def render(view: View) -> Content:
 
 def _published(view: View) -> Adjustment:
     """Whatever other settings the address carries, only the published ones are released."""
-    return view.workspace.adjustment(view.entry).result()
+    return _job(view).result()
+
+
+def _job(view: View) -> Job[Adjustment]:
+    """A route that the editor has chosen is no mere trial: it is what gets released."""
+    chosen = view.option("route", ("", "direct", "indirect")) if view.entry.total else ""
+    return view.workspace.adjustment(view.entry, {}, {"route": chosen})
 
 
 def _opening(view: View, known: list[Release]) -> Content:
@@ -59,7 +66,7 @@ def _opening(view: View, known: list[Release]) -> Content:
         )
     latest, workspace = known[0], view.workspace
     old = workspace.adjustment(view.entry, {}, {"release": latest.id})
-    change = reviewing.revision_job(workspace, old, workspace.adjustment(view.entry)).result()
+    change = reviewing.revision_job(workspace, old, _job(view)).result()
     news = []
     if change.added:
         news.append(f"{formats.count(change.added, 'new ' + now.frequency.unit)} (to {last})")
@@ -108,12 +115,13 @@ def _made(release: Release) -> str:
 
 
 def _release_form(view: View) -> Content:
-    job = view.workspace.adjustment(view.entry)
+    job = _job(view)
     if job.status().state != "done":
         return aside("The figures can be released once they are there.")
     note = text_input("note", "Note", hint="Such as: for the March briefing")
     values = {"figures": releases.mark_of(job.result())}
-    return html.Div(form("release", [note], "Release these figures", values), className="releasing")
+    what = f"the {job.result().route} adjustment" if view.entry.total else "these figures"
+    return html.Div(form("release", [note], f"Release {what}", values), className="releasing")
 
 
 def _release(view: View, submission: Submission) -> Outcome:
@@ -139,6 +147,7 @@ PAGE = Page(
         "save_policy": Action(policy.save),
         "save_settings": Action(saving.save_settings),
         "roll_back": Action(policy.roll_back),
+        "publish_route": Action(route.publish),
         "undo": Action(record.undo),
     },
 )

@@ -27,7 +27,9 @@ class Display:
         how = cast(temporal.How, view.option("how", HOWS, view.entry.aggregation))
         show = view.option("show", measures_for(frequency))
         lag = None if show == "level" else cast(temporal.Lag, show)
-        return cls(source, frequency, how, lag, temporal.suits_percent(raw))
+        return cls(
+            source, frequency, how, lag, temporal.suits_percent(raw) and not view.entry.is_rate
+        )
 
     @property
     def aggregated(self) -> bool:
@@ -66,13 +68,6 @@ def without_closures(table: pd.DataFrame, frequency: Frequency) -> pd.DataFrame:
         return table
     length = closed.groupby((~closed).cumsum()).transform("sum")
     return table.mask(closed, axis=0)[~closed | (length >= frequency.periods.get("week", 0))]
-
-
-def route_of(view: View) -> str | None:
-    """How the current figures of an aggregate are adjusted: direct, indirect or both."""
-    if view.entry.section != "aggregates" or view.query.get("release"):
-        return None
-    return view.query.get("route") or view.entry.route
 
 
 def periods_for(source: Frequency) -> dict[str, Frequency]:

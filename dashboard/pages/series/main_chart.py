@@ -15,7 +15,7 @@ from dashboard.components.text import term
 from dashboard.figures.style import ACCENT, CONTRAST, GREEN, INK, RAW, Figure
 from dashboard.figures.timeline import Line, Marks, timeline
 from dashboard.figures.window import within
-from dashboard.pages.series.display import HOWS, Display, measures_for, periods_for, route_of
+from dashboard.pages.series.display import HOWS, Display, measures_for, periods_for
 from dashboard.view import Content, View
 
 _LAYERS = {"raw": "Raw", "trend": "Trend", "band": "95% band"}
@@ -38,7 +38,7 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
     pending = guarded(view, lambda view: others.update(_second_lines(view, result)))
     table = table.assign(**{name: values for name, (_, values) in others.items()})
     names = _NAMES | {name: label for name, (label, _) in others.items()}
-    if result and (way := route_of(view)):
+    if result and (way := route.shown(view)):
         names["adjusted"] = "Indirect" if way == "indirect" else "Direct"
     elif result and others:
         names["adjusted"] = formats.METHODS[result.method]

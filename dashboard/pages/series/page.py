@@ -6,14 +6,13 @@ from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
 from analytics.workspace.running import Pending
 from dashboard import formats
-from dashboard.components import why
+from dashboard.components import route, why
 from dashboard.components.controls import fold, other_settings
 from dashboard.components.states import guarded, notice, problem, waiting
 from dashboard.pages import composite
 from dashboard.pages.series import details, panel
-from dashboard.pages.series.display import route_of
 from dashboard.pages.series.main_chart import main_chart
-from dashboard.pages.series.sentence import opening
+from dashboard.pages.series.sentence import compared, opening
 from dashboard.view import Content, Page, View
 
 
@@ -62,10 +61,10 @@ def _folds(view: View, result: Adjustment | None) -> Content:
         fold(view, "outliers", "Unusual events", details.outliers, outliers),
     ]
     return [
-        why.sections(view),
+        why.sections(view, lambda: compared(view, result)),
         fold(view, "components", "Components", details.components, "What was taken out"),
         # A sum of adjusted parts has no model, and so no effects or outliers, of its own.
-        None if route_of(view) == "indirect" else modelled,
+        None if route.shown(view) == "indirect" else modelled,
         *always,
     ]
 

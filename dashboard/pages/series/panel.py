@@ -13,6 +13,7 @@ from analytics.series import temporal
 from analytics.series.frequency import Frequency
 from analytics.workspace.running import Pending
 from dashboard import formats, settings
+from dashboard.components import route
 from dashboard.components.chart import chart
 from dashboard.components.controls import (
     box,
@@ -32,7 +33,6 @@ from dashboard.countries import countries, regions
 from dashboard.figures.style import ACCENT, CONTRAST
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within
-from dashboard.pages.series.display import route_of
 from dashboard.pages.series.drafts import automatic, draft_box, draft_menu, draft_of, drafted
 from dashboard.pages.series.kind import kind_controls
 from dashboard.view import Content, View
@@ -229,7 +229,7 @@ def _saving(view: View) -> Content:
 
 
 def _export(view: View) -> Content:
-    if route_of(view) == "indirect":
+    if route.shown(view) == "indirect":
         return aside("Each part has its own settings here, so no one file of settings holds them.")
     draft = draft_of(view)
     link = html.A(

@@ -9,18 +9,55 @@ from analytics.series.frequency import Frequency
 from dashboard import formats
 from dashboard.components import verdict
 from dashboard.components.text import aside, lead, term
+from dashboard.components.why import Compared
 from dashboard.pages.series.display import Display
 from dashboard.view import Content, View
 
 
-def opening(view: View, result: Adjustment) -> Content:
+def _shown(view: View, result: Adjustment) -> tuple[Display, pd.DataFrame, Frequency, pd.Timestamp]:
+    """With the table, its frequency and its last complete period."""
     table = result.history[["original", "adjusted"]]
     display = Display.of(view, result.frequency, result.observed)
-    frequency, end = result.frequency, result.observed.last_valid_index()
     if display.aggregated:
         levels = display.levels(table, result.spec.week_label, result.labels.index)
         if len(complete := levels.index[(levels["complete"] == 1) & levels["adjusted"].notna()]):
-            table, frequency, end = levels, display.frequency, complete[-1]
+            return display, levels, display.frequency, complete[-1]
+    return display, table, result.frequency, result.observed.last_valid_index()
+
+
+def compared(view: View, result: Adjustment) -> Compared | None:
+    """The two periods of the opening sentence, unless they are single rows."""
+    display, _, frequency, end = _shown(view, result)
+    dates = result.history.index[~result.closed]
+    if frequency is not result.frequency:
+        rule = {Frequency.WEEKLY: "W-SUN"}.get(frequency, frequency.unit[0].upper())
+        spans = [
+            temporal.shares_in(
+                dates, result.frequency, end.to_period(rule) - back, result.spec.week_label
+            )
+            for back in (1, 0)
+        ]
+        if display.how == "last":
+            spans = [pd.Series(1.0, span.index[-1:]) for span in spans]
+        ends = [(end.to_period(rule) - back).end_time for back in (1, 0)]
+        total = display.how == "sum"
+    elif "week" not in frequency.periods:
+        return None
+    else:
+        frequency, ends, total = Frequency.WEEKLY, [end - pd.Timedelta(weeks=1), end], False
+        spans = [
+            pd.Series(1.0, dates[(dates > last - pd.Timedelta(weeks=1)) & (dates <= last)])
+            for last in ends
+        ]
+    if not len(spans[0]):
+        return None
+    words = "the week to " * (frequency is Frequency.WEEKLY)
+    first, second = (words + formats.period(each, frequency) for each in ends)
+    return Compared((spans[0], spans[1]), (first, second), total)
+
+
+def opening(view: View, result: Adjustment) -> Content:
+    display, table, frequency, end = _shown(view, result)
     adjusted = temporal.latest_move(table["adjusted"], frequency, end)
     raw = temporal.latest_move(table["original"][table["adjusted"].notna()], frequency, end)
     starts = frequency is result.frequency and result.spec.week_label == "start"
@@ -30,12 +67,13 @@ def opening(view: View, result: Adjustment) -> Content:
         "averaged " if adjusted.start < adjusted.end else "was ",
         html.Strong(_amount(view, adjusted, frequency)),
     ]
+    unit = "%" if display.percent else " points" * view.entry.is_rate
     if pd.notna(adjusted.previous):
-        sentence += [", ", html.Strong(_moved(adjusted, display.percent)), f" on {before}"]
+        sentence += [", ", html.Strong(_moved(adjusted, unit)), f" on {before}"]
     names = _holidays(result, adjusted) if frequency is result.frequency else []
     return [
         lead(*sentence, ".", verdict.caveat(view, view.job())),
-        _contrast(raw, adjusted, display.percent, names),
+        _contrast(raw, adjusted, unit, names),
     ]
 
 
@@ -55,15 +93,16 @@ def _amount(view: View, move: temporal.Move, frequency: Frequency) -> str:
     return " ".join(filter(None, [figure, units, rate]))
 
 
-def _moved(move: temporal.Move, percent: bool) -> str:
+def _moved(move: temporal.Move, unit: str) -> str:
     # A small share of a large total, such as of all jobs, can still be news.
-    if percent and abs(move.percent) >= 0.005:
+    if unit == "%" and abs(move.percent) >= 0.005:
         size = formats.percent(abs(move.percent), 1 if abs(move.percent) >= 0.1 else 2)
     else:
-        size = formats.number(abs(move.difference), formats.decimals_for(move.level))
+        unit = unit.strip("%")
+        size = formats.number(abs(move.difference), 2 if unit else formats.decimals_for(move.level))
     if not size.strip("0.,%"):
         return "unchanged"
-    return f"{'up' if move.difference > 0 else 'down'} {size}"
+    return f"{'up' if move.difference > 0 else 'down'} {size.removesuffix('%')}{unit}"
 
 
 def _holidays(result: Adjustment, move: temporal.Move) -> list[str]:
@@ -77,15 +116,15 @@ def _holidays(result: Adjustment, move: temporal.Move) -> list[str]:
     return list(dict.fromkeys(name for label in labels for name in label.split("; ")))[:3]
 
 
-def _contrast(raw: temporal.Move, move: temporal.Move, percent: bool, names: list[str]) -> Content:
+def _contrast(raw: temporal.Move, move: temporal.Move, unit: str, names: list[str]) -> Content:
     if pd.isna(move.previous):
         return None
     if raw.gaps:
         return aside(
             "Some raw figures of these periods are missing, and were ", term("imputed"), "."
         )
-    said = ["The ", term("raw"), f" figure was {_moved(raw, percent)}"]
-    if _moved(raw, percent) == _moved(move, percent):
+    said = ["The ", term("raw"), f" figure was {_moved(raw, unit)}"]
+    if _moved(raw, unit) == _moved(move, unit):
         return aside(*said, " as well.")
     including = f", which here include {formats.listing(names)}" if names else ""
     usual = [term("season"), " and ", term("calendar effect", "calendar")]

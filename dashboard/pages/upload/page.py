@@ -113,6 +113,7 @@ def _save(view: View, submission: Submission) -> Outcome:
         uploads.save_as_update(workspace, entry, id, view.visitor.name, bool(fields.get("force")))
         return Outcome("The new data are stored.", view.url(f"series/{id}"))
     changes = {name: fields.get(name, "").strip()[:200] for name in ("title", "group", "source")}
+    changes |= {"route": view.option("route", ("", "direct", "indirect"))} if entry.total else {}
     id = uploads.save(
         workspace, entry, {name: text for name, text in changes.items() if text}, view.visitor.name
     )

@@ -1,0 +1,132 @@
+"""Why a raw figure moved: its change split into season, calendar and the underlying change."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.inputs import aligned_regressors
+from analytics.adjustment.result import Adjustment
+from analytics.errors import DeseasonError
+from analytics.monitoring.moves import CYCLE_PARTS, effects, mean_growth
+from analytics.series import temporal
+from analytics.series.frequency import Frequency
+
+UNDERLYING, LENGTH = "Underlying change", "The length of the period"
+OTHER_CALENDAR, TRADING_DAYS = "Other calendar effects", "Trading days"
+YEAR_END, AROUND = "The turn of the year", "The days around"
+# A quarter can hold a dozen holidays. The smaller ones are told together.
+_MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`parts` add up to `change`: in percent of the first value, or else in the series' units."""
+
+    change: float
+    parts: dict[str, float]
+    percent: bool
+
+
+def explain(
+    result: Adjustment,
+    start: pd.Timestamp | pd.Series,
+    end: pd.Timestamp | pd.Series,
+    regressors: pd.DataFrame | None = None,
+    *,
+    total: bool = False,
+    points: bool = False,
+) -> Explanation:
+    """Split the raw change between two dates, or two spans given as a weight for each date.
+
+    Spans are compared by their means, or by their `total`. A rate changes by `points`.
+    """
+    logs, causes = result.transform == "log", _causes(result, regressors)
+    spans = [
+        pd.Series(1.0, [each]) if isinstance(each, pd.Timestamp) else each for each in (start, end)
+    ]
+    (raw, adjusted, first), (raw_to, adjusted_to, second) = (
+        _span(result, causes, s) for s in spans
+    )
+    sizes = second.sub(first, fill_value=0)
+    holidays = sizes.drop(causes.columns, errors="ignore")
+    minor = holidays.abs().sort_values(ascending=False).index[_MOST_NAMED:]
+    order = [*causes.columns.drop("calendar"), *holidays.index.difference(minor)]
+    parts = {name: float(sizes[name]) for name in order}
+    change, underlying = (
+        np.log(after / before) if logs else after - before
+        for before, after in ((raw, raw_to), (adjusted, adjusted_to))
+    )
+    parts[OTHER_CALENDAR] = parts.get(OTHER_CALENDAR, 0) + change - underlying - sum(parts.values())
+    longer = spans[1].sum() / spans[0].sum() if total else 1.0
+    parts[LENGTH] = np.log(longer) if logs else (longer - 1) * raw_to
+    parts = {
+        name: size for name, size in parts.items() if abs(size) > 1e-12 * (logs or abs(raw) or 1)
+    }
+    parts[UNDERLYING] = underlying
+    whole = sum(parts.values())
+    percent = not points and (
+        logs or (temporal.suits_percent(result.observed) and min(raw, raw_to) > 0)
+    )
+    in_units = raw * mean_growth(np.array([whole]))[0] if logs else 1.0
+    scale = in_units * (100 / raw if percent else spans[0].sum() if total else 1)
+    parts = {name: float(size * scale) for name, size in parts.items()}
+    return Explanation(float(whole * scale), parts, bool(percent))
+
+
+def _causes(result: Adjustment, regressors: pd.DataFrame | None) -> pd.DataFrame:
+    """The cycles and the user's regressors by their names, and the rest of the `calendar`."""
+    table = effects(result).iloc[: len(result.history)].rename(columns=CYCLE_PARTS)
+    dates, sizes = (
+        pd.DatetimeIndex(table.index),
+        {e.name: e.estimate for e in result.effects if e.kept},
+    )
+    for name, values in aligned_regressors(
+        regressors, dates, np.zeros(len(dates), bool), result.frequency
+    ).items():
+        if name in sizes and name not in table:
+            slope = np.log1p(sizes[name] / 100) if result.transform == "log" else sizes[name]
+            table[name] = slope * np.nan_to_num(values - np.nanmedian(values))
+            table["calendar"] -= table[name]
+    # Calendar effects average zero, so an ordinary day has a small one that is no cause of change.
+    return table.assign(calendar=table["calendar"] - table["calendar"].median())
+
+
+def _span(
+    result: Adjustment, causes: pd.DataFrame, weights: pd.Series
+) -> tuple[float, float, pd.Series]:
+    """The raw and the adjusted mean, and what each cause puts between them."""
+    rows, logs = result.history.loc[weights.index], result.transform == "log"
+    raw, adjusted, date = rows["original"], rows["adjusted"], rows.index[0]
+    if adjusted.isna().any():
+        raise DeseasonError(f"The series is closed on {date:%Y-%m-%d}. Choose another date.")
+    if raw.isna().all():
+        raise DeseasonError(f"There is no raw value on {date:%Y-%m-%d}. Choose another date.")
+    raw = raw.fillna(adjusted * rows["factor"] if logs else adjusted + rows["factor"])
+    weights = weights / weights.sum()
+    means = float(weights @ raw), float(weights @ adjusted)
+    if logs and min(means) <= 0:
+        raise DeseasonError("A value of zero or less has no change in percent. Choose other dates.")
+    if logs:
+        # By logarithmic means, the parts of each day's ratio add up to the ratio of the means.
+        ratios = np.log(rows["factor"].to_numpy()), np.log([means[0] / means[1]])
+        weights = weights * adjusted * mean_growth(ratios[0]) / (means[1] * mean_growth(ratios[1]))
+    shares = causes.loc[weights.index].mul(weights, axis=0)
+    days = shares.index.normalize() if result.frequency is Frequency.HOURLY else shares.index
+    names = {day: _calendar_name(result, day) for day in days.unique()}
+    named = shares.pop("calendar").groupby(days.map(names)).sum()
+    return *means, pd.concat([shares.sum(), named])
+
+
+def _calendar_name(result: Adjustment, date: pd.Timestamp) -> str:
+    holidays = result.labels.get(date)
+    if result.frequency in (Frequency.MONTHLY, Frequency.QUARTERLY):
+        return f"{TRADING_DAYS} and {holidays}" if holidays else TRADING_DAYS
+    if holidays:
+        return holidays
+    if not (1, 3) < (date.month, date.day) < (12, 26):
+        return YEAR_END
+    days = np.abs((result.labels.index - date) / pd.Timedelta(days=1))
+    if days.size and days.min() <= (7 if result.frequency is Frequency.WEEKLY else 3):
+        return f"{AROUND} {result.labels.iloc[days.argmin()]}"
+    return OTHER_CALENDAR
