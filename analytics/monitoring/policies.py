@@ -160,8 +160,8 @@ def current(
                 "weekdays. Re-estimate on the Releases page."
             )
         notes.append(
-            f"{len(unforeseen):,} values, the first on {_day(unforeseen[0])}, fall outside the "
-            "usual week. No weekday factor is held for them, so none is taken out."
+            f"No weekday factor is held for days outside the usual week, such as "
+            f"{_day(unforeseen[0])}, so none is taken out there."
         )
         base = on_dates(base, unforeseen)
     result = applied(base, values, horizon)

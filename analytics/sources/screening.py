@@ -96,7 +96,8 @@ def _check_scale(old: pd.Series, new: pd.Series) -> None:
         if wild.sum() > max(0.02 * len(ratios), 2):
             raise _rescaled(np.median(ratios[wild]))
     added, recent = new[new.index > old.index[-1]].abs(), old.iloc[-400:].abs()
-    if len(added) and recent.max() > 0:
+    # One or two odd values are named by their rows.
+    if len(added) > 2 and recent.max() > 0:
         too_large = added.median() > _OTHER_UNITS * recent.max()
         too_small = 0 < added.median() < recent.min() / _OTHER_UNITS
         if too_large or too_small:

@@ -89,7 +89,7 @@ class Definitions:
             "SELECT series FROM pulls WHERE added > 0 UNION SELECT series FROM anchors "
             "UNION SELECT series FROM settings UNION SELECT series FROM releases"
         )
-        return {key.partition("/")[0] for (key,) in rows}
+        return {part.partition("/")[0] for (key,) in rows for part in key.split("//")}
 
     def settings(self, key: str, then: pd.Timestamp | None = None) -> list[SavedSettings]:
         """The latest first."""

@@ -1,7 +1,8 @@
 """What a policy holds on to, and the decisions on it.
 
 An anchor is the data as they stood when a series was last estimated in full. Its estimate is
-stored too, so that an upgrade cannot move it. The parts of a total have keys such as `total/north`.
+stored too, so that an upgrade cannot move it. The parts of a total have keys such as `total/north`,
+and the components that it holds factors for, such as `total//exports`.
 """
 
 import zlib
@@ -23,6 +24,7 @@ from analytics.store.database import (
 )
 
 OF_THE_INDICATOR = "(series = ?1 OR substr(series, 1, length(?1) + 1) = ?1 || '/')"
+_HOLDING = "series = ? AND holds = ? AND epoch = ?"
 
 
 class Holding(NamedTuple):
@@ -48,17 +50,33 @@ class Estimates:
 
     def anchor(self, holding: Holding, as_of: pd.Timestamp | None = None) -> int | None:
         query = (
-            "SELECT max(id) FROM anchors WHERE series = ? AND holds = ? AND epoch = ? AND at <= ?"
+            f"SELECT id, length(data) FROM anchors WHERE {_HOLDING} AND at <= ? ORDER BY id DESC"
         )
-        return self.database.row(query, *holding, until(as_of))[0]
+        id, size = self.database.row(f"{query} LIMIT 1", *holding, until(as_of)) or (None, 0)
+        return id if size else None
 
-    def first_anchor(self, holding: Holding) -> int | None:
-        query = "SELECT min(id) FROM anchors WHERE series = ? AND holds = ? AND epoch = ?"
-        return self.database.row(query, *holding)[0]
+    def next_anchor(self, holding: Holding, time: pd.Timestamp) -> int | None:
+        query = f"SELECT min(id) FROM anchors WHERE {_HOLDING} AND at > ? AND length(data)"
+        return self.database.row(query, *holding, time_text(time))[0]
 
     def last_anchor(self, key: str) -> int | None:
         """Of the indicator or any of its parts."""
-        return self.database.row(f"SELECT max(id) FROM anchors WHERE {OF_THE_INDICATOR}", key)[0]
+        query = f"SELECT max(id) FROM anchors WHERE {OF_THE_INDICATOR} AND length(data)"
+        return self.database.row(query, key)[0]
+
+    def holders(self, key: str) -> set[str]:
+        """The totals that hold factors for this component."""
+        query = "SELECT DISTINCT series FROM anchors WHERE instr(series || '/', '//' || ? || '/')"
+        return {part.partition("/")[0] for (part,) in self.database.rows(query, key)}
+
+    def lapse(self, key: str) -> None:
+        """An anchor without data ends those before it."""
+        with self.database.writing() as connection:
+            connection.execute(
+                "INSERT INTO anchors SELECT DISTINCT NULL, series, holds, ?2, x'', epoch "
+                f"FROM anchors WHERE {OF_THE_INDICATOR} AND holds = 'factors'",
+                (key, self.database.time),
+            )
 
     def data(self, anchor: int) -> pd.Series:
         return series_from_bytes(

@@ -101,13 +101,17 @@ def _subject(
     else:
         subject = Subject.of(desk, owner := structure.inputs[name].entry, as_of)
     own = subject.settings
-    if owner.key == entry.key or own.forecasts or (own.held and not total.forecasts):
+    if owner.key == entry.key:
         return subject
     settings = replace(own, crises=tuple(dict.fromkeys((*own.crises, *total.crises))))
-    if not total.held:
-        return replace(subject, settings=settings)
-    settings = replace(settings, policy=total.policy, epoch=total.epoch)
-    return replace(subject, key=f"{entry.key}//{subject.key}", settings=settings)
+    held = replace(settings, policy=total.policy, epoch=total.epoch)
+    by_total = replace(subject, key=f"{entry.key}//{subject.key}", settings=held)
+    # Factors that the total holds already outlast a policy that the part is given later.
+    if total.held and desk.store.estimates.anchor(by_total.holding, desk.then):
+        return by_total
+    if own.forecasts or (own.held and not total.forecasts):
+        return subject
+    return by_total if total.held else replace(subject, settings=settings)
 
 
 def _spec(desk: Desk, structure: Structure, name: str, overrides: Mapping[str, Any]) -> Spec:

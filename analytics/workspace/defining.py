@@ -6,7 +6,9 @@ from typing import Any
 
 import pandas as pd
 
+from analytics.catalogue.document import to_toml
 from analytics.catalogue.entry import ID, Entry, Waiting
+from analytics.catalogue.kinds import Crisis
 from analytics.errors import DeseasonError
 from analytics.sources import providers
 from analytics.sources.files.words import plain
@@ -98,6 +100,23 @@ def departed(desk: Desk) -> list[Entry]:
 def waiting_edit(entry: Entry) -> dict[str, str]:
     """How the catalogue file differs from the definition in force."""
     return saved.differences(entry.to_table(), entry.waiting.table) if entry.waiting else {}
+
+
+def as_toml(desk: Desk, entry: Entry) -> str:
+    """The definition in force, with the saved settings in place of its own."""
+    settings = saved.settings_of(desk, entry)
+    crises = tuple(Crisis(start=window.start, end=window.end) for window in settings.crises)
+    own: dict[str, Any] = {"spec": settings.spec, "policy": settings.policy, "crisis": crises}
+    own["uploaded"] = False
+    if entry.total:
+        own["total"] = entry.total.model_copy(update={"route": saved.route_of(desk, entry)})
+    if entry.file or entry.is_remote or entry.composite or (entry.total and not entry.uploaded):
+        return to_toml(entry.model_copy(update=own))
+    own["file"] = f"{entry.id}.csv"
+    hint = "the file that was uploaded, and list its components"
+    hint = hint if entry.total else f"the output of: deseason read {entry.id}"
+    comment = f"# Its data are in the store. As {own['file']}, save {hint}\n"
+    return comment + to_toml(entry.model_copy(update=own))
 
 
 def add(

@@ -18,7 +18,7 @@ from analytics.sources import providers
 from analytics.sources.files.timeline import frequency_of
 from analytics.sources.providers.query import Query, Reply
 from analytics.sources.read import read_series
-from analytics.sources.screening import Suspect, is_rebased, merged
+from analytics.sources.screening import Suspect, agree, is_rebased, merged
 from analytics.store.database import now
 from analytics.store.vintages import Kind, Pull, Vintages
 from analytics.workspace.desk import Desk
@@ -64,6 +64,9 @@ def pull(desk: Desk, entry: Entry, force: bool = False, author: str = "") -> Pul
     """A failure is recorded, and leaves the data as they were. `force` skips the screening."""
     store = desk.store.vintages
     origin = origin_of(entry) if entry.is_remote else file_mark(desk, entry)
+    indicator = entry.key.partition("/")[0]
+    # The address may hold a key.
+    place = hashlib.sha256((entry.url or "").encode()).hexdigest()[:16]
     try:
         vintage = current_vintage(desk, entry)
         old = store.read(entry.key, vintage) if vintage else _sample(desk, entry)
@@ -75,12 +78,20 @@ def pull(desk: Desk, entry: Entry, force: bool = False, author: str = "") -> Pul
         if old is not None and not force:
             series = merged(old, series, reply.open_ended)
             if not entry.is_remote:
-                series = _whole_file(series, reply.series)
+                read = _whole_file(series, reply.series)
+                # Published history outlasts a file that drops its first rows.
+                series = series if desk.store.estimates.last_anchor(indicator) else read
+            elif (
+                vintage
+                and vintage.about.get("from", place) != place
+                and not agree(old, reply.series)
+            ):
+                raise Suspect("The new address gives other values than the old one did.")
     except DeseasonError as error:
         failure: Kind = "suspect" if isinstance(error, Suspect) else "failed"
         return store.fail(entry.key, str(error), failure, origin)
     whole = since is None or reply.series.index[0] <= series.index[0]
-    about = (vintage.about if vintage and not whole else {}) | reply.about
+    about = (vintage.about if vintage and not whole else {}) | reply.about | {"from": place}
     with store.database.writing():
         if vintage is None and old is not None:
             store.save(entry.key, old, "sample", origin)

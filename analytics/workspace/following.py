@@ -41,8 +41,9 @@ def _follow(desk: Desk) -> None:
     taken = {row.key for row in matched.values()}
     for row in rows.values():
         if row.key not in taken and row.home in ("file", "unknown"):
-            definitions.append(row._replace(home="gone", proposed=None, declined=catalogue.bundled))
-            if row.key in with_history:
+            unnoticed = catalogue.bundled or row.id in catalogue.entries
+            definitions.append(row._replace(home="gone", proposed=None, declined=unnoticed))
+            if row.key in with_history and not unnoticed:
                 desk.store.record.add(row.key, AUTHOR, "definition", "Left the catalogue")
         elif row.key not in taken and row.home == "store":
             inheriting.inherit(desk, entry_of(row))
@@ -82,7 +83,8 @@ def _matched(
     left = [
         r
         for r in by_id.values()
-        if r.home != "store" and r.key in with_history and r.id not in entries
+        if r.id not in entries
+        and (r.home == "file" or (r.home != "store" and r.key in with_history))
     ]
     pairs = [
         (id, row)
@@ -113,9 +115,16 @@ def _edit(desk: Desk, row: Definition, new: Entry, ids: dict[str, str]) -> None:
         desk.store.definitions.append(Definition(row.key, row.id, new.section, "file", body))
     old = new.changed(body)
     waiting = meaning.keys_to_hold(desk, old, new, ids)
+    if row.declined and row.proposed:
+        # What was declined or undone stays so, until it is edited again.
+        undone = {n for n in {*body, *row.proposed} if body.get(n) != row.proposed.get(n)}
+        waiting |= {name for name in undone if table.get(name) == row.proposed.get(name)}
     kept = new.changed(meaning.with_keys_of(table, body, waiting))
     if meaning.reads_the_same(desk, old, kept):
         delivering.carry_over(desk, old, kept)
+    if saved.settings_of(desk, kept).forecasts and not saved.settings_of(desk, old).forecasts:
+        # What is held is what is published now, not what an earlier policy held.
+        desk.store.estimates.lapse(row.key)
     proposed = table if waiting else None
     same = all(table.get(name) == (row.proposed or {}).get(name) for name in waiting)
     declined = bool(waiting and row.declined and same)
@@ -125,7 +134,8 @@ def _edit(desk: Desk, row: Definition, new: Entry, ids: dict[str, str]) -> None:
     )
     said = [f"Renamed from {row.id}"] * (row.id != new.id)
     said += ["Back in the catalogue"] * (row.home == "gone" and row.id == new.id)
-    said.append(saved.in_words(saved.differences(body | {"was": new.was}, in_force)))
+    unsaid = {"was": new.was} | ({"title": new.title} if body.get("title") == row.id else {})
+    said.append(saved.in_words(saved.differences(body | unsaid, in_force)))
     if waiting and not (row.proposed and same):
         said.append(f"Waiting for a decision. {saved.in_words(saved.differences(in_force, table))}")
     if what := ". ".join(filter(None, said)):

@@ -138,8 +138,8 @@ def anchor_of(desk: Desk, subject: Subject) -> int | None:
     if not subject.settings.held:
         return None
     if desk.then:
-        return estimates.anchor(subject.holding, desk.then) or estimates.first_anchor(
-            subject.holding
+        return estimates.anchor(subject.holding, desk.then) or estimates.next_anchor(
+            subject.holding, desk.then
         )
 
     def lapsed(anchor: int) -> str:

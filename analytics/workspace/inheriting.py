@@ -5,6 +5,7 @@ definition behind an anchor is found again by trying those near today's against 
 """
 
 import hashlib
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -38,14 +39,25 @@ def inherit(desk: Desk, entry: Entry) -> dict[str, Any]:
     for id, _, digest, _ in anchors:
         fitting = (h for h in _HOLDS for each in versions if _hash(origin, each, h) == digest)
         estimates.claim(id, next(fitting, "superseded"))
-    if own and not held and (entry.file is None or _has_data_of(desk, entry, max(own.values()))):
-        estimates.claim(max(own.values()), "factors" if settings.forecasts else "model")
-    table = origin.to_table()
+    table, last = origin.to_table(), held or max(own.values(), default=0)
+    if last and origin.file and not origin.is_remote:
+        table = _as_it_was_read(desk, origin, last)
+    if own and not held and (not entry.file or _has_data_of(desk, entry.changed(table), last)):
+        estimates.claim(last, "factors" if settings.forecasts else "model")
     if held and settings.from_catalogue and (known := estimates.crises(held)):
         windows = begun(settings.crises, estimates.data(held))
         if " ".join(window.to_text() for window in windows) not in known:
             table["crisis"] = [vars(Window.from_text(text)) for text in known[-1].split()]
     return entry.changed(table).to_table()
+
+
+def _as_it_was_read(desk: Desk, entry: Entry, anchor: int) -> dict[str, Any]:
+    """The hash left out the file. And a file that was never refreshed was read without `scale`."""
+    table, vintage = entry.to_table(), desk.store.vintages.vintage(entry.key)
+    if vintage and (named := re.match(r"\w+ (.+?) \{", vintage.origin)):
+        return table | {"file": named[1]}
+    unscaled = {name: value for name, value in table.items() if name != "scale"}
+    return unscaled if _has_data_of(desk, entry.changed(unscaled), anchor) else table
 
 
 def settings_held(desk: Desk, key: str) -> dict[str, Any]:
@@ -89,6 +101,10 @@ def _near(desk: Desk, entry: Entry, anchor: int) -> Iterator[Entry]:
     choices = {name: [table.get(name), None, chosen.get(name)] for name in sorted(names)}
     with suppress(DeseasonError):
         choices["column"] += list(reading.table_of(desk, entry))[:_MOST_COLUMNS]
+    with suppress(DeseasonError):
+        data, read = desk.store.estimates.data(anchor), reading.from_file(desk, entry)[0]
+        if data.index.dtype == read.index.dtype and (ratio := (data / read).median()) > 0:
+            choices["scale"].append(float(f"{ratio * entry.scale:.6g}"))
     distinct = [list({repr(v): v for v in values}.values()) for values in choices.values()]
     for values in product(*distinct):
         tried = table | dict(zip(choices, values, strict=True))

@@ -15,30 +15,52 @@ from analytics.workspace.desk import Desk
 
 _SOURCE = ("file", "column", "read", "scale", "timezone", "provider", "id", "options")
 _SETTINGS = Spec.model_fields.keys() - {"horizon", "timezone"}
-MEANING = {*_SOURCE, *_SETTINGS, *TOTAL_KEYS, "regressors", "crisis"}
+MEANING = {*_SOURCE, *_SETTINGS, *TOTAL_KEYS, "regressors", "crisis", "policy"}
 
 
 def keys_to_hold(desk: Desk, old: Entry, new: Entry, ids: Mapping[str, str]) -> set[str]:
     """The keys whose new values must wait for a decision. `ids` gives each id's lasting key."""
     before, after = saved.settings_of(desk, old), saved.settings_of(desk, new)
-    anchor = desk.store.estimates.last_anchor(old.key)
-    if not (before.held and after.held and anchor):
+    anchor = before.held and desk.store.estimates.last_anchor(old.key)
+    if not (anchor or _in_a_held_total(desk, old)):
         return set()
     was, is_now = old.to_table(), new.to_table()
     edited = {name for name in MEANING if was.get(name) != is_now.get(name)}
     waiting = {
-        n for n in edited & TOTAL_KEYS if _plain(was.get(n), ids) != _plain(is_now.get(n), ids)
+        name
+        for name in edited & TOTAL_KEYS
+        if _plain(was.get(name), ids) != _plain(is_now.get(name), ids)
+        if not (name == "weights" and _adds_years(was.get(name), is_now.get(name)))
     }
-    waiting |= edited & {"regressors"}
-    # Saved settings outrank the definition's, which then change nothing.
-    if before.spec != after.spec:
-        waiting |= edited & _SETTINGS
-    data = holding.data_of(desk, anchor)
-    if begun(before.crises, data) != begun(after.crises, data):
-        waiting.add("crisis")
     if edited.intersection(_SOURCE) and not reads_the_same(desk, old, new):
         waiting |= edited.intersection(_SOURCE)
+    waiting |= edited & {"regressors"}
+    # Saved settings outrank the definition's, which then change nothing.
+    if anchor and before.spec != after.spec:
+        waiting |= edited & _SETTINGS
+    if anchor and before.forecasts and not after.forecasts:
+        waiting.add("policy")
+    if anchor and begun(before.crises, data := holding.data_of(desk, anchor)) != begun(
+        after.crises, data
+    ):
+        waiting.add("crisis")
     return waiting
+
+
+def _in_a_held_total(desk: Desk, entry: Entry) -> bool:
+    holders = desk.store.estimates.holders(entry.key)
+    rows = desk.store.definitions.latest() if holders else {}
+    totals = (Entry.from_table(rows[key].id, rows[key].body, rows[key].section) for key in holders)
+    return any(
+        saved.settings_of(desk, total.model_copy(update={"key": key})).held
+        for key, total in zip(holders, totals, strict=True)
+        if rows[key].home != "gone"
+    )
+
+
+def _adds_years(old: Any, new: Any) -> bool:
+    tables = isinstance(old, dict) and isinstance(new, dict) and all(map(str.isdecimal, new))
+    return tables and all(new.get(year) == row for year, row in old.items())
 
 
 def reads_the_same(desk: Desk, old: Entry, new: Entry) -> bool:

@@ -35,13 +35,15 @@ def observations(desk: Desk, entry: Entry, as_of: str | None = None) -> pd.Serie
     if last and (vintage := delivering.current_vintage(desk, entry)):
         if last.failed and not desk.memory.get(("warned", last.id)):
             desk.memory.put(("warned", last.id), True, 100)
-            log.warning("%s keeps its last good data. %s", entry.id, last.message)
+            id = entry.id.partition("/")[0]
+            accept = f" If they are right: deseason refresh {id} --force" * (last.kind == "suspect")
+            log.warning("%s keeps its last good data. %s%s", entry.id, last.message, accept)
         return _stored(desk, entry, vintage).rename(entry.id)
     if entry.file is not None:
         return reading.from_file(desk, entry)[0]
     if not entry.is_remote and (known := desk.store.releases.of(entry.key)):
         return thawed(desk.store.releases.archived(entry.key, known[0].id)).history["original"]
-    cause = f" The last try failed: {last.message}" if last else ""
+    cause = f" The last try failed: {last.message}" if last and last.failed else ""
     raise NotFetched(
         f"{entry.title} has not been fetched yet.{cause} Press Fetch latest data on the Monitor "
         f"page, or run: deseason refresh {entry.id}"

@@ -12,6 +12,8 @@ from analytics.workspace import defining, delivering, meaning, publishing, revie
 from analytics.workspace.desk import Desk
 from analytics.workspace.following import ADDED, entry_of
 
+FIRST = "The first vintage"
+
 
 def changes(desk: Desk, entry: Entry | None = None) -> list[Change]:
     """The latest first."""
@@ -33,7 +35,7 @@ def effect_of(desk: Desk, change: Change) -> str:
     if change.effect is not None or change.kind == "release":
         return change.effect or "None"
     if change.kind == "data" and not desk.store.vintages.vintage(change.key, change.before):
-        return "The first vintage"
+        return FIRST
     try:
         old, new = (
             publishing.adjustment(then, entry_of(defining.row_of(then, indicator_key(change))))
@@ -50,7 +52,9 @@ def _in_words(revision: Revision) -> str:
     sizes = revision.table["total"].abs()
     moved, unit = int((sizes > 0).sum()), "%" * revision.percent
     earlier = (
-        f"{moved:,} earlier moved, by up to {sizes.max():.2g}{unit}" if moved else "none moved"
+        f"{moved:,} earlier moved, by up to {float(f'{sizes.max():.2g}'):g}{unit}"
+        if moved
+        else "none moved"
     )
     return f"Figures: {revision.added:,} new, {earlier}" if moved or revision.added else "None"
 
@@ -66,7 +70,8 @@ def undo(desk: Desk, number: int, author: str = "") -> str:
         row, note = defining.row_of(desk, indicator_key(change)), f"Undoes change {number}"
         entry = entry_of(row._replace(home="gone" if row.home == "unknown" else row.home))
         if change.kind == "data":
-            _undo_delivery(desk, entry, change, author, note)
+            for each in _delivered_together(desk, change):
+                _undo_delivery(desk, entry, each, author, note)
         elif change.kind == "settings":
             before = saved.settings_of(desk.at(change.before), entry).version
             saved.roll_back(desk, entry, saved.settings_of(desk, entry).version, before, author)
@@ -74,6 +79,7 @@ def undo(desk: Desk, number: int, author: str = "") -> str:
             desk.store.estimates.reinstate(change.key, change.before)
             old = defining.row_of(desk.at(change.before), entry.key)
             if old.body and row.home == "file":
+                _undo_fetch(desk, entry.changed(old.body), change, author)
                 _go_back(desk, entry, meaning.with_keys_of(row.body, old.body, meaning.MEANING))
             desk.store.record.add(
                 entry.key, author, "decision", "Went back to the earlier factors", note
@@ -81,6 +87,18 @@ def undo(desk: Desk, number: int, author: str = "") -> str:
         else:
             _undo_definition(desk, entry, change, author, note)
     return f"Change {number} is undone."
+
+
+def _delivered_together(desk: Desk, change: Change) -> list[Change]:
+    """The columns of a total's file come as one delivery, which the file's mark identifies."""
+
+    def mark(each: Change) -> tuple[str, bool]:
+        pull = desk.store.vintages.vintage(each.key, each.at)
+        return pull.origin.partition(" ")[2] if pull else "", each.note == change.note
+
+    others = desk.store.record.changes(indicator_key(change)) if "/" in change.key else []
+    alike = {e.key: e for e in others if e.kind == "data" and mark(e) == mark(change)}
+    return list((alike | {change.key: change}).values())
 
 
 def _undo_delivery(desk: Desk, entry: Entry, change: Change, author: str, note: str) -> None:
@@ -102,6 +120,14 @@ def _undo_delivery(desk: Desk, entry: Entry, change: Change, author: str, note: 
         anchor = estimates.last_anchor(entry.key)
         if anchor and not fits_grid(estimates.data(anchor), series):
             estimates.reinstate(indicator_key(change), change.before)
+
+
+def _undo_fetch(desk: Desk, old: Entry, change: Change, author: str) -> None:
+    """An accepted edit of a provider's series came with the other series' data."""
+    vintage = desk.store.vintages.vintage(old.key, change.before)
+    if old.is_remote and vintage and not delivering.current_vintage(desk, old):
+        series = desk.store.vintages.read(old.key, vintage)
+        delivering.deliver(desk, old, series, author, about=vintage.about)
 
 
 def _undo_definition(desk: Desk, entry: Entry, change: Change, author: str, note: str) -> None:

@@ -15,7 +15,7 @@ from analytics.monitoring.revisions import Review, Revision
 from analytics.store.database import Conflict, now
 from analytics.store.estimates import Decision
 from analytics.store.record import trimmed
-from analytics.workspace import adjusting, defining, holding, saved
+from analytics.workspace import adjusting, defining, delivering, holding, meaning, saved
 from analytics.workspace.desk import Desk
 
 # A total is reviewed by its direct route, which has factors of its own.
@@ -104,8 +104,12 @@ def decide(
     That also accepts or declines a waiting edit; one that was declined before, only with `edit`.
     `seen` is the `state_of` the review, if one was looked at.
     """
+    waiting = entry.waiting if entry.waiting and (edit or not entry.waiting.declined) else None
+    edited, fetched = entry.changed(waiting.table) if waiting else entry, None
+    if accept and edited.is_remote and not meaning.reads_the_same(desk, entry, edited):
+        fetched = delivering.ask(desk, edited, None)
     with desk.store.writing():
-        if entry.composite or not saved.settings_of(desk, entry).held:
+        if not waiting and not saved.settings_of(desk, entry).held:
             raise DeseasonError("Under the concurrent policy there is nothing to decide.")
         if seen is not None and seen != state_of(desk, entry):
             raise Conflict(
@@ -113,21 +117,21 @@ def decide(
                 "decided. Review the figures again."
             )
         what = "Accepted new factors" if accept else "Kept the factors"
-        if (waiting := entry.waiting) and (edit or not waiting.declined):
+        if waiting:
             words, row = (
                 saved.in_words(defining.waiting_edit(entry)),
                 defining.row_of(desk, entry.key),
             )
             what += f", and {'the' if accept else 'declined the'} edit. {words}"
             if accept:
-                entry, row = (
-                    entry.changed(waiting.table),
-                    row._replace(body=waiting.table, proposed=None),
-                )
+                entry, row = edited, row._replace(body=waiting.table, proposed=None)
             desk.store.definitions.append(row._replace(declined=not accept))
+        if fetched:
+            delivering.deliver(desk, entry, fetched.series, author, about=fetched.about)
         subjects = adjusting.subjects(desk, entry)
-        for subject in subjects if accept else ():
-            holding.set_anchor(desk, subject)
+        for subject in subjects:
+            if accept and subject.settings.held:
+                holding.set_anchor(desk, subject)
         last = subjects[-1].series.last_valid_index().isoformat()
         desk.store.estimates.decide(entry.key, author, accept, last, trimmed(note))
         desk.store.record.add(entry.key, author, "decision", what, note)

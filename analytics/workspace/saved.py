@@ -147,7 +147,7 @@ def _written(value: Any) -> str:
         return ", ".join(f"{name} {_written(item)}" for name, item in value.items()) or "none"
     if isinstance(value, list):
         return "; ".join(map(_written, value)) or "none"
-    return "none" if value is None else str(value)
+    return "the default" if value is None else str(value)
 
 
 def _append(

@@ -2,7 +2,7 @@
 
 import click
 
-from analytics.catalogue.document import to_toml
+from analytics.workspace import defining
 from dashboard.cli import workspace_option
 from dashboard.cli.session import open_workspace
 
@@ -12,4 +12,5 @@ from dashboard.cli.session import open_workspace
 @workspace_option
 def command(id: str) -> None:
     """Print the definition that is in force, as TOML for the catalogue."""
-    click.echo(to_toml(open_workspace().entry(id)), nl=False)
+    workspace = open_workspace()
+    click.echo(defining.as_toml(workspace, workspace.entry(id)), nl=False)

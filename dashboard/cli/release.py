@@ -25,7 +25,9 @@ def command(id: str, note: str, re_estimate: bool, route: str | None) -> None:
     """
     workspace = open_workspace()
     if re_estimate:
-        reviewing.decide(workspace, workspace.entry(id), True, None, author(), note)
+        write_notes(
+            [f"{reviewing.decide(workspace, workspace.entry(id), True, None, author(), note)}."]
+        )
     entry = workspace.entry(id)
     result = workspace.adjustment(entry, {}, {"route": route or ""}).wait()
     write_standing(workspace, entry)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from tests.workspace.office import Office, assert_unmoved
+from tests.workspace.samples import weekly
 
 
 @pytest.fixture(params=["not yet opened", "opened"])
@@ -173,3 +174,52 @@ def test_factors_past_the_forecast_year_are_held_too(opened, monkeypatch):
     monkeypatch.setattr("analytics.monitoring.policies._adjust", None)
     assert_unmoved(opened.adjusted("weekly"), before)
     assert "ran out" in opened.run("adjust weekly").stderr
+
+
+def test_dropping_the_policy_waits_and_stays_declined(opened, frozen):
+    opened.adjusted("weekly")
+    opened.catalogue(lambda all: all["series"]["weekly"].pop("policy"))
+    assert_unmoved(opened.adjusted("weekly"), frozen)
+    opened.run("decide weekly --accept")
+    opened.run(f"undo {opened.last_change('decision')}")
+    opened.edit("weekly", title="New")
+    assert_unmoved(opened.adjusted("weekly"), frozen)
+
+
+def test_a_policy_that_comes_back_holds_what_is_published_then(opened):
+    opened.adjusted("weekly")
+    opened.edit("weekly", policy="concurrent")
+    opened.run("decide weekly --accept")
+    opened.rewrite("series/weekly.csv", lambda table: later(table, 20))
+    published = opened.adjusted("weekly")
+    opened.edit("weekly", policy="current")
+    np.testing.assert_allclose(opened.adjusted("weekly"), published, rtol=1e-6)
+
+
+def test_another_file_waits_and_a_shorter_one_loses_no_history(office, frozen):
+    (office.folder / "other.csv").write_bytes((office.folder / "series/weekly.csv").read_bytes())
+    office.rewrite("other.csv", lambda table: table + table.iloc[::-1].to_numpy() / 9)
+    office.edit("weekly", file="other.csv")
+    office.rewrite("series/weekly.csv", lambda table: table[8:])
+    assert_unmoved(office.adjusted("weekly"), frozen)
+
+
+def test_a_held_total_is_safe_from_edits_of_its_components(tmp_path):
+    office = Office(tmp_path)
+    for seed, id in enumerate("abc"):
+        weekly(seed).to_csv(tmp_path / f"{id}.csv")
+        office.edit(id, file=f"{id}.csv", method="airline")
+    office.edit("inner", "aggregates", components=["a", "b"], method="airline")
+    office.edit("all", "aggregates", components=["inner", "c"], method="airline", policy="current")
+    before = office.adjusted("all --route indirect")
+    for edit in (
+        lambda: office.rename("inner", "ab", "aggregates"),
+        lambda: office.edit("all", "aggregates", components=["ab", "c"]),
+        lambda: office.edit("ab", "aggregates", components=["a", "-b"]),
+        lambda: office.edit("c", scale=2),
+        lambda: office.edit("a", calendar="US", policy="current"),
+    ):
+        edit()
+        assert_unmoved(office.adjusted("all --route indirect"), before)
+    office.run("decide c --accept")
+    assert office.adjusted("all --route indirect").mean() == pytest.approx(400, rel=0.01)

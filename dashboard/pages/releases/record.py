@@ -29,8 +29,12 @@ def render(view: View) -> Content:
                 _what(each),
                 html.Small(" · ".join(filter(None, [when(each.at), each.author, each.note]))),
             ],
-            _effect(view, each),
-            *([_undo_button(each)] if view.visitor.editor else []),
+            effect := _effect(view, each),
+            *(
+                [None if effect == recording.FIRST else _undo_button(each)]
+                if view.visitor.editor
+                else []
+            ),
         ]
         for each in changes[shown]
     ]
