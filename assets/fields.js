@@ -34,6 +34,9 @@
     const ref = React.useRef();
     React.useLayoutEffect(() => show(ref.current, value));
     const shared = { ref, name, "data-field": "" };
+    if (kind === "lines") {
+      return React.createElement("textarea", { ...shared, placeholder: hint, rows: 5 });
+    }
     if (!options) {
       const box = { type: kind, placeholder: hint, autoComplete: "off" };
       return React.createElement("input", { ...shared, ...box });

@@ -40,6 +40,8 @@ def _is_public(view: View) -> bool:
     """Whether this is a tab of an indicator that anybody may see."""
     page = pages().get(view.page)
     try:
-        return bool(page and page.applies) and view.id in view.workspace.entries()
+        return (
+            bool(page and page.applies and not page.editor) and view.id in view.workspace.entries()
+        )
     except DeseasonError:
         return False

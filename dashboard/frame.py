@@ -44,6 +44,10 @@ def page_of(view: View) -> Page:
     return page
 
 
+def _offered(view: View) -> dict[str, Page]:
+    return {path: page for path, page in pages().items() if view.visitor.editor or not page.editor}
+
+
 def _flat(content: Content) -> Content:
     """Parts may return lists, but a list inside a list makes Dash blank the whole window."""
     if isinstance(content, list | tuple):
@@ -60,6 +64,11 @@ def _content(view: View) -> Content:
         heading = _heading(view) if page.applies else None
     except UnknownIndicator as error:
         return _not_found(view, error)
+    if page.editor and not view.visitor.editor:
+        return [
+            heading or html.H1(page.title),
+            lead("This page is for editors. Sign in to use it."),
+        ]
     body = guarded(view, _tab) if page.applies else page.render(view)
     return [heading, html.Div(body, key=view.path, className="page")]
 
@@ -84,7 +93,7 @@ def _heading(view: View) -> Content:
     entry = view.entry
     tabs = [
         _link(page.title, view.tab(path), path == view.page)
-        for path, page in pages().items()
+        for path, page in _offered(view).items()
         if page.applies and page.applies(view.workspace, entry)
     ]
     return html.Div(
@@ -111,7 +120,7 @@ def _badge(view: View) -> Content:
 def _masthead(view: View) -> Content:
     menu = [
         _link(page.title, view.url(path), path == view.page)
-        for path, page in pages().items()
+        for path, page in _offered(view).items()
         if page.applies is None
     ]
     if account := view.visitor.account:

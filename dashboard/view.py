@@ -176,9 +176,13 @@ class Action:
 
 @dataclass(frozen=True)
 class Page:
-    """A page with `applies` is a tab of the indicators for which that is true."""
+    """A page with `applies` is a tab of the indicators for which that is true.
+
+    An `editor` page is neither offered nor shown to readers.
+    """
 
     title: str
     render: Callable[[View], Content]
     applies: Callable[[Workspace, Entry], bool] | None = None
     actions: Mapping[str, Action] = field(default_factory=dict)
+    editor: bool = False

@@ -4,12 +4,15 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
+from analytics.series.frequency import Frequency
 from analytics.series.grid import dated_like
 from analytics.sources.files.timeline import frequency_of
 
 # Revisions stay far below the first, and even a crisis below the second.
 _RESCALED, _OTHER_UNITS = 2, 50
 _REBASED = 1.03
+# One or two values may well be revised by more than a change of base would move them.
+_FEWEST_FOR_A_BASE = 3
 _MOST_LOST = 0.1
 # A mistyped year leaves a gap of more days than this. Even a lockdown divides a value by less.
 _LONG_GAP, _FAR_SMALLER = 330, 500
@@ -27,14 +30,11 @@ def is_rebased(old: pd.Series, new: pd.Series) -> bool:
 
 def merged(old: pd.Series, new: pd.Series, open_ended: bool = False) -> pd.Series:
     """The reply after the history from before it. Neither series has missing values."""
-    if (old.index.tz is None) != (new.index.tz is None):
-        raise Suspect("The times of the new data differ from the old in having a time zone.")
+    _check_zone(old, new)
     new = dated_like(new, old.index)
     if old.index.tz is not None:
         old = old.tz_convert(new.index.tz)
-    before, after = frequency_of(old.index), frequency_of(new.index)
-    if before and after and not 0.6 < before.per_year / after.per_year < 1.6:
-        raise Suspect(f"The new data are {after}, and the series is {before}.")
+    _check_frequency(old, new)
     if new.index[-1] < old.index[-1]:
         raise Suspect(
             f"The new data look cut short: they end on {new.index[-1]:%Y-%m-%d}, before the last "
@@ -52,6 +52,56 @@ def merged(old: pd.Series, new: pd.Series, open_ended: bool = False) -> pd.Serie
     if open_ended and abs(series.iloc[-1]) < usual / 5:
         raise Suspect(f"The new data look cut short within their last number, {new.iloc[-1]:g}.")
     return series
+
+
+def rows_for(old: pd.Series, rows: pd.Series) -> pd.Series:
+    """Some rows under the series' own dates. Refuses those that belong to none of its periods."""
+    rows = dated_like(rows.dropna(), old.index)
+    _check_zone(old, rows)
+    dates, known = pd.DatetimeIndex(rows.index), pd.DatetimeIndex(old.index)
+    frequency, own = frequency_of(known), frequency_of(dates)
+    if known.tz is not None:
+        dates = dates.tz_convert(known.tz)
+    elif own is None and frequency in (Frequency.MONTHLY, Frequency.QUARTERLY):
+        # The reader cannot tell from one or two rows that 31 March stands for a month or quarter.
+        quarters = frequency is Frequency.QUARTERLY and known.is_quarter_start.all()
+        dates = dates.to_period("Q" if quarters else "M").to_timestamp()
+    stray = dates.duplicated()
+    if frequency is not Frequency.HOURLY:
+        stray |= dates != dates.normalize()
+    if frequency is Frequency.WEEKLY:
+        stray |= ~dates.day_of_week.isin(known[-8:].day_of_week)
+    elif frequency in (Frequency.MONTHLY, Frequency.QUARTERLY):
+        stray |= ~dates.day.isin(known.day) | ~dates.month.isin(known.month)
+    if (stray := stray & (dates.duplicated() | ~dates.isin(known))).any():
+        raise DeseasonError(
+            f"The row dated {rows.index[stray][0]:%a %Y-%m-%d} does not fit this {frequency} "
+            f"series, whose last date is {known[-1]:%a %Y-%m-%d}. Give one row for each period, "
+            "dated alike."
+        )
+    return rows.set_axis(dates.as_unit(known.unit))
+
+
+def check_rows_for(old: pd.Series, rows: pd.Series) -> None:
+    """Screens rows that are to be laid over the series, and may cover any part of it."""
+    _check_frequency(old, rows)
+    series = rows.combine_first(old)
+    _check_rows(old, series)
+    _check_scale(old, rows)
+    spliced = len(old.index.difference(rows.index)) > 0
+    if spliced and len(_ratios(old, rows)) >= _FEWEST_FOR_A_BASE and is_rebased(old, rows):
+        raise Suspect("The new data cover only part of the series, and are on another scale.")
+
+
+def _check_zone(old: pd.Series, new: pd.Series) -> None:
+    if (old.index.tz is None) != (new.index.tz is None):
+        raise Suspect("The times of the new data differ from the old in having a time zone.")
+
+
+def _check_frequency(old: pd.Series, new: pd.Series) -> None:
+    before, after = frequency_of(old.index), frequency_of(new.index)
+    if before and after and not 0.6 < before.per_year / after.per_year < 1.6:
+        raise Suspect(f"The new data are {after}, and the series is {before}.")
 
 
 def agree(old: pd.Series, new: pd.Series) -> bool:

@@ -2,12 +2,14 @@
 
 import difflib
 import re
+from collections import Counter
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from analytics.catalogue.document import to_toml
-from analytics.catalogue.entry import ID, Entry, Waiting
+from analytics.catalogue.entry import DESCRIPTION, ID, Entry, Waiting
 from analytics.catalogue.kinds import Crisis
 from analytics.errors import DeseasonError
 from analytics.sources import providers
@@ -97,6 +99,27 @@ def departed(desk: Desk) -> list[Entry]:
     ]
 
 
+def archived(desk: Desk) -> list[Entry]:
+    """Those that an editor has removed, and whose history is there to restore."""
+    definitions, now = desk.store.definitions, entries(desk)
+    history, keys = definitions.with_history(), definitions.keys()
+    return [
+        entry_of(row._replace(section="series", body=_described(desk, row)))
+        for row in definitions.latest().values()
+        if row.home == "gone" and row.declined and keys.get(row.id) == row.key
+        if (row.key in history or row.section != "series")
+        and (row.id not in now or now[row.id].home == "gone")
+    ]
+
+
+def usual_country(desk: Desk, visitor: str) -> str:
+    """The one that most of this office's own indicators have."""
+    own = added(desk) if desk.catalogue.bundled else list(entries(desk).values())
+    codes = (e.spec.calendar for e in [*own, *private_entries(desk, visitor)])
+    counts = Counter(code.partition("-")[0] for code in codes if code and code != "none")
+    return counts.most_common(1)[0][0] if counts else "none"
+
+
 def waiting_edit(entry: Entry) -> dict[str, str]:
     """How the catalogue file differs from the definition in force."""
     return saved.differences(entry.to_table(), entry.waiting.table) if entry.waiting else {}
@@ -158,6 +181,20 @@ def add_from_provider(
     table = {name: value for name, value in described.items() if value}
     table |= {"provider": provider, "id": id, "source": source}
     return add(desk, f"{provider} {id}", table, author=author).id
+
+
+def describe(desk: Desk, entry: Entry, words: Mapping[str, str], author: str = "") -> None:
+    """Change its title, group or other words, none of which moves a figure."""
+    if entry.home != "store":
+        raise DeseasonError(f"{entry.title} is in the catalogue file. Edit it there.")
+    if words.get("title") == "":
+        raise DeseasonError("The title is empty. Give one.")
+    with desk.store.writing():
+        row, now = row_of(desk, entry.key), entry.to_table()
+        # A provider's title stays the provider's until it is changed.
+        edits = {n: words[n] for n in DESCRIPTION if n in words and words[n] != now.get(n, "")}
+        if what := saved.in_words(saved.differences({n: now.get(n) for n in edits}, edits)):
+            _put(desk, row._replace(body=row.body | edits), author, what)
 
 
 def rename(desk: Desk, entry: Entry, id: str, author: str = "") -> None:

@@ -26,6 +26,13 @@ def names(desk: Desk) -> dict[str, str]:
     return {key: row.id for key, row in desk.store.definitions.latest().items()}
 
 
+def titles(desk: Desk) -> dict[str, str]:
+    """The present title for each key, or the last one."""
+    rows = desk.store.definitions.latest()
+    last = {key: row.body.get("title", row.id) for key, row in rows.items()}
+    return last | {entry.key: entry.title for entry in defining.entries(desk).values()}
+
+
 def indicator_key(change: Change) -> str:
     return change.key.partition("/")[0]
 

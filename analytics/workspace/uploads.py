@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,7 @@ from analytics.sources.read import read_linked
 from analytics.sources.screening import merged
 from analytics.sources.table import Table
 from analytics.store.database import now
-from analytics.workspace import aggregates, defining, delivering, publishing
+from analytics.workspace import aggregates, appending, defining, delivering, publishing
 from analytics.workspace.desk import Desk
 from analytics.workspace.reading import GONE, KEPT_DAYS, table_of
 
@@ -97,9 +98,7 @@ def redefine(desk: Desk, visitor: str, entry: Entry, **changes: Any) -> Entry:
 
 def updatable(desk: Desk) -> list[Entry]:
     """The saved uploads, which a newer upload can bring up to date."""
-    return [
-        e for e in defining.added(desk) if e.section == "series" and not (e.is_remote or e.file)
-    ]
+    return list(filter(appending.takes_rows, defining.added(desk)))
 
 
 def save(desk: Desk, entry: Entry, changes: Mapping[str, Any], author: str = "") -> str:
@@ -112,6 +111,36 @@ def save(desk: Desk, entry: Entry, changes: Mapping[str, Any], author: str = "")
             desk.store.visitors.add(None, saved.key, entry.section, {}, frame.to_parquet())
         discard(desk, entry)
     return saved.id
+
+
+def save_columns(
+    desk: Desk, frame: pd.DataFrame, shared: Mapping[str, Any], author: str = ""
+) -> None:
+    """An indicator for each column, or none at all."""
+    with desk.store.writing():
+        known = {(entry.title, entry.group) for entry in defining.added(desk)}
+        for name in map(str, frame.columns):
+            if (name, shared.get("group", "")) in known:
+                raise DeseasonError(
+                    f"“{name}” is an indicator of this group already. Untick it, or name another "
+                    "group. To bring it up to date, use Add data on its page."
+                )
+            table = {key: value for key, value in shared.items() if value} | {"title": name}
+            defining.add(desk, name, table, frame[name].dropna(), author=author)
+
+
+def archive(desk: Desk, id: str, author: str = "") -> None:
+    """Remove an indicator, unless a total or composite would lose its figures by that."""
+    leaving = defining.by_any_name(desk).get(id)
+    for entry in defining.entries(desk).values() if leaving and leaving.home == "store" else ():
+        behind: list[str] = []
+        with suppress(DeseasonError):
+            behind = [each.id for each in publishing.inputs_of(desk, entry)]
+        if entry.id != id and entry.home != "gone" and id in behind:
+            raise DeseasonError(
+                f"{entry.title} is made from this indicator. Take it out there first."
+            )
+    defining.remove(desk, id, author)
 
 
 def save_as_update(

@@ -40,7 +40,7 @@ def form(
 def text_input(
     name: str, label: str, value: str = "", kind: str = "text", hint: str = ""
 ) -> Content:
-    """`kind` is "text", "date" or "password"."""
+    """`kind` is "text", "lines", "date" or "password"."""
     return labelled(label, box(name, value, kind, hint))
 
 

@@ -13,8 +13,11 @@ _MODULES = {
     "inflation": "inflation",
     "diagnostics": "diagnostics",
     "releases": "releases",
+    "data": "add_data",
+    "edit": "edit",
     "compare": "compare",
     "upload": "upload",
+    "changes": "changes",
     "glossary": "glossary",
 }
 

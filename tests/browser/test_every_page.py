@@ -29,8 +29,11 @@ ADDRESSES = [
     "/releases/rides",
     "/compare?ids=rides,visits",
     "/upload",
+    "/changes",
     "/glossary",
 ]
+# These need an indicator that was made in the browser.
+CHECKED_IN_TEST_JOBS = {"data", "edit"}
 
 
 @pytest.fixture(scope="module")
@@ -116,7 +119,8 @@ def check(page):
 
 
 def test_no_page_is_left_out():
-    assert {address[1:].split("?")[0].split("/")[0] for address in ADDRESSES} == set(pages())
+    listed = {address[1:].split("?")[0].split("/")[0] for address in ADDRESSES}
+    assert listed | CHECKED_IN_TEST_JOBS == set(pages())
 
 
 @pytest.mark.parametrize("address", ADDRESSES)

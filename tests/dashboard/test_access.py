@@ -60,6 +60,13 @@ def test_visitors_read_and_are_refused_every_editors_action(host):
         assert client.post(f"/action/{name}?at=/series/rides").status_code == 403
 
 
+def test_readers_are_neither_offered_nor_shown_the_editors_pages(host):
+    client = host(personal=False, password="open sesame")
+    assert "Changes" not in text_of(draw(client, "/glossary"))
+    for address in ("/changes", "/edit/rides", "/data/rides"):
+        assert "This page is for editors" in text_of(draw(client, address))
+
+
 def test_an_upload_is_reached_only_by_the_browser_that_sent_it(host):
     sender, other = (host(personal=False, password="pw") for _ in range(2))
     file = io.BytesIO(weekly(1).rename("Confidential").to_csv().encode())

@@ -23,6 +23,8 @@ from dashboard.view import Action, Content, Outcome, Page, Submission, View
 
 # As many as fit on one printed page.
 ROWS = 30
+# More names than these would push the list itself off a phone's screen.
+_NAMED = 3
 _SORTS = {"group": "Group", "flags": "Flags", "name": "Name", "change": "Largest change"}
 _SORTS |= {"latest": "Latest data", "verdict": "Worst verdict"}
 _SINCE = {"1": "Last day", "3": "Last 3 days", "7": "Last week", "31": "Last month"}
@@ -47,7 +49,7 @@ def render(view: View) -> Content:
     below = any(not row.failure for row in unfetched)
     return [
         html.H1("Monitor"),
-        _opening(flags) if flags else None,
+        _opening(view, flags) if flags else None,
         html.Div(_departed(view)),
         html.Div(_progress(view, every, unread)),
         html.Div(_table(view, flags, None if below else _fetching(view)) if flags else None),
@@ -56,12 +58,13 @@ def render(view: View) -> Content:
     ]
 
 
-def _opening(flags: Flags) -> Content:
+def _opening(view: View, flags: Flags) -> Content:
     counts = Counter(kind for found in flags.values() for kind in {flag.kind for flag in found})
     news = [f"{counts[k]} {words[counts[k] > 1]}" for k, words in _NEWS.items() if counts[k]]
     today, indicators = f"On {formats.day(now())}", formats.count(len(flags), "indicator")
     if news:
-        return lead(f"{today}, of {indicators}, ", html.Strong(formats.listing(news)), ".")
+        counted = html.Strong(formats.listing(news))
+        return [lead(f"{today}, of {indicators}, ", counted, "."), _foremost(view, flags)]
     if all(row.sample for row in flags):
         return lead(
             f"{today} there are {indicators}, all of them ",
@@ -69,6 +72,18 @@ def _opening(flags: Flags) -> Content:
             ". Open one to see it with season and calendar taken out.",
         )
     return lead(f"{today}, ", html.Strong("nothing is new or late"), f" among {indicators}.")
+
+
+def _foremost(view: View, flags: Flags) -> Content:
+    """Names those with the most pressing flags, and says why."""
+    flagged = sorted(filter(flags.get, flags), key=_order("flags", flags))
+    parts: list[Content] = []
+    for row in flagged[:_NAMED]:
+        flag = flags[row][0]
+        link = html.A(row.entry.title, href=view.url(f"{flag.page}/{row.entry.id}"))
+        why = flag.text + "." if flag.kind == "failed" else flag.detail
+        parts.append(html.Li([link, f": {why}"]))
+    return html.Ul(parts, className="foremost")
 
 
 def _departed(view: View) -> Content:

@@ -1,4 +1,4 @@
-"""The record of changes to an indicator, each with its effect and a way to undo it."""
+"""The record of changes to one indicator or to all, each with its effect and a way to undo it."""
 
 from dash import html
 
@@ -20,12 +20,16 @@ _KINDS = {
 
 
 def render(view: View) -> Content:
-    if not (changes := recording.changes(view.workspace, view.entry)):
+    if not (changes := recording.changes(view.workspace, view.entry if view.id else None)):
         return empty("Nothing has been changed yet.")
     shown, pages = pager(view, "history_page", len(changes), 10)
+    titles = {} if view.id else recording.titles(view.workspace)
     rows = [
         [
             [
+                html.Div(html.Strong(titles.get(recording.indicator_key(each))))
+                if titles
+                else None,
                 _what(each),
                 html.Small(" · ".join(filter(None, [when(each.at), each.author, each.note]))),
             ],

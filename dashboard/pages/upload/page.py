@@ -6,12 +6,13 @@ from analytics.errors import DeseasonError
 from analytics.sources.providers import PROVIDERS
 from analytics.workspace import defining, observing, refresh, uploads
 from analytics.workspace.reading import KEPT_DAYS
+from dashboard.components.controls import fold
 from dashboard.components.forms import dropzone, form, menu_input, text_input
 from dashboard.components.states import guarded
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead, section
-from dashboard.countries import countries
-from dashboard.pages.upload import preview
+from dashboard.pages.upload import combining, preview
+from dashboard.pages.upload.fields import calendar_of, country_input, kind_input, kind_of
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 
 _FIRST_PULL_SECONDS = 20
@@ -34,8 +35,12 @@ def render(view: View) -> Content:
             f"{KEPT_DAYS} days, unless it is saved to the catalogue."
         ),
         _own(view),
-        _provider_form() if view.visitor.editor else None,
+        fold(view, "combine", "Combine indicators", combining.render, "A total or a composite")
+        if view.visitor.editor
+        else None,
+        _provider_form(view) if view.visitor.editor else None,
         _added(view) if view.visitor.editor else None,
+        _archived(view) if view.visitor.editor else None,
     ]
 
 
@@ -53,12 +58,12 @@ def _own(view: View) -> Content:
     return section("Your uploads", html.Ul(items), delete)
 
 
-def _provider_form() -> Content:
+def _provider_form(view: View) -> Content:
     inputs = [
         menu_input("provider", "Provider", {name: each.title for name, each in PROVIDERS.items()}),
         text_input("id", "Series id", hint="ICNSA"),
-        menu_input("calendar", "Holidays of", countries(), "none"),
-        preview.kind_input(),
+        country_input(view),
+        kind_input(),
         text_input("title", "Title", hint="Optional"),
         text_input("group", "Group", hint="Optional"),
     ]
@@ -85,14 +90,27 @@ def _added(view: View) -> Content:
     rows = [
         [
             html.A(entry.title, href=view.url(f"series/{entry.id}")),
-            entry.provider_id or "Upload",
-            form("remove_entry", [], "Remove", {"id": entry.id}, "", f"Remove {entry.title}?"),
+            entry.provider_id
+            or ("Upload" if entry.section == "series" or entry.uploaded else "Combined"),
+            form("remove_entry", [], "Archive", {"id": entry.id}, "", f"Archive {entry.title}?"),
         ]
         for entry in entries[shown]
     ]
     if not rows:
         return None
     return section("Added here", table("Added", ["Indicator", "From", "Action"], rows), pages)
+
+
+def _archived(view: View) -> Content:
+    entries = defining.archived(view.workspace)
+    shown, pages = pager(view, "archived_page", len(entries), 20)
+    rows = [
+        [entry.title, form("restore_entry", [], "Restore", {"id": entry.id}, "", about=entry.id)]
+        for entry in entries[shown]
+    ]
+    if not rows:
+        return None
+    return section("Archived", table("Archived", ["Indicator", "Action"], rows), pages)
 
 
 def _upload(view: View, submission: Submission) -> Outcome:
@@ -124,9 +142,9 @@ def _add(view: View, submission: Submission) -> Outcome:
     workspace = view.workspace
     names = ("provider", "id", "title", "group")
     fields = {name: submission.fields.get(name, "").strip()[:300] for name in names}
-    fields |= preview.kind_of(submission)
+    fields |= kind_of(submission)
     id = defining.add_from_provider(
-        workspace, author=view.visitor.name, calendar=preview.calendar_of(submission), **fields
+        workspace, author=view.visitor.name, calendar=calendar_of(submission), **fields
     )
     refresh.start_refresh(workspace, [id]).join(_FIRST_PULL_SECONDS)
     if not (last := observing.last_pull(workspace, workspace.entry(id))):
@@ -138,9 +156,9 @@ def _add(view: View, submission: Submission) -> Outcome:
 
 
 def _remove(view: View, submission: Submission) -> Outcome:
-    defining.remove(view.workspace, submission.fields.get("id", ""), view.visitor.name)
+    uploads.archive(view.workspace, submission.fields.get("id", ""), view.visitor.name)
     return Outcome(
-        "Removed. Its releases can still be opened.", view.url("upload" * bool(view.page))
+        "Archived. It can be restored on the page Your data.", view.url("upload" * bool(view.page))
     )
 
 
@@ -157,6 +175,9 @@ PAGE = Page(
         "open_upload": Action(preview.open_upload, editor=False),
         "discard_uploads": Action(_discard, editor=False),
         "save_upload": Action(_save),
+        "add_columns": Action(preview.add_columns),
+        "add_total": Action(combining.add_total),
+        "add_composite": Action(combining.add_composite),
         "add_series": Action(_add),
         "remove_entry": Action(_remove),
         "restore_entry": Action(_restore),

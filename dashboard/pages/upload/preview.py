@@ -1,6 +1,5 @@
 """An uploaded file as it was read, and the choice of what to adjust."""
 
-import re
 from pathlib import PurePath
 from typing import Any
 
@@ -14,18 +13,14 @@ from analytics.workspace import uploads
 from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import fold, select, tick, toggled, toolbar
-from dashboard.components.forms import form, menu_input, text_input
+from dashboard.components.forms import form, text_input
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, lead
-from dashboard.countries import countries
 from dashboard.figures.timeline import Line, timeline
-from dashboard.pages.upload import corrections
+from dashboard.pages.upload import columns, corrections
+from dashboard.pages.upload.fields import calendar_of, country_input, kind_input, kind_of
 from dashboard.view import Content, Outcome, Submission, View
 
-_KINDS = {"mean": "A level or rate", "sum": "A count or flow", "prices": "A price index"}
-_PRICES = (
-    r"(?i)price.?ind|consumer.?price|preisindex|indice de.? pr|(?<![a-z])(cpi|hicp|wpi|ppi|ipc)"
-)
 _MOST_OFFERED, _MOST_PARTS = 3000, 60
 
 
@@ -103,6 +98,9 @@ def _found(view: View) -> Content:
             source=_name(view),
             last=last,
         ),
+        fold(view, "columns", "Add several columns as indicators", _columns, "All at once")
+        if view.visitor.editor and 1 < len(names) <= columns.MOST
+        else None,
         fold(view, "parts", "Adjust a total and its parts", _parts, "Direct or indirect")
         if 1 < len(names) <= _MOST_PARTS
         else None,
@@ -112,13 +110,21 @@ def _found(view: View) -> Content:
 def _opening_form(view: View, name: str, submit: str, total: bool = False) -> Content:
     generic = name.lower() in ("value", "obs_value", "original")
     inputs = [
-        menu_input("calendar", "Holidays of", countries(), "none"),
+        country_input(view),
         None if total else kind_input(f"{name} {_name(view)}"),
         text_input("title", "Title", PurePath(_name(view)).stem if generic else name),
         text_input("units", "Units", hint="Optional"),
     ]
     values = {"total": "1" if total else ""}
     return form("open_upload", inputs, submit, values, about=f"{submit} {name}")
+
+
+def _columns(view: View) -> Content:
+    return columns.render(view, _chosen(view)[0], _name(view))
+
+
+def add_columns(view: View, submission: Submission) -> Outcome:
+    return columns.add(view, submission, _chosen(view)[0], _name(view))
 
 
 def _parts(view: View) -> Content:
@@ -135,21 +141,6 @@ def _parts(view: View) -> Content:
         toolbar(html.Div(boxes, className="ticks")),
         _opening_form(view, names.get(total, "Total"), "Compare direct and indirect", total=True),
     ]
-
-
-def kind_input(name: str = "") -> Content:
-    return menu_input("kind", "The series is", _KINDS, "prices" if re.search(_PRICES, name) else "")
-
-
-def kind_of(submission: Submission) -> dict[str, Any]:
-    kind = submission.fields.get("kind")
-    return {"aggregation": "sum" if kind == "sum" else "mean", "price_index": kind == "prices"}
-
-
-def calendar_of(submission: Submission) -> str:
-    if (code := submission.fields.get("calendar", "none")) not in countries():
-        raise DeseasonError("There are no holidays for that country. Pick one from the list.")
-    return code
 
 
 def open_upload(view: View, submission: Submission) -> Outcome:

@@ -1,0 +1,56 @@
+"""Making an indicator of each ticked column of a file."""
+
+from dash import html
+
+from analytics.errors import DeseasonError
+from analytics.sources.table import Table
+from analytics.workspace import uploads
+from dashboard import formats
+from dashboard.components.controls import button, tick, toggled, toolbar
+from dashboard.components.forms import form, text_input
+from dashboard.components.text import aside
+from dashboard.pages.upload import fields
+from dashboard.view import Content, Outcome, Submission, View
+
+# Each is a check box, and a few hundred of those are all that draw at once.
+MOST = 200
+
+
+def _ticked(view: View, table: Table) -> list[str]:
+    skipped = view.items("skip")
+    return [name for n, name in enumerate(table.frame.columns[:MOST]) if str(n) not in skipped]
+
+
+def render(view: View, table: Table, source: str) -> Content:
+    skipped, names = view.items("skip"), list(table.frame.columns)
+    boxes = [
+        tick(name, str(n) not in skipped, {"skip": toggled(skipped, str(n))})
+        for n, name in enumerate(names)
+    ]
+    inputs = [
+        fields.country_input(view),
+        fields.kind_input(source),
+        text_input("group", "Group", hint="Such as Activity"),
+        text_input("units", "Units", hint="Optional"),
+    ]
+    submit = f"Add {formats.count(len(_ticked(view, table)), 'indicator')}"
+    return [
+        aside("Each ticked column becomes an indicator that everybody can see, under its heading."),
+        toolbar(
+            button("Tick all", {"skip": None}),
+            button("Tick none", {"skip": ",".join(map(str, range(len(names))))}),
+        ),
+        toolbar(html.Div(boxes, className="ticks")),
+        form("add_columns", inputs, submit),
+    ]
+
+
+def add(view: View, submission: Submission, table: Table, source: str) -> Outcome:
+    if not (names := _ticked(view, table)):
+        raise DeseasonError("No column is ticked. Tick those that you want.")
+    shared = {name: submission.fields.get(name, "").strip()[:200] for name in ("group", "units")}
+    shared |= {"source": source, "calendar": fields.calendar_of(submission)}
+    shared |= fields.kind_of(submission)
+    uploads.save_columns(view.workspace, table.frame[names], shared, view.visitor.name)
+    message = f"Added {formats.count(len(names), 'indicator')}."
+    return Outcome(message, view.url(group=shared["group"]))

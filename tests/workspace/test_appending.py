@@ -1,0 +1,103 @@
+"""Rows laid over a saved series."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from analytics.errors import DeseasonError
+from analytics.workspace import appending, defining, uploads
+from analytics.workspace.facade import Workspace
+
+
+def series(frequency, start="2019-01-01", zone=None):
+    dates = pd.date_range(start, periods=60, freq=frequency, name="date", tz=zone, unit="us")
+    return pd.Series(np.random.default_rng(1).normal(100, 2, 60).round(2), dates)
+
+
+def rows(values):
+    return pd.Series(list(values.values()), pd.DatetimeIndex(list(values)), dtype=float)
+
+
+@pytest.fixture
+def desk(tmp_path):
+    (tmp_path / "catalogue.toml").write_text("")
+    with Workspace(tmp_path) as workspace:
+        yield workspace
+
+
+def saved(desk, data):
+    return defining.add(desk, "Sales", {"title": "Sales"}, data)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "zone"),
+    [("h", "Europe/Paris"), ("D", None), ("W-SAT", None), ("MS", None), ("QS", None)],
+)
+@pytest.mark.parametrize("given", [1, 2, 10, 60])
+def test_the_last_rows_complete_the_series(desk, frequency, zone, given):
+    whole = series(frequency, zone=zone)
+    entry, new = saved(desk, whole[:-1]), whole[-given:]
+    planned = appending.delivery(desk, entry, new)
+    assert (planned.added, planned.revised, planned.doubt) == (1, 0, "")
+    appending.append(desk, entry, new, planned.mark)
+    assert desk.series(entry).to_dict() == whole.to_dict()
+
+
+def test_the_end_of_a_quarter_revises_that_quarter(desk):
+    planned = appending.delivery(desk, saved(desk, series("QS")), rows({"2020-06-30": 110}))
+    assert planned.changes["after"].to_dict() == {pd.Timestamp("2020-04-01"): 110}
+    assert (planned.added, planned.doubt, len(planned.series)) == (0, "", 60)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "new"),
+    [
+        ("W-SAT", rows({"2020-03-01": 100})),
+        ("MS", rows({"2024-01-05": 100, "2024-01-12": 101})),
+        ("MS", series("D", "2024-01-01")),
+        ("QS", series("MS", "2033-01-01")),
+        ("D", series("h", "2019-03-01")),
+    ],
+)
+def test_rows_of_other_periods_are_refused(desk, frequency, new):
+    with pytest.raises(DeseasonError, match="does not fit this"):
+        appending.delivery(desk, saved(desk, series(frequency)), new)
+
+
+@pytest.mark.parametrize(
+    ("new", "doubt"),
+    [
+        (rows({"2041-01-01": 100}), "mistyped year"),
+        (rows({"2024-01-01": 100_000}), "slip of the unit"),
+        (series("MS")[-12:] * 1.2, "another scale"),
+        (series("QS")[:12], "are quarterly"),
+    ],
+)
+def test_doubtful_rows_are_pointed_out(desk, new, doubt):
+    assert doubt in appending.delivery(desk, saved(desk, series("MS")), new).doubt
+
+
+def test_only_what_was_shown_is_stored(desk):
+    entry, mine, theirs = saved(desk, series("MS")), *(rows({"2024-01-01": v}) for v in (99, 98))
+    seen = appending.delivery(desk, entry, mine).mark
+    appending.append(desk, entry, theirs, appending.delivery(desk, entry, theirs).mark)
+    with pytest.raises(DeseasonError, match="have changed since"):
+        appending.append(desk, entry, mine, seen)
+
+
+def test_columns_are_saved_all_or_none(desk):
+    frame = pd.DataFrame({"a": series("MS"), "b": series("MS") + 1})
+    uploads.save_columns(desk, frame[["b"]], {})
+    with pytest.raises(DeseasonError, match="“b” is an indicator"):
+        uploads.save_columns(desk, frame, {})
+    assert [entry.title for entry in defining.added(desk)] == ["b"]
+
+
+def test_a_component_of_a_total_is_not_archived(desk):
+    uploads.save_columns(desk, pd.DataFrame({"a": series("MS"), "b": series("MS") + 1}), {})
+    defining.add(desk, "All", {"title": "All", "components": ["a", "b"]}, section="aggregates")
+    with pytest.raises(DeseasonError, match="All is made from"):
+        uploads.archive(desk, "a")
+    uploads.archive(desk, "all")
+    uploads.archive(desk, "a")
+    assert {entry.title for entry in defining.archived(desk)} == {"a", "All"}
