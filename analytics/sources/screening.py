@@ -91,6 +91,18 @@ def check_rows_for(old: pd.Series, rows: pd.Series) -> None:
     spliced = len(old.index.difference(rows.index)) > 0
     if spliced and len(_ratios(old, rows)) >= _FEWEST_FOR_A_BASE and is_rebased(old, rows):
         raise Suspect("The new data cover only part of the series, and are on another scale.")
+    # An editor is there to say that it is right, so a far smaller doubt is worth raising.
+    low = old.min() / _RESCALED if old.min() > 0 else old.min() - np.ptp(old)
+    high = old.max() * _RESCALED if old.min() > 0 else old.max() + np.ptp(old)
+    if len(odd := rows[~rows.between(low, high)]):
+        raise _odd_row(old, odd)
+
+
+def _odd_row(old: pd.Series, odd: pd.Series) -> Suspect:
+    return Suspect(
+        f"The row dated {odd.index[0]:%Y-%m-%d} has {odd.iloc[0]:,.6g}, where earlier values run "
+        f"from {old.min():,.6g} to {old.max():,.6g}. Check it for a slip of the unit."
+    )
 
 
 def _check_zone(old: pd.Series, new: pd.Series) -> None:
@@ -124,10 +136,7 @@ def _check_rows(old: pd.Series, series: pd.Series) -> None:
     least = usual.min() / _FAR_SMALLER if (old > 0).all() else 0
     odd = size.index[(size > _OTHER_UNITS * usual.max()) | ((size > 0) & (size < least))]
     if len(odd) and usual.max() > 0:
-        raise Suspect(
-            f"The row dated {odd[0]:%Y-%m-%d} has {series[odd[0]]:,.6g}, where earlier values run "
-            f"from {old.min():,.6g} to {old.max():,.6g}. Check it for a slip of the unit."
-        )
+        raise _odd_row(old, series[odd])
 
 
 def _ratios(old: pd.Series, new: pd.Series) -> np.ndarray:

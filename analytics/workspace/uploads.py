@@ -21,6 +21,7 @@ from analytics.workspace import aggregates, appending, defining, delivering, pub
 from analytics.workspace.desk import Desk
 from analytics.workspace.reading import GONE, KEPT_DAYS, table_of
 
+PASTED = "Pasted rows"
 MAX_FILES = 40
 BYTES_EACH, BYTES_IN_ALL = 250_000_000, 2_000_000_000
 
@@ -60,6 +61,12 @@ def file_names(desk: Desk, visitor: str, id: str) -> list[str]:
     if not (names := desk.store.visitors.file_names(visitor, id)):
         raise DeseasonError(GONE)
     return names
+
+
+def pasted(desk: Desk, visitor: str, id: str) -> str:
+    """The text of an upload that was pasted, so that a slip in it can be corrected."""
+    is_pasted = desk.store.visitors.file_names(visitor, id) == [PASTED]
+    return desk.store.visitors.files(id)[0].decode(errors="replace") if is_pasted else ""
 
 
 def reading(desk: Desk, visitor: str, id: str, options: dict[str, Any]) -> Job[Reading]:

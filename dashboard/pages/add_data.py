@@ -31,7 +31,8 @@ def render(view: View) -> Content:
 def _asking(view: View) -> Content:
     date, value = next(iter(view.observations().dropna().tail(1).items()))
     hint = f"{str(date).removesuffix(' 00:00:00')}; {value:.10g}"
-    rows = text_input("rows", "Or paste rows: a date and a value on each line", "", "lines", hint)
+    text = uploads.pasted(view.workspace, view.visitor.key, view.query.get("file", ""))
+    rows = text_input("rows", "Or paste rows: a date and a value on each line", text, "lines", hint)
     zone = dropzone("receive_rows", "Drop a file here, or click to choose")
     return [
         html.Div(zone, className="dropping"),
@@ -123,7 +124,7 @@ def _written(value: float) -> str:
 def _receive(view: View, submission: Submission) -> Outcome:
     files = [(file.filename or "file", file.read()) for file in submission.files.getlist("file")]
     if text := submission.fields.get("rows", "").strip():
-        files.append(("Pasted rows", text.encode()))
+        files.append((uploads.PASTED, text.encode()))
     if len(files) != 1:
         raise DeseasonError("Drop one file, or paste rows with a date and a value on each line.")
     id = uploads.receive(view.workspace, view.visitor.key, files)

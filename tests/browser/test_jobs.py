@@ -86,6 +86,7 @@ def test_data_are_added_from_a_file_and_from_pasted_rows_and_undone(page, site):
     page.get_by_label("Or paste rows").fill(f"2020-03-31\t111.25\n2021-12-31\t{revised.iloc[-1]}")
     press(page, "Check the rows")
     expect(page.locator(".lead")).to_contain_text("1 new value and 1 revised")
+    assert page.get_by_label("Or paste rows").input_value().startswith("2020-03-31")
     check(page)
     press(page, "Add these data")
     assert_publishes(page, revised)

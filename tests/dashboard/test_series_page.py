@@ -85,7 +85,7 @@ def test_the_sentence_gives_date_level_and_both_changes(workspace):
 )
 def test_a_small_move_is_not_called_unchanged(level, words):
     day = pd.Timestamp("2021-01-01")
-    assert _moved(Move(day, day, level, 151_000), percent=True) == words
+    assert _moved(Move(day, day, level, 151_000), "%") == words
 
 
 def test_by_month_the_sentence_is_about_the_last_complete_month(workspace):

@@ -69,6 +69,8 @@ def test_rows_of_other_periods_are_refused(desk, frequency, new):
     [
         (rows({"2041-01-01": 100}), "mistyped year"),
         (rows({"2024-01-01": 100_000}), "slip of the unit"),
+        (rows({"2024-01-01": 1000}), "slip of the unit"),
+        (rows({"2024-01-01": -100}), "slip of the unit"),
         (series("MS")[-12:] * 1.2, "another scale"),
         (series("QS")[:12], "are quarterly"),
     ],
