@@ -84,14 +84,17 @@ def test_search_groups_sorting_and_a_series_that_cannot_be_read(tmp_path):
     with Workspace(tmp_path) as workspace:
 
         def listed(**query):
-            page = planted.shown(workspace, **query)
+            page = planted.shown(workspace, **query).partition("Sort by")[2]
             return sorted((n for n in ("Apples", "Beans", "Cress") if n in page), key=page.index)
 
         assert listed() == ["Apples", "Beans", "Cress"]
         assert listed(sort="change") == ["Beans", "Apples", "Cress"]
         assert listed(sort="flags", flagged="1") == ["Cress", "Beans"]
         assert listed(group="Greens", q="BEA") == ["Beans"]
-        assert "1 surprised and 1 has a fault" in planted.shown(workspace)
+        opening = planted.shown(workspace).partition("Sort by")[0]
+        assert "1 surprised and 1 has a fault.Cress: Cannot be adjusted.Beans: " in opening
+        assert "standard errors" in opening
+        assert "Apples" not in opening
 
 
 def test_what_the_reader_left_out_of_a_catalogued_file_is_shown(tmp_path):
