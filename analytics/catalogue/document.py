@@ -103,13 +103,20 @@ def _checked(tables: dict[str, dict[str, Any]], name: str, model: type[Model]) -
     return {id: validated(model, table, f"{name}.{id}") for id, table in tables[name].items()}
 
 
-def _document(path: Path) -> dict[str, Any]:
+def text_of(path: Path, named_by: str = "its path") -> str:
+    """A TOML file, with or without the byte order mark that Windows editors put first."""
     try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        return path.read_text(encoding="utf-8-sig")
     except OSError as error:
-        raise DeseasonError(f"{path.name} cannot be read: {error.strerror}.") from None
+        cause = f"{path.name} cannot be read: {error.strerror}."
+        raise DeseasonError(f"{cause} Check {named_by}.") from None
     except UnicodeDecodeError:
         raise DeseasonError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+
+
+def _document(path: Path) -> dict[str, Any]:
+    try:
+        document = tomllib.loads(text_of(path))
     except tomllib.TOMLDecodeError as error:
         raise DeseasonError(f"{path.name} is not valid TOML: {error}. Correct it.") from None
     if (version := document.pop("format", FORMAT)) != FORMAT:

@@ -3,18 +3,15 @@
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 import click
 
 from analytics.adjustment.spec import Method, Spec
-from analytics.errors import DeseasonError
+from analytics.catalogue.document import text_of
 from dashboard.cli import workspace_option
 from dashboard.cli.reading import read_options
 from dashboard.settings import from_query
-
-if TYPE_CHECKING:
-    pass
 
 Command = Callable[..., Any]
 
@@ -142,12 +139,7 @@ def adjust_options(command: Command) -> Command:
 
 
 def _spec_fields(path: Path) -> dict[str, Any]:
-    try:
-        spec = Spec.from_toml(path.read_text(encoding="utf-8"))
-    except OSError as error:
-        raise DeseasonError(f"{path} cannot be read: {error.strerror}. Check --spec.") from None
-    except UnicodeDecodeError:
-        raise DeseasonError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+    spec = Spec.from_toml(text_of(path, "--spec"))
     return {name: getattr(spec, name) for name in spec.model_fields_set}
 
 

@@ -47,6 +47,13 @@ def test_the_report_holds_a_spec_that_repeats_the_result(deseason, tmp_path):
     assert again.stdout == (tmp_path / "first.csv").read_text()
 
 
+def test_a_spec_saved_by_a_windows_editor_is_read(deseason, tmp_path):
+    (tmp_path / "spec.toml").write_text(analytics.Spec(method="airline").to_toml(), "utf-8-sig")
+    done = deseason("adjust rides.csv --spec spec.toml")
+    assert done.stdout.startswith(COLUMNS)
+    assert done.stdout == deseason("adjust rides.csv --method airline").stdout
+
+
 def test_own_regressors_are_taken_out(deseason, tmp_path):
     strike = pd.Series(np.arange(260) % 37 == 0, weekly().index, float, "strike")
     strike.to_csv(tmp_path / "strike.csv")
