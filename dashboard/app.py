@@ -97,6 +97,11 @@ def _add_pages(server: Flask, root: str) -> Dash:
         Input({"zoomable": ALL}, "relayoutData"),
         prevent_initial_call=True,
     )
+    app.clientside_callback(
+        ClientsideFunction("picking", "pick"),
+        Input({"zoomable": ALL}, "clickData"),
+        prevent_initial_call=True,
+    )
     return app
 
 

@@ -149,7 +149,7 @@ def week_label(problem: Problem) -> Literal["start", "end"]:
     """Which end of the week its date names: by custom, unless holidays clearly say otherwise."""
     starts = problem.dates[0].day_of_week in (0, 6)
     custom, other = _ENDS if starts else _ENDS[::-1]
-    public = tuple(h for h in problem.calendar.holidays if h.role in ("public", "customary"))
+    public = tuple(h for h in problem.calendar.holidays if h.role != "period")
     # Only a Sunday or a Monday is in common use at both ends.
     if not starts or not public or not problem.cycles or problem.spec.effects == ():
         return custom

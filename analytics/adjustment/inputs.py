@@ -39,7 +39,9 @@ def calendar_for(spec: Spec, stamps: pd.DatetimeIndex, observed: int) -> Calenda
             raise DeseasonError(
                 f"The calendar already has a day called {event.name!r}. Rename the event."
             )
-        calendar = calendar.with_event(event.name, event.dates, event.before, event.after)
+        calendar = calendar.with_event(
+            event.name, event.days, event.before, event.after, bool(event.spans)
+        )
     return calendar
 
 

@@ -84,12 +84,29 @@ class Link(_Frozen):
 
 
 class Event(_Frozen):
-    """The user's own recurring dates, with the days around them that they may affect."""
+    """The user's own recurring dates, with the days around them that they may affect.
+
+    `spans` have a first and a last day, as school holidays do, and each of their days counts.
+    """
 
     name: str = Field(min_length=1)
-    dates: tuple[dt.date, ...] = Field(min_length=1)
+    dates: tuple[dt.date, ...] = ()
     before: int = Field(0, ge=0, le=31)
     after: int = Field(0, ge=0, le=31)
+    spans: tuple[tuple[dt.date, dt.date], ...] = Field((), exclude_if=lambda spans: not spans)
+
+    @model_validator(mode="after")
+    def _has_days(self) -> Self:
+        if not (self.dates or self.spans):
+            raise ValueError("needs dates or spans")
+        if not all(0 <= (last - first).days < 366 for first, last in self.spans):
+            raise ValueError("needs spans that end after they begin, and within a year")
+        return self
+
+    @property
+    def days(self) -> set[dt.date]:
+        lengths = ((first, (last - first).days + 1) for first, last in self.spans)
+        return {*self.dates, *(day + dt.timedelta(n) for day, size in lengths for n in range(size))}
 
 
 class EffectBreak(_Frozen):

@@ -39,6 +39,7 @@ class Holiday:
         recurs: On the same `date`, on the same `weekday`, or on `neither`.
         observed: The days off given when it falls on a weekend.
         before, after: For an event, the days either side that it may affect.
+        lasts: For an event, whether a month has more of it with each of its days.
         is_easter: Whether it is Easter Sunday, under whatever name.
         is_festival: Whether it opens a festival of a lunar calendar, and so moves between months.
     """
@@ -50,6 +51,7 @@ class Holiday:
     observed: Mapping[dt.date, float] = field(default_factory=dict)
     before: int = 0
     after: int = 0
+    lasts: bool = False
     is_easter: bool = False
     is_festival: bool = False
 
@@ -71,10 +73,11 @@ class Calendar:
         return any((day.month, day.day) in ((12, 25), (1, 7)) for h in fixed for day in h.shares)
 
     def with_event(
-        self, name: str, dates: Iterable[dt.date], before: int, after: int
+        self, name: str, dates: Iterable[dt.date], before: int, after: int, lasts: bool = False
     ) -> "Calendar":
         shares = dict.fromkeys(sorted(dates), 1.0)
-        event = Holiday(name, shares, "event", _recurrence(shares), before=before, after=after)
+        recurs = _recurrence(shares)
+        event = Holiday(name, shares, "event", recurs, before=before, after=after, lasts=lasts)
         return replace(self, holidays=(*self.holidays, event))
 
     def names_by_day(self) -> dict[dt.date, list[str]]:

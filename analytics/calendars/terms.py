@@ -126,7 +126,8 @@ def monthly_terms(days: Days, months: int, stock: bool = False) -> list[Term]:
     first, stop = _periods(days, months)
     terms = []
     for holiday in days.calendar.holidays:
-        on = first_days(days.spread(holiday.shares) > 0)
+        on = days.spread(holiday.shares)
+        on = on if holiday.lasts else first_days(on > 0)
         for name, (early, late) in _windows(holiday).items():
             if holiday.name == "Ramadan":
                 on = days.spread(holiday.shares) / 29

@@ -45,7 +45,8 @@ class Entry(Strict):
 
     Attributes:
         key: Its lasting identity, under which the store keeps its history. `id` may change.
-        uploaded: Whether a total's columns were uploaded, and lie in the store.
+        uploaded: Whether a total's or a basket's columns were uploaded, and lie in the store.
+        regressors: A file, or the ids of series.
     """
 
     id: str
@@ -69,7 +70,7 @@ class Entry(Strict):
     uploaded: bool = False
     column: str | None = None
     read: dict[str, Any] = Field(default_factory=dict)
-    regressors: str | None = None
+    regressors: str | tuple[str, ...] | None = None
     provider: str | None = None
     provider_id: str | None = None
     url: str | None = None
@@ -129,7 +130,7 @@ class Entry(Strict):
     def column_of(self, name: str) -> Self:
         """One column of a total's file, as a series with vintages of its own."""
         own = {"id": f"{self.id}/{name}", "key": f"{self.key}/{name}", "column": name}
-        return self.model_copy(update=own | {"section": "series", "total": None})
+        return self.model_copy(update=own | {"section": "series", "total": None, "inflation": None})
 
     @property
     def is_rate(self) -> bool:

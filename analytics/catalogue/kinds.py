@@ -57,7 +57,7 @@ class Basket(Strict):
     official: str | None = None
     components: dict[str, Item] = {}
     file: str | None = None
-    weights: str | None = None
+    weights: str | dict[str, dict[str, float]] | None = None
     chain: Literal["none", "december"] | None = None
     weights_date: dt.date | None = None
 

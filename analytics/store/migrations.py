@@ -81,7 +81,8 @@ INSERT INTO record (series, at, author, kind, what, note) SELECT * FROM (
     UNION ALL SELECT series, at, author, 'release', 'Released as ' || id, note FROM releases)
     ORDER BY at
 """
-_STEPS = (_FORMAT_1, _FORMAT_2)
+_FORMAT_3 = "CREATE TABLE preferences (name TEXT PRIMARY KEY, value TEXT NOT NULL)"
+_STEPS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 FORMAT = len(_STEPS)
 
 

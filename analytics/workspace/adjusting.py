@@ -27,6 +27,14 @@ def observations(desk: Desk, entry: Entry) -> pd.Series:
     )
 
 
+def own_series(desk: Desk, entry: Entry) -> pd.Series:
+    """What the direct route adjusts: of a total, the published one where there is one."""
+    if not entry.total:
+        return observations(desk, entry)
+    system = aggregates.system_of(desk, entry)
+    return system.own(system.root)
+
+
 def frequency(desk: Desk, entry: Entry) -> Frequency:
     return infer_frequency(pd.DatetimeIndex(observations(desk, entry).dropna().index))
 

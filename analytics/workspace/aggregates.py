@@ -20,7 +20,8 @@ from analytics.workspace import holding, observing
 from analytics.workspace.comparing import Plan, Recipe
 from analytics.workspace.desk import Desk
 from analytics.workspace.holding import Subject
-from analytics.workspace.reading import regressors_of, scaled, table_of
+from analytics.workspace.reading import scaled, table_of
+from analytics.workspace.regressors import regressors_of
 from analytics.workspace.saved import settings_of, spec_of
 from analytics.workspace.structures import Input, Structure, structure_of
 
@@ -96,7 +97,8 @@ def _subject(
         settings = replace(settings_of(desk, owner), spec=_spec(desk, structure, name, {}))
         source = structure.inputs.get(name)
         sources = (_source(source),) if source and source.entry.file else ()
-        series, regressors = system.own(name).rename(None), regressors_of(desk, owner)
+        series = system.own(name).rename(None)
+        regressors = regressors_of(desk, owner, series)
         subject = Subject(f"{owner.key}/{local}", settings, series, regressors, sources)
     else:
         subject = Subject.of(desk, owner := structure.inputs[name].entry, as_of)

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
+from analytics.aggregates.structure import Weights
+from analytics.aggregates.weights import plain_weights
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.workspace import aggregates, composites, defining, publishing
@@ -15,22 +17,27 @@ def candidates(desk: Desk) -> list[Entry]:
     return sorted(usable, key=lambda entry: entry.home != "store")
 
 
-def add_total(
-    desk: Desk, weights: Mapping[str, float], mean: bool, table: Mapping[str, Any], author: str = ""
-) -> Entry:
-    """The weighted sum or mean of the indicators with these ids."""
-    if mean and (min(weights.values(), default=0) < 0 or not any(weights.values())):
+def total(desk: Desk, ids: Sequence[str], form: str, weights: Weights) -> Entry:
+    """A trial of the total of these indicators. `form` is `sum`, `mean` or a way of chaining."""
+    values = weights.to_numpy()
+    if form != "sum" and ((values < 0).any() or not values.any()):
         raise DeseasonError("A weighted mean needs positive weights. To subtract, choose the sum.")
-    parts = [defining.lookup(desk, id) for id in weights]
-    made: dict[str, Any] = {**table, "components": list(weights)}
-    if not mean and all(abs(weight) == 1 for weight in weights.values()):
-        made["components"] = ["-" * (weight < 0) + id for id, weight in weights.items()]
+    made: dict[str, Any] = {"title": "The total", "components": list(ids)}
+    if form == "sum" and weights.ndim == 1 and (weights.abs() == 1).all():
+        made["components"] = ["-" * int(weights[id] < 0) + id for id in ids]
     else:
-        made |= {"weights": dict(weights), "normalize": mean}
+        made["weights"] = plain_weights(weights)
+        made |= {"normalize": form == "mean"} if form in ("sum", "mean") else {"chain": form}
+    parts = [defining.lookup(desk, id) for id in ids]
     for name in ("units", "aggregation", "price_index"):
         if len(shared := {getattr(part, name) for part in parts}) == 1:
             made[name] = shared.pop()
-    aggregates.system_of(desk, _trial(made, weights, "aggregates"))
+    return _trial(made, ids, "aggregates")
+
+
+def add_total(desk: Desk, trial: Entry, table: Mapping[str, Any], author: str = "") -> Entry:
+    made = trial.to_table() | {"title": "", **table}
+    aggregates.system_of(desk, _trial(made, made["components"], "aggregates"))
     entry = defining.add(desk, made["title"], made, section="aggregates", author=author)
     publishing.hold(desk, entry)
     return entry

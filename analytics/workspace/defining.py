@@ -15,9 +15,11 @@ from analytics.errors import DeseasonError
 from analytics.sources import providers
 from analytics.sources.files.words import plain
 from analytics.store.definitions import Definition
-from analytics.workspace import delivering, following, inheriting, saved
+from analytics.workspace import delivering, following, inheriting, meaning, saved
 from analytics.workspace.desk import Desk
 from analytics.workspace.following import ADDED, entry_of
+
+_WORDS = {*DESCRIPTION, "listed"}
 
 
 class UnknownIndicator(DeseasonError):
@@ -69,7 +71,7 @@ def lookup(desk: Desk, id: str, visitor: str | None = None) -> Entry:
         return found
     if any(each.id == id for each in departed(desk)):
         raise UnknownIndicator(
-            f"{id} has left the catalogue. To bring it back: deseason restore {id}"
+            f"{id} has left the catalogue. An editor can restore it on the Monitor."
         )
     close = difflib.get_close_matches(id, known, n=1)
     hint = f"Did you mean {close[0]}?" if close else "Pick one from the list of indicators."
@@ -103,7 +105,7 @@ def archived(desk: Desk) -> list[Entry]:
     """Those that an editor has removed, and whose history is there to restore."""
     definitions, now = desk.store.definitions, entries(desk)
     history, keys = definitions.with_history(), definitions.keys()
-    return [
+    return [entry for entry in now.values() if _is_put_away(desk, entry)] + [
         entry_of(row._replace(section="series", body=_described(desk, row)))
         for row in definitions.latest().values()
         if row.home == "gone" and row.declined and keys.get(row.id) == row.key
@@ -112,12 +114,23 @@ def archived(desk: Desk) -> list[Entry]:
     ]
 
 
-def usual_country(desk: Desk, visitor: str) -> str:
-    """The one that most of this office's own indicators have."""
-    own = added(desk) if desk.catalogue.bundled else list(entries(desk).values())
-    codes = (e.spec.calendar for e in [*own, *private_entries(desk, visitor)])
-    counts = Counter(code.partition("-")[0] for code in codes if code and code != "none")
-    return counts.most_common(1)[0][0] if counts else "none"
+def _is_put_away(desk: Desk, entry: Entry) -> bool:
+    """One that the catalogue file defines cannot be removed here, so it is no longer listed."""
+    written = desk.catalogue.entries.get(entry.id)
+    return bool(entry.home == "file" and written and written.listed and not entry.listed)
+
+
+def usual_country(desk: Desk) -> str | None:
+    """The one that an editor chose, or else that most of the office's own catalogue file has."""
+    own = () if desk.catalogue.bundled else desk.catalogue.entries.values()
+    counts = Counter(e.spec.calendar.partition("-")[0] for e in own if e.spec.calendar != "none")
+    return desk.store.preferences.get("country") or max(
+        counts, key=counts.__getitem__, default=None
+    )
+
+
+def choose_country(desk: Desk, code: str) -> None:
+    desk.store.preferences.set("country", code)
 
 
 def waiting_edit(entry: Entry) -> dict[str, str]:
@@ -130,7 +143,7 @@ def as_toml(desk: Desk, entry: Entry) -> str:
     settings = saved.settings_of(desk, entry)
     crises = tuple(Crisis(start=window.start, end=window.end) for window in settings.crises)
     own: dict[str, Any] = {"spec": settings.spec, "policy": settings.policy, "crisis": crises}
-    own["uploaded"] = False
+    own |= {"uploaded": False, "regressors": settings.regressors or entry.regressors}
     if entry.total:
         own["total"] = entry.total.model_copy(update={"route": saved.route_of(desk, entry)})
     if entry.file or entry.is_remote or entry.composite or (entry.total and not entry.uploaded):
@@ -165,6 +178,8 @@ def add(
         )
         entry = entry_of(row)
         _put(desk, row, author, ADDED)
+        if entry.spec.calendar != "none" and not usual_country(desk):
+            choose_country(desk, entry.spec.calendar.partition("-")[0])
         if data is not None:
             delivering.deliver(desk, entry, data, author)
     return entry
@@ -183,18 +198,29 @@ def add_from_provider(
     return add(desk, f"{provider} {id}", table, author=author).id
 
 
-def describe(desk: Desk, entry: Entry, words: Mapping[str, str], author: str = "") -> None:
+def describe(desk: Desk, entry: Entry, words: Mapping[str, Any], author: str = "") -> None:
     """Change its title, group or other words, none of which moves a figure."""
-    if entry.home != "store":
-        raise DeseasonError(f"{entry.title} is in the catalogue file. Edit it there.")
     if words.get("title") == "":
         raise DeseasonError("The title is empty. Give one.")
     with desk.store.writing():
-        row, now = row_of(desk, entry.key), entry.to_table()
+        now = {name: getattr(entry, name) for name in _WORDS}
         # A provider's title stays the provider's until it is changed.
-        edits = {n: words[n] for n in DESCRIPTION if n in words and words[n] != now.get(n, "")}
-        if what := saved.in_words(saved.differences({n: now.get(n) for n in edits}, edits)):
-            _put(desk, row._replace(body=row.body | edits), author, what)
+        edits = {name: words[name] for name in now if words.get(name, now[name]) != now[name]}
+        what = saved.in_words(saved.differences({name: now[name] for name in edits}, edits))
+        if what:
+            archives = "Restored" if edits.get("listed") else "Archived"
+            redefine(desk, entry, edits, author, archives if "listed" in edits else what)
+
+
+def redefine(desk: Desk, entry: Entry, edits: Mapping[str, Any], author: str, what: str) -> None:
+    """What the catalogue file says otherwise counts as declined, until it is edited there."""
+    row = row_of(desk, entry.key)
+    body = row.body | {**edits}
+    if row.home == "file":
+        body, written = entry.changed(body).to_table(), desk.catalogue.tables[row.id]
+        declined = body != written and (row.declined or not row.proposed)
+        row = row._replace(proposed=written if body != written else None, declined=declined)
+    _put(desk, row._replace(body=body), author, what)
 
 
 def rename(desk: Desk, entry: Entry, id: str, author: str = "") -> None:
@@ -223,12 +249,15 @@ def remove(desk: Desk, id: str, author: str = "") -> None:
 def restore(desk: Desk, id: str, author: str = "") -> Entry:
     """Bring back one that was removed, with its history. The store then defines it."""
     with desk.store.writing():
-        if (present := entries(desk).get(id)) and present.home != "gone":
+        if (present := entries(desk).get(id)) and _is_put_away(desk, present):
+            describe(desk, present, {"listed": True}, author)
+            return present
+        if present and present.home != "gone":
             raise DeseasonError(f"{id} is in the catalogue, so there is nothing to restore.")
         if (key := desk.store.definitions.keys().get(id)) is None or row_of(
             desk, key
         ).home != "gone":
-            raise DeseasonError(f"No removed indicator was called {id!r}. See: deseason changes")
+            raise DeseasonError(f"No removed indicator was called {id!r}. See the changes.")
         row = row_of(desk, key)._replace(id=id, home="store", declined=False)
         if not row.body:
             row = row._replace(body=_described(desk, row) | inheriting.settings_held(desk, key))
@@ -265,6 +294,8 @@ def _in_force(desk: Desk, row: Definition) -> Entry | None:
         basket = desk.catalogue.baskets.get(row.id)
         return entry.model_copy(update={"inflation": basket}) if basket else entry
     if row.proposed:
+        if row.declined and meaning.with_keys_of(row.proposed, row.body, _WORDS) == row.body:
+            return entry_of(row)
         waiting = Waiting(table=row.proposed, declined=row.declined)
         return entry_of(row).model_copy(update={"waiting": waiting})
     written = None if desk.then else desk.catalogue.entries.get(row.id)

@@ -20,7 +20,7 @@ from analytics.store.estimates import Holding
 from analytics.workspace import delivering
 from analytics.workspace.desk import Desk
 from analytics.workspace.observing import observations
-from analytics.workspace.reading import regressors_of
+from analytics.workspace.regressors import regressors_of
 from analytics.workspace.saved import Settings, settings_of
 
 _LABEL = "Taking out season and calendar"
@@ -38,7 +38,8 @@ class Subject:
 
     @classmethod
     def of(cls, desk: Desk, entry: Entry, as_of: str | None = None) -> "Subject":
-        series, regressors = observations(desk, entry, as_of), regressors_of(desk, entry)
+        series = observations(desk, entry, as_of)
+        regressors = regressors_of(desk, entry, series)
         return cls(entry.key, settings_of(desk, entry), series.rename(None), regressors, (entry,))
 
     @property

@@ -11,15 +11,16 @@ from analytics.catalogue.kinds import Basket
 from analytics.errors import DeseasonError
 from analytics.inflation.components import AdjustedItems, Components, item_spec
 from analytics.inflation.prices import quoted
-from analytics.inflation.weighting import basket_of, price_basket
+from analytics.inflation.weighting import basket_of
 from analytics.jobs.codec import fingerprint
 from analytics.jobs.jobs import Job, JobFailed, Pending
 from analytics.series.grid import regularize
-from analytics.workspace import aggregates, publishing
+from analytics.workspace import aggregates, baskets, publishing
 from analytics.workspace.defining import lookup
 from analytics.workspace.desk import Desk
 from analytics.workspace.holding import concurrent_job
-from analytics.workspace.reading import file_table, regressors_of
+from analytics.workspace.reading import file_table, table_of
+from analytics.workspace.regressors import regressors_of
 from analytics.workspace.saved import spec_of
 
 
@@ -50,7 +51,7 @@ def price_adjustment(
         prices, notes = quoted(result.history["original"])
         if not notes:
             return result, []
-    spec, regressors = spec_of(desk, entry, overrides), regressors_of(desk, entry)
+    spec, regressors = spec_of(desk, entry, overrides), regressors_of(desk, entry, prices)
     return concurrent_job(desk.jobs, prices, spec, regressors).result(), notes
 
 
@@ -75,11 +76,12 @@ def components_of(desk: Desk, entry: Entry, headline: pd.Series) -> Components:
         if entry.section == "aggregates":
             return basket_of(aggregates.system_of(desk, entry), headline)
         raise DeseasonError(
-            f"{entry.title} has no components. List them under [inflation.{entry.id}.components] "
-            "in the catalogue."
+            f"{entry.title} has no components. Give its prices and weights on the page Your data."
         )
-    titles = {name: item.title or name for name, item in items.items()}
-    if settings.file:
+    titles = {}
+    if entry.uploaded:
+        prices = table_of(desk, entry)
+    elif settings.file:
         prices = file_table(desk, settings.file).frame
         if absent := [name for name in items if name not in prices]:
             raise DeseasonError(f"{settings.file} has no column {absent[0]}. Check the catalogue.")
@@ -88,27 +90,10 @@ def components_of(desk: Desk, entry: Entry, headline: pd.Series) -> Components:
         prices = pd.DataFrame(
             {name: publishing.observations(desk, e) for name, e in entries.items()}
         )
-        titles = {name: items[name].title or e.title for name, e in entries.items()}
-    weights: Any = {name: item.weight for name, item in items.items()}
-    if settings.weights:
-        weights = file_table(desk, settings.weights).frame
-    key = ("basket", fingerprint([settings, prices, weights, headline, titles]))
-    if (parts := desk.memory.get(key)) is None:
-        groups: dict[str, list[str]] = {}
-        for name, item in items.items():
-            if item.group:
-                groups.setdefault(item.group, []).append(name)
-        parts = price_basket(
-            prices[list(items)],
-            weights,
-            headline=headline,
-            chain=settings.chain,
-            weights_date=settings.weights_date,
-            groups=groups,
-            titles=titles,
-        )
-        desk.memory.put(key, parts, 40 * parts.basket.prices.size)
-    return parts
+        titles = {name: each.title for name, each in entries.items()}
+    file = settings.weights if isinstance(settings.weights, str) else None
+    weights = file_table(desk, file).frame if file else None
+    return baskets.components(desk, settings, prices, headline, weights, titles)
 
 
 def adjusted_items(

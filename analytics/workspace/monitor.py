@@ -19,7 +19,7 @@ from analytics.monitoring.revisions import Review
 from analytics.monitoring.status import Summary, days_late, summarize
 from analytics.store.database import now as now
 from analytics.store.vintages import Pull
-from analytics.workspace import holding, observing, publishing, reviewing
+from analytics.workspace import holding, observing, publishing, regressors, reviewing
 from analytics.workspace.defining import entries
 from analytics.workspace.desk import Desk
 from analytics.workspace.diagnosing import submit_diagnosis
@@ -132,10 +132,13 @@ def rows(desk: Desk) -> tuple[list[Row], int]:
 
 def _state(desk: Desk, catalogue: Catalogue, entry: Entry) -> tuple[Any, ...]:
     """All that the row of a series rests on, so that one new value redraws one row."""
-    names = filter(None, (entry.file, entry.regressors))
+    names = [name for name in (entry.file, entry.regressors) if isinstance(name, str)]
+    keys = [entry.key]
+    with suppress(DeseasonError):
+        keys += [each.key for each in regressors.indicators(desk, entry)]
     return (
         entry,
-        desk.store.record.state(entry.key),
+        list(map(desk.store.record.state, keys)),
         [file_stamp(catalogue.locate(name)) for name in names],
     )
 

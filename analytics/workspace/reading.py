@@ -32,20 +32,19 @@ def file_table(
     return table
 
 
-def regressors_of(desk: Desk, entry: Entry) -> pd.DataFrame | None:
-    return file_table(desk, entry.regressors).frame if entry.regressors else None
-
-
 def table_of(desk: Desk, entry: Entry) -> pd.DataFrame:
     """The columns of an indicator's own upload or file."""
     if not (entry.uploaded or entry.home == "private"):
         named = entry.file and file_table(desk, entry.file, entry.spec.timezone, entry.read)
         return named.frame if named else pd.DataFrame()
-    if (frame := desk.memory.get(("upload", entry.key))) is None:
-        if (data := desk.store.visitors.data(entry.key)) is None:
+    # Each later delivery of columns is named by its vintage, and so is undone with that.
+    vintage = desk.store.vintages.vintage(entry.key, desk.then)
+    key = vintage.about.get("columns", entry.key) if vintage else entry.key
+    if (frame := desk.memory.get(("upload", key))) is None:
+        if (data := desk.store.visitors.data(key)) is None:
             raise DeseasonError(GONE)
         frame = pd.read_parquet(io.BytesIO(data))
-        desk.memory.put(("upload", entry.key), frame, 16 * frame.size)
+        desk.memory.put(("upload", key), frame, 16 * frame.size)
     return frame
 
 

@@ -8,7 +8,15 @@ from analytics.monitoring.policies import fits_grid
 from analytics.monitoring.revisions import Revision
 from analytics.sources.screening import agree
 from analytics.store.record import Change as Change
-from analytics.workspace import defining, delivering, meaning, publishing, reviewing, saved
+from analytics.workspace import (
+    defining,
+    delivering,
+    meaning,
+    publishing,
+    reviewing,
+    reweighing,
+    saved,
+)
 from analytics.workspace.desk import Desk
 from analytics.workspace.following import ADDED, entry_of
 
@@ -71,7 +79,7 @@ def undo(desk: Desk, number: int, author: str = "") -> str:
     with desk.store.writing():
         defining.entries(desk)
         if (change := desk.store.record.change(number)) is None:
-            raise DeseasonError(f"There is no change {number}. See: deseason changes")
+            raise DeseasonError(f"There is no change {number}. See the record of changes.")
         if change.kind == "release":
             raise DeseasonError("A release is for good. Correct the figures, and release again.")
         row, note = defining.row_of(desk, indicator_key(change)), f"Undoes change {number}"
@@ -93,6 +101,9 @@ def undo(desk: Desk, number: int, author: str = "") -> str:
             )
         else:
             _undo_definition(desk, entry, change, author, note)
+        reweighing.follow(
+            desk, entry_of(defining.row_of(desk, entry.key)) if entry.uploaded else entry
+        )
     return f"Change {number} is undone."
 
 
@@ -147,9 +158,9 @@ def _undo_definition(desk: Desk, entry: Entry, change: Change, author: str, note
         defining.rename(desk, entry, old.id, author)
     else:
         _go_back(desk, entry, old.body)
-        words = saved.in_words(
-            saved.differences(entry.to_table(), entry.changed(old.body).to_table())
-        )
+        edits = saved.differences(entry.to_table(), entry.changed(old.body).to_table())
+        weighed = edits.keys() & {"Weights", "Inflation"} and entry.home == "store"
+        words = "Went back to the earlier weights" if weighed else saved.in_words(edits)
         desk.store.record.add(entry.key, author, "definition", words or "Declined the edit", note)
 
 

@@ -17,6 +17,8 @@ from analytics.store.record import trimmed
 from analytics.workspace.desk import Desk
 
 POLICIES: tuple[Policy, ...] = get_args(Policy)
+# A longer list, such as of school holidays, would bury the rest of a change.
+_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Settings:
     """How an indicator is published. Version 0 is what the catalogue says.
 
     `epoch` changes when the policy starts afresh, and so needs a new estimate to hold on to.
-    `route` is that of a total, if an editor has chosen one.
+    `route` is that of a total, if an editor has chosen one. `regressors` are ids of series.
     """
 
     spec: Spec
@@ -37,6 +39,7 @@ class Settings:
     note: str = ""
     from_catalogue: bool = True
     route: str | None = None
+    regressors: tuple[str, ...] = ()
 
     @property
     def forecasts(self) -> bool:
@@ -49,12 +52,14 @@ class Settings:
     def table(self) -> dict[str, Any]:
         crises = list(map(str, self.crises))
         own = {"policy": self.policy, "crisis_windows": crises, "route": self.route}
+        own["regressors"] = list(self.regressors)
         return self.spec.model_dump(mode="json") | own
 
 
 def catalogued(entry: Entry) -> Settings:
     windows = tuple(Window(crisis.start, crisis.end) for crisis in entry.crisis)
-    return Settings(entry.spec, entry.policy, windows)
+    ids = entry.regressors if isinstance(entry.regressors, tuple) else ()
+    return Settings(entry.spec, entry.policy, windows, regressors=ids)
 
 
 def settings_of(desk: Desk, entry: Entry) -> Settings:
@@ -90,7 +95,7 @@ def history(desk: Desk, entry: Entry) -> list[Settings]:
 
 
 def save(desk: Desk, entry: Entry, seen: int, author: str, note: str, **changes: Any) -> Settings:
-    """Change `spec`, `policy`, `crises` or `route` of the version `seen`, if it is the latest."""
+    """Change these fields of the version `seen`, if it is the latest."""
     with desk.store.writing():
         old = check_version(desk, entry, seen)
         new = replace(old, **changes)
@@ -101,7 +106,8 @@ def save(desk: Desk, entry: Entry, seen: int, author: str, note: str, **changes:
         if new == old:
             raise DeseasonError("These are the published settings already. Change one first.")
         goes_on = new.policy == old.policy or (new.forecasts and old.forecasts)
-        epoch = old.epoch if goes_on and new.spec == old.spec else seen + 1
+        goes_on &= (new.spec, new.regressors) == (old.spec, old.regressors)
+        epoch = old.epoch if goes_on else seen + 1
         return _append(desk, entry, seen + 1, author, note, epoch, _body(new))
 
 
@@ -146,7 +152,8 @@ def _written(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{name} {_written(item)}" for name, item in value.items()) or "none"
     if isinstance(value, list):
-        return "; ".join(map(_written, value)) or "none"
+        more = [f"and {len(value) - _LISTED} before"] * (len(value) > _LISTED)
+        return "; ".join([*map(_written, value[-_LISTED:]), *more]) or "none"
     return "the default" if value is None else str(value)
 
 
@@ -164,16 +171,18 @@ def _append(
 def _body(settings: Settings) -> str:
     crises = [window.to_text() for window in settings.crises]
     fields = {"policy": settings.policy, "crises": crises, "route": settings.route}
+    fields["regressors"] = list(settings.regressors)
     return json.dumps({"spec": settings.spec.to_dict(), **fields})
 
 
 def _settings(entry: Entry, row: SavedSettings) -> Settings:
     version, at, author, note, epoch, body = row
     about = (version, epoch, pd.Timestamp(at), author, note)
+    base = catalogued(entry)
     if body is None:
-        base = catalogued(entry)
-        return Settings(base.spec, base.policy, base.crises, *about)
+        return Settings(base.spec, base.policy, base.crises, *about, regressors=base.regressors)
     fields = json.loads(body)
     windows = tuple(map(Window.from_text, fields["crises"]))
     spec = Spec.from_dict(fields["spec"])
-    return Settings(spec, fields["policy"], windows, *about, False, fields.get("route"))
+    ids = tuple(fields.get("regressors", base.regressors))
+    return Settings(spec, fields["policy"], windows, *about, False, fields.get("route"), ids)

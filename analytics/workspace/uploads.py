@@ -12,17 +12,18 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
 from analytics.jobs.tasks import task
-from analytics.sources.options import Ambiguous
+from analytics.sources.files.unpack import open_file
+from analytics.sources.options import Ambiguous, ReadOptions
 from analytics.sources.read import read_linked
 from analytics.sources.screening import merged
 from analytics.sources.table import Table
 from analytics.store.database import now
-from analytics.workspace import aggregates, appending, defining, delivering, publishing
+from analytics.workspace import aggregates, appending, defining, delivering, publishing, regressors
 from analytics.workspace.desk import Desk
 from analytics.workspace.reading import GONE, KEPT_DAYS, table_of
 
 PASTED = "Pasted rows"
-MAX_FILES = 40
+MAX_FILES, _MOST_LISTED = 40, 100_000
 BYTES_EACH, BYTES_IN_ALL = 250_000_000, 2_000_000_000
 
 
@@ -44,6 +45,22 @@ def read_files(files: list[bytes], options: dict[str, Any]) -> Reading:
         return Reading(None, doubt.cause, doubt.option, doubt.choices)
     except DeseasonError as error:
         return Reading(None, str(error))
+
+
+@task
+def read_cells(data: bytes) -> list[list[str]]:
+    """The largest sheet of a list, such as of weights or of holidays."""
+    grid = max(open_file(data, ReadOptions()).sheets.values(), key=lambda grid: grid.at.size)
+    if grid.at.size > _MOST_LISTED:
+        raise DeseasonError(f"That list has more than {_MOST_LISTED:,} cells. Give a shorter one.")
+    return [grid[row].text().to_pylist() for row in range(len(grid.at))]
+
+
+def cells(desk: Desk, visitor: str, id: str) -> list[list[str]]:
+    file_names(desk, visitor, id)
+    return desk.jobs.submit(
+        read_cells, label="Reading", data=desk.store.visitors.files(id)[0]
+    ).result()
 
 
 def receive(desk: Desk, visitor: str, files: Sequence[tuple[str, bytes]]) -> str:
@@ -105,7 +122,7 @@ def redefine(desk: Desk, visitor: str, entry: Entry, **changes: Any) -> Entry:
 
 def updatable(desk: Desk) -> list[Entry]:
     """The saved uploads, which a newer upload can bring up to date."""
-    return list(filter(appending.takes_rows, defining.added(desk)))
+    return list(filter(appending.is_single, defining.added(desk)))
 
 
 def save(desk: Desk, entry: Entry, changes: Mapping[str, Any], author: str = "") -> str:
@@ -121,31 +138,38 @@ def save(desk: Desk, entry: Entry, changes: Mapping[str, Any], author: str = "")
 
 
 def save_columns(
-    desk: Desk, frame: pd.DataFrame, shared: Mapping[str, Any], author: str = ""
+    desk: Desk, frame: pd.DataFrame, shared: Mapping[str, Any], author: str = "", total: str = ""
 ) -> None:
-    """An indicator for each column, or none at all."""
+    """An indicator for each column, or none at all. `total` is the title of their sum."""
     with desk.store.writing():
-        known = {(entry.title, entry.group) for entry in defining.added(desk)}
+        known, ids = {(entry.title, entry.group) for entry in defining.added(desk)}, []
+        table = {key: value for key, value in shared.items() if value}
         for name in map(str, frame.columns):
             if (name, shared.get("group", "")) in known:
                 raise DeseasonError(
                     f"“{name}” is an indicator of this group already. Untick it, or name another "
                     "group. To bring it up to date, use Add data on its page."
                 )
-            table = {key: value for key, value in shared.items() if value} | {"title": name}
-            defining.add(desk, name, table, frame[name].dropna(), author=author)
+            series = frame[name].dropna()
+            ids.append(defining.add(desk, name, table | {"title": name}, series, author=author).id)
+        if total:
+            table |= {"title": total, "components": ids}
+            defining.add(desk, total, table, section="aggregates", author=author)
 
 
 def archive(desk: Desk, id: str, author: str = "") -> None:
     """Remove an indicator, unless a total or composite would lose its figures by that."""
     leaving = defining.by_any_name(desk).get(id)
+    if leaving and leaving.home == "file":
+        return defining.describe(desk, leaving, {"listed": False}, author)
     for entry in defining.entries(desk).values() if leaving and leaving.home == "store" else ():
         behind: list[str] = []
         with suppress(DeseasonError):
-            behind = [each.id for each in publishing.inputs_of(desk, entry)]
+            used = [*publishing.inputs_of(desk, entry), *regressors.indicators(desk, entry)]
+            behind = [each.id for each in used]
         if entry.id != id and entry.home != "gone" and id in behind:
             raise DeseasonError(
-                f"{entry.title} is made from this indicator. Take it out there first."
+                f"{entry.title} needs this indicator. Take it out there, or archive that first."
             )
     defining.remove(desk, id, author)
 

@@ -58,11 +58,11 @@ def _stability(source: Source, settings: Settings, result: Adjustment) -> dict[s
     from rich.progress import Progress
 
     from analytics.diagnostics.stability import revision_history, sliding_spans
-    from analytics.workspace.reading import regressors_of
+    from analytics.workspace.regressors import regressors_of
 
     regressors: pd.DataFrame | None = settings.regressors
     if regressors is None and source.entry:
-        regressors = regressors_of(source.workspace, source.entry)
+        regressors = regressors_of(source.workspace, source.entry, source.series())
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         line = bar.add_task("Re-estimating", total=1)

@@ -11,7 +11,7 @@ from analytics.adjustment.result import Adjustment
 from analytics.monitoring import explaining, moves
 from analytics.monitoring.explaining import UNDERLYING, Explanation
 from analytics.series.frequency import Frequency
-from analytics.workspace.reading import regressors_of
+from analytics.workspace.regressors import regressors_of
 from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, field, fold, group, toolbar
@@ -60,7 +60,10 @@ def _why(view: View, quoted: Compared | None) -> Content:
     if not quoted or view.query.get("why_from") or view.query.get("why_to"):
         days = pd.Series(1.0, [start]), pd.Series(1.0, [end])
         quoted = Compared(days, (_date(start, result), _date(end, result)))
-    regressors, rate = regressors_of(view.workspace, view.entry), view.entry.is_rate
+    regressors, rate = (
+        regressors_of(view.workspace, view.entry, result.observed),
+        view.entry.is_rate,
+    )
     found = explaining.explain(result, *quoted.spans, regressors, total=quoted.total, points=rate)
     when = "{} to {}".format(*quoted.words)
     unit = "Percent" if found.percent else view.entry.units or "Change"

@@ -14,6 +14,7 @@ _MODULES = {
     "diagnostics": "diagnostics",
     "releases": "releases",
     "data": "add_data",
+    "events": "events",
     "edit": "edit",
     "compare": "compare",
     "upload": "upload",

@@ -1,16 +1,18 @@
 """Next week's file or a few pasted rows: see what is new and what is revised, and confirm."""
 
+from functools import partial
 from typing import Any
 
 import pandas as pd
 from dash import html
 
+from analytics.aggregates.structure import listed
 from analytics.errors import DeseasonError
-from analytics.sources.table import Table
-from analytics.workspace import appending, uploads
+from analytics.workspace import appending, reweighing, uploads
 from dashboard import formats
-from dashboard.components.controls import button, fold, select, toolbar
-from dashboard.components.forms import dropzone, form, text_input
+from dashboard.components import lists
+from dashboard.components.controls import button, fold, select, switch, toolbar
+from dashboard.components.forms import form
 from dashboard.components.states import guarded, notice
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead
@@ -21,23 +23,24 @@ from dashboard.view import Action, Content, Outcome, Page, Submission, View
 def render(view: View) -> Content:
     if view.query.get("file"):
         return [html.Div(guarded(view, _preview)), html.Div(_asking(view), className="compared")]
-    last = formats.period(view.observations().dropna().index[-1], view.frequency())
-    return [
-        lead("The data run to ", html.Strong(last), ". Give the whole series or only some rows."),
-        _asking(view),
-    ]
+    what = "the whole series or only some rows"
+    if not appending.is_single(view.entry):
+        what = "a column for each part, with all its rows or only some"
+    last = formats.period(_last(view).index[0], view.frequency())
+    return [lead("The data run to ", html.Strong(last), f". Give {what}."), _asking(view)]
+
+
+def _last(view: View) -> pd.Series:
+    return view.observations().dropna().tail(1)
 
 
 def _asking(view: View) -> Content:
-    date, value = next(iter(view.observations().dropna().tail(1).items()))
-    hint = f"{str(date).removesuffix(' 00:00:00')}; {value:.10g}"
-    text = uploads.pasted(view.workspace, view.visitor.key, view.query.get("file", ""))
-    rows = text_input("rows", "Or paste rows: a date and a value on each line", text, "lines", hint)
-    zone = dropzone("receive_rows", "Drop a file here, or click to choose")
-    return [
-        html.Div(zone, className="dropping"),
-        form("receive_rows", [rows], "Check the rows", kind=""),
-    ]
+    hint, label = "", "Or paste rows, under a line of headings"
+    if appending.is_single(view.entry):
+        date, value = next(iter(_last(view).items()))
+        hint = f"{str(date).removesuffix(' 00:00:00')}; {value:.10g}"
+        label = "Or paste rows: a date and a value on each line"
+    return lists.asking(view, "receive_rows", "file", "a file", label, hint, "Check the rows")
 
 
 def _reading(view: View) -> uploads.Reading:
@@ -48,12 +51,21 @@ def _reading(view: View) -> uploads.Reading:
     return uploads.reading(view.workspace, view.visitor.key, id, options).result()
 
 
-def _columns(view: View, read: Table) -> tuple[dict[str, str], str]:
+def _columns(view: View, frame: pd.DataFrame) -> tuple[dict[str, str], str]:
     """The columns by their places, and the place of the chosen one, if there is one."""
-    names = {str(n): name for n, name in enumerate(read.frame.columns)}
-    found = appending.column_for(view.workspace, view.entry, read)
-    default = next((place for place, name in names.items() if name == found), "")
+    names = {str(n): name for n, name in enumerate(frame.columns)}
+    found = appending.column_for(view.observations().dropna(), view.entry.title, frame)
+    default = next((place for place, name in names.items() if name == found or len(names) == 1), "")
     return names, view.option("series", names, default)
+
+
+def _plan(view: View, frame: pd.DataFrame) -> appending.Plan:
+    column = None
+    if appending.is_single(view.entry):
+        names, place = _columns(view, frame)
+        if (column := names.get(place)) is None:
+            raise DeseasonError("No column is chosen. Choose one.")
+    return appending.plan(view.workspace, view.entry, frame, column, view.query.get("all") == "1")
 
 
 def _preview(view: View) -> Content:
@@ -67,40 +79,59 @@ def _preview(view: View) -> Content:
             corrections.answers(view, reading.option, reading.choices) if reading.option else None,
             correcting,
         ]
-    names, place = _columns(view, reading.table)
-    offered = names if place else {"": "Choose…"} | names
-    rows = reading.table.frame[names[place]] if place else None
+    frame, controls, chosen = reading.table.frame, [], True
+    if appending.is_single(view.entry) and frame.shape[1] > 1:
+        names, place = _columns(view, frame)
+        chosen, others = bool(place), len(appending.siblings(view.workspace, view.entry, frame))
+        offered = names if place else {"": "Choose…"} | names
+        controls = [select(view, "series", "Column", offered, place)]
+        if others and place:
+            words = f"Also update the {formats.count(others, 'other indicator')} in this file"
+            controls.append(switch(view, "all", words))
     return [
-        lead("The file has several series. Which of them is this indicator?")
-        if not place
-        else None,
-        toolbar(select(view, "series", "Column", offered, place)) if len(names) > 1 else None,
-        html.Div(guarded(view, lambda v: _changes(v, rows)) if rows is not None else None),
+        None if chosen else lead("The file has several series. Which of them is this indicator?"),
+        toolbar(*controls) if controls else None,
+        html.Div(guarded(view, lambda v: _changes(v, _plan(v, frame))) if chosen else None),
         aside(" ".join(reading.table.notes)) if reading.table.notes else None,
         correcting,
     ]
 
 
-def _changes(view: View, rows: pd.Series) -> Content:
-    planned, frequency = appending.delivery(view.workspace, view.entry, rows), view.frequency()
-    if planned.changes.empty:
-        return lead(html.Strong("Nothing is new or revised"), ": these values are stored already.")
-    last = formats.period(planned.series.index[-1], frequency)
-    shown, pages = pager(view, "changes_page", len(planned.changes), 10)
+def _counts(planned: appending.Plan) -> tuple[int, int]:
+    added = int(planned.changes["before"].isna().sum())
+    return added, len(planned.changes) - added
+
+
+def _changes(view: View, planned: appending.Plan) -> Content:
+    changes, frequency = planned.changes, view.frequency()
+    absent = planned.absent and notice(
+        f"The file has no column for {listed(planned.absent)}, whose data stay as they are.",
+        "warning",
+    )
+    if changes.empty:
+        same = lead(html.Strong("Nothing is new or revised"), ": these values are stored already.")
+        return [same, absent or None]
+    last = max(each.series.index[-1] for each in planned.deliveries.values())
+    several, (added, revised) = len(planned.deliveries) > 1, _counts(planned)
+    shown, pages = pager(view, "changes_page", len(changes), 10)
+    latest_first = changes.sort_index(level=1, ascending=False, sort_remaining=False)
     lines = [
-        [formats.period(date, frequency, short=True), _written(before), _written(after)]
-        for date, before, after in planned.changes[::-1].iloc[shown].itertuples()
+        [formats.period(date, frequency, short=True), *[name] * several, *map(_written, values)]
+        for (name, date), *values in latest_first.iloc[shown].itertuples()
     ]
+    head = ["Date", *["Series"] * several, "Stored", "Delivered"]
     submit = "Add these data anyway" if planned.doubt else "Add these data"
     return [
         lead(
             "This brings ",
-            html.Strong(
-                f"{formats.count(planned.added, 'new value')} and {planned.revised:,} revised"
-            ),
-            f". The data will run to {last}. It can be undone, on the page Changes.",
+            html.Strong(f"{formats.count(added, 'new value')} and {revised:,} revised"),
+            f", in {changes.index.get_level_values(0).nunique():,} series" * several,
+            f". The data will run to {formats.period(last, frequency)}. It can be undone, on the "
+            "page Changes.",
         ),
         notice(planned.doubt, "warning") if planned.doubt else None,
+        absent or None,
+        _weights_needed(view, last),
         toolbar(
             form(
                 "append_rows",
@@ -111,9 +142,19 @@ def _changes(view: View, rows: pd.Series) -> Content:
             ),
             button("Cancel", dict.fromkeys(view.query), "quiet"),
         ),
-        table("New and revised values", ["Date", "Stored", "Delivered"], lines, [1, 2]),
+        table("New and revised values", head, lines, [len(head) - 2, len(head) - 1]),
         pages,
     ]
+
+
+def _weights_needed(view: View, last: pd.Timestamp) -> Content:
+    weights = reweighing.weights_of(view.entry)
+    if not isinstance(weights, pd.DataFrame) or last.year in weights.index:
+        return None
+    link = html.A("Give the weights", href=view.url(f"edit/{view.entry.id}", open="weights"))
+    return notice(
+        [f"The parts cannot be added up for {last.year} without its weights. ", link], "warning"
+    )
 
 
 def _written(value: float) -> str:
@@ -122,28 +163,22 @@ def _written(value: float) -> str:
 
 
 def _receive(view: View, submission: Submission) -> Outcome:
-    files = [(file.filename or "file", file.read()) for file in submission.files.getlist("file")]
-    if text := submission.fields.get("rows", "").strip():
-        files.append((uploads.PASTED, text.encode()))
-    if len(files) != 1:
-        raise DeseasonError("Drop one file, or paste rows with a date and a value on each line.")
-    id = uploads.receive(view.workspace, view.visitor.key, files)
-    return Outcome(goto=view.url(view.path, file=id))
+    return Outcome(goto=view.url(view.path, file=lists.receive(view, submission)))
 
 
 def _append(view: View, submission: Submission) -> Outcome:
-    if (read := _reading(view).table) is None or not (chosen := _columns(view, read))[1]:
+    if (read := _reading(view).table) is None:
         raise DeseasonError("The file has not been read yet. Reload the page.")
-    rows, seen = read.frame[chosen[0][chosen[1]]], submission.fields.get("seen", "")
-    done = appending.append(view.workspace, view.entry, rows, seen, view.visitor.name)
-    message = f"Stored: {done.added:,} new, {done.revised:,} revised."
+    planned, seen = partial(_plan, view, read.frame), submission.fields.get("seen", "")
+    done = appending.append(view.workspace, view.entry, planned, seen, view.visitor.name)
+    message = "Stored: {:,} new, {:,} revised.".format(*_counts(done))
     return Outcome(message, view.url(f"series/{view.entry.id}"))
 
 
 PAGE = Page(
     "Add data",
     render,
-    applies=lambda workspace, entry: appending.takes_rows(entry),
+    applies=appending.takes_rows,
     actions={"receive_rows": Action(_receive), "append_rows": Action(_append)},
     editor=True,
 )

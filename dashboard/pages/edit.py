@@ -1,9 +1,18 @@
-"""Renaming, describing, regrouping and archiving an indicator that was made in the browser."""
+"""Renaming, describing, regrouping, reweighing and archiving an indicator."""
 
+from contextlib import suppress
+
+import pandas as pd
 from dash import html
 
-from analytics.workspace import defining
+from analytics.catalogue.entry import Entry
+from analytics.errors import DeseasonError
+from analytics.workspace import defining, reweighing
+from dashboard import formats
+from dashboard.components import weights
+from dashboard.components.controls import fold
 from dashboard.components.forms import form, text_input
+from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, lead, section
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 
@@ -20,6 +29,9 @@ def render(view: View) -> Content:
     return [
         lead("Change what it is called and where it is listed. Its figures and links stay."),
         html.Div(form("describe", inputs, "Save"), className="panel"),
+        fold(view, "weights", "Weights", _weights, "Give those of a new year, or correct them")
+        if reweighing.weights_of(entry) is not None
+        else None,
         section(
             "Archive",
             aside(
@@ -31,6 +43,48 @@ def render(view: View) -> Content:
     ]
 
 
+def _weights(view: View) -> Content:
+    now, titles = reweighing.weights_of(view.entry), reweighing.titles(view.workspace, view.entry)
+    years = f"are for {now.index[0]} to {now.index[-1]}" if isinstance(now, pd.DataFrame) else ""
+    return [
+        aside(f"The present weights {years or 'are the same for all years'}."),
+        html.Div(guarded(view, _matching) if view.query.get("weights") else None),
+        weights.asking(view, f"{next(iter(titles.values()))}; 12.5"),
+    ]
+
+
+def _matched(view: View) -> weights.Matched:
+    return weights.matched(view, reweighing.titles(view.workspace, view.entry))
+
+
+def _reweighed(view: View) -> Entry:
+    found = _matched(view)
+    return reweighing.reweighed(view.workspace, view.entry, found.weights, found.year)
+
+
+def _matching(view: View) -> Content:
+    return [weights.matching(view, _matched(view)), html.Div(guarded(view, _effect))]
+
+
+def _effect(view: View) -> Content:
+    edited = _reweighed(view)
+    new, given = reweighing.added_up(view.workspace, edited), reweighing.weights_of(edited)
+    said = f" The weights will run to {given.index[-1]}." if isinstance(given, pd.DataFrame) else ""
+    # The old weights may lack a year, which is why new ones are given.
+    with suppress(DeseasonError):
+        moved = 100 * (new / reweighing.added_up(view.workspace, view.entry) - 1).abs().max()
+        said += f" Earlier values move by at most {formats.percent(moved, 2)}."
+    return [
+        notice(f"Added up, the parts will run to {formats.day(new.index[-1])}.{said}"),
+        form("reweigh", [], "Use these weights"),
+    ]
+
+
+def _reweigh(view: View, submission: Submission) -> Outcome:
+    reweighing.save(view.workspace, view.entry, _reweighed(view), view.visitor.name)
+    return Outcome("The weights are saved.", view.url(f"series/{view.entry.id}"))
+
+
 def _describe(view: View, submission: Submission) -> Outcome:
     words = {name: text.strip() for name, text in submission.fields.items() if name in _LABELS}
     defining.describe(view.workspace, view.entry, words, view.visitor.name)
@@ -40,7 +94,7 @@ def _describe(view: View, submission: Submission) -> Outcome:
 PAGE = Page(
     "Edit",
     render,
-    applies=lambda workspace, entry: entry.home == "store",
-    actions={"describe": Action(_describe)},
+    applies=lambda workspace, entry: entry.home in ("store", "file"),
+    actions={"describe": Action(_describe), "reweigh": Action(_reweigh)},
     editor=True,
 )

@@ -27,13 +27,15 @@ ADDRESSES = [
     "/inflation/total",
     "/diagnostics/rides",
     "/releases/rides",
+    "/events/rides",
+    "/edit/rides",
     "/compare?ids=rides,visits",
     "/upload",
     "/changes",
     "/glossary",
 ]
-# These need an indicator that was made in the browser.
-CHECKED_IN_TEST_JOBS = {"data", "edit"}
+# This needs an indicator that was made in the browser.
+CHECKED_IN_TEST_JOBS = {"data"}
 
 
 @pytest.fixture(scope="module")

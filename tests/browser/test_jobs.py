@@ -1,15 +1,18 @@
 """Everyday jobs, each from an empty workspace and by the visible names of the controls."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from analytics import adjust
-from tests.browser.driving import download, press, settle, visit
+from analytics import adjust, compare, price_basket
+from analytics.workspace.facade import Workspace
+from tests.browser.driving import download, drawn, press, settle, visit
 from tests.browser.test_every_page import NAME, check, monthly
+from tests.workspace.samples import weekly
 
 FULL_TABLE = "Full table: all dates and components, as CSV"
 SALES = pd.DataFrame({"North": monthly(1), "South": monthly(2), NAME: monthly(3)})
@@ -26,9 +29,9 @@ def follow(page, name):
     settle(page)
 
 
-def drop(page, table):
+def drop(page, table, zone="Drop a file here"):
     with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name="Drop a file here").press("Enter")
+        page.get_by_role("button", name=zone).press("Enter")
     file = {"name": "sales.csv", "mimeType": "text/csv", "buffer": table.to_csv().encode()}
     chooser.value.set_files(file)
     page.wait_for_url("**file=**")
@@ -52,11 +55,11 @@ def add_columns(page, site, table, without=()):
     settle(page)
 
 
-def assert_publishes(page, series):
+def assert_publishes(page, series, **settings):
     file = download(page, "series", FULL_TABLE).read_text(encoding="utf-8")
     table = pd.read_csv(io.StringIO(file), comment="#").dropna(subset="original")
     np.testing.assert_allclose(table["original"], series)
-    wanted = adjust(series, calendar="FR").history["adjusted"]
+    wanted = adjust(series, calendar="FR", **settings).history["adjusted"]
     np.testing.assert_allclose(table["adjusted"], wanted, rtol=1e-6)
 
 
@@ -68,6 +71,10 @@ def test_columns_become_indicators_and_their_country_the_default(page, site):
     assert_publishes(page, SALES["North"])
     follow(page, "Your data")
     expect(page.get_by_label("Holidays of")).to_have_value("FR")
+    unfold(page, "Your country")
+    page.get_by_label("Holidays of").first.select_option(label="Chile")
+    press(page, "Use this country")
+    expect(page.get_by_label("Holidays of").last).to_have_value("CL")
 
 
 def test_data_are_added_from_a_file_and_from_pasted_rows_and_undone(page, site):
@@ -122,6 +129,23 @@ def test_an_indicator_is_renamed_archived_and_restored(page, site):
     assert_publishes(page, SALES["North"])
 
 
+def enter(page, label, text):
+    settle(page)
+    page.get_by_label(label).fill(text)
+    page.keyboard.press("Tab")
+    settle(page)
+
+
+def unfold(page, title):
+    page.get_by_role("button", name=title).first.press("Enter")
+    settle(page)
+
+
+def shown(page, chart, label="What is shown, as CSV"):
+    file = download(page, chart, label).read_text(encoding="utf-8")
+    return pd.read_csv(io.StringIO(file), comment="#", index_col=0, parse_dates=True)
+
+
 def combine(page, make, names):
     follow(page, "Your data")
     page.get_by_role("button", name="Combine indicators").click()
@@ -137,12 +161,14 @@ def test_a_total_is_made_of_ones_own_indicators_and_released(page, site):
     combine(page, "A total", ["North", "South"])
     form = page.locator("[data-action=add_total]")
     form.get_by_label("Title").fill("Country")
-    form.get_by_label("The total is").select_option(label="Their weighted mean")
-    form.get_by_label("Weight of North").fill("three")
     form.get_by_label("Publish").select_option("indirect")
-    press(page, "Make the total")
-    expect(page.get_by_role("alert")).to_contain_text("The weight of North cannot be")
-    form.get_by_label("Weight of North").fill("3")
+    page.get_by_label("The total is").select_option(label="Their weighted mean")
+    enter(page, "Weight of North", "three")
+    expect(page.locator("main")).to_contain_text("The weight of North cannot be")
+    enter(page, "Weight of North", "3")
+    np.testing.assert_allclose(
+        drawn(page, "total")["Total"], SALES[["North", "South"]] @ [0.75, 0.25]
+    )
     check(page)
     press(page, "Make the total")
     follow(page, "Releases")
@@ -151,3 +177,116 @@ def test_a_total_is_made_of_ones_own_indicators_and_released(page, site):
     table = pd.read_csv(io.StringIO(released.text()), comment="#").dropna(subset="original")
     north, south = (adjust(SALES[n], calendar="FR").history["adjusted"] for n in ("North", "South"))
     np.testing.assert_allclose(table["adjusted"], 0.75 * north + 0.25 * south, rtol=1e-6)
+
+
+def test_a_sum_column_becomes_a_total_and_one_file_updates_all_its_parts(page, site):
+    parts = SALES[["North", "South"]]
+    table = parts.assign(Country=parts.sum(axis=1))
+    add_columns(page, site, table[:-2])
+    follow(page, "Country")
+    expect(page.get_by_role("link", name="Aggregates")).to_be_visible()
+    follow(page, "Add data")
+    drop(page, table[-2:])
+    expect(page.locator(".lead")).to_contain_text("4 new values and 0 revised, in 2 series")
+    press(page, "Add these data")
+    assert_publishes(page, table["Country"])
+
+    weights = pd.DataFrame({"North": range(1, 8), "South": 4}, range(2015, 2022))
+    combine(page, "A total", ["North", "South"])
+    page.get_by_label("The total is").select_option("december")
+    enter(page, "Or paste them", weights.T.to_csv(sep="\t"))
+    press(page, "Match the weights")
+    page.locator("[data-action=add_total]").get_by_label("Title").fill("Chained")
+    check(page)
+    press(page, "Make the total")
+    follow(page, "Series")
+    wanted = compare(parts, weights=weights, chain="december", calendar="FR").table["original"]
+    np.testing.assert_allclose(
+        shown(page, "series", FULL_TABLE)["original"].dropna(), wanted.dropna()
+    )
+
+
+def test_prices_and_weights_give_contributions_and_core_measures(page, site):
+    visit(page, site)
+    follow(page, "Your data")
+    unfold(page, "Prices and weights")
+    drop(page, SALES, "Drop the prices here")
+    enter(page, "Or paste them", "north;50\nSOUTH;30\nThe rest;20")
+    press(page, "Match the weights")
+    expect(page.locator(".lead")).to_contain_text(
+        "2 items have a price and a weight, and 1 without"
+    )
+    page.get_by_label("Weight of =1+1").select_option(label="The rest")
+    settle(page)
+    expect(page.locator(".lead")).to_contain_text("3 items")
+    check(page)
+    press(page, "Make the price index")
+    wanted = price_basket(SALES, dict(zip(SALES, [50, 30, 20], strict=True))).contributions()
+    found = shown(page, "contributions")
+    np.testing.assert_allclose(found["North"].tail(24), wanted["North"].tail(24), atol=1e-6)
+    expect(page.locator("#chart-core")).to_be_visible()
+
+
+def test_a_composite_is_made_of_ones_own_indicators(page, site, tmp_path):
+    add_columns(page, site, pd.DataFrame({"Rides": weekly(1), "Visits": weekly(2)}))
+    combine(page, "A composite weekly index", ["Rides", "Visits"])
+    page.locator("[data-action=add_composite]").get_by_label("Title").fill("Activity")
+    press(page, "Make the index")
+    found = shown(page, "series").iloc[:, 0].dropna()
+    with Workspace(tmp_path) as workspace:
+        wanted = workspace.adjustment(workspace.entry("activity")).wait().history["adjusted"]
+    np.testing.assert_allclose(found, wanted[found.index], atol=1e-6)
+
+
+def test_events_and_a_regressor_are_seen_before_they_are_saved(page, site):
+    add_columns(page, site, SALES[["North", "South"]])
+    follow(page, "North")
+    follow(page, "Events")
+    page.locator("#chart-events .nsewdrag").click()
+    expect(page.get_by_label("Dates:")).to_have_value(re.compile(r"^20\d\d-\d\d-01$"))
+    strike = page.get_by_label("Dates:").input_value()
+    press(page, "See the effect")
+    settings = {"add_outliers": [{"kind": "AO", "date": strike}]}
+    wanted = adjust(SALES["North"], calendar="FR", **settings).history["adjusted"]
+    proposed = drawn(page, "events")["Proposed"]
+    np.testing.assert_allclose(proposed, wanted[proposed.index], rtol=1e-6)
+    check(page)
+    press(page, "Save")
+
+    press(page, "School holidays or other days")
+    spans = [(f"{year}-03-{year % 5 * 4 + 10}", f"{year}-04-05") for year in range(2015, 2022)]
+    page.get_by_label("Name", exact=True).fill("Spring break")
+    page.get_by_label("Dates:").fill("\n".join(map(" to ".join, spans)) + "\n2022-02-30")
+    press(page, "See the effect")
+    expect(page.locator("main")).to_contain_text("'2022-02-30' is no date")
+    page.get_by_label("Dates:").fill(page.get_by_label("Dates:").input_value()[:-11])
+    press(page, "See the effect")
+    press(page, "Save")
+    settings["events"] = [{"name": "Spring break", "spans": spans}]
+
+    press(page, "A regressor")
+    page.get_by_label("An indicator").select_option(label="South")
+    settle(page)
+    press(page, "Save")
+    press(page, "A crisis")
+    page.get_by_label("Dates:").fill("2020-03-16 to 2020-12-31")
+    press(page, "See the effect")
+    press(page, "Save")
+    page.get_by_role("row", name="Crisis").get_by_role("button", name="Remove").click()
+    settle(page)
+    press(page, "Remove it")
+    follow(page, "Series")
+    assert_publishes(page, SALES["North"], regressors=SALES[["South"]], **settings)
+
+
+def test_the_monitor_names_a_jump_and_why_explains_the_change_that_is_quoted(page, site):
+    table = SALES[["North", "South"]].copy()
+    table.iloc[-1, 1] *= 1.08
+    add_columns(page, site, table)
+    page.locator(".foremost").get_by_role("link").first.click()
+    settle(page)
+    expect(page.locator("h1")).to_have_text("South")
+    unfold(page, "Why did it move?")
+    file = download(page, "why", "What is shown, as CSV").read_text(encoding="utf-8")
+    parts = pd.read_csv(io.StringIO(file), comment="#", index_col=0).iloc[:, 0]
+    assert parts["Raw change"] == pytest.approx(100 * table["South"].pct_change().iloc[-1])

@@ -1,6 +1,7 @@
 """Totals and composites of saved indicators."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from analytics.errors import DeseasonError
@@ -20,6 +21,11 @@ def desk(tmp_path):
         yield workspace
 
 
+def add_total(desk, weights, mean, table):
+    trial = combining.total(desk, list(weights), "mean" if mean else "sum", pd.Series(weights))
+    return combining.add_total(desk, trial, table)
+
+
 @pytest.mark.parametrize(
     ("a", "b", "mean", "wanted"),
     [
@@ -32,7 +38,7 @@ def desk(tmp_path):
     ],
 )
 def test_a_total_follows_its_weights(desk, a, b, mean, wanted):
-    entry = combining.add_total(desk, {"a": a, "b": b}, mean, {"title": "All"})
+    entry = add_total(desk, {"a": a, "b": b}, mean, {"title": "All"})
     np.testing.assert_allclose(desk.series(desk.entry(entry.id)), wanted, atol=1e-9)
 
 
@@ -47,7 +53,7 @@ def test_a_total_follows_its_weights(desk, a, b, mean, wanted):
 )
 def test_a_faulty_total_is_not_stored(desk, weights, title, cause):
     with pytest.raises(DeseasonError, match=cause):
-        combining.add_total(desk, weights, True, {"title": title})
+        add_total(desk, weights, True, {"title": title})
     assert set(desk.entries()) == {"a", "b", "monthly"}
 
 

@@ -6,7 +6,7 @@ from dash import html
 from analytics.diagnostics.periodicity import season_units
 from analytics.series.frequency import Frequency
 from analytics.workspace.diagnosing import periodic_job
-from analytics.workspace.reading import regressors_of
+from analytics.workspace.regressors import regressors_of
 from dashboard.components.chart import chart
 from dashboard.components.controls import choice, select, switch, toolbar
 from dashboard.components.states import guarded, notice
@@ -34,7 +34,9 @@ def render(view: View) -> Content:
         choice(view, "par_scale", "Scale", _SCALES),
         choice(view, "par_order", "Order", _ORDERS),
         select(view, "par_terms", "Terms", TERM_NAMES),
-        switch(view, "par_regressors", "With regressors") if view.entry.regressors else None,
+        switch(view, "par_regressors", "With regressors")
+        if _regressors(view) is not None
+        else None,
     )
     return [controls, html.Div(guarded(view, _results))]
 
@@ -54,7 +56,7 @@ def _results(view: View) -> Content:
         order=None if order == "auto" else int(order),
         terms=view.option("par_terms", TERM_NAMES),
         by=None if by == "quarter" else by,
-        regressors=regressors_of(view.workspace, view.entry) if with_regressors else None,
+        regressors=_regressors(view) if with_regressors else None,
     ).result()
     report = analysis.report
     seasons = pd.Index([name[:3] for name in report["seasons"]], name=by)
@@ -102,3 +104,7 @@ def _results(view: View) -> Content:
         ),
         *(section(name, rows_table(name, rows)) for name, rows in periodic_tables(report).items()),
     ]
+
+
+def _regressors(view: View) -> pd.DataFrame | None:
+    return regressors_of(view.workspace, view.entry, view.observations())

@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from analytics.workspace.diagnosing import replay, slide, stability_job
-from analytics.workspace.reading import regressors_of
+from analytics.workspace.regressors import regressors_of
 from analytics.workspace.running import Job
 from dashboard import evidence, formats
 from dashboard.components.chart import chart
@@ -38,7 +38,7 @@ def _job(view: View, task: Callable[..., Any], label: str) -> Job[Any]:
         label,
         adjustment=view.job(),
         spec=workspace.spec(entry, view.overrides),
-        regressors=regressors_of(workspace, entry),
+        regressors=regressors_of(workspace, entry, view.observations()),
     )
 
 

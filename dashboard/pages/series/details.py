@@ -79,7 +79,7 @@ def effects(view: View) -> Content:
 def outliers(view: View) -> Content:
     result = view.adjustment()
     if not result.outliers:
-        return empty("No outlier was found. You can add one under Settings.")
+        return empty("No outlier was found. An editor can add one on the tab Events.")
     latest_first = sorted(result.outliers, key=lambda outlier: outlier.date, reverse=True)
     page, buttons = pager(view, "outliers_page", len(latest_first))
     dated = Frequency.DAILY if result.frequency is Frequency.HOURLY else result.frequency

@@ -2,6 +2,7 @@
 
 from dash import html
 
+from analytics.aggregates.subtotals import sum_of_the_others
 from analytics.errors import DeseasonError
 from analytics.sources.table import Table
 from analytics.workspace import uploads
@@ -21,6 +22,11 @@ def _ticked(view: View, table: Table) -> list[str]:
     return [name for n, name in enumerate(table.frame.columns[:MOST]) if str(n) not in skipped]
 
 
+def _total(view: View, table: Table) -> str:
+    """The ticked column that is the sum of the other ticked ones."""
+    return sum_of_the_others(table.frame[_ticked(view, table)]) or ""
+
+
 def render(view: View, table: Table, source: str) -> Content:
     skipped, names = view.items("skip"), list(table.frame.columns)
     boxes = [
@@ -34,6 +40,10 @@ def render(view: View, table: Table, source: str) -> Content:
         text_input("units", "Units", hint="Optional"),
     ]
     submit = f"Add {formats.count(len(_ticked(view, table)), 'indicator')}"
+    total, apart = _total(view, table), bool(view.query.get("apart"))
+    offer = (
+        f"“{total}” is the sum of the others. Make it their total, to compare direct and indirect"
+    )
     return [
         aside("Each ticked column becomes an indicator that everybody can see, under its heading."),
         toolbar(
@@ -41,6 +51,9 @@ def render(view: View, table: Table, source: str) -> Content:
             button("Tick none", {"skip": ",".join(map(str, range(len(names))))}),
         ),
         toolbar(html.Div(boxes, className="ticks")),
+        html.Div(
+            toolbar(tick(offer, not apart, {"apart": None if apart else "1"})) if total else None
+        ),
         form("add_columns", inputs, submit),
     ]
 
@@ -51,6 +64,8 @@ def add(view: View, submission: Submission, table: Table, source: str) -> Outcom
     shared = {name: submission.fields.get(name, "").strip()[:200] for name in ("group", "units")}
     shared |= {"source": source, "calendar": fields.calendar_of(submission)}
     shared |= fields.kind_of(submission)
-    uploads.save_columns(view.workspace, table.frame[names], shared, view.visitor.name)
+    total = "" if view.query.get("apart") else _total(view, table)
+    frame = table.frame[[name for name in names if name != total]]
+    uploads.save_columns(view.workspace, frame, shared, view.visitor.name, total)
     message = f"Added {formats.count(len(names), 'indicator')}."
     return Outcome(message, view.url(group=shared["group"]))

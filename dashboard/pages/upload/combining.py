@@ -1,22 +1,28 @@
 """A total or a composite, made from indicators that are there already."""
 
 import math
-from typing import Any
 
+import pandas as pd
 from dash import html
 
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
-from analytics.workspace import combining
-from dashboard.components import controls
+from analytics.workspace import aggregates, combining
+from dashboard import formats
+from dashboard.components import controls, weights
+from dashboard.components.chart import chart
 from dashboard.components.forms import form, menu_input, text_input
 from dashboard.components.saving import POLICY_NAMES
+from dashboard.components.states import guarded
 from dashboard.components.text import aside
-from dashboard.pages.upload.fields import calendar_of, country_input
+from dashboard.figures.timeline import Line, timeline
+from dashboard.pages.upload.fields import calendar_of, country_input, words_of
 from dashboard.view import Content, Outcome, Submission, View
 
 _MAKES = {"total": "A total", "composite": "A composite weekly index"}
 _FORMS = {"sum": "Their sum", "mean": "Their weighted mean"}
+_CHAINS = {"december": "Chain-linked each December, as prices are"}
+_CHAINS |= {"annual-overlap": "Chain-linked by annual overlap, as GDP is"}
 _ROUTES = {"direct": "Direct: adjust the total", "indirect": "Indirect: add the adjusted parts"}
 _GROWTH = {"quarter": "Its growth on the quarter", "year": "Its growth on the year"}
 _GROWTH |= {"none": "Itself, as it is a rate"}
@@ -60,16 +66,64 @@ def _names() -> list[Content]:
 def _total(view: View, picked: list[Entry]) -> Content:
     inputs = [
         *_names(),
-        menu_input("form", "The total is", _FORMS),
-        *(text_input(f"weight {e.id}", f"Weight of {e.title}", "1") for e in picked),
         country_input(view),
         menu_input("route", "Publish", _ROUTES),
         menu_input("policy", "Revision policy", POLICY_NAMES),
     ]
-    return [
-        aside("In a sum, each is multiplied by its weight, so a weight of −1 subtracts it."),
-        form("add_total", inputs, "Make the total"),
+    chained = view.option("form", _FORMS | _CHAINS) in _CHAINS
+    boxes = [
+        controls.field(view, f"w_{e.id}", f"Weight of {e.title}", value=_typed(view, e))
+        for e in picked
     ]
+    yearly = [
+        aside("Give a weight for each year, such as the values of the year before."),
+        weights.asking(view, f"Name; 2024; 2025\n{picked[0].title}; 12.5; 13.1"),
+        html.Div(guarded(view, _matching) if view.query.get("weights") else None),
+    ]
+    fixed = [
+        controls.toolbar(*boxes),
+        aside("In a sum, each is multiplied by its weight, so a weight of −1 subtracts it."),
+    ]
+    return [
+        controls.toolbar(controls.select(view, "form", "The total is", _FORMS | _CHAINS)),
+        html.Div(yearly if chained else fixed),
+        html.Div(form("add_total", inputs, "Make the total"), className="panel"),
+        html.Div(guarded(view, _preview) if view.query.get("weights") or not chained else None),
+    ]
+
+
+def _matched(view: View) -> weights.Matched:
+    return weights.matched(view, {entry.id: entry.title for entry in _picked(view)})
+
+
+def _matching(view: View) -> Content:
+    return weights.matching(view, _matched(view))
+
+
+def _trial(view: View) -> Entry:
+    picked, how = _picked(view), view.option("form", _FORMS | _CHAINS)
+    if how in _CHAINS:
+        given = _matched(view).weights
+    else:
+        given = pd.Series({entry.id: _weight(view, entry) for entry in picked}, dtype=float)
+    return combining.total(view.workspace, [entry.id for entry in picked], how, given)
+
+
+def _preview(view: View) -> Content:
+    system = aggregates.system_of(view.workspace, trial := _trial(view))
+    raw, frequency = system.raw[system.root].dropna(), system.frequency
+    line = Line("Total", raw, width=1.3 if len(raw) < 1500 else 0.5)
+    return chart(
+        view,
+        "total",
+        timeline([line], frequency, narrow=view.narrow, height=240, zoomable=False),
+        raw.to_frame("total"),
+        title="The total that this makes",
+        subtitle=", ".join(filter(None, ["Raw", trial.units])),
+        frequency=frequency,
+        last=formats.period(raw.index[-1], frequency),
+        note=" ".join(system.notes),
+    )
 
 
 def _composite(view: View, picked: list[Entry]) -> Content:
@@ -85,8 +139,12 @@ def _composite(view: View, picked: list[Entry]) -> Content:
     ]
 
 
-def _weight(entry: Entry, submission: Submission) -> float:
-    text = submission.fields.get(f"weight {entry.id}", "").strip()
+def _typed(view: View, entry: Entry) -> str:
+    return view.query.get(f"w_{entry.id}", "1").strip()
+
+
+def _weight(view: View, entry: Entry) -> float:
+    text = _typed(view, entry)
     try:
         if math.isfinite(weight := float(text.replace("−", "-"))):
             return weight
@@ -97,21 +155,14 @@ def _weight(entry: Entry, submission: Submission) -> float:
     )
 
 
-def _given(submission: Submission, *names: str) -> dict[str, Any]:
-    texts = {name: submission.fields.get(name, "").strip() for name in ("title", "group", *names)}
-    return {name: text[:200] for name, text in texts.items() if text}
-
-
 def add_total(view: View, submission: Submission) -> Outcome:
-    weights = {entry.id: _weight(entry, submission) for entry in _picked(view)}
-    table = _given(submission, "route", "policy") | {"calendar": calendar_of(submission)}
-    mean = submission.fields.get("form") == "mean"
-    entry = combining.add_total(view.workspace, weights, mean, table, view.visitor.name)
+    table = words_of(submission, "route", "policy") | {"calendar": calendar_of(submission)}
+    entry = combining.add_total(view.workspace, _trial(view), table, view.visitor.name)
     return Outcome("The total is made.", view.url(f"aggregates/{entry.id}"))
 
 
 def add_composite(view: View, submission: Submission) -> Outcome:
-    table = _given(submission, "target", "target_growth")
+    table = words_of(submission, "target", "target_growth")
     ids = [entry.id for entry in _picked(view)]
     entry = combining.add_composite(view.workspace, ids, table, view.visitor.name)
     return Outcome("The index is made.", view.url(f"series/{entry.id}"))

@@ -1,13 +1,14 @@
-"""The two questions asked of every new indicator: its country, and its kind."""
+"""What is asked of every new indicator: its names, its country and its kind."""
 
 import re
 from typing import Any
 
 from analytics.errors import DeseasonError
 from analytics.workspace import defining
-from dashboard.components.forms import menu_input
+from dashboard.components.forms import form, menu_input
+from dashboard.components.text import aside
 from dashboard.countries import countries
-from dashboard.view import Content, Submission, View
+from dashboard.view import Content, Outcome, Submission, View
 
 _KINDS = {"mean": "A level or rate", "sum": "A count or flow", "prices": "A price index"}
 _PRICES = (
@@ -16,8 +17,26 @@ _PRICES = (
 
 
 def country_input(view: View) -> Content:
-    usual = defining.usual_country(view.workspace, view.visitor.key)
+    usual = defining.usual_country(view.workspace) or "none"
     return menu_input("calendar", "Holidays of", countries(), usual)
+
+
+def country_form(view: View) -> Content:
+    return [
+        aside("Its holidays are offered for each new indicator. Those that you have keep theirs."),
+        form("choose_country", [country_input(view)], "Use this country", kind=""),
+    ]
+
+
+def choose_country(view: View, submission: Submission) -> Outcome:
+    defining.choose_country(view.workspace, calendar_of(submission))
+    return Outcome("Saved.")
+
+
+def words_of(submission: Submission, *names: str) -> dict[str, Any]:
+    """The title, the group and these fields, where they are filled in."""
+    texts = {name: submission.fields.get(name, "").strip() for name in ("title", "group", *names)}
+    return {name: text[:200] for name, text in texts.items() if text}
 
 
 def kind_input(name: str = "") -> Content:

@@ -6,12 +6,14 @@ from analytics.errors import DeseasonError
 from analytics.sources.providers import PROVIDERS
 from analytics.workspace import defining, observing, refresh, uploads
 from analytics.workspace.reading import KEPT_DAYS
+from dashboard.components import lists, weights
 from dashboard.components.controls import fold
 from dashboard.components.forms import dropzone, form, menu_input, text_input
 from dashboard.components.states import guarded
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead, section
-from dashboard.pages.upload import combining, preview
+from dashboard.countries import countries
+from dashboard.pages.upload import basket, combining, fields, preview
 from dashboard.pages.upload.fields import calendar_of, country_input, kind_input, kind_of
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 
@@ -23,7 +25,7 @@ def render(view: View) -> Content:
         return [
             html.H1("Your data"),
             html.Div(guarded(view, preview.render)),
-            _drop("another file"),
+            None if view.query.get("make") == "basket" else _drop("another file"),
         ]
     return [
         html.H1("Your data"),
@@ -35,12 +37,23 @@ def render(view: View) -> Content:
             f"{KEPT_DAYS} days, unless it is saved to the catalogue."
         ),
         _own(view),
-        fold(view, "combine", "Combine indicators", combining.render, "A total or a composite")
-        if view.visitor.editor
-        else None,
-        _provider_form(view) if view.visitor.editor else None,
-        _added(view) if view.visitor.editor else None,
-        _archived(view) if view.visitor.editor else None,
+        _for_editors(view) if view.visitor.editor else None,
+    ]
+
+
+def _for_editors(view: View) -> Content:
+    country = defining.usual_country(view.workspace)
+    return [
+        fold(
+            view, "country", "Your country", fields.country_form, countries().get(country, country)
+        )
+        if country
+        else section("Which country are most of your series from?", fields.country_form(view)),
+        fold(view, "combine", "Combine indicators", combining.render, "A total or a composite"),
+        fold(view, "basket", "Prices and weights", basket.invitation, "Inflation by component"),
+        _provider_form(view),
+        _added(view),
+        _archived(view),
     ]
 
 
@@ -120,17 +133,21 @@ def _upload(view: View, submission: Submission) -> Outcome:
     )
 
 
+def _upload_prices(view: View, submission: Submission) -> Outcome:
+    return Outcome(goto=view.url("upload", file=lists.receive(view, submission), make="basket"))
+
+
 def _discard(view: View, submission: Submission) -> Outcome:
     uploads.discard_all(view.workspace, view.visitor.key)
     return Outcome("Your uploads are deleted.")
 
 
 def _save(view: View, submission: Submission) -> Outcome:
-    fields, workspace, entry = submission.fields, view.workspace, view.entry
-    if id := fields.get("target"):
-        uploads.save_as_update(workspace, entry, id, view.visitor.name, bool(fields.get("force")))
+    given, workspace, entry = submission.fields, view.workspace, view.entry
+    if id := given.get("target"):
+        uploads.save_as_update(workspace, entry, id, view.visitor.name, bool(given.get("force")))
         return Outcome("The new data are stored.", view.url(f"series/{id}"))
-    changes = {name: fields.get(name, "").strip()[:200] for name in ("title", "group", "source")}
+    changes = {name: given.get(name, "").strip()[:200] for name in ("title", "group", "source")}
     changes |= {"route": view.option("route", ("", "direct", "indirect"))} if entry.total else {}
     id = uploads.save(
         workspace, entry, {name: text for name, text in changes.items() if text}, view.visitor.name
@@ -141,10 +158,10 @@ def _save(view: View, submission: Submission) -> Outcome:
 def _add(view: View, submission: Submission) -> Outcome:
     workspace = view.workspace
     names = ("provider", "id", "title", "group")
-    fields = {name: submission.fields.get(name, "").strip()[:300] for name in names}
-    fields |= kind_of(submission)
+    given = {name: submission.fields.get(name, "").strip()[:300] for name in names}
+    given |= kind_of(submission)
     id = defining.add_from_provider(
-        workspace, author=view.visitor.name, calendar=calendar_of(submission), **fields
+        workspace, author=view.visitor.name, calendar=calendar_of(submission), **given
     )
     refresh.start_refresh(workspace, [id]).join(_FIRST_PULL_SECONDS)
     if not (last := observing.last_pull(workspace, workspace.entry(id))):
@@ -176,6 +193,10 @@ PAGE = Page(
         "discard_uploads": Action(_discard, editor=False),
         "save_upload": Action(_save),
         "add_columns": Action(preview.add_columns),
+        "upload_prices": Action(_upload_prices),
+        "receive_weights": Action(weights.receive),
+        "add_basket": Action(preview.add_basket),
+        "choose_country": Action(fields.choose_country),
         "add_total": Action(combining.add_total),
         "add_composite": Action(combining.add_composite),
         "add_series": Action(_add),

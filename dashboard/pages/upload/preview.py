@@ -17,7 +17,7 @@ from dashboard.components.forms import form, text_input
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, lead
 from dashboard.figures.timeline import Line, timeline
-from dashboard.pages.upload import columns, corrections
+from dashboard.pages.upload import basket, columns, corrections
 from dashboard.pages.upload.fields import calendar_of, country_input, kind_input, kind_of
 from dashboard.view import Content, Outcome, Submission, View
 
@@ -44,7 +44,11 @@ def render(view: View) -> Content:
             corrections.answers(view, reading.option, reading.choices) if reading.option else None,
             _corrections(view, None),
         ]
-    return [html.Div(guarded(view, _found)), _corrections(view, reading.table)]
+    is_basket = view.query.get("make") == "basket" and view.visitor.editor
+    return [
+        html.Div(guarded(view, _basket if is_basket else _found)),
+        _corrections(view, reading.table),
+    ]
 
 
 def _corrections(view: View, table: Table | None) -> Content:
@@ -101,6 +105,9 @@ def _found(view: View) -> Content:
         fold(view, "columns", "Add several columns as indicators", _columns, "All at once")
         if view.visitor.editor and 1 < len(names) <= columns.MOST
         else None,
+        fold(view, "basket", "Prices and weights", _basket, "Inflation by component")
+        if view.visitor.editor and len(names) > 1
+        else None,
         fold(view, "parts", "Adjust a total and its parts", _parts, "Direct or indirect")
         if 1 < len(names) <= _MOST_PARTS
         else None,
@@ -125,6 +132,14 @@ def _columns(view: View) -> Content:
 
 def add_columns(view: View, submission: Submission) -> Outcome:
     return columns.add(view, submission, _chosen(view)[0], _name(view))
+
+
+def _basket(view: View) -> Content:
+    return basket.render(view, _chosen(view)[0])
+
+
+def add_basket(view: View, submission: Submission) -> Outcome:
+    return basket.add(view, submission, _chosen(view)[0], _name(view))
 
 
 def _parts(view: View) -> Content:

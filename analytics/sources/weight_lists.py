@@ -1,0 +1,161 @@
+"""Weights as offices list them, and which series each belongs to."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import DeseasonError
+from analytics.sources.files.words import plain, squeezed
+
+_YEAR = r"(?<![\d.,])((?:19|20)\d\d)(?![\d,]|\.\d)"
+_NUMBER = r"[-+]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)? ?[%‰]?"
+_WEIGHT = r"weight|share|importance|gewicht|wagung|anteil|poids|ponder|pes[oi]|wag[ai]|vikt"
+_CODE = r"^(\w*\d[\w.]*)\W+(.+)"
+_NONE = "No weights were found. Give a name and a number on each line."
+# Similar names are offered for the user to pick from, and are never taken unasked.
+_SUGGESTED = 300
+
+
+@dataclass(frozen=True, eq=False)
+class WeightList:
+    """One row for each item, in the order of the list.
+
+    Attributes:
+        labels: Each item's name first, and then its codes or other names.
+        values: A column for each year or, for fixed weights, one with a heading.
+        others: The headings of further columns of numbers, which might be the weights.
+    """
+
+    labels: list[tuple[str, ...]]
+    values: pd.DataFrame
+    groups: list[str]
+    others: list[str]
+
+    @property
+    def yearly(self) -> bool:
+        return self.values.shape[1] > 1
+
+    def matches(self, names: Collection[str]) -> dict[str, int]:
+        """The row of each name, where a label is that name, its code or its words, and only its."""
+        found: dict[str, int] = {}
+        for exact in (True, False):
+            rows: dict[str, set[int]] = {}
+            for row, labels in enumerate(self.labels):
+                for key in (k for label in labels for k in _keys(label, exact)):
+                    rows.setdefault(key, set()).add(row)
+            fitting = {
+                name: {row for key in _keys(name, exact) for row in rows.get(key, ())}
+                - set(found.values())
+                for name in names
+                if name not in found
+            }
+            claims = Counter(row for each in fitting.values() for row in each)
+            only = {name: min(each) for name, each in fitting.items() if len(each) == 1}
+            found |= {name: row for name, row in only.items() if claims[row] == 1}
+        return found
+
+    def nearest(self, name: str, rows: Collection[int]) -> list[int]:
+        def likeness(row: int) -> float:
+            return difflib.SequenceMatcher(None, plain(name), plain(self.labels[row][0])).ratio()
+
+        return sorted(rows, key=likeness, reverse=True)[:_SUGGESTED]
+
+
+def read_weights(
+    rows: Sequence[Sequence[str]], names: Collection[str], column: str = ""
+) -> WeightList:
+    """From cells with the items down or across, and the years across, down or not given.
+
+    The `names` of the series show where the items stand. `column` picks among columns of numbers.
+    """
+    cells = pd.DataFrame(rows, dtype=object).fillna("")
+    known = {key for name in names for key in _keys(name, False)}
+    named = cells.map(lambda cell: not known.isdisjoint(_keys(cell, False)))
+    numeric = cells.map(lambda cell: bool(re.fullmatch(_NUMBER, cell)))
+    marks = named if named.any(axis=None) else (cells != "") & ~numeric
+    if marks.sum(axis=1).max() > marks.sum().max():
+        cells, marks, numeric = cells.T, marks.T, numeric.T
+    if not marks.any(axis=None):
+        raise DeseasonError(_NONE)
+    at = marks.sum().idxmax()
+    beside = numeric.drop(columns=at)
+    dated = cells.map(lambda cell: bool(re.fullmatch(_YEAR, cell)))
+    is_item = (beside & ~dated).any(axis=1) | (beside.any(axis=1) & marks[at])
+    if not (is_item := is_item & (cells[at] != "")).any():
+        raise DeseasonError(_NONE)
+    body = cells[is_item]
+    above = cells.loc[: body.index[0]].iloc[:-1]
+    headings = {n: next((cell for cell in above[n][::-1] if cell), "") for n in cells}
+    numbers = [n for n in beside if 2 * numeric.loc[body.index, n].sum() > (body[n] != "").sum()]
+    years = next((n for n in body if n != at and body[n].str.match(_YEAR).all()), None)
+    years = years if body[at].duplicated().any() else None
+    numbers = [n for n in numbers if n != years]
+    if not numbers:
+        raise DeseasonError(_NONE)
+    by_year = {n: int(m[1]) for n in numbers if (m := re.search(_YEAR, headings[n]))}
+    if len(set(by_year.values())) > 1:
+        values, others = _by_year(body, by_year), []
+    else:
+        titles = {headings[n] or f"Column {n + 1}": n for n in numbers}
+        likely = (title for title in titles if re.search(_WEIGHT, plain(title)))
+        title = column if column in titles else next(likely, [*titles][-1])
+        values, others = _numbers(body[[titles[title]]]).set_axis([title], axis=1), [*titles]
+        by_year = {titles[title]: 0}
+    if years is not None:
+        values = _pivoted(values.iloc[:, 0], body[at], body[years])
+        body = body.drop_duplicates(at)
+    texts = [n for n in body if n not in (at, years, *by_year)]
+    grouping = (n for n in texts if n not in numbers and 1 < body[n].nunique() < len(body))
+    group = next(grouping, None)
+    labels = body[[at, *(n for n in texts if n != group)]].itertuples(index=False)
+    return WeightList(
+        [tuple(filter(None, each)) for each in labels],
+        values.reset_index(drop=True),
+        [""] * len(body) if group is None else list(body[group]),
+        others if len(others) > 1 else [],
+    )
+
+
+def _by_year(body: pd.DataFrame, years: dict[int, int]) -> pd.DataFrame:
+    values = _numbers(body[list(years)]).T.groupby(list(years.values()))
+    if (differing := (values.nunique() > 1).any(axis=1)).any():
+        raise _twice(differing.idxmax())
+    return values.first().T
+
+
+def _pivoted(values: pd.Series, items: pd.Series, dates: pd.Series) -> pd.DataFrame:
+    years = dates.str[:4].astype(int)
+    each = values.groupby([items, years])
+    if (differing := each.nunique() > 1).any():
+        raise _twice(differing.idxmax()[1])
+    return each.first().unstack().loc[items.unique()].rename_axis(columns=None)
+
+
+def _twice(year: int) -> DeseasonError:
+    return DeseasonError(f"An item has several different weights for {year}. Keep one a year.")
+
+
+def _numbers(cells: pd.DataFrame) -> pd.DataFrame:
+    """Weights may have any scale, so 13.691 does harm only if it is read unlike its neighbours."""
+    bare = cells.map(lambda c: re.sub(r"[' %‰]", "", c) if re.fullmatch(_NUMBER, c) else "")
+    text = " ".join(bare.to_numpy().ravel())
+    comma = bool(re.search(r",(?!\d{3}\b)|\.\d{3}[.,]|(?<![\d,])0,", text))
+    if not comma and "." not in text and not re.search(r",\d{3},", text):
+        # Whole numbers beside 12,345 make it thousands, unless they are only the total.
+        comma = not re.search(r"(?<![\d,])(?!(?:0|100|1000)\b)\d+(?![\d,])", text)
+    thousands, mark = (".", ",") if comma else (",", ".")
+    plainly = bare.map(lambda cell: cell.replace(thousands, "").replace(mark, "."))
+    return plainly.apply(pd.to_numeric, errors="coerce").replace([np.inf, -np.inf], np.nan)
+
+
+def _keys(label: str, exact: bool) -> set[str]:
+    parts = [label]
+    if not exact:
+        parts += label.split(":")
+        parts += [piece for part in parts for m in re.findall(_CODE, part.strip()) for piece in m]
+    return set(filter(None, map(squeezed, parts)))

@@ -1,0 +1,66 @@
+"""An indicator's own regressors: the columns of a file, and the raw values of other series."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from analytics.catalogue.entry import Entry
+from analytics.errors import DeseasonError
+from analytics.series import temporal
+from analytics.series.frequency import Frequency
+from analytics.series.grid import regularize
+from analytics.workspace import observing
+from analytics.workspace.desk import Desk
+from analytics.workspace.reading import file_table
+from analytics.workspace.saved import settings_of
+
+# The mean of fewer of a period's values may not stand for it.
+_LEAST_COVERAGE = 0.8
+
+
+def indicators(desk: Desk, entry: Entry) -> list[Entry]:
+    return [series_named(desk, id) for id in settings_of(desk, entry).regressors]
+
+
+def series_named(desk: Desk, id: str) -> Entry:
+    definitions = desk.store.definitions
+    row = definitions.latest(desk.then).get(definitions.keys().get(id, ""))
+    if row is None or row.section != "series":
+        raise DeseasonError(f"There is no series {id!r} to be a regressor. Remove it under Events.")
+    return Entry.from_table(row.id, row.body).model_copy(update={"key": row.key, "home": row.home})
+
+
+def regressors_of(
+    desk: Desk, entry: Entry, series: pd.Series, ids: Sequence[str] | None = None
+) -> pd.DataFrame | None:
+    """For this series of the indicator. `ids` are by default the saved ones."""
+    table = file_table(desk, entry.regressors).frame if isinstance(entry.regressors, str) else None
+    for id in settings_of(desk, entry).regressors if ids is None else ids:
+        # Named by id, since a title may change while a policy holds the effect.
+        table = joined(table, id, observing.observations(desk, series_named(desk, id)), series)
+    return table
+
+
+def joined(
+    table: pd.DataFrame | None, name: str, values: pd.Series, series: pd.Series
+) -> pd.DataFrame:
+    """With one more column. A finer one counts by its mean over each of the series' periods."""
+    given, wanted = regularize(values), regularize(series)
+    values, frequency = given.values, wanted.frequency
+    by_day = frequency in (Frequency.WEEKLY, Frequency.BUSINESS_DAILY)
+    if (to := Frequency.DAILY if by_day else frequency) in temporal.coarser(given.frequency):
+        means = temporal.aggregate(values, given.frequency, to)
+        values = means["value"].where(means["coverage"] >= _LEAST_COVERAGE)
+    if frequency is Frequency.WEEKLY and given.frequency.per_year > frequency.per_year:
+        values = _weekly(values, wanted.values)
+    return pd.concat([table, values.rename(name)], axis=1, sort=True)
+
+
+def _weekly(daily: pd.Series, series: pd.Series) -> pd.Series:
+    """A Sunday or a Monday may name either end of its week, so the closer fit decides."""
+    weekday = series.index[-1].day_of_week
+    ending = daily.asfreq("D").rolling(7, min_periods=4).mean()
+    starting = ending.shift(-6, freq="D")
+    means = [each[each.index.day_of_week == weekday] for each in (ending, starting)]
+    fits = [abs(each.diff().corr(series.diff())) for each in means]
+    return means[int(weekday in (0, 6) and fits[1] > fits[0])]

@@ -1,0 +1,210 @@
+"""The order of things on the Events page, and what a proposal would do to the figures."""
+
+from contextlib import suppress
+
+import pandas as pd
+from dash import html
+
+from analytics.adjustment.result import Adjustment
+from analytics.errors import DeseasonError
+from analytics.workspace import events, reviewing, saved, uploads
+from analytics.workspace.events import Proposal
+from analytics.workspace.running import Pending
+from dashboard import formats
+from dashboard.components import lists
+from dashboard.components.chart import chart, range_control
+from dashboard.components.controls import button, choice, select, toolbar
+from dashboard.components.forms import dropzone, form, text_input
+from dashboard.components.states import guarded, notice, problem, waiting
+from dashboard.components.tables import table
+from dashboard.components.text import aside, facts, lead, section
+from dashboard.figures.style import ACCENT, CONTRAST, RAW
+from dashboard.figures.timeline import Line, timeline
+from dashboard.figures.window import within
+from dashboard.pages.events import proposals
+from dashboard.pages.events.proposals import KINDS
+from dashboard.pages.releases.comparison import size
+from dashboard.view import Action, Content, Outcome, Page, Submission, View
+
+_MEANINGS = {
+    "once": "It stays in the adjusted figures, and cannot bend the season of other years.",
+    "days": "Their effect is measured and taken out. List them for all years, and those to come.",
+    "crisis": "Within it the season of before is used. Give only its first day while it lasts.",
+    "regressor": "Its effect is measured and taken out. It needs a value for every period.",
+}
+_DRAFT = dict.fromkeys(("file", "name", "indicator", "series", "remove"))
+
+
+def render(view: View) -> Content:
+    tried, top = None, None
+    try:
+        if wanted := proposals.proposal(view):
+            tried = events.trial(view.workspace, view.entry, wanted).result()
+            top = _decision(view, wanted, tried)
+    except Pending as pending:
+        top = waiting(view, pending.jobs)
+    except DeseasonError as error:
+        top = [problem(view, error), button("Cancel", _DRAFT, "quiet")]
+    parts = "This bears on the direct route. For the indirect one, give each part its own events."
+    return [
+        lead("Tell the adjustment what you know. You see the effect before anything is saved."),
+        html.Div(notice(parts) if view.entry.total and not view.entry.uploaded else None),
+        html.Div(guarded(view, _known)),
+        toolbar(choice(view, "kind", "Add", KINDS, also=_DRAFT)),
+        html.Div(guarded(view, _asking)),
+        html.Div(top),
+        html.Div(guarded(view, lambda view: _chart(view, tried))),
+    ]
+
+
+def _known(view: View) -> Content:
+    rows = [
+        [
+            each.kind,
+            html.A(each.name, href=view.url(f"series/{each.id}")) if each.id else each.name,
+            each.dates,
+            button("Remove…", _DRAFT | {"remove": str(place)}, "quiet"),
+        ]
+        for place, each in enumerate(proposals.known(view))
+    ]
+    return rows and section("In use", table("In use", ["Kind", "What", "When", "Action"], rows))
+
+
+def _asking(view: View) -> Content:
+    kind, id = view.option("kind", KINDS), view.query.get("file", "")
+    if kind == "regressor":
+        others = {"": "Choose…"} | {
+            e.id: e.title for e in events.candidates(view.workspace, view.entry)
+        }
+        controls = [select(view, "indicator", "An indicator", others)]
+        if id and len(names := proposals.columns(view).columns) > 1:
+            controls.append(
+                select(view, "series", "Column", {str(n): c for n, c in enumerate(names)})
+            )
+        zone = dropzone(
+            "receive_days", "Or drop a file of dates and values here, or click to choose"
+        )
+        return [aside(_MEANINGS[kind]), toolbar(*controls), zone]
+    text = uploads.pasted(view.workspace, view.visitor.key, id)
+    label = "Dates: type or paste them, or click the chart. Shift-click ends a span"
+    inputs = [
+        text_input("name", "Name", view.query.get("name", ""), hint="Such as School holidays")
+        if kind == "days"
+        else None,
+        text_input("rows", label, text, "lines", "2024-03-18\n2024-07-15 to 2024-08-26"),
+    ]
+    return [
+        aside(_MEANINGS[kind]),
+        html.Div(
+            [
+                form("receive_days", inputs, "See the effect", about=kind),
+                dropzone("receive_days", "Or drop a file of dates here, or click to choose"),
+            ],
+            className="picking",
+        ),
+    ]
+
+
+def _decision(view: View, wanted: Proposal, tried: Adjustment) -> Content:
+    workspace, entry = view.workspace, view.entry
+    now, published = saved.settings_of(workspace, entry), events.published(workspace, entry)
+    if wanted.settings == now and wanted.upload is None:
+        return notice("That is in use already.")
+    said, old_notes = "There are no published figures to compare with.", list[str]()
+    with suppress(DeseasonError):
+        trial = events.trial(workspace, entry, wanted)
+        change = reviewing.revision_job(workspace, published, trial).result()
+        (date, largest), old_notes = change.largest, [*published.result().notes]
+        said = (
+            f"The adjusted figures would move by {size(change.mean(), change)} on average, and by "
+            f"at most {size(largest, change)} ({formats.period(date, tried.frequency)})."
+        )
+    held = " The held factors would be estimated again." * (
+        now.held and wanted.settings.crises == now.crises
+    )
+    version = {"version": str(now.version)}
+    submit = "Remove it" if view.query.get("remove") else "Save"
+    return html.Div(
+        [
+            html.P(html.Strong(said + held)),
+            facts([*_measured(view, wanted, tried)]),
+            *[notice(note) for note in tried.notes if note not in old_notes],
+            form("save_events", [text_input("note", "Why", hint="Optional")], submit, version),
+            button("Cancel", _DRAFT, "quiet"),
+        ],
+        className="panel",
+    )
+
+
+def _measured(view: View, wanted: Proposal, tried: Adjustment) -> list[tuple[Content, Content]]:
+    now, new = saved.settings_of(view.workspace, view.entry), wanted.settings
+    added = [event for event in new.spec.events if event not in now.spec.events]
+    names = {*new.regressors} - {*now.regressors}
+    names |= set() if wanted.upload is None else {str(wanted.upload.name)}
+    effects = {effect.name: effect for effect in tried.effects if effect.kept}
+    pairs: list[tuple[Content, Content]] = []
+    for effect in (effects[name] for name in names if name in effects):
+        amount = formats.effect(effect.estimate, tried.transform)
+        error = formats.effect(effect.standard_error, tried.transform, signed=False)
+        pairs.append(("One unit more brings", f"{amount}, give or take {error}"))
+    for event in added:
+        first, last = (formats.day(pd.Timestamp(end(event.days))) for end in (min, max))
+        listed = (
+            f"{formats.count(len(event.days), 'day')}, from {first}. None is assumed after {last}"
+        )
+        faint = "" if event.name in effects else ". Their effect is too small to tell from noise"
+        pairs.append((event.name, listed + faint))
+    dates = {str(o.date) for o in new.spec.add_outliers if o not in now.spec.add_outliers}
+    if sizes := [o.estimate for o in tried.outliers if o.date[:10] in dates and o.kind == "AO"]:
+        mean = formats.effect(sum(sizes) / len(sizes), tried.transform)
+        pairs.append(("The event", f"{mean} on average, in {formats.count(len(sizes), 'period')}"))
+    return pairs + [("Crisis", str(w)) for w in new.crises if w not in now.crises]
+
+
+def _chart(view: View, tried: Adjustment | None) -> Content:
+    frequency, columns = view.frequency(), {"raw": view.observations()}
+    # The raw series is enough to pick dates on, and a proposal may be the repair of a refusal.
+    with suppress(DeseasonError):
+        columns["published"] = (
+            events.published(view.workspace, view.entry).result().history["adjusted"]
+        )
+    if tried:
+        columns["proposed"] = tried.history["adjusted"]
+    whole = pd.concat(columns, axis=1, sort=True)
+    shown = within(view, whole, frequency)
+    styles = {"raw": (RAW, 1, "solid"), "published": (ACCENT, 1.5, "solid")}
+    styles["proposed"] = (CONTRAST, 1.5, "5px,2px")
+    lines = [Line(name.capitalize(), shown[name], *styles[name]) for name in shown]
+    return chart(
+        view,
+        "events",
+        timeline(lines, frequency, narrow=view.narrow, height=340),
+        shown,
+        title="Before and after" if tried else "Raw and adjusted",
+        subtitle=view.entry.units or "In the series' units",
+        frequency=frequency,
+        last=formats.period(whole.index[-1], frequency),
+        below=range_control(view, whole.index, frequency),
+    )
+
+
+def _receive(view: View, submission: Submission) -> Outcome:
+    given = {"file": lists.receive(view, submission), "name": submission.fields.get("name")}
+    return Outcome(goto=view.here(**_DRAFT | given))
+
+
+def _save(view: View, submission: Submission) -> Outcome:
+    if (wanted := proposals.proposal(view)) is None:
+        raise DeseasonError("There is nothing to save. Reload the page.")
+    seen, note = submission.fields.get("version", -1, type=int), submission.fields.get("note", "")
+    events.save(view.workspace, view.entry, wanted, seen, view.visitor.name, note)
+    return Outcome("Saved. It can be undone, on the page Changes.", view.here(**_DRAFT))
+
+
+PAGE = Page(
+    "Events",
+    render,
+    applies=lambda workspace, entry: entry.home in ("store", "file") and not entry.composite,
+    actions={"receive_days": Action(_receive), "save_events": Action(_save)},
+    editor=True,
+)
