@@ -184,7 +184,7 @@ def test_a_sum_column_becomes_a_total_and_one_file_updates_all_its_parts(page, s
     table = parts.assign(Country=parts.sum(axis=1))
     add_columns(page, site, table[:-2])
     follow(page, "Country")
-    expect(page.get_by_role("link", name="Aggregates")).to_be_visible()
+    expect(page.get_by_role("link", name="Direct or indirect")).to_be_visible()
     follow(page, "Add data")
     drop(page, table[-2:])
     expect(page.locator(".lead")).to_contain_text("4 new values and 0 revised, in 2 series")
