@@ -6,7 +6,7 @@ import hashlib
 from dash import html
 
 import analytics
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, without_hints
 from analytics.workspace.defining import UnknownIndicator
 from analytics.workspace.facade import Workspace
 from dashboard.components import freshness, route, verdict
@@ -49,12 +49,19 @@ def _offered(view: View) -> dict[str, Page]:
 
 
 def _flat(content: Content) -> Content:
-    """Parts may return lists, but a list inside a list makes Dash blank the whole window."""
+    """Parts may return lists, but a list inside a list makes Dash blank the whole window.
+
+    All that a page says passes here, so this is also where messages lose their hints for scripts.
+    """
+    if isinstance(content, str):
+        return without_hints(content)
     if isinstance(content, list | tuple):
         parts = map(_flat, content)
         return [item for part in parts for item in (part if isinstance(part, list) else [part])]
     if getattr(content, "children", None) is not None:
         content.children = _flat(content.children)
+    if isinstance(tip := getattr(content, "title", None), str):
+        content.title = without_hints(tip)
     return content
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 from analytics.adjustment import scales, totals
 from analytics.adjustment.preparing import Frame
 from analytics.adjustment.problem import Estimate, Problem
-from analytics.errors import ModelError
+from analytics.errors import ModelError, hint
 from analytics.kernels.compiler import Array
 from analytics.series.frequency import CYCLES
 
@@ -34,7 +34,7 @@ def components_of(
     if not all(np.isfinite(values).all() for values in parts.values()):
         raise ModelError(
             f"The method {problem.spec.method} gave no finite result for this series. "
-            "Try the transform none, or another method."
+            "Try the additive transform, or another method." + hint('transform="none"')
         )
     parts |= {name: np.where(closed, np.nan, parts[name]) for name in _OF_THE_PAST}
     columns = {"original": frame.original} | parts
@@ -233,7 +233,8 @@ class _Table:
         part = "a twelfth" if self.problem.months == 1 else "a quarter"
         self.notes.append(
             f"An adjusted value is {part} of a year's total, as if the series never closed. "
-            "With force_totals the open periods alone add up to the year."
+            "Choose to keep each year's total, and the open periods alone add up to the year."
+            + hint("force_totals=True")
         )
 
     def _rescale(self, adjusted: Array) -> None:

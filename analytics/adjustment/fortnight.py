@@ -9,7 +9,7 @@ from analytics.adjustment.choices import f_tail
 from analytics.adjustment.problem import Problem
 from analytics.calendars.days import WEEKDAYS
 from analytics.calendars.terms import Term
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.kernels.compiler import Array
 from analytics.models.outliers import robust_scale
 from analytics.series.frequency import Frequency
@@ -32,7 +32,7 @@ def added(problem: Problem, notes: list[str]) -> Problem:
     if problem.months and spec.fortnight:
         raise DeseasonError(
             f"{problem.frequency.capitalize()} data show no cycle of 14 days. "
-            "Remove the setting fortnight."
+            "Turn that cycle off in the settings." + hint("leave out fortnight")
         )
     # Naming the cycles overrules the tests for them.
     testing = spec.fortnight is None and spec.cycles == "auto" and not problem.months

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment.spec import Spec
+from analytics.errors import hint
 from analytics.series.frequency import Frequency
 
 # A trait must show in this share of the years, and in this many, to be no accident.
@@ -19,10 +20,12 @@ _LEAST_REBASING, _REBASING, _NEAR_BASE, _STEADY = 0.04, 20, 0.2, 6
 
 
 class Misfit(NamedTuple):
-    """`text` gives the finding and then, after a colon, the repair."""
+    """`text` gives the finding and then, after a colon, the repair: `value` for `setting`."""
 
     grave: bool
     text: str
+    setting: str
+    value: str
 
 
 def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator[Misfit]:
@@ -34,21 +37,30 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
         yield Misfit(
             True,
             "The values look like sums over the year to date, whose changes are not those of "
-            f"single {frequency.unit}s: declare them as year_to_date in the settings.",
+            f"single {frequency.unit}s: declare them as such in the settings."
+            + hint("year_to_date=True"),
+            "year_to_date",
+            "true",
         )
     elif frequency is Frequency.MONTHLY and _february_holds_january(original):
         yield Misfit(
             True,
             "January is always missing and February looks like both months together, so the level "
-            "is wrong: declare January as combined with the next month in the settings.",
+            "is wrong: declare that January comes with the next month in the settings."
+            + hint('combined="January"'),
+            "combined",
+            "January",
         )
     if frequency.per_year < 60 and (at := _rebased(history["adjusted"].dropna())) is not None:
         before, after = history["adjusted"].dropna().iloc[at - 1 : at + 1].items()
         yield Misfit(
             True,
             f"The index looks rebased on {after[0]:%Y-%m-%d}, where it goes from {before[1]:.4g} "
-            f"to {after[1]:.4g} and stays there, so changes across that date are false: link it "
-            "there in the settings, or correct the link's factor.",
+            f"to {after[1]:.4g} and stays there, so changes across that date are false: give that "
+            "date as its new base in the settings, or correct the link's factor."
+            + hint("the setting links"),
+            "links",
+            f"{after[0]:%Y-%m-%d}",
         )
     for bound in () if spec.bounds else (1, 100):
         near = original.between(_NEAR_BOUND * bound, bound).mean() >= _OFTEN
@@ -56,7 +68,10 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
             yield Misfit(
                 False,
                 f"The series looks like a rate that cannot pass {bound}, but is adjusted to "
-                f"{history['adjusted'].max():.3g}: set its bounds to 0 and {bound}.",
+                f"{history['adjusted'].max():.3g}: say in the settings that it stays within "
+                f"0 to {bound}." + hint(f"bounds=(0, {bound})"),
+                "bounds",
+                f"0 to {bound}",
             )
 
 

@@ -32,6 +32,6 @@ def keep_level(problem: Problem, estimate: Estimate) -> None:
         # Without a calendar these two methods give the very numbers of the tools they come from.
         estimate.notes.append(
             "The factors average 1 in logs, as in R's dsa and JDemetra+, so adjusted values lie "
-            f"{-np.expm1(-excess):.1%} below raw ones on average. With a calendar, or the method "
-            "structural, the level is kept."
+            f"{-np.expm1(-excess):.1%} below raw ones on average. With a calendar, or the "
+            "structural method, the level is kept."
         )

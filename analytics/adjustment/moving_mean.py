@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment.problem import Estimate, Problem
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.kernels.compiler import Array
 from analytics.models.stl import interpolated
 from analytics.series.frequency import Frequency
@@ -80,7 +80,7 @@ def single_days(problem: Problem) -> SingleDays | None:
         if told in DAYS_BEFORE:
             raise DeseasonError(
                 f"Only daily data can be 7-day means, and these are {problem.frequency}. "
-                "Remove the setting moving_mean."
+                "Go back to the automatic setting." + hint("leave out moving_mean")
             )
         return None
     if told == "none" or (told is None and not is_weekly_mean(problem.y)):

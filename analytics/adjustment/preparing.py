@@ -16,7 +16,7 @@ from analytics.adjustment.wild import wild_values
 from analytics.calendars.calendar import Calendar
 from analytics.calendars.days import Days
 from analytics.calendars.terms import Term
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.kernels.compiler import Array
 from analytics.models.stl import interpolated
 from analytics.series.closing_note import closing_note
@@ -136,7 +136,11 @@ def _check_count(count: int, when: str) -> None:
     if count < _FEWEST_VALUES:
         raise DeseasonError(
             f"The series has {count} values{when}, and at least {_FEWEST_VALUES} are needed. "
-            + ("Check the setting closed." if when else "Give a longer series.")
+            + (
+                "Check when it is closed." + hint("the setting closed")
+                if when
+                else "Give a longer series."
+            )
         )
 
 
@@ -162,7 +166,7 @@ def _opening(
         if finest not in frequency.periods:
             raise DeseasonError(
                 f"{frequency.capitalize()} data cannot be closed for {rule}{' h' * by_hour}. "
-                "Remove that from the setting closed."
+                "Take that out of the times when it is closed." + hint("the setting closed")
             )
         if rule == HOLIDAYS and not calendar.country:
             raise DeseasonError("To be closed on holidays a series needs a calendar. Choose one.")

@@ -5,7 +5,7 @@ import pandas as pd
 
 from analytics.adjustment.inputs import within_span
 from analytics.adjustment.spec import Link, Spec
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.series.frequency import Frequency
 from analytics.series.grid import Gridded, regularize
 from analytics.series.opening import MONTHS
@@ -23,7 +23,7 @@ def gridded(series: pd.Series, spec: Spec) -> Gridded:
     if spec.combined and frequency is not Frequency.MONTHLY:
         raise DeseasonError(
             f"Only months can be published together, and these data are {frequency}. "
-            "Remove the setting combined."
+            "Let no month come with the next." + hint("leave out combined")
         )
     early = pd.DatetimeIndex(values.index).month_name().isin(spec.combined)
     if spec.year_to_date:
@@ -85,7 +85,7 @@ def _shared(values: pd.Series, combined: tuple[str, ...], notes: list[str]) -> p
     if not early.any():
         raise DeseasonError(
             f"{combined[0]} has values of its own, so it is not published with the next month. "
-            "Name the empty month as combined, or remove the setting."
+            "Choose the month that is empty, or none." + hint("the setting combined")
         )
     group = np.concatenate(([0], np.cumsum(~early)[:-1]))
     days = pd.Series(dates.days_in_month, dates)

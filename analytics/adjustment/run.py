@@ -15,7 +15,7 @@ from analytics.adjustment.problem import Estimate, Problem
 from analytics.adjustment.regression import broken_cycle
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Method, Spec
-from analytics.errors import DeseasonError, ModelError
+from analytics.errors import DeseasonError, ModelError, hint
 from analytics.kernels.threads import one_thread
 from analytics.series.frequency import Frequency
 from analytics.series.grid import off_calendar
@@ -76,12 +76,22 @@ def adjust(
 
 def _check_kind(spec: Spec, frequency: Frequency) -> None:
     if spec.stock and spec.force_totals:
-        raise DeseasonError("A stock has no annual total to keep. Turn off stock or force_totals.")
+        raise DeseasonError(
+            "A stock has no annual total to keep. Turn off one of the two."
+            + hint("stock or force_totals")
+        )
     if spec.bounds and (spec.transform == "log" or spec.force_totals):
-        other = "force_totals" if spec.force_totals else "the log transform"
-        raise DeseasonError(f"With {other} the bounds could be passed. Use one or the other.")
+        other = "each year's total kept" if spec.force_totals else "the multiplicative transform"
+        key = "force_totals" if spec.force_totals else 'transform="log"'
+        raise DeseasonError(
+            f"With {other} the bounds could be passed. Use one or the other."
+            + hint(f"bounds or {key}")
+        )
     if spec.quarter_label and frequency is not Frequency.QUARTERLY:
-        raise DeseasonError(f"These data are {frequency}. Remove the setting quarter_label.")
+        raise DeseasonError(
+            f"These data are {frequency}, and have no quarters to date. Go back to the automatic "
+            "setting." + hint("leave out quarter_label")
+        )
 
 
 def _method(spec: Spec, frequency: Frequency) -> Method:
@@ -91,7 +101,8 @@ def _method(spec: Spec, frequency: Frequency) -> Method:
     if spec.method not in methods:
         raise DeseasonError(
             f"The method {spec.method} does not apply to {frequency} data. "
-            f"Use {' or '.join(methods)}, or auto."
+            "Choose another, or the automatic one."
+            + hint(f"method {' or '.join(methods)}, or auto")
         )
     return spec.method
 
@@ -107,7 +118,7 @@ def _transformed(problem: Problem, frame: Frame) -> tuple[Problem, Frame]:
         date = frame.stamps[int(np.argmax(frame.modelled <= 0))]
         raise DeseasonError(
             f"Logs need values above zero, and {date:%Y-%m-%d} has zero or less. "
-            "Use the transform none or auto."
+            "Use the additive transform, or the automatic one." + hint('transform="none"')
         )
     if lowest < 0 and spec.nonnegative is True:
         raise DeseasonError("The series has negative values. Set nonnegative to auto or false.")
@@ -163,7 +174,7 @@ def _with_cycles(problem: Problem, notes: list[str]) -> Problem:
             )
             notes.append(
                 f"No seasonal pattern was found, so {alone}. To adjust it all the same, "
-                "name the cycles in the settings."
+                "choose the cycles to take out in the settings." + hint("the setting cycles")
             )
         elif "year" in possible and "year" not in cycles:
             notes.append("No annual pattern was found, so none is taken out.")
@@ -182,7 +193,8 @@ def _labelled(problem: Problem, notes: list[str]) -> Problem:
     if problem.calendar.holidays:
         notes.append(
             f"Each date is taken as the {'first' if label == 'start' else 'last'} month of its "
-            "quarter, for its working days and holidays. The setting quarter_label overrules that."
+            "quarter, for its working days and holidays. You can change that in the settings."
+            + hint("the setting quarter_label")
         )
     spec = problem.spec.replace(quarter_label=label)
     return replace(problem if label == "start" else ending, spec=spec)

@@ -10,7 +10,7 @@ import numpy as np
 from analytics.adjustment.preparing import Frame
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.spec import Spec
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.kernels.compiler import Array
 from analytics.series.frequency import Frequency
 
@@ -64,7 +64,8 @@ def is_intermittent(problem: Problem) -> bool:
     spec, y = problem.spec, problem.y[~np.isnan(problem.y)]
     if spec.intermittent and (y.min() < 0 or spec.transform == "log"):
         raise DeseasonError(
-            "Intermittent counts have no negative values and take no logs. Turn intermittent off."
+            "Counts that are often zero have no negative values and take no logs. Say in the "
+            "settings that these are not such counts." + hint("intermittent=False")
         )
     if spec.intermittent is not None:
         return spec.intermittent

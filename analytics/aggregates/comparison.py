@@ -19,7 +19,7 @@ from analytics.aggregates.reconciliation import Spread, irregular_variance, reco
 from analytics.aggregates.structure import ROOT
 from analytics.aggregates.system import System
 from analytics.diagnostics.verdict import diagnose
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.series.frequency import Frequency
 from analytics.series.temporal import suits_percent
 
@@ -84,7 +84,10 @@ class Comparison:
     def gap(self) -> pd.DataFrame:
         """The `published` total, the `original` from its components, and the `gap` between."""
         if (published := self.system.published.get(self.system.root)) is None:
-            raise DeseasonError("There is no published total to compare with. Name one as total.")
+            raise DeseasonError(
+                "There is no published total to compare with. Choose one."
+                + hint("the setting total")
+            )
         original = self.table["original"]
         return pd.DataFrame(
             {"published": published, "original": original, "gap": published - original}

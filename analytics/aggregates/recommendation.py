@@ -29,6 +29,11 @@ class Recommendation:
     def sentence(self) -> str:
         return f"Publish the {self.route} adjustment, because {self.because}."
 
+    @property
+    def in_brief(self) -> str:
+        """`because`, without the test that it cites in brackets."""
+        return self.because.partition(" (")[0]
+
 
 def recommend(
     left: Mapping[str, bool | None],
@@ -63,7 +68,7 @@ def recommend(
     if relative_size < NEGLIGIBLE:
         findings.append(("direct", "the two differ too little to matter"))
     if distance and distance.significant:
-        text = f"the distance test finds that the two follow different models ({_p(distance)})"
+        text = f"the two behave differently, by more than chance explains ({_cited(distance)})"
         findings.append(("indirect", text))
     if incoherent and incoherent[0] - incoherent[1] > MOST_INCOHERENT:
         text = (
@@ -72,7 +77,7 @@ def recommend(
         )
         findings.append(("indirect", text))
     if distance and not distance.significant:
-        text = f"the distance test finds no difference between their models ({_p(distance)})"
+        text = f"the two behave alike, and the direct one is simpler ({_cited(distance)})"
         findings.append(("direct", text))
     if opposite > 0:
         share = "under 0.1%" if opposite < 0.1 else f"{opposite:.1f}%"
@@ -91,7 +96,5 @@ def recommend(
     return Recommendation(chosen, because, tuple(reasons))
 
 
-def _p(distance: Distance) -> str:
-    return (
-        f"p = {distance.p_value:.3f}" if distance.p_value < 0.1 else f"p = {distance.p_value:.2f}"
-    )
+def _cited(distance: Distance) -> str:
+    return f"distance test, p = {distance.p_value:.{3 if distance.p_value < 0.1 else 2}f}"

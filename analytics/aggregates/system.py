@@ -15,7 +15,7 @@ from analytics.aggregates import chaining
 from analytics.aggregates.alignment import closed_as_zeros, common_span, on_one_grid, period_name
 from analytics.aggregates.structure import ROOT, Linking, Node, ordered, unknown_error
 from analytics.aggregates.weights import by_year, is_average
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.series.frequency import Frequency
 from analytics.series.temporal import complete_years
 
@@ -229,7 +229,8 @@ def _check(node: Node, title: str) -> None:
         raise DeseasonError(f"{twice[0]} is a component of {title} twice. Name it once.")
     if node.weights_date and (node.chain != "none" or isinstance(node.weights, pd.DataFrame)):
         raise DeseasonError(
-            f"{title} has a weights_date, which is for fixed weights without a chain. Remove it."
+            f"{title} has a date for its weights, which is for fixed weights without a chain. "
+            "Remove the date." + hint("the setting weights_date")
         )
 
 
@@ -245,8 +246,8 @@ def _base_year(leaves: pd.DataFrame, frequency: Frequency, given: int | None) ->
     years = complete_years(dates, frequency)
     if given is not None and given not in years:
         raise DeseasonError(
-            f"The base year {given} is not a whole year of the data. Choose another base_year, "
-            "or a span that holds it."
+            f"The base year {given} is not a whole year of the data. Choose another, or a span "
+            "that holds it." + hint("the setting base_year")
         )
     misfit = (leaves.groupby(dates.year).mean().loc[years] - 100).abs().max(axis=1)
     return given or (int(misfit.idxmin()) if (misfit < 0.06).any() else None)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.aggregates.structure import Node, Weights, listed
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 
 
 def as_weights(given: Weights | Mapping[Any, Any]) -> Weights:
@@ -55,7 +55,8 @@ def by_year(
     if node.weights is None:
         if node.chain != "none" or node.weights_date:
             raise DeseasonError(
-                f"{title} is to be linked, but has no weights. Give weights, or the chain none."
+                f"{title} is to be linked, but has no weights. Give weights, or do not chain it."
+                + hint('chain="none"')
             )
         return pd.DataFrame([node.signs] * len(years), years, node.components, dtype=float)
     given = node.weights

@@ -11,6 +11,7 @@ from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
 
 from analytics.calendars import feasts
 from analytics.calendars.public import SUBSTITUTED, Listing, Weekends, listing
+from analytics.errors import hint
 
 EASTER = "Easter Sunday"
 _AROUND_EASTER = {
@@ -238,7 +239,7 @@ def _coverage(listed: Listing, public: list[Holiday], years: range) -> tuple[str
     if listed.has_unused_regions and listed.country != "US":
         notes.append(
             f"Only the national holidays of {listed.country} are used. For regional ones, "
-            "name a region or give region weights."
+            "choose a region." + hint("a calendar such as DE-BY, or region_weights")
         )
     return tuple(notes)
 

@@ -16,7 +16,7 @@ from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import EffectBreak, OutlierAt
 from analytics.calendars.terms import WORKING_DAYS
 from analytics.diagnostics.subject import Subject
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.kernels.compiler import Array
 from analytics.models.airline import Airline
 from analytics.models.outliers import Shock, patterns
@@ -45,11 +45,12 @@ class Break:
 
     @property
     def reason(self) -> str:
+        date = self.setting.date
         if isinstance(self.setting, OutlierAt):
-            repair = f"add an outlier of the kind SO, a seasonal break, at {self.setting.date}"
+            repair = f"add a break in the season at {date}." + hint(f"an outlier SO:{date}")
         else:
-            repair = f"start at {self.setting.date}, or list it under effect_breaks"
-        return f"{self.finding}: {repair}."
+            repair = f"use only the data from {date}." + hint("start, or keep all by effect_breaks")
+        return f"{self.finding}: {repair}"
 
 
 def find_breaks(adjustment: Adjustment, subject: Subject) -> list[Break]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from analytics.errors import DeseasonError, ModelError
+from analytics.errors import DeseasonError, ModelError, hint
 from analytics.models import periodic, periodic_integration
 from analytics.models.periodic import TERMS, FTest, Sample
 from analytics.series.frequency import Frequency
@@ -57,7 +57,7 @@ def periodic_analysis(
         if (values <= 0).any():
             raise DeseasonError(
                 "The series has zeros or negative values, which have no logarithm. "
-                "Use the transform none."
+                "Use levels." + hint('transform="none"')
             )
         values = np.log(values)
     season, names = _seasons(pd.DatetimeIndex(values.index), by)

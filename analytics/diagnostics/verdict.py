@@ -1,12 +1,13 @@
 """The verdict on an adjustment: good, uncertain or poor, with reasons and what to try."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from analytics.adjustment.kinds import misfits
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.spec import OutlierAt
 from analytics.adjustment.turbulence import within
 from analytics.diagnostics.breaks import find_breaks
 from analytics.diagnostics.calendar_effects import CalendarTest, examine_calendar
@@ -21,12 +22,12 @@ from analytics.diagnostics.seasonality import (
     examine_seasonality,
 )
 from analytics.diagnostics.subject import GRAVE, Leftover, Subject, when_open
+from analytics.errors import without_hints
 from analytics.kernels.threads import one_thread
 from analytics.series.frequency import Cycle, Frequency
 
 Verdict = Literal["good", "uncertain", "poor"]
 VERDICTS: tuple[Verdict, ...] = ("good", "uncertain", "poor")
-Reason = tuple[Verdict, str]
 
 CYCLE_NAMES: dict[Cycle, str] = {
     "day": "hour-of-day",
@@ -45,12 +46,30 @@ _TURBULENT_SHARE = 0.25
 
 
 @dataclass(frozen=True)
+class Repair:
+    """What a reason advises changing, and the value to try if one is known.
+
+    `setting` is a field of `Spec`, "crisis" or "data". It is empty if only time will help.
+    """
+
+    setting: str = ""
+    value: str = ""
+
+
+class Reason(NamedTuple):
+    verdict: Verdict
+    text: str
+    repair: Repair = Repair()
+
+
+@dataclass(frozen=True)
 class Diagnosis:
-    """A verdict with its reasons, the weightiest first, and the tests behind it."""
+    """A verdict with its reasons, the weightiest first, a repair for each, and the tests."""
 
     verdict: Verdict
     reasons: tuple[str, ...]
     evidence: dict[str, Any]
+    repairs: tuple[Repair, ...] = ()
 
     @property
     def finding(self) -> str:
@@ -74,12 +93,12 @@ def diagnose(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Dia
     changes = examine_changes(subject)
     reasons = _reasons(adjustment, subject, seasonality, calendar, changes)
     if leave_out is not None and leave_out.any():
-        reasons.append(("good", "The crisis is left out of the tests."))
+        reasons.append(Reason("good", "The crisis is left out of the tests."))
     if adjustment.turbulent:
-        reasons.append(("good", "The turbulent times are left out of the tests."))
-    verdict = reasons[0][0] if reasons else "good"
+        reasons.append(Reason("good", "The turbulent times are left out of the tests."))
+    verdict = reasons[0].verdict if reasons else "good"
     if verdict == "good":
-        reasons.insert(0, ("good", _all_clear(adjustment, subject, seasonality)))
+        reasons.insert(0, Reason("good", _all_clear(adjustment, subject, seasonality)))
     coefficients = sum(
         name.startswith(("theta", "phi", "ar", "ma")) for name in adjustment.parameters
     )
@@ -120,21 +139,22 @@ def diagnose(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Dia
         "residuals": checks and asdict(checks),
         "statistics": dict(adjustment.statistics),
     }
-    return Diagnosis(verdict, tuple(text for _, text in reasons), evidence)
+    _, texts, repairs = zip(*reasons, strict=True)
+    return Diagnosis(verdict, texts, evidence, repairs)
 
 
 def finding(reason: str) -> str:
-    found, _, advice = reason.rpartition(": ")
+    found, _, advice = without_hints(reason).rpartition(": ")
     return f"{found}." if found else advice
 
 
-def gravest(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Reason:
+def gravest(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> tuple[Verdict, str]:
     """The verdict of `diagnose`, and its weightiest reason unless it is good, in half the time."""
     with one_thread():
         subject = Subject.of(adjustment, leave_out)
         seasonality = examine_seasonality(subject, brief=True)
         tests = examine_calendar(subject, seasonality), examine_changes(subject)
-    return next(iter(_reasons(adjustment, subject, seasonality, *tests)), ("good", ""))
+    return next(iter(_reasons(adjustment, subject, seasonality, *tests)), Reason("good", ""))[:2]
 
 
 def _reasons(
@@ -144,18 +164,20 @@ def _reasons(
     calendar: list[CalendarTest],
     changes: list[RecurringChange],
 ) -> list[Reason]:
-    reasons: list[Reason] = [
-        ("poor" if each.grave else "uncertain", each.text)
+    reasons = [
+        Reason("poor" if each.grave else "uncertain", each.text, Repair(each.setting, each.value))
         for each in misfits(adjustment.history, adjustment.frequency, adjustment.spec)
     ]
-    reasons += [("poor", found.reason) for found in find_breaks(adjustment, subject)]
+    for found in find_breaks(adjustment, subject):
+        setting = "add_outliers" if isinstance(found.setting, OutlierAt) else "start"
+        reasons.append(Reason("poor", found.reason, Repair(setting, str(found.setting.date))))
     reasons += [
         *_cycle_reasons(adjustment, subject, seasonality),
         *_change_reasons(adjustment, subject, changes),
         *_calendar_reasons(adjustment, subject, calendar),
         *_data_reasons(adjustment, subject, seasonality),
     ]
-    return sorted(reasons, key=lambda reason: -VERDICTS.index(reason[0]))
+    return sorted(reasons, key=lambda reason: -VERDICTS.index(reason.verdict))
 
 
 def _change_reasons(
@@ -165,12 +187,13 @@ def _change_reasons(
         return []
     worst = max(found, key=lambda test: test.size)
     moves = "rises" if worst.gap > 0 else "falls"
+    advice, repair = _cycle_repair(adjustment, "year", moving=False)
     text = (
         f"Every year the adjusted series still {moves} by about {_amount(worst.gap, subject)} in "
         f"{worst.where}, where a {worst.span} otherwise moves it by about "
-        f"{_amount(worst.usual, subject)}: {_cycle_repair(adjustment, 'year', moving=False)}."
+        f"{_amount(worst.usual, subject)}: {advice}."
     )
-    return [("poor" if worst.size >= GRAVE_CHANGE else "uncertain", text)]
+    return [Reason("poor" if worst.size >= GRAVE_CHANGE else "uncertain", text, repair)]
 
 
 def _cycle_reasons(
@@ -185,13 +208,15 @@ def _cycle_reasons(
             # The longest stretch in which the leftover is at its gravest.
             grave = GRAVE * (_monthly_movement(subject) if cycle == "year" else 1)
             window = max(fixed, key=lambda window: fixed[window].size >= grave)
-            repair = _cycle_repair(adjustment, cycle, moving=window != "all")
-            text = f"{_still(fixed[window], subject)}{_WHEN[window]}: {repair}."
-            reasons.append(("poor" if fixed[window].size >= grave else "uncertain", text))
+            advice, repair = _cycle_repair(adjustment, cycle, moving=window != "all")
+            text = f"{_still(fixed[window], subject)}{_WHEN[window]}: {advice}."
+            reasons.append(
+                Reason("poor" if fixed[window].size >= grave else "uncertain", text, repair)
+            )
         elif drift >= NOTABLE_DRIFT:
-            repair = _cycle_repair(adjustment, cycle, moving=True)
-            text = f"A changing {CYCLE_NAMES[cycle]} pattern is left in the series: {repair}."
-            reasons.append(("poor" if drift >= GRAVE_DRIFT else "uncertain", text))
+            advice, repair = _cycle_repair(adjustment, cycle, moving=True)
+            text = f"A changing {CYCLE_NAMES[cycle]} pattern is left in the series: {advice}."
+            reasons.append(Reason("poor" if drift >= GRAVE_DRIFT else "uncertain", text, repair))
     return reasons
 
 
@@ -205,17 +230,20 @@ def _monthly_movement(subject: Subject) -> float:
     return max(spread(daily.after.diff(rows).to_numpy()) / np.sqrt(2) / subject.noise, 1)
 
 
-def _cycle_repair(adjustment: Adjustment, cycle: Cycle, moving: bool) -> str:
-    name = CYCLE_NAMES[cycle]
+def _cycle_repair(adjustment: Adjustment, cycle: Cycle, moving: bool) -> tuple[str, Repair]:
+    name, other = CYCLE_NAMES[cycle], _other_method(adjustment)
     if cycle not in adjustment.cycles:
-        return f"the {name} pattern was not removed, so add {cycle} to the cycles"
+        return (
+            f"the {name} pattern was not removed, so add the {cycle} to the cycles to take out",
+            Repair("cycles", ",".join((*adjustment.cycles, cycle))),
+        )
     if moving and adjustment.method in ("dsa", "x11"):
-        return f"try a shorter {name} window"
+        return f"try a shorter {name} window", Repair("windows")
     if moving:
-        return f"try {_other_method(adjustment)}, or a later start so that recent years count more"
+        return f"try {other}, or a later start so that recent years count more", Repair("method")
     if adjustment.transform == "none" and adjustment.observed.min() > 0:
-        return f"try the log transform or {_other_method(adjustment)}"
-    return f"try {_other_method(adjustment)}"
+        return f"try the multiplicative (log) transform or {other}", Repair("transform", "log")
+    return f"try {other}", Repair("method")
 
 
 def _other_method(adjustment: Adjustment) -> str:
@@ -228,24 +256,37 @@ def _calendar_reasons(
     adjustment: Adjustment, subject: Subject, tests: list[CalendarTest]
 ) -> list[Reason]:
     without = adjustment.spec.calendar == "none"
-    choose, other = "choose the country's holiday calendar", _other_method(adjustment)
+    choose = "choose the country's holiday calendar", Repair("calendar")
+    other = _other_method(adjustment)
     repairs = {
-        "all holidays": f"check the calendar's country and region, or try {other}",
-        "holiday": choose if without else f"check the table of effects, or try {other}",
-        "recurring date": choose if without else f"add these dates as an event, or try {other}",
-        "trading days": "try a method or settings with trading-day effects",
-        "last day": "if it is a level at the period's end, declare it a stock in the settings",
+        "all holidays": (
+            f"check the calendar's country and region, or try {other}",
+            Repair("calendar"),
+        ),
+        "holiday": choose
+        if without
+        else (f"check the table of effects, or try {other}", Repair("effects")),
+        "recurring date": choose
+        if without
+        else (f"add these dates as an event, or try {other}", Repair("events")),
+        "trading days": (f"{choose[0]}, which brings trading-day effects", choose[1])
+        if without
+        else ("try a method or settings with trading-day effects", Repair("method")),
+        "last day": (
+            "if it is a level at the period's end, declare it a stock in the settings",
+            Repair("stock", "true"),
+        ),
     }
     reasons: list[Reason] = []
-    for kind, repair in repairs.items():
+    for kind, (advice, repair) in repairs.items():
         if not (found := [test for test in tests if test.kind == kind and test.found]):
             continue
         worst = max(found, key=lambda test: test.leftover.size)
         others = ""
         if kind not in ("trading days", "last day") and len(found) > 1:
             others = ", and other dates are off too" if len(found) > 2 else ", and one more is off"
-        text = f"{_still(worst.leftover, subject)}{others}: {repair}."
-        reasons.append(("poor" if worst.grave else "uncertain", text))
+        text = f"{_still(worst.leftover, subject)}{others}: {advice}."
+        reasons.append(Reason("poor" if worst.grave else "uncertain", text, repair))
     return reasons
 
 
@@ -254,42 +295,50 @@ def _data_reasons(
 ) -> list[Reason]:
     """Doubts that no leftover shows: too little data, added noise, or X-11's own warning."""
     doubts = []
+
+    def doubt(text: str, setting: str = "") -> None:
+        doubts.append(Reason("uncertain", text, Repair(setting)))
+
     if not seasonality.windows("year", "after"):
-        doubts.append(
+        doubt(
             "The series is too short to tell an annual pattern from the trend, so slow movements "
             "may still be seasonal: that takes two to three years of data."
         )
     elif (years := _calm_years(adjustment, subject)) < 2.95:
         calm = " outside turbulent times" if years < subject.years else ""
-        doubts.append(
+        doubt(
             f"With under three years of data{calm} the annual pattern is poorly known: expect "
             "revisions as data arrive."
         )
     last_year = adjustment.history.index[-int(adjustment.frequency.per_year) :]
     if within(last_year, adjustment.turbulent).mean() > _TURBULENT_SHARE:
-        doubts.append(
+        doubt(
             "Much of the last year was turbulent and cannot be tested, so the season may have "
-            "changed unseen: if the cause is a crisis, declare it."
+            "changed unseen: if the cause is a crisis, declare it.",
+            "crisis",
         )
     gaps = adjustment.history["original"].isna()[~adjustment.closed].tz_localize(None)
     if (missing := float(gaps[gaps.index <= subject.dates[-1]].mean())) > 0.2:
-        doubts.append(
+        doubt(
             f"{missing:.0%} of the {subject.frequency.unit}s are missing and estimated: fill the "
-            "gaps, or start after them."
+            "gaps, or start after them.",
+            "data",
         )
     rough, smooth = (spread(np.diff(part.to_numpy())) for part in (subject.after, subject.before))
     # Dividing a small count by a small share makes it rougher, and rightly so.
     if rough > 1.25 * smooth > 0 and not adjustment.spec.intermittent:
-        doubts.append(
+        doubt(
             f"The adjusted series moves {rough / smooth - 1:.0%} more from one "
-            f"{subject.frequency.unit} to the next than the original: try removing fewer cycles."
+            f"{subject.frequency.unit} to the next than the original: try removing fewer cycles.",
+            "cycles",
         )
     if adjustment.cycles and (quality := adjustment.statistics.get("q", 0)) > 1:
-        doubts.append(
-            f"X-11's quality measure Q is {quality:.2f}, above its limit of 1: the pattern is "
-            "weak or unstable beside the noise, so try a later start or another transform."
+        doubt(
+            "The seasonal pattern is weak or unstable beside the noise (X-11's quality measure Q "
+            f"is {quality:.2f}, above its limit of 1): try a later start or another transform.",
+            "start",
         )
-    return [("uncertain", doubt) for doubt in doubts]
+    return doubts
 
 
 def _calm_years(adjustment: Adjustment, subject: Subject) -> float:

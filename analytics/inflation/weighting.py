@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics.aggregates.system import System
 from analytics.aggregates.weights import as_weights
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.inflation.basket import Basket, filled
 from analytics.inflation.components import Components
 from analytics.inflation.prices import at, fiscal_years, quoted
@@ -118,7 +118,10 @@ def _multipliers(
     held = held.set_axis(dates)
     if chain == "december" or (chain is None and len(table) > 1):
         if weights_date is not None:
-            raise DeseasonError("Chained weights hold at each year's link. Leave out weights_date.")
+            raise DeseasonError(
+                "Chained weights hold at each year's link. Give them no date."
+                + hint("leave out weights_date")
+            )
         return held / at(prices, fiscal_years(dates, 1) - pd.Timedelta(days=1))
     if weights_date is None:
         return held

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analytics.errors import hint
 from analytics.series.frequency import Frequency
 from analytics.series.opening import MONTHS, WEEKDAYS, Opening
 
@@ -43,7 +44,8 @@ def closing_note(
     held = " or ".join(name for name, rows in hold.items() if (rows & closed).any())
     return (
         f"The series is taken as closed {', and '.join(times)}, where it has {held}. Those periods "
-        "have no adjusted value and enter no total. The setting closed overrules that."
+        "have no adjusted value and enter no total. You can change that in the settings."
+        + hint("the setting closed")
     )
 
 

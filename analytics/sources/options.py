@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 
@@ -42,7 +42,7 @@ class ReadOptions(BaseModel):
 class Ambiguous(DeseasonError):
     """The file can be read in more than one way, and `option` settles which.
 
-    `cause` is the message without the flags, for a page that shows a control instead.
+    `cause` is the message without the repair, for a page that shows the control itself.
     """
 
     def __init__(self, cause: str, option: str, *choices: str) -> None:
@@ -51,4 +51,6 @@ class Ambiguous(DeseasonError):
 
     def __str__(self) -> str:
         flag = "--" + self.option.replace("_", "-")
-        return f"{self.cause} Settle it with {' or '.join(f'{flag} {c}' for c in self.choices)}."
+        return f"{self.cause} Say how to read it." + hint(
+            " or ".join(f"{flag} {c}" for c in self.choices)
+        )

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.series.frequency import Frequency, infer_frequency, open_weekdays
 from analytics.sources.files.choice import choose, listed
 from analytics.sources.files.columns import Found
@@ -45,7 +45,8 @@ class Table:
             name = "original"
         else:
             raise DeseasonError(
-                f"The file holds {len(names)} series: {listed(names)}. Choose one with --column."
+                f"The file holds {len(names)} series: {listed(names)}. Choose one."
+                + hint("--column NAME")
             )
         return trimmed(self.frame[[name]])[name]
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 import pandas as pd
 
 from analytics.catalogue.entry import Entry
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.store.estimates import thawed
 from analytics.store.vintages import Pull, moment
 from analytics.workspace import delivering, reading
@@ -45,8 +45,8 @@ def observations(desk: Desk, entry: Entry, as_of: str | None = None) -> pd.Serie
         return thawed(desk.store.releases.archived(entry.key, known[0].id)).history["original"]
     cause = f" The last try failed: {last.message}" if last and last.failed else ""
     raise NotFetched(
-        f"{entry.title} has not been fetched yet.{cause} Press Fetch latest data on the Monitor "
-        f"page, or run: deseason refresh {entry.id}"
+        f"{entry.title} has not been fetched yet.{cause} An editor can press Fetch latest data "
+        "on the Monitor page." + hint(f"deseason refresh {entry.id}")
     )
 
 

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from analytics.catalogue.entry import Entry
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.monitoring.policies import fits_grid
 from analytics.monitoring.revisions import Revision
 from analytics.sources.screening import agree
@@ -71,7 +71,10 @@ def undo(desk: Desk, number: int, author: str = "") -> str:
     with desk.store.writing():
         defining.entries(desk)
         if (change := desk.store.record.change(number)) is None:
-            raise DeseasonError(f"There is no change {number}. See: deseason changes")
+            raise DeseasonError(
+                f"There is no change {number}. See the record of changes."
+                + hint("deseason changes")
+            )
         if change.kind == "release":
             raise DeseasonError("A release is for good. Correct the figures, and release again.")
         row, note = defining.row_of(desk, indicator_key(change)), f"Undoes change {number}"

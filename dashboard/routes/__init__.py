@@ -3,7 +3,7 @@
 from flask import Flask, Response
 from werkzeug.exceptions import HTTPException
 
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, without_hints
 from analytics.workspace.defining import UnknownIndicator
 from analytics.workspace.running import FULL_DISK, Busy, is_full_disk
 from dashboard.routes import account, actions, api, downloads
@@ -31,4 +31,4 @@ def _plainly(error: HTTPException) -> Response:
 
 def _refusal(error: DeseasonError) -> Response:
     status = 404 if isinstance(error, UnknownIndicator) else 429 if isinstance(error, Busy) else 400
-    return Response(f"{error}\n", status, mimetype="text/plain")
+    return Response(without_hints(f"{error}\n"), status, mimetype="text/plain")

@@ -4,7 +4,7 @@ import logging
 
 from flask import Blueprint, Response, jsonify, request
 
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, without_hints
 from analytics.workspace import running
 from analytics.workspace.running import Pending
 from dashboard import frame
@@ -28,10 +28,10 @@ def act(name: str) -> Response | tuple[Response, int]:
     except Pending:
         return jsonify(error="The figures are still being computed. Try again in a moment.")
     except DeseasonError as error:
-        return jsonify(error=str(error))
+        return jsonify(error=without_hints(str(error)))
     if action.editor:
         log.info("%s did %s at %r", view.visitor.name or "An editor", name, view.path)
-    return jsonify(message=outcome.message, goto=outcome.goto)
+    return jsonify(message=without_hints(outcome.message), goto=outcome.goto)
 
 
 def _cancel(view: View, submission: Submission) -> Outcome:

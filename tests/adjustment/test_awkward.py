@@ -167,7 +167,7 @@ def test_multiplicative_and_additive_seasons_are_told_apart():
 def test_logs_are_refused_for_zeros():
     series = simulated("weekly")[0]
     series["2015-05-02"] = 0
-    with pytest.raises(DeseasonError, match=r"2015-05-02 has zero or less\. Use the transform"):
+    with pytest.raises(DeseasonError, match=r"2015-05-02 has zero or less\. Use the additive"):
         analytics.adjust(series, transform="log")
 
 

@@ -62,7 +62,7 @@ def test_bad_settings_are_explained(text, message):
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"method": "x11"}, "does not apply to weekly data. Use structural or airline"),
+        ({"method": "x11"}, "does not apply to weekly data. Choose .*structural or airline"),
         ({"cycles": ["week"]}, "Weekly data have no weekly cycle"),
         ({"start": "2030-01-01"}, "Widen the span"),
         ({"timezone": "Berlin"}, "not a time zone"),

@@ -249,8 +249,8 @@ NULL = np.linspace(0, 1, 1000)
 @pytest.mark.parametrize(
     ("left", "observed", "incoherent", "opposite", "size", "route", "because"),
     [
-        ((False, False), 0.5, 1, 20, 0.5, "direct", "finds no difference"),
-        ((False, False), 2.0, 1, 0, 0.5, "indirect", "different models"),
+        ((False, False), 0.5, 1, 20, 0.5, "direct", "behave alike"),
+        ((False, False), 2.0, 1, 0, 0.5, "indirect", "behave differently"),
         ((False, False), 2.0, 9, 0, 0.01, "direct", "too little to matter"),
         ((False, True), 2.0, 9, 0, 0.5, "direct", "indirect one leaves seasonality"),
         ((True, False), 0.5, 0, 0, 0.01, "indirect", "the direct one leaves seasonality"),
@@ -263,7 +263,8 @@ def test_the_advice(left, observed, incoherent, opposite, size, route, because):
     left = dict(zip(("direct", "indirect"), left, strict=True))
     incoherent = incoherent and (incoherent + 3, 3)
     advice = recommend(left, observed and Distance(observed, NULL), incoherent, opposite, size)
-    assert advice.route == route and because in advice.because
+    assert advice.route == route and because in advice.in_brief
+    assert "p =" not in advice.in_brief
 
 
 def test_seasonality_left_in_one_component_speaks_against_the_indirect_route():

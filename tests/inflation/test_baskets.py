@@ -117,7 +117,7 @@ def test_the_season_is_traced_to_its_item():
         ({"weights": {"fruit": 1}}, "bread has no weight"),
         ({"weights": WEIGHTS | {"fuel": -1}}, "not negative"),
         ({"weights_date": "2001-01-01"}, "at the date of the weights"),
-        ({"weights_date": "2015-01-01", "chain": "december"}, "Leave out weights_date"),
+        ({"weights_date": "2015-01-01", "chain": "december"}, "leave out weights_date"),
         ({"groups": {"a": ["fuel"], "b": ["fuel"]}}, "fuel is in two groups"),
         ({"groups": {"fuel": ["rent", "fuel"]}}, "both called fuel"),
         ({"headline": items("quarterly")["rent"]}, "at one frequency"),

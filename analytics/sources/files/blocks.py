@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.sources.files.axis import SEARCHED, Axis
 from analytics.sources.files.cells import Grid, Kind
 from analytics.sources.files.dates import Grain
@@ -126,7 +126,10 @@ def at_the_finest(
 def joined(frames: Sequence[pd.DataFrame], titles: Sequence[str]) -> pd.DataFrame:
     """Series of one name are one series, unless they share a date. Then titles tell them apart."""
     if len({pd.DatetimeIndex(frame.index).tz for frame in frames}) > 1:
-        raise DeseasonError("The tables of the file are in different time zones. Give --timezone.")
+        raise DeseasonError(
+            "The tables of the file are in different time zones. Choose the one to use."
+            + hint("--timezone ZONE")
+        )
     pieces: dict[str, list[tuple[pd.Series, str]]] = {}
     for frame, title in zip(frames, titles, strict=True):
         for name, values in frame.items():
