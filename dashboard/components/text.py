@@ -27,6 +27,11 @@ def lead(*sentence: Content) -> Content:
     return html.P(list(sentence), className="lead")
 
 
+def what_to_do(text: str) -> Content:
+    """The advice that follows the opening sentence."""
+    return html.P([html.Strong("What to do: "), text], className="advice")
+
+
 def aside(*text: Content) -> Content:
     """Smaller, grey text that explains what is beside it."""
     return html.P(list(text), className="aside")

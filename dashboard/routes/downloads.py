@@ -5,6 +5,7 @@ import re
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 from flask import Blueprint, Response, request
@@ -46,6 +47,11 @@ def shown(name: str, ending: str) -> Response:
     def drawn() -> tuple[Download, str]:
         view = view_at(request.args.get("at", ""))
         frame.draw(view)
+        if name not in view.downloads and name not in view.items("open"):
+            # A saved link still works when its chart has moved into a fold of the same name.
+            opened = ",".join([*view.items("open"), name])
+            view = replace(view, query={**view.query, "open": opened})
+            frame.draw(view)
         if name in view.downloads:
             # The comparison's own tables hold both routes.
             way = route.shown(view) if view.id and view.page != "aggregates" else None

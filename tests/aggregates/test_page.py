@@ -1,21 +1,22 @@
 """The page, drawn without a browser."""
 
 import io
+import re
 
 import numpy as np
 import pytest
 from werkzeug.datastructures import FileStorage, MultiDict
 
 from analytics import DeseasonError
-from analytics.workspace import uploads
+from analytics.workspace import saved, uploads
 from analytics.workspace.facade import Workspace
 from dashboard import frame
 from dashboard.pages.aggregates import PAGE
 from dashboard.view import Submission, View, Visitor
-from tests.aggregates.simulated import seasonal_frame, yearly_weights
+from tests.aggregates.simulated import seasonal_frame, write_catalogue, yearly_weights
 from tests.dashboard.client import text_of
 
-FOLDS = "reconciled,opposite,revisions,calendar,gap,linkings,models,definition"
+FOLDS = "findings,distance,reconciled,opposite,revisions,calendar,gap,linkings,models,definition"
 
 
 @pytest.fixture
@@ -41,7 +42,7 @@ def upload(view, data, **table):
 def test_every_part_is_drawn_and_can_be_downloaded(view, query):
     shown = view("index", open=FOLDS, **query)
     text = drawn(shown)
-    assert "With data to Q4 2015, publish the " in text and "Revision of growth" in text
+    assert "With data to Q4 2015, " in text and "Use the " in text and "Revision of growth" in text
     charts = {"routes", "discrepancy", "distance", "contributions", "tree", "reconciled"}
     assert charts | {"revisions", "calendar", "linkings"} <= set(shown.downloads)
     assert ("gap" in shown.downloads) == (not query)
@@ -79,7 +80,7 @@ def test_the_other_tabs_take_either_route(view, page, route):
 )
 def test_awkward_uploads(view, data):
     shown = view(upload(view, data), open=FOLDS.replace("revisions,", ""), spread="variance")
-    assert "publish the " in drawn(shown)
+    assert "What to do: Use the " in drawn(shown)
     assert np.isfinite(shown.downloads["all-reconciled"].table).all(axis=None)
 
 
@@ -106,7 +107,25 @@ def test_an_upload_gets_groups_weights_and_a_chain(view):
         growth / weights.loc[2015].sum()
     )
 
-    saved = view(uploads.save(shown.workspace, shown.entry, {}))
-    assert saved.workspace.series(saved.entry).tolist() == total.tolist()
+    kept = view(uploads.save(shown.workspace, shown.entry, {}))
+    assert kept.workspace.series(kept.entry).tolist() == total.tolist()
     with pytest.raises(DeseasonError, match="Only a total that you uploaded"):
-        act("weigh_total", saved.id, remove="1")
+        act("weigh_total", kept.id, remove="1")
+
+
+def test_the_opening_is_plain_and_only_editors_are_offered_the_switch(view, tmp_path):
+    text = drawn(shown := view("index"))
+    assert "part by part" in text and "p =" not in text and "distance" not in shown.downloads
+    advised = re.search(r"What to do: Use the (\w+)", text)[1]
+    other = "direct" if advised == "indirect" else "indirect"
+    with Workspace(write_catalogue(tmp_path)) as workspace:
+
+        def seen(editor):
+            return drawn(View(workspace, Visitor("me", editor), "aggregates", "index"))
+
+        button = f"Publish the {advised} adjustment"
+        saved.choose_route(workspace, workspace.entry("index"), other, "Ann")
+        assert button in seen(True)
+        assert button not in seen(False) and "Ask an editor to switch" in seen(False)
+        saved.choose_route(workspace, workspace.entry("index"), advised, "Ann")
+        assert button not in seen(True) and "no need to switch" in seen(True)

@@ -8,7 +8,7 @@ from tests.browser.driving import download, drawn, press, settle, visit
 
 def test_the_toggle_changes_chart_and_csv_on_both_pages(page, serve, tmp_path):
     visit(page, f"{serve(write_catalogue(tmp_path))}/aggregates/all")
-    expect(page.locator(".lead")).to_contain_text("publish the")
+    expect(page.locator(".advice")).to_contain_text("Use the")
     both = drawn(page, "routes")
     assert not np.allclose(both["Direct"], both["Indirect"])
     for route in ("Direct", "Indirect"):

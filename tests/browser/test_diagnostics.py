@@ -16,7 +16,7 @@ def test_from_the_badge_to_the_evidence(page, site):
 
 
 def test_a_revision_history_shows_progress_and_can_be_cancelled(page, site):
-    visit(page, f"{site}/diagnostics/us_births?open=stability")
+    visit(page, f"{site}/diagnostics/us_births?open=spectrum,stability")
     page.get_by_role("button", name="Compute the revision history").click()
     expect(page.get_by_role("progressbar")).to_be_visible()
     press(page, "Cancel")

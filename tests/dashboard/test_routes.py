@@ -52,6 +52,16 @@ def test_the_download_takes_the_pages_settings_and_holds_all_dates(client):
     assert spec == expected.spec
 
 
+def test_a_link_to_a_folded_chart_still_downloads(client):
+    reply = client.get("/download/shown/spectrum.csv?at=/diagnostics/rides")
+    assert reply.status_code == 200 and "original,adjusted" in reply.text
+
+
+def test_refusals_of_routes_leave_hints_out(client):
+    reply = client.get("/download/rides.csv?stock=true&force_totals=true")
+    assert reply.text.endswith("Turn off one of the two.\n")
+
+
 def test_what_is_shown_is_adjusted_then_aggregated_then_transformed(client):
     def shown(query):
         at = {"at": f"/series/rides?by=quarter&from=2017-01-01&to=2017-12-31&{query}"}

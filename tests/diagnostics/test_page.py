@@ -11,7 +11,7 @@ from dashboard.view import View, Visitor
 from tests.diagnostics import simulated as sim
 
 YEARS = {"hourly": 0.3, "daily": 3, "business-daily": 3, "weekly": 5, "monthly": 6, "quarterly": 9}
-FOLDS = "tests,calendar,weeks,si,residuals,stability,periodic"
+FOLDS = "removed,irregular,spectrum,tests,calendar,weeks,si,residuals,stability,periodic"
 
 
 @pytest.fixture(scope="module")

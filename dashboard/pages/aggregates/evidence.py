@@ -59,7 +59,7 @@ def scorecard(shown: Shown) -> Content:
 def distance(shown: Shown) -> Content:
     view, test = shown.view, shown.found.test
     if test is None:
-        return section("The distance test", empty(shown.found.test_note))
+        return empty(shown.found.test_note)
     found = test.distances[view.option("metric", _METRICS)]
     counts = found.histogram()
     outside = found.observed > counts.index[-1]

@@ -1,4 +1,4 @@
-"""The advice first, then both routes, then the evidence and the components."""
+"""The advice first, then both routes and the components, then the evidence, folded."""
 
 from collections.abc import Callable
 
@@ -7,11 +7,10 @@ from dash import html
 from analytics.aggregates.structure import ROOT
 from analytics.workspace import aggregates
 from dashboard import formats
-from dashboard.components import route
-from dashboard.components.controls import button, fold, other_settings, toolbar
+from dashboard.components.controls import button, fold, other_settings
 from dashboard.components.states import guarded, notice
-from dashboard.components.text import aside, columns, figures, lead, term
-from dashboard.pages.aggregates import definition, evidence, routes, tree, variants
+from dashboard.components.text import figures, term
+from dashboard.pages.aggregates import advice, definition, evidence, routes, tree, variants
 from dashboard.pages.aggregates.shown import Shown
 from dashboard.view import Content, Page, View
 
@@ -45,35 +44,22 @@ def _comparison(view: View) -> Content:
         return fold(view, name, title, lambda _: part(shown), hint)
 
     return [
-        drawn(_opening),
+        drawn(advice.opening),
         drawn(routes.main_chart),
         drawn(routes.discrepancy),
         drawn(_notes),
-        columns(drawn(evidence.scorecard), drawn(evidence.distance)),
         drawn(routes.contributions),
         drawn(tree.tree),
         *(folded(*each) for each in _folds(shown)),
     ]
 
 
-def _opening(shown: Shown) -> Content:
-    found, advice, unit = shown.found, shown.found.recommendation, shown.frequency.unit
-    latest = found.growth().loc[found.table.dropna().index[-1]]
+def _findings(shown: Shown) -> Content:
+    found, advised, unit = shown.found, shown.found.recommendation, shown.frequency.unit
     opposite, sizes = found.scores["opposite_signs"], found.scores["discrepancy"]
-    since = f"{shown.last}, on the {unit} before"
     return [
-        lead(
-            f"With data to {shown.last}, publish the ",
-            html.Strong(f"{advice.route} adjustment"),
-            f" of {shown.title(found.system.root)}" if found.system.root else "",
-            f", because {advice.because}.".replace("p = ", "p\u00a0=\u00a0"),
-        ),
-        aside(" ".join(advice.reasons)),
-        _follow_the_advice(shown),
-        notice(found.warning, "warning") if found.warning else None,
+        html.P(" ".join([advised.sentence, *advised.reasons]).replace("p = ", "p\u00a0=\u00a0")),
         figures(
-            (term("direct", "Direct"), shown.size(latest["direct"], "%", True), since),
-            (term("indirect", "Indirect"), shown.size(latest["indirect"], "%", True), since),
             (
                 ["Usual ", term("discrepancy")],
                 shown.size(sizes["growth"]["mean_absolute"], " pt"),
@@ -85,15 +71,8 @@ def _opening(shown: Shown) -> Content:
                 f"{opposite['count']:,} of {formats.count(len(found.table) - 1, unit)}",
             ),
         ),
+        evidence.scorecard(shown),
     ]
-
-
-def _follow_the_advice(shown: Shown) -> Content:
-    view, advised = shown.view, shown.found.recommendation.route
-    offered = advised in (view.workspace.route(view.entry), route.shown(view))
-    if shown.found.system.root or offered or view.entry.home == "private":
-        return None
-    return toolbar(route.publish_button(advised)) if view.visitor.editor else None
 
 
 def _notes(shown: Shown) -> Content:
@@ -110,6 +89,8 @@ def _folds(shown: Shown) -> list[tuple[str, str, Part, str]]:
     scores = shown.found.scores
     opposite = formats.count(scores["opposite_signs"]["count"], shown.frequency.unit)
     folds: list[tuple[str, str, Part, str]] = [
+        ("findings", "The evidence for the advice", _findings, "Findings and scorecard"),
+        ("distance", "The distance test", evidence.distance, "Whether they differ beyond chance"),
         (
             "reconciled",
             "Reconciled",

@@ -1,4 +1,4 @@
-"""The verdict first, then the pictures and tests behind it."""
+"""What the verdict means and what to do, then the pictures and tests behind it, folded."""
 
 from dash import html
 
@@ -8,24 +8,22 @@ from analytics.workspace.diagnosing import submit_diagnosis
 from analytics.workspace.facade import Workspace
 from dashboard import evidence, formats
 from dashboard.components.controls import choice, fold, other_settings, toolbar
-from dashboard.components.states import empty, guarded, notice
+from dashboard.components.states import empty, guarded
 from dashboard.components.tables import pager
-from dashboard.components.text import aside, figures, lead, term
-from dashboard.pages.diagnostics import periodic, pictures, seasons, stability
-from dashboard.pages.diagnostics.shared import last_period, rows_table
+from dashboard.components.text import aside, figures, term
+from dashboard.pages.diagnostics import advice, periodic, pictures, seasons, stability
+from dashboard.pages.diagnostics.shared import rows_table
 from dashboard.view import Content, Page, View
 
-_OPENINGS = {
-    "good": "can be trusted",
-    "uncertain": "should be read with care",
-    "poor": "should not be relied on",
-}
 _WINDOWS = {"all": "All data", "last_three_years": "Last three years", "last_year": "Last year"}
 
 
 def render(view: View) -> Content:
     result = view.adjustment()
     folds = [
+        ("removed", "What was taken out", _removed, "Each pattern, before and after"),
+        ("irregular", "What is left as noise", pictures.irregular, "A calendar of the irregular"),
+        ("spectrum", "Rhythms before and after", pictures.spectrum, "The spectrum"),
         ("tests", "Tests for seasonality", _seasonality, "QS, Friedman, Kruskal-Wallis, F"),
         ("calendar", "Holidays and calendar", _calendar, "What is left, year by year"),
         ("weeks", "The week through the year", seasons.week_profiles, "Weekday profiles by month"),
@@ -37,8 +35,6 @@ def render(view: View) -> Content:
     return [
         html.Div(other_settings(view)),
         html.Div(guarded(view, _verdict)),
-        guarded(view, pictures.spectrum),
-        guarded(view, pictures.irregular),
         *(fold(view, *f) for f in folds if f[0] != "weeks" or "week" in result.frequency.periods),
     ]
 
@@ -48,22 +44,18 @@ def _diagnosis(view: View) -> Diagnosis:
 
 
 def _verdict(view: View) -> Content:
+    return advice.opening(view, _diagnosis(view), view.adjustment())
+
+
+def _removed(view: View) -> Content:
     diagnosis, result = _diagnosis(view), view.adjustment()
-    first, *others = diagnosis.reasons
-    method = formats.METHODS[result.method]
-    method = method.lower() if method[1].islower() else method
     tiles = [
         (formats.CYCLE_NAMES[cycle], *_outcome(found, cycle in result.cycles))
         for cycle, found in diagnosis.evidence["seasonality"].items()
     ]
     noise = evidence.amount(diagnosis.evidence["irregular_sd"])
     return [
-        lead(
-            f"With data to {last_period(result)}, the {method} adjustment ",
-            html.Strong(_OPENINGS[diagnosis.verdict]),
-            f". {first}",
-        ),
-        notice(html.Ul([html.Li(text) for text in others]), "plain") if others else None,
+        aside("The method is ", term(formats.METHODS[result.method]), "."),
         figures(
             *tiles, (term("irregular", "Irregular"), noise, "Leftovers are weighed against it")
         ),

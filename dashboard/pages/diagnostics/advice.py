@@ -1,0 +1,99 @@
+"""What the verdict means for the figures, and what to do about each of its reasons."""
+
+from dash import html
+
+from analytics.adjustment.result import Adjustment
+from analytics.diagnostics.verdict import Diagnosis, Repair
+from dashboard import evidence, settings
+from dashboard.components.text import aside, lead, section, what_to_do
+from dashboard.pages import add_data
+from dashboard.pages.diagnostics.shared import last_period
+from dashboard.view import Content, View
+
+_MEANINGS = {
+    "good": ("can be trusted", "A rise or fall in them is not the work of season or calendar."),
+    "uncertain": ("should be read with care", "Part of a rise or fall in them may not be real."),
+    "poor": ("should not be relied on", "They can show a rise or fall that is not real."),
+}
+_USES = {
+    "good": "Quote them as they are. Nothing needs mending.",
+    "uncertain": "Quote the direction over several {unit}s, and call the figures provisional.",
+    "poor": "Do not quote a change in them until this is mended.",
+}
+# For each setting, the link's words and the section of the Series page that holds the control.
+_CONTROLS = {
+    "calendar": ("Choose the holidays", "settings"),
+    "cycles": ("Choose the cycles", "settings"),
+    "effects": ("See the table of effects", "effects"),
+    "events": ("Add an event", "events"),
+    "method": ("Choose another method", "settings"),
+    "start": ("Choose a later start", "settings"),
+    "windows": ("Choose a window", "settings"),
+}
+
+
+def opening(view: View, diagnosis: Diagnosis, result: Adjustment) -> Content:
+    judgement, meaning = _MEANINGS[diagnosis.verdict]
+    use = _USES[diagnosis.verdict].format(unit=result.frequency.unit)
+    noise = diagnosis.evidence["irregular_sd"]
+    if diagnosis.verdict == "good" and noise["units"]:
+        use += (
+            f" Chance alone moves a single {result.frequency.unit} by about "
+            f"{evidence.amount(noise)}, so a change of that size is no news."
+        )
+    links = [_link(view, repair) for repair in diagnosis.repairs]
+    reasons = [
+        html.Li([text, " ", link] if link else text)
+        for text, link in zip(diagnosis.reasons, links, strict=True)
+    ]
+    return [
+        lead(
+            f"With data to {last_period(result)}, the adjusted figures ",
+            html.Strong(judgement),
+            f". {meaning}",
+        ),
+        what_to_do(use),
+        section("Why", html.Ul(reasons, className="reasons"), _who_mends(view, diagnosis)),
+    ]
+
+
+def _link(view: View, repair: Repair) -> Content:
+    """To the control that makes this repair, if there is one that the visitor may use."""
+    if not repair.setting or view.query.get("release"):
+        return None
+    editor = view.visitor.editor and view.entry.home != "private"
+    if repair.setting == "crisis":
+        href = view.url(f"releases/{view.id}", open="policy")
+        return html.A("Declare a crisis", href=href) if editor else None
+    if repair.setting == "data":
+        applies = add_data.PAGE.applies
+        if editor and applies and applies(view.workspace, view.entry):
+            return html.A("Add the missing data", href=view.url(f"data/{view.id}"))
+        repair = Repair("start")
+    if repair.value:
+        href = view.tab("series", open="settings", **_draft(view, repair))
+        return html.A("Preview this change", href=href)
+    words, place = _CONTROLS[repair.setting]
+    return html.A(words, href=view.tab("series", open=place))
+
+
+def _draft(view: View, repair: Repair) -> dict[str, str]:
+    """The change as the settings panel drafts it. A list keeps what it holds already."""
+    spec = view.workspace.spec(view.entry, view.overrides)
+    if repair.setting == "add_outliers":
+        kept = map(settings.outlier_text, spec.add_outliers)
+        return {"try_add": ",".join([*kept, f"SO:{repair.value}"])}
+    if repair.setting == "links":
+        kept_links = (settings.link_text(k) for k in spec.links if str(k.date) != repair.value)
+        return {"try_links": ",".join([*kept_links, repair.value])}
+    return {f"try_{repair.setting}": repair.value}
+
+
+def _who_mends(view: View, diagnosis: Diagnosis) -> Content:
+    if not any(repair.setting for repair in diagnosis.repairs) or view.entry.home == "private":
+        return None
+    if view.query.get("release"):
+        return aside("A release cannot be changed. An editor can mend this for the next one.")
+    if view.visitor.editor:
+        return aside("What you try changes nothing for others until you save it.")
+    return aside("What you try changes nothing for others. Ask an editor to mend it for everybody.")
