@@ -5,6 +5,7 @@
   const handledZooms = new WeakSet();
   let drawings = 0;
   let typing;
+  let wanted;
 
   deseason.url = () => location.pathname + location.search;
   const address = () => ({ url: deseason.url(), narrow: phone.matches, drawing: ++drawings });
@@ -28,6 +29,9 @@
     deseason.redraw();
     if (samePage) return;
     scrollTo(0, 0);
+    const target = new URL(url, location).searchParams.get("open");
+    // A link that opens one section is meant to show it.
+    wanted = target?.includes(",") ? undefined : target;
     document.getElementById("main")?.focus({ preventScroll: true });
   };
 
@@ -79,7 +83,11 @@
   phone.addEventListener("change", deseason.redraw);
 
   new MutationObserver(() => {
+    if (wanted && deseason.current()) {
+      document.querySelector(".fold:has(.fold-body)")?.scrollIntoView();
+      wanted = undefined;
+    }
     const title = document.querySelector(".window")?.dataset.title;
     if (title && title !== document.title) document.title = title;
-  }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-title"] });
+  }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["data-title", "data-drawing"] });
 })();

@@ -9,6 +9,7 @@ import pandas as pd
 _ROUNDING = 0.02
 # A group's price changes, less those of its items together, are at most this share of their size.
 _MISFIT = 0.35
+_RECENT = pd.DateOffset(years=2)
 
 
 def groups_in(prices: pd.DataFrame, weights: pd.Series) -> dict[str, list[str]]:
@@ -48,9 +49,11 @@ def date_of_weights(
 ) -> pd.Timestamp | None:
     """The year's end at which these shares best rebuild the headline; None for its base."""
     prices = prices[weights.index].dropna()
+    # A publisher changes its weights, and those in hand are as a rule its latest.
+    recent = prices[prices.index > prices.index.max() - _RECENT]
 
     def gap(base: pd.Series | float) -> float:
-        return float(_changes((prices / base) @ weights / headline).abs().mean())
+        return float(_changes((recent / base) @ weights / headline).abs().mean())
 
     ends = prices.groupby(prices.index.year).tail(1)
     gaps = {None: gap(1.0)} | {date: gap(row) for date, row in ends.iterrows()}

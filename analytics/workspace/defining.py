@@ -11,7 +11,7 @@ import pandas as pd
 from analytics.catalogue.document import to_toml
 from analytics.catalogue.entry import DESCRIPTION, ID, Entry, Waiting
 from analytics.catalogue.kinds import Crisis
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.sources import providers
 from analytics.sources.files.words import plain
 from analytics.store.definitions import Definition
@@ -72,10 +72,11 @@ def lookup(desk: Desk, id: str, visitor: str | None = None) -> Entry:
     if any(each.id == id for each in departed(desk)):
         raise UnknownIndicator(
             f"{id} has left the catalogue. An editor can restore it on the Monitor."
+            + hint(f"deseason restore {id}")
         )
     close = difflib.get_close_matches(id, known, n=1)
-    hint = f"Did you mean {close[0]}?" if close else "Pick one from the list of indicators."
-    raise UnknownIndicator(f"There is no indicator {id!r}. {hint}", *close)
+    advice = f"Did you mean {close[0]}?" if close else "Pick one from the list of indicators."
+    raise UnknownIndicator(f"There is no indicator {id!r}. {advice}", *close)
 
 
 def private_entries(desk: Desk, visitor: str) -> list[Entry]:
@@ -149,9 +150,9 @@ def as_toml(desk: Desk, entry: Entry) -> str:
     if entry.file or entry.is_remote or entry.composite or (entry.total and not entry.uploaded):
         return to_toml(entry.model_copy(update=own))
     own["file"] = f"{entry.id}.csv"
-    hint = "the file that was uploaded, and list its components"
-    hint = hint if entry.total else f"the output of: deseason read {entry.id}"
-    comment = f"# Its data are in the store. As {own['file']}, save {hint}\n"
+    data = "the file that was uploaded, and list its components"
+    data = data if entry.total else f"the output of: deseason read {entry.id}"
+    comment = f"# Its data are in the store. As {own['file']}, save {data}\n"
     return comment + to_toml(entry.model_copy(update=own))
 
 

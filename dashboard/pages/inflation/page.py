@@ -25,7 +25,7 @@ from dashboard.components.controls import (
     toolbar,
 )
 from dashboard.components.states import guarded, notice
-from dashboard.components.text import figures, lead, term
+from dashboard.components.text import aside, figures, lead, term
 from dashboard.figures.style import GREEN, numbers
 from dashboard.figures.timeline import Line, timeline
 from dashboard.pages.inflation import base, components, core, measures, seasonal, words
@@ -33,6 +33,7 @@ from dashboard.pages.inflation.reading import Reading, periods_on_offer, read, y
 from dashboard.view import Content, Page, View
 
 BAR = "#9aa3ad"
+_WHY_ITEMS = " to see what each item contributes, and measures of underlying inflation."
 
 
 def render(view: View) -> Content:
@@ -64,6 +65,9 @@ def render(view: View) -> Content:
             fold(view, name, title, partial(part, reading), hint)
             for name, title, part, hint in folds
         ),
+        aside(html.A("Add prices and weights", href=view.url("upload", open="basket")), _WHY_ITEMS)
+        if view.visitor.editor and not has_components(view.workspace, view.entry)
+        else None,
     ]
 
 

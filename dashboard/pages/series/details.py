@@ -1,6 +1,7 @@
 """The folded sections of the Series page: components, effects, outliers and facts."""
 
 import pandas as pd
+from dash import html
 
 from analytics.adjustment.result import Adjustment, Effect
 from analytics.series.frequency import Frequency
@@ -63,7 +64,7 @@ def effects(view: View) -> Content:
     scale = "percent" if result.transform == "log" else view.entry.units or "the series' units"
     unit = "day" if result.frequency is Frequency.HOURLY else result.frequency.unit
     return [
-        aside(f"Each size is against an ordinary {unit}, in {scale}."),
+        aside(f"Each size is against an ordinary {unit}, in {scale}.", _to_events(view, "days")),
         toolbar(
             switch(view, "dropped", f"Also show the {dropped} tested and dropped")
             if dropped
@@ -79,7 +80,7 @@ def effects(view: View) -> Content:
 def outliers(view: View) -> Content:
     result = view.adjustment()
     if not result.outliers:
-        return empty("No outlier was found. An editor can add one on the tab Events.")
+        return empty("No outlier was found. You can try one under Settings.", _to_events(view))
     latest_first = sorted(result.outliers, key=lambda outlier: outlier.date, reverse=True)
     page, buttons = pager(view, "outliers_page", len(latest_first))
     dated = Frequency.DAILY if result.frequency is Frequency.HOURLY else result.frequency
@@ -102,6 +103,7 @@ def outliers(view: View) -> Content:
             term("outlier"),
             " stays in the adjusted series, and cannot bend the season.",
             " A break in the season is taken out." * any(o.kind == "SO" for o in result.outliers),
+            _to_events(view),
         ),
         table("Outliers", head, rows, numeric=(2, 3, 4)),
         buttons,
@@ -121,6 +123,13 @@ def about(view: View) -> Content:
         ("Id", entry.id),
     ]
     return facts([pair for pair in pairs if pair[1]])
+
+
+def _to_events(view: View, kind: str = "once") -> Content:
+    if not view.visitor.editor or view.entry.home not in ("store", "file"):
+        return None
+    words = "Add school holidays or other days" if kind == "days" else "Mark a strike or a crisis"
+    return [" ", html.A(words, href=view.url(f"events/{view.id}", kind=kind))]
 
 
 def _units(view: View) -> str:

@@ -76,6 +76,9 @@ def _matched(view: View, table: Table) -> Content:
         if (made.gap or 0) > _LARGE_GAP
         else None,
         _years_lacking(made, found),
+        aside("The date of the weights is the one that fits best. Correct it if you know it.")
+        if made.headline and not (found.listed.yearly or view.query.get("shares_of"))
+        else None,
         _choices(view, table, made, found),
         html.Div(form("add_basket", inputs, "Make the price index"), className="panel"),
         section("How the items matched", weights.matching(view, found, roles)),
