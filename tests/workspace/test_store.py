@@ -9,6 +9,7 @@ from contextlib import closing
 
 import pytest
 
+from analytics.store.migrations import FORMAT
 from analytics.workspace.facade import Workspace
 from tests.workspace.office import Office, assert_unmoved
 from tests.workspace.samples import catalogue_in, weekly
@@ -56,7 +57,7 @@ def test_a_kill_during_the_migration_loses_nothing(shared, tmp_path, statement):
             workspace.store.stamp()
         assert contents(office.folder / "store.format1.db") == old
     assert contents(cut.folder / "store.db") == contents(whole.folder / "store.db")
-    assert contents(cut.folder / "store.db")[1] == 2
+    assert contents(cut.folder / "store.db")[1] == FORMAT
 
 
 def test_an_emptied_store_stops_everything(tmp_path):
