@@ -4,7 +4,9 @@
   const WATCHED_JOBS = 40;
   const BUSY_MS = 350;
   const IDLE_MS = 3000;
+  const AGAIN_MS = 1000;
   let asked = 0;
+  let redrawn = 0;
   let offline = false;
 
   function showProgress(jobs) {
@@ -25,7 +27,8 @@
     const watchers = [...document.querySelectorAll("[data-jobs]")];
     const keys = [...new Set(watchers.flatMap((each) => each.dataset.jobs.split(",")))];
     if (!page || document.hidden || drawing()) return;
-    if (!keys.length && Date.now() - asked < IDLE_MS) return;
+    const again = document.querySelector("[data-again]");
+    if (!keys.length && Date.now() - asked < (again ? AGAIN_MS : IDLE_MS)) return;
     asked = Date.now();
     const drawn = page.dataset.drawing;
     const jobs = keys.slice(0, WATCHED_JOBS).join(",");
@@ -39,7 +42,9 @@
     offline = false;
     // The answer is out of date if the page was drawn again while it was on its way.
     if (drawing() || page.dataset.drawing !== drawn) return;
-    const changed = pulse.stamp !== page.dataset.stamp && !typing();
+    const due = again && Date.now() - redrawn >= AGAIN_MS;
+    const changed = (due || pulse.stamp !== page.dataset.stamp) && !typing();
+    if (changed) redrawn = Date.now();
     if (ended || changed || !deseason.current()) deseason.redraw();
   }
 

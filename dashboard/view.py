@@ -31,13 +31,15 @@ VARIANTS = ("route", "release", "as_of")
 class Visitor:
     """`key` stands for one browser; `name` is for records such as who made a release.
 
-    `account` is the page that this visitor can sign in or out on, if any.
+    `account` is the page that this visitor can sign in or out on, if any. `reach` is where an
+    address that they paste may lead: only on their own machine also into the `office`.
     """
 
     key: str
     editor: bool
     name: str = ""
     account: str = ""
+    reach: str = "public"
 
 
 @dataclass(frozen=True)

@@ -81,11 +81,17 @@ class Composite(Strict):
 
 
 class Options(Strict):
-    """Where a series has both a file and a provider, `column` and `read` here are the latter's."""
+    """Where a series has both a file and a provider, `column` and `read` here are the latter's.
+
+    `reach` limits where an address may lead, as for one that was pasted in the browser.
+    `frequency` is what a search says of it until it has been fetched.
+    """
 
     column: str | None = None
     read: dict[str, Any] = {}
     late_after: float | None = Field(default=None, gt=0)
+    frequency: str = ""
+    reach: Literal["any", "office", "public"] = "any"
 
 
 class Connection(Strict):

@@ -11,6 +11,10 @@ from analytics.sources.files.timeline import frequency_of
 # Revisions stay far below the first, and even a crisis below the second.
 _RESCALED, _OTHER_UNITS = 2, 50
 _REBASED = 1.03
+# Values that all moved one way make a false step at far less, though not by rounding alone.
+_SHIFTED, _FEWEST_FOR_A_SHIFT = 1.002, 12
+# Several, since rounding or a zero may hide a revision in one.
+_OLDEST = 6
 # One or two values may well be revised by more than a change of base would move them.
 _FEWEST_FOR_A_BASE = 3
 _MOST_LOST = 0.1
@@ -25,7 +29,19 @@ class Suspect(DeseasonError):
 def is_rebased(old: pd.Series, new: pd.Series) -> bool:
     """Whether the values that both have differ as a rule, so that they cannot be spliced."""
     ratios = _ratios(old, new)
-    return len(ratios) > 0 and not 1 / _REBASED < np.median(ratios[:24]) < _REBASED
+    if not len(oldest := ratios[:24]):
+        return False
+    shift = abs(np.log(abs(np.median(oldest)) or 1e-9))
+    one_way = len(oldest) >= _FEWEST_FOR_A_SHIFT and ((oldest > 1).all() or (oldest < 1).all())
+    return bool(np.median(oldest) < 0 or shift >= np.log(_SHIFTED if one_way else _REBASED))
+
+
+def joins_up(old: pd.Series, new: pd.Series) -> bool:
+    """Whether a partial reply opens with the stored values. If not, earlier ones may differ too."""
+    if (old.index.tz is None) != (new.index.tz is None):
+        return False
+    shared = old.index.intersection(new.index).sort_values()[:_OLDEST]
+    return len(shared) > 0 and bool(np.allclose(new[shared], old[shared], rtol=1e-9, atol=0))
 
 
 def merged(old: pd.Series, new: pd.Series, open_ended: bool = False) -> pd.Series:

@@ -66,8 +66,12 @@ class Vintages:
             )
         return pull
 
-    def fail(self, id: str, message: str, kind: Kind = "failed", origin: str = "") -> Pull:
-        return self._record(id, None, kind, origin, message, {}, None, 0, 0)
+    def fail(
+        self, id: str, message: str, kind: Kind = "failed", origin: str = "", unreached: str = ""
+    ) -> Pull:
+        """`unreached` names the server, if there was no way to it."""
+        about = {"unreached": unreached} if unreached else {}
+        return self._record(id, None, kind, origin, message, about, None, 0, 0)
 
     def read(self, id: str, vintage: Pull) -> pd.Series:
         """The series as this pull left it."""

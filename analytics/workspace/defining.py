@@ -189,13 +189,13 @@ def add(
 def add_from_provider(
     desk: Desk, provider: str, id: str, author: str = "", **described: Any
 ) -> str:
-    """Only a known provider and a plain id are taken, so a browser can never name an address."""
+    """Only a known provider and a plain id are taken."""
     source = providers.checked(provider, id).title
     for entry in entries(desk).values():
-        if (entry.provider, entry.provider_id) == (provider, id):
+        if (entry.provider, entry.provider_id) == (provider, id) and entry.home != "gone":
             raise DeseasonError(f"That series is in the catalogue already, as {entry.title}.")
     table = {name: value for name, value in described.items() if value}
-    table |= {"provider": provider, "id": id, "source": source}
+    table = {"source": source} | table | {"provider": provider, "id": id}
     return add(desk, f"{provider} {id}", table, author=author).id
 
 

@@ -16,9 +16,9 @@ from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
 from analytics.sources import providers
 from analytics.sources.files.timeline import frequency_of
-from analytics.sources.providers.query import Query, Reply
+from analytics.sources.providers.query import Query, Reply, Round, Unreachable
 from analytics.sources.read import read_series
-from analytics.sources.screening import Suspect, agree, is_rebased, merged
+from analytics.sources.screening import Suspect, agree, joins_up, merged
 from analytics.store.database import now
 from analytics.store.vintages import Kind, Pull, Vintages
 from analytics.workspace.desk import Desk
@@ -60,7 +60,9 @@ def current_vintage(desk: Desk, entry: Entry) -> Pull | None:
     return vintage if same else None
 
 
-def pull(desk: Desk, entry: Entry, force: bool = False, author: str = "") -> Pull:
+def pull(
+    desk: Desk, entry: Entry, force: bool = False, author: str = "", shared: Round | None = None
+) -> Pull:
     """A failure is recorded, and leaves the data as they were. `force` skips the screening."""
     store = desk.store.vintages
     origin = origin_of(entry) if entry.is_remote else file_mark(desk, entry)
@@ -71,9 +73,9 @@ def pull(desk: Desk, entry: Entry, force: bool = False, author: str = "") -> Pul
         vintage = current_vintage(desk, entry)
         old = store.read(entry.key, vintage) if vintage else _sample(desk, entry)
         since = _since(store, entry, old) if vintage and old is not None and not force else None
-        reply = ask(desk, entry, since)
-        if since is not None and old is not None and is_rebased(old, reply.series):
-            since, reply = None, ask(desk, entry, None)
+        reply = ask(desk, entry, since, shared)
+        if since is not None and old is not None and not _suffices(old, reply.series):
+            since, reply = None, ask(desk, entry, None, shared)
         series = reply.series
         if old is not None and not force:
             series = merged(old, series, reply.open_ended)
@@ -89,7 +91,8 @@ def pull(desk: Desk, entry: Entry, force: bool = False, author: str = "") -> Pul
                 raise Suspect("The new address gives other values than the old one did.")
     except DeseasonError as error:
         failure: Kind = "suspect" if isinstance(error, Suspect) else "failed"
-        return store.fail(entry.key, str(error), failure, origin)
+        unreached = server_of(entry) if isinstance(error, Unreachable) else ""
+        return store.fail(entry.key, str(error), failure, origin, unreached)
     whole = since is None or reply.series.index[0] <= series.index[0]
     about = (vintage.about if vintage and not whole else {}) | reply.about | {"from": place}
     with store.database.writing():
@@ -99,6 +102,21 @@ def pull(desk: Desk, entry: Entry, force: bool = False, author: str = "") -> Pul
         return deliver(
             desk, entry, series, author, note, "full" if whole else "partial", origin, about
         )
+
+
+def _suffices(old: pd.Series, recent: pd.Series) -> bool:
+    """Some sources send everything, whatever is asked for."""
+    same_clock = (old.index.tz is None) == (recent.index.tz is None)
+    return joins_up(old, recent) or (same_clock and recent.index[0] <= old.index[0])
+
+
+def server_of(entry: Entry) -> str:
+    """Empty for a file of one's own."""
+    return providers.server_of(*_address(entry)) if entry.is_remote else ""
+
+
+def _address(entry: Entry) -> tuple[str, str]:
+    return "url" if entry.url else entry.provider or "", entry.url or entry.provider_id or ""
 
 
 def deliver(
@@ -135,10 +153,26 @@ def carry_over(desk: Desk, old: Entry, new: Entry) -> None:
         deliver(desk, new, series, "", about=vintage.about)
 
 
-def ask(desk: Desk, entry: Entry, since: pd.Timestamp | None) -> Reply:
+def ask(
+    desk: Desk,
+    entry: Entry,
+    since: pd.Timestamp | None,
+    shared: Round | None = None,
+    trial: bool = False,
+) -> Reply:
     """The values that the source has, in the entry's units."""
     if entry.is_remote:
-        reply = providers.fetch(_query(desk, entry, since))
+        options = entry.options
+        query = replace(
+            query_for(desk, *_address(entry), shared),
+            since=since,
+            column=options.column or (None if entry.file else entry.column),
+            timezone=entry.spec.timezone,
+            read=options.read or ({} if entry.file else entry.read),
+            trial=trial,
+            reach=options.reach,
+        )
+        reply = providers.fetch(query)
     else:
         reply = _own_file(desk, entry)
     if reply.series.empty:
@@ -146,20 +180,15 @@ def ask(desk: Desk, entry: Entry, since: pd.Timestamp | None) -> Reply:
     return replace(reply, series=scaled(reply.series, entry.scale))
 
 
-def _query(desk: Desk, entry: Entry, since: pd.Timestamp | None) -> Query:
-    name = "url" if entry.url else entry.provider or ""
-    connection = desk.catalogue.providers.get(name, Connection())
-    options = entry.options
+def query_for(desk: Desk, provider: str, id: str, shared: Round | None = None) -> Query:
+    connection = desk.catalogue.providers.get(provider, Connection())
     return Query(
-        name,
-        entry.url or entry.provider_id or "",
+        provider,
+        id,
         connection.base_url,
-        since,
-        options.column or (None if entry.file else entry.column),
-        entry.spec.timezone,
-        options.read or ({} if entry.file else entry.read),
-        connection.timeout,
-        connection.retries,
+        timeout=connection.timeout,
+        retries=connection.retries,
+        round=shared or Round(shelf=desk.jobs.cache),
     )
 
 

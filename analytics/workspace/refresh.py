@@ -1,27 +1,33 @@
-"""Refreshing: on demand, in the background, or on a schedule. One refresh runs at a time."""
+"""Refreshing, on demand or in the background. One refresh runs at a time."""
 
+import json
 import logging
-import re
+import queue
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
+from itertools import takewhile
+from typing import Any, TypeVar
+
+import pandas as pd
 
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
+from analytics.sources.providers.query import Round
 from analytics.store.vintages import Pull as Pull
 from analytics.workspace import publishing
-from analytics.workspace.defining import entries, lookup
-from analytics.workspace.delivering import can_pull, pull
+from analytics.workspace.defining import entries, lookup, remove
+from analytics.workspace.delivering import ask, can_pull, pull, server_of
 from analytics.workspace.desk import Desk
 from analytics.workspace.publishing import inputs_of
 from analytics.workspace.saved import settings_of
 
 log = logging.getLogger(__name__)
 
+Answer = TypeVar("Answer")
 Report = Callable[[Entry, Pull], None]
-_UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400}
-_AT_ONCE = 4
+_PROGRESS = "refresh:progress"
 _PATIENCE_SECONDS = 3600
 
 
@@ -53,6 +59,7 @@ def refresh(
     with desk.store.lock("refresh", _PATIENCE_SECONDS) as held:
         if not held:
             raise DeseasonError("Another refresh has been running for an hour. Stop it first.")
+        desk.jobs.cache.delete(_PROGRESS)
         _redraw(desk)
         _hold(desk, remote_only=True)
         pulls = {}
@@ -72,20 +79,74 @@ def refresh(
 def _pulled(
     desk: Desk, wanted: list[Entry], force: bool, author: str
 ) -> Iterator[tuple[Entry, Pull]]:
-    """Several providers are asked at once, but each for one series at a time."""
-    turns = {entry.provider or entry.url: threading.Lock() for entry in wanted}
+    waiting, guard = {entry.id: "" for entry in wanted}, threading.Lock()
 
-    def pulled(entry: Entry) -> tuple[Entry, Pull]:
-        with turns[entry.provider or entry.url]:
-            result = pull(desk, entry, force, author)
-        return entry, result
+    def tell(id: str, state: str | None) -> None:
+        with guard:
+            if state is None:
+                del waiting[id]
+            else:
+                waiting[id] = state
+            desk.jobs.cache.set(_PROGRESS, json.dumps([len(wanted), waiting]).encode(), 3600)
 
-    pool = ThreadPoolExecutor(_AT_ONCE)
+    def pulled(entry: Entry, shared: Round) -> Pull:
+        shared.progress = lambda done, total: tell(entry.id, f"{done:,} of {total:,} requests")
+        tell(entry.id, "Fetching")
+        result = pull(desk, entry, force, author, shared)
+        tell(entry.id, None)
+        return result
+
+    return _by_server(desk, wanted, pulled)
+
+
+def _by_server(
+    desk: Desk, wanted: list[Entry], task: Callable[[Entry, Round], Answer]
+) -> Iterator[tuple[Entry, Answer]]:
+    """All servers are asked at once, each for one series at a time, so none waits for another."""
+    lanes: dict[str, list[Entry]] = {}
+    for entry in wanted:
+        lanes.setdefault(server_of(entry), []).append(entry)
+    done, stop = queue.SimpleQueue[Any](), threading.Event()
+
+    def work(lane: list[Entry]) -> None:
+        shared = Round([entry.provider_id or "" for entry in lane], desk.jobs.cache)
+        try:
+            for entry in takewhile(lambda _: not stop.is_set(), lane):
+                done.put((entry, task(entry, shared)))
+        except BaseException as error:
+            done.put(error)
+
+    for lane in lanes.values():
+        threading.Thread(target=work, args=[lane], daemon=True).start()
     try:
-        for done in as_completed([pool.submit(pulled, entry) for entry in wanted]):
-            yield done.result()
+        for _ in wanted:
+            if isinstance(result := done.get(), BaseException):
+                raise result
+            yield result
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+        stop.set()
+
+
+def progress(desk: Desk) -> tuple[int, dict[str, str]]:
+    """How many series the running refresh has, and how far each is that has not come yet."""
+    total, waiting = json.loads(desk.jobs.cache.get(_PROGRESS) or "[0, {}]")
+    return total, waiting
+
+
+def check(
+    desk: Desk, ids: Sequence[str] = ()
+) -> Iterator[tuple[Entry, pd.Series | DeseasonError, float]]:
+    """Each source's latest values or its fault, and the seconds that it took. Nothing is stored."""
+
+    def tried(entry: Entry, shared: Round) -> tuple[pd.Series | DeseasonError, float]:
+        started = time.monotonic()
+        try:
+            outcome: Any = ask(desk, entry, None, shared, trial=True).series
+        except DeseasonError as error:
+            outcome = error
+        return outcome, time.monotonic() - started
+
+    return ((entry, *found) for entry, found in _by_server(desk, sources(desk, ids), tried))
 
 
 def _hold(desk: Desk, remote_only: bool = False) -> None:
@@ -120,41 +181,27 @@ def start_refresh(
     sources(desk, ids)
     if not ids and is_running(desk):
         raise DeseasonError("The latest data are being fetched already. The page will update.")
-    thread = threading.Thread(target=_logged, args=(desk, ids, force, author), daemon=True)
+    thread = threading.Thread(target=logged, args=(desk, ids, force, author), daemon=True)
     thread.start()
     return thread
 
 
-def _logged(desk: Desk, ids: Sequence[str], force: bool = False, author: str = "") -> None:
+def fetch_first(desk: Desk, id: str, author: str = "", seconds: float | None = 20) -> bool:
+    """Whether a new indicator's first pull ended in time. One that fails is taken back."""
+    start_refresh(desk, [id], author=author).join(seconds)
+    parts = sources(desk, [id])
+    pulls = [desk.store.vintages.last_pull(part.key) for part in parts]
+    if failure := next((each for each in pulls if each and each.failed), None):
+        for each in dict.fromkeys([id, *(part.id for part in parts)]):
+            remove(desk, each, author)
+        raise DeseasonError(failure.message)
+    return all(pulls)
+
+
+def logged(desk: Desk, ids: Sequence[str], force: bool = False, author: str = "") -> None:
     try:
         refresh(desk, ids, force, author=author)
     except DeseasonError as error:
         log.error("%s", error)
     except Exception:
         log.exception("The refresh stopped.")
-
-
-def seconds_in(interval: str) -> float:
-    found = re.fullmatch(r"(\d{1,6}(?:\.\d+)?) ?([smhd])(?:in)?", interval.strip().lower())
-    if not found or (seconds := float(found[1]) * _UNITS[found[2]]) < 1:
-        raise DeseasonError(f"{interval!r} is not an interval. Write it like 30m, 1h or 1d.")
-    return seconds
-
-
-def run_schedule(desk: Desk, interval: str, stop: threading.Event, ids: Sequence[str] = ()) -> None:
-    """Refresh now and then after each interval. Of several schedules on a desk, one pulls."""
-    seconds = seconds_in(interval)
-    while not stop.is_set():
-        with desk.store.lock("schedule", 1) as held:
-            while held and not stop.is_set():
-                _logged(desk, ids)
-                stop.wait(seconds)
-        stop.wait(min(seconds, 10))
-
-
-def start_schedule(desk: Desk, interval: str) -> threading.Event:
-    """Run the schedule in the background, until the event is set."""
-    seconds_in(interval)
-    stop = threading.Event()
-    threading.Thread(target=run_schedule, args=(desk, interval, stop), daemon=True).start()
-    return stop

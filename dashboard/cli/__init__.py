@@ -21,6 +21,7 @@ COMMANDS = (
     "periodic",
     "compare",
     "inflation",
+    "search",
     "refresh",
     "decide",
     "release",

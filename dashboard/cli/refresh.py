@@ -1,5 +1,7 @@
 """`deseason refresh`."""
 
+import os
+import platform
 import signal
 import threading
 
@@ -7,7 +9,10 @@ import click
 
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
-from analytics.workspace import refresh
+from analytics.sources import providers
+from analytics.version import VERSION
+from analytics.workspace import delivering, refresh, schedule
+from analytics.workspace.desk import Desk
 from analytics.workspace.refresh import Pull
 from dashboard.cli import workspace_option
 from dashboard.cli.output import write_standing
@@ -19,15 +24,20 @@ from dashboard.hosting.process import start_log
 @click.argument("ids", nargs=-1, metavar="[ID]...")
 @click.option("--force", is_flag=True, help="Accept data that look cut short or rescaled.")
 @click.option("--every", metavar="1h", help="Keep running, and refresh this often.")
+@click.option("--check", is_flag=True, help="Try each source and store nothing.")
 @workspace_option
-def command(ids: tuple[str, ...], force: bool, every: str | None) -> None:
+def command(ids: tuple[str, ...], force: bool, every: str | None, check: bool) -> None:
     """Fetch the latest data of these indicators, or of all, and store them as a vintage.
 
     Exits with 1 if any pull failed. Its indicator keeps the last good data.
     """
     if force and (every or not ids):
         raise DeseasonError("--force is for data that you have checked. Name the ids, once.")
+    if check and (force or every):
+        raise DeseasonError("--check only tries the sources. Leave out --force and --every.")
     workspace = open_workspace()
+    if check:
+        raise click.exceptions.Exit(_check(workspace, ids))
     write_standing(workspace)
     if not refresh.sources(workspace, ids) and not every:
         click.echo("The catalogue has no provider, address or file to refresh from.", err=True)
@@ -35,11 +45,29 @@ def command(ids: tuple[str, ...], force: bool, every: str | None) -> None:
         start_log()
         stop = threading.Event()
         signal.signal(signal.SIGTERM, lambda *_: stop.set())
-        refresh.run_schedule(workspace, every, stop, ids)
+        schedule.run_schedule(workspace, every, stop, ids)
     elif any(
         pull.failed for pull in refresh.refresh(workspace, ids, force, _report, author()).values()
     ):
         raise click.exceptions.Exit(1)
+
+
+def _check(desk: Desk, ids: tuple[str, ...]) -> int:
+    """Fit for a bug report: it names what is set, and never its value."""
+    names = [each.key_variable for each in providers.PROVIDERS.values() if each.key_variable]
+    names += [f"DESEASON_{name.upper()}_BASE" for name in (*providers.PROVIDERS, "url")]
+    names += ["HTTPS_PROXY", "HTTP_PROXY", "NO_PROXY", "SSL_CERT_FILE", "REQUESTS_CA_BUNDLE"]
+    given = [name for name in names if os.environ.get(name) or os.environ.get(name.lower())]
+    system = f"Python {platform.python_version()} on {platform.system()}"
+    click.echo(f"Deseason {VERSION}, {system}. Set: {', '.join(given) or 'nothing'}.", err=True)
+    failed = False
+    for entry, outcome, seconds in refresh.check(desk, ids):
+        if isinstance(outcome, DeseasonError):
+            failed, said = True, f"FAILED. {outcome}"
+        else:
+            said = f"ok, to {outcome.index[-1]:%Y-%m-%d}."
+        click.echo(f"{entry.id} ({delivering.server_of(entry) or 'file'}, {seconds:.1f} s): {said}")
+    return int(failed)
 
 
 def _report(entry: Entry, pull: Pull) -> None:

@@ -4,6 +4,7 @@ import pandas as pd
 from dash import html
 
 from analytics.catalogue.entry import Entry
+from analytics.sources.providers.query import ADJUSTED
 from analytics.workspace import observing, publishing, releases, uploads
 from analytics.workspace.monitor import is_sample
 from analytics.workspace.reading import KEPT_DAYS
@@ -34,11 +35,18 @@ def notices(view: View) -> Content:
         return _private(view)
     sources = list(publishing.inputs_of(workspace, entry))
     pulls = [(source, observing.last_pull(workspace, source)) for source in sources]
-    failures = [_failure(view, source, last) for source, last in pulls if last and last.failed]
-    if is_sample(workspace, entry) and not failures:
+    failed = [(source, last) for source, last in pulls if last and last.failed]
+    failures = [_failure(view, source, last) for source, last in failed]
+    if is_sample(workspace, entry) and all(last.about.get("unreached") for _, last in failed):
         return aside("A sample of history that comes with Deseason, not current figures.")
     notes = observing.reading_notes(workspace, entry) if entry.section == "series" else ""
-    return [*failures[:3], _standing(view), aside(notes) if notes else None]
+    twice = (
+        notice(f"{ADJUSTED} Quote its raw values, not these.", "warning")
+        if ADJUSTED in notes
+        else None
+    )
+    notes = notes.replace(ADJUSTED, "").strip()
+    return [*failures[:3], _standing(view), twice, aside(notes) if notes else None]
 
 
 def _standing(view: View) -> Content:

@@ -94,7 +94,8 @@ class Gate:
             g.token = secrets.token_urlsafe(24)
         name, editor = self._identity()
         key = hashlib.sha256(g.token.encode()).hexdigest()[:32]
-        g.visitor = Visitor(key, editor, name or "", self._account(editor))
+        reach = "office" if self.hosting.personal else "public"
+        g.visitor = Visitor(key, editor, name or "", self._account(editor), reach)
         if not editor:
             self._ration(key)
             limited_request.set(Request(key))

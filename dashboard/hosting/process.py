@@ -6,7 +6,7 @@ import threading
 import time
 
 from analytics.errors import DeseasonError
-from analytics.workspace import uploads
+from analytics.workspace import schedule, uploads
 from analytics.workspace.facade import Workspace
 
 log = logging.getLogger(__name__)
@@ -26,9 +26,9 @@ def start_log(default: str = "INFO") -> None:
 def start_background(workspace: Workspace, refresh_every: str | None) -> None:
     """The server answers at once, while the catalogue is adjusted."""
     if refresh_every:
-        from analytics.workspace.refresh import start_schedule
-
-        start_schedule(workspace, refresh_every)
+        schedule.start_schedule(workspace, refresh_every)
+    else:
+        threading.Thread(target=schedule.follow_choice, args=[workspace], daemon=True).start()
     threading.Thread(target=_keep_house, args=[workspace], daemon=True).start()
 
 

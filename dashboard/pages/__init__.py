@@ -17,6 +17,7 @@ _MODULES = {
     "events": "events",
     "edit": "edit",
     "compare": "compare",
+    "find": "find",
     "upload": "upload",
     "changes": "changes",
     "glossary": "glossary",

@@ -30,6 +30,7 @@ ADDRESSES = [
     "/events/rides",
     "/edit/rides",
     "/compare?ids=rides,visits",
+    "/find?q=a",
     "/upload",
     "/changes",
     "/glossary",

@@ -70,11 +70,12 @@ def test_columns_become_indicators_and_their_country_the_default(page, site):
     follow(page, "North")
     assert_publishes(page, SALES["North"])
     follow(page, "Your data")
-    expect(page.get_by_label("Holidays of")).to_have_value("FR")
     unfold(page, "Your country")
-    page.get_by_label("Holidays of").first.select_option(label="Chile")
+    expect(page.get_by_label("Holidays of")).to_have_value("FR")
+    page.get_by_label("Holidays of").select_option(label="Chile")
     press(page, "Use this country")
-    expect(page.get_by_label("Holidays of").last).to_have_value("CL")
+    drop(page, SALES)
+    expect(page.get_by_label("Holidays of")).to_have_value("CL")
 
 
 def test_data_are_added_from_a_file_and_from_pasted_rows_and_undone(page, site):

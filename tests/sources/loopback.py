@@ -19,6 +19,7 @@ class Request:
     path: str
     query: dict
     body: dict
+    agent: str = ""
 
 
 @dataclass
@@ -55,6 +56,7 @@ class _Handler(BaseHTTPRequestHandler):
         )
         query = dict(parse_qsl(address.query))
         request = Request(self.path, unquote(address.path), query, json.loads(sent or "{}"))
+        request.agent = self.headers["User-Agent"]
         self.server.requests.append(request)
         answer = self.server.faults.pop(0) if self.server.faults else self.server.answer(request)
         if answer is STALL:

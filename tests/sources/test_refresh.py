@@ -19,7 +19,7 @@ from analytics.catalogue.document import bundled_catalogue
 from analytics.errors import DeseasonError
 from analytics.store.database import Database
 from analytics.store.vintages import Vintages
-from analytics.workspace import defining, delivering, observing, refresh
+from analytics.workspace import defining, delivering, observing, refresh, schedule
 from analytics.workspace.exports import export
 from analytics.workspace.facade import Workspace
 from dashboard.cli import main
@@ -190,10 +190,10 @@ def test_a_series_added_by_its_id(live, provider):
 def test_of_two_schedules_one_pulls_and_the_other_takes_over(live, monkeypatch):
     pulled, event = [], threading.Event()
     monkeypatch.setattr(refresh, "refresh", lambda *_, **__: (pulled.append(1), event.set()))
-    first = refresh.start_schedule(live, "1h")
+    first = schedule.start_schedule(live, "1h")
     assert event.wait(60)
     event.clear()
-    second = refresh.start_schedule(live, "1s")
+    second = schedule.start_schedule(live, "1s")
     assert not event.wait(1.2)
     first.set()
     assert event.wait(60)

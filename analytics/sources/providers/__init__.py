@@ -1,12 +1,16 @@
-"""The table of providers. Each module has `fetch(query, http) -> Reply`."""
+"""The table of providers. Each module has `fetch(query, http)`, and some have `search`."""
 
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib import import_module
+from typing import Any
+from urllib.parse import urlsplit
 
 from analytics.errors import DeseasonError
-from analytics.sources.providers.query import Query, Reply
+from analytics.sources.providers.query import Found, Query, Reply, Unreachable
+from analytics.sources.providers.quota import DAY, HOUR, MINUTE, Ledger, Quota
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,8 @@ class Provider:
     example: str
     pattern: str
     key_variable: str = ""
+    quota: Quota | None = None
+    keyed_quota: Quota | None = None
 
 
 _CODE = r"[A-Za-z0-9_][A-Za-z0-9_.@,+$-]*"
@@ -26,7 +32,7 @@ _SDMX = rf"{_CODE}[/.][A-Za-z0-9_.+$-]*[A-Za-z0-9_][A-Za-z0-9_.+$-]*"
 _FACET = r"[\w-]+=[\w.-]+"
 
 PROVIDERS = {
-    "fred": Provider("FRED", "fred", "", "ICNSA", r"\w+", "FRED_API_KEY"),
+    "fred": Provider("FRED", "fred", "", "ICNSA", r"\w+", "FRED_API_KEY", Quota(120, MINUTE)),
     "ecb": Provider(
         "European Central Bank",
         "sdmx",
@@ -54,6 +60,7 @@ PROVIDERS = {
         "https://sdmx.oecd.org/public/rest",
         "OECD.SDD.STES,DSD_STES@DF_CLI/USA.M.LI...AA...H",
         _SDMX,
+        quota=Quota(20, HOUR),
     ),
     "bis": Provider(
         "Bank for International Settlements",
@@ -84,6 +91,8 @@ PROVIDERS = {
         "CUUR0000SA0",
         r"[\w-]+",
         "BLS_API_KEY",
+        Quota(25, DAY, " A free key in BLS_API_KEY allows 500."),
+        Quota(500, DAY),
     ),
     "dbnomics": Provider(
         "DBnomics",
@@ -110,20 +119,63 @@ def checked(name: str, id: str | None) -> Provider:
     return provider
 
 
+def server_of(name: str, id: str) -> str:
+    """What messages call the provider, or the server of a file."""
+    if name in PROVIDERS:
+        return PROVIDERS[name].title
+    with suppress(ValueError):
+        return urlsplit(id).hostname or _ANY_FILE.title
+    return _ANY_FILE.title
+
+
+def key_of(name: str) -> str:
+    return os.environ.get(PROVIDERS.get(name, _ANY_FILE).key_variable, "").strip()
+
+
 def fetch(query: Query) -> Reply:
     """The series from a provider, or from the file at an address."""
+    provider = _ANY_FILE if query.provider == "url" else checked(query.provider, query.id)
+    return _asked(provider, query, provider.module, "fetch")
+
+
+def download(query: Query) -> bytes:
+    return _asked(_ANY_FILE, query, "download", "content")
+
+
+def searchable() -> list[str]:
+    """In the order in which their results are listed."""
+    names = ["fred", "dbnomics", *(n for n, each in PROVIDERS.items() if each.module == "sdmx")]
+    return [name for name in names if name != "fred" or key_of(name)]
+
+
+def search(query: Query) -> list[Found]:
+    """The series that a provider has for the words in `id`."""
+    provider = PROVIDERS[query.provider]
+    module = "sdmx_search" if provider.module == "sdmx" else provider.module
+    found = _asked(provider, query, module, "search")
+    return [each for each in found if re.fullmatch(provider.pattern, each.id, re.ASCII)]
+
+
+def _asked(provider: Provider, query: Query, module: str, function: str) -> Any:
     from analytics.sources.providers.http import Http
 
-    provider = _ANY_FILE if query.provider == "url" else checked(query.provider, query.id)
-    title, key = provider.title, os.environ.get(provider.key_variable, "").strip()
+    title, key, shared = server_of(query.provider, query.id), key_of(query.provider), query.round
+    if shared.unreachable:
+        raise shared.unreachable
     base = os.environ.get(f"DESEASON_{query.provider.upper()}_BASE") or query.url
-    query = replace(query, url=(base or provider.base_url).rstrip("/"), key=key)
-    with Http(title, key, query.timeout, query.retries) as http:
+    # A base address is set by whoever runs the server, and may lie anywhere.
+    reach = "any" if base else query.reach
+    query = replace(query, url=(base or provider.base_url).rstrip("/"), key=key, reach=reach)
+    quota = (key and provider.keyed_quota) or provider.quota
+    with Http(title, query, Ledger(shared.shelf, f"{title} {bool(key)}", title, quota)) as http:
         try:
-            return import_module(f"{__name__}.{provider.module}").fetch(query, http)
+            return getattr(import_module(f"{__name__}.{module}"), function)(query, http)
+        except Unreachable as error:
+            shared.unreachable = error
+            raise
         except DeseasonError as error:
             raise DeseasonError(http.without_key(str(error))) from None
-        except (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError):
+        except (LookupError, TypeError, ValueError, AttributeError, OverflowError, SyntaxError):
             raise DeseasonError(
                 f"{title} sent a reply of an unknown form. Check the id, or try again later."
             ) from None

@@ -3,10 +3,12 @@
 import pandas as pd
 
 from analytics.sources.providers.http import Http
-from analytics.sources.providers.query import Query, Reply, incomplete, series_of
+from analytics.sources.providers.query import ADJUSTED, Found, Query, Reply, incomplete, series_of
 from analytics.sources.read import read_series
+from analytics.sources.wording import says_adjusted
 
-_PAGE = 100_000
+_API = "https://api.stlouisfed.org"
+_PAGE, _FOUND = 100_000, 50
 
 
 def fetch(query: Query, http: Http) -> Reply:
@@ -18,7 +20,7 @@ def fetch(query: Query, http: Http) -> Reply:
 
 
 def _keyed(query: Query, http: Http) -> Reply:
-    base = query.url or "https://api.stlouisfed.org"
+    base = query.url or _API
     common = {"series_id": query.id, "api_key": query.key, "file_type": "json"}
     span = {} if query.since is None else {"observation_start": f"{query.since:%Y-%m-%d}"}
     rows: list[dict[str, str]] = []
@@ -36,5 +38,23 @@ def _keyed(query: Query, http: Http) -> Reply:
     info = http.json(f"{base}/fred/series", common)["seriess"][0]
     about = {"title": str(info["title"]), "units": str(info["units"])}
     if info["seasonal_adjustment_short"] != "NSA":
-        about["note"] = "FRED lists this series as already seasonally adjusted."
+        about["note"] = ADJUSTED
     return Reply(series, about)
+
+
+def search(query: Query, http: Http) -> list[Found]:
+    asked = {"search_text": query.id, "limit": _FOUND, "order_by": "popularity"}
+    asked |= {"sort_order": "desc", "api_key": query.key, "file_type": "json"}
+    return [
+        Found(
+            "fred",
+            each["id"],
+            each["title"],
+            each["frequency"].partition(",")[0].lower(),
+            each.get("observation_start", ""),
+            each.get("observation_end", ""),
+            each.get("units", ""),
+            says_adjusted(each.get("seasonal_adjustment", "")),
+        )
+        for each in http.json(f"{query.url or _API}/fred/series/search", asked)["seriess"]
+    ]

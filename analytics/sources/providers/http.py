@@ -3,14 +3,11 @@
 import datetime as dt
 import json
 import logging
-import os
 import random
 import re
-import ssl
 import time
 from contextlib import suppress
 from email.utils import parsedate_to_datetime
-from functools import cache
 from typing import Any, Self
 from urllib.parse import quote_plus
 
@@ -18,19 +15,23 @@ import httpx
 
 from analytics.errors import DeseasonError
 from analytics.sources.files.unpack import MAX_BYTES
+from analytics.sources.providers.network import Route
+from analytics.sources.providers.query import Query, Unreachable
+from analytics.sources.providers.quota import Ledger
 from analytics.version import VERSION
 
 LONGEST_WAIT = 120
 MAX_REQUESTS = 3000
 _RETRIED = (408, 429, 500, 502, 503, 504)
-_BUNDLES = ("SSL_CERT_FILE", "REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE")
+# A firewall drops a connection without a word, and no server takes this long to accept one.
+_CONNECT_SECONDS = 8
 _CAUSES = {
     400: "did not accept the request. Check the id",
     401: "wants a valid key or login. Check the key in the environment",
     403: "refused access. Check the key in the environment, or the proxy",
     404: "has no such series or file. Check the id or address",
     413: "finds the request too large. Narrow the id to one series",
-    429: "allows no more requests for now. Try again later",
+    407: "lies behind a proxy that wants a login. Put that in HTTPS_PROXY",
 }
 
 # Below warnings these log every address, and some addresses hold a key.
@@ -42,39 +43,38 @@ class NotFound(DeseasonError):
     """The server has nothing at this address."""
 
 
+class WebPage(DeseasonError):
+    """The reply is for people to read."""
+
+
 class _Passing(DeseasonError):
     """A failure that may be over at the next try, which the server wants after `wait` seconds."""
 
-    def __init__(self, message: str, wait: float = 0) -> None:
+    def __init__(self, message: str, wait: float = 0, status: int = 0) -> None:
         super().__init__(message)
-        self.wait = wait
+        self.wait, self.status = wait, status
+
+
+class _NoWay(_Passing):
+    """No connection came about."""
 
 
 class Http:
-    """Proxies come from HTTPS_PROXY and its kin, and certificates from SSL_CERT_FILE."""
-
-    def __init__(self, title: str, key: str, timeout: float, retries: int) -> None:
-        self.title, self._key, self._timeout, self._retries = title, key, timeout, retries
-        self._requests = 0
-        bundle = next((name for name in _BUNDLES if os.environ.get(name)), None)
-        try:
-            self._client = httpx.Client(
-                timeout=timeout,
-                follow_redirects=True,
-                max_redirects=5,
-                verify=_trusted(os.environ[bundle] if bundle else None),
-                # The language can change the separator and the decimal mark.
-                headers={
-                    "User-Agent": f"Deseason/{VERSION}",
-                    "Accept-Language": "en",
-                },
-            )
-        except OSError:
-            raise DeseasonError(f"{bundle} names no readable certificates. Correct it.") from None
-        except (ValueError, ImportError, httpx.InvalidURL):
-            raise DeseasonError(
-                "The proxy in the environment cannot be used. Write it like http://proxy:8080."
-            ) from None
+    def __init__(self, title: str, query: Query, ledger: Ledger) -> None:
+        self.title, self.ledger, self._key = title, ledger, query.key
+        self._timeout, self._retries, self._requests = query.timeout, query.retries, 0
+        self._client = httpx.Client(
+            timeout=httpx.Timeout(query.timeout, connect=min(query.timeout, _CONNECT_SECONDS)),
+            follow_redirects=True,
+            max_redirects=5,
+            transport=Route(query.reach),
+            trust_env=False,
+            # The language can change the separator and the decimal mark.
+            headers={"Accept-Language": "en"},
+        )
+        # FRED's keyless address stalls on a name that it does not know, and knows the library's.
+        if query.provider != "fred" or query.key:
+            self._client.headers["User-Agent"] = f"Deseason/{VERSION}"
 
     def __enter__(self) -> Self:
         return self
@@ -94,10 +94,19 @@ class Http:
             raise DeseasonError(f"{self.title} sends more pages than one series can have.")
         attempt = 0
         while True:
+            if (wait := self.ledger.wait()) > LONGEST_WAIT:
+                raise self.ledger.refusal()
+            if wait:
+                _pause(wait)
             try:
                 return self._attempt(url, params, body)
             except _Passing as failure:
+                # Where there is no way at all, more tries only delay saying so.
+                if isinstance(failure, _NoWay) and attempt >= min(self._retries, 1):
+                    raise Unreachable(str(failure)) from None
                 if attempt == self._retries or failure.wait > LONGEST_WAIT:
+                    if failure.status == 429:
+                        raise self.ledger.block(failure.wait, "HTTP 429") from None
                     raise DeseasonError(str(failure)) from None
                 _pause(max(failure.wait, 0.5 * 2**attempt * random.uniform(1, 1.5)))
                 attempt += 1
@@ -114,22 +123,23 @@ class Http:
         method = "GET" if body is None else "POST"
         try:
             with self._client.stream(method, url, params=params, json=body) as response:
+                self.ledger.count()
                 data = self._body(response)
-        except httpx.TimeoutException:
-            raise _Passing(self._too_slow()) from None
         except (httpx.InvalidURL, httpx.UnsupportedProtocol, httpx.TooManyRedirects):
             raise DeseasonError(
-                "The address is not a web address, or redirects in circles. Check the catalogue."
+                "The address is not a web address, or redirects in circles. Correct it."
             ) from None
-        except (httpx.ConnectError, httpx.ProxyError) as error:
-            if "CERTIFICATE" in str(error):
-                raise DeseasonError(
+        except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
+            if "certificate" in str(error).lower():
+                raise Unreachable(
                     f"{self.title} has a certificate that is not trusted. If a proxy inspects "
-                    "traffic, set SSL_CERT_FILE to its certificate bundle."
+                    "traffic, add its certificate to the system's, or set SSL_CERT_FILE."
                 ) from None
-            raise _Passing(
+            raise _NoWay(
                 f"{self.title} cannot be reached. Check the network, or set HTTPS_PROXY."
             ) from None
+        except httpx.TimeoutException:
+            raise _Passing(self._too_slow()) from None
         except httpx.HTTPError:
             raise _Passing(f"{self.title} broke off its reply. Try again later.") from None
         if not response.is_success:
@@ -137,7 +147,7 @@ class Http:
         if not data.strip():
             raise DeseasonError(f"{self.title} sent an empty reply. Check the id, or try later.")
         if re.match(rb"(?is)\W*(\?xml.{0,80}?>\s*<)?!?(doctype )?(html|head|body)\b", data[:300]):
-            raise DeseasonError(
+            raise WebPage(
                 f"{self.title} sent a web page (HTML) in place of data, as during maintenance or "
                 "behind a proxy's login. Try again later."
             )
@@ -170,14 +180,8 @@ class Http:
         said = f": {' '.join(said.split())[:200]}" if said else ""
         message = f"{self.title} {cause} (HTTP {status}{said}). {repair}."
         if status in _RETRIED:
-            return _Passing(message, _seconds(response.headers.get("Retry-After", "0")))
+            return _Passing(message, _seconds(response.headers.get("Retry-After", "0")), status)
         return NotFound(message) if status == 404 else DeseasonError(message)
-
-
-@cache
-def _trusted(bundle: str | None) -> ssl.SSLContext:
-    """Loading certificates takes longer than most pulls, so it is done once."""
-    return ssl.create_default_context(cafile=bundle) if bundle else httpx.create_ssl_context()
 
 
 def _seconds(retry_after: str) -> float:

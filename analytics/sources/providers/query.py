@@ -1,18 +1,72 @@
 """What is asked of a provider, and what comes back."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
 
+ADJUSTED = "This series is already seasonally adjusted by its publisher."
+
+
+class Unreachable(DeseasonError):
+    """The network, a firewall or a certificate is in the way, whatever is asked for."""
+
+
+class Shelf(Protocol):
+    """Where clients keep what outlasts a pull, and may be lost. It never holds a key."""
+
+    def get(self, key: str) -> bytes | None: ...
+    def set(self, key: str, value: bytes, expire: float | None = None) -> None: ...
+    def delete(self, key: str) -> None: ...
+
+
+class _PassingShelf(dict[str, bytes]):
+    def set(self, key: str, value: bytes, expire: float | None = None) -> None:
+        self[key] = value
+
+    def delete(self, key: str) -> None:
+        self.pop(key, None)
+
+
+@dataclass(eq=False)
+class Round:
+    """What the pulls of one refresh from one server share.
+
+    Attributes:
+        ids: All that will be asked for, since some providers take several in a request.
+        progress: Is told how many of how many requests of a long pull are done.
+    """
+
+    ids: Sequence[str] = ()
+    shelf: Shelf = field(default_factory=_PassingShelf)
+    progress: Callable[[int, int], None] = lambda done, total: None
+    replies: dict[Hashable, Any] = field(default_factory=dict)
+    unreachable: Unreachable | None = None
+
+    def once(self, key: Hashable, ask: Callable[[], Any]) -> Any:
+        """Asked only for the first series that needs it, also if that fails."""
+        if key not in self.replies:
+            try:
+                self.replies[key] = ask()
+            except DeseasonError as error:
+                self.replies[key] = error
+        if isinstance(reply := self.replies[key], DeseasonError):
+            raise reply
+        return reply
+
 
 @dataclass(frozen=True)
 class Query:
-    """`url` is a base address, and a file's `id` its whole one. More than `since` may come back."""
+    """`url` is a base address, and a file's `id` its whole one. More than `since` may come back.
+
+    Attributes:
+        trial: Whether the latest values are enough, where all would take many requests.
+        reach: The addresses that it may go to: `any`, the `office`'s too, or only `public` ones.
+    """
 
     provider: str
     id: str = ""
@@ -24,11 +78,29 @@ class Query:
     timeout: float = 30
     retries: int = 3
     key: str = field(default="", repr=False)
+    trial: bool = False
+    reach: str = "any"
+    round: Round = field(default_factory=Round, repr=False)
+
+
+@dataclass(frozen=True)
+class Found:
+    """A series that a search has turned up. What its provider does not say is empty, or None."""
+
+    provider: str
+    id: str
+    title: str
+    frequency: str = ""
+    start: str = ""
+    end: str = ""
+    units: str = ""
+    adjusted: bool | None = None
+    source: str = ""
 
 
 @dataclass(frozen=True)
 class Reply:
-    """`about` may hold a title, units and a note.
+    """`about` may hold a title, units and a note, which may be `ADJUSTED`.
 
     `open_ended` marks a text that stops within a line, and so perhaps within its last number.
     """

@@ -23,7 +23,8 @@ class Flag(NamedTuple):
 def flags_of(row: Row, since: pd.Timestamp) -> list[Flag]:
     flags, summary = [], row.summary
     added, revised = row.changed_since(since)
-    if row.failure:
+    # One notice speaks for all that the network kept away, and an example does not need it.
+    if row.failure and not (row.sample and row.failure.about.get("unreached")):
         detail = f"{when(row.failure.at)}: {row.failure.message}"
         flags.append(Flag("failed", "Pull failed", "bad", detail))
     if row.problem:

@@ -19,11 +19,12 @@ from dashboard.view import Content, View
 
 _HEAD = ("Indicator", "Latest, adjusted", "Change", "Recent course", "Data to", "Verdict", "Flags")
 _CELLS = ("name", "number latest", "number change", "spark", "date", "verdict", "flags")
+EXAMPLES = "Examples"
 _SPANS = {Frequency.MONTHLY: "month", Frequency.QUARTERLY: "quarter"}
 
 
 def group_of(row: Row) -> str:
-    return row.entry.group or "Other"
+    return EXAMPLES if row.sample else row.entry.group or "Other"
 
 
 def listing(view: View, rows: list[Row], flags: dict[Row, list[Flag]], grouped: bool) -> Content:
@@ -31,7 +32,7 @@ def listing(view: View, rows: list[Row], flags: dict[Row, list[Flag]], grouped: 
         html.Th(text, scope="col", className=kind) for text, kind in zip(_HEAD, _CELLS, strict=True)
     ]
     bodies = []
-    for name, members in groupby(rows, group_of if grouped else lambda row: ""):
+    for name, members in groupby(rows, group_of if grouped else lambda row: EXAMPLES * row.sample):
         title = html.Tr(html.Th(name, scope="rowgroup", colSpan=len(head)), className="group")
         lines = [_line(view, row, flags[row]) for row in members]
         bodies.append(html.Tbody([title, *lines] if name else lines))

@@ -7,22 +7,22 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from analytics.workspace import defining, monitor, refresh
+from analytics.workspace import defining, monitor
 from analytics.workspace.monitor import Row, now
 from dashboard import formats
 from dashboard.components import controls
 from dashboard.components.downloads import download_menu, shown_links
 from dashboard.components.forms import form
-from dashboard.components.freshness import when
 from dashboard.components.states import empty, notice, waiting, watch
 from dashboard.components.tables import pager
-from dashboard.components.text import aside, attributes, lead, section, term
+from dashboard.components.text import aside, attributes, lead, term
+from dashboard.pages.monitor import fetching
 from dashboard.pages.monitor.flags import KINDS, Flag, flags_of
 from dashboard.pages.monitor.listing import as_frame, group_of, listing
-from dashboard.view import Action, Content, Outcome, Page, Submission, View
+from dashboard.view import Content, Page, View
 
-# As many as fit on one printed page.
-ROWS = 30
+# The bundled indicators and examples fit on one page.
+ROWS = 40
 # More names than these would push the list itself off a phone's screen.
 _NAMED = 3
 _SORTS = {"group": "Group", "flags": "Flags", "name": "Name", "change": "Largest change"}
@@ -44,21 +44,31 @@ def render(view: View) -> Content:
     every, unread = monitor.rows(view.workspace)
     since = now() - pd.Timedelta(days=int(view.option("since", _SINCE, "3")))
     flags = {row: flags_of(row, since) for row in every if row.fetched}
+    current = {row: found for row, found in flags.items() if not row.sample}
     unfetched = [row for row in every if not row.fetched]
-    # The one button stands beside the indicators that wait for it, for as long as there are any.
-    below = any(not row.failure for row in unfetched)
+    # Until something has come, the first thing to do is to fetch.
+    first = bool(unfetched) and not current
     return [
         html.H1("Monitor"),
-        _opening(view, flags) if flags else None,
+        html.Div(
+            fetching.welcome(view, unfetched)
+            if first
+            else _opening(view, current, flags)
+            if flags
+            else None
+        ),
+        html.Div(fetching.state(view, every)),
         html.Div(_departed(view)),
         html.Div(_progress(view, every, unread)),
-        html.Div(_table(view, flags, None if below else _fetching(view)) if flags else None),
-        html.Div(_unfetched(view, unfetched, below or not flags)),
+        html.Div(_table(view, flags, None if first else fetching.button(view)) if flags else None),
+        html.Div(fetching.unfetched(view, unfetched)),
+        html.Div(fetching.regular(view)),
         None if every or unread else empty("The catalogue is empty. Start on the page Your data."),
     ]
 
 
-def _opening(view: View, flags: Flags) -> Content:
+def _opening(view: View, current: Flags, every: Flags) -> Content:
+    flags = current or every
     counts = Counter(kind for found in flags.values() for kind in {flag.kind for flag in found})
     news = [f"{counts[k]} {words[counts[k] > 1]}" for k, words in _NEWS.items() if counts[k]]
     today, indicators = f"On {formats.day(now())}", formats.count(len(flags), "indicator")
@@ -112,21 +122,21 @@ def _progress(view: View, rows: list[Row], unread: int) -> Content:
     return watch(view, pending) if pending else None
 
 
-def _table(view: View, flags: Flags, fetching: Content) -> Content:
+def _table(view: View, flags: Flags, fetch: Content) -> Content:
     names = sorted({group_of(row) for row in flags})
     groups = {"": "All"} | dict(zip(names, names, strict=True))
     words, group = view.query.get("q", "").casefold().split(), view.option("group", groups)
     sort = view.option("sort", _SORTS)
     rows = [
         row
-        for row in sorted(flags, key=_order(sort, flags))
+        for row in sorted(flags, key=lambda row: (row.sample, _order(sort, flags)(row)))
         if group in ("", group_of(row))
         and all(word in _searched(row) for word in words)
         and (flags[row] or view.query.get("flagged") != "1")
     ]
     shown, pages = pager(view, "page", len(rows), ROWS)
     tools = [
-        fetching,
+        fetch,
         html.Button("Print", type="button", className="button", **attributes(data_print=True)),
         download_menu(shown_links(view, "indicators", as_frame(rows, flags), label="This list")),
     ]
@@ -141,7 +151,7 @@ def _table(view: View, flags: Flags, fetching: Content) -> Content:
         ),
         listing(view, rows[shown], flags, sort == "group" and len(names) > 1)
         if rows
-        else empty("No indicator fits. Clear the search or the filters."),
+        else empty("No indicator fits. Clear the search or the filters.", _elsewhere(view)),
         pages,
         aside(
             "Figures are ",
@@ -154,6 +164,11 @@ def _table(view: View, flags: Flags, fetching: Content) -> Content:
     ]
 
 
+def _elsewhere(view: View) -> Content:
+    link = html.A("Look for it at the providers", href=view.url("find", q=view.query.get("q")))
+    return [" ", link] if view.visitor.editor and view.query.get("q") else None
+
+
 def _searched(row: Row) -> str:
     entry = row.entry
     return f"{entry.title} {entry.id} {entry.group} {entry.source} {entry.description}".casefold()
@@ -163,7 +178,7 @@ def _order(sort: str, flags: Flags) -> Callable[[Row], Any]:
     def key(row: Row) -> Any:
         summary, first = row.summary, None
         if sort == "group":
-            return not row.entry.group, row.entry.group, row.entry.title.casefold()
+            return not row.entry.group, group_of(row), row.entry.title.casefold()
         if sort == "flags":
             first = float(KINDS.index(flags[row][0].kind)) if flags[row] else None
         elif sort == "verdict" and row.diagnosis:
@@ -177,54 +192,4 @@ def _order(sort: str, flags: Flags) -> Callable[[Row], Any]:
     return key
 
 
-def _fetching(view: View) -> Content:
-    if refresh.is_running(view.workspace):
-        return html.Span("Fetching the latest data…", className="fetching", role="status")
-    if view.visitor.editor and refresh.sources(view.workspace):
-        return form("refresh", [], "Fetch latest data")
-    return None
-
-
-def _unfetched(view: View, rows: list[Row], with_button: bool) -> Content:
-    if not rows:
-        return None
-    items = [
-        html.Li(
-            [
-                html.A(row.entry.title, href=view.url(f"series/{row.entry.id}"))
-                if row.failure
-                else row.entry.title,
-                html.Small(
-                    f"Failed {when(row.failure.at)}: {row.failure.message}"
-                    if row.failure
-                    else row.entry.source
-                ),
-            ]
-        )
-        for row in rows[:ROWS]
-    ]
-    more = html.Li(f"and {len(rows) - ROWS:,} more") if len(rows) > ROWS else None
-    who = "" if view.visitor.editor else " An editor can do that."
-    return html.Div(
-        section(
-            "Not fetched yet",
-            aside(f"Deseason contacts the publishers only when asked to.{who}"),
-            html.Ul([*items, more]),
-            _fetching(view) if with_button else None,
-        ),
-        className="unfetched",
-    )
-
-
-def _refresh(view: View, submission: Submission) -> Outcome:
-    ids = [view.lookup(id).id for id in submission.fields.getlist("id")]
-    refresh.start_refresh(
-        view.workspace,
-        ids,
-        force=bool(ids and submission.fields.get("force")),
-        author=view.visitor.name,
-    )
-    return Outcome("Fetching. The page updates by itself.")
-
-
-PAGE = Page("Monitor", render, actions={"refresh": Action(_refresh)})
+PAGE = Page("Monitor", render, actions=fetching.ACTIONS)

@@ -8,6 +8,7 @@ from dash import html
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.run import methods_for
 from analytics.adjustment.spec import Spec
+from analytics.calendars.countries import countries, regions
 from analytics.errors import DeseasonError
 from analytics.series import temporal
 from analytics.series.frequency import Frequency
@@ -29,7 +30,6 @@ from dashboard.components.controls import (
 from dashboard.components.saving import save_form
 from dashboard.components.states import empty, guarded
 from dashboard.components.text import aside, facts, term
-from dashboard.countries import countries, regions
 from dashboard.figures.style import ACCENT, CONTRAST
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within

@@ -3,11 +3,11 @@
 import re
 from typing import Any
 
+from analytics.calendars.countries import countries
 from analytics.errors import DeseasonError
 from analytics.workspace import defining
 from dashboard.components.forms import form, menu_input
 from dashboard.components.text import aside
-from dashboard.countries import countries
 from dashboard.view import Content, Outcome, Submission, View
 
 _KINDS = {"mean": "A level or rate", "sum": "A count or flow", "prices": "A price index"}
@@ -16,8 +16,8 @@ _PRICES = (
 )
 
 
-def country_input(view: View) -> Content:
-    usual = defining.usual_country(view.workspace) or "none"
+def country_input(view: View, likely: str | None = None) -> Content:
+    usual = likely or defining.usual_country(view.workspace) or "none"
     return menu_input("calendar", "Holidays of", countries(), usual)
 
 

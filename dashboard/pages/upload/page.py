@@ -1,23 +1,18 @@
-"""Dropping a file, adding a provider's series, and what has been added so far."""
+"""Dropping a file, and what has been added so far."""
 
 from dash import html
 
-from analytics.errors import DeseasonError
-from analytics.sources.providers import PROVIDERS
-from analytics.workspace import defining, observing, refresh, uploads
+from analytics.calendars.countries import countries
+from analytics.workspace import defining, delivering, uploads
 from analytics.workspace.reading import KEPT_DAYS
 from dashboard.components import lists, weights
 from dashboard.components.controls import fold
-from dashboard.components.forms import dropzone, form, menu_input, text_input
+from dashboard.components.forms import dropzone, form
 from dashboard.components.states import guarded
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead, section
-from dashboard.countries import countries
 from dashboard.pages.upload import basket, combining, fields, preview
-from dashboard.pages.upload.fields import calendar_of, country_input, kind_input, kind_of
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
-
-_FIRST_PULL_SECONDS = 20
 
 
 def render(view: View) -> Content:
@@ -51,7 +46,11 @@ def _for_editors(view: View) -> Content:
         else section("Which country are most of your series from?", fields.country_form(view)),
         fold(view, "combine", "Combine indicators", combining.render, "A total or a composite"),
         fold(view, "basket", "Prices and weights", basket.invitation, "Inflation by component"),
-        _provider_form(view),
+        aside(
+            "For a provider's series, or a file on the web, go to ",
+            html.A("Find data", href=view.url("find")),
+            ".",
+        ),
         _added(view),
         _archived(view),
     ]
@@ -71,39 +70,13 @@ def _own(view: View) -> Content:
     return section("Your uploads", html.Ul(items), delete)
 
 
-def _provider_form(view: View) -> Content:
-    inputs = [
-        menu_input("provider", "Provider", {name: each.title for name, each in PROVIDERS.items()}),
-        text_input("id", "Series id", hint="ICNSA"),
-        country_input(view),
-        kind_input(),
-        text_input("title", "Title", hint="Optional"),
-        text_input("group", "Group", hint="Optional"),
-    ]
-    examples = [[each.title, html.Code(each.example)] for each in PROVIDERS.values()]
-    return section(
-        "Add a series from a provider",
-        aside(
-            "It is fetched now, kept up to date, and shown to everybody. Take unadjusted series."
-        ),
-        form("add_series", inputs, "Add and fetch"),
-        html.Details(
-            [
-                html.Summary("What the ids look like"),
-                table("Ids", ["Provider", "Example"], examples),
-            ],
-            className="examples",
-        ),
-    )
-
-
 def _added(view: View) -> Content:
     entries = defining.added(view.workspace)
     shown, pages = pager(view, "added_page", len(entries), 20)
     rows = [
         [
             html.A(entry.title, href=view.url(f"series/{entry.id}")),
-            entry.provider_id
+            delivering.server_of(entry)
             or ("Upload" if entry.section == "series" or entry.uploaded else "Combined"),
             form("remove_entry", [], "Archive", {"id": entry.id}, "", f"Archive {entry.title}?"),
         ]
@@ -155,23 +128,6 @@ def _save(view: View, submission: Submission) -> Outcome:
     return Outcome("Saved to the catalogue.", view.carrying(f"{view.page}/{id}"))
 
 
-def _add(view: View, submission: Submission) -> Outcome:
-    workspace = view.workspace
-    names = ("provider", "id", "title", "group")
-    given = {name: submission.fields.get(name, "").strip()[:300] for name in names}
-    given |= kind_of(submission)
-    id = defining.add_from_provider(
-        workspace, author=view.visitor.name, calendar=calendar_of(submission), **given
-    )
-    refresh.start_refresh(workspace, [id]).join(_FIRST_PULL_SECONDS)
-    if not (last := observing.last_pull(workspace, workspace.entry(id))):
-        return Outcome("Added. The first pull takes a while.", view.url())
-    if last.failed:
-        defining.remove(workspace, id, view.visitor.name)
-        raise DeseasonError(last.message)
-    return Outcome("Added to the catalogue.", view.url(f"series/{id}"))
-
-
 def _remove(view: View, submission: Submission) -> Outcome:
     uploads.archive(view.workspace, submission.fields.get("id", ""), view.visitor.name)
     return Outcome(
@@ -199,7 +155,7 @@ PAGE = Page(
         "choose_country": Action(fields.choose_country),
         "add_total": Action(combining.add_total),
         "add_composite": Action(combining.add_composite),
-        "add_series": Action(_add),
+        "add_address": Action(preview.add_address),
         "remove_entry": Action(_remove),
         "restore_entry": Action(_restore),
     },

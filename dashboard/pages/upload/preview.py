@@ -9,19 +9,22 @@ from dash import html
 from analytics.errors import DeseasonError
 from analytics.series.frequency import infer_frequency
 from analytics.sources.table import Table, trimmed
-from analytics.workspace import uploads
+from analytics.sources.wording import says_adjusted
+from analytics.workspace import finding, uploads
 from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import fold, select, tick, toggled, toolbar
 from dashboard.components.forms import form, text_input
+from dashboard.components.pulls import fetched
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, lead
 from dashboard.figures.timeline import Line, timeline
 from dashboard.pages.upload import basket, columns, corrections
-from dashboard.pages.upload.fields import calendar_of, country_input, kind_input, kind_of
+from dashboard.pages.upload.fields import calendar_of, country_input, kind_input, kind_of, words_of
 from dashboard.view import Content, Outcome, Submission, View
 
 _MOST_OFFERED, _MOST_PARTS = 3000, 60
+_ADJUSTED = "By its name, this series is seasonally adjusted already. Take the unadjusted one."
 
 
 def _reading(view: View) -> uploads.Reading:
@@ -84,6 +87,7 @@ def _found(view: View) -> Content:
         ),
         notice(notes, "plain") if table.notes else None,
         picker,
+        html.Div(notice(_ADJUSTED, "warning") if says_adjusted(name) else None),
         html.Div(_opening_form(view, name, "Adjust this series"), className="panel"),
         chart(
             view,
@@ -123,7 +127,19 @@ def _opening_form(view: View, name: str, submit: str, total: bool = False) -> Co
         text_input("units", "Units", hint="Optional"),
     ]
     values = {"total": "1" if total else ""}
+    if view.query.get("address") and view.visitor.editor and not total:
+        return form("add_address", inputs, "Add it, and keep it up to date", about=name)
     return form("open_upload", inputs, submit, values, about=f"{submit} {name}")
+
+
+def add_address(view: View, submission: Submission) -> Outcome:
+    (_, names, name), read = _chosen(view), corrections.options_of(view)
+    table = {"title": name} | words_of(submission, "units") | kind_of(submission)
+    table |= {"calendar": calendar_of(submission), "timezone": read.pop("timezone", None)}
+    table |= {"read": read, "column": name if len(names) > 1 else None}
+    address, visitor = view.query.get("address", ""), view.visitor
+    entry = finding.add_address(view.workspace, address, visitor.reach, table, visitor.name)
+    return fetched(view, entry.id)
 
 
 def _columns(view: View) -> Content:

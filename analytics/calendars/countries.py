@@ -25,3 +25,10 @@ def regions(country: str) -> dict[str, str]:
         f"{country}-{code}".upper(): max([code, *more], key=len) for code, more in aliases.items()
     }
     return {country: "Whole country"} | named if named else {}
+
+
+def country_in(text: str) -> str | None:
+    """The code of the one country that this text names, if it names just one."""
+    named = {name: code for code, name in countries().items() if re.search(rf"\b{name}\b", text)}
+    codes = {code for name, code in named.items() if not any(name in n != name for n in named)}
+    return codes.pop() if len(codes) == 1 else None

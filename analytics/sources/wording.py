@@ -1,0 +1,47 @@
+"""What the words of a search, and of a series' name, say."""
+
+import re
+from collections.abc import Iterable
+
+from analytics.sources.files.words import plain
+
+_FILLERS = {"a", "and", "by", "for", "in", "of", "the"}
+_RAW = (
+    r"(not|non|sin|no|nicht)\W?(seasonally|sais|desestac)|un(adjusted|bereinigt)|\bnsa\b|neither "
+    r"seasonally|originalwert|ursprungswert|\bbrut(es?)?\b"
+)
+_ADJUSTED = (
+    r"seasonally( and [a-z ]{3,14})? adj|saisonbereinigt|desaisonnalis|desestacionaliz|"
+    r"destagionalizz|dessazonaliz|com ajuste sazonal|\b(sa|saar|sca|cvs)\b|季節調整"
+)
+# The values of an SDMX dimension of adjustment. Taking out the calendar alone leaves the season.
+_CODES = dict.fromkeys(("Y", "S", "SA", "SCA", "T", "TC", "AA"), True)
+_CODES |= dict.fromkeys(("N", "NSA", "W", "CA"), False)
+
+
+def words_of(text: str) -> list[str]:
+    found = (word.removesuffix("s") if len(word) > 3 else word for word in _split(text))
+    return [word for word in dict.fromkeys(found) if word not in _FILLERS][:10]
+
+
+def named_in(words: Iterable[str], text: str) -> list[str]:
+    """Those that open a word of the text. One as short as "US" must be the whole word."""
+    known = _split(text)
+    return [w for w in words if any(k == w or (len(w) > 2 and k.startswith(w)) for k in known)]
+
+
+def says_adjusted(text: str) -> bool | None:
+    """Whether this name calls its series seasonally adjusted, if it says either."""
+    bare = plain(text).replace("_", " ")
+    return False if re.search(_RAW, bare) else True if re.search(_ADJUSTED, bare) else None
+
+
+def coded_adjusted(dimensions: dict[str, str]) -> bool | None:
+    for name, code in dimensions.items():
+        if re.search(r"(?i)^s_adj|adjustment", name or "") and isinstance(code, str):
+            return _CODES.get(code.partition(":")[0].upper(), says_adjusted(code))
+    return None
+
+
+def _split(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", plain(text))

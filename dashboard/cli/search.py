@@ -1,0 +1,94 @@
+"""`deseason search`."""
+
+from dataclasses import asdict, fields
+from pathlib import Path
+
+import click
+import pandas as pd
+
+from analytics.calendars.countries import country_in
+from analytics.errors import DeseasonError
+from analytics.sources import providers
+from analytics.sources.files.timeline import frequency_of
+from analytics.sources.providers import pages
+from analytics.sources.providers.query import ADJUSTED, Found
+from analytics.workspace import defining, finding, refresh
+from analytics.workspace.desk import Desk
+from dashboard.cli import workspace_option
+from dashboard.cli.options import output_option
+from dashboard.cli.output import write_notes, write_table
+from dashboard.cli.session import author, open_workspace
+
+
+@click.command("search")
+@click.argument("words", nargs=-1, required=True)
+@click.option("--offline", is_flag=True, help="Only the workspace and the bundled list.")
+@click.option("--add", metavar="ID", help="Add the result that has this id, and fetch it.")
+@click.option("--calendar", metavar="CODE", help="The holidays of what is added, such as ES.")
+@output_option
+@workspace_option
+def command(
+    words: tuple[str, ...],
+    offline: bool,
+    add: str | None,
+    calendar: str | None,
+    output: Path | None,
+) -> None:
+    """Find series by WORDS, or by the address of a provider's page, and print them as CSV."""
+    desk, text = open_workspace(), " ".join(words)
+    found = [] if pages.is_address(text) else finding.offline(desk, text)
+    if not offline and add not in {each.id for each in found}:
+        found += _remote(desk, text)
+    if add is None:
+        table = pd.DataFrame(map(asdict, found), columns=[each.name for each in fields(Found)])
+        table["adjusted"] = table["adjusted"].map({True: "yes", False: "no"})
+        write_table(table.set_index("provider"), output)
+    elif chosen := next((each for each in found if each.id == add), None):
+        _add(desk, chosen, calendar)
+    else:
+        raise DeseasonError(f"No result has the id {add!r}. Search without --add to see them.")
+
+
+def _remote(desk: Desk, text: str) -> list[Found]:
+    if pages.is_address(text) and (page := finding.series_at(text)):
+        reply = finding.fetch_preview(desk, *page)
+        first, last = (f"{date:%Y-%m-%d}" for date in reply.series.index[[0, -1]])
+        about, frequency = reply.about, str(frequency_of(reply.series.index) or "")
+        adjusted = ADJUSTED in about.get("note", "") or None
+        return [
+            Found(
+                *page,
+                about.get("title", page[1]),
+                frequency,
+                first,
+                last,
+                about.get("units", ""),
+                adjusted,
+            )
+        ]
+    if pages.is_address(text) and not pages.series_at(text):
+        raise DeseasonError(
+            "That is no provider's page. For a file, paste it on the page Find data, or give it "
+            "as the url of a series in the catalogue."
+        )
+    for thread in finding.start_search(desk, text):
+        thread.join()
+    results = finding.results(desk, text).values()
+    write_notes(str(each) for each in results if isinstance(each, DeseasonError))
+    if not providers.key_of("fred"):
+        write_notes(["FRED is searched too once FRED_API_KEY is set."])
+    return [each for listed in results if isinstance(listed, list) for each in listed]
+
+
+def _add(desk: Desk, found: Found, calendar: str | None) -> None:
+    if found.provider == finding.HERE:
+        raise DeseasonError(f"{found.id} is in the workspace already.")
+    if found.provider == finding.BUNDLED:
+        id = finding.add_bundled(desk, found.id, author()).id
+    else:
+        calendar = calendar or country_in(found.title) or defining.usual_country(desk) or "none"
+        table = {"title": found.title, "units": found.units, "calendar": calendar}
+        id = defining.add_from_provider(desk, found.provider, found.id, author(), **table)
+        write_notes([f"Its calendar is {calendar}.", *[ADJUSTED] * bool(found.adjusted)])
+    refresh.fetch_first(desk, id, author(), None)
+    click.echo(id)

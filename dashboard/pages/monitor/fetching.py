@@ -1,0 +1,126 @@
+"""Fetching on the Monitor: the first invitation, the progress, failures and the schedule."""
+
+from dash import html
+
+from analytics.errors import DeseasonError
+from analytics.workspace import publishing, refresh, schedule
+from analytics.workspace.monitor import Row
+from dashboard import formats
+from dashboard.components.controls import fold
+from dashboard.components.forms import form, menu_input
+from dashboard.components.freshness import when
+from dashboard.components.states import again, notice
+from dashboard.components.text import aside, lead, section
+from dashboard.view import Action, Content, Outcome, Submission, View
+
+_INTERVALS = {"": "Off", "1h": "Every hour", "6h": "Every six hours", "1d": "Every day"}
+_MOST_LISTED = 40
+
+
+def welcome(view: View, rows: list[Row]) -> Content:
+    count = html.Strong(formats.count(len(rows), "current indicator"))
+    who = "you ask" if view.visitor.editor else "an editor asks"
+    return html.Div(
+        [
+            lead("See ", count, " with season and calendar taken out."),
+            button(view),
+            aside(f"Deseason contacts their publishers only when {who}."),
+        ],
+        className="welcome",
+    )
+
+
+def button(view: View) -> Content:
+    wanted = view.visitor.editor and refresh.sources(view.workspace)
+    if not wanted or refresh.is_running(view.workspace):
+        return None
+    return form("refresh", [], "Fetch latest data")
+
+
+def state(view: View, rows: list[Row]) -> Content:
+    """How far a running refresh is, or else which servers the last one could not reach."""
+    if refresh.is_running(view.workspace):
+        total, waiting = refresh.progress(view.workspace)
+        done = total - len(waiting)
+        count = f": {done:,} of {total:,} series are in" if total else ""
+        return again(f"Fetching the latest data{count}…", done / total if total else None)
+    failures = [row.failure for row in rows if row.failure and row.failure.about.get("unreached")]
+    if not failures:
+        return None
+    servers = sorted({failure.about["unreached"] for failure in failures})
+    untrusted = next((each.message for each in failures if "certificate" in each.message), "")
+    names = formats.listing(servers) if len(servers) < 4 else f"{len(servers)} publishers"
+    cause = untrusted or (
+        "This computer may be offline, or behind a firewall. If your office has a proxy, ask "
+        "whoever runs Deseason to set HTTPS_PROXY."
+    )
+    works = (
+        "The examples below still work."
+        if any(row.sample for row in rows)
+        else "Stored data stay as they are."
+    )
+    return notice(
+        f"{names} could not be reached on {when(failures[0].at)}. {cause} {works}", "warning"
+    )
+
+
+def unfetched(view: View, rows: list[Row]) -> Content:
+    if not rows:
+        return None
+    waiting = refresh.progress(view.workspace)[1] if refresh.is_running(view.workspace) else {}
+
+    def item(row: Row) -> Content:
+        entry, said = row.entry, row.entry.source
+        parts = publishing.inputs_of(view.workspace, entry) if waiting else ()
+        if states := [waiting[part.id] for part in parts if part.id in waiting]:
+            return html.Li([entry.title, html.Small(f"{max(states) or 'Waiting'}…")])
+        if row.failure and not row.failure.about.get("unreached"):
+            link = html.A(entry.title, href=view.url(f"series/{entry.id}"))
+            return html.Li(
+                [link, html.Small(f"Failed {when(row.failure.at)}: {row.failure.message}")]
+            )
+        return html.Li([entry.title, html.Small(said)])
+
+    more = html.Li(f"and {len(rows) - _MOST_LISTED:,} more") if rows[_MOST_LISTED:] else None
+    items = html.Ul([*map(item, rows[:_MOST_LISTED]), more])
+    return html.Div(section("Not fetched yet", items), className="unfetched")
+
+
+def regular(view: View) -> Content:
+    if not (view.visitor.editor and refresh.sources(view.workspace)):
+        return None
+    interval = schedule.commanded(view.workspace) or schedule.chosen(view.workspace)
+    return fold(
+        view,
+        "regular",
+        "Regular refreshes",
+        _schedule,
+        _INTERVALS.get(interval, f"Every {interval}"),
+    )
+
+
+def _schedule(view: View) -> Content:
+    if schedule.commanded(view.workspace):
+        return aside("Whoever runs Deseason has set this, so it cannot be changed here.")
+    menu = menu_input("every", "Fetch the latest data", _INTERVALS, schedule.chosen(view.workspace))
+    return [
+        aside("They run for as long as Deseason does. Open pages update by themselves."),
+        form("schedule", [menu], "Save", kind=""),
+    ]
+
+
+def _refresh(view: View, submission: Submission) -> Outcome:
+    ids = [view.lookup(id).id for id in submission.fields.getlist("id")]
+    force = bool(ids and submission.fields.get("force"))
+    refresh.start_refresh(view.workspace, ids, force, view.visitor.name).join(0.3)
+    return Outcome("Fetching. The page updates by itself." * bool(view.page))
+
+
+def _choose(view: View, submission: Submission) -> Outcome:
+    if (interval := submission.fields.get("every", "")) not in _INTERVALS:
+        raise DeseasonError("That interval is not on offer. Pick one from the list.")
+    schedule.choose(view.workspace, interval)
+    return Outcome("Saved.")
+
+
+ACTIONS = {"refresh": Action(_refresh), "schedule": Action(_choose)}
