@@ -149,7 +149,7 @@ def shock_of(problem: Problem, outlier: OutlierAt | Found) -> Shock | str:
         later = int(problem.dates.searchsorted(pd.Timestamp(outlier.date)))
         at = later if later < problem.n else None
     if at is None or (kind in ("AO", "TC", "WO") and np.isnan(problem.y[at])):
-        return "there is no value then"
+        return "there is no value then, or it lies in a crisis"
     if kind == "RP":
         # A ramp that is still under way ends with the data.
         end = int(problem.dates[: problem.n].searchsorted(pd.Timestamp(outlier.end), "right")) - 1

@@ -17,6 +17,8 @@ _NUMBER = r"[-+]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)? ?[%‰]?"
 _WEIGHT = r"weight|share|importance|gewicht|wagung|anteil|poids|ponder|pes[oi]|wag[ai]|vikt"
 _CODE = r"^(\w*\d[\w.]*)\W+(.+)"
 _NONE = "No weights were found. Give a name and a number on each line."
+# A column of groups repeats most of its words; one of names only the odd "Other".
+_GROUPED = 0.7
 # Similar names are offered for the user to pick from, and are never taken unasked.
 _SUGGESTED = 300
 
@@ -58,6 +60,15 @@ class WeightList:
             only = {name: min(each) for name, each in fitting.items() if len(each) == 1}
             found |= {name: row for name, row in only.items() if claims[row] == 1}
         return found
+
+    def title_of(self, name: str, row: int) -> str:
+        """The name of a series or, where that is only a code, the words of its row."""
+        words = (
+            label
+            for label in (name, *self.labels[row])
+            if re.search(r"[^\W\d]{3}", label) and not re.fullmatch(r"\S*\d\S*|[A-Z_]{3,8}", label)
+        )
+        return next(words, name)
 
     def nearest(self, name: str, rows: Collection[int]) -> list[int]:
         def likeness(row: int) -> float:
@@ -110,7 +121,9 @@ def read_weights(
         values = _pivoted(values.iloc[:, 0], body[at], body[years])
         body = body.drop_duplicates(at)
     texts = [n for n in body if n not in (at, years, *by_year)]
-    grouping = (n for n in texts if n not in numbers and 1 < body[n].nunique() < len(body))
+    grouping = (
+        n for n in texts if n not in numbers and 1 < body[n].nunique() <= _GROUPED * len(body)
+    )
     group = next(grouping, None)
     labels = body[[at, *(n for n in texts if n != group)]].itertuples(index=False)
     return WeightList(

@@ -30,7 +30,7 @@ def observations(desk: Desk, entry: Entry) -> pd.Series:
 def own_series(desk: Desk, entry: Entry) -> pd.Series:
     """What the direct route adjusts: of a total, the published one where there is one."""
     if not entry.total:
-        return observations(desk, entry)
+        return Subject.of(desk, entry).series
     system = aggregates.system_of(desk, entry)
     return system.own(system.root)
 

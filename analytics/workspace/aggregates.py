@@ -12,6 +12,7 @@ from analytics.adjustment.restating import restated
 from analytics.adjustment.spec import Spec
 from analytics.aggregates.structure import ordered
 from analytics.aggregates.system import System, build
+from analytics.aggregates.weights import as_weights
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.codec import fingerprint
@@ -45,6 +46,13 @@ def has_data(desk: Desk, entry: Entry) -> bool:
 def observations(desk: Desk, entry: Entry) -> pd.Series:
     system = system_of(desk, entry)
     return system.raw[system.root].rename(entry.id)
+
+
+def last_weighted_year(entry: Entry) -> int | None:
+    """Of a total that was made in the browser, with weights for each year."""
+    given = entry.total.weights if entry.total and entry.home == "store" else None
+    weights = as_weights(given) if isinstance(given, dict) else None
+    return int(weights.index.max()) if isinstance(weights, pd.DataFrame) else None
 
 
 def system_of(desk: Desk, entry: Entry) -> System:
@@ -175,6 +183,9 @@ def _system(
 ) -> System:
     definition, data = structure.definition, dict(_inputs(desk, structure, overrides, as_of))
     spec = spec_of(desk, entry, {k: v for k, v in overrides.items() if k in _SPAN}).restated()
+    if year := last_weighted_year(entry):
+        # January's values often come before the year's weights, and must not stop the rest.
+        data = {name: cut if len(cut := each[: str(year)]) else each for name, each in data.items()}
     key = ("system", structure.key, fingerprint([data, spec]))
     if (system := desk.memory.get(key)) is None:
         system = build(

@@ -22,12 +22,13 @@ from analytics.workspace.desk import Desk
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """`sums` are the series that hold others, and so are no items."""
+    """`sums` are the series that hold others, and so are no items. `suspects` may be such."""
 
     prices: pd.DataFrame
     headline: str | None
     basket: Basket
     sums: list[str]
+    suspects: list[str]
     parts: Components
 
     @property
@@ -48,20 +49,24 @@ def draft(
     rows: Mapping[str, int],
     headline: str | None = None,
     weights_date: dt.date | str | None = None,
+    declared: Collection[str] = (),
 ) -> Draft:
     """`rows` has each series' row of the list. The empty text stands for no headline or date."""
     names = sorted(rows, key=rows.__getitem__)
     table = listed.values.iloc[[rows[name] for name in names]].set_axis(names)
-    latest = table.ffill(axis=1).iloc[:, -1].dropna()
-    sums = outline.groups_in(prices, latest)
-    items = latest.drop([*sums, headline], errors="ignore")
+    table = table.dropna(how="all")
+    sums = outline.groups_in(prices, table, [*declared, headline or ""])
+    items = outline.latest_of(table).drop([*sums, *declared, headline], errors="ignore")
+    titles = {name: listed.title_of(name, rows[name]) for name in names}
     if len(items) < 2:
         raise DeseasonError("Fewer than two series have a weight. Match them in the table.")
     if headline is None:
-        headline = outline.headline_among(prices, [n for n in prices if n not in items], items)
+        headline = outline.headline_among(
+            prices, [n for n in prices if n not in items], table.loc[items.index]
+        )
     inner = {name for each in sums if each != headline for name in sums[each]}
     groups = {name: listed.groups[rows[name]] for name in items.index} | {
-        item: name
+        item: titles[name]
         for name in sums.keys() - inner - {headline}
         for item in outline.items_of(name, sums)
     }
@@ -70,14 +75,19 @@ def draft(
         weights_date = outline.date_of_weights(prices, items, prices[headline])
     basket = Basket(
         components={
-            n: Item(group=groups[n], weight=w if fixed else None) for n, w in _checked(items)
+            n: Item(
+                title=titles[n] * (titles[n] != n), group=groups[n], weight=w if fixed else None
+            )
+            for n, w in _checked(items)
         },
         weights=None if fixed else plain_weights(as_weights(table.loc[items.index].T)),
         weights_date=pd.Timestamp(weights_date).date() if fixed and weights_date else None,
     )
     kept = prices[[*items.index, *filter(None, [headline])]].dropna(how="all")
     parts = components(desk, basket, kept, kept[headline].dropna() if headline else None)
-    return Draft(kept, headline or None, basket, [n for n in sums if n != headline], parts)
+    held = [name for name in dict.fromkeys([*sums, *declared]) if name != headline]
+    suspects = list(outline.groups_in(prices, table.loc[items.index], strict=False))
+    return Draft(kept, headline or None, basket, held, suspects, parts)
 
 
 def add(desk: Desk, made: Draft, table: Mapping[str, Any], author: str = "") -> str:

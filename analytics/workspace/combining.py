@@ -58,4 +58,4 @@ def _trial(table: Mapping[str, Any], ids: Collection[str], section: str) -> Entr
     if not table.get("title"):
         raise DeseasonError("The title is empty. Give one.")
     # No id made from a title has a hyphen, so none of the parts is taken for this one.
-    return Entry.from_table(f"new-{section}", table, section)
+    return Entry.from_table(f"new-{section}", table, section).model_copy(update={"home": "store"})

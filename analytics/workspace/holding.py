@@ -20,7 +20,7 @@ from analytics.store.estimates import Holding
 from analytics.workspace import delivering
 from analytics.workspace.desk import Desk
 from analytics.workspace.observing import observations
-from analytics.workspace.regressors import regressors_of
+from analytics.workspace.regressors import covered, regressors_of
 from analytics.workspace.saved import Settings, settings_of
 
 _LABEL = "Taking out season and calendar"
@@ -38,7 +38,7 @@ class Subject:
 
     @classmethod
     def of(cls, desk: Desk, entry: Entry, as_of: str | None = None) -> "Subject":
-        series = observations(desk, entry, as_of)
+        series = covered(desk, entry, observations(desk, entry, as_of))
         regressors = regressors_of(desk, entry, series)
         return cls(entry.key, settings_of(desk, entry), series.rename(None), regressors, (entry,))
 

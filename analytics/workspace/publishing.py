@@ -11,7 +11,15 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
 from analytics.series.frequency import Frequency
-from analytics.workspace import adjusting, aggregates, composites, holding, releases
+from analytics.workspace import (
+    adjusting,
+    aggregates,
+    composites,
+    defining,
+    holding,
+    regressors,
+    releases,
+)
 from analytics.workspace.desk import Desk
 from analytics.workspace.saved import settings_of
 
@@ -56,6 +64,18 @@ def inputs_of(desk: Desk, entry: Entry) -> Iterator[Entry]:
             yield from inputs_of(desk, each)
     else:
         yield from aggregates.series_behind(desk, entry) if entry.total else [entry]
+
+
+def users_of(desk: Desk, used: Entry) -> list[Entry]:
+    """The indicators that have this one as a part, an input or a regressor."""
+    found = []
+    for entry in defining.entries(desk).values():
+        with suppress(DeseasonError):
+            behind = {
+                each.id for each in (*inputs_of(desk, entry), *regressors.indicators(desk, entry))
+            }
+            found += [entry] * (used.id in behind - {entry.id} and entry.home != "gone")
+    return found
 
 
 def hold(desk: Desk, entry: Entry) -> None:

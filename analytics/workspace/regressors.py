@@ -41,6 +41,24 @@ def regressors_of(
     return table
 
 
+def lagging(desk: Desk, entry: Entry, series: pd.Series) -> dict[str, pd.Series]:
+    """For each regressor that ends before this series, by its id, the part that it covers."""
+    days, found = pd.DatetimeIndex(series.index).tz_localize(None), {}
+    for id in settings_of(desk, entry).regressors:
+        values = joined(None, id, observing.observations(desk, series_named(desk, id)), series)
+        last = values[id].dropna().index.tz_localize(None).max()
+        by_hour = (values.index.hour > 0).any()
+        part = series[(days if by_hour else days.normalize()) <= last]
+        if 0 < part.count() < series.count():
+            found[id] = part
+    return found
+
+
+def covered(desk: Desk, entry: Entry, series: pd.Series) -> pd.Series:
+    """New values wait for those of the regressors, and the earlier ones stay published."""
+    return min(lagging(desk, entry, series).values(), key=len, default=series)
+
+
 def joined(
     table: pd.DataFrame | None, name: str, values: pd.Series, series: pd.Series
 ) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from analytics.aggregates.structure import Weights
 from analytics.aggregates.weights import as_weights, plain_weights
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
-from analytics.workspace import aggregates, baskets, defining, delivering, meaning, saved
+from analytics.workspace import aggregates, baskets, defining, delivering, meaning, observing, saved
 from analytics.workspace.desk import Desk
 from analytics.workspace.reading import table_of
 
@@ -19,6 +19,18 @@ def weights_of(entry: Entry) -> Weights | None:
     if entry.uploaded and (basket := entry.inflation):
         given = basket.weights or {name: item.weight for name, item in basket.components.items()}
     return as_weights(given) if entry.home == "store" and isinstance(given, dict) else None
+
+
+def lacking_year(desk: Desk, entry: Entry) -> int | None:
+    """The year after the last with weights, once there are data for it."""
+    if not isinstance(weights := weights_of(entry), pd.DataFrame):
+        return None
+    if entry.uploaded:
+        last = table_of(desk, entry).index[-1]
+    else:
+        parts = aggregates.series_behind(desk, entry)
+        last = min(observing.observations(desk, part).index[-1] for part in parts)
+    return int(weights.index[-1]) + 1 if last.year > weights.index[-1] else None
 
 
 def titles(desk: Desk, entry: Entry) -> dict[str, str]:

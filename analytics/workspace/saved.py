@@ -150,7 +150,8 @@ def in_words(changes: Mapping[str, str]) -> str:
 
 def _written(value: Any) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{name} {_written(item)}" for name, item in value.items()) or "none"
+        given = {name: item for name, item in value.items() if item not in (None, [])}
+        return ", ".join(f"{name} {_written(item)}" for name, item in given.items()) or "none"
     if isinstance(value, list):
         more = [f"and {len(value) - _LISTED} before"] * (len(value) > _LISTED)
         return "; ".join([*map(_written, value[-_LISTED:]), *more]) or "none"

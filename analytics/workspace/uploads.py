@@ -2,7 +2,6 @@
 
 import secrets
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +17,7 @@ from analytics.sources.read import read_linked
 from analytics.sources.screening import merged
 from analytics.sources.table import Table
 from analytics.store.database import now
-from analytics.workspace import aggregates, appending, defining, delivering, publishing, regressors
+from analytics.workspace import aggregates, appending, defining, delivering, publishing
 from analytics.workspace.desk import Desk
 from analytics.workspace.reading import GONE, KEPT_DAYS, table_of
 
@@ -162,15 +161,11 @@ def archive(desk: Desk, id: str, author: str = "") -> None:
     leaving = defining.by_any_name(desk).get(id)
     if leaving and leaving.home == "file":
         return defining.describe(desk, leaving, {"listed": False}, author)
-    for entry in defining.entries(desk).values() if leaving and leaving.home == "store" else ():
-        behind: list[str] = []
-        with suppress(DeseasonError):
-            used = [*publishing.inputs_of(desk, entry), *regressors.indicators(desk, entry)]
-            behind = [each.id for each in used]
-        if entry.id != id and entry.home != "gone" and id in behind:
-            raise DeseasonError(
-                f"{entry.title} needs this indicator. Take it out there, or archive that first."
-            )
+    if leaving and leaving.home == "store" and (users := publishing.users_of(desk, leaving)):
+        raise DeseasonError(
+            f"{users[0].title} needs this indicator. Archive that first or, if this is its "
+            "regressor, remove it there under Events."
+        )
     defining.remove(desk, id, author)
 
 

@@ -5,7 +5,16 @@ from dash import html
 
 from analytics.catalogue.entry import Entry
 from analytics.sources.providers.query import ADJUSTED
-from analytics.workspace import observing, publishing, releases, uploads
+from analytics.workspace import (
+    appending,
+    observing,
+    publishing,
+    regressors,
+    releases,
+    reweighing,
+    saved,
+    uploads,
+)
 from analytics.workspace.monitor import is_sample
 from analytics.workspace.reading import KEPT_DAYS
 from analytics.workspace.refresh import Pull
@@ -46,7 +55,35 @@ def notices(view: View) -> Content:
         else None
     )
     notes = notes.replace(ADJUSTED, "").strip()
-    return [*failures[:3], _standing(view), twice, aside(notes) if notes else None]
+    return [*failures[:3], _standing(view), awaited(view), twice, aside(notes) if notes else None]
+
+
+def awaited(view: View, series: pd.Series | None = None) -> Content:
+    """What the latest values, or those of this longer `series`, wait for."""
+    workspace, entry, said = view.workspace, view.entry, []
+    if year := reweighing.lacking_year(workspace, entry):
+        text = f"The parts are not added up for {year} until that year has weights."
+        said.append((text, "Give the weights", view.url(f"edit/{entry.id}", open="weights")))
+    if entry.section == "series" and saved.settings_of(workspace, entry).regressors:
+        series = view.observations() if series is None else series
+        for id, part in regressors.lagging(workspace, entry, series).items():
+            other, last = regressors.series_named(workspace, id), part.index[-1]
+            text = (
+                f"Values after {formats.period(last, view.frequency())} are not adjusted until "
+                f"the regressor {other.title} has them too."
+            )
+            page = "data" if appending.is_single(other) else "series"
+            said.append((text, "Bring it up to date", view.url(f"{page}/{other.id}")))
+    return [
+        notice(
+            [
+                text,
+                html.A(words, href=href, className="button quiet") if view.visitor.editor else None,
+            ],
+            "warning",
+        )
+        for text, words, href in said
+    ]
 
 
 def _standing(view: View) -> Content:
@@ -88,15 +125,15 @@ def _private(view: View) -> Content:
         return notice(text, "plain")
     if view.query.get("keeping") != "1":
         return notice([text, button("Save to the catalogue", {"keeping": "1"}, "quiet")], "plain")
-    saved = uploads.updatable(view.workspace) if view.entry.section == "series" else []
-    targets = {"": "A new indicator"} | {each.id: f"New data for {each.title}" for each in saved}
+    known = uploads.updatable(view.workspace) if view.entry.section == "series" else []
+    targets = {"": "A new indicator"} | {each.id: f"New data for {each.title}" for each in known}
     screening = {
         "": "Hold back data that look wrong",
         "1": "Replace the data, as I have checked them",
     }
     inputs = [
-        menu_input("target", "Save as", targets) if saved else None,
-        menu_input("force", "New data", screening) if saved else None,
+        menu_input("target", "Save as", targets) if known else None,
+        menu_input("force", "New data", screening) if known else None,
         text_input("title", "Title", view.entry.title),
         text_input("group", "Group", hint="Such as Activity"),
         text_input("source", "Source", view.entry.source),

@@ -18,16 +18,20 @@ from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, attributes
 from dashboard.view import Content, Outcome, Submission, View
 
-_LEFT_OUT = "none"
+_LEFT_OUT, _GROUP = "none", "group"
 
 
 @dataclass(frozen=True, eq=False)
 class Matched:
-    """`rows` has the row of the list for each series that has one, and `titles` every series."""
+    """`rows` has the row of the list for each series that has one, and `titles` every series.
+
+    `groups` are those that the user calls sums of others.
+    """
 
     listed: WeightList
     rows: dict[str, int]
     titles: Mapping[str, str]
+    groups: list[str]
 
     @property
     def weights(self) -> Weights:
@@ -63,12 +67,14 @@ def matched(view: View, titles: Mapping[str, str]) -> Matched:
     cells = uploads.cells(view.workspace, view.visitor.key, id)
     listed = read_weights(cells, list(titles.values()), view.query.get("weights_column", ""))
     found, rows = listed.matches(list(titles.values())), {}
+    groups: list[str] = []
     offered = {str(row): row for row in range(len(listed.labels))}
     for place, (name, title) in enumerate(titles.items()):
         pick = view.query.get(f"match_{place}")
-        if (row := offered.get(pick) if pick else found.get(title)) is not None:
+        groups += [name] * (pick == _GROUP)
+        if (row := offered.get(pick) if pick and pick != _GROUP else found.get(title)) is not None:
             rows[name] = row
-    return Matched(listed, rows, titles)
+    return Matched(listed, rows, titles, groups)
 
 
 def matching(view: View, found: Matched, roles: Mapping[str, str] = {}) -> Content:
@@ -81,10 +87,15 @@ def matching(view: View, found: Matched, roles: Mapping[str, str] = {}) -> Conte
 
     def picker(name: str) -> Content:
         own = [rows[name]] if name in rows else []
-        options = {str(r): listed.labels[r][0] for r in own} | {_LEFT_OUT: "None: leave it out"}
-        options |= {str(r): listed.labels[r][0] for r in listed.nearest(found.titles[name], free)}
+        options = {str(r): " ".join(listed.labels[r][:2]) for r in own}
+        options |= {_LEFT_OUT: "None: leave it out"}
+        options |= {_GROUP: "It is a group of other items"} if roles and own else {}
+        nearest = listed.nearest(found.titles[name], free)
+        options |= {str(r): " ".join(listed.labels[r][:2]) for r in nearest}
         key, label = f"match_{places[name]}", f"Weight of {found.titles[name]}"
-        control = menu(key, options, str(own[0]) if own else _LEFT_OUT)
+        control = menu(
+            key, options, _GROUP if name in found.groups else str(own[0]) if own else _LEFT_OUT
+        )
         words = html.Span(label, className="unseen")
         return html.Label([words, control], className="control", **attributes(data_sets=key))
 

@@ -13,6 +13,7 @@ from dashboard import formats
 from dashboard.components import lists
 from dashboard.components.controls import button, fold, select, switch, toolbar
 from dashboard.components.forms import form
+from dashboard.components.freshness import awaited
 from dashboard.components.states import guarded, notice
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead
@@ -132,6 +133,7 @@ def _changes(view: View, planned: appending.Plan) -> Content:
         notice(planned.doubt, "warning") if planned.doubt else None,
         absent or None,
         _weights_needed(view, last),
+        awaited(view, own.series) if (own := planned.deliveries.get(view.entry.title)) else None,
         toolbar(
             form(
                 "append_rows",

@@ -10,7 +10,7 @@ from analytics.errors import DeseasonError
 from analytics.workspace import defining, reweighing
 from dashboard import formats
 from dashboard.components import weights
-from dashboard.components.controls import fold
+from dashboard.components.controls import fold, select, toolbar
 from dashboard.components.forms import form, text_input
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, lead, section
@@ -59,11 +59,25 @@ def _matched(view: View) -> weights.Matched:
 
 def _reweighed(view: View) -> Entry:
     found = _matched(view)
-    return reweighing.reweighed(view.workspace, view.entry, found.weights, found.year)
+    years = _years(view, found)
+    year = int(view.option("year", *years)) if years else None
+    return reweighing.reweighed(view.workspace, view.entry, found.weights, year)
+
+
+def _years(view: View, found: weights.Matched) -> tuple[dict[str, str], str] | None:
+    """Where one set of weights needs a year: those on offer, and the likeliest."""
+    old = reweighing.weights_of(view.entry)
+    if found.listed.yearly or not isinstance(old, pd.DataFrame):
+        return None
+    usual = found.year or reweighing.lacking_year(view.workspace, view.entry) or old.index[-1] + 1
+    years = sorted({*old.index, old.index[-1] + 1, usual}, reverse=True)
+    return {str(year): str(year) for year in years}, str(usual)
 
 
 def _matching(view: View) -> Content:
-    return [weights.matching(view, _matched(view)), html.Div(guarded(view, _effect))]
+    years = _years(view, found := _matched(view))
+    menu = toolbar(select(view, "year", "These weights are for", *years)) if years else None
+    return [menu, weights.matching(view, found), html.Div(guarded(view, _effect))]
 
 
 def _effect(view: View) -> Content:

@@ -53,7 +53,7 @@ def test_series_are_found_added_and_refreshed_regularly(tmp_path, provider, serv
     settle(page)
     assert not provider.requests
     press(page, "Search the providers")
-    row = page.get_by_role("row").filter(has_text="Eurostat")
+    row = page.locator(".found").get_by_role("row").filter(has_text="Eurostat")
     expect(row).to_contain_text(["Unadjusted", "Adjusted already"])
     expect(page.get_by_text("Asking")).to_have_count(0)
     check(page)

@@ -76,6 +76,20 @@ def test_a_chained_index_takes_a_new_year_and_its_weights_and_gives_them_back(de
     assert desk.series(desk.entry(entry.id)).index[-1] == pd.Timestamp("2023-12-01")
 
 
+@pytest.mark.parametrize("names", [["00", "01", "01.1", "01.2", "04", "07"], [*"TFbmrx"]])
+def test_groups_are_found_where_the_weights_swing(desk, names):
+    swings = np.random.default_rng(0).lognormal(0, 0.8, (7, 4))
+    weights = pd.DataFrame(SHARES.to_numpy() * swings, range(2018, 2025), ITEMS.columns)
+    food = weights.assign(Rent=0, Bus=0)
+    prices = pd.concat([chained(weights), chained(food), ITEMS], axis=1).set_axis(names, axis=1)
+    listed = pd.concat([weights.sum(axis=1), food.sum(axis=1), weights], axis=1).T
+    listed = listed.set_axis(names).round(1)
+    listed.insert(0, "Item", ["All items", "Food", *ITEMS])
+    made = draft(desk, prices, listed.to_csv().splitlines())
+    assert (made.headline, made.sums, made.gap < 0.02) == (names[0], [names[1]], True)
+    assert [made.parts.titles[group] for group in made.parts.groups] == ["Food", "Rent", "Bus"]
+
+
 def test_one_item_is_no_basket(desk):
     with pytest.raises(DeseasonError, match="Fewer than two"):
         draft(desk, ITEMS, ["Bread,1", "Flats,3"])

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from analytics.errors import DeseasonError
-from analytics.workspace import combining, defining
+from analytics.workspace import combining, defining, reweighing
 from analytics.workspace.facade import Workspace
 from tests.workspace.samples import weekly
 
@@ -55,6 +55,13 @@ def test_a_faulty_total_is_not_stored(desk, weights, title, cause):
     with pytest.raises(DeseasonError, match=cause):
         add_total(desk, weights, True, {"title": title})
     assert set(desk.entries()) == {"a", "b", "monthly"}
+
+
+def test_a_chained_total_waits_for_a_year_s_weights(desk):
+    years = sorted({*A.index.year})
+    trial = combining.total(desk, ["a", "b"], "december", pd.DataFrame(1.0, years[:-1], ["a", "b"]))
+    entry = combining.add_total(desk, trial, {"title": "All"})
+    assert [desk.series(entry).index[-1].year, reweighing.lacking_year(desk, entry)] == years[-2:]
 
 
 def test_a_composite_is_that_of_the_catalogue_file(desk, tmp_path):

@@ -8,8 +8,9 @@ import pytest
 
 from analytics import Spec, adjust
 from analytics.errors import DeseasonError
-from analytics.workspace import defining, events, recording, saved, uploads
+from analytics.workspace import defining, delivering, events, recording, saved, uploads
 from analytics.workspace.facade import Workspace
+from tests.monitoring.planted import shown
 
 DAYS = pd.date_range("2012-01-02", "2023-12-31", name="date", unit="us")
 RANDOM = np.random.default_rng(5)
@@ -65,6 +66,20 @@ def test_a_finer_regressor_is_saved_as_a_series_and_undone(desk, rule, days):
         uploads.archive(desk, "price")
     recording.undo(desk, recording.changes(desk, entry)[0].id)
     assert saved.settings_of(desk, entry).regressors == ()
+
+
+@pytest.mark.parametrize("policy", ["concurrent", "current"])
+def test_new_values_wait_for_their_regressor(desk, policy):
+    whole, price = at("MS", LEVEL * SEASON * np.exp(0.1 * PRICE)), at("MS", PRICE)
+    other = add(desk, price[:-2], "Price")
+    table = {"title": "Rides", "regressors": ["price"], "policy": policy}
+    entry = defining.add(desk, "Rides", table, whole[:-2])
+    before = desk.adjustment(entry).wait().history["adjusted"]
+    delivering.deliver(desk, entry, whole, "")
+    np.testing.assert_allclose(desk.adjustment(entry).wait().history["adjusted"], before)
+    assert "until the regressor Price has them" in shown(desk, "series", "rides")
+    delivering.deliver(desk, other, price, "")
+    assert len(desk.adjustment(entry).wait().history) == len(whole)
 
 
 def test_a_strike_marks_each_period_that_it_touches(desk):

@@ -7,7 +7,7 @@ from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
-from analytics.workspace import events, reviewing, saved, uploads
+from analytics.workspace import events, publishing, reviewing, saved, uploads
 from analytics.workspace.events import Proposal
 from analytics.workspace.running import Pending
 from dashboard import formats
@@ -36,6 +36,8 @@ _DRAFT = dict.fromkeys(("file", "name", "indicator", "series", "remove"))
 
 
 def render(view: View) -> Content:
+    if view.workspace.route(view.entry) == "indirect":
+        return _by_parts(view)
     tried, top = None, None
     try:
         if wanted := proposals.proposal(view):
@@ -45,15 +47,30 @@ def render(view: View) -> Content:
         top = waiting(view, pending.jobs)
     except DeseasonError as error:
         top = [problem(view, error), button("Cancel", _DRAFT, "quiet")]
-    parts = "This bears on the direct route. For the indirect one, give each part its own events."
     return [
         lead("Tell the adjustment what you know. You see the effect before anything is saved."),
-        html.Div(notice(parts) if view.entry.total and not view.entry.uploaded else None),
         html.Div(guarded(view, _known)),
         toolbar(choice(view, "kind", "Add", KINDS, also=_DRAFT)),
         html.Div(guarded(view, _asking)),
         html.Div(top),
         html.Div(guarded(view, lambda view: _chart(view, tried))),
+    ]
+
+
+def _by_parts(view: View) -> Content:
+    parts = [
+        each for each in publishing.inputs_of(view.workspace, view.entry) if "/" not in each.id
+    ]
+    links = [html.Li(html.A(each.title, href=view.url(f"events/{each.id}"))) for each in parts]
+    crisis = html.A(
+        "Declare a crisis for all parts", href=view.url(f"releases/{view.id}", open="policy")
+    )
+    outliers = html.A("Try an outlier in all parts", href=view.tab("series", open="settings"))
+    return [
+        lead(
+            "This total is published as the sum of its adjusted parts, so events belong to those."
+        ),
+        html.Ul([*links, html.Li(crisis), None if parts else html.Li(outliers)]),
     ]
 
 
@@ -122,11 +139,17 @@ def _decision(view: View, wanted: Proposal, tried: Adjustment) -> Content:
     held = " The held factors would be estimated again." * (
         now.held and wanted.settings.crises == now.crises
     )
+    users = formats.listing(
+        e.title for e in publishing.users_of(workspace, entry) if e.section != "series"
+    )
     version = {"version": str(now.version)}
     submit = "Remove it" if view.query.get("remove") else "Save"
     return html.Div(
         [
             html.P(html.Strong(said + held)),
+            notice(f"The figures of {users} may move too, also where they are held.", "warning")
+            if users
+            else None,
             facts([*_measured(view, wanted, tried)]),
             *[notice(note) for note in tried.notes if note not in old_notes],
             form("save_events", [text_input("note", "Why", hint="Optional")], submit, version),

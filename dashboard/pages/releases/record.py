@@ -61,7 +61,8 @@ def _effect(view: View, change: Change) -> Content:
 def _undo_button(change: Change) -> Content:
     if change.kind == "release":
         return None
-    sure = f"Go back to {_KINDS[change.kind]} of before {when(change.at)}? This too can be undone."
+    sure = f"Go back to {_KINDS[change.kind]} of before {when(change.at)}? "
+    sure += "Later changes to them are undone with it. This too can be undone."
     return form("undo", [], "Undo", {"change": str(change.id)}, "", sure)
 
 

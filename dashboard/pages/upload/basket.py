@@ -40,7 +40,9 @@ def _draft(view: View, table: Table, found: weights.Matched) -> baskets.Draft:
     names = {str(n): name for n, name in enumerate(table.frame)} | {_NONE: ""}
     date = "" if view.query.get("shares_of") == _NONE else view.date("shares_of")
     headline = names.get(view.query.get("headline", ""))
-    return baskets.draft(view.workspace, table.frame, found.listed, found.rows, headline, date)
+    return baskets.draft(
+        view.workspace, table.frame, found.listed, found.rows, headline, date, found.groups
+    )
 
 
 def _found(view: View, table: Table) -> weights.Matched:
@@ -57,7 +59,7 @@ def _matched(view: View, table: Table) -> Content:
     items = made.basket.components
     lacking = [name for name in table.frame if name not in items and name not in roles]
     inputs = [
-        text_input("title", "Title", made.headline or "Price index"),
+        text_input("title", "Title", _title(made, found)),
         text_input("group", "Group", "Prices"),
         fields.country_input(view),
     ]
@@ -75,6 +77,13 @@ def _matched(view: View, table: Table) -> Content:
         )
         if (made.gap or 0) > _LARGE_GAP
         else None,
+        notice(
+            f"The weight of {formats.listing(made.suspects[:5])} is the sum of those next to it. "
+            "If it is their group, say so in the table, or they will count twice.",
+            "warning",
+        )
+        if made.suspects
+        else None,
         _years_lacking(made, found),
         aside("The date of the weights is the one that fits best. Correct it if you know it.")
         if made.headline and not (found.listed.yearly or view.query.get("shares_of"))
@@ -83,6 +92,12 @@ def _matched(view: View, table: Table) -> Content:
         html.Div(form("add_basket", inputs, "Make the price index"), className="panel"),
         section("How the items matched", weights.matching(view, found, roles)),
     ]
+
+
+def _title(made: baskets.Draft, found: weights.Matched) -> str:
+    if made.headline in found.rows:
+        return found.listed.title_of(made.headline, found.rows[made.headline])
+    return made.headline or "Price index"
 
 
 def _fit(made: baskets.Draft) -> str:
