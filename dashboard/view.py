@@ -24,7 +24,7 @@ from dashboard import settings
 # Dash components, text, None, or lists of these.
 Content = Any
 
-VARIANTS = ("route", "release", "as_of")
+VARIANTS = ("route", "release", "as_of", "weather")
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,9 @@ class View:
     def job(self, **overrides: Any) -> Job[Adjustment]:
         """The adjustment of this page's indicator, as the address asks for it."""
         variant = {name: self.query[name] for name in VARIANTS if self.query.get(name)}
+        if self.page != "series":
+            # Other pages speak of the published figures.
+            variant.pop("weather", None)
         return self.workspace.adjustment(self.entry, self.overrides | overrides, variant)
 
     def adjustment(self, **overrides: Any) -> Adjustment:
@@ -151,7 +154,8 @@ class View:
 
     def tab(self, page: str, **query: str | None) -> str:
         """Another page of this indicator."""
-        return self.carrying(f"{page}/{self.id}", **query)
+        kept = {"weather": self.query.get("weather") if page == "series" else None}
+        return self.carrying(f"{page}/{self.id}", **kept | query)
 
 
 @dataclass(frozen=True)

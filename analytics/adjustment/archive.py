@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.response import Response
 from analytics.adjustment.result import Adjustment, Effect, Outlier
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
@@ -34,6 +35,9 @@ def to_bytes(result: Adjustment) -> bytes:
     }
     if result.standard_error is not None:
         arrays["standard_error"] = result.standard_error.to_numpy()
+    if result.weather:
+        arrays["temperature"] = result.weather.temperature.to_numpy()
+        arrays["temperature_stamps"] = result.weather.temperature.index.to_numpy("M8[us]")
     buffer = io.BytesIO()
     np.savez(buffer, **arrays)
     return buffer.getvalue()
@@ -53,7 +57,12 @@ def from_bytes(data: bytes) -> Adjustment:
         index = index.tz_localize("UTC").tz_convert(about["zone"])
     components = pd.DataFrame(arrays["components"].T, index, about["columns"])
     past, error = index[: len(arrays["residuals"])], arrays.get("standard_error")
+    weather = None
+    if "weather" in about:
+        days = pd.DatetimeIndex(arrays["temperature_stamps"], name="date")
+        weather = Response.from_dict(about["weather"], pd.Series(arrays["temperature"], days))
     return Adjustment(
+        weather=weather,
         components=components.astype(
             {n: np.int64 for n in ("imputed", "closed") if n in components}
         ),

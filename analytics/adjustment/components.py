@@ -41,14 +41,23 @@ def components_of(
     padded = {k: np.pad(v, (0, total - len(v)), constant_values=np.nan) for k, v in columns.items()}
     found = pd.DataFrame(padded, frame.stamps)
     found.insert(8, "imputed", np.pad(missing, (0, total - n)).astype(np.int64))
-    return found.assign(closed=frame.closed.astype(np.int64)) if frame.closed.any() else found
+    if frame.closed.any():
+        found["closed"] = frame.closed.astype(np.int64)
+    return weather_last(found)
+
+
+def weather_last(table: pd.DataFrame) -> pd.DataFrame:
+    """Programs may rely on the places of the other columns."""
+    return table[[*table.columns.drop("weather"), "weather"]] if "weather" in table else table
 
 
 def on_model_scale(problem: Problem, frame: Frame) -> Array:
+    """Without the weather, as the method saw it."""
     values = frame.modelled / frame.scale
     if problem.spec.bounds:
         return scales.to_logits(values, problem.spec.bounds)
-    return np.log(values) if problem.log else values
+    values = np.log(values) if problem.log else values
+    return values if frame.weather is None else values - frame.weather[: len(values)]
 
 
 def _on_stamps(
@@ -83,6 +92,7 @@ def _on_stamps(
         )
     outliers += np.where(frame.wild, y - expected, 0.0)
     adjusted = np.where(np.isnan(y), expected, y) - np.sum(list(factors.values()), axis=0)[:n]
+    factors |= {} if frame.weather is None else {"weather": frame.weather}
     return {"adjusted": adjusted, "trend": trend, "plain": adjusted - outliers}, factors
 
 
@@ -147,18 +157,23 @@ class _Table:
                 "Zeros that follow no rule of closing stay in the adjusted series: "
                 f"{stopped.sum():,} of them, the first on {first:%Y-%m-%d}."
             )
-        *cycles, calendar = self.factors.values()
+        calendar = self.factors["calendar"]
         neutral = np.full(len(calendar), float(self.problem.log))
-        seasonal = self.joined.reduce([neutral, *cycles])
+        seasonal = self.joined.reduce([neutral, *self._cycles])
+        weather = self.factors.get("weather", neutral)
         return {
             "adjusted": adjusted,
             "trend": trend,
-            "factor": self.joined(seasonal, calendar),
+            "factor": self.joined.reduce([seasonal, calendar, weather]),
             "seasonal": seasonal,
             "calendar": calendar,
             "outliers": outliers,
             "irregular": irregular,
         } | {name: values for name, values in self.factors.items() if name != "calendar"}
+
+    @property
+    def _cycles(self) -> list[Array]:
+        return [values for name, values in self.factors.items() if name.startswith("seasonal")]
 
     @property
     def _raw(self) -> Array:
@@ -169,7 +184,7 @@ class _Table:
 
     def _replace(self, adjusted: Array, lasting: bool = False) -> None:
         """Put the difference into a cycle: if `lasting`, the longest, and on over the horizon."""
-        cycles = list(self.factors.values())[:-1] or [self.factors["calendar"]]
+        cycles = self._cycles or [self.factors["calendar"]]
         moved = self.apart(self.levels["adjusted"], adjusted)
         part = cycles[-1] if lasting else cycles[0][: self.n]
         part[:] = self.joined(part, np.pad(moved, (0, len(part) - self.n), "edge"))

@@ -46,6 +46,7 @@ class Frame:
         wild: Values that were kept from the model.
         units: What each of the user's regressors was divided by.
         scale: What the values were divided by.
+        weather: Its effect on each stamp, on the model's scale, if temperatures are given.
     """
 
     frequency: Frequency
@@ -60,6 +61,7 @@ class Frame:
     units: dict[str, float]
     notes: list[str]
     scale: float = 1.0
+    weather: Array | None = None
 
     @property
     def modelled(self) -> Array:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.response import Response
 from analytics.adjustment.spec import OutlierKind, Spec
 from analytics.series.frequency import CYCLES, Cycle, Frequency
 
@@ -56,6 +57,7 @@ class Adjustment:
             gives none.
         statistics: X-11's quality measures `m1` to `m11` and `q`.
         turbulent: The first and last day of each span that the method found turbulent.
+        weather: The response to temperature, with the temperatures, if any were given.
     """
 
     components: pd.DataFrame
@@ -71,6 +73,7 @@ class Adjustment:
     standard_error: pd.Series | None
     statistics: dict[str, float]
     turbulent: tuple[Span, ...] = ()
+    weather: Response | None = None
 
     @property
     def method(self) -> str:
@@ -137,4 +140,4 @@ class Adjustment:
             "statistics": dict(self.statistics),
             "notes": list(self.notes),
             "turbulent": [[day.isoformat() for day in span] for span in self.turbulent],
-        }
+        } | ({"weather": self.weather.to_dict()} if self.weather else {})

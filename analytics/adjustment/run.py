@@ -13,8 +13,10 @@ from analytics.adjustment.level import keep_level
 from analytics.adjustment.preparing import Frame, prepare
 from analytics.adjustment.problem import Estimate, Problem
 from analytics.adjustment.regression import broken_cycle
+from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Method, Spec
+from analytics.adjustment.weather import removing
 from analytics.errors import DeseasonError, ModelError, hint
 from analytics.kernels.threads import one_thread
 from analytics.series.frequency import Frequency
@@ -50,7 +52,7 @@ def adjust(
     series: pd.Series,
     spec: Spec | None = None,
     *,
-    regressors: pd.DataFrame | None = None,
+    regressors: Regressors = None,
     **settings: Any,
 ) -> Adjustment:
     """`analytics.adjust` without its check of the default's result."""
@@ -58,12 +60,15 @@ def adjust(
         raise DeseasonError("The spec must be an analytics.Spec. Pass single settings by name.")
     spec = Spec(**settings) if spec is None else spec.replace(**settings)
     with one_thread():
-        problem, frame = prepare(series, spec, regressors)
+        problem, frame = prepare(series, spec, table_in(regressors))
         problem = replace(
             problem, spec=problem.spec.replace(method=_method(spec, problem.frequency))
         )
         _check_kind(spec, frame.frequency)
         problem, frame = _transformed(problem, frame)
+        response = None
+        if isinstance(regressors, WithWeather):
+            problem, frame, response = removing.removed(problem, frame, regressors)
         if days := moving_mean.single_days(problem):
             problem, estimate = _through_single_days(days, frame.notes)
         else:
@@ -71,7 +76,7 @@ def adjust(
             problem, estimate = _estimated(_with_cycles(problem, frame.notes), frame.notes)
         _breaks_into_season(problem, estimate)
         keep_level(problem, estimate)
-        return assemble(problem, estimate, frame)
+        return replace(assemble(problem, estimate, frame), weather=response)
 
 
 def _check_kind(spec: Spec, frequency: Frequency) -> None:

@@ -79,6 +79,7 @@ def indirect_adjustment(system: System, results: Adjustments) -> Adjustment:
     horizon, root, n = min(r.spec.horizon for r in parts.values()), system.root, len(system.raw)
     cycles = tuple(c for c in CYCLES if any(c in result.cycles for result in parts.values()))
     factors = [*(f"seasonal_{cycle}" for cycle in reversed(cycles)), "calendar"]
+    factors += ["weather"] * any(result.weather is not None for result in parts.values())
     # From adjusted to raw, one factor at a time.
     stages = [
         system.combine(leaf_values(system, parts, *factors[:count], horizon=horizon))[root]
@@ -107,7 +108,7 @@ def indirect_adjustment(system: System, results: Adjustments) -> Adjustment:
             "adjusted": adjusted,
             "trend": trend,
             "factor": apart(stages[-1], stages[0]),
-            "seasonal": apart(stages[-2], stages[0]),
+            "seasonal": apart(stages[len(cycles)], stages[0]),
             "calendar": steps["calendar"],
             "outliers": apart(adjusted, plain),
             "irregular": apart(plain, trend),
@@ -120,6 +121,8 @@ def indirect_adjustment(system: System, results: Adjustments) -> Adjustment:
         table.loc[system.dates[closed], ["adjusted", "trend", "outliers", "irregular"]] = np.nan
         table.loc[system.dates[closed], "imputed"] = 0
         table["closed"] = np.pad(closed, (0, horizon)).astype(np.int64)
+    if "weather" in steps:
+        table["weather"] = steps["weather"]
     largest = parts[sizes.idxmax()]
     spec = largest.spec.replace(
         transform="log" if logs else "none",
@@ -149,6 +152,7 @@ def indirect_adjustment(system: System, results: Adjustments) -> Adjustment:
         residuals=pd.Series(np.nan, system.dates),
         standard_error=None,
         statistics={},
+        weather=largest.weather,
     )
 
 

@@ -42,7 +42,9 @@ def completed(system: System, results: Mapping[str, Adjustment]) -> dict[str, Ad
         table = table.reindex(dates)
         past = table.index.isin(system.dates)
         neutral = float(result.transform == "log")
-        factors = [c for c in table if c in ("factor", "calendar") or c.startswith("seasonal")]
+        factors = [
+            c for c in table if c in ("factor", "calendar", "weather") or c.startswith("seasonal")
+        ]
         table[factors] = table[factors].fillna(neutral)
         table.loc[past, "trend"] = table.loc[past, "trend"].interpolate(limit_direction="both")
         table.loc[past] = table.loc[past].fillna(
@@ -68,7 +70,11 @@ def _spread(
         own = table[name] / share if logs else table[name] + (1 - share) * level
         table[name] = own.mask(alone, 0.0 if logs else -share * level)
     if not logs:
-        others = [c for c in table if c == "calendar" or (c.startswith("seasonal_") and c != cycle)]
+        others = [
+            c
+            for c in table
+            if c in ("calendar", "weather") or (c.startswith("seasonal_") and c != cycle)
+        ]
         table.loc[alone, others] = 0.0
     scaled = ["adjusted", "trend"] + ([] if logs else ["outliers", "irregular"])
     table[scaled] *= share

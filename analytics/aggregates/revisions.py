@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.response import Regressors
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.run import adjust
 from analytics.aggregates.indirect import gathered
@@ -46,7 +47,7 @@ def run_lengths(system: System) -> list[int]:
 
 
 def replay(
-    series: pd.Series, result: Adjustment, lengths: list[int], regressors: pd.DataFrame | None
+    series: pd.Series, result: Adjustment, lengths: list[int], regressors: Regressors
 ) -> pd.DataFrame:
     """The adjusted series from each first stretch of the data, a column each.
 

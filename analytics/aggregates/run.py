@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from analytics.adjustment.response import Regressors
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.aggregates.comparison import Comparison, compare_adjustments
@@ -27,7 +28,8 @@ def compare(
     linking: Linking = "modified-weights",
     groups: Mapping[str, Sequence[str]] | None = None,
     spec: Spec | None = None,
-    regressors: pd.DataFrame | None = None,
+    regressors: Regressors = None,
+    weather: pd.Series | None = None,
     **settings: Any,
 ) -> Comparison:
     """Adjust a total both directly and through its components, and compare the two.
@@ -40,7 +42,7 @@ def compare(
         chain: How the years of a Laspeyres index are linked.
         linking: How adjusted components are chained.
         groups: Subtotals, each with its components.
-        spec, regressors, settings: As for `adjust`. They hold for every series.
+        spec, regressors, weather, settings: As for `adjust`. They hold for every series.
     """
     if not isinstance(data, pd.DataFrame) or not data.columns.is_unique:
         raise DeseasonError("Pass a pandas DataFrame with one named column for each series.")
@@ -53,7 +55,9 @@ def compare(
 
     def adjusted(name: str) -> Adjustment:
         try:
-            return adjust(system.own(name), chosen.restated(), regressors=regressors)
+            return adjust(
+                system.own(name), chosen.restated(), regressors=regressors, weather=weather
+            )
         except DeseasonError as error:
             raise DeseasonError(f"{system.titles[name]}: {error}") from None
 

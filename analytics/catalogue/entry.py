@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
@@ -47,6 +47,7 @@ class Entry(Strict):
         key: Its lasting identity, under which the store keeps its history. `id` may change.
         uploaded: Whether a total's or a basket's columns were uploaded, and lie in the store.
         regressors: A file, or the ids of series.
+        weather: The id of a series of temperatures, or several with their weights.
     """
 
     id: str
@@ -71,6 +72,7 @@ class Entry(Strict):
     column: str | None = None
     read: dict[str, Any] = Field(default_factory=dict)
     regressors: str | tuple[str, ...] | None = None
+    weather: str | dict[str, Annotated[float, Field(gt=0, allow_inf_nan=False)]] | None = None
     provider: str | None = None
     provider_id: str | None = None
     url: str | None = None

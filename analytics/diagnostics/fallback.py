@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment import run
+from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import EffectBreak, OutlierAt, Spec
 from analytics.adjustment.turbulence import within
@@ -24,7 +25,8 @@ def adjust(
     series: pd.Series,
     spec: Spec | None = None,
     *,
-    regressors: pd.DataFrame | None = None,
+    regressors: Regressors = None,
+    weather: pd.Series | None = None,
     **settings: Any,
 ) -> Adjustment:
     """Take season and calendar out of a series indexed by date.
@@ -33,11 +35,14 @@ def adjust(
         series: Hourly to quarterly values, in any order and with any gaps.
         spec: The settings; by default everything is automatic.
         regressors: The user's own effects to take out, one column each, indexed by date.
+        weather: Daily or hourly temperatures. Their departure from normal is taken out too.
         settings: Fields of `Spec`, such as `calendar="DE"`. They override `spec`.
 
     Raises:
         DeseasonError: With the cause and the repair, if the series cannot be adjusted so.
     """
+    if weather is not None:
+        regressors = WithWeather(table_in(regressors), weather)
     result = run.adjust(series, spec, regressors=regressors, **settings)
     asked = (spec or Spec()).replace(**settings)
     if asked.method == "auto" and asked.outliers == "auto" and result.frequency.per_year <= 12:
@@ -66,7 +71,7 @@ def adjust(
 
 
 def _with_breaks(
-    series: pd.Series, asked: Spec, regressors: pd.DataFrame | None, result: Adjustment
+    series: pd.Series, asked: Spec, regressors: Regressors, result: Adjustment
 ) -> Adjustment:
     from analytics.diagnostics.breaks import find_breaks
     from analytics.diagnostics.subject import Subject

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.response import Regressors, WithWeather
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.run import adjust
 from analytics.adjustment.spec import Spec
@@ -87,7 +88,7 @@ class SlidingSpans:
 def revision_history(
     adjustment: Adjustment,
     spec: Spec,
-    regressors: pd.DataFrame | None = None,
+    regressors: Regressors = None,
     progress: Progress | None = None,
 ) -> RevisionHistory:
     """Adjust again as if the data had ended earlier, and compare first with later estimates.
@@ -132,7 +133,7 @@ def revision_history(
 def sliding_spans(
     adjustment: Adjustment,
     spec: Spec,
-    regressors: pd.DataFrame | None = None,
+    regressors: Regressors = None,
     progress: Progress | None = None,
 ) -> SlidingSpans:
     """Adjust four overlapping spans, a year apart where the series allows, and compare them."""
@@ -182,7 +183,7 @@ def _too_short(what: str, adjustment: Adjustment) -> DeseasonError:
 def _readjusted(
     adjustment: Adjustment,
     spec: Spec,
-    regressors: pd.DataFrame | None,
+    regressors: Regressors,
     spans: list[tuple[int, int]],
     progress: Progress | None,
 ) -> np.ndarray:
@@ -191,6 +192,8 @@ def _readjusted(
     fixed = ("method", "transform", "cycles", "week_label", "order", "seasonal_order")
     spec = spec.restated().replace(**{name: getattr(chosen, name) for name in fixed}, horizon=0)
     runs = []
+    if adjustment.weather and not isinstance(regressors, WithWeather):
+        regressors = WithWeather(regressors, adjustment.weather.temperature)
     for done, (start, end) in enumerate(spans):
         if progress:
             progress(done / len(spans), f"Run {done + 1} of {len(spans)}")

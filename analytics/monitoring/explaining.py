@@ -14,6 +14,7 @@ from analytics.series.frequency import Frequency
 
 UNDERLYING, LENGTH = "Underlying change", "The length of the period"
 OTHER_CALENDAR, TRADING_DAYS = "Other calendar effects", "Trading days"
+WEATHER = "The weather"
 YEAR_END, AROUND = "The turn of the year", "The days around"
 # A quarter can hold a dozen holidays. The smaller ones are told together.
 _MOST_NAMED = 4
@@ -76,7 +77,11 @@ def explain(
 
 def _causes(result: Adjustment, regressors: pd.DataFrame | None) -> pd.DataFrame:
     """The cycles and the user's regressors by their names, and the rest of the `calendar`."""
-    table = effects(result).iloc[: len(result.history)].rename(columns=CYCLE_PARTS)
+    table = (
+        effects(result)
+        .iloc[: len(result.history)]
+        .rename(columns=CYCLE_PARTS | {"weather": WEATHER})
+    )
     dates, sizes = (
         pd.DatetimeIndex(table.index),
         {e.name: e.estimate for e in result.effects if e.kept},

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.components import weather_last
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.scales import adjusted_like
 from analytics.adjustment.spec import Spec
@@ -18,7 +19,11 @@ _LEAST_REBASING = 0.002
 
 
 def factor_columns(table: pd.DataFrame) -> list[str]:
-    return [name for name in table if name in ("factor", "calendar") or name.startswith("seasonal")]
+    return [
+        name
+        for name in table
+        if name in ("factor", "calendar", "weather") or name.startswith("seasonal")
+    ]
 
 
 def without(values: pd.Series, part: pd.Series, transform: str) -> pd.Series:
@@ -53,7 +58,8 @@ def rescaled(base: Adjustment, ratio: float) -> Adjustment:
     logs = base.transform == "log"
     table[["original", "adjusted", "trend"] if logs else amounts] *= ratio
     error = error if logs or error is None else error * ratio
-    return replace(base, components=table, standard_error=error)
+    weather = base.weather and replace(base.weather, slopes=base.weather.slopes * (logs or ratio))
+    return replace(base, components=table, standard_error=error, weather=weather)
 
 
 def applied(base: Adjustment, values: pd.Series, horizon: int) -> Adjustment:
@@ -103,7 +109,7 @@ def on_dates(base: Adjustment, dates: pd.Index) -> Adjustment:
     rows[["original", "adjusted", "trend", "outliers", "irregular"]] = np.nan
     rows[[name for name in ("imputed", "closed") if name in rows]] = 0
     logs = base.transform == "log"
-    rows[[name for name in ("seasonal_week", "calendar") if name in rows]] = float(logs)
+    rows[[name for name in ("seasonal_week", "calendar", "weather") if name in rows]] = float(logs)
     cycles = rows.filter(like="seasonal_")
     rows["factor"] = rows["seasonal"] = cycles.prod(axis=1) if logs else cycles.sum(axis=1)
     horizon = base.spec.horizon + int((new > base.history.index[-1]).sum())
@@ -132,7 +138,7 @@ def overlaid(result: Adjustment, source: Adjustment, dates: pd.Index) -> Adjustm
     past = table.loc[dates[dates.isin(result.history.index[~result.closed])]].copy()
     past["adjusted"] = _adjusted(past["original"], past, source, result).fillna(past["adjusted"])
     table.loc[past.index] = reconciled(past, result.spec)
-    return replace(result, components=table)
+    return replace(result, components=weather_last(table))
 
 
 def reconciled(table: pd.DataFrame, spec: Spec) -> pd.DataFrame:

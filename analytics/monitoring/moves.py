@@ -25,7 +25,7 @@ def effects(result: Adjustment) -> pd.DataFrame:
     A holiday that keeps its date is part of the annual cycle to a model, but not to a reader:
     on its days, what the cycle has beyond the days around them counts as `calendar`.
     """
-    table = result.components[[*(c for c in CYCLE_PARTS if c in result.components), "calendar"]]
+    table = result.components.filter([*CYCLE_PARTS, "calendar", "weather"])
     table = np.log(table) if result.transform == "log" else table.copy()
     named = table.index.isin(result.labels.index)
     if "seasonal_year" in table and "week" in result.frequency.periods and named.any():

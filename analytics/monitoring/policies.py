@@ -3,13 +3,14 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from analytics.adjustment import turbulence
 from analytics.adjustment.limits import check_size
+from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
@@ -25,7 +26,6 @@ from analytics.monitoring.factors import (
 from analytics.series.frequency import Frequency, infer_frequency
 from analytics.series.grid import dated_like, extend
 
-Regressors: TypeAlias = pd.DataFrame | None
 RUN_OUT, REBASED = "The forecast factors ran out", "The series has been rebased"
 
 
@@ -100,9 +100,9 @@ def with_forecast(
     """An estimate to hold on to, with factors for the coming year as far as regressors reach."""
     values, frequency = _gridded(series, spec)
     horizon = held_periods(frequency)
-    if regressors is not None:
+    if (table := table_in(regressors)) is not None:
         ahead = extend(pd.DatetimeIndex(values.index), frequency, horizon)[len(values) :]
-        reach = regressors.dropna().index.tz_localize(None).max()
+        reach = table.dropna().index.tz_localize(None).max()
         horizon = int((ahead.tz_localize(None) <= reach).sum())
     return concurrent(series, spec.replace(horizon=horizon), regressors, crises)
 
@@ -123,6 +123,8 @@ def partial_concurrent(
     if model.transform == "log" != spec.transform and positive.min() <= 0:
         note = f"The model chosen on {since} takes logs, which new values of zero or less forbid."
         return _noted(concurrent(series, spec, regressors, crises), f"{note} It is chosen afresh.")
+    if isinstance(regressors, WithWeather):
+        regressors = replace(regressors, response=base.weather)
     note = f"The model was chosen on the data to {since}; only its parameters are estimated again."
     return _noted(concurrent(series, model, regressors, crises), note)
 
@@ -164,6 +166,10 @@ def current(
             f"{_day(unforeseen[0])}, so none is taken out there."
         )
         base = on_dates(base, unforeseen)
+    if isinstance(regressors, WithWeather):
+        from analytics.adjustment.weather.removing import renewed
+
+        base = renewed(base, regressors, values.index[-1])
     result = applied(base, values, horizon)
     foreseen = base.components.get("closed", pd.Series(0, since)).reindex(result.history.index) == 1
     if len(opened := result.observed[foreseen].dropna()):

@@ -23,6 +23,8 @@ from analytics.store.database import (
     until,
 )
 
+# An estimate with the weather says so after its crises.
+_PUBLISHED = "NOT instr(crises, 'weather:')"
 OF_THE_INDICATOR = "(series = ?1 OR substr(series, 1, length(?1) + 1) = ?1 || '/')"
 _HOLDING = "series = ? AND holds = ? AND epoch = ?"
 
@@ -117,11 +119,13 @@ class Estimates:
 
     def crises(self, anchor: int) -> list[str]:
         """Those for which it has an estimate, the latest last."""
-        query = "SELECT crises FROM estimates WHERE anchor = ? ORDER BY rowid"
+        query = f"SELECT crises FROM estimates WHERE anchor = ? AND {_PUBLISHED} ORDER BY rowid"
         return [text for (text,) in self.database.rows(query, anchor)]
 
     def estimate(self, anchor: int, crises: str | None = None) -> Adjustment | None:
-        query = "SELECT result FROM estimates WHERE anchor = ? AND crises = coalesce(?, crises)"
+        query = (
+            f"SELECT result FROM estimates WHERE anchor = ? AND coalesce(crises = ?, {_PUBLISHED})"
+        )
         row = self.database.row(query, anchor, crises)
         return thawed(row[0]) if row else None
 

@@ -28,12 +28,13 @@ class Release(NamedTuple):
 class Releases:
     database: Database
 
+    def next_id(self, key: str) -> str:
+        """The date and a count, such as 2024-03-07-1. To be asked while writing."""
+        day = self.database.time[:10]
+        return f"{day}-{sum(each.id.startswith(day) for each in self.of(key)) + 1}"
+
     def add(self, key: str, described: dict[str, Any], **row: Any) -> None:
-        """Its id is the date and a count, such as 2024-03-07-1."""
-        with self.database.writing():
-            day = self.database.time[:10]
-            id = f"{day}-{sum(each.id.startswith(day) for each in self.of(key)) + 1}"
-            self.database.insert("releases", series=key, id=id, entry=json.dumps(described), **row)
+        self.database.insert("releases", series=key, entry=json.dumps(described), **row)
 
     def of(self, key: str) -> list[Release]:
         """The latest first."""

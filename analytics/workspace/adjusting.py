@@ -53,11 +53,13 @@ def adjustment(
     afresh: bool = False,
 ) -> Job[Adjustment]:
     """`afresh` gives what would be published if everything were estimated again now."""
-    as_of = variant.get("as_of")
+    as_of, weather = variant.get("as_of"), bool(variant.get("weather"))
     if entry.total:
-        plan = aggregates.plan(desk, entry, overrides, as_of, background, afresh)
+        plan = aggregates.plan(desk, entry, overrides, as_of, background, afresh, weather)
         return plan.adjustment(variant.get("route") or route_of(desk, entry))
     subject, spec = Subject.of(desk, entry, as_of), spec_of(desk, entry, overrides)
+    if weather:
+        subject = subject.with_weather(desk, as_of)
     if afresh:
         subject = replace(subject, settings=replace(subject.settings, policy="concurrent"))
     return holding.published_job(desk, subject, spec, moment(as_of) if as_of else None, background)

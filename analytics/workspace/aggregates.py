@@ -74,6 +74,7 @@ def plan(
     as_of: str | None = None,
     background: bool = False,
     afresh: bool = False,
+    weather: bool = False,
 ) -> Plan:
     """`afresh` leaves aside what the total's own policy holds."""
     structure, recipes = structure_of(desk, entry), {}
@@ -82,6 +83,8 @@ def plan(
     for name in system.order:
         subject = _subject(desk, entry, structure, system, name, as_of)
         spec = _spec(desk, structure, name, overrides)
+        if weather:
+            subject = subject.with_weather(desk, as_of, settings_of(desk, entry))
         if trial or (afresh and subject.key.startswith(f"{entry.key}/")):
             subject = replace(subject, settings=replace(subject.settings, policy="concurrent"))
         elif not as_of:

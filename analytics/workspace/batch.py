@@ -11,6 +11,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from analytics.adjustment.response import Regressors
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.catalogue.entry import Entry
@@ -72,7 +73,7 @@ def finish(result: Adjustment) -> Finished:
 
 
 @task
-def adjust_and_finish(series: pd.Series, spec: Spec, regressors: pd.DataFrame | None) -> Finished:
+def adjust_and_finish(series: pd.Series, spec: Spec, regressors: Regressors) -> Finished:
     return finish(estimate(series, spec, regressors, ()))
 
 
@@ -110,7 +111,7 @@ def of_tables(
     desk: Desk,
     tables: Mapping[str, Table | DeseasonError],
     spec: Spec,
-    regressors: pd.DataFrame | None,
+    regressors: Regressors,
 ) -> list[Item]:
     def job(table: Table | DeseasonError, column: str | None) -> Job[Finished]:
         if isinstance(table, DeseasonError):
@@ -136,7 +137,7 @@ def of_entries(
     desk: Desk,
     entries: Iterable[Entry],
     overrides: Mapping[str, Any],
-    regressors: pd.DataFrame | None,
+    regressors: Regressors,
 ) -> list[Item]:
     """Indicators keep their own settings and revision policies."""
 
@@ -150,9 +151,7 @@ def of_entries(
     return [Item(entry.id, functools.partial(job, entry)) for entry in entries]
 
 
-def _whole_job(
-    jobs: Jobs, series: pd.Series, spec: Spec, regressors: pd.DataFrame | None
-) -> Job[Finished]:
+def _whole_job(jobs: Jobs, series: pd.Series, spec: Spec, regressors: Regressors) -> Job[Finished]:
     return jobs.submit(
         adjust_and_finish, start=False, series=series.rename(None), spec=spec, regressors=regressors
     )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from analytics.adjustment.response import Regressors
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.aggregates.system import System
@@ -27,7 +28,7 @@ class Recipe:
     """How one series is adjusted. `published` submits the job of one with figures of its own."""
 
     spec: Spec
-    regressors: pd.DataFrame | None = None
+    regressors: Regressors = None
     crises: tuple[Window, ...] = ()
     published: Callable[[], Job[Adjustment]] | None = None
 
@@ -37,7 +38,7 @@ def adjust_part(
     title: str,
     series: pd.Series,
     spec: Spec,
-    regressors: pd.DataFrame | None,
+    regressors: Regressors,
     crises: tuple[Window, ...],
 ) -> Adjustment:
     try:
@@ -78,7 +79,7 @@ def replay_part(
     series: pd.Series,
     result: Adjustment,
     lengths: list[int],
-    regressors: pd.DataFrame | None,
+    regressors: Regressors,
 ) -> pd.DataFrame:
     from analytics.aggregates.revisions import replay
 

@@ -145,6 +145,7 @@ def as_toml(desk: Desk, entry: Entry) -> str:
     crises = tuple(Crisis(start=window.start, end=window.end) for window in settings.crises)
     own: dict[str, Any] = {"spec": settings.spec, "policy": settings.policy, "crisis": crises}
     own |= {"uploaded": False, "regressors": settings.regressors or entry.regressors}
+    own["weather"] = dict(settings.weather) or None
     if entry.total:
         own["total"] = entry.total.model_copy(update={"route": saved.route_of(desk, entry)})
     if entry.file or entry.is_remote or entry.composite or (entry.total and not entry.uploaded):

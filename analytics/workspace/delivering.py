@@ -169,6 +169,7 @@ def ask(
             column=options.column or (None if entry.file else entry.column),
             timezone=entry.spec.timezone,
             read=options.read or ({} if entry.file else entry.read),
+            start=entry.spec.start,
             trial=trial,
             reach=options.reach,
         )

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.response import Regressors
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.jobs.jobs import Job
@@ -33,16 +34,14 @@ def in_crises(adjustment: Adjustment, crises: Sequence[Window]) -> np.ndarray | 
 
 
 @task
-def replay(
-    adjustment: Adjustment, spec: Spec, regressors: pd.DataFrame | None
-) -> "RevisionHistory":
+def replay(adjustment: Adjustment, spec: Spec, regressors: Regressors) -> "RevisionHistory":
     from analytics.diagnostics.stability import revision_history
 
     return revision_history(adjustment, spec, regressors, progress)
 
 
 @task
-def slide(adjustment: Adjustment, spec: Spec, regressors: pd.DataFrame | None) -> "SlidingSpans":
+def slide(adjustment: Adjustment, spec: Spec, regressors: Regressors) -> "SlidingSpans":
     from analytics.diagnostics.stability import sliding_spans
 
     return sliding_spans(adjustment, spec, regressors, progress)

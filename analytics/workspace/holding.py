@@ -4,23 +4,25 @@ A policy other than `concurrent` holds on to an anchor, which is found by the in
 never by its definition. Only a decision, or data that it cannot fit, put another in its place.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.catalogue.entry import Entry
+from analytics.errors import DeseasonError, hint
 from analytics.jobs.jobs import Job, Jobs
 from analytics.jobs.tasks import task
 from analytics.monitoring import policies
-from analytics.monitoring.policies import Regressors, Window
+from analytics.monitoring.policies import Window
 from analytics.series.grid import dated_like
 from analytics.store.estimates import Holding
 from analytics.workspace import delivering
 from analytics.workspace.desk import Desk
 from analytics.workspace.observing import observations
-from analytics.workspace.regressors import covered, regressors_of
+from analytics.workspace.regressors import covered, regressors_of, temperature_of
 from analytics.workspace.saved import Settings, settings_of
 
 _LABEL = "Taking out season and calendar"
@@ -41,6 +43,18 @@ class Subject:
         series = covered(desk, entry, observations(desk, entry, as_of))
         regressors = regressors_of(desk, entry, series)
         return cls(entry.key, settings_of(desk, entry), series.rename(None), regressors, (entry,))
+
+    def with_weather(
+        self, desk: Desk, as_of: str | None, usual: Settings | None = None
+    ) -> "Subject":
+        """With its own temperatures, or else those of the `usual` settings."""
+        if not (places := self.settings.weather or (usual.weather if usual else ())):
+            raise DeseasonError(
+                "No temperatures are set for this indicator. An editor can add them on the tab "
+                "Weather." + hint("--weather FILE")
+            )
+        given = WithWeather(table_in(self.regressors), temperature_of(desk, places, as_of))
+        return replace(self, settings=replace(self.settings, weather=places), regressors=given)
 
     @property
     def holding(self) -> Holding:
@@ -185,7 +199,11 @@ def base_of(
     """The anchor's estimate with factors for all the data, or the job that is making that."""
     data, estimates, regressors = data_of(desk, anchor), desk.store.estimates, subject.regressors
     crises = policies.begun(subject.settings.crises, data)
-    key = (anchor, " ".join(window.to_text() for window in crises))
+    names = [window.to_text() for window in crises]
+    if isinstance(regressors, WithWeather):
+        # An estimate of its own, beside the published one and on the same data.
+        names.append(f"weather:{subject.settings.weather}")
+    key = (anchor, " ".join(names))
     if (size := estimates.size(*key)) is None:
         arguments = {"series": data, "spec": subject.settings.spec, "regressors": regressors}
         job = desk.jobs.submit(

@@ -47,14 +47,23 @@ def adjustment(
 ) -> Job[Adjustment]:
     """The figures as published, or with other settings.
 
-    `variant` picks among an indicator's results: a `route`, a `release`, a date `as_of`.
+    `variant` picks among an indicator's results: a `route`, a `release`, a date `as_of`, and
+    that with the `weather` taken out.
     """
     chosen = {name: value for name, value in (variant or {}).items() if value}
     if release := chosen.pop("release", None):
-        return releases.released(desk, entry, release, {**(overrides or {}), **chosen})
+        weather = bool(chosen.pop("weather", None))
+        return releases.released(desk, entry, release, weather, {**(overrides or {}), **chosen})
     if entry.composite:
         return composites.adjustment(desk, entry, overrides or {}, chosen, background)
     return adjusting.adjustment(desk, entry, overrides or {}, chosen, background)
+
+
+def with_weather(desk: Desk, entry: Entry, route: str | None = None) -> Job[Adjustment] | None:
+    """The figures with the weather taken out too, if it has temperatures."""
+    if not settings_of(desk, entry).weather:
+        return None
+    return adjustment(desk, entry, {}, {"weather": "1", "route": route or ""})
 
 
 def inputs_of(desk: Desk, entry: Entry) -> Iterator[Entry]:

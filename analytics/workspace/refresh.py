@@ -16,7 +16,7 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.sources.providers.query import Round
 from analytics.store.vintages import Pull as Pull
-from analytics.workspace import publishing
+from analytics.workspace import publishing, regressors
 from analytics.workspace.defining import entries, lookup, remove
 from analytics.workspace.delivering import ask, can_pull, pull, server_of
 from analytics.workspace.desk import Desk
@@ -40,7 +40,9 @@ def sources(desk: Desk, ids: Sequence[str] = ()) -> list[Entry]:
             behind = [entry] if not settings_of(desk, entry).held else list(inputs_of(desk, entry))
             found |= {each.id: each for each in behind if can_pull(desk, each)}
     for id in ids:
-        behind = [e for e in inputs_of(desk, lookup(desk, id)) if can_pull(desk, e)]
+        entry = lookup(desk, id)
+        used = [*inputs_of(desk, entry), *regressors.indicators(desk, entry)]
+        behind = [each for each in used if can_pull(desk, each)]
         if not behind:
             raise DeseasonError(f"{id} has no provider, address or file to refresh it from.")
         found |= {entry.id: entry for entry in behind}

@@ -1,6 +1,6 @@
-"""An indicator's own regressors: the columns of a file, and the raw values of other series."""
+"""What else drives an indicator: a file of regressors, other series, and temperatures."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -19,14 +19,35 @@ _LEAST_COVERAGE = 0.8
 
 
 def indicators(desk: Desk, entry: Entry) -> list[Entry]:
-    return [series_named(desk, id) for id in settings_of(desk, entry).regressors]
+    """Its regressors and its temperatures."""
+    settings = settings_of(desk, entry)
+    return [series_named(desk, id) for id in (*settings.regressors, *dict(settings.weather))]
+
+
+def temperature_of(
+    desk: Desk, places: Iterable[tuple[str, float]], as_of: str | None = None
+) -> pd.Series:
+    return weighted(
+        [(observing.observations(desk, series_named(desk, id), as_of), w) for id, w in places]
+    )
+
+
+def weighted(places: Sequence[tuple[pd.Series, float]]) -> pd.Series:
+    """Missing where any place is, since the others' mean would be warmer or colder for that."""
+    if len({series.index.tz is None for series, _ in places}) > 1:
+        raise DeseasonError(
+            "Some of the temperatures have a time zone, and some none. Take like ones."
+        )
+    total = sum(weight for _, weight in places)
+    parts = [series * (weight / total) for series, weight in places]
+    return pd.concat(parts, axis=1, sort=True).sum(axis=1, skipna=False).dropna()
 
 
 def series_named(desk: Desk, id: str) -> Entry:
     definitions = desk.store.definitions
     row = definitions.latest(desk.then).get(definitions.keys().get(id, ""))
     if row is None or row.section != "series":
-        raise DeseasonError(f"There is no series {id!r} to be a regressor. Remove it under Events.")
+        raise DeseasonError(f"There is no series {id!r}. Remove it under Events or Weather.")
     return Entry.from_table(row.id, row.body).model_copy(update={"key": row.key, "home": row.home})
 
 

@@ -32,40 +32,54 @@ def release(
     author: str = "",
     note: str = "",
     seen: str | None = None,
+    with_weather: Adjustment | None = None,
 ) -> tuple[Release, bool]:
     """Freeze the result. Gives the release, and whether it is new or the last one says the same.
 
-    The route by which a total is released becomes its published one.
+    The route by which a total is released becomes its published one. The result
+    `with_weather` is kept beside it, and holds the temperatures that it used.
     """
     if entry.home == "private":
         raise Conflict("An upload can be released once it is saved to the catalogue.")
     if seen is not None and seen != mark_of(result):
         raise Conflict("The figures changed while you were looking. Check them, and release again.")
     described, store = entry.model_dump(include={*DESCRIPTION, "price_index"}), desk.store
-    archived = frozen(result)
+    results = {entry.key: result} | ({_weather_key(entry): with_weather} if with_weather else {})
+    archives = {key: frozen(each) for key, each in results.items()}
     with store.writing():
         if entry.total:
             choose_route(desk, entry, result.route, author)
         for last in store.releases.of(entry.key)[:1]:
             same_words = store.releases.described(entry.key, last.id) == described
-            if same_words and _same(thawed(store.releases.archived(entry.key, last.id)), result):
-                return last, False
-        vintage = store.vintages.vintage(entry.key)
-        store.releases.add(
-            entry.key,
-            described,
-            author=author,
-            note=trimmed(note),
-            version=VERSION,
-            vintage=vintage and vintage.id,
-            policy=settings_of(desk, entry).policy,
-            data_to=result.history["original"].last_valid_index().isoformat(),
-            frequency=result.frequency.value,
-            result=archived,
-        )
-        made = store.releases.of(entry.key)[0]
-        store.record.add(entry.key, author, "release", f"Released as {made.id}", note)
-    return made, True
+            if same_words and has_weather(desk, entry, last.id) == bool(with_weather):
+                kept = {key: thawed(store.releases.archived(key, last.id)) for key in results}
+                if all(_same(kept[key], each) for key, each in results.items()):
+                    return last, False
+        vintage, id = store.vintages.vintage(entry.key), store.releases.next_id(entry.key)
+        for key, archived in archives.items():
+            store.releases.add(
+                key,
+                described,
+                id=id,
+                author=author,
+                note=trimmed(note),
+                version=VERSION,
+                vintage=vintage and vintage.id,
+                policy=settings_of(desk, entry).policy,
+                data_to=result.history["original"].last_valid_index().isoformat(),
+                frequency=result.frequency.value,
+                result=archived,
+            )
+        store.record.add(entry.key, author, "release", f"Released as {id}", note)
+        return store.releases.of(entry.key)[0], True
+
+
+def has_weather(desk: Desk, entry: Entry, id: str) -> bool:
+    return any(each.id == id.strip() for each in desk.store.releases.of(_weather_key(entry)))
+
+
+def _weather_key(entry: Entry) -> str:
+    return f"{entry.key}/weather"
 
 
 def _same(old: Adjustment, new: Adjustment) -> bool:
@@ -100,11 +114,16 @@ def open_release(data: bytes) -> Adjustment:
     return thawed(data)
 
 
-def released(desk: Desk, entry: Entry, name: str, overrides: Mapping[str, Any]) -> Job[Adjustment]:
+def released(
+    desk: Desk, entry: Entry, name: str, weather: bool, overrides: Mapping[str, Any]
+) -> Job[Adjustment]:
     if overrides:
         raise DeseasonError(
             f"The release {name} is frozen, so its {min(overrides)} cannot be changed. "
             "Leave out the release, or the other settings."
         )
-    data = desk.store.releases.archived(entry.key, release_named(desk, entry, name).id)
+    id = release_named(desk, entry, name).id
+    if weather and not has_weather(desk, entry, id):
+        raise DeseasonError(f"The release {id} was made without the weather. Open it without that.")
+    data = desk.store.releases.archived(_weather_key(entry) if weather else entry.key, id)
     return desk.jobs.submit(open_release, label="Opening the release", data=data)

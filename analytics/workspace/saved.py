@@ -26,7 +26,8 @@ class Settings:
     """How an indicator is published. Version 0 is what the catalogue says.
 
     `epoch` changes when the policy starts afresh, and so needs a new estimate to hold on to.
-    `route` is that of a total, if an editor has chosen one. `regressors` are ids of series.
+    `route` is that of a total, if an editor has chosen one. `regressors` are ids of series, and
+    `weather` has those of temperatures with their weights.
     """
 
     spec: Spec
@@ -40,6 +41,7 @@ class Settings:
     from_catalogue: bool = True
     route: str | None = None
     regressors: tuple[str, ...] = ()
+    weather: tuple[tuple[str, float], ...] = ()
 
     @property
     def forecasts(self) -> bool:
@@ -51,15 +53,16 @@ class Settings:
 
     def table(self) -> dict[str, Any]:
         crises = list(map(str, self.crises))
-        own = {"policy": self.policy, "crisis_windows": crises, "route": self.route}
-        own["regressors"] = list(self.regressors)
+        own: dict[str, Any] = {"policy": self.policy, "crisis_windows": crises, "route": self.route}
+        own |= {"regressors": list(self.regressors), "weather": dict(self.weather)}
         return self.spec.model_dump(mode="json") | own
 
 
 def catalogued(entry: Entry) -> Settings:
     windows = tuple(Window(crisis.start, crisis.end) for crisis in entry.crisis)
     ids = entry.regressors if isinstance(entry.regressors, tuple) else ()
-    return Settings(entry.spec, entry.policy, windows, regressors=ids)
+    places = {entry.weather: 1.0} if isinstance(entry.weather, str) else entry.weather or {}
+    return Settings(entry.spec, entry.policy, windows, regressors=ids, weather=(*places.items(),))
 
 
 def settings_of(desk: Desk, entry: Entry) -> Settings:
@@ -108,7 +111,7 @@ def save(desk: Desk, entry: Entry, seen: int, author: str, note: str, **changes:
         goes_on = new.policy == old.policy or (new.forecasts and old.forecasts)
         goes_on &= (new.spec, new.regressors) == (old.spec, old.regressors)
         epoch = old.epoch if goes_on else seen + 1
-        return _append(desk, entry, seen + 1, author, note, epoch, _body(new))
+        return _append(desk, entry, seen + 1, author, note, epoch, _body(entry, new))
 
 
 def roll_back(desk: Desk, entry: Entry, seen: int, to: int, author: str) -> Settings:
@@ -119,7 +122,7 @@ def roll_back(desk: Desk, entry: Entry, seen: int, to: int, author: str) -> Sett
         if old is None:
             raise DeseasonError(f"There is no version {to} of the settings. Reload the page.")
         note = f"Back to version {to}" if to else "Back to the catalogue's settings"
-        body = None if old.from_catalogue else _body(old)
+        body = None if old.from_catalogue else _body(entry, old)
         return _append(desk, entry, seen + 1, author, note, old.epoch, body)
 
 
@@ -169,21 +172,30 @@ def _append(
     return new
 
 
-def _body(settings: Settings) -> str:
+def _body(entry: Entry, settings: Settings) -> str:
     crises = [window.to_text() for window in settings.crises]
     fields = {"policy": settings.policy, "crises": crises, "route": settings.route}
-    fields["regressors"] = list(settings.regressors)
+    # Those that are the definition's go on following it.
+    for name in ("regressors", "weather"):
+        if getattr(settings, name) != getattr(catalogued(entry), name):
+            fields[name] = getattr(settings, name)
     return json.dumps({"spec": settings.spec.to_dict(), **fields})
 
 
 def _settings(entry: Entry, row: SavedSettings) -> Settings:
     version, at, author, note, epoch, body = row
-    about = (version, epoch, pd.Timestamp(at), author, note)
-    base = catalogued(entry)
+    about: dict[str, Any] = {"version": version, "epoch": epoch, "at": pd.Timestamp(at)}
+    base = replace(catalogued(entry), author=author, note=note, **about)
     if body is None:
-        return Settings(base.spec, base.policy, base.crises, *about, regressors=base.regressors)
+        return base
     fields = json.loads(body)
-    windows = tuple(map(Window.from_text, fields["crises"]))
-    spec = Spec.from_dict(fields["spec"])
-    ids = tuple(fields.get("regressors", base.regressors))
-    return Settings(spec, fields["policy"], windows, *about, False, fields.get("route"), ids)
+    return replace(
+        base,
+        spec=Spec.from_dict(fields["spec"]),
+        policy=fields["policy"],
+        crises=tuple(map(Window.from_text, fields["crises"])),
+        from_catalogue=False,
+        route=fields.get("route"),
+        regressors=tuple(fields.get("regressors", base.regressors)),
+        weather=tuple(dict(fields.get("weather", base.weather)).items()),
+    )

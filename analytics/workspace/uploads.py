@@ -164,7 +164,7 @@ def archive(desk: Desk, id: str, author: str = "") -> None:
     if leaving and leaving.home == "store" and (users := publishing.users_of(desk, leaving)):
         raise DeseasonError(
             f"{users[0].title} needs this indicator. Archive that first or, if this is its "
-            "regressor, remove it there under Events."
+            "regressor or weather, remove it there."
         )
     defining.remove(desk, id, author)
 

@@ -18,13 +18,20 @@ from dashboard.cli.source import Settings, Source
 @click.option(
     "--route", type=click.Choice(["direct", "indirect"]), help="How to adjust an aggregate."
 )
+@click.option("--with-weather", is_flag=True, help="Take out the indicator's own weather too.")
 @output_option
-def command(source: Source, settings: Settings, output: Path | None, **variant: str | None) -> None:
+def command(
+    source: Source,
+    settings: Settings,
+    output: Path | None,
+    with_weather: bool,
+    **variant: str | None,
+) -> None:
     """Adjust a series and print its components.
 
     SOURCE is a file or an id from the catalogue.
     """
-    result = source.adjustment(settings, **variant)
+    result = source.adjustment(settings, weather="1" * with_weather, **variant)
     about = {"Source": source.name, "Settings": result.spec.to_toml()}
     caveat = _caveat(source, settings, result)
     write_table(result.components, output, ({"Warning": caveat} if caveat else {}) | about)

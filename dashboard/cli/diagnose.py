@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 import click
-import pandas as pd
 
+from analytics.adjustment.response import Regressors
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
 from dashboard.cli.options import adjust_options, output_option, source_options
@@ -60,7 +60,7 @@ def _stability(source: Source, settings: Settings, result: Adjustment) -> dict[s
     from analytics.diagnostics.stability import revision_history, sliding_spans
     from analytics.workspace.regressors import regressors_of
 
-    regressors: pd.DataFrame | None = settings.regressors
+    regressors: Regressors = settings.regressors
     if regressors is None and source.entry:
         regressors = regressors_of(source.workspace, source.entry, source.series())
     console = Console(stderr=True)

@@ -9,6 +9,7 @@ import click
 
 from analytics.adjustment.spec import Method, Spec
 from analytics.catalogue.document import text_of
+from analytics.errors import DeseasonError
 from dashboard.cli import workspace_option
 from dashboard.cli.reading import read_options
 from dashboard.settings import from_query
@@ -69,6 +70,9 @@ _SETTINGS = [
         help="Whether daily values are means over seven days.",
     ),
     click.option("--regressors", metavar="FILE", help="Your own regressors, a column each."),
+    click.option(
+        "--weather", metavar="FILE", help="Daily or hourly temperatures, to take out too."
+    ),
     click.option("--horizon", type=int, metavar="N", help="Append N rows of forecast factors."),
     click.option("--spec", "spec_file", metavar="FILE", help="Settings as TOML; flags win."),
     click.option("--report", metavar="FILE.json", help="Write what was chosen and estimated."),
@@ -120,6 +124,7 @@ def adjust_options(command: Command) -> Command:
     def with_settings(
         spec_file: str | None, regressors: str | None, report: str | None, **rest: Any
     ) -> Any:
+        from analytics.adjustment.response import Regressors, WithWeather, table_in
         from analytics.sources.read import read_table
         from dashboard.cli.source import Settings
 
@@ -130,12 +135,29 @@ def adjust_options(command: Command) -> Command:
             if v is not None
         }
         overrides = (_spec_fields(Path(spec_file)) if spec_file else {}) | from_query(texts)
-        table = read_table(regressors).frame if regressors else None
+        table: Regressors = read_table(regressors).frame if regressors else None
+        if file := rest.pop("weather"):
+            table = WithWeather(table_in(table), _temperatures(file))
         return command(
             settings=Settings(overrides, table, Path(report) if report else None), **rest
         )
 
     return _decorated(with_settings, _SETTINGS)
+
+
+def _temperatures(file: str) -> Any:
+    """The file's only column, or the one that is named for them."""
+    from analytics.sources.read import read_table
+    from dashboard.cli.output import write_notes
+
+    frame = (table := read_table(file)).frame
+    write_notes(table.notes)
+    names = list(frame) if frame.shape[1] == 1 else [n for n in frame if "temp" in n.lower()]
+    if len(names) != 1:
+        raise DeseasonError(
+            f"{file} has several series. Keep one of temperatures, or call it temperature."
+        )
+    return frame[names[0]].dropna()
 
 
 def _spec_fields(path: Path) -> dict[str, Any]:

@@ -2,7 +2,8 @@
 
 import click
 
-from analytics.workspace import releases, reviewing
+from analytics.errors import DeseasonError
+from analytics.workspace import publishing, releases, reviewing
 from dashboard.cli import workspace_option
 from dashboard.cli.output import write_notes, write_standing
 from dashboard.cli.session import author, open_workspace
@@ -32,7 +33,13 @@ def command(id: str, note: str, re_estimate: bool, route: str | None) -> None:
     result = workspace.adjustment(entry, {}, {"route": route or ""}).wait()
     write_standing(workspace, entry)
     write_notes(result.notes)
-    made, new = releases.release(workspace, entry, result, author(), note)
+    weather = None
+    try:
+        job = publishing.with_weather(workspace, entry, route)
+        weather = job.wait() if job else None
+    except DeseasonError as error:
+        write_notes([f"The release is without the weather. {error}"])
+    made, new = releases.release(workspace, entry, result, author(), note, None, weather)
     if not new:
         write_notes([f"Nothing has changed since the release {made.id}, so no new one was made."])
     click.echo(made.id)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.response import Regressors, WithWeather
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
@@ -27,7 +28,7 @@ class Settings:
     """The fields of `Spec` that the user gave, their regressors, and where the report goes."""
 
     overrides: dict[str, Any] = field(default_factory=dict)
-    regressors: pd.DataFrame | None = None
+    regressors: Regressors = None
     report: Path | None = None
 
 
@@ -91,15 +92,21 @@ class Source:
         if self.entry and settings.regressors is None:
             result = self.workspace.adjustment(self.entry, self.overrides(settings), chosen).wait()
         elif chosen:
+            flag = min(chosen).replace("_", "-").replace("weather", "with-weather")
             raise DeseasonError(
-                f"--{min(chosen).replace('_', '-')} needs an id from the catalogue, "
-                "with no --regressors."
+                f"--{flag} needs an id from the catalogue, with no --regressors or --weather."
             )
         else:
             from analytics.diagnostics.fallback import adjust
 
-            spec = self.spec(settings)
-            result = adjust(self.series(), spec, regressors=settings.regressors)
+            spec, series, given = self.spec(settings), self.series(), settings.regressors
+            if self.entry and isinstance(given, WithWeather) and given.table is None:
+                from analytics.workspace.regressors import regressors_of
+
+                given = WithWeather(
+                    regressors_of(self.workspace, self.entry, series), given.temperature
+                )
+            result = adjust(series, spec, regressors=given)
         write_notes(result.notes)
         if settings.report:
             write_json(result.report(), settings.report)

@@ -18,14 +18,25 @@ from dashboard.components.controls import button, field, fold, group, toolbar
 from dashboard.components.states import empty
 from dashboard.components.tables import table
 from dashboard.components.text import lead
-from dashboard.figures.style import ACCENT, CONTRAST, GREEN, INK, MUTED, RAW, Figure, layout, plain
+from dashboard.figures.style import (
+    ACCENT,
+    CONTRAST,
+    GREEN,
+    INK,
+    MUTED,
+    PALETTE,
+    RAW,
+    Figure,
+    layout,
+    plain,
+)
 from dashboard.figures.timeline import Line, timeline
 from dashboard.view import Content, View
 
 _AHEAD = {Frequency.HOURLY: 336, Frequency.DAILY: 56, Frequency.BUSINESS_DAILY: 40}
 _AHEAD |= {Frequency.WEEKLY: 13, Frequency.MONTHLY: 12, Frequency.QUARTERLY: 4}
 _COLOURS = {"seasonal_day": GREEN, "seasonal_week": RAW, "seasonal_month": MUTED}
-_COLOURS |= {"seasonal_year": ACCENT, "calendar": CONTRAST}
+_COLOURS |= {"seasonal_year": ACCENT, "calendar": CONTRAST, "weather": PALETTE[3]}
 
 
 class Compared(NamedTuple):
@@ -132,11 +143,11 @@ def _sentence(found: Explanation, when: str, rate: bool) -> Content:
         f"{_in_a_sentence(name)} {_size(usual[name], found)}"
         for name in sorted(usual, key=lambda name: -abs(usual[name]))
     ]
-    listed = formats.listing(causes)
+    listed, kind = formats.listing(causes), "usual " * (explaining.WEATHER not in usual) + "effects"
     return lead(
         f"From {when} the raw figure ",
         html.Strong(moved if size.strip("0.") else "did not change"),
-        f". The usual effects{', in points,' * found.percent} were {listed}. That leaves "
+        f". The {kind}{', in points,' * found.percent} were {listed}. That leaves "
         if causes
         else ". Season and calendar had no part in that, which leaves ",
         html.Strong(f"an underlying change of {_size(found.parts[UNDERLYING], found)}{points}"),
@@ -153,6 +164,7 @@ def _in_a_sentence(name: str) -> str:
         explaining.YEAR_END,
         explaining.AROUND,
         explaining.LENGTH,
+        explaining.WEATHER,
     )
     return name[0].lower() + name[1:] if name.startswith(plain_words) else name
 
@@ -195,6 +207,7 @@ def _ahead(view: View) -> Content:
     if not ahead.any().any():
         return empty("No season or calendar effect is taken out of this series.")
     names = moves.CYCLE_PARTS | {"calendar": "Holidays and calendar", "total": "Total"}
+    names["weather"] = "The weather, as forecast"
     causes = [c for c in _COLOURS if c in ahead and ahead[c].any()]
     bars = [Line(names[c], ahead[c], _COLOURS[c], kind="bar") for c in causes]
     labels = result.labels[result.labels.index.isin(ahead.index)]

@@ -15,6 +15,7 @@ _MODULES = {
     "releases": "releases",
     "data": "add_data",
     "events": "events",
+    "weather": "weather",
     "edit": "edit",
     "compare": "compare",
     "find": "find",

@@ -37,6 +37,7 @@ def full_table(id: str, ending: str) -> Response:
     if ending == "toml":
         return _attachment(result.spec.to_toml().encode(), f"{id}.toml", "application/toml")
     name = f"{id}-{result.route}" if view.entry.total else id
+    name += "-weather" * bool(result.weather)
     return _table(Download(result.components, about(view.entry, result)), name, ending)
 
 
@@ -56,7 +57,15 @@ def shown(name: str, ending: str) -> Response:
             # The comparison's own tables hold both routes.
             way = route.shown(view) if view.id and view.page != "aggregates" else None
             return view.downloads[name], "-".join(
-                filter(None, [view.id or view.page or "monitor", way, name])
+                filter(
+                    None,
+                    [
+                        view.id or view.page or "monitor",
+                        way,
+                        view.query.get("weather") and "weather",
+                        name,
+                    ],
+                )
             )
         if view.awaited:
             raise Pending(*view.awaited)

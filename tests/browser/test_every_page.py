@@ -28,6 +28,7 @@ ADDRESSES = [
     "/diagnostics/rides?cycles=year&open=removed,irregular,spectrum",
     "/releases/rides",
     "/events/rides",
+    "/weather/rides",
     "/edit/rides",
     "/compare?ids=rides,visits",
     "/find?q=a",

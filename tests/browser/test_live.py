@@ -2,13 +2,18 @@
 
 import threading
 
+import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import drawn, press, settle, visit
+from analytics import adjust
+from tests.browser.driving import download, drawn, press, settle, visit
 from tests.browser.test_every_page import check
+from tests.monitoring.planted import catalogue
 from tests.sources import world
 from tests.sources.loopback import Answer, providing
+from tests.weather.planted import daily
 
 
 @pytest.fixture
@@ -79,3 +84,29 @@ def test_series_are_found_added_and_refreshed_regularly(tmp_path, provider, serv
     page.get_by_label("Fetch the latest data").select_option(label="Every hour")
     press(page, "Save")
     expect(page.locator(".monitor")).to_contain_text("Pull failed")
+
+
+def test_a_place_gives_the_weather_and_the_link_and_download_follow(
+    tmp_path, provider, serve, page
+):
+    provider.answer = world.weather
+    series = daily(world.AIR).resample("W-SAT").mean()[5:-4].round(2)
+    visit(page, f"{serve(catalogue(tmp_path, gas={'data': series}))}/series/gas")
+    page.get_by_role("link", name="Take out the weather").click()
+    page.get_by_label("A place, or several").fill("Paris")
+    press(page, "Fetch the temperatures")
+    expect(page.locator(".panel")).to_contain_text("Temperature in Paris, France")
+    check(page)
+    press(page, "Use these temperatures")
+    expect(page.locator(".lead")).to_contain_text("season, calendar and weather taken out")
+    expect(page.locator("#chart-series")).to_contain_text("Open-Meteo.com (CC BY 4.0")
+    label = "Full table: all dates and components, as CSV"
+    table = pd.read_csv(download(page, "series", label), comment="#")
+    wanted = adjust(series, weather=world.AIR).history
+    np.testing.assert_allclose(
+        table[["adjusted", "weather"]], wanted[["adjusted", "weather"]], rtol=1e-3
+    )
+    page.get_by_role("checkbox", name="Also take out the weather").click()
+    settle(page)
+    assert "weather" not in page.url
+    assert "weather" not in pd.read_csv(download(page, "series", label), comment="#")

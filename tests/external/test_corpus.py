@@ -7,6 +7,7 @@ import pytest
 import analytics
 from tests import references as ref
 from tests import seasons
+from tests.benchmarks.weather import near_ratio
 
 pytestmark = pytest.mark.usefixtures("shared")
 
@@ -74,3 +75,10 @@ def test_a_slump_does_not_flip_the_transform(method):
 def test_the_band_allows_for_a_drifting_season():
     case = ref.table("shippable/cases/series/band_drifting.csv")
     assert seasons.coverage(analytics.adjust(case["value"], transform="none"), case["truth"]) >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("name", "most"), [("gb_electricity_daily", 0.71), ("gb_gas_ldz_daily", 0.35)]
+)
+def test_temperatures_improve_the_year_ahead(shared, name, most):
+    assert near_ratio(name) <= most

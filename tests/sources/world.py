@@ -7,6 +7,7 @@ import pandas as pd
 
 from tests.sources.invented import workbook
 from tests.sources.loopback import Answer
+from tests.weather.planted import temperatures
 
 TODAY = pd.Timestamp.now().normalize()
 
@@ -152,3 +153,21 @@ def searches(request):
         yearly = found | {"id": "YEAR", "frequency": "Annual"}
         return {"seriess": [found | {"seasonal_adjustment": "Not Seasonally Adjusted"}, yearly]}
     return bundled(request)
+
+
+AIR = temperatures(end=TODAY + pd.Timedelta(days=15))
+
+
+def weather(request):
+    """Each place is warmer by a tenth of its latitude."""
+    query = request.query
+    if request.path == "/v1/search":
+        france = {"latitude": 48.85, "longitude": 2.35, "country": "France", "country_code": "FR"}
+        texas = {"latitude": 33.66, "longitude": -95.56, "admin1": "Texas", "country_code": "US"}
+        places = [
+            {"name": "Paris"} | each for each in (france, texas | {"country": "United States"})
+        ]
+        return {"results": places} if query["name"] == "Paris" else {}
+    span = slice(query.get("start_date", TODAY - pd.Timedelta(days=14)), query.get("end_date"))
+    values = AIR[span] + float(query["latitude"]) / 10
+    return {"daily": {"time": list(values.index.strftime("%F")), query["daily"]: list(values)}}

@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from analytics.errors import DeseasonError
-from analytics.sources.providers.query import Found, Query, Reply, Unreachable
+from analytics.sources.providers.query import Found, Place, Query, Reply, Unreachable
 from analytics.sources.providers.quota import DAY, HOUR, MINUTE, Ledger, Quota
 
 
@@ -101,6 +101,14 @@ PROVIDERS = {
         "BIS/cbpol/M.AR",
         rf"{_CODE}/{_CODE}(:[\w-]+)?/{_CODE}",
     ),
+    "openmeteo": Provider(
+        "Open-Meteo",
+        "openmeteo",
+        "",
+        "52.48,-1.9",
+        r"-?\d{1,2}(\.\d+)?,-?\d{1,3}(\.\d+)?(/hourly)?",
+        quota=Quota(10_000, DAY),
+    ),
 }
 # Not in the table, which a browser may choose from.
 _ANY_FILE = Provider("The file's server", "download", "", "", "")
@@ -140,6 +148,11 @@ def fetch(query: Query) -> Reply:
 
 def download(query: Query) -> bytes:
     return _asked(_ANY_FILE, query, "download", "content")
+
+
+def places(query: Query) -> list[Place]:
+    """Those of the name in `id`, the largest first."""
+    return _asked(PROVIDERS["openmeteo"], query, "openmeteo", "places")
 
 
 def searchable() -> list[str]:

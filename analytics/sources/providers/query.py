@@ -1,5 +1,6 @@
 """What is asked of a provider, and what comes back."""
 
+import datetime as dt
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
@@ -64,6 +65,7 @@ class Query:
     """`url` is a base address, and a file's `id` its whole one. More than `since` may come back.
 
     Attributes:
+        start: From when values are wanted, for a provider that must be told.
         trial: Whether the latest values are enough, where all would take many requests.
         reach: The addresses that it may go to: `any`, the `office`'s too, or only `public` ones.
     """
@@ -78,6 +80,7 @@ class Query:
     timeout: float = 30
     retries: int = 3
     key: str = field(default="", repr=False)
+    start: dt.date | None = None
     trial: bool = False
     reach: str = "any"
     round: Round = field(default_factory=Round, repr=False)
@@ -96,6 +99,15 @@ class Found:
     units: str = ""
     adjusted: bool | None = None
     source: str = ""
+
+
+@dataclass(frozen=True)
+class Place:
+    """`id` is that of its temperatures, and `country` a code."""
+
+    id: str
+    name: str
+    country: str = ""
 
 
 @dataclass(frozen=True)

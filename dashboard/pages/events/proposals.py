@@ -82,7 +82,7 @@ def proposal(view: View) -> Proposal | None:
         name = frame.columns[int(view.option("series", map(str, range(frame.shape[1]))))]
         generic = name.lower() in ("value", "obs_value")
         return events.regressor(
-            workspace, entry, frame[name].rename(_stem(view) if generic else name)
+            workspace, entry, frame[name].rename(stem(view) if generic else name)
         )
     spans = read_days(listed_days(view))
     if kind == "once":
@@ -112,10 +112,10 @@ def columns(view: View) -> pd.DataFrame:
 
 
 def name_of(view: View) -> str:
-    return view.query.get("name", "").strip()[:100] or _stem(view)
+    return view.query.get("name", "").strip()[:100] or stem(view)
 
 
-def _stem(view: View) -> str:
+def stem(view: View) -> str:
     name = uploads.file_names(view.workspace, view.visitor.key, view.query["file"])[0]
     return "" if name == uploads.PASTED else PurePath(name).stem.replace("_", " ").capitalize()
 

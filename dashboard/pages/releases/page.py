@@ -4,7 +4,8 @@ from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
-from analytics.workspace import releases, reviewing, saved
+from analytics.errors import DeseasonError
+from analytics.workspace import publishing, releases, reviewing, saved
 from analytics.workspace.facade import Workspace
 from analytics.workspace.releases import Release
 from analytics.workspace.running import Job
@@ -18,6 +19,8 @@ from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead, section, term
 from dashboard.pages.releases import comparison, edit, policy, record, review, vintages
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
+
+_WEATHER_SECONDS = 60
 
 
 def render(view: View) -> Content:
@@ -126,9 +129,16 @@ def _release_form(view: View) -> Content:
 
 def _release(view: View, submission: Submission) -> Outcome:
     note, seen = (submission.fields.get(name, "") for name in ("note", "figures"))
-    author = view.visitor.name
-    made, new = releases.release(view.workspace, view.entry, _published(view), author, note, seen)
-    return Outcome(f"Released as {made.id}." if new else f"Nothing has changed since {made.id}.")
+    workspace, entry, result, weather, lack = view.workspace, view.entry, _published(view), None, ""
+    try:
+        job = publishing.with_weather(workspace, entry, result.route if entry.total else None)
+        weather = job.wait(_WEATHER_SECONDS) if job else None
+    except DeseasonError as error:
+        lack = f" It is without the weather. {error}"
+    made, new = releases.release(workspace, entry, result, view.visitor.name, note, seen, weather)
+    return Outcome(
+        f"Released as {made.id}.{lack}" if new else f"Nothing has changed since {made.id}."
+    )
 
 
 def _applies(workspace: Workspace, entry: Entry) -> bool:

@@ -23,8 +23,9 @@ from dashboard.view import Content, View
 def components(view: View) -> Content:
     result = view.adjustment()
     names = {f"seasonal_{cycle}": formats.CYCLE_NAMES[cycle] for cycle in result.cycles}
-    names |= {"calendar": "Holidays and calendar", "outliers": "Outliers, which stay in"}
-    names |= {"irregular": "Noise, which stays in"}
+    names["calendar"] = "Holidays and calendar"
+    names |= {"weather": "The weather"} if result.weather else {}
+    names |= {"outliers": "Outliers, which stay in", "irregular": "Noise, which stays in"}
     shown = within(
         view, without_closures(result.history, result.frequency)[list(names)], result.frequency
     )

@@ -7,7 +7,7 @@ from analytics.adjustment.run import methods_for
 from analytics.series.frequency import Frequency
 from analytics.series.grid import regularize
 from dashboard import formats
-from dashboard.components import controls, route
+from dashboard.components import controls, route, weather
 from dashboard.components.chart import chart, range_control
 from dashboard.components.downloads import full_table_links
 from dashboard.components.states import guarded
@@ -60,7 +60,8 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
         _figure(view, shown, names, display, marks, result),
         shown,
         title=view.entry.title,
-        subtitle=display.describe(view.entry.units),
+        subtitle=display.describe(view.entry.units)
+        + ". The weather is taken out too" * bool(result and weather.taken_out(result)),
         frequency=display.frequency,
         last=last,
         controls=[_controls(view, display, result), pending],
@@ -68,7 +69,8 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
             range_control(view, table.index, display.frequency),
             _layer_controls(view, layers, hidden, result),
         ],
-        note=_note(shown, display, marks, result),
+        note=result
+        and [*_note(shown, display, marks, result), result.weather and weather.credit(view)],
         headings=names,
         downloads=[full_table_links(view)],
     )
@@ -170,6 +172,7 @@ def _controls(view: View, display: Display, result: Adjustment | None) -> Conten
         controls.select(view, "how", "As", HOWS, display.how) if display.aggregated else None,
         _method_control(view, display.source, result),
         route.control(view) if view.entry.section == "aggregates" else None,
+        weather.switch(view),
     )
 
 
@@ -216,10 +219,8 @@ def _layer_controls(
 
 
 def _note(
-    shown: pd.DataFrame, display: Display, marks: list[Marks], result: Adjustment | None
-) -> Content:
-    if result is None:
-        return None
+    shown: pd.DataFrame, display: Display, marks: list[Marks], result: Adjustment
+) -> list[Content]:
     method = formats.METHODS[result.method]
     note = [term("adjusted", "Adjusted"), " by the ", term(method), " method"]
     drawn = [

@@ -6,7 +6,7 @@ from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
 from analytics.workspace.running import Pending
 from dashboard import formats
-from dashboard.components import route, why
+from dashboard.components import route, weather, why
 from dashboard.components.controls import fold, other_settings
 from dashboard.components.states import guarded, notice, problem, waiting
 from dashboard.pages import composite
@@ -62,6 +62,9 @@ def _folds(view: View, result: Adjustment | None) -> Content:
     ]
     return [
         why.sections(view, lambda: compared(view, result)),
+        fold(view, "response", "Weather", weather.response, "The response to temperature")
+        if weather.on_offer(view)
+        else None,
         fold(view, "components", "Components", details.components, "What was taken out"),
         # A sum of adjusted parts has no model, and so no effects or outliers, of its own.
         None if route.shown(view) == "indirect" else modelled,

@@ -4,10 +4,11 @@ import pandas as pd
 from dash import html
 
 from analytics.adjustment.result import Adjustment
+from analytics.aggregates.indirect import restored
 from analytics.series import temporal
 from analytics.series.frequency import Frequency
 from dashboard import formats
-from dashboard.components import verdict
+from dashboard.components import verdict, weather
 from dashboard.components.text import aside, lead, term
 from dashboard.components.why import Compared
 from dashboard.pages.series.display import Display
@@ -17,6 +18,9 @@ from dashboard.view import Content, View
 def _shown(view: View, result: Adjustment) -> tuple[Display, pd.DataFrame, Frequency, pd.Timestamp]:
     """With the table, its frequency and its last complete period."""
     table = result.history[["original", "adjusted"]]
+    if weather.taken_out(result):
+        table = table.assign(with_weather=restored(result, "weather"))
+        table["with_weather"] = table["with_weather"].mask(table["adjusted"].isna())
     display = Display.of(view, result.frequency, result.observed)
     if display.aggregated:
         levels = display.levels(table, result.spec.week_label, result.labels.index)
@@ -62,19 +66,47 @@ def opening(view: View, result: Adjustment) -> Content:
     raw = temporal.latest_move(table["original"][table["adjusted"].notna()], frequency, end)
     starts = frequency is result.frequency and result.spec.week_label == "start"
     when, before = _span(adjusted, frequency, starts)
+    causes = "season, calendar and weather" if "with_weather" in table else "season and calendar"
     sentence = [
-        f"{when}, with season and calendar taken out, the figure ",
+        f"{when}, with {causes} taken out, the figure ",
         "averaged " if adjusted.start < adjusted.end else "was ",
         html.Strong(_amount(view, adjusted, frequency)),
     ]
     unit = "%" if display.percent else " points" * view.entry.is_rate
     if pd.notna(adjusted.previous):
         sentence += [", ", html.Strong(_moved(adjusted, unit)), f" on {before}"]
+    if "with_weather" in table and pd.notna(adjusted.previous):
+        whole = temporal.latest_move(table["with_weather"], frequency, end)
+        said = _weather_part(view, result, whole, adjusted, unit)
+        return lead(*sentence, ". ", said, verdict.caveat(view, view.job()))
     names = _holidays(result, adjusted) if frequency is result.frequency else []
     return [
         lead(*sentence, ".", verdict.caveat(view, view.job())),
         _contrast(raw, adjusted, unit, names),
     ]
+
+
+def _weather_part(
+    view: View, result: Adjustment, whole: temporal.Move, rest: temporal.Move, unit: str
+) -> str:
+    """Such as: With the weather left in it was up 4.1%, of which 3.2 points were the cold."""
+    if unit == "%":
+        change, part = whole.percent, whole.percent - rest.percent
+        size = formats.number(abs(part), 1 if abs(change) >= 0.1 else 2)
+    else:
+        change, part = whole.difference, whole.difference - rest.difference
+        size = formats.number(abs(part), 2 if unit else formats.decimals_for(whole.level))
+    if not size.strip("0.,"):
+        return "The weather made no difference to that."
+    dates = result.observed.dropna().index
+    quoted = compared(view, result)
+    spans = quoted.spans if quoted else (pd.Series(1.0, dates[-2:-1]), pd.Series(1.0, dates[-1:]))
+    cause, size = weather.cause(result, spans), size + " points" * bool(unit)
+    if 0 < part / (change or 1) <= 1:
+        share = f", of which {size} {'were' if unit else 'was'} {cause}"
+    else:
+        share = f": {cause} {'added' if part > 0 else 'took off'} {size}"
+    return f"With the weather left in it was {_moved(whole, unit)}{share}."
 
 
 def _span(move: temporal.Move, frequency: Frequency, starts: bool) -> tuple[str, str]:

@@ -1,0 +1,1 @@
+"""The departure from normal weather, learnt from temperatures and taken out like a season."""

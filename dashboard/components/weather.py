@@ -1,0 +1,107 @@
+"""The weather on the Series page: the switch, its part in the change, and the response."""
+
+import numpy as np
+import pandas as pd
+from dash import html
+
+from analytics.adjustment.result import Adjustment
+from analytics.workspace import regressors, releases, saved
+from dashboard import formats
+from dashboard.components import controls
+from dashboard.components.chart import chart
+from dashboard.components.states import empty
+from dashboard.components.text import aside
+from dashboard.figures.style import ACCENT, MUTED, layout, numbers
+from dashboard.view import Content, View
+
+
+def on_offer(view: View) -> bool:
+    if release := view.query.get("release"):
+        return releases.has_weather(view.workspace, view.entry, release)
+    return bool(saved.settings_of(view.workspace, view.entry).weather)
+
+
+def switch(view: View) -> Content:
+    if on_offer(view) or view.query.get("weather"):
+        return controls.switch(view, "weather", "Also take out the weather")
+    if (
+        view.visitor.editor
+        and view.entry.home in ("store", "file")
+        and not view.query.get("release")
+    ):
+        return html.A(
+            "Take out the weather…", href=view.url(f"weather/{view.id}"), className="button quiet"
+        )
+    return None
+
+
+def taken_out(result: Adjustment) -> bool:
+    neutral = float(result.transform == "log")
+    return "weather" in result.history and not np.allclose(result.history["weather"], neutral)
+
+
+def cause(result: Adjustment, spans: tuple[pd.Series, pd.Series]) -> str:
+    """What the later of two periods had against the earlier one, in two words."""
+    if not result.weather:
+        return "the weather"
+    before, now = (
+        np.average(result.weather.degrees_above_normal(span.index.tz_localize(None)), weights=span)
+        for span in spans
+    )
+    if now < before:
+        return "the cold" if now < 0 else "the end of a warm spell"
+    return "the warmth" if now > 0 else "the end of a cold spell"
+
+
+def credit(view: View) -> str:
+    if view.query.get("release"):
+        return "The temperatures are those that the release was made with."
+    ids = dict(saved.settings_of(view.workspace, view.entry).weather)
+    sources = [regressors.series_named(view.workspace, id) for id in ids]
+    terms = dict.fromkeys(f"{e.source} ({e.terms})" if e.terms else e.source for e in sources)
+    return ". ".join(filter(None, [formats.listing(e.title for e in sources), *terms])) + "."
+
+
+def response(view: View) -> Content:
+    variant = {name: view.query.get(name, "") for name in ("release", "as_of")} | {"weather": "1"}
+    if not view.query.get("release"):
+        variant["route"] = "direct"
+    result = view.workspace.adjustment(view.entry, view.overrides, variant).result()
+    if result.route == "indirect":
+        return empty("Each part of this total has its own response.")
+    return response_chart(view, result, credit(view))
+
+
+def response_chart(view: View, result: Adjustment, note: str) -> Content:
+    if not (result.weather and result.weather.matters):
+        return empty(
+            "Temperature explains nothing here beyond the season, so nothing is taken out."
+        )
+    curve, logs = result.weather.curve(), result.transform == "log"
+    curve = 100 * np.expm1(curve) if logs else curve
+    line = {"type": "scatter", "mode": "lines", "name": "Effect", "line": {"color": ACCENT}}
+    line |= {"x": numbers(curve.index), "y": numbers(curve)}
+    line["hovertemplate"] = "%{x:.1f}°: %{y:+,.3~g}" + "%" * logs + "<extra></extra>"
+    shape = layout(
+        260,
+        xaxis={"type": "linear", "ticksuffix": "°", "fixedrange": True},
+        yaxis={"ticksuffix": "%" * logs, "zeroline": True, "zerolinecolor": MUTED},
+    )
+    usual = f"{result.weather.temperature.median():.0f}°"
+    return [
+        aside(
+            f"Temperature explains {result.weather.gain:.0%} of the short-run movement that season "
+            "and calendar leave, judged on stretches that the estimate had not seen. Only the "
+            "departure from normal weather is taken out, since the normal is season."
+        ),
+        chart(
+            view,
+            "response",
+            {"data": [line], "layout": shape},
+            curve.to_frame("percent" if logs else "change"),
+            title="The response to temperature",
+            subtitle=f"{'Percent' if logs else view.entry.units or 'Change'}, in a spell of that "
+            f"temperature, against one of {usual}",
+            note=note,
+        ),
+    ]
