@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from typing import Any
@@ -16,17 +15,17 @@ from analytics.series.zones import zone_named
 from analytics.sources.files.axis import Axis
 from analytics.sources.files.blocks import (
     at_the_finest,
-    follow_in_time,
     joined,
     side_by_side,
     stacked,
 )
-from analytics.sources.files.cells import Kind, check_cells
+from analytics.sources.files.cells import check_cells
 from analytics.sources.files.choice import NoSuchSeries, choose, listed
 from analytics.sources.files.columns import Found, find_series
 from analytics.sources.files.layout import data_rows, find_axis, finest_rows
+from analytics.sources.files.ledger import Ledger
 from analytics.sources.files.numbers import decimal_marks, read_numbers
-from analytics.sources.files.reshape import untangled
+from analytics.sources.files.sheets import dated_sheets, is_table, sequels, unread_sheets
 from analytics.sources.files.timeline import (
     counted_hours,
     dated_index,
@@ -34,7 +33,7 @@ from analytics.sources.files.timeline import (
     hour_starts,
     without_repeats,
 )
-from analytics.sources.files.unpack import Opened, open_file
+from analytics.sources.files.unpack import open_file
 from analytics.sources.files.words import header_role
 from analytics.sources.linking import chain_link
 from analytics.sources.options import ReadOptions
@@ -46,7 +45,7 @@ Source = str | PathLike[str] | bytes
 def read_series(
     path: Source, column: str | None = None, timezone: str | None = None, **options: Any
 ) -> pd.Series:
-    """One series of a CSV, TSV, gzip, xlsx, xls or Parquet file, indexed by date.
+    """One series of a CSV, TSV, gzip, xlsx, xls, Parquet or Stata file, indexed by date.
 
     Args:
         column: The name of the series, where the file holds several.
@@ -69,21 +68,31 @@ def read_table(
     if timezone is not None:
         zone_named(timezone)
     opened = open_file(path, settings)
-    axes = _dated_sheets(opened, settings)
+    axes = dated_sheets(opened.sheets, settings)
+
+    def read(sheet: str, column: str | None, notes: list[str], how: dict[str, str]) -> pd.DataFrame:
+        ledger = Ledger(axes[sheet].grid)
+        frame = _sheet_frame(axes[sheet], column, timezone, settings, notes, how, ledger)
+        notes += ledger.unused(opened.sheets[sheet], sheet)
+        return frame
+
     missing: list[NoSuchSeries] = []
     for sheet, axis in axes.items():
+        if missing and not is_table(axis):
+            break
         notes, how = list(opened.notes), {"format": opened.format}
         try:
-            frame = _sheet_frame(axis, column, timezone, settings, notes, how)
+            frame = read(sheet, column, notes, how)
         except NoSuchSeries as error:
             missing.append(error)
             continue
-        more = _sequels(axes, sheet, frame, timezone, settings, notes)
+        more = sequels(axes, sheet, frame, lambda name, told: read(name, None, told, {}), notes)
         if more:
+            names = frame.columns
             frame = joined([frame, *more.values()], [sheet, *more])
+            frame = frame if column is None else frame[names]
             notes.append(f"The sheets {listed([sheet, *more], 5)} follow in time, and are joined.")
-        if others := [name for name in axes if name != sheet and name not in more]:
-            notes.append(f"The sheet {sheet!r} is read. There are also dates in {listed(others)}.")
+        notes += unread_sheets(opened.sheets, axes, [sheet, *more], settings)
         if settings.link:
             frame = chain_link(
                 [frame[name] for name in frame if frame[name].count()], notes
@@ -128,52 +137,6 @@ def read_linked(
     return replace(tables[0], frame=pd.DataFrame(linked), notes=tuple(dict.fromkeys(notes)))
 
 
-def _dated_sheets(opened: Opened, options: ReadOptions) -> dict[str, Axis]:
-    """The sheets that hold dated numbers, the one with the most dates first."""
-    sheets = opened.sheets
-    if options.sheet is not None and opened.format == "workbook":
-        sheets = {n: grid for n, grid in sheets.items() if n.casefold() == options.sheet.casefold()}
-        if not sheets:
-            raise DeseasonError(
-                f"There is no sheet {options.sheet!r}. Choose from {listed(list(opened.sheets))}."
-            )
-    sheets = {name: untangled(grid) for name, grid in sheets.items()}
-    axes = {name: axis for name, grid in sheets.items() if (axis := find_axis(grid, options))}
-    if not axes:
-        numbers = any((grid.kinds >= Kind.WHOLE).any() for grid in sheets.values())
-        raise DeseasonError(
-            "No dates with numbers beside them were found in the file. Give it a column of "
-            "dates such as 2020-01-31, with the year."
-            if numbers
-            else "No numbers were found in the file. Give it a column of dates and one of values."
-        )
-    ranked = sorted(axes, key=lambda name: -axes[name].strength)
-    # A cover sheet has a date or two of its own.
-    return {name: axes[name] for name in ranked if name == ranked[0] or axes[name].strength >= 3}
-
-
-def _sequels(
-    axes: dict[str, Axis],
-    sheet: str,
-    frame: pd.DataFrame,
-    timezone: str | None,
-    options: ReadOptions,
-    notes: list[str],
-) -> dict[str, pd.DataFrame]:
-    """The same series on the other sheets, where each sheet has its own years."""
-    if len(axes) < 2 or not follow_in_time(list(axes.values())):
-        return {}
-    found, frequency = {}, frequency_of(pd.DatetimeIndex(frame.index))
-    for name in (name for name in axes if name != sheet):
-        with suppress(DeseasonError):
-            more = _sheet_frame(axes[name], None, timezone, options, told := list[str](), {})
-            same = [series for series in frame if series in more]
-            if same and frequency_of(pd.DatetimeIndex(more.index)) in (frequency, None):
-                found[name] = more[same]
-                notes += told
-    return found
-
-
 def _sheet_frame(
     axis: Axis,
     column: str | None,
@@ -181,21 +144,25 @@ def _sheet_frame(
     options: ReadOptions,
     notes: list[str],
     how: dict[str, str],
+    ledger: Ledger,
 ) -> pd.DataFrame:
     how["layout"] = "across" if axis.across else "down"
     if axis.rivals or header_role(axis.header):
         how["date_column"] = axis.header
     down = options.model_copy(update={"layout": "down", "date_column": None})
-    grids = [(grid, "") for grid in side_by_side(axis)] or stacked(axis)
+    beside = side_by_side(axis)
+    grids = beside or stacked(axis)
     blocks = [(block, title) for grid, title in grids if (block := find_axis(grid, down))]
     if not blocks:
         if axis.rivals and axis.header and not options.date_column:
             notes.append(f"Several columns hold dates; those of {axis.header!r} are used.")
-        frame = _frame(axis, column, timezone, options, notes)
+        frame = _frame(axis, column, timezone, options, notes, ledger)
         return frame if column else _highest_frequency(frame, notes)
-    frames = [_frame(block, None, timezone, options, notes) for block, _ in blocks]
+    for block, _ in blocks:
+        block.across = axis.across
+    frames = [_frame(block, None, timezone, options, notes, ledger) for block, _ in blocks]
     frames = at_the_finest(frames, [block for block, _ in blocks], notes)
-    frame = joined(frames, [title for _, title in blocks])
+    frame = joined(frames, [title for _, title in blocks], bool(beside) and not axis.across)
     notes.append(f"The file holds {len(grids)} tables. Series of the same name are joined.")
     if column is None:
         return _highest_frequency(frame, notes)
@@ -204,12 +171,17 @@ def _sheet_frame(
 
 
 def _frame(
-    axis: Axis, column: str | None, timezone: str | None, options: ReadOptions, notes: list[str]
+    axis: Axis,
+    column: str | None,
+    timezone: str | None,
+    options: ReadOptions,
+    notes: list[str],
+    ledger: Ledger,
 ) -> pd.DataFrame:
     """The series of one table, in the order of the file."""
-    rows = data_rows(axis, notes)
+    rows = data_rows(axis, notes, ledger)
     notes += axis.parts.notes
-    found, groups = find_series(axis, rows)
+    found, groups = find_series(axis, rows, notes, ledger)
     every_column = sorted({series.column for series in found})
     if not found:
         raise DeseasonError("The file has dates but no column of numbers. Check its values.")
@@ -228,6 +200,9 @@ def _frame(
         cells = replace(
             cells, separator=cells.separator if cells.separator == "semicolon" else None
         )
+    elif cells.separator != "semicolon" and axis.parts.has("mdy").any():
+        # Those who write the month first have the custom of comma-separated files.
+        cells = replace(cells, separator="comma")
     values = read_numbers(cells, marks, [names[c] for c in columns], options, notes)
     observed = ~np.isnan(values).all(axis=1)
     if not observed.any():

@@ -12,17 +12,27 @@ import pyarrow.compute as pc
 
 from analytics.errors import DeseasonError
 from analytics.sources.files.cells import Grid, Kind, matches
-from analytics.sources.files.dates import Grain, Parts, numbered, parse_dates, without_prefix
+from analytics.sources.files.dates import (
+    Grain,
+    Parts,
+    distinct,
+    numbered,
+    parse_dates,
+    without_prefix,
+)
 from analytics.sources.files.serials import numeric_dates
+from analytics.sources.files.timeline import periods_an_hour
 from analytics.sources.files.words import ZONES, header_role, plain, squeezed
 from analytics.sources.options import ReadOptions
 
 SEARCHED = 60
 _NOT_THE_PERIOD = r"update|releas|vintage|realtime|publi|revis|stand|created|extract"
-_FISCAL = r"fiscal|financial ?year|geschaftsjahr|(?<![a-z])fy(?![a-z])"
+FISCAL = r"fiscal|financial ?year|geschaftsjahr|年度|(?<![a-z])fy(?![a-z])"
 _PLAIN_NUMBER = r"^\d+(?:[.,]\d+)?$"
 _FOOTNOTE = r" ?(?:\*+|[(/]?[prPR]\d?[)/]?)$"
-_RANGES = {"month": 13, "quarter": 5, "week": 53, "day": 31, "hour": 25, "minute": 59}
+# Enough rows to tell that a column holds no dates at all.
+_SAMPLED = 400
+_RANGES = {"month": 13, "quarter": 5, "week": 53, "day": 31, "hour": 100, "minute": 59}
 
 
 @dataclass
@@ -33,6 +43,7 @@ class Axis:
         across: Whether `grid` is the sheet transposed.
         lines: The row of the sheet that each row came from, where they differ.
         wide: The table, such as one of years by months, that this one was made long from.
+        heads: The cells of that table's header that name its periods.
         other_dates: Columns that hold dates too, and so no values.
         rivals: Whether one of those could date the rows as well.
     """
@@ -44,6 +55,7 @@ class Axis:
     across: bool = False
     lines: np.ndarray | None = None
     wide: "Axis | None" = None
+    heads: Grid | None = None
     other_dates: list[int] = field(default_factory=list)
     rivals: bool = False
 
@@ -52,7 +64,7 @@ class Axis:
         """The only column of values, in a table that was made long."""
         return None if self.wide is None else self.grid.at.shape[1] - 1
 
-    @cached_property
+    @property
     def dated(self) -> tuple[np.ndarray, np.ndarray]:
         return self.parts.stamps()
 
@@ -64,7 +76,7 @@ class Axis:
     def strength(self) -> float:
         """How many dates have a number. Years count for little, as any count may be one."""
         stamps, grain = (values[self.with_numbers] for values in self.dated)
-        finer = len(pd.unique(stamps[grain > Grain.YEAR].view("int64")))
+        finer = len(distinct(stamps[grain > Grain.YEAR].view("int64")))
         strength = finer or min(len(np.unique(stamps[grain == Grain.YEAR])), 90) / 100
         return strength / 10 if re.search(_NOT_THE_PERIOD, plain(self.header)) else strength
 
@@ -74,45 +86,57 @@ class Axis:
 
 
 class Column:
-    """One column of a grid, with what a sample of it shows."""
+    """One column of a grid. A sample may show that it has no dates; all its rows say which."""
 
     def __init__(self, grid: Grid, index: int, order: str | None) -> None:
         self.index, self.cells, self.order = index, grid[:, index], order
         self.filled = self.cells.kinds != Kind.EMPTY
-        rows = np.flatnonzero(self.filled)
-        self.sample = self.cells[rows if len(rows) <= 400 else np.r_[rows[:300], rows[-100:]]]
-        self.top = self.cells[rows[:SEARCHED]].strings()
-        self.role = next((role for text in reversed(self.top) if (role := header_role(text))), None)
+        self.rows = np.flatnonzero(self.filled)
+        # At random, since a stride could meet the same month or series every time.
+        drawn = np.random.default_rng(0).integers(len(self.rows) or 1, size=_SAMPLED)
+        self.sample = self.cells[
+            self.rows[np.sort(drawn)] if len(self.rows) > _SAMPLED else self.rows
+        ]
+        self.top = self.cells[self.rows[:SEARCHED]].strings()
+        roles = (role for text in reversed(self.top) if (role := header_role(text)))
+        self.role = next(roles, None)
         self.first = not (grid[: SEARCHED * 2, :index].kinds != Kind.EMPTY).any()
+        self.named = True
 
-    def _parse(self, cells: Grid) -> Parts:
+    def share(self, pattern: str) -> float:
+        return float(matches(self.sample.text(), pattern).sum() / max(len(self.sample.at), 1))
+
+    def _parse(self, cells: Grid, spaced: bool = True) -> Parts:
         text = without_prefix(cells.text())
-        if matches(text[:400], _PLAIN_NUMBER).sum() > (cells.kinds[:400] != 0).sum() / 2:
-            likely = self.first or self.role is not None
+        if (
+            matches(without_prefix(self.sample.text()), _PLAIN_NUMBER).sum()
+            > len(self.sample.at) / 2
+        ):
+            likely = self.first or self.role not in (None, "interval")
             unmarked = pc.replace_substring_regex(text, _FOOTNOTE, "") if likely else text
-            if parts := numeric_dates(_numbers(unmarked), likely):
+            if parts := numeric_dates(_numbers(unmarked), likely, spaced):
                 return parts
             # Whatever else looks like 2020.5 or 20200131 is a value.
             text = pc.if_else(matches(text, r"^(?:\d{4}[.,]\d+|\d{8})$"), "", text)
-        return parse_dates(text, self.order)
-
-    @cached_property
-    def _sampled(self) -> Parts:
-        return self._parse(self.sample)
+        return parse_dates(text, self.order, self.named)
 
     @cached_property
     def holds(self) -> str | None:
         """ "dates" for years or dates, "periods" for months or the like without a year, "times"."""
-        parts = self._sampled
+        if len(self.rows) > _SAMPLED:
+            sampled = self._parse(self.sample, spaced=False)
+            valid = (sampled.stamps()[1] > Grain.NONE) | (sampled.spelled() & ~sampled.has("year"))
+            if valid.sum() <= ((self.sample.kinds >= Kind.WHOLE) & ~valid).sum() / 4:
+                return None
+        parts, third = self.parts, len(self.rows) / 3
         years = parts.stamps()[1] > Grain.NONE
-        periods = ~parts.has("year") & (parts.has("month") | parts.has("week"))
-        times = parts.has("seconds") & ~parts.has("day")
-        numbers = (self.sample.kinds >= Kind.WHOLE) & ~years
-        if years.any() and years.sum() + periods.sum() > numbers.sum():
+        periods = (~parts.has("year") & (parts.has("month") | parts.has("week"))).sum()
+        numbers = ((self.cells.kinds >= Kind.WHOLE) & ~years).sum()
+        if years.any() and years.sum() + periods > numbers:
             return "dates"
-        if periods.sum() > max(numbers.sum(), 1, parts.size / 3):
+        if periods > max(numbers, 1, third):
             return "periods"
-        return "times" if times.sum() > parts.size / 3 else None
+        return "times" if (parts.has("seconds") & ~parts.has("day")).sum() > third else None
 
     @cached_property
     def parts(self) -> Parts:
@@ -121,9 +145,8 @@ class Column:
     @cached_property
     def header(self) -> str:
         """The last cell above the dates."""
-        spelled = self._sampled.spelled()[: len(self.top)]
         named = [text for text in self.top if header_role(text)]
-        start = int(spelled.argmax())
+        start = int(self.parts.spelled()[self.rows[:SEARCHED]].argmax())
         return named[-1] if named else self.top[start - 1] if start else ""
 
     def counts(self, rows: np.ndarray, unit: str) -> np.ndarray | None:
@@ -154,6 +177,7 @@ def _numbers(text: pa.Array) -> np.ndarray:
 def axes_down(grid: Grid, options: ReadOptions) -> list[Axis]:
     """Every way to date the rows of the grid, from left to right."""
     columns = [Column(grid, i, options.date_order) for i in range(min(grid.at.shape[1], SEARCHED))]
+    _spare_labels(columns)
     axes = [_axis_from(grid, base, columns) for base in columns if base.holds == "dates"]
     # Rising ids look like serial numbers. They give way to dates that are written out.
     written = max((_count(axis) for axis in axes if not axis.parts.guessed), default=0)
@@ -177,6 +201,23 @@ def axes_down(grid: Grid, options: ReadOptions) -> list[Axis]:
     return axes
 
 
+def _spare_labels(columns: list[Column]) -> None:
+    """Beside whole dates in digits, words that repeat are labels, and need no language."""
+    worded = [column for column in columns if column.share(r"\pL\pL") > 0.5]
+    if worded and any(
+        column.holds == "dates"
+        and _is_finer(column.parts)
+        and not column.parts.guessed
+        and len(column.sample.text().unique()) > 3
+        and not re.search(_NOT_THE_PERIOD, plain(column.header))
+        for column in columns
+        if column not in worded
+    ):
+        for column in worded:
+            repeats = len(column.sample.text().unique()) < len(column.sample.at) / 2
+            column.named = not repeats or column.share(r"\b(?:19|20)\d\d\b") > 0.5
+
+
 def _count(axis: Axis) -> int:
     finer = (axis.dated[1] > Grain.YEAR) & axis.with_numbers
     return 0 if re.search(_NOT_THE_PERIOD, plain(axis.header)) else int(finer.sum())
@@ -188,7 +229,7 @@ def _may_be_values(column: Column, own: Axis, axis: Axis) -> bool:
     if (own.dated[1][beside] > Grain.NONE).sum() < beside.sum() / 2:
         return True
     # Numbers such as 2012.5 are dates only by their header, or by keeping step with others.
-    if column.role or not matches(column.sample.text(), _PLAIN_NUMBER).mean() > 0.5:
+    if column.role or column.share(_PLAIN_NUMBER) <= 0.5:
         return False
     in_step = np.abs(own.dated[0] - axis.dated[0]) <= np.timedelta64(92, "D")
     return bool(in_step.sum() < 0.9 * (axis.dated[1] > Grain.NONE).sum())
@@ -200,7 +241,7 @@ def _is_finer(parts: Parts) -> bool:
 
 def _axis_from(grid: Grid, base: Column, columns: list[Column]) -> Axis:
     """The dates of `base`, refined by the columns that hold their months, days or hours."""
-    parts, used = base.parts.take(np.arange(base.parts.size)), [base.index]
+    parts, used = base.parts.copy(), [base.index]
     for unit in ("month", "day", "hour", "minute"):
         others = [column for column in columns if column.index not in used]
         for column, finer in _refinements(parts, base, others, unit):
@@ -224,7 +265,7 @@ def _axis_from(grid: Grid, base: Column, columns: list[Column]) -> Axis:
         if not parts.has("offset").any() and (offsets := column.offsets(timed)) is not None:
             parts.put("offset", offsets, timed)
             used.append(column.index)
-    fiscal = any(re.search(_FISCAL, plain(text)) for text in (base.header, *base.top[-1:]))
+    fiscal = any(re.search(FISCAL, plain(text)) for text in (base.header, *base.top[-1:]))
     if fiscal and _is_finer(parts) and not (parts.has("day") | parts.has("split")).any():
         parts.doubt = DeseasonError(
             "The dates are periods of fiscal years, which may start in any month, so they are "
@@ -256,7 +297,7 @@ def _refinements(
     }
     if not wanted.get(unit):
         return
-    roles = (unit,) if unit == "minute" else (unit, "date")
+    roles = (unit,) if unit == "minute" else (unit, "date", "interval")
     for column in columns:
         if unit == "hour" and column.holds == "times":
             yield column, column.parts
@@ -265,7 +306,7 @@ def _refinements(
                 yield column, Parts(parts.size, {"day": numbers})
             elif unit == "minute":
                 yield column, Parts(parts.size, {"seconds": numbers * 60})
-            elif _repeats(parts):
+            elif _repeats(parts) and periods_an_hour(numbers):
                 yield column, hours_numbered(numbers)
 
 
@@ -275,11 +316,16 @@ def _repeats(parts: Parts) -> bool:
 
 
 def hours_numbered(numbers: np.ndarray) -> Parts:
-    """Hours counted from 0, or from 1 as power markets do."""
-    parts = Parts(len(numbers), {"seconds": numbers * 3600})
+    """Hours or parts of hours, counted from 0, or from 1 as power markets do."""
+    each = periods_an_hour(numbers) or 1
+    parts = Parts(len(numbers), {"seconds": numbers * 3600 / each})
     if np.nanmin(numbers) >= 1 and np.nanmax(numbers) >= 24:
-        parts.fields |= {"seconds": (numbers - 1) * 3600, "counted": numbers}
-        parts.notes.append("Hours are numbered 1 to 24: hour 1 is the one that starts at midnight.")
+        parts.fields |= {"seconds": (numbers - 1) * 3600 / each, "counted": numbers}
+        unit = {1: "hour", 2: "half-hour", 4: "quarter-hour"}[each]
+        parts.notes.append(
+            f"{unit.capitalize()}s are numbered 1 to {24 * each}: {unit} 1 is the one that starts "
+            "at midnight."
+        )
     return parts
 
 

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -10,32 +9,45 @@ import pandas as pd
 from analytics.errors import DeseasonError, hint
 from analytics.sources.files.axis import SEARCHED, Axis
 from analytics.sources.files.cells import Grid, Kind
+from analytics.sources.files.choice import listed
 from analytics.sources.files.dates import Grain
 from analytics.sources.files.words import header_role
 
 _MOST_TABLES = 300
 
 
-def side_by_side(axis: Axis) -> list[Grid]:
-    """The tables of a sheet in which each series has its own column of dates."""
+def side_by_side(axis: Axis) -> list[tuple[Grid, str]]:
+    """The tables of a sheet in which each series has its own column of dates, with titles."""
     if axis.wide is not None:
         return []
     grid, first = axis.grid, axis.columns[0]
     dated = np.flatnonzero(axis.dated[1] > Grain.NONE)
-    numeric = grid[dated[:500]].kinds.max(axis=0) >= Kind.WHOLE
     starts = sorted([first, *axis.other_dates])
-    if len(starts) < 2 or dated[0] == 0:
+    if len(starts) < 2:
         return []
-    headers = grid[dated[0] - 1].strings()
+    numeric = grid[dated].kinds.max(axis=0) >= Kind.WHOLE
+    above = grid[max(dated[0] - SEARCHED, 0) : dated[0]]
+    headers = above[-1].strings() if dated[0] else [""] * len(numeric)
     # Past the columns that were searched for dates, the same header marks them.
     starts += [i for i in range(SEARCHED, len(headers)) if headers[i] == headers[first] != ""]
     ends = [*starts[1:], len(headers)]
     if not all(numeric[start + 1 : end].any() for start, end in zip(starts, ends, strict=True)):
         return []
     alike = {re.sub(r"[\W\d_]+$", "", headers[start]) for start in starts}
-    if len(alike) > 1 and not all(re.search(r"(?i)dat[eu]", header) for header in alike):
+    # Below one another, two rows of dates always head two tables.
+    dates_all = all(header_role(header) or re.search(r"(?i)dat[eu]", header) for header in alike)
+    if not axis.across and not (dated[0] and (len(alike) == 1 or dates_all)):
         return []
-    return [grid[:, start:end] for start, end in zip(starts, ends, strict=True)]
+    tables = []
+    for start, end in zip(starts, ends, strict=True):
+        if axis.across:
+            # The title is on the rows between the last table's numbers and these dates.
+            lead = above[:, np.flatnonzero(numeric[:start]).max(initial=-1) + 1 : start]
+            words = list(filter(None, lead.strings()))[-1:] or [headers[start]]
+        else:
+            words = list(dict.fromkeys(filter(None, above[:-1, start:end].strings())))[-1:]
+        tables.append((grid[:, start:end], " ".join(words)[:120]))
+    return tables
 
 
 def stacked(axis: Axis) -> list[tuple[Grid, str]]:
@@ -96,15 +108,6 @@ def _title(axis: Axis, lead: np.ndarray, header: np.ndarray) -> str:
     return ""
 
 
-def follow_in_time(axes: Sequence[Axis]) -> bool:
-    """Whether these sheets each cover a span of their own."""
-    spans = []
-    for axis in axes:
-        stamps = axis.dated[0][axis.with_numbers & (axis.dated[1] > Grain.NONE)]
-        spans.append((stamps.min(), stamps.max()))
-    return all(earlier[1] < later[0] for earlier, later in pairwise(sorted(spans)))
-
-
 def at_the_finest(
     frames: Sequence[pd.DataFrame], axes: Sequence[Axis], notes: list[str]
 ) -> list[pd.DataFrame]:
@@ -118,13 +121,23 @@ def at_the_finest(
         frame[[name for name in frame if finest.get(name) == grain >= least]]
         for frame, grain in zip(frames, grains, strict=True)
     ]
-    if any(new.shape != old.shape for new, old in zip(kept, frames, strict=True)):
-        notes.append("The file mixes frequencies. The table with the highest is taken.")
+    pairs = zip(kept, frames, strict=True)
+    if lost := [str(name) for new, old in pairs for name in old if name not in new]:
+        notes.append(
+            "The file mixes frequencies. The table with the highest is taken; "
+            f"{listed(list(dict.fromkeys(lost)), 5)} in the others are left out."
+        )
     return [frame if frame.shape[1] else frame[:0] for frame in kept]
 
 
-def joined(frames: Sequence[pd.DataFrame], titles: Sequence[str]) -> pd.DataFrame:
-    """Series of one name are one series, unless they share a date. Then titles tell them apart."""
+def joined(
+    frames: Sequence[pd.DataFrame], titles: Sequence[str], titled: bool = False
+) -> pd.DataFrame:
+    """Series of one name are one series, unless they share a date. Then titles tell them apart.
+
+    Where the tables are `titled` by their series, titles that differ in a word do so as well.
+    """
+    apart = titled and all(titles) and len({re.sub(r"[\W\d]", "", title) for title in titles}) > 1
     if len({pd.DatetimeIndex(frame.index).tz for frame in frames}) > 1:
         raise DeseasonError(
             "The tables of the file are in different time zones. Choose the one to use."
@@ -133,11 +146,12 @@ def joined(frames: Sequence[pd.DataFrame], titles: Sequence[str]) -> pd.DataFram
     pieces: dict[str, list[tuple[pd.Series, str]]] = {}
     for frame, title in zip(frames, titles, strict=True):
         for name, values in frame.items():
-            pieces.setdefault(str(name), []).append((values, title))
+            pieces.setdefault(str(name).casefold(), []).append((values, title))
     columns = {}
-    for name, found in pieces.items():
+    for found in pieces.values():
+        name = str(found[0][0].name)
         whole = pd.concat([values.dropna() for values, _ in found])
-        if whole.index.is_unique:
+        if len(found) == 1 or (whole.index.is_unique and not apart):
             columns[name] = whole
             continue
         told = len({title for _, title in found}) == len(found)

@@ -4,6 +4,8 @@ The shape of a cell is its text with every digit made a 9. A million cells have 
 shapes, so the costly pattern matching runs on those.
 """
 
+import re
+import unicodedata
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
@@ -15,6 +17,10 @@ import pyarrow.compute as pc
 from analytics.errors import DeseasonError
 
 MAX_CELLS = 60_000_000
+
+
+class TooLarge(DeseasonError):
+    """The file is past a limit on size."""
 
 
 class Kind(IntEnum):
@@ -121,7 +127,7 @@ class Grid:
 
 def check_cells(rows: int, columns: int) -> None:
     if rows * columns > MAX_CELLS:
-        raise DeseasonError(
+        raise TooLarge(
             f"The table spans {rows:,} rows and {columns:,} columns, more than {MAX_CELLS:,} "
             "cells. Delete stray cells, or split it into smaller files."
         )
@@ -147,11 +153,15 @@ def _cleaned(text: pa.Array) -> pa.Array:
             ("[\u00a0\u2007\u2009\u202f\u3000]", " "),
             ("[\u00ad\u200b\u200e\u200f\u2060\ufeff]", ""),
             ("[\u2010-\u2015\u2212]", "-"),
-            ("\u2019", "'"),
+            ("[\u2019\u066c]", "'"),
+            ("\u066b", "."),
         ):
             text = pc.replace_substring_regex(text, odd, plain)
         if (wide := matches(text, "[\uff10-\uff19]")).any():
             text = pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text)
+        if (native := matches(text, r"[^\P{Nd}0-9]")).any():
+            cells = [_western_digits(cell) for cell in text.filter(native).to_pylist()]
+            text = pc.replace_with_mask(text, native, pa.array(cells, pa.string()))
     text = pc.ascii_trim(text, " \t\r\n\x1a")
     if any(pc.any(pc.starts_with(text, mark)).as_py() for mark in ('="', "'")):
         # The ways in which a spreadsheet is told to keep a cell as text.
@@ -159,6 +169,10 @@ def _cleaned(text: pa.Array) -> pa.Array:
             text, r"""^(?:="(.*)"|'(.*)'|'([-+=@\d].*))$""", r"\1\2\3"
         )
     return text
+
+
+def _western_digits(cell: str) -> str:
+    return re.sub(r"\d", lambda digit: str(unicodedata.decimal(digit[0])), cell)
 
 
 def _kinds(shapes: pa.Array) -> np.ndarray:

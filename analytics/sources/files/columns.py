@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from analytics.sources.files.axis import SEARCHED, Axis
 from analytics.sources.files.cells import Grid, Kind
+from analytics.sources.files.ledger import Ledger
 from analytics.sources.files.words import header_role, plain, squeezed
 
 _ID = r"(series|source)?(id|key|code|name)|series|cdid|mnemonic|ticker"
@@ -18,6 +19,8 @@ _DIMENSION = (
 )
 _ATTRIBUTE = r".*flags?|obs(?!value|ervation).+|footnote.*|(conf)?status|decimals|unitmult.*|valueq"
 _CODE = r".*id|magni?tude|multiplier|scalar.*"
+# What varies where a label is typed again: blanks, hyphens between words, a footnote's mark.
+_UNSPOKEN = r"\s|(?<=[a-z])[-_](?=[a-z])|(?:\*+|\(\d\)|(?<![(\d])\d\)|\.)(?=,|$)"
 _VALUE = r"(obs)?value|wert|valeur|valor|valore|waarde"
 
 
@@ -34,7 +37,9 @@ class Found:
     group: int = 0
 
 
-def find_series(axis: Axis, rows: np.ndarray) -> tuple[list[Found], np.ndarray]:
+def find_series(
+    axis: Axis, rows: np.ndarray, notes: list[str], ledger: Ledger
+) -> tuple[list[Found], np.ndarray]:
     """The series of the table, and the group that each of its data rows belongs to."""
     grid, body = axis.grid, axis.grid[rows]
     kinds = body.kinds
@@ -54,10 +59,13 @@ def find_series(axis: Axis, rows: np.ndarray) -> tuple[list[Found], np.ndarray]:
     elif "obsvalue" in plain_headers:
         values = [plain_headers.index("obsvalue")]
     else:
-        values = [c for c in numeric if not _is_bookkeeping(body[:, c], headers[c])] or numeric
+        years = axis.parts["year"][rows]
+        values = [c for c in numeric if not _is_bookkeeping(body[:, c], headers[c], years)]
+        values = values or numeric
     textual = [c for c in np.flatnonzero(free & (texts > numbers)).tolist() if c not in values]
     labels = [c for c in textual if not re.fullmatch(_ATTRIBUTE, plain_headers[c])]
     keys, groups = _keys(axis, rows, labels, [c for c in numeric if [c] != values], plain_headers)
+    groups = _respelled(axis, rows, keys, groups, notes)
     values = [c for c in values if c not in keys]
     if keys or any(re.fullmatch(_VALUE, plain_headers[c]) for c in values):
         values = [c for c in values if not _constant(_codes(body[:, c]), groups)] or values
@@ -75,7 +83,11 @@ def find_series(axis: Axis, rows: np.ndarray) -> tuple[list[Found], np.ndarray]:
         c for c in textual[:SEARCHED] if c not in keys and _constant(_codes(body[:, c]), groups)
     ]
     described = {c: _filled(body[:, c])[firsts].strings() for c in sorted([*keys, *steady])}
-    names = _column_names(top, headers, values, axis)
+    sections = _sections(top, ~kinds.any(axis=0) & axis.across)
+    names = _column_names(top, headers, values, sections, axis)
+    ledger.enter(body[:, [*values, *described, *axis.columns, *axis.other_dates]])
+    ledger.enter(axis.heads)
+    ledger.enter_names(grid[max(rows[0] - SEARCHED, 0) : rows[0], values], names)
     titles = (
         grid[: min(rows[0], SEARCHED), :8].strings()
         if len(numeric) == 1 or len(values) == 1
@@ -86,7 +98,7 @@ def find_series(axis: Axis, rows: np.ndarray) -> tuple[list[Found], np.ndarray]:
     titles = [text for text in titles if " ".join(text.split()) not in taken]
     found = []
     for column, name in zip(values, names, strict=True):
-        above = [("", text) for text in [*top[:, column], *titles] if text]
+        above = [("", text) for text in [*top[:, column], sections[column], *titles] if text]
         for group in range(len(firsts)):
             own = [(headers[c], cells[group]) for c, cells in described.items()]
             key = ", ".join(filter(None, (described[c][group] for c in keys))) or "(blank)"
@@ -136,15 +148,34 @@ def _headers(top: np.ndarray, axis: Axis, numeric: list[int]) -> list[str]:
     return [name or other for name, other in zip(best, lowest, strict=True)]
 
 
-def _column_names(top: np.ndarray, headers: list[str], values: list[int], axis: Axis) -> list[str]:
+def _sections(top: np.ndarray, blank: np.ndarray) -> list[str]:
+    """For each series, the last heading before it: a label, such as ADJUSTED, with no cells."""
+    sections, heading = [], ""
+    for labels, is_blank in zip(top.T, blank, strict=True):
+        heading = (is_blank and " ".join(filter(None, labels))[:120]) or heading
+        sections.append(heading)
+    return sections
+
+
+def _column_names(
+    top: np.ndarray, headers: list[str], values: list[int], sections: list[str], axis: Axis
+) -> list[str]:
     names = [headers[column] for column in values]
     if len(values) == 1 and not names[0]:
         ids = [text for row in top if re.fullmatch(_ID, squeezed(row[0])) for text in row[1:]]
         return [next(filter(None, ids), "value")]
+    headed = [", ".join(filter(None, (sections[c], headers[c]))) for c in values]
+    if len(set(headed)) > len(set(names)):
+        names = headed
     repeated = {name for name, count in Counter(names).items() if count > 1}
     if repeated and len(top) > 1:
         # A header that spans several columns is written above the first of them.
-        levels = pd.DataFrame(top[:, values]).replace("", None).ffill(axis=1).fillna("")
+        levels = (
+            pd.DataFrame([[sections[c] for c in values], *top[:, values]])
+            .replace("", None)
+            .ffill(axis=1)
+            .fillna("")
+        )
         levels = levels[levels.nunique(axis=1) > 1]
         joined = [", ".join(dict.fromkeys(filter(None, levels[i]))) for i in levels]
         every = len(repeated) > len(set(names)) / 2
@@ -173,12 +204,16 @@ def _is_hollow(column: int, headers: list[str]) -> bool:
     return bool(headers[column]) and not re.fullmatch(_ATTRIBUTE, squeezed(headers[column]))
 
 
-def _is_bookkeeping(column: Grid, header: str) -> bool:
+def _is_bookkeeping(column: Grid, header: str, years: np.ndarray) -> bool:
     """A flag, a code, a row number, or a part of the date once more."""
     if re.fullmatch(_ATTRIBUTE, squeezed(header)):
         return True
+    filled = column.kinds != Kind.EMPTY
+    column, years = column[filled], years[filled]
     if not (column.kinds == Kind.WHOLE).all():
         return False
+    if len(years) > 1 and _spells(column, years):
+        return True
     if squeezed(header).endswith("code"):
         return True
     if header_role(header) in ("year", "quarter", "month", "week", "day", "date"):
@@ -187,20 +222,27 @@ def _is_bookkeeping(column: Grid, header: str) -> bool:
     if (labelled or re.fullmatch(_CODE, squeezed(header))) and not _codes(column).any():
         return True
     if re.fullmatch(r"|unnamed.*|index|id|no|nr|row|n|#", plain(header).rstrip(".")):
-        counted = column[:50].strings()
-        starts = (
-            (0, 1, int(counted[0])) if plain(header) == "id" and counted[0].isdecimal() else (0, 1)
-        )
-        return any(counted == [str(i + start) for i in range(len(counted))] for start in starts)
+        first = column[:1].strings()[0]
+        starts = (0, 1, int(first)) if plain(header) == "id" and first.isdecimal() else (0, 1)
+        # The count may start again, for each series or where files were pasted together.
+        counts = np.arange(len(years))
+        again = np.maximum.accumulate(np.where(_codes(column) == 0, counts, 0))
+        return any(_spells(column, counts - again + start) for start in starts)
     return False
+
+
+def _spells(column: Grid, numbers: np.ndarray) -> bool:
+    if column[:1].strings() != [f"{numbers[0]:.0f}"]:
+        return False
+    return column.text().equals(pa.array(numbers.astype(np.int64)).cast(pa.string()))
 
 
 def _filled(column: Grid) -> Grid:
     """A label that is written only where it changes, on all of its rows."""
-    rows = np.where(column.kinds != Kind.EMPTY, np.arange(len(column.at)), 0)
-    filled = column[np.maximum.accumulate(rows)]
-    given = column[column.kinds != Kind.EMPTY][:200].strings()
-    return column if any(a == b for a, b in pairwise(given)) else filled
+    given = column.kinds != Kind.EMPTY
+    if given.all() or (np.diff(_codes(column[given])) == 0).any():
+        return column
+    return column[np.maximum.accumulate(np.where(given, np.arange(len(given)), 0))]
 
 
 def _codes(column: Grid) -> np.ndarray:
@@ -252,6 +294,30 @@ def _keys(
             keys.append(best)
             groups = tried[best]
     return sorted(keys), groups
+
+
+def _respelled(
+    axis: Axis, rows: np.ndarray, keys: list[int], groups: np.ndarray, notes: list[str]
+) -> np.ndarray:
+    """Groups such as North and NORTH* as one, unless they share a date."""
+    if not keys:
+        return groups
+    firsts = rows[pd.Series(groups).drop_duplicates().index]
+    cells = [_filled(axis.grid[rows, c])[np.searchsorted(rows, firsts)].strings() for c in keys]
+    labels = [", ".join(texts) for texts in zip(*cells, strict=True)]
+    spellings: dict[str, list[int]] = {}
+    for group, label in enumerate(labels):
+        spellings.setdefault(re.sub(_UNSPOKEN, "", plain(label)), []).append(group)
+    merged = np.arange(len(labels))
+    for alike in (alike for alike in spellings.values() if len(alike) > 1):
+        dates = axis.dated[0][rows[np.isin(groups, alike)]]
+        names = " and ".join(repr(labels[group]) for group in alike)
+        if len(np.unique(dates)) == len(dates):
+            merged[alike] = alike[0]
+            notes.append(f"{names} are read as one series.")
+        else:
+            notes.append(f"{names} may be one series. They share dates, so they are kept apart.")
+    return pd.factorize(merged)[0][groups]
 
 
 def _in_turn(split: np.ndarray, groups: np.ndarray, stamps: np.ndarray) -> bool:

@@ -10,18 +10,22 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from analytics.errors import DeseasonError
 from analytics.sources.files.cells import shapes_of
-from analytics.sources.files.spelling import Digits, form_of
-from analytics.sources.files.words import is_date_word, plain
+from analytics.sources.files.eras import common_years
+from analytics.sources.files.languages import locales_of
+from analytics.sources.files.spelling import LONGEST_DATE, Digits, form_of
+from analytics.sources.files.words import COMMON, plain
 from analytics.sources.options import Ambiguous
 
 FIRST_YEAR, LAST_YEAR = 1600, 2200
-# `span` is the months that a period covers; `split` marks a year such as 2019-20.
-FIELDS = ("year", "month", "day", "week", "weekday", "span", "split", "seconds", "offset")
+# `span` is the months that a period covers; `split` marks a year such as 2019-20,
+# and `mdy` a date with its month first.
+FIELDS = ("year", "month", "day", "week", "weekday", "span", "split", "seconds", "offset", "mdy")
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _MAX_SHAPES = 5000
 
@@ -50,6 +54,7 @@ class Parts:
     notes: list[str] = field(default_factory=list)
     doubt: DeseasonError | None = None
     guessed: bool = False
+    _stamps: tuple[np.ndarray, np.ndarray] | None = field(default=None, init=False)
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.fields[name] if name in self.fields else np.full(self.size, np.nan)
@@ -60,6 +65,12 @@ class Parts:
     def put(self, name: str, values: np.ndarray | float, where: np.ndarray) -> None:
         if where.any():
             self.fields[name] = np.where(where, values, self[name])
+            self._stamps = None
+
+    def copy(self) -> "Parts":
+        twin = replace(self, fields=dict(self.fields))
+        twin._stamps = self._stamps
+        return twin
 
     def take(self, rows: np.ndarray) -> "Parts":
         taken = {name: values[rows] for name, values in self.fields.items()}
@@ -77,6 +88,11 @@ class Parts:
 
     def stamps(self) -> tuple[np.ndarray, np.ndarray]:
         """The start of each period on the clock of the file, NaT if invalid, and its Grain."""
+        if self._stamps is None:
+            self._stamps = self._stamped()
+        return self._stamps
+
+    def _stamped(self) -> tuple[np.ndarray, np.ndarray]:
         year, span = self["year"], self["span"]
         month, day = np.nan_to_num(self["month"], nan=1), np.nan_to_num(self["day"], nan=1)
         valid = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12)
@@ -103,9 +119,15 @@ class Parts:
         return stamps, grain
 
 
+def distinct(values: np.ndarray) -> np.ndarray:
+    """Like np.unique, but fast on dates, which come in sorted runs."""
+    values = np.sort(values, kind="stable")
+    return values[np.r_[True, values[1:] != values[:-1]][: len(values)]]
+
+
 def regularity(stamps: np.ndarray) -> float:
     """The share of an evenly spaced grid that these dates fill, from 0 to 1."""
-    seconds = np.unique(stamps[~np.isnat(stamps)][:20_000]).view("int64")
+    seconds = distinct(stamps[~np.isnat(stamps)].view("int64"))
     if len(seconds) < 2:
         return 0.0
     steps = np.diff(seconds)
@@ -114,20 +136,28 @@ def regularity(stamps: np.ndarray) -> float:
 
 def without_prefix(text: pa.Array) -> pa.Array:
     """The cells without a word that most of them open with, as in INDX042012 or X2020.01."""
-    sample = [cell for cell in text[:300].to_pylist() if cell]
+    sample = [cell for cell in text[:: len(text) // 300 + 1].to_pylist() if cell]
     openings = Counter(
         m[0] for cell in sample if (m := re.match(r"[^\W\d]+[ .:_-]?(?=\d{4}.)", cell))
     )
     for opening, count in openings.most_common(1):
         word = plain(opening).strip(" .:_-")
-        if count > len(sample) / 2 and (len(word) == 1 or not is_date_word(word)):
+        if count > len(sample) / 2 and (len(word) == 1 or not _is_date_word(word)):
             return pc.replace_substring_regex(text, "^" + opening.replace(".", r"\."), "")
     return text
 
 
-def parse_dates(text: pa.Array, order: str | None = None) -> Parts:
-    """The parts of the dates in these cells. `order` says whether day or month comes first."""
-    parts = _fields(text)
+def _is_date_word(word: str) -> bool:
+    return word in COMMON or bool(locales_of([word]))
+
+
+def parse_dates(text: pa.Array, order: str | None = None, named: bool = True) -> Parts:
+    """The parts of the dates in these cells. `order` says whether day or month comes first.
+
+    Names of months and quarters are looked up only if `named`, as languages are slow to load.
+    """
+    parts = _fields(text, named)
+    common_years(parts.fields, parts.notes)
     _numbered_periods(parts)
     _clock(parts)
     if parts.has("short").any():
@@ -145,7 +175,7 @@ def parse_dates(text: pa.Array, order: str | None = None) -> Parts:
     return parts
 
 
-def _fields(text: pa.Array) -> Parts:
+def _fields(text: pa.Array, named: bool) -> Parts:
     parts = Parts(len(text))
     if not len(text):
         return parts
@@ -153,10 +183,13 @@ def _fields(text: pa.Array) -> Parts:
     _, offsets, data = text.buffers()
     starts = np.frombuffer(offsets, dtype=np.int32)[text.offset :]
     digits = np.frombuffer(data or b"", dtype=np.uint8)
-    by_shape = np.split(np.argsort(shape_ids, kind="stable"), np.cumsum(np.bincount(shape_ids)))
-    for shape, rows in zip(shapes[:_MAX_SHAPES].to_pylist(), by_shape, strict=False):
+    counts = np.bincount(shape_ids)
+    by_shape = np.split(np.argsort(shape_ids, kind="stable"), np.cumsum(counts))
+    listed = shapes[:_MAX_SHAPES].to_pylist()
+    locales = locales_of(_with_names(listed, counts)) if named else ()
+    for shape, rows in zip(listed, by_shape, strict=False):
         first = starts[rows]
-        for name, source in (form_of(shape) or {}).items():
+        for name, source in (form_of(shape, locales) or {}).items():
             if name not in parts.fields:
                 parts.fields[name] = np.full(len(text), np.nan)
             if isinstance(source, Digits):
@@ -167,6 +200,17 @@ def _fields(text: pa.Array) -> Parts:
             else:
                 parts.fields[name][rows] = source
     return parts
+
+
+def _with_names(shapes: list[str], counts: np.ndarray) -> list[str]:
+    """The shapes that may be dates with names in them. A header alone is not worth a look."""
+    worded = {
+        shape: count
+        for shape, count in zip(shapes, counts, strict=False)
+        if len(shape) <= LONGEST_DATE and re.search(r"[^\W\d_]", shape) and not form_of(shape, ())
+    }
+    dated = any(re.search(r"9\W*\w+\W+9999|^\w+\W+9999$", shape) for shape in worded)
+    return list(worded) if dated or sum(worded.values()) > min(counts.sum() - 1, 1) else []
 
 
 def numbered(numbers: np.ndarray, unit: str | None = None) -> Parts:
@@ -207,9 +251,20 @@ def _numbered_periods(parts: Parts) -> None:
     parts.put("quarter", (parts["in_quarter"] + 2) // 3, parts.has("in_quarter"))
     highest = np.nanmax(parts["loose"]) if parts.has("loose").any() else 0
     loose = "half" if highest < 4 else "quarter" if highest == 4 else "week"
-    for name, unit in (("sub", None), ("quarter", "quarter"), ("loose", loose)):
+    units = {"sub": None, "roman": _roman_unit(parts), "quarter": "quarter", "loose": loose}
+    for name, unit in units.items():
         if name in parts.fields:
             parts.fields = parts.merged(numbered(parts[name], unit)).fields
+
+
+def _roman_unit(parts: Parts) -> str | None:
+    numerals = parts["roman"][parts.has("roman")] if "roman" in parts.fields else []
+    if not len(numerals) or max(numerals) > 4:
+        return "month"
+    if max(numerals) == 2 < len(numerals):
+        return "half"
+    parts.notes.append("The periods I to IV are read as quarters.")
+    return "quarter"
 
 
 def _clock(parts: Parts) -> None:
@@ -223,7 +278,7 @@ def _clock(parts: Parts) -> None:
     if "offset_sign" in parts.fields:
         offset = parts["offset_hour"] * 3600 + np.nan_to_num(parts["offset_minute"]) * 60
         # What changes with every row is the end of an interval such as 13:00-14:00.
-        if len(np.unique(offset[:2000])) <= 6:
+        if len(pd.unique(offset)) <= 6:
             parts.put("offset", offset * parts["offset_sign"], parts.has("offset_sign"))
 
 
@@ -253,6 +308,8 @@ def _ordered(parts: Parts, text: pa.Array, order: str | None) -> Parts:
         day, month, year = {"dmy": (a, b, c), "mdy": (b, a, c), "ymd": (c, b, a)}[name]
         reading.put("day", day, rows)
         reading.put("month", month, rows)
+        if name == "mdy":
+            reading.put("mdy", 1, rows)
         if short.any():
             reading.put("year", _full_years(np.where(short, year, np.nan)), short)
         readings[name] = reading

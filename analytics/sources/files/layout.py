@@ -9,6 +9,7 @@ from analytics.errors import DeseasonError
 from analytics.sources.files.axis import SEARCHED, Axis, axes_down, best_axis, hours_numbered
 from analytics.sources.files.cells import Grid, Kind
 from analytics.sources.files.dates import Grain, Parts, numbered, parse_dates
+from analytics.sources.files.ledger import Ledger
 from analytics.sources.files.words import header_role, is_total
 from analytics.sources.options import ReadOptions
 
@@ -44,10 +45,13 @@ def _made_long(axis: Axis) -> Iterator[Axis]:
     """A table of years by months, months by days or days by hours, with one value a row."""
     grid, grain = axis.grid, axis.dated[1]
     rows = np.flatnonzero((grain > Grain.NONE) & axis.with_numbers)
-    if not len(rows) or grid.at.shape[1] < 4 or np.nanmax(axis.parts["seconds"], initial=0) > 0:
+    if not len(rows) or grid.at.shape[1] < 3 or np.nanmax(axis.parts["seconds"], initial=0) > 0:
         return
+    usual = Grain(np.median(grain[rows]).astype(int))
+    # A year that has only begun has few periods. Elsewhere a column called May is a series.
+    fewest = 1 if np.ptp(axis.dated[0][rows]) == np.timedelta64(0, "s") else 4
     for header in range(rows[0] - 1, max(rows[0] - SEARCHED, -1), -1):
-        periods = _periods_across(grid[header], Grain(np.median(grain[rows]).astype(int)))
+        periods = _periods_across(grid[header], usual, fewest)
         if periods is None:
             continue
         if grid.widths is not None and grid.widths[header] == grid.widths[rows[0]] - 1:
@@ -74,20 +78,20 @@ def _made_long(axis: Axis) -> Iterator[Axis]:
             axis.header,
             lines=np.r_[np.arange(header + 1), down],
             wide=axis,
+            heads=grid[header, columns],
         )
         return
 
 
-def _periods_across(header: Grid, grain: Grain) -> Parts | None:
+def _periods_across(header: Grid, grain: Grain, fewest: int) -> Parts | None:
     """The periods that a row names, if they divide rows of this grain."""
-    named = parse_dates(header.text())
-    named = named.take(np.arange(named.size))
+    named = parse_dates(header.text(), named=grain is Grain.YEAR)
     counted = [re.fullmatch(r"\D{0,8}(\d\d?)h?", text) for text in header.strings()]
     numbers = np.array([float(match[1]) if match else np.nan for match in counted])
     run = numbers[~np.isnan(numbers)]
     consecutive = len(run) if len(run) and run[0] <= 1 and (np.diff(run) == 1).all() else 0
     if grain is Grain.YEAR and not named.has("year").any():
-        if (named.has("month") | named.has("week")).sum() >= 4:
+        if (named.has("month") | named.has("week")).sum() >= fewest:
             return named
         units = {header_role(text) for text in header.strings()} & {"quarter", "month", "week"}
         if consecutive >= 4 and len(units) == 1:
@@ -102,7 +106,7 @@ def _periods_across(header: Grid, grain: Grain) -> Parts | None:
     return hours_numbered(numbers) if grain is Grain.DAY and consecutive == 24 and hourly else None
 
 
-def data_rows(axis: Axis, notes: list[str]) -> np.ndarray:
+def data_rows(axis: Axis, notes: list[str], ledger: Ledger) -> np.ndarray:
     """The dated rows from the first number to the last. A row between them must be explained."""
     if axis.parts.doubt:
         raise axis.parts.doubt
@@ -140,6 +144,7 @@ def data_rows(axis: Axis, notes: list[str]) -> np.ndarray:
             f"Rows with numbers but no date are left out ({len(skipped)} in all), such as "
             f"{axis.place(skipped[0])}."
         )
+        ledger.enter(grid[skipped])
     rows = start + np.flatnonzero(dated[start:end])
     _check_widths(axis, rows)
     return np.union1d(rows, coarser) if len(coarser) else rows
@@ -171,7 +176,6 @@ def _turn_split_years(axis: Axis) -> None:
         if (step % 12 == 11).sum() > (step % 12 == 1).sum():
             first = first % 12 + 1
         parts.put("year", parts["year"] + 1, parts.has("split") & (parts["month"] < first))
-        del axis.dated
     elif split.any() or (wraps and len(np.unique(year * 12 + month)) == len(rows)):
         raise DeseasonError(
             "The years of this table do not start in January, so the calendar year of each period "

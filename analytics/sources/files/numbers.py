@@ -11,12 +11,17 @@ _MULTIPLES = {r"^(?:k| ?K)$": 1e3, r"^(?:m| ?M| ?mn)$": 1e6, r"^ ?bn$": 1e9}
 # By separator and the mark that is written, the decimal mark.
 _CUSTOMS = {("comma", "."): "point", ("comma", ","): "point", ("semicolon", ","): "comma"}
 _CUSTOMS |= {("tab", "."): "point", ("space", "."): "point"}
+# The two readings of 1.234 are 1000 times apart, so at most one is within this factor of a level.
+_NEAR = 10
+# Fewer written numbers than this do not outweigh the custom that they are written in.
+_FEWEST_FOR_A_LEVEL = 5
 _MISSING_CODES = (-999.0, -9999.0, -99999.0, -999.9, -99.99, -9999.9)
 
 
 def decimal_marks(cells: Grid, wanted: np.ndarray) -> list[str | None]:
     """For each wanted column, the decimal mark that its cells or their neighbours prove."""
-    kinds = cells.kinds
+    # A number that a spreadsheet holds as such has no mark, and proves nothing about text.
+    kinds = np.where(cells.typed[cells.at], Kind.EMPTY, cells.kinds)
     point, comma = (kinds == Kind.POINT).any(axis=0), (kinds == Kind.COMMA).any(axis=0)
     for kind, decimal, other in (
         (Kind.POINT_OR_GROUP, point, comma),
@@ -54,11 +59,16 @@ def read_numbers(
     comma = kinds == Kind.COMMA
     doubtful = kinds >= Kind.POINT_OR_GROUP
     for column in np.flatnonzero(doubtful.any(axis=0)).tolist():
-        mark = options.decimal or marks[column]
-        if mark is None:
-            example = cells.cell(int(doubtful[:, column].argmax()), column)
-            mark = _customary_mark(example, kinds[:, column], cells.separator, notes)
-        comma[:, column] |= doubtful[:, column] & (mark == "comma")
+        for kind in (Kind.POINT_OR_GROUP, Kind.COMMA_OR_GROUP):
+            if not (rows := kinds[:, column] == kind).any():
+                continue
+            example = cells.cell(int(rows.argmax()), column)
+            mark = options.decimal or _mark_by_level(cells[:, column], kind)
+            if mark and not options.decimal and mark != marks[column]:
+                _note_mark(example, mark, notes)
+            mark = mark or marks[column]
+            mark = mark or _customary_mark(example, kinds[:, column], cells.separator, notes)
+            comma[:, column] |= rows & (mark == "comma")
     values = np.full(kinds.shape, np.nan)
     bracketed = np.zeros(kinds.shape, dtype=bool)
     for mark, where in ((".", (kinds >= Kind.WHOLE) & ~comma), (",", comma)):
@@ -74,6 +84,36 @@ def read_numbers(
             f"{cells.cell(row, column)[:40]!r} in {names[column]}."
         )
     return values
+
+
+def _mark_by_level(column: Grid, kind: Kind) -> str | None:
+    """The decimal mark that puts cells like 88,379 at the level of the nearest sure numbers.
+
+    This finds cells that were typed or pasted in another custom than the rest of their column.
+    """
+    own, other = ("point", "comma") if kind is Kind.POINT_OR_GROUP else ("comma", "point")
+    kinds, typed = column.kinds, column.typed[column.at]
+    foreign = kinds == (Kind.COMMA if kind is Kind.POINT_OR_GROUP else Kind.POINT)
+    sure = np.flatnonzero(typed & (kinds >= Kind.WHOLE) if typed.any() else foreign)
+    if len(sure) < (1 if typed.any() else _FEWEST_FOR_A_LEVEL):
+        return None
+    rows = np.flatnonzero(kinds == kind)
+    nearest = sure[np.searchsorted(sure, rows).clip(max=len(sure) - 1)]
+    levels = _parsed(column[nearest].text(), "." if typed.any() or own == "comma" else ",", [])[0]
+    small = _parsed(column[rows].text(), "." if own == "point" else ",", [])[0]
+    for mark, values in ((own, small), (other, 1000 * small)):
+        near = (np.abs(values) < _NEAR * np.abs(levels)) & (np.abs(levels) < _NEAR * np.abs(values))
+        # Among counts, 1,200 beside 3 is a peak and no fraction.
+        if near.mean() > 0.8 and (mark == other or (levels % 1).any()):
+            return mark
+    return None
+
+
+def _note_mark(example: str, mark: str, notes: list[str]) -> None:
+    name = "comma" if "," in example else "point"
+    role = "decimal" if mark == name else "thousands"
+    if not any(note.startswith(f"The {name}") and note.endswith(f"{role} mark.") for note in notes):
+        notes.append(f"The {name} in numbers like {example} is read as a {role} mark.")
 
 
 def _customary_mark(
@@ -92,10 +132,7 @@ def _customary_mark(
             "comma",
         )
     if (separator, written) != ("comma", "."):
-        role = "decimal" if mark == name else "thousands"
-        note = f"The {name} in numbers like {example} is read as a {role} mark."
-        if not any(other.endswith(f"as a {role} mark.") for other in notes):
-            notes.append(note)
+        _note_mark(example, mark, notes)
     return mark
 
 

@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
-from analytics.sources.files.axis import SEARCHED
+from analytics.sources.files.axis import FISCAL, SEARCHED
 from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.dates import parse_dates
+from analytics.sources.files.words import plain
 
 _PERIOD = re.compile(r"(?:^| )(\d{4}-?[MQKTWUV]\d\d?(?:D\d\d)?)\*?(?: |$)")
 
@@ -53,3 +54,13 @@ def _years_beside(sheet: Grid) -> Grid:
     return sheet.moved(
         np.delete(np.column_stack([sheet.at[:, 0], column, sheet.at[:, 1:]]), years, 0)
     )
+
+
+def with_year(sheet: Grid, name: str) -> Grid | None:
+    """A sheet that is named after its year, with that year in a column before its numbers."""
+    years = re.findall(r"(?<!\d)(?:19|20)\d\d(?![-/_]?\d)", name)
+    if len(years) != 1 or re.search(FISCAL, plain(name)) or not sheet.at.size:
+        return None
+    sheet, at = sheet.with_cells([years[0], ""])
+    column = np.where((sheet.kinds >= Kind.WHOLE).any(axis=1), *at)
+    return sheet.moved(np.column_stack([column, sheet.at]))

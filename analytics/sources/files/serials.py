@@ -10,17 +10,18 @@ from analytics.sources.files.dates import FIRST_YEAR, LAST_YEAR, Parts, numbered
 _SERIAL_OF_1970 = 25569
 
 
-def numeric_dates(numbers: np.ndarray, likely: bool) -> Parts | None:
+def numeric_dates(numbers: np.ndarray, likely: bool, spaced: bool = True) -> Parts | None:
     """The reading that makes evenly spaced dates of nearly all the numbers, if one does.
 
     Almost any rising count could be serials, so those are tried only in a `likely` column.
+    A sample of rows is not `spaced` as they are, so any reading that is valid will do for it.
     """
     present = ~np.isnan(numbers)
     annual = (numbers >= FIRST_YEAR) & (numbers <= LAST_YEAR) & (numbers % 1 == 0)
     steps = np.sign(np.diff(numbers[present]))
     # Dates run one way, but for a step back at the start of each series.
     in_order = min((steps < 0).sum(), (steps > 0).sum()) <= len(steps) / 5
-    if not (present & ~annual).any() or not (likely or in_order):
+    if not (present & ~annual).any() or not (likely or in_order or not spaced):
         return None
     best, best_score = None, 0.2
     for parts in _readings(numbers, float(np.median(numbers[present & ~annual])), likely):
@@ -31,7 +32,7 @@ def numeric_dates(numbers: np.ndarray, likely: bool) -> Parts | None:
         parts.put("year", numbers, annual & ~valid)
         for name in set(parts.fields) - {"year"}:
             parts.put(name, np.nan, annual & ~valid)
-        if (score := regularity(stamps)) > best_score * 1.2:
+        if (score := regularity(stamps) if spaced else 1) > best_score * 1.2:
             best, best_score = parts, score
     return best
 

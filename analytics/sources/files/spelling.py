@@ -4,15 +4,9 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from analytics.sources.files.words import (
-    MARKERS,
-    ORDINALS,
-    ROMAN,
-    ZONES,
-    is_filler,
-    month_named,
-    plain,
-)
+from analytics.sources.files.eras import INITIALS
+from analytics.sources.files.languages import vocabulary
+from analytics.sources.files.words import plain
 
 
 class Digits(NamedTuple):
@@ -23,9 +17,12 @@ class Digits(NamedTuple):
 
 
 Form = dict[str, Digits | int]
+# In characters: an interval between two times with their zones fits.
+LONGEST_DATE = 80
 
-# Tokens are y (four digits), n (one or two), B (a month's name), R (a Roman numeral) and the
-# MARKERS. The fields a, b and c are day, month and year in an order that the column must show;
+# Tokens are y (four digits), n (one or two), B (a month's name), R (a Roman numeral), E (an era)
+# and the markers of words.py.
+# The fields a, b and c are day, month and year in an order that the column must show;
 # `sub` is a month, quarter or week; `short` is a year of two digits; `last` ends a run of months.
 _DATES = {
     "ynn": "year month day",
@@ -36,6 +33,10 @@ _DATES = {
     "nnyn": "a b year hour",
     "nnn": "a b c",
     "nBy": "day month year",
+    "nMny": "day - month year",
+    # In Spanish and French, mar is also a Tuesday.
+    "BnBy": "- day month year",
+    "Bnny": "- a b year",
     "nRy": "day month year",
     "Bny": "month day year",
     "yBn": "year month day",
@@ -47,13 +48,13 @@ _DATES = {
     "nB": "short month",
     "yn": "year sub",
     "ny": "sub year",
-    "yR": "year sub",
-    "Ry": "sub year",
+    "yR": "year roman",
+    "Ry": "roman year",
     "y": "year",
     "yJn": "year - -",
     "yy": "year next_year",
     "B": "month",
-    "R": "sub",
+    "R": "roman",
     "BB": "month last",
     "yBB": "year month last",
     "BBy": "month last year",
@@ -91,9 +92,11 @@ class _Token(NamedTuple):
 
 
 @lru_cache(maxsize=20_000)
-def form_of(shape: str) -> Form | None:
-    """The fields of a date of this shape, or None where it is no date."""
-    tokens = _tokens_of(shape) if len(shape) <= 80 else []
+def form_of(shape: str, locales: tuple[str, ...]) -> Form | None:
+    """The fields of a date of this shape in these languages, or None where it is no date."""
+    if len(shape) > LONGEST_DATE or re.fullmatch(r"[-+]?[9.,]+[eE][-+]?9+", shape):
+        return None
+    tokens = _tokens_of(shape, locales)
     signature = "".join(token.kind for token in tokens)
     if clock := _CLOCK.search(signature):
         time = _clock(clock, tokens)
@@ -109,12 +112,14 @@ def form_of(shape: str) -> Form | None:
     cuts = [i for i, kind in enumerate(signature) if kind == "~" or 2 * i + 1 == len(tokens) > 10]
     for end in (len(tokens), *cuts):
         date = _date(tokens[:end])
+        if "th" in locales and date and "short" in date:
+            return None  # The year 63 may be Buddhist or not.
         if date and (end == len(tokens) or len(date) >= 3):
             return date
     return None
 
 
-def _tokens_of(shape: str) -> list[_Token]:
+def _tokens_of(shape: str, locales: tuple[str, ...]) -> list[_Token]:
     runs = iter(re.finditer(rb"9+", shape.encode()))
     text = re.sub(_NOTE, "", shape, flags=re.IGNORECASE)
     # Folding turns raised and wide digits into plain ones, which would upset the runs.
@@ -124,24 +129,19 @@ def _tokens_of(shape: str) -> list[_Token]:
     # The two hours that clocks repeat in autumn, told apart as 2A and 2B.
     text = re.sub(r"(?<=9)[ab](?=:99)", "", text)
     text = re.sub(r"^(?:w/[ec]|week (?:end|begin|commenc|start|of)\w*)", "", text)
+    if re.match(r"[shr]99?[./]99?[./]99?$|(?:h99|r99?|h9(?=\.9$))\.99?$", text):
+        text = INITIALS[text[0]] + text[1:]
+    meanings, pieces = vocabulary(locales)
     tokens: list[_Token] = []
-    for word in re.findall(r"9+|[^\W\d_]+|- |[^\s,()_'°]", text):
+    for word in pieces.findall(text):
         if word[0] == "9":
             run = next(runs, None)
             if run is None:
                 return []
             tokens += _numbers(run.start(), len(word), tokens[-1].kind if tokens else "")
-        elif month := month_named(word):
-            tokens.append(_Token("B", month))
-        elif word in ORDINALS:
-            tokens.append(_Token("n", ORDINALS[word]))
-        elif word in ROMAN:
-            tokens.append(_Token("R", ROMAN.index(word) + 1))
-        elif word in MARKERS:
-            tokens.append(_Token(MARKERS[word], int(word == "pm")))
-        elif word in ZONES:
-            tokens.append(_Token("Z", ZONES[word]))
-        elif not is_filler(word):
+        elif word in meanings:
+            tokens += (_Token(*token) for token in meanings[word])
+        else:
             tokens.append(_Token("~" if word == "- " else word if word in ":+-/." else "?", 0))
     return tokens
 
@@ -170,16 +170,34 @@ def _clock(clock: re.Match[str], tokens: list[_Token]) -> Form:
 
 
 def _date(tokens: list[_Token]) -> Form | None:
+    """A year that is counted within an era takes the place of a common one in the grammar."""
+    signature = "".join(token.kind for token in tokens)
+    counted = re.search(r"E[nx]|^[nx](?=Y)|^x(?=/n/n$|[MQ]n$)", signature)
+    if counted is None:
+        return _common_date([token for token in tokens if token.kind != "Y"])
+    start, end = counted.span()
+    # Where the common year is given too, it is enough.
+    year = [] if "y" in signature else [_Token("y", tokens[end - 1].value)]
+    form = _common_date([t for t in (*tokens[:start], *year, *tokens[end:]) if t.kind != "Y"])
+    if form and year:
+        form["era_year"] = form.pop("year")
+        if tokens[start].kind == "E":
+            form["era"] = tokens[start].value
+    return form
+
+
+def _common_date(tokens: list[_Token]) -> Form | None:
     signature = "".join(token.kind for token in tokens).rstrip(".")
     kept = [token for token in tokens if token.kind not in ":-~/."]
     key = "".join(token.kind for token in kept).replace("T", "Q")
     values = [token.value for token in kept]
     fields = _DATES.get(key)
-    if re.fullmatch(r"(y/?)?n[-~]nM|(y/)?n[-~]n", signature):
+    if re.fullmatch(r"(y/?)?nM?[-~]nM|(y/)?n[-~]n", signature):
         fields = "year month last" if key[0] == "y" else "month last"
+        values = [token.value for token in kept if token.kind != "M"]
     elif signature == "n/n" and isinstance(values[1], Digits) and values[1].length == 2:
         fields = "month short"
-    elif re.fullmatch(r"y\.?n/n", signature):
+    elif re.fullmatch(r"y\.?n/nQ?", signature):
         # The second quarter as 2020.2/4.
         fields = "year quarter -"
     elif key == "yRn" and signature != key:

@@ -30,7 +30,7 @@ _ZONE_EXAMPLE = "Europe/Berlin (or the zone of the data)"
 
 def frequency_of(dates: pd.DatetimeIndex) -> Frequency | None:
     with suppress(DeseasonError):
-        return infer_frequency(dates[:50_000])
+        return infer_frequency(dates.unique()[:50_000])
     return None
 
 
@@ -92,6 +92,12 @@ def _stated_zone(header: str, clock: pd.DatetimeIndex, groups: np.ndarray) -> st
     return next((zone for mark, zone in _HEADER_ZONES.items() if re.search(mark, header)), None)
 
 
+def periods_an_hour(numbers: np.ndarray) -> int | None:
+    """What the highest number of a day shows: hours, half-hours or quarter-hours."""
+    highest = np.nanmax(numbers, initial=0)
+    return 1 if highest <= 25 else next((n for n in (2, 4) if 23 * n <= highest <= 25 * n), None)
+
+
 def counted_hours(
     stamps: np.ndarray, numbers: np.ndarray, timezone: str | None, notes: list[str]
 ) -> np.ndarray:
@@ -101,14 +107,20 @@ def counted_hours(
     """
     if np.isnan(numbers).any():
         return stamps
-    elapsed = pd.to_timedelta(numbers - 1, unit="h")
+    each = periods_an_hour(numbers) or 1
+    elapsed = pd.to_timedelta((numbers - 1) / each, unit="h")
     days = pd.DatetimeIndex(stamps) - elapsed
     hours = pd.Series(numbers).groupby(days)
-    last, count = hours.transform("max").to_numpy(), hours.transform("nunique").to_numpy()
+    last, count = (hours.transform(how).to_numpy() / each for how in ("max", "nunique"))
     if timezone is None and (last == 25).any():
         cause = f"{days[last == 25][0]:%Y-%m-%d} has 25 hours, and no time zone is given."
         raise Ambiguous(cause, "timezone", _ZONE_EXAMPLE)
     if timezone is None:
+        if (short := (last == 23) & (count == 23) & (days < days.max())).any():
+            notes.append(
+                f"{days[short][0]:%Y-%m-%d} has 23 hours. If the clocks went forward, give the "
+                "time zone, or that day's times are an hour early."
+            )
         return stamps
     midnights, next_midnights = (
         each.tz_localize(zone_named(timezone), ambiguous="NaT", nonexistent="NaT")
@@ -136,7 +148,7 @@ def hour_starts(
     ends = (seconds == 86400).any() and not (seconds == 0).any()
     if not ends and not re.search(r"(?<![a-z])(end|ending|ende|bis|fin)(?![a-z])", plain(header)):
         return stamps
-    steps = np.diff(np.unique(stamps[:5000]))
+    steps = np.diff(np.unique(stamps))
     step = np.median(steps) if len(steps) else None
     if step is None or step > np.timedelta64(1, "h"):
         return stamps

@@ -4,6 +4,7 @@ import datetime as dt
 import gzip
 import io
 import re
+import struct
 import zipfile
 import zlib
 from dataclasses import dataclass, field
@@ -18,7 +19,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analytics.errors import DeseasonError
-from analytics.sources.files.cells import Grid, Kind, check_cells
+from analytics.sources.files.cells import MAX_CELLS, Grid, Kind, TooLarge, check_cells
+from analytics.sources.files.choice import listed
+from analytics.sources.files.markup import markup_tables
 from analytics.sources.files.text import decode, marked_encoding, text_grid
 from analytics.sources.options import ReadOptions
 
@@ -26,11 +29,19 @@ MAX_BYTES = 100_000_000
 MAX_ROWS = 5_000_000
 # Title, header and footer lines are not rows of data.
 _SPARE_LINES = 1
+# A file for each month of 30 years fits.
+_MOST_MEMBERS = 400
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+# Since release 13 a tag; before, the version, the byte order and a 1.
+_STATA = rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00"
 
 
 @dataclass
 class Opened:
-    """The sheets of a file by name; a file that has no sheets has one called ""."""
+    """The sheets of a file by name; a file that has no sheets has one called "".
+
+    The files of a ZIP archive and the tables of a web page are sheets too.
+    """
 
     format: str
     sheets: dict[str, Grid]
@@ -46,19 +57,24 @@ def open_file(source: str | PathLike[str] | bytes, options: ReadOptions) -> Open
             data = _limited(gzip.GzipFile(fileobj=io.BytesIO(data)))
         if data.startswith(b"PK\x03\x04"):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                _check_size(sum(member.file_size for member in archive.infolist()))
-                if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.isdisjoint(
-                    archive.namelist()
-                ):
-                    _check_spans(archive)
-                    return _workbook(data, options)
-                data = _only_member(archive)
+                if _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
+                    return _archive(archive, options)
+        _check_size(_unpacked_size(data))
+        return _unpacked(data, options)
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError):
         raise _damaged("compressed file") from None
+
+
+def _unpacked(data: bytes, options: ReadOptions) -> Opened:
+    if data.startswith(b"PK\x03\x04"):
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_spans(archive)
     if data.startswith((b"\xd0\xcf\x11\xe0", b"PK\x03\x04")):
         return _workbook(data, options)
     if data.startswith(b"PAR1"):
-        return Opened("Parquet", {"": _parquet(data)})
+        return _parquet(data)
+    if re.match(_STATA, data):
+        return _stata(data)
     if not data.strip():
         raise DeseasonError("The file is empty. Download or save it again.")
     if not marked_encoding(data):
@@ -66,6 +82,8 @@ def open_file(source: str | PathLike[str] | bytes, options: ReadOptions) -> Open
     notes: list[str] = []
     text, encoding = decode(data, options.encoding, notes)
     _check_rows(text.count("\n") - _SPARE_LINES)
+    if tables := markup_tables(text):
+        return Opened("web page", tables, encoding, notes)
     return Opened("text", {"": text_grid(text, options.separator)}, encoding, notes)
 
 
@@ -88,7 +106,7 @@ def _limited(file: IO[bytes] | gzip.GzipFile) -> bytes:
 
 def _check_size(size: int) -> None:
     if size > MAX_BYTES:
-        raise DeseasonError(
+        raise TooLarge(
             f"The file is too large: more than {MAX_BYTES // 10**6} MB once unpacked. "
             "Keep only the series and years that you need."
         )
@@ -96,7 +114,7 @@ def _check_size(size: int) -> None:
 
 def _check_rows(rows: int) -> None:
     if rows > MAX_ROWS:
-        raise DeseasonError(
+        raise TooLarge(
             f"The file is too large: more than {MAX_ROWS // 10**6} million rows. "
             "Keep only the series and years that you need."
         )
@@ -108,18 +126,49 @@ def _damaged(what: str) -> DeseasonError:
     )
 
 
-def _only_member(archive: zipfile.ZipFile) -> bytes:
-    members = [
-        member
-        for member in archive.infolist()
-        if not member.is_dir() and not re.search(r"(?i)meta_?data|readme|__MACOSX", member.filename)
-    ]
-    if len(members) != 1:
+def _unpacked_size(data: bytes) -> int:
+    if not data.startswith(b"PK\x03\x04"):
+        return len(data)
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return sum(member.file_size for member in archive.infolist())
+
+
+def _archive(archive: zipfile.ZipFile, options: ReadOptions) -> Opened:
+    """The tables of all its files, which count towards the limits together."""
+    _check_size(sum(member.file_size for member in archive.infolist()))
+    names = [name for name in archive.namelist() if not re.search(r"/$|__MACOSX", name)]
+    wanted = [name for name in names if not re.search(r"(?i)meta_?data|readme", name)] or names
+    if not 0 < len(wanted) <= _MOST_MEMBERS:
         raise DeseasonError(
-            f"The ZIP archive holds {len(members)} files of data. Unpack it and give one of them."
+            f"The ZIP archive holds {len(wanted)} files of data. Unpack it and give one of them."
         )
-    with archive.open(members[0]) as file:
-        return _limited(file)
+    members = {name: archive.read(name) for name in wanted}
+    _check_size(sum(map(_unpacked_size, members.values())))
+    files: dict[str, Opened] = {}
+    refusals = []
+    for name, data in members.items():
+        try:
+            files[name] = _unpacked(data, options)
+        except TooLarge:
+            raise
+        except DeseasonError as error:
+            refusals.append(error)
+        grids = [grid for file in files.values() for grid in file.sheets.values()]
+        _check_rows(sum(len(grid.at) - 1 - _SPARE_LINES for grid in grids))
+        _check_size(sum(grid.at.size for grid in grids) * MAX_BYTES // MAX_CELLS)
+    if not files:
+        raise refusals[0]
+    opened = next(iter(files.values()))
+    if len(files) > 1:
+        opened.notes = [note for file in files.values() for note in file.notes]
+        opened.sheets = {
+            f"{name} {sheet}".strip(): grid
+            for name, file in files.items()
+            for sheet, grid in file.sheets.items()
+        }
+    if unread := [name for name in names if name not in files]:
+        opened.notes.append(f"These files of the archive are not read: {listed(unread, 5)}.")
+    return opened
 
 
 def _check_spans(archive: zipfile.ZipFile) -> None:
@@ -185,7 +234,7 @@ def _spelled(value: Any) -> str:
     return str(value)
 
 
-def _parquet(data: bytes) -> Grid:
+def _parquet(data: bytes) -> Opened:
     import pyarrow.parquet as pq
 
     try:
@@ -195,11 +244,29 @@ def _parquet(data: bytes) -> Grid:
         _check_size(sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)))
         # Repeated values pack into almost nothing, but each takes eight bytes when read.
         _check_size(8 * about.num_rows * about.num_columns)
-        table = file.read(use_threads=False)
-        names = [n for n in table.column_names if not pa.types.is_nested(table[n].type)]
-        columns = [_parquet_text(table[name].combine_chunks()) for name in names]
+        return _columnar("Parquet", file.read(use_threads=False))
     except (pa.ArrowException, OSError, KeyError):
         raise _damaged("Parquet file") from None
+
+
+def _stata(data: bytes) -> Opened:
+    try:
+        with pd.read_stata(io.BytesIO(data), iterator=True) as file:
+            # As with Parquet, each value takes eight bytes when read.
+            width = 8 * max(len(file.variable_labels()), 1)
+            frame = file.read(min(MAX_ROWS, MAX_BYTES // width) + 1)
+    except (ValueError, KeyError, OverflowError, StopIteration, struct.error):
+        raise _damaged("Stata file") from None
+    _check_rows(len(frame))
+    _check_size(len(frame) * width)
+    labelled = dict.fromkeys(frame.select_dtypes(["category", "object", "str"]), "str")
+    return _columnar("Stata", pa.Table.from_pandas(frame.astype(labelled), preserve_index=False))
+
+
+def _columnar(format: str, table: pa.Table) -> Opened:
+    nested = [name for name in table.column_names if pa.types.is_nested(table[name].type)]
+    names = [name for name in table.column_names if name not in nested]
+    columns = [_column_text(table[name].combine_chunks()) for name in names]
     header = ["" if name.startswith("__index_level") else name for name in names]
     rows, width = len(table), len(names)
     by_row = np.arange(rows * width).reshape(width, rows).T.ravel()
@@ -207,14 +274,16 @@ def _parquet(data: bytes) -> Grid:
     typed = [
         pa.types.is_floating(table[n].type) or pa.types.is_decimal(table[n].type) for n in names
     ]
-    return Grid.of(
+    grid = Grid.of(
         pa.concat_arrays([pa.array(header, pa.string()), body]),
         np.full(rows + 1, width),
         typed=np.tile(np.array(typed, dtype=bool), rows + 1),
     )
+    notes = [f"Columns that hold lists are left out: {listed(nested, 5)}."] if nested else []
+    return Opened(format, {"": grid}, notes=notes)
 
 
-def _parquet_text(column: pa.Array) -> pa.Array:
+def _column_text(column: pa.Array) -> pa.Array:
     if isinstance(column.type, pa.BaseExtensionType) or column.type == pa.bool_():
         values = column.to_pandas()
         return pa.array(values.map(_spelled, na_action="ignore"), pa.string(), from_pandas=True)

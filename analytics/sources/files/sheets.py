@@ -1,0 +1,127 @@
+"""The sheets of a file: which one is read, which continue it, and which are left out."""
+
+import re
+from collections.abc import Callable, Iterable
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import DeseasonError
+from analytics.sources.files.axis import Axis
+from analytics.sources.files.cells import Grid, Kind
+from analytics.sources.files.choice import listed
+from analytics.sources.files.dates import Grain
+from analytics.sources.files.layout import find_axis
+from analytics.sources.files.reshape import untangled, with_year
+from analytics.sources.files.timeline import frequency_of
+from analytics.sources.options import ReadOptions
+
+
+def dated_sheets(sheets: dict[str, Grid], options: ReadOptions) -> dict[str, Axis]:
+    """The sheets that hold dated numbers, the one with the most dates first."""
+    if options.sheet is not None and "" not in sheets:
+        names = list(sheets)
+        sheets = {n: grid for n, grid in sheets.items() if n.casefold() == options.sheet.casefold()}
+        if not sheets:
+            raise DeseasonError(
+                f"There is no sheet {options.sheet!r}. Choose from {listed(names)}."
+            )
+    axes = {name: axis for name, grid in sheets.items() if (axis := _axis(grid, name, options))}
+    if not axes:
+        numbers = any((grid.kinds >= Kind.WHOLE).any() for grid in sheets.values())
+        raise DeseasonError(
+            "No dates with numbers beside them were found in the file. Give it a column of "
+            "dates such as 2020-01-31, with the year."
+            if numbers
+            else "No numbers were found in the file. Give it a column of dates and one of values."
+        )
+    return dict(sorted(axes.items(), key=lambda item: -item[1].strength))
+
+
+def _axis(sheet: Grid, name: str, options: ReadOptions) -> Axis | None:
+    sheet = untangled(sheet)
+    axis = find_axis(sheet, options)
+    if axis is None and (with_its_year := with_year(sheet, name)):
+        axis = find_axis(with_its_year, options)
+        return axis if axis and _grain(axis) > Grain.YEAR else None
+    return axis
+
+
+def is_table(axis: Axis) -> bool:
+    """A cover sheet has a date or two of its own."""
+    return axis.strength >= 3
+
+
+def sequels(
+    axes: dict[str, Axis],
+    sheet: str,
+    frame: pd.DataFrame,
+    read: Callable[[str, list[str]], pd.DataFrame],
+    notes: list[str],
+) -> dict[str, pd.DataFrame]:
+    """The sheets that continue the series of `frame`, where each sheet has its own years.
+
+    Sheets named alike, as Raw 2020 and Raw 2021 are, belong together whatever the others hold.
+    """
+    if len(axes) < 2:
+        return {}
+    alike = [name for name in axes if re.sub(r"\d", "", name) == re.sub(r"\d", "", sheet)]
+    names = [name for name in axes if _grain(axes[name]) == _grain(axes[sheet])]
+    for kept in (names, [name for name in names if name in alike]):
+        tables = [axes[name] for name in kept if name == sheet or is_table(axes[name])]
+        if _follow_in_time(tables):
+            break
+    else:
+        return {}
+    found, frequency = {}, frequency_of(pd.DatetimeIndex(frame.index))
+    series = {str(name).casefold() for name in frame}
+    for name in (name for name in kept if name != sheet):
+        short = not is_table(axes[name])
+        # A lone number without a name, on a sheet of another kind, may be anything.
+        wanted = series - {"value"} if short and name not in alike else series
+        if short and not _follow_in_time([*tables, axes[name]]):
+            continue
+        try:
+            more = read(name, told := list[str]())
+        except DeseasonError as error:
+            if name in alike and not (short and name.startswith("Sheet")):
+                raise _on_sheet(error, name) from None
+            continue
+        same = short or frequency_of(pd.DatetimeIndex(more.index)) in (frequency, None)
+        if same and wanted & {str(name).casefold() for name in more}:
+            found[name] = more
+            notes += told
+            tables += [axes[name]] if short else []
+    return found
+
+
+def _on_sheet(error: DeseasonError, name: str) -> DeseasonError:
+    return DeseasonError(f"Sheet {name!r}: {error}") if type(error) is DeseasonError else error
+
+
+def _grain(axis: Axis) -> int:
+    return int(axis.dated[1][axis.with_numbers].max())
+
+
+def _follow_in_time(axes: Iterable[Axis]) -> bool:
+    """Whether these sheets each cover a span of their own."""
+    spans = []
+    for axis in axes:
+        stamps = axis.dated[0][axis.with_numbers & (axis.dated[1] == _grain(axis))]
+        spans.append((np.min(stamps), np.max(stamps)))
+    return all(earlier[1] < later[0] for earlier, later in pairwise(sorted(spans)))
+
+
+def unread_sheets(
+    sheets: dict[str, Grid], axes: dict[str, Axis], read: list[str], options: ReadOptions
+) -> list[str]:
+    """Notes that name every other sheet that is not empty."""
+    others = [name for name, grid in sheets.items() if name not in read and grid.kinds.any()]
+    notes = []
+    if dated := [name for name in others if name in axes]:
+        notes.append(f"The sheet {read[0]!r} is read. There are also dates in {listed(dated)}.")
+    if undated := [name for name in others if name not in axes]:
+        which = "Other sheets" if options.sheet else "Sheets without dated numbers"
+        notes.append(f"{which} are left out: {listed(undated)}.")
+    return notes
