@@ -71,7 +71,7 @@ def read_table(
     axes = dated_sheets(opened.sheets, settings)
 
     def read(sheet: str, column: str | None, notes: list[str], how: dict[str, str]) -> pd.DataFrame:
-        ledger = Ledger(axes[sheet].grid)
+        ledger = Ledger((axes[sheet].wide or axes[sheet]).grid)
         frame = _sheet_frame(axes[sheet], column, timezone, settings, notes, how, ledger)
         notes += ledger.unused(opened.sheets[sheet], sheet)
         return frame
@@ -200,7 +200,7 @@ def _frame(
         cells = replace(
             cells, separator=cells.separator if cells.separator == "semicolon" else None
         )
-    elif cells.separator != "semicolon" and axis.parts.has("mdy").any():
+    elif cells.separator != "semicolon" and axis.parts.order == "mdy":
         # Those who write the month first have the custom of comma-separated files.
         cells = replace(cells, separator="comma")
     values = read_numbers(cells, marks, [names[c] for c in columns], options, notes)

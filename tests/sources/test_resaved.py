@@ -7,7 +7,7 @@ import pandas as pd
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, without_hints
 from analytics.sources.read import read_table
 
 DAY_SPELLINGS = ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%d/%m/%y", "%d %b %Y", "%Y%m%d"]
@@ -102,7 +102,7 @@ def test_any_table_is_read_or_refused_with_a_message(rows):
     try:
         frame = read_table("\n".join(map(";".join, rows)).encode()).frame
     except DeseasonError as error:
-        assert str(error).endswith(".")
+        assert without_hints(str(error)).endswith(".")
     else:
         assert frame.index.is_unique
         assert frame.index.is_monotonic_increasing

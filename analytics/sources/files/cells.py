@@ -118,6 +118,17 @@ class Grid:
     def text(self) -> pa.Array:
         return self.store.take(np.ravel(self.at))
 
+    def codes(self) -> np.ndarray:
+        """A number for each distinct text, in the order of their first cells."""
+        return self.text().dictionary_encode().indices.to_numpy().astype(np.int64)
+
+    def filled_down(self) -> "Grid":
+        """A column's label that is written only where it changes, on all of its rows."""
+        given = self.kinds != Kind.EMPTY
+        if given.all() or (np.diff(self[given].codes()) == 0).any():
+            return self
+        return self[np.maximum.accumulate(np.where(given, np.arange(len(given)), 0))]
+
     def strings(self) -> list[str]:
         return self.text().to_pylist()
 

@@ -18,7 +18,8 @@ _DIMENSION = (
     _ID + r"|geo|refarea|country|region|state|location|variable|indicator|symbol|item|unit|sadj"
 )
 _ATTRIBUTE = r".*flags?|obs(?!value|ervation).+|footnote.*|(conf)?status|decimals|unitmult.*|valueq"
-_CODE = r".*id|magni?tude|multiplier|scalar.*"
+_SCALE = r"unitmult.*|magni?tude|multiplier|scalar.*"
+_CODE = r".*id|" + _SCALE
 # What varies where a label is typed again: blanks, hyphens between words, a footnote's mark.
 _UNSPOKEN = r"\s|(?<=[a-z])[-_](?=[a-z])|(?:\*+|\(\d\)|(?<![(\d])\d\)|\.)(?=,|$)"
 _VALUE = r"(obs)?value|wert|valeur|valor|valore|waarde"
@@ -68,7 +69,7 @@ def find_series(
     groups = _respelled(axis, rows, keys, groups, notes)
     values = [c for c in values if c not in keys]
     if keys or any(re.fullmatch(_VALUE, plain_headers[c]) for c in values):
-        values = [c for c in values if not _constant(_codes(body[:, c]), groups)] or values
+        values = [c for c in values if not _constant(body[:, c].codes(), groups)] or values
     if (
         not keys
         and axis.value_column is None
@@ -78,11 +79,17 @@ def find_series(
         # Named among the series, so that the user hears that they hold nothing.
         hollow = np.flatnonzero(free & (numbers + texts == 0)).tolist()
         values = sorted(values + [c for c in hollow if values and _is_hollow(c, headers)])
+    for c in numeric:
+        if re.fullmatch(_SCALE, plain_headers[c]) and not _constant(body[:, c].codes(), groups):
+            notes.append(
+                f"The scale in the column {headers[c]!r} changes within a series, and the values "
+                "are taken as they stand. Bring them to one scale."
+            )
     firsts = np.unique(groups, return_index=True)[1]
     steady = [
-        c for c in textual[:SEARCHED] if c not in keys and _constant(_codes(body[:, c]), groups)
+        c for c in textual[:SEARCHED] if c not in keys and _constant(body[:, c].codes(), groups)
     ]
-    described = {c: _filled(body[:, c])[firsts].strings() for c in sorted([*keys, *steady])}
+    described = {c: body[:, c].filled_down()[firsts].strings() for c in sorted([*keys, *steady])}
     sections = _sections(top, ~kinds.any(axis=0) & axis.across)
     names = _column_names(top, headers, values, sections, axis)
     ledger.enter(body[:, [*values, *described, *axis.columns, *axis.other_dates]])
@@ -219,14 +226,14 @@ def _is_bookkeeping(column: Grid, header: str, years: np.ndarray) -> bool:
     if header_role(header) in ("year", "quarter", "month", "week", "day", "date"):
         return True
     labelled = re.search(r"\d [A-Za-z]", column[:1].strings()[0])
-    if (labelled or re.fullmatch(_CODE, squeezed(header))) and not _codes(column).any():
+    if (labelled or re.fullmatch(_CODE, squeezed(header))) and not column.codes().any():
         return True
     if re.fullmatch(r"|unnamed.*|index|id|no|nr|row|n|#", plain(header).rstrip(".")):
         first = column[:1].strings()[0]
         starts = (0, 1, int(first)) if plain(header) == "id" and first.isdecimal() else (0, 1)
         # The count may start again, for each series or where files were pasted together.
         counts = np.arange(len(years))
-        again = np.maximum.accumulate(np.where(_codes(column) == 0, counts, 0))
+        again = np.maximum.accumulate(np.where(column.codes() == 0, counts, 0))
         return any(_spells(column, counts - again + start) for start in starts)
     return False
 
@@ -235,18 +242,6 @@ def _spells(column: Grid, numbers: np.ndarray) -> bool:
     if column[:1].strings() != [f"{numbers[0]:.0f}"]:
         return False
     return column.text().equals(pa.array(numbers.astype(np.int64)).cast(pa.string()))
-
-
-def _filled(column: Grid) -> Grid:
-    """A label that is written only where it changes, on all of its rows."""
-    given = column.kinds != Kind.EMPTY
-    if given.all() or (np.diff(_codes(column[given])) == 0).any():
-        return column
-    return column[np.maximum.accumulate(np.where(given, np.arange(len(given)), 0))]
-
-
-def _codes(column: Grid) -> np.ndarray:
-    return column.text().dictionary_encode().indices.to_numpy().astype(np.int64)
 
 
 def _combined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -279,7 +274,7 @@ def _keys(
     ]
     keys: list[int] = []
     for tier, needed in ((labels[:SEARCHED] if long else [], True), (named, False), (whole, True)):
-        codes = {c: _codes(_filled(axis.grid[rows, c])) for c in tier}
+        codes = {c: axis.grid[rows, c].filled_down().codes() for c in tier}
         while tried := {c: _combined(groups, codes[c]) for c in codes if c not in keys}:
             left = {
                 c: repeats(split)
@@ -303,7 +298,9 @@ def _respelled(
     if not keys:
         return groups
     firsts = rows[pd.Series(groups).drop_duplicates().index]
-    cells = [_filled(axis.grid[rows, c])[np.searchsorted(rows, firsts)].strings() for c in keys]
+    cells = [
+        axis.grid[rows, c].filled_down()[np.searchsorted(rows, firsts)].strings() for c in keys
+    ]
     labels = [", ".join(texts) for texts in zip(*cells, strict=True)]
     spellings: dict[str, list[int]] = {}
     for group, label in enumerate(labels):
@@ -317,6 +314,16 @@ def _respelled(
             notes.append(f"{names} are read as one series.")
         else:
             notes.append(f"{names} may be one series. They share dates, so they are kept apart.")
+    spans = pd.Series(axis.dated[0][rows]).groupby(merged[groups]).agg(["min", "max"])
+    ended, begun = (
+        spans[spans["max"] < spans["max"].max()],
+        spans[spans["min"] > spans["min"].min()],
+    )
+    if len(ended) == len(begun) == 1 and ended["max"].iloc[0] < begun["min"].iloc[0]:
+        notes.append(
+            f"{labels[ended.index[0]]!r} ends before {labels[begun.index[0]]!r} begins. If they "
+            "are one series, give them one name in the file."
+        )
     return pd.factorize(merged)[0][groups]
 
 

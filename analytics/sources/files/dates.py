@@ -23,9 +23,8 @@ from analytics.sources.files.words import COMMON, plain
 from analytics.sources.options import Ambiguous
 
 FIRST_YEAR, LAST_YEAR = 1600, 2200
-# `span` is the months that a period covers; `split` marks a year such as 2019-20,
-# and `mdy` a date with its month first.
-FIELDS = ("year", "month", "day", "week", "weekday", "span", "split", "seconds", "offset", "mdy")
+# `span` is the months that a period covers; `split` marks a year such as 2019-20.
+FIELDS = ("year", "month", "day", "week", "weekday", "span", "split", "seconds", "offset")
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _MAX_SHAPES = 5000
 
@@ -46,7 +45,8 @@ class Grain(IntEnum):
 class Parts:
     """Fields of dates, one float array each, NaN where a row does not have the field.
 
-    `guessed` dates were plain numbers that may as well be ids.
+    `guessed` dates were plain numbers that may as well be ids. `order` is that of day, month
+    and year, where the cells needed one.
     """
 
     size: int
@@ -54,6 +54,7 @@ class Parts:
     notes: list[str] = field(default_factory=list)
     doubt: DeseasonError | None = None
     guessed: bool = False
+    order: str | None = None
     _stamps: tuple[np.ndarray, np.ndarray] | None = field(default=None, init=False)
 
     def __getitem__(self, name: str) -> np.ndarray:
@@ -74,7 +75,7 @@ class Parts:
 
     def take(self, rows: np.ndarray) -> "Parts":
         taken = {name: values[rows] for name, values in self.fields.items()}
-        return Parts(len(rows), taken, self.notes, self.doubt, self.guessed)
+        return replace(self, size=len(rows), fields=taken)
 
     def merged(self, finer: "Parts") -> "Parts":
         both = replace(self, fields=dict(self.fields), notes=self.notes + finer.notes)
@@ -113,7 +114,10 @@ class Parts:
             grain[weekly] = Grain.WEEK
         grain[self.has("day")] = Grain.DAY
         seconds = np.nan_to_num(self["seconds"])
-        valid &= (seconds <= 86400) & (self.has("day") | ~self.has("seconds"))
+        # Numbered hours run to 25 on the day that the clocks go back.
+        valid &= ((seconds <= 86400) | self.has("counted")) & (
+            self.has("day") | ~self.has("seconds")
+        )
         stamps = days.astype("M8[s]") + seconds.astype("int64")
         stamps[~valid], grain[~valid] = np.datetime64("NaT"), Grain.NONE
         return stamps, grain
@@ -166,7 +170,7 @@ def parse_dates(text: pa.Array, order: str | None = None, named: bool = True) ->
         if len(months) > 3 and (months == short).all():
             pass  # The month's own number, as in 03-March.
         elif parts.has("day").any() or days_of_a_month.sum() <= len(months) / 2:
-            parts.put("year", _full_years(parts["short"]), parts.has("short"))
+            parts.put("year", full_years(parts["short"]), parts.has("short"))
         else:
             parts.put("day", parts["short"], parts.has("short"))
     if parts.has("a").any():
@@ -258,10 +262,11 @@ def _numbered_periods(parts: Parts) -> None:
 
 
 def _roman_unit(parts: Parts) -> str | None:
-    numerals = parts["roman"][parts.has("roman")] if "roman" in parts.fields else []
-    if not len(numerals) or max(numerals) > 4:
+    numerals = parts["roman"][parts.has("roman")] if "roman" in parts.fields else np.empty(0)
+    # A header may be a V or an X too, but I to V has one in five.
+    if (numerals > 4).sum() >= len(numerals) / 6:
         return "month"
-    if max(numerals) == 2 < len(numerals):
+    if numerals.max() == 2 < len(numerals):
         return "half"
     parts.notes.append("The periods I to IV are read as quarters.")
     return "quarter"
@@ -282,7 +287,7 @@ def _clock(parts: Parts) -> None:
             parts.put("offset", offset * parts["offset_sign"], parts.has("offset_sign"))
 
 
-def _full_years(short: np.ndarray) -> np.ndarray:
+def full_years(short: np.ndarray) -> np.ndarray:
     """Two-digit years as one unbroken run, which ends no more than ten years from now."""
     years = np.unique(short[~np.isnan(short)])
     last = years[np.diff(years, append=years[0] + 100).argmax()]
@@ -303,15 +308,13 @@ def _ordered(parts: Parts, text: pa.Array, order: str | None) -> Parts:
     for name in [order] if order else _ORDERS:
         if name == "ymd" and not short.any():
             continue
-        reading = Parts(parts.size, dict(parts.fields))
+        reading = Parts(parts.size, dict(parts.fields), list(parts.notes), order=name)
         a, b, c = parts["a"], parts["b"], parts["c"]
         day, month, year = {"dmy": (a, b, c), "mdy": (b, a, c), "ymd": (c, b, a)}[name]
         reading.put("day", day, rows)
         reading.put("month", month, rows)
-        if name == "mdy":
-            reading.put("mdy", 1, rows)
         if short.any():
-            reading.put("year", _full_years(np.where(short, year, np.nan)), short)
+            reading.put("year", full_years(np.where(short, year, np.nan)), short)
         readings[name] = reading
     if len(readings) <= 1:
         return next(iter(readings.values()), parts)

@@ -4,7 +4,8 @@ import numpy as np
 
 # The year before each era's first. Babel ships the eras of the Gregorian calendar only.
 ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
-ERAS |= {"民國": 1911, "民国": 1911}
+TAIWAN, TAIWAN_NOTE = 1911, "The years are read as those of Taiwan: 109 is 2020."
+ERAS |= {"民國": TAIWAN, "民国": TAIWAN}
 INITIALS = {"s": "昭和", "h": "平成", "r": "令和"}
 _BUDDHIST_LEAD = 543
 
@@ -15,7 +16,7 @@ def common_years(fields: dict[str, np.ndarray], notes: list[str]) -> None:
         _count_from_eras(fields, notes)
     elif "year" in fields and fields.keys() & {"month", "a", "quarter"}:
         years = fields["year"] - _BUDDHIST_LEAD
-        if 1900 < np.nanmin(years) and np.nanmax(years) < 2100:
+        if np.nanmin(years) > 1900 and np.nanmax(years) < 2100:
             fields["year"] = years
             notes.append("The years are read as Buddhist years: 2563 is 2020.")
 
@@ -34,8 +35,8 @@ def _count_from_eras(fields: dict[str, np.ndarray], notes: list[str]) -> None:
         fields.pop("loose", None)  # Among these H1.10 is no half-year, and is refused.
         fields.pop("short", None)
     elif 100 <= np.nanmax(counted) < 150:
-        era = np.full(len(counted), ERAS["民國"])
-        notes.append("The years are read as those of Taiwan: 109 is 2020.")
+        era = np.full(len(counted), TAIWAN)
+        notes.append(TAIWAN_NOTE)
         # Years before 100 have the shapes of other dates, such as 99/12/31 and 99M12.
         for source, target in (
             ("a", "era_year"),

@@ -29,6 +29,8 @@ _LOCALES = {
 }
 # Spellings of Windows and of typewriters, which CLDR does not have.
 _ALSO = {"de": {"mrz": 3, "maerz": 3}, "cs": {"cer": 6}, "id": {"agt": 8, "ags": 8, "nop": 11}}
+# A header and a total may stand among the months; more words suggest a second language.
+_STRAY_WORDS = 3
 _UNSPACED = "\u3400-\u9fff\uac00-\ud7af"
 # Indic and Thai vowel signs are part of a word, though they are not letters.
 _LETTER = rf"(?:[^\W\d_{_UNSPACED}]|[\u0900-\u09e5\u0e01-\u0e4e])"
@@ -55,7 +57,7 @@ def vocabulary(locales: tuple[str, ...]) -> Vocabulary:
         }
     phrases = sorted((w for w in meanings if not re.fullmatch(_WORD, w)), key=len, reverse=True)
     whole = "|".join(map(re.escape, phrases))
-    return Vocabulary(meanings, re.compile(rf"(?:{whole})(?!{_LETTER})|9+|{_WORD}|- |[^\s,()_'°]"))
+    return Vocabulary(meanings, re.compile(rf"(?:{whole})(?!{_LETTER})|9+|{_WORD}|- |[^\s,،()_'°]"))
 
 
 def locales_of(texts: Iterable[str]) -> tuple[str, ...]:
@@ -69,7 +71,7 @@ def locales_of(texts: Iterable[str]) -> tuple[str, ...]:
         found = {piece for piece in pieces.findall(text) if re.match(_WORD, piece)}
         fits[locale] = {word: meanings[word] for word in found - COMMON.keys() if word in meanings}
         months = {meaning for meaning in fits[locale].values() if _is_month(meaning)}
-        if len(months) == 12 or found <= meanings.keys():
+        if len(found - meanings.keys()) <= (_STRAY_WORDS if len(months) == 12 else 0):
             return (locale,)
     chosen: list[str] = []
     known: dict[str, Meaning] = {}
@@ -85,10 +87,12 @@ def locales_of(texts: Iterable[str]) -> tuple[str, ...]:
 
 @cache
 def _names(locale: str) -> dict[str, Meaning]:
-    from babel.dates import get_day_names, get_month_names, get_quarter_names
+    from babel.dates import get_date_format, get_day_names, get_month_names, get_quarter_names
 
     styles = [(width, context, locale) for width in _WIDTHS for context in _CONTEXTS]
-    names: dict[str, Meaning] = {}
+    # The words between the fields of a date, as in 2020. gada 10. februāris.
+    between = re.sub(r"%\(\w+\)s", " ", get_date_format("full", locale).format)
+    names: dict[str, Meaning] = dict.fromkeys(re.findall(_WORD, plain(between)), FILLER)
     for style in styles:
         for day in map(_bare, get_day_names(*style).values()):
             names |= dict.fromkeys([day, *re.findall(_WORD, day), *_openings(day, 2)], FILLER)

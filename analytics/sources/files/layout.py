@@ -63,7 +63,10 @@ def _made_long(axis: Axis) -> Iterator[Axis]:
             continue
         labels = np.setdiff1d(np.arange(grid.at.shape[1]), columns)
         down, across = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
-        body = np.column_stack([grid.at[np.ix_(down, labels)], grid.at[down, across]])
+        beside = grid[np.ix_(rows, labels)]
+        for column in np.flatnonzero(beside.kinds.max(axis=0) == Kind.TEXT):
+            beside.at[:, column] = beside[:, column].filled_down().at
+        body = np.column_stack([beside.at.repeat(len(columns), axis=0), grid.at[down, across]])
         # The titles stay above the labels, and the new column of values has no header.
         blank = np.full(header + 1, len(grid.store) - 1)
         titles = np.column_stack([grid.at[: header + 1, labels], blank])

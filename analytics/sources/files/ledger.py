@@ -14,7 +14,9 @@ class Ledger:
     """
 
     def __init__(self, grid: Grid) -> None:
-        self.entered = np.zeros(len(grid.store), dtype=bool)
+        # A cell that `grid` lacks was rewritten as part of a date.
+        self.entered = np.ones(len(grid.store), dtype=bool)
+        self.entered[grid.at] = False
 
     def enter(self, cells: Grid | None) -> None:
         if cells is not None:

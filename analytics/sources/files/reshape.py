@@ -9,13 +9,17 @@ from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.dates import parse_dates
 from analytics.sources.files.words import plain
 
+# Neither a base, as in 2015=100, nor a fiscal year such as 2019-20.
+_YEAR = r"(?<![\d/-])(?:19|20)\d\d(?! ?=|[-/_]?\d)"
+# How far above its header a table's year may stand.
+_TITLE_LINES = 3
 _PERIOD = re.compile(r"(?:^| )(\d{4}-?[MQKTWUV]\d\d?(?:D\d\d)?)\*?(?: |$)")
 
 
 def untangled(sheet: Grid) -> Grid:
     if sheet.at.shape[1] < 5:
         return sheet
-    return _years_beside(_periods_apart(sheet))
+    return _years_beside(_years_into_headers(_periods_apart(sheet)))
 
 
 def _periods_apart(sheet: Grid) -> Grid:
@@ -34,6 +38,40 @@ def _periods_apart(sheet: Grid) -> Grid:
             sheet, at = sheet.with_cells([*labels, *periods])
             return sheet.moved(np.vstack([sheet.at[:row], at.reshape(2, -1), sheet.at[row + 1 :]]))
     return sheet
+
+
+def _years_into_headers(sheet: Grid) -> Grid:
+    """A table for each year, all headed by the same months, with its year beside each month."""
+    kinds = sheet.kinds
+    bare = (kinds >= Kind.WHOLE).sum(axis=1) <= 1
+    heads = np.flatnonzero(bare & ((kinds == Kind.TEXT).sum(axis=1) >= 4))
+    if not 2 <= len(heads) <= len(kinds) / 2:
+        return sheet
+    for head in heads[:_TITLE_LINES]:
+        named = parse_dates(sheet[head].text())
+        periods = np.flatnonzero(named.has("month") & ~named.has("year"))
+        if len(periods) >= 4:
+            break
+    else:
+        return sheet
+    first = sheet[:, periods[0]].codes()
+    heads = np.flatnonzero(first == first[head])
+    at, years, texts = sheet.at.copy(), [], []
+    for head in heads:
+        for row in range(head, max(head - _TITLE_LINES - 1, -1), -1):
+            line = " ".join(sheet[row].strings())
+            if (found := re.findall(_YEAR, line)) or not bare[row]:
+                break
+        if not bare[row] or len(found) != 1 or re.search(FISCAL, plain(line)):
+            return sheet
+        years += found
+        at[row, matches(sheet[row].text(), f"^{found[0]}$")] = len(sheet.store) - 1
+        texts += [f"{name} {found[0]}" if name else "" for name in sheet[head, periods].strings()]
+    if len(set(years)) < 2 or (np.diff(named["month"][periods]) == -11).any():
+        return sheet
+    sheet, cells = sheet.with_cells(texts)
+    at[np.ix_(heads, periods)] = cells.reshape(len(heads), -1)
+    return sheet.moved(at)
 
 
 def _years_beside(sheet: Grid) -> Grid:
@@ -58,7 +96,7 @@ def _years_beside(sheet: Grid) -> Grid:
 
 def with_year(sheet: Grid, name: str) -> Grid | None:
     """A sheet that is named after its year, with that year in a column before its numbers."""
-    years = re.findall(r"(?<!\d)(?:19|20)\d\d(?![-/_]?\d)", name)
+    years = re.findall(_YEAR, name)
     if len(years) != 1 or re.search(FISCAL, plain(name)) or not sheet.at.size:
         return None
     sheet, at = sheet.with_cells([years[0], ""])

@@ -5,7 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analytics.sources.files.dates import FIRST_YEAR, LAST_YEAR, Parts, numbered, regularity
+from analytics.sources.files.dates import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    Parts,
+    full_years,
+    numbered,
+    regularity,
+)
+from analytics.sources.files.eras import TAIWAN, TAIWAN_NOTE
 
 _SERIAL_OF_1970 = 25569
 
@@ -60,6 +68,8 @@ def _readings(numbers: np.ndarray, typical: float, likely: bool) -> Iterator[Par
                 seconds = time // 10**4 * 3600 + time // 100 % 100 * 60 + time % 100
                 parts.fields["seconds"] = seconds
             yield parts
+    if likely:
+        yield from _without_century(numbers, typical)
     if 10**6 < typical < 32 * 10**6:
         first, second, year = numbers // 10**6, numbers // 10**4 % 100, numbers % 10**4
         yield _days(year, second, first)
@@ -74,6 +84,24 @@ def _readings(numbers: np.ndarray, typical: float, likely: bool) -> Iterator[Par
             unix.put("offset", 0, ~np.isnan(numbers))
             unix.notes.append("The dates are read as Unix time.")
             yield unix
+
+
+def _without_century(numbers: np.ndarray, typical: float) -> Iterator[Parts]:
+    """Taiwan's 10901 and 1090131, and 200131. Nothing tells them from ids, so they are guessed."""
+    steps = np.diff(numbers[~np.isnan(numbers)])
+    if 100 <= typical / 100 < 150:
+        parts = _in_year(numbers // 100 + TAIWAN, numbers % 100, "month")
+    elif 100 <= typical / 10**4 < 150:
+        parts = _days(numbers // 10**4 + TAIWAN, numbers // 100 % 100, numbers % 100)
+    elif 10**4 < typical < 10**6 and ((steps >= 0).all() or (steps <= 0).all()):
+        # Only with the year first do the numbers run one way.
+        parts = _days(full_years(numbers // 10**4), numbers // 100 % 100, numbers % 100)
+    else:
+        return
+    taiwan = "day" not in parts.fields or typical > 10**6
+    parts.notes.append(TAIWAN_NOTE if taiwan else "Dates like 200131 are read year first.")
+    parts.guessed = True
+    yield parts
 
 
 def _in_year(year: np.ndarray, period: np.ndarray, unit: str | None = None) -> Parts:

@@ -36,7 +36,16 @@ def dated_sheets(sheets: dict[str, Grid], options: ReadOptions) -> dict[str, Axi
             if numbers
             else "No numbers were found in the file. Give it a column of dates and one of values."
         )
-    return dict(sorted(axes.items(), key=lambda item: -item[1].strength))
+    axes = dict(sorted(axes.items(), key=lambda item: -item[1].strength))
+    order = next(
+        (a.parts.order for a in axes.values() if a.parts.order and not a.parts.doubt), None
+    )
+    for name, axis in axes.items():
+        # A few days do not show whether day or month comes first, but the other sheets do.
+        if order and axis.parts.order and (axis.parts.doubt or not is_table(axis)):
+            ordered = options.model_copy(update={"date_order": order})
+            axes[name] = _axis(sheets[name], name, ordered) or axis
+    return axes
 
 
 def _axis(sheet: Grid, name: str, options: ReadOptions) -> Axis | None:
@@ -85,7 +94,7 @@ def sequels(
         try:
             more = read(name, told := list[str]())
         except DeseasonError as error:
-            if name in alike and not (short and name.startswith("Sheet")):
+            if name in alike and (not short or re.search(r"\d{4}", name)):
                 raise _on_sheet(error, name) from None
             continue
         same = short or frequency_of(pd.DatetimeIndex(more.index)) in (frequency, None)

@@ -57,6 +57,8 @@ _DATES = {
     "R": "roman",
     "BB": "month last",
     "yBB": "year month last",
+    "yRR": "year month last",
+    "RRy": "month last year",
     "BBy": "month last year",
     "ByBy": "month year last -",
     "BQy": "in_quarter - year",
@@ -131,6 +133,7 @@ def _tokens_of(shape: str, locales: tuple[str, ...]) -> list[_Token]:
     text = re.sub(r"^(?:w/[ec]|week (?:end|begin|commenc|start|of)\w*)", "", text)
     if re.match(r"[shr]99?[./]99?[./]99?$|(?:h99|r99?|h9(?=\.9$))\.99?$", text):
         text = INITIALS[text[0]] + text[1:]
+    text = re.sub(r"(?<=9999)([tq])(?=i+v?$)", r"\1 ", text)
     meanings, pieces = vocabulary(locales)
     tokens: list[_Token] = []
     for word in pieces.findall(text):
@@ -142,7 +145,7 @@ def _tokens_of(shape: str, locales: tuple[str, ...]) -> list[_Token]:
         elif word in meanings:
             tokens += (_Token(*token) for token in meanings[word])
         else:
-            tokens.append(_Token("~" if word == "- " else word if word in ":+-/." else "?", 0))
+            tokens.append(_Token("~" if word == "- " else word if word in ":+-/.~" else "?", 0))
     return tokens
 
 

@@ -13,8 +13,7 @@ import pyarrow.compute as pc
 
 from analytics.errors import DeseasonError
 from analytics.sources.files.cells import Grid, Kind, matches
-from analytics.sources.files.languages import locales_of, vocabulary
-from analytics.sources.files.words import header_role, plain
+from analytics.sources.files.code_pages import code_page
 from analytics.sources.options import SEPARATORS
 
 _MARKS = (
@@ -25,20 +24,6 @@ _MARKS = (
 )
 # A date and numbers, with nothing but blanks between them.
 _ALIGNED = r"(?m)^ *(?=[^\s,;|]*\d{4})[^\s,;|]+(?: +[-+]?[\d.,]+)+ *$"
-_LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "cp850", "mac_roman")
-_OTHER_SCRIPTS: tuple[str, ...] = (
-    "cp1251",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "big5",
-    "cp1253",
-    "cp1255",
-    "cp1256",
-)
-_OTHER_SCRIPTS += ("cp874",)
-# In bytes: a longer cell is no date, and no header of dates.
-_SHORT_CELL = 30
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -66,7 +51,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, st
             raise DeseasonError(
                 f"The file is not valid {encoding}. Name another encoding, or save it as UTF-8."
             ) from None
-        encoding = _legacy_encoding(data)
+        encoding = code_page(data)
         text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
         notes.append(
             f"The file is not UTF-8 and is read as {encoding}. Check that names look right."
@@ -75,53 +60,6 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, st
     if "\0" in text[:4000]:
         raise DeseasonError("The file is not a table. Give a CSV, TSV, xlsx, xls or Parquet file.")
     return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
-
-
-def _legacy_encoding(data: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    # Digits say nothing of a language and would drown the few words that do.
-    cells = re.split(rb"[\r\n,;\t]", data[:1_000_000] + b"\n" + data[-10_000:])
-    cells = list(islice(dict.fromkeys(c for c in cells if not c.isascii()), 300))
-    sample = b" ".join(cells)
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)] or [1]
-    candidates: tuple[str, ...] = _LATIN if np.mean(runs) < 1.8 else _OTHER_SCRIPTS
-    short = [cell for cell in cells if len(cell) <= _SHORT_CELL]
-    if len(short) > 1 or candidates is _OTHER_SCRIPTS:
-        # A few words are too little for statistics, but words of the calendar are proof.
-        known = {name: _calendar_words(short, name) for name in candidates}
-        candidates = tuple(name for name in candidates if known[name] == max(known.values()))
-    # Chinese of any length has bytes that Korean would read as rare Hanja.
-    if "cp949" in candidates and re.fullmatch(
-        "[\0-\x7f가-힣]+", sample.decode("euc_kr", "replace")
-    ):
-        return "cp949"
-    if len(candidates) == 1:
-        return candidates[0]
-    found = from_bytes(sample, cp_isolation=list(candidates), threshold=0.5)
-    best = found.best()
-    if best is None:
-        return candidates[0] if len(candidates) < len(_LATIN) else "cp1252"
-    tied = {
-        name
-        for match in found
-        if match.chaos <= best.chaos + 0.05
-        and (candidates[0] in _LATIN or match.coherence >= best.coherence)
-        for name in match.could_be_from_charset
-    }
-    return next((name for name in candidates if name in tied), best.encoding)
-
-
-def _calendar_words(cells: list[bytes], encoding: str) -> int:
-    """How many of the cells this encoding makes into dates, or into their headers."""
-    texts = [cell.decode(encoding, "replace") for cell in cells]
-    meanings, pieces = vocabulary(locales_of(texts))
-    count = 0
-    for text in texts:
-        words = [word for word in pieces.findall(plain(text)) if not re.fullmatch(r"[ -@]+", word)]
-        named = any(map(meanings.get, words)) and all(word in meanings for word in words)
-        count += named or (header_role(text) is not None and text.strip('"').isalpha())
-    return count
 
 
 def text_grid(text: str, separator: str | None) -> Grid:

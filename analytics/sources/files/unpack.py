@@ -83,6 +83,7 @@ def _unpacked(data: bytes, options: ReadOptions) -> Opened:
     text, encoding = decode(data, options.encoding, notes)
     _check_rows(text.count("\n") - _SPARE_LINES)
     if tables := markup_tables(text):
+        _check_rows(sum(len(grid.at) for grid in tables.values()) - _SPARE_LINES)
         return Opened("web page", tables, encoding, notes)
     return Opened("text", {"": text_grid(text, options.separator)}, encoding, notes)
 

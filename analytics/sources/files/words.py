@@ -10,8 +10,9 @@ Meaning = tuple[tuple[str, int], ...]
 FILLER: Meaning = ()
 
 _FILLERS = """
-st nd rd th er re e eme o a de del di of the r p d г года год р року uhr kl nam ngay 日 일 第 제 份 末 พ.ศ
-ending ended beginning commencing starting provisional revised prov prel vorl dst
+st nd rd th er re e eme o a de del di of the r p d г года год р року uhr kl
+nam ngay 日 일 第 제 份 末 พ.ศ
+end ending ended beginning commencing starting provisional revised prov prel vorl dst
 """
 _ORDINALS = """
 first second third fourth erstes zweites drittes viertes premier deuxieme troisieme quatrieme
