@@ -101,6 +101,16 @@ def test_a_table_for_each_year(head):
     assert "left out" not in notes(check(text, MONTHS, "Shops"))
 
 
+@pytest.mark.parametrize("head", [";{year}-{m:02}", ";{year}{m:02}"])
+def test_long_tables_across_below_one_another(head):
+    others = "".join(row(f"Item {n}", *[3.5] * 12) for n in range(70))
+    text = "".join(
+        "".join(head.format(year=year, m=m) for m in range(1, 13)) + f"\n{others}{row('Shops', *v)}"
+        for year, v in YEARS.items()
+    )
+    check(text, MONTHS, "Shops")
+
+
 def test_a_label_on_the_first_of_its_years():
     text = row("Flow", "Year", *ENGLISH)
     for flow, more in (("Exports", 0), ("Imports", 1)):

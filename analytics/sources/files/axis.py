@@ -32,6 +32,7 @@ _PLAIN_NUMBER = r"^\d+(?:[.,]\d+)?$"
 _FOOTNOTE = r" ?(?:\*+|[(/]?[prPR]\d?[)/]?)$"
 # Enough rows to tell that a column holds no dates at all.
 _SAMPLED = 400
+_DRAWS = np.sort(np.random.default_rng(0).random(_SAMPLED))
 _RANGES = {"month": 13, "quarter": 5, "week": 53, "day": 31, "hour": 100, "minute": 59}
 
 
@@ -93,9 +94,9 @@ class Column:
         self.filled = self.cells.kinds != Kind.EMPTY
         self.rows = np.flatnonzero(self.filled)
         # At random, since a stride could meet the same month or series every time.
-        drawn = np.random.default_rng(0).integers(len(self.rows) or 1, size=_SAMPLED)
+        many = len(self.rows) > _SAMPLED
         self.sample = self.cells[
-            self.rows[np.sort(drawn)] if len(self.rows) > _SAMPLED else self.rows
+            self.rows[(_DRAWS * len(self.rows)).astype(int)] if many else self.rows
         ]
         self.top = self.cells[self.rows[:SEARCHED]].strings()
         roles = (role for text in reversed(self.top) if (role := header_role(text)))
@@ -106,12 +107,14 @@ class Column:
     def share(self, pattern: str) -> float:
         return float(matches(self.sample.text(), pattern).sum() / max(len(self.sample.at), 1))
 
+    @cached_property
+    def in_digits(self) -> bool:
+        plain_numbers = matches(without_prefix(self.sample.text()), _PLAIN_NUMBER)
+        return bool(plain_numbers.sum() > len(plain_numbers) / 2)
+
     def _parse(self, cells: Grid, spaced: bool = True) -> Parts:
         text = without_prefix(cells.text())
-        if (
-            matches(without_prefix(self.sample.text()), _PLAIN_NUMBER).sum()
-            > len(self.sample.at) / 2
-        ):
+        if self.in_digits:
             likely = self.first or self.role not in (None, "interval")
             unmarked = pc.replace_substring_regex(text, _FOOTNOTE, "") if likely else text
             if parts := numeric_dates(_numbers(unmarked), likely, spaced):
@@ -153,7 +156,9 @@ class Column:
         """The column as numbers of this unit, if that is what it holds in these rows."""
         text = self.cells.text()
         if unit == "hour":
-            text = pc.replace_substring_regex(text, r"^(\d\d?)(?: ?- ?\d\d?|00)$", r"\1")
+            # 100 is one o'clock among 200 and 300, and else the last quarter-hour of a long day.
+            ending = "00" if self.share("00$") > 0.5 else r" ?- ?\d\d?"
+            text = pc.replace_substring_regex(text, rf"^(\d\d?){ending}$", r"\1")
         numbers = _numbers(text)
         numbers[~rows] = np.nan
         if (numbers[rows] % 1 == 0).mean() < 0.5:
@@ -177,8 +182,9 @@ def _numbers(text: pa.Array) -> np.ndarray:
 def axes_down(grid: Grid, options: ReadOptions) -> list[Axis]:
     """Every way to date the rows of the grid, from left to right."""
     columns = [Column(grid, i, options.date_order) for i in range(min(grid.at.shape[1], SEARCHED))]
-    _spare_labels(columns)
-    axes = [_axis_from(grid, base, columns) for base in columns if base.holds == "dates"]
+    bases = [column for column in columns if column.share(r"\d")]
+    _spare_labels(bases, columns)
+    axes = [_axis_from(grid, base, columns) for base in bases if base.holds == "dates"]
     # Rising ids look like serial numbers. They give way to dates that are written out.
     written = max((_count(axis) for axis in axes if not axis.parts.guessed), default=0)
     axes = [
@@ -201,16 +207,16 @@ def axes_down(grid: Grid, options: ReadOptions) -> list[Axis]:
     return axes
 
 
-def _spare_labels(columns: list[Column]) -> None:
+def _spare_labels(bases: list[Column], columns: list[Column]) -> None:
     """Beside whole dates in digits, words that repeat are labels, and need no language."""
-    worded = [column for column in columns if column.share(r"\pL\pL") > 0.5]
+    worded = [column for column in columns if column.share(r"[^ -@]{2}") > 0.5]
     if worded and any(
         column.holds == "dates"
         and _is_finer(column.parts)
         and not column.parts.guessed
         and len(column.sample.text().unique()) > 3
         and not re.search(_NOT_THE_PERIOD, plain(column.header))
-        for column in columns
+        for column in bases
         if column not in worded
     ):
         for column in worded:
@@ -229,7 +235,7 @@ def _may_be_values(column: Column, own: Axis, axis: Axis) -> bool:
     if (own.dated[1][beside] > Grain.NONE).sum() < beside.sum() / 2:
         return True
     # Numbers such as 2012.5 are dates only by their header, or by keeping step with others.
-    if column.role or column.share(_PLAIN_NUMBER) <= 0.5:
+    if column.role or not column.in_digits:
         return False
     in_step = np.abs(own.dated[0] - axis.dated[0]) <= np.timedelta64(92, "D")
     return bool(in_step.sum() < 0.9 * (axis.dated[1] > Grain.NONE).sum())

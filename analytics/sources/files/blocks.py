@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError, hint
-from analytics.sources.files.axis import SEARCHED, Axis
-from analytics.sources.files.cells import Grid, Kind
+from analytics.sources.files.axis import SEARCHED, Axis, Column
+from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.choice import listed
 from analytics.sources.files.dates import Grain
 from analytics.sources.files.words import header_role
@@ -22,17 +23,19 @@ def side_by_side(axis: Axis) -> list[tuple[Grid, str]]:
         return []
     grid, first = axis.grid, axis.columns[0]
     dated = np.flatnonzero(axis.dated[1] > Grain.NONE)
-    starts = sorted([first, *axis.other_dates])
+    starts = sorted([first, *axis.other_dates, *_later_dates(axis, dated[0])])
     if len(starts) < 2:
         return []
     numeric = grid[dated].kinds.max(axis=0) >= Kind.WHOLE
+    numeric[starts] = False
+    # Dates with no numbers between them, as of a start and an end, belong to one table.
+    starts = starts[:1] + [b for a, b in pairwise(starts) if numeric[a:b].any()]
+    starts = [start for start in starts if numeric[start:].any()]
+    if len(starts) < 2:
+        return []
     above = grid[max(dated[0] - SEARCHED, 0) : dated[0]]
     headers = above[-1].strings() if dated[0] else [""] * len(numeric)
-    # Past the columns that were searched for dates, the same header marks them.
-    starts += [i for i in range(SEARCHED, len(headers)) if headers[i] == headers[first] != ""]
     ends = [*starts[1:], len(headers)]
-    if not all(numeric[start + 1 : end].any() for start, end in zip(starts, ends, strict=True)):
-        return []
     alike = {re.sub(r"[\W\d_]+$", "", headers[start]) for start in starts}
     # Below one another, two rows of dates always head two tables.
     dates_all = all(header_role(header) or re.search(r"(?i)dat[eu]", header) for header in alike)
@@ -48,6 +51,22 @@ def side_by_side(axis: Axis) -> list[tuple[Grid, str]]:
             words = list(dict.fromkeys(filter(None, above[:-1, start:end].strings())))[-1:]
         tables.append((grid[:, start:end], " ".join(words)[:120]))
     return tables
+
+
+def _later_dates(axis: Axis, row: int) -> list[int]:
+    """Columns of dates past those that were searched: the same header or spelling marks them."""
+    grid, first = axis.grid, axis.columns[0]
+    later = grid[row, SEARCHED:]
+    if not later.at.size:
+        return []
+    marked = (later.kinds == grid[row].kinds[first]) & (
+        (later.kinds == Kind.TEXT) | matches(later.text(), r"^(?:19|20)\d\d\.?\d")
+    )
+    columns = (Column(grid, i, axis.parts.order) for i in np.flatnonzero(marked) + SEARCHED)
+    found = {c.index for c in columns if c.holds == "dates" and c.parts.has("month").any()}
+    if row and (header := grid.cell(row - 1, first)):
+        found |= {i for i, text in enumerate(grid[row - 1].strings()) if text == header}
+    return [int(i) for i in found if i >= SEARCHED]
 
 
 def stacked(axis: Axis) -> list[tuple[Grid, str]]:

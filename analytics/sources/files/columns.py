@@ -69,7 +69,7 @@ def find_series(
     groups = _respelled(axis, rows, keys, groups, notes)
     values = [c for c in values if c not in keys]
     if keys or any(re.fullmatch(_VALUE, plain_headers[c]) for c in values):
-        values = [c for c in values if not _constant(body[:, c].codes(), groups)] or values
+        values = [c for c in values if not _constant(body[:, c], groups)] or values
     if (
         not keys
         and axis.value_column is None
@@ -80,17 +80,15 @@ def find_series(
         hollow = np.flatnonzero(free & (numbers + texts == 0)).tolist()
         values = sorted(values + [c for c in hollow if values and _is_hollow(c, headers)])
     for c in numeric:
-        if re.fullmatch(_SCALE, plain_headers[c]) and not _constant(body[:, c].codes(), groups):
+        if re.fullmatch(_SCALE, plain_headers[c]) and not _constant(body[:, c], groups):
             notes.append(
                 f"The scale in the column {headers[c]!r} changes within a series, and the values "
                 "are taken as they stand. Bring them to one scale."
             )
     firsts = np.unique(groups, return_index=True)[1]
-    steady = [
-        c for c in textual[:SEARCHED] if c not in keys and _constant(body[:, c].codes(), groups)
-    ]
+    steady = [c for c in textual[:SEARCHED] if c not in keys and _constant(body[:, c], groups)]
     described = {c: body[:, c].filled_down()[firsts].strings() for c in sorted([*keys, *steady])}
-    sections = _sections(top, ~kinds.any(axis=0) & axis.across)
+    sections = _sections(top, (kinds.max(axis=0) == Kind.EMPTY) & axis.across)
     names = _column_names(top, headers, values, sections, axis)
     ledger.enter(body[:, [*values, *described, *axis.columns, *axis.other_dates]])
     ledger.enter(axis.heads)
@@ -248,8 +246,12 @@ def _combined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     return pd.factorize(first * (second.max() + 1) + second)[0]
 
 
-def _constant(codes: np.ndarray, groups: np.ndarray) -> bool:
-    return bool(_combined(groups, codes).max() == groups.max())
+def _constant(column: Grid, groups: np.ndarray) -> bool:
+    """Whether each group has one text. The first rows nearly always show that it has not."""
+    return all(
+        _combined(groups[rows], column[rows].codes()).max() == groups[rows].max()
+        for rows in (np.s_[:1000], np.s_[:])
+    )
 
 
 def _keys(

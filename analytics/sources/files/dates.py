@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analytics.errors import DeseasonError
-from analytics.sources.files.cells import shapes_of
+from analytics.sources.files.cells import matches, shapes_of
 from analytics.sources.files.eras import common_years
 from analytics.sources.files.languages import locales_of
 from analytics.sources.files.spelling import LONGEST_DATE, Digits, form_of
@@ -27,6 +27,7 @@ FIRST_YEAR, LAST_YEAR = 1600, 2200
 FIELDS = ("year", "month", "day", "week", "weekday", "span", "split", "seconds", "offset")
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _MAX_SHAPES = 5000
+_NAMED_DATE = r"(?:99?\W*)?[^\W\d]+\W*(?:99?\W+)?9999"
 
 
 class Grain(IntEnum):
@@ -140,9 +141,11 @@ def regularity(stamps: np.ndarray) -> float:
 
 def without_prefix(text: pa.Array) -> pa.Array:
     """The cells without a word that most of them open with, as in INDX042012 or X2020.01."""
-    sample = [cell for cell in text[:: len(text) // 300 + 1].to_pylist() if cell]
+    sample = text[:: len(text) // 300 + 1]
+    sample = sample.filter(pc.not_equal(sample, ""))
+    worded = sample.filter(matches(sample, r"^\D+\d{4}.")).to_pylist()
     openings = Counter(
-        m[0] for cell in sample if (m := re.match(r"[^\W\d]+[ .:_-]?(?=\d{4}.)", cell))
+        m[0] for cell in worded if (m := re.match(r"[^\W\d]+[ .:_-]?(?=\d{4}.)", cell))
     )
     for opening, count in openings.most_common(1):
         word = plain(opening).strip(" .:_-")
@@ -207,14 +210,17 @@ def _fields(text: pa.Array, named: bool) -> Parts:
 
 
 def _with_names(shapes: list[str], counts: np.ndarray) -> list[str]:
-    """The shapes that may be dates with names in them. A header alone is not worth a look."""
-    worded = {
-        shape: count
-        for shape, count in zip(shapes, counts, strict=False)
-        if len(shape) <= LONGEST_DATE and re.search(r"[^\W\d_]", shape) and not form_of(shape, ())
-    }
-    dated = any(re.search(r"9\W*\w+\W+9999|^\w+\W+9999$", shape) for shape in worded)
-    return list(worded) if dated or sum(worded.values()) > min(counts.sum() - 1, 1) else []
+    """The shapes that may be dates with names. A title and a header are not worth a look."""
+    filled = {shape: count for shape, count in zip(shapes, counts, strict=False) if shape}
+    worded = [s for s in filled if _may_be_named(s) and not form_of(s, ())]
+    many = sum(filled[shape] for shape in worded) > max(sum(filled.values()) / 10, len(filled) > 1)
+    return worded if many or any(re.fullmatch(_NAMED_DATE, shape) for shape in worded) else []
+
+
+def _may_be_named(shape: str) -> bool:
+    """A whole date has up to six words, as in Monday the 5th of May 2020, and a month three."""
+    words = sum(bool(re.search(r"[^\W\d_]", piece)) for piece in shape[:LONGEST_DATE].split())
+    return 0 < words <= (6 if "99" in shape else 3) and not shape.endswith(":")
 
 
 def numbered(numbers: np.ndarray, unit: str | None = None) -> Parts:

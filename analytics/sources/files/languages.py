@@ -67,6 +67,8 @@ def locales_of(texts: Iterable[str]) -> tuple[str, ...]:
     scripts = dict.fromkeys(unicodedata.name(word[0], "?").split()[0] for word in words)
     fits: dict[str, dict[str, Meaning]] = {}
     for locale in (each for script in scripts for each in _LOCALES.get(script, "").split()):
+        if text.isascii() and _names(locale).keys().isdisjoint(words):
+            continue
         meanings, pieces = vocabulary((locale,))
         found = {piece for piece in pieces.findall(text) if re.match(_WORD, piece)}
         fits[locale] = {word: meanings[word] for word in found - COMMON.keys() if word in meanings}
@@ -91,7 +93,7 @@ def _names(locale: str) -> dict[str, Meaning]:
 
     styles = [(width, context, locale) for width in _WIDTHS for context in _CONTEXTS]
     # The words between the fields of a date, as in 2020. gada 10. februāris.
-    between = re.sub(r"%\(\w+\)s", " ", get_date_format("full", locale).format)
+    between = re.sub(r"%\(\w+\)s", " ", str(get_date_format("full", locale).format))
     names: dict[str, Meaning] = dict.fromkeys(re.findall(_WORD, plain(between)), FILLER)
     for style in styles:
         for day in map(_bare, get_day_names(*style).values()):
@@ -107,7 +109,7 @@ def _names(locale: str) -> dict[str, Meaning]:
         for opening in _openings(name, 3):
             openings.setdefault(opening, set()).add(month)
     # An opening such as jui, which fits both June and July, names neither.
-    short = [(opening, *fitting) for opening, fitting in openings.items() if len(fitting) == 1]
+    short = [(opening, min(fitting)) for opening, fitting in openings.items() if len(fitting) == 1]
     for name, month in (*short, *months, *_ALSO.get(locale, {}).items()):
         if not re.search(r"\d", name):
             names[name] = (("B", month),)

@@ -58,7 +58,7 @@ def _years_into_headers(sheet: Grid) -> Grid:
     heads = np.flatnonzero(first == first[head])
     at, years, texts = sheet.at.copy(), [], []
     for head in heads:
-        for row in range(head, max(head - _TITLE_LINES - 1, -1), -1):
+        for row in np.arange(head + 1)[::-1][: _TITLE_LINES + 1]:
             line = " ".join(sheet[row].strings())
             if (found := re.findall(_YEAR, line)) or not bare[row]:
                 break

@@ -75,7 +75,7 @@ def _unpacked(data: bytes, options: ReadOptions) -> Opened:
         return _parquet(data)
     if re.match(_STATA, data):
         return _stata(data)
-    if not data.strip():
+    if not data or data.isspace():
         raise DeseasonError("The file is empty. Download or save it again.")
     if not marked_encoding(data):
         _check_rows(max(data.count(b"\n"), data.count(b"\r")) - _SPARE_LINES)
