@@ -111,6 +111,11 @@ def test_long_tables_across_below_one_another(head):
     check(text, MONTHS, "Shops")
 
 
+def test_years_saved_with_a_decimal_point():
+    rows = (row(f"{2012 + n}.0", *VALUES[4 * n : 4 * n + 4]) for n in range(9))
+    check(row("Year", *ROMAN) + "".join(rows), QUARTERS)
+
+
 def test_a_label_on_the_first_of_its_years():
     text = row("Flow", "Year", *ENGLISH)
     for flow, more in (("Exports", 0), ("Imports", 1)):

@@ -119,6 +119,9 @@ class Column:
             unmarked = pc.replace_substring_regex(text, _FOOTNOTE, "") if likely else text
             if parts := numeric_dates(_numbers(unmarked), likely, spaced):
                 return parts
+            if likely and self.share(r"\.0$") > 0.5:
+                # Years in a column with gaps, as pandas saves them.
+                text = pc.replace_substring_regex(text, r"\.0$", "")
             # Whatever else looks like 2020.5 or 20200131 is a value.
             text = pc.if_else(matches(text, r"^(?:\d{4}[.,]\d+|\d{8})$"), "", text)
         return parse_dates(text, self.order, self.named)
@@ -161,7 +164,7 @@ class Column:
             text = pc.replace_substring_regex(text, rf"^(\d\d?){ending}$", r"\1")
         numbers = _numbers(text)
         numbers[~rows] = np.nan
-        if (numbers[rows] % 1 == 0).mean() < 0.5:
+        if not rows.any() or (numbers[rows] % 1 == 0).mean() < 0.5:
             return None
         return numbers if np.nanmax(numbers, initial=0) <= _RANGES[unit] else None
 

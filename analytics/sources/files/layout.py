@@ -94,7 +94,7 @@ def _periods_across(header: Grid, grain: Grain, fewest: int) -> Parts | None:
     run = numbers[~np.isnan(numbers)]
     consecutive = len(run) if len(run) and run[0] <= 1 and (np.diff(run) == 1).all() else 0
     if grain is Grain.YEAR and not named.has("year").any():
-        if (named.has("month") | named.has("week")).sum() >= fewest:
+        if (named.has("month") | named.has("week")).sum() >= fewest or named.has("span").sum() > 1:
             return named
         units = {header_role(text) for text in header.strings()} & {"quarter", "month", "week"}
         if consecutive >= 4 and len(units) == 1:

@@ -76,7 +76,9 @@ def sequels(
     if len(axes) < 2:
         return {}
     alike = [name for name in axes if re.sub(r"\d", "", name) == re.sub(r"\d", "", sheet)]
-    names = [name for name in axes if _grain(axes[name]) == _grain(axes[sheet])]
+    # Months may be written as days on one sheet only. A sheet of years is a summary.
+    least = min(_grain(axes[sheet]), Grain.QUARTER)
+    names = [name for name in axes if _grain(axes[name]) >= least]
     for kept in (names, [name for name in names if name in alike]):
         tables = [axes[name] for name in kept if name == sheet or is_table(axes[name])]
         if _follow_in_time(tables):
@@ -97,7 +99,10 @@ def sequels(
             if name in alike and (not short or re.search(r"\d{4}", name)):
                 raise _on_sheet(error, name) from None
             continue
-        same = short or frequency_of(pd.DatetimeIndex(more.index)) in (frequency, None)
+        # Two dates have no frequency, but their spelling shows it.
+        same = _grain(axes[name]) == _grain(axes[sheet])
+        if not short:
+            same = frequency_of(pd.DatetimeIndex(more.index)) in (frequency, None)
         if same and wanted & {str(name).casefold() for name in more}:
             found[name] = more
             notes += told
