@@ -53,6 +53,7 @@ SPELLINGS = {
     "two languages": (MONTHS, lambda d: f"{d.year} {format_date(d, 'MMMM', 'tr')} - {d:%B}"),
     "Tuesday or March": (DAYS, lambda d: format_date(d, "EEE, d MMM y", "es")),
     "Vietnamese": (DAYS, lambda d: format_date(d, "long", "vi")),
+    "four digits": (MONTHS, lambda d: f"{d:%y%m}"),
     "six digits": (DAYS, lambda d: f"{d:%y%m%d}"),
     "Roman quarters": (QUARTERS, lambda d: f"{d.year}T{ROMAN[d.quarter - 1]}"),
     "Korean quarters": (QUARTERS, lambda d: f"{d.year}년 {d.quarter}/4분기"),

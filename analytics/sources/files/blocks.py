@@ -62,7 +62,8 @@ def _later_dates(axis: Axis, row: int) -> list[int]:
     marked = (later.kinds == grid[row].kinds[first]) & (
         (later.kinds == Kind.TEXT) | matches(later.text(), r"^(?:19|20)\d\d\.?\d")
     )
-    columns = (Column(grid, i, axis.parts.order) for i in np.flatnonzero(marked) + SEARCHED)
+    candidates = (np.flatnonzero(marked) + SEARCHED).tolist()
+    columns = (Column(grid, i, axis.parts.order) for i in candidates)
     found = {c.index for c in columns if c.holds == "dates" and c.parts.has("month").any()}
     if row and (header := grid.cell(row - 1, first)):
         found |= {i for i, text in enumerate(grid[row - 1].strings()) if text == header}

@@ -26,6 +26,8 @@ def numeric_dates(numbers: np.ndarray, likely: bool, spaced: bool = True) -> Par
     """
     present = ~np.isnan(numbers)
     annual = (numbers >= FIRST_YEAR) & (numbers <= LAST_YEAR) & (numbers % 1 == 0)
+    if likely and (months := _short_months(numbers)):
+        return months
     steps = np.sign(np.diff(numbers[present]))
     # Dates run one way, but for a step back at the start of each series.
     in_order = min((steps < 0).sum(), (steps > 0).sum()) <= len(steps) / 5
@@ -43,6 +45,17 @@ def numeric_dates(numbers: np.ndarray, likely: bool, spaced: bool = True) -> Par
         if (score := regularity(stamps) if spaced else 1) > best_score * 1.2:
             best, best_score = parts, score
     return best
+
+
+def _short_months(numbers: np.ndarray) -> Parts | None:
+    """1901 for January 2019. It takes two unbroken years to tell these from years or ids."""
+    given = numbers[~np.isnan(numbers)]
+    if not len(given) or given.max() >= 10**4 or not np.isin(given % 100, range(1, 13)).all():
+        return None
+    parts = _in_year(full_years(numbers // 100), numbers % 100, "month")
+    parts.notes.append("Dates like 2001 are read as year and month: January 2020.")
+    parts.guessed = True
+    return parts if len(np.unique(given)) >= 24 and regularity(parts.stamps()[0]) > 0.9 else None
 
 
 def _readings(numbers: np.ndarray, typical: float, likely: bool) -> Iterator[Parts]:
