@@ -98,8 +98,10 @@ class Column:
         self.sample = self.cells[
             self.rows[(_DRAWS * len(self.rows)).astype(int)] if many else self.rows
         ]
-        self.top = self.cells[self.rows[:SEARCHED]].strings()
-        roles = (role for text in reversed(self.top) if (role := header_role(text)))
+        top = self.cells[self.rows[:SEARCHED]]
+        self.top = top.strings()
+        words = top[top.kinds == Kind.TEXT].strings()
+        roles = (role for text in reversed(words) if (role := header_role(text)))
         self.role = next(roles, None)
         self.first = not (grid[: SEARCHED * 2, :index].kinds != Kind.EMPTY).any()
         self.named = True
