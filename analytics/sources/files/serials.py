@@ -5,22 +5,33 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analytics.sources.files.dates import FIRST_YEAR, LAST_YEAR, Parts, numbered, regularity
+from analytics.sources.files.dates import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    Parts,
+    full_years,
+    numbered,
+    regularity,
+)
+from analytics.sources.files.eras import TAIWAN, TAIWAN_NOTE
 
 _SERIAL_OF_1970 = 25569
 
 
-def numeric_dates(numbers: np.ndarray, likely: bool) -> Parts | None:
+def numeric_dates(numbers: np.ndarray, likely: bool, spaced: bool = True) -> Parts | None:
     """The reading that makes evenly spaced dates of nearly all the numbers, if one does.
 
     Almost any rising count could be serials, so those are tried only in a `likely` column.
+    A sample of rows is not `spaced` as they are, so any reading that is valid will do for it.
     """
     present = ~np.isnan(numbers)
     annual = (numbers >= FIRST_YEAR) & (numbers <= LAST_YEAR) & (numbers % 1 == 0)
+    if likely and (months := _short_months(numbers)):
+        return months
     steps = np.sign(np.diff(numbers[present]))
     # Dates run one way, but for a step back at the start of each series.
     in_order = min((steps < 0).sum(), (steps > 0).sum()) <= len(steps) / 5
-    if not (present & ~annual).any() or not (likely or in_order):
+    if not (present & ~annual).any() or not (likely or in_order or not spaced):
         return None
     best, best_score = None, 0.2
     for parts in _readings(numbers, float(np.median(numbers[present & ~annual])), likely):
@@ -31,9 +42,20 @@ def numeric_dates(numbers: np.ndarray, likely: bool) -> Parts | None:
         parts.put("year", numbers, annual & ~valid)
         for name in set(parts.fields) - {"year"}:
             parts.put(name, np.nan, annual & ~valid)
-        if (score := regularity(stamps)) > best_score * 1.2:
+        if (score := regularity(stamps) if spaced else 1) > best_score * 1.2:
             best, best_score = parts, score
     return best
+
+
+def _short_months(numbers: np.ndarray) -> Parts | None:
+    """1901 for January 2019. It takes two unbroken years to tell these from years or ids."""
+    given = numbers[~np.isnan(numbers)]
+    if not len(given) or given.max() >= 10**4 or not np.isin(given % 100, range(1, 13)).all():
+        return None
+    parts = _in_year(full_years(numbers // 100), numbers % 100, "month")
+    parts.notes.append("Dates like 2001 are read as year and month: January 2020.")
+    parts.guessed = True
+    return parts if len(np.unique(given)) >= 24 and regularity(parts.stamps()[0]) > 0.9 else None
 
 
 def _readings(numbers: np.ndarray, typical: float, likely: bool) -> Iterator[Parts]:
@@ -59,6 +81,8 @@ def _readings(numbers: np.ndarray, typical: float, likely: bool) -> Iterator[Par
                 seconds = time // 10**4 * 3600 + time // 100 % 100 * 60 + time % 100
                 parts.fields["seconds"] = seconds
             yield parts
+    if likely:
+        yield from _without_century(numbers, typical)
     if 10**6 < typical < 32 * 10**6:
         first, second, year = numbers // 10**6, numbers // 10**4 % 100, numbers % 10**4
         yield _days(year, second, first)
@@ -73,6 +97,24 @@ def _readings(numbers: np.ndarray, typical: float, likely: bool) -> Iterator[Par
             unix.put("offset", 0, ~np.isnan(numbers))
             unix.notes.append("The dates are read as Unix time.")
             yield unix
+
+
+def _without_century(numbers: np.ndarray, typical: float) -> Iterator[Parts]:
+    """Taiwan's 10901 and 1090131, and 200131. Nothing tells them from ids, so they are guessed."""
+    steps = np.diff(numbers[~np.isnan(numbers)])
+    if 100 <= typical / 100 < 150:
+        parts = _in_year(numbers // 100 + TAIWAN, numbers % 100, "month")
+    elif 100 <= typical / 10**4 < 150:
+        parts = _days(numbers // 10**4 + TAIWAN, numbers // 100 % 100, numbers % 100)
+    elif 10**4 < typical < 10**6 and ((steps >= 0).all() or (steps <= 0).all()):
+        # Only with the year first do the numbers run one way.
+        parts = _days(full_years(numbers // 10**4), numbers // 100 % 100, numbers % 100)
+    else:
+        return
+    taiwan = "day" not in parts.fields or typical > 10**6
+    parts.notes.append(TAIWAN_NOTE if taiwan else "Dates like 200131 are read year first.")
+    parts.guessed = True
+    yield parts
 
 
 def _in_year(year: np.ndarray, period: np.ndarray, unit: str | None = None) -> Parts:

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from analytics.errors import DeseasonError
 from analytics.sources.files.cells import Grid, Kind, matches
+from analytics.sources.files.code_pages import code_page
 from analytics.sources.options import SEPARATORS
 
 _MARKS = (
@@ -23,8 +24,6 @@ _MARKS = (
 )
 # A date and numbers, with nothing but blanks between them.
 _ALIGNED = r"(?m)^ *(?=[^\s,;|]*\d{4})[^\s,;|]+(?: +[-+]?[\d.,]+)+ *$"
-_LATIN = ("cp1252", "cp1250", "cp1254", "cp1257", "cp850", "mac_roman")
-_OTHER_SCRIPTS = ("cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "cp1256")
 
 
 def marked_encoding(data: bytes) -> str | None:
@@ -52,7 +51,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, st
             raise DeseasonError(
                 f"The file is not valid {encoding}. Name another encoding, or save it as UTF-8."
             ) from None
-        encoding = _legacy_encoding(data)
+        encoding = code_page(data)
         text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, errors="replace")
         notes.append(
             f"The file is not UTF-8 and is read as {encoding}. Check that names look right."
@@ -61,28 +60,6 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, st
     if "\0" in text[:4000]:
         raise DeseasonError("The file is not a table. Give a CSV, TSV, xlsx, xls or Parquet file.")
     return text.replace("\r\n", "\n").replace("\r", "\n"), encoding
-
-
-def _legacy_encoding(data: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    # Digits say nothing of a language and would drown the few words that do.
-    cells = re.split(rb"[\r\n,;\t]", data[:1_000_000] + b"\n" + data[-10_000:])
-    sample = b" ".join(islice(dict.fromkeys(c for c in cells if not c.isascii()), 300))
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)] or [1]
-    candidates = _LATIN if np.mean(runs) < 1.8 else _OTHER_SCRIPTS
-    found = from_bytes(sample, cp_isolation=list(candidates), threshold=0.5)
-    best = found.best()
-    if best is None:
-        return "cp1252"
-    tied = {
-        name
-        for match in found
-        if match.chaos <= best.chaos + 0.05
-        and (candidates is _LATIN or match.coherence >= best.coherence)
-        for name in match.could_be_from_charset
-    }
-    return next((name for name in candidates if name in tied), best.encoding)
 
 
 def text_grid(text: str, separator: str | None) -> Grid:

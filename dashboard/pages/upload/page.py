@@ -27,9 +27,9 @@ def render(view: View) -> Content:
         lead("Drop a file as it is, and see it with season and calendar taken out."),
         _drop("a file"),
         aside(
-            "CSV, TSV, Excel or Parquet, also gzipped, up to 100 MB. Drop overlapping Google "
-            f"Trends downloads together to link them. Only this browser sees an upload, for "
-            f"{KEPT_DAYS} days, unless it is saved to the catalogue."
+            "CSV, Excel, HTML, Stata or Parquet, also zipped, up to 100 MB. Drop overlapping "
+            "Google Trends downloads together to link them. Only this browser sees an upload, "
+            f"for {KEPT_DAYS} days, unless it is saved to the catalogue."
         ),
         _own(view),
         _for_editors(view) if view.visitor.editor else None,
