@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from analytics.diagnostics.verdict import Diagnosis, diagnose
     from analytics.inflation.analysis import measure_inflation
     from analytics.inflation.weighting import price_basket
+    from analytics.nowcasts.nowcast import Nowcast, nowcast
     from analytics.sources.read import read_series
 
 __version__ = VERSION
@@ -26,11 +27,13 @@ _HOMES = {
     "Adjustment": "analytics.adjustment.result",
     "Comparison": "analytics.aggregates.comparison",
     "Diagnosis": "analytics.diagnostics.verdict",
+    "Nowcast": "analytics.nowcasts.nowcast",
     "Spec": "analytics.adjustment.spec",
     "adjust": "analytics.diagnostics.fallback",
     "compare": "analytics.aggregates.run",
     "diagnose": "analytics.diagnostics.verdict",
     "measure_inflation": "analytics.inflation.analysis",
+    "nowcast": "analytics.nowcasts.nowcast",
     "periodic_analysis": "analytics.diagnostics.periodicity",
     "price_basket": "analytics.inflation.weighting",
     "read_series": "analytics.sources.read",
@@ -43,11 +46,13 @@ __all__ = [
     "Comparison",
     "DeseasonError",
     "Diagnosis",
+    "Nowcast",
     "Spec",
     "adjust",
     "compare",
     "diagnose",
     "measure_inflation",
+    "nowcast",
     "periodic_analysis",
     "price_basket",
     "read_series",

@@ -74,6 +74,13 @@
   }
 
   document.addEventListener("change", ({ target }) => submit(target));
+  // The box of a search lies outside the form of its button.
+  document.addEventListener("keydown", ({ key, target }) => {
+    const form = key === "Enter" && target.type === "search" && target.closest(".finding")?.querySelector("form");
+    if (!form) return;
+    submit(target);
+    form.requestSubmit();
+  });
   document.addEventListener("input", ({ target }) => {
     if (target.type !== "search") return;
     clearTimeout(typing);

@@ -116,7 +116,7 @@ def _heading(view: View) -> Content:
 
 
 def _badge(view: View) -> Content:
-    if view.entry.section == "composites":
+    if view.entry.is_derived:
         return None
     try:
         return verdict.badge(view, view.entry, view.job())

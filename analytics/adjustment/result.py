@@ -141,3 +141,25 @@ class Adjustment:
             "notes": list(self.notes),
             "turbulent": [[day.isoformat() for day in span] for span in self.turbulent],
         } | ({"weather": self.weather.to_dict()} if self.weather else {})
+
+
+def derived(values: pd.Series, frequency: Frequency, notes: tuple[str, ...]) -> Adjustment:
+    """Figures that are made from adjusted ones, so that nothing is left to take out."""
+    values = values.set_axis(pd.DatetimeIndex(values.index, freq=None))
+    filled, label = values.interpolate(), "end" if frequency is Frequency.WEEKLY else None
+    table = pd.DataFrame({"original": values, "adjusted": filled, "trend": filled})
+    table[["factor", "seasonal", "calendar", "outliers", "irregular"]] = 0.0
+    return Adjustment(
+        components=table.assign(imputed=values.isna().astype("int64")),
+        spec=Spec(transform="none", cycles=(), effects=(), outliers="none", week_label=label),
+        frequency=frequency,
+        parameters={},
+        loglik=None,
+        effects=(),
+        outliers=(),
+        notes=notes,
+        labels=pd.Series([], values.index[:0], dtype=str),
+        residuals=values * np.nan,
+        standard_error=None,
+        statistics={},
+    )

@@ -13,8 +13,8 @@ from analytics.catalogue.kinds import Basket, Connection, Model, validated
 from analytics.errors import DeseasonError
 
 FORMAT = 1
-KINDS = ("series", "aggregates", "composites")
-SECTIONS = ("series", "aggregates", "inflation", "composites", "providers")
+KINDS = ("series", "aggregates", "composites", "nowcasts")
+SECTIONS = ("series", "aggregates", "inflation", "composites", "nowcasts", "providers")
 
 
 @cache

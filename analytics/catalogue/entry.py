@@ -11,6 +11,7 @@ from analytics.catalogue.kinds import (
     Basket,
     Composite,
     Crisis,
+    Nowcast,
     Options,
     Part,
     Strict,
@@ -27,10 +28,25 @@ Home = Literal["file", "store", "private", "gone"]
 
 DESCRIPTION = ("title", "description", "group", "units", "source", "terms", "aggregation")
 TOTAL_KEYS = Total.model_fields.keys() - {"title"}
-_COMPOSITE_KEYS = {*Composite.model_fields, "title", "description", "group", "units", "source"}
-_COMPOSITE_KEYS |= {"listed", "was"}
+_DERIVED: dict[str, tuple[str, type[Composite | Nowcast]]] = {
+    "composites": ("composite", Composite),
+    "nowcasts": ("nowcast", Nowcast),
+}
+# What one of those may have besides the keys of its kind.
+_WORDS = {"title", "description", "group", "units", "source", "terms", "listed", "was"}
 # Fields that no table holds under their names.
-_OWN = {"id", "section", "spec", "total", "composite", "key", "home", "waiting", "provider_id"}
+_OWN = {
+    "id",
+    "section",
+    "spec",
+    "total",
+    "composite",
+    "nowcast",
+    "key",
+    "home",
+    "waiting",
+    "provider_id",
+}
 
 
 class Waiting(Strict):
@@ -81,6 +97,7 @@ class Entry(Strict):
 
     total: Total | None = None
     composite: Composite | None = None
+    nowcast: Nowcast | None = None
     inflation: Basket | None = None
 
     policy: Policy = "concurrent"
@@ -98,14 +115,10 @@ class Entry(Strict):
         own: dict[str, Any] = {"id": id, "key": id, "section": section}
         if section == "aggregates":
             own["total"] = _total(fields, where)
-        elif section == "composites":
-            strange = fields.keys() - _COMPOSITE_KEYS
-            given = _taken(fields, Composite.model_fields.keys() | strange)
-            own["composite"] = composite = validated(Composite, given, where)
-            fields |= {
-                "title": fields["title"] or id,
-                "units": fields.get("units") or composite.units,
-            }
+        elif section in _DERIVED:
+            name, model = _DERIVED[section]
+            own[name] = kind = validated(model, _taken(fields, fields.keys() - _WORDS), where)
+            fields |= {"title": fields["title"] or id, "units": fields.get("units") or kind.units}
         own["spec"] = _spec(_taken(fields, Spec.model_fields), where)
         if "id" in fields:
             own["provider_id"] = str(fields.pop("id"))
@@ -120,7 +133,7 @@ class Entry(Strict):
         """Plain JSON values that `from_table` reads back."""
         table = self.model_dump(mode="json", exclude_defaults=True, exclude=_OWN)
         table |= {"id": self.provider_id} if self.provider_id else {}
-        for part in (self.total, self.composite, self.spec):
+        for part in (self.total, self.composite, self.nowcast, self.spec):
             table |= part.model_dump(mode="json", exclude_defaults=True) if part else {}
         return table
 
@@ -135,9 +148,14 @@ class Entry(Strict):
         return self.model_copy(update=own | {"section": "series", "total": None, "inflation": None})
 
     @property
+    def is_derived(self) -> bool:
+        """A composite or a nowcast is made from other indicators, and is not adjusted itself."""
+        return self.section in _DERIVED
+
+    @property
     def is_rate(self) -> bool:
         """Such a series changes by points, never by percent."""
-        return bool(self.composite or re.search(r"(?i)%|per ?cent", self.units))
+        return bool(self.is_derived or re.search(r"(?i)%|per ?cent", self.units))
 
     @property
     def is_remote(self) -> bool:

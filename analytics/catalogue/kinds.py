@@ -1,4 +1,4 @@
-"""What a total, a price basket, a composite or a provider adds to a definition."""
+"""What a total, a price basket, a composite, a nowcast or a provider adds to a definition."""
 
 import datetime as dt
 from collections.abc import Mapping
@@ -78,6 +78,15 @@ class Composite(Strict):
             if not self.target
             else f"percent growth on {before}" * bool(before)
         )
+
+
+class Nowcast(Strict):
+    target: str
+    inputs: tuple[str, ...] = Field(min_length=1)
+
+    @property
+    def units(self) -> str:
+        return "percent change, adjusted"
 
 
 class Options(Strict):

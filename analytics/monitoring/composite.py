@@ -1,13 +1,12 @@
 """A weekly index of activity: the first principal component of 13-week growth rates."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.result import Adjustment
-from analytics.adjustment.spec import Spec
+from analytics.adjustment.result import Adjustment, derived
 from analytics.errors import DeseasonError
 from analytics.monitoring.moves import at_frequency
 from analytics.series.frequency import Frequency
@@ -15,6 +14,8 @@ from analytics.series.frequency import Frequency
 WEEKS = 13
 FEWEST_WEEKS, FEWEST_QUARTERS = 52, 8
 LEAST_CORRELATION = 0.15
+# In robust standard deviations. Chance never gets this far, and 2020 far further.
+_EXTREME = 5.0
 WEAK = "The inputs have little in common, so the index is mostly noise."
 
 
@@ -25,6 +26,8 @@ class Composite:
     Attributes:
         explained: The share of the inputs' variance that the component holds.
         fit: The R² of the target on the index, if it is scaled to one.
+        left_out: The inputs that share too few weeks with the others, or do not move.
+        extreme: The weeks that have no say in the loadings and the scale.
     """
 
     index: pd.Series
@@ -34,6 +37,8 @@ class Composite:
     constant: float = 0.0
     fit: float | None = None
     target: pd.Series | None = None
+    left_out: tuple[str, ...] = ()
+    extreme: int = 0
 
     @property
     def weak(self) -> bool:
@@ -43,7 +48,7 @@ class Composite:
 
     def missing(self) -> list[str]:
         """The inputs that have no value in the last week."""
-        return list(self.contributions.columns[self.contributions.iloc[-1].isna()])
+        return [*self.contributions.columns[self.contributions.iloc[-1].isna()], *self.left_out]
 
 
 def growth_rates(inputs: Mapping[str, Adjustment], smoothing: int = 1) -> dict[str, pd.Series]:
@@ -72,16 +77,23 @@ def _growth(levels: pd.Series, lag: int) -> pd.Series:
     return (100 * np.log(levels) if levels.min() > 0 else levels).diff(lag)
 
 
-def composite_index(growth: Mapping[str, pd.Series], target: pd.Series | None = None) -> Composite:
+def composite_index(
+    growth: Mapping[str, pd.Series], target: pd.Series | None = None, smoothing: int = 1
+) -> Composite:
     """The index in standard deviations, or in the units of a quarterly `target`.
 
     With loadings l of length 1 and standardised growth z, a complete week has l'z. Any other has
     the expected component given the inputs that are there (Tipping and Bishop's probabilistic
     PCA): l'z (1 + k) / (l'l + k) over those inputs, where k is noise over signal.
+
+    Means, spreads, loadings and the scale come from the calm weeks alone.
     """
     table = _shared_span(pd.concat(growth, axis=1, sort=True).asfreq("W-SUN"))
-    z = (table - table.mean()) / table.std()
-    values, vectors = np.linalg.eigh(z.corr(min_periods=FEWEST_WEEKS // 2).fillna(0).to_numpy())
+    calm = _calm(table)
+    z = (table - table[calm].mean()) / table[calm].std()
+    values, vectors = np.linalg.eigh(
+        z[calm].corr(min_periods=FEWEST_WEEKS // 2).fillna(0).to_numpy()
+    )
     # A component has no sign of its own: it rises with the first input that has a say in it.
     loadings = vectors[:, -1]
     loadings = loadings * np.sign(loadings[np.abs(loadings) >= np.abs(loadings).max() / 3][0])
@@ -92,7 +104,7 @@ def composite_index(growth: Mapping[str, pd.Series], target: pd.Series | None = 
     index = contributions.sum(axis=1, min_count=1)
     constant, slope, fit = 0.0, 1.0, None
     if target is not None:
-        constant, slope, fit = _scale(index, target)
+        constant, slope, fit = _scale(index.where(calm), target, smoothing)
     return Composite(
         constant + slope * index,
         slope * contributions,
@@ -101,7 +113,23 @@ def composite_index(growth: Mapping[str, pd.Series], target: pd.Series | None = 
         constant,
         fit,
         target,
+        tuple(name for name in growth if name not in table),
+        int((~calm).sum()),
     )
+
+
+def _calm(table: pd.DataFrame) -> pd.Series:
+    """All weeks but those in and around an extreme episode, unless too few would be left."""
+    extreme = _is_extreme(table).any(axis=1)
+    # An episode builds up and fades, and growth over 13 weeks echoes it a quarter later.
+    calm = extreme.rolling(2 * WEEKS + 1, min_periods=1, center=True).max() == 0
+    enough = calm.sum() >= max(FEWEST_WEEKS, len(table) / 3) and (table[calm].std() > 0).all()
+    return calm | (not enough)
+
+
+def _is_extreme(values: pd.DataFrame) -> pd.DataFrame:
+    distances = (values - values.median()).abs()
+    return (distances > _EXTREME * distances.median() / 0.6745) & (distances.median() > 0)
 
 
 def _shared_span(table: pd.DataFrame) -> pd.DataFrame:
@@ -114,19 +142,30 @@ def _shared_span(table: pd.DataFrame) -> pd.DataFrame:
             "Choose indicators that cover the same years."
         )
     table = table.loc[begun[0] : table.index[present >= 2][-1] + pd.Timedelta(weeks=WEEKS)]
-    for name, values in table.items():
-        if values.count() < FEWEST_WEEKS // 2 or not values.std() > 0:
-            raise DeseasonError(
-                f"{name} has too few weeks in common with the other inputs, or does not move. "
-                "Leave it out of the composite."
-            )
+    # A live input may lie wholly after the samples that stand in for the others.
+    usable = (table.count() >= FEWEST_WEEKS // 2) & (table.std() > 0)
+    if usable.sum() < 2:
+        raise DeseasonError(
+            f"{usable.idxmin()} has too few weeks in common with the other inputs, or does not "
+            "move. Leave it out of the composite."
+        )
+    table = table.loc[:, usable]
     return table.loc[: table.last_valid_index()]
 
 
-def _scale(index: pd.Series, target: pd.Series) -> tuple[float, float, float]:
-    """Least squares of the target on the index's means over complete quarters."""
-    quarters = index.groupby((index.index - pd.Timedelta(days=3)).to_period("Q").to_timestamp())
-    both = pd.concat([quarters.mean()[quarters.count() >= 12], target], axis=1, sort=True).dropna()
+def _scale(index: pd.Series, target: pd.Series, smoothing: int) -> tuple[float, float, float]:
+    """Least squares of the target on the index, over complete quarters.
+
+    A quarter's growth is the mean of its 13 weekly rates. An index that is smoothed already needs
+    only its last weeks to span those, and one smoothed over more than 13 needs a later week.
+    """
+    spanning = index.rolling(max(WEEKS + 1 - smoothing, 1)).mean()
+    spanning = spanning.shift(-(max(smoothing - WEEKS, 0) // 2))
+    thursdays = spanning.index - pd.Timedelta(days=3)
+    last = (thursdays + pd.Timedelta(weeks=1)).quarter != thursdays.quarter
+    quarters = spanning[last].set_axis(thursdays[last].to_period("Q").to_timestamp())
+    both = pd.concat([quarters, target], axis=1, sort=True).dropna()
+    both = both[~_is_extreme(both).any(axis=1)] if len(both) > 2 * FEWEST_QUARTERS else both
     if len(both) < FEWEST_QUARTERS:
         raise DeseasonError(
             f"The target shares {len(both)} quarters with the index, and {FEWEST_QUARTERS} are "
@@ -137,22 +176,5 @@ def _scale(index: pd.Series, target: pd.Series) -> tuple[float, float, float]:
 
 
 def as_adjustment(composite: Composite, notes: tuple[str, ...] = ()) -> Adjustment:
-    """The index in the form that downloads and releases take. Nothing is left to take out."""
-    index = composite.index.set_axis(pd.DatetimeIndex(composite.index.index, freq=None))
-    filled = index.interpolate()
-    table = pd.DataFrame({"original": index, "adjusted": filled, "trend": filled})
-    table[["factor", "seasonal", "calendar", "outliers", "irregular"]] = 0.0
-    return Adjustment(
-        components=table.assign(imputed=index.isna().astype("int64")),
-        spec=Spec(transform="none", cycles=(), effects=(), outliers="none", week_label="end"),
-        frequency=Frequency.WEEKLY,
-        parameters=composite.loadings,
-        loglik=None,
-        effects=(),
-        outliers=(),
-        notes=notes,
-        labels=pd.Series([], index.index[:0], dtype=str),
-        residuals=index * np.nan,
-        standard_error=None,
-        statistics={},
-    )
+    """The index in the form that downloads and releases take."""
+    return replace(derived(composite.index, Frequency.WEEKLY, notes), parameters=composite.loadings)

@@ -14,9 +14,11 @@ _ADJUSTED = (
     r"seasonally( and [a-z ]{3,14})? adj|saisonbereinigt|desaisonnalis|desestacionaliz|"
     r"destagionalizz|dessazonaliz|com ajuste sazonal|\b(sa|saar|sca|cvs)\b|季節調整"
 )
+_DIMENSION = r"(?i)^s_adj|adjustment"
 # The values of an SDMX dimension of adjustment. Taking out the calendar alone leaves the season.
 _CODES = dict.fromkeys(("Y", "S", "SA", "SCA", "T", "TC", "AA"), True)
-_CODES |= dict.fromkeys(("N", "NSA", "W", "CA"), False)
+_CALENDAR_CODES = ("W", "CA", "WDA")
+_CODES |= dict.fromkeys(("N", "NSA", *_CALENDAR_CODES), False)
 
 
 def words_of(text: str) -> list[str]:
@@ -38,9 +40,15 @@ def says_adjusted(text: str) -> bool | None:
 
 def coded_adjusted(dimensions: dict[str, str]) -> bool | None:
     for name, code in dimensions.items():
-        if re.search(r"(?i)^s_adj|adjustment", name or "") and isinstance(code, str):
+        if re.search(_DIMENSION, name) and isinstance(code, str):
             return _CODES.get(code.partition(":")[0].upper(), says_adjusted(code))
     return None
+
+
+def calendar_only(dimensions: dict[str, str]) -> bool:
+    """Whether the publisher has taken out the working days, and left the season."""
+    codes = (code for name, code in dimensions.items() if re.search(_DIMENSION, name))
+    return any(str(code).partition(":")[0].upper() in _CALENDAR_CODES for code in codes)
 
 
 def _split(text: str) -> list[str]:

@@ -63,7 +63,7 @@ def is_single(entry: Entry) -> bool:
 
 
 def takes_rows(desk: Desk, entry: Entry) -> bool:
-    if entry.home != "store" or entry.composite:
+    if entry.home != "store" or entry.is_derived:
         return False
     return entry.uploaded or bool(_series_of(desk, entry))
 

@@ -1,4 +1,4 @@
-"""New totals and composites of the indicators that are there."""
+"""New totals, composites and nowcasts of the indicators that are there."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -7,13 +7,15 @@ from analytics.aggregates.structure import Weights
 from analytics.aggregates.weights import plain_weights
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
-from analytics.workspace import aggregates, composites, defining, publishing
+from analytics.workspace import aggregates, composites, defining, nowcasts, publishing
 from analytics.workspace.desk import Desk
+
+_FIT_SECONDS = 60
 
 
 def candidates(desk: Desk) -> list[Entry]:
     """Those made in the browser first."""
-    usable = [e for e in defining.entries(desk).values() if e.home != "gone" and not e.composite]
+    usable = [e for e in defining.entries(desk).values() if e.home != "gone" and not e.is_derived]
     return sorted(usable, key=lambda entry: entry.home != "store")
 
 
@@ -49,6 +51,17 @@ def add_composite(
     made = {**table, "inputs": list(inputs)}
     composites.named_by(desk, _trial(made, inputs, "composites"))
     return defining.add(desk, made["title"], made, section="composites", author=author)
+
+
+def add_nowcast(
+    desk: Desk, target: str, inputs: Sequence[str], table: Mapping[str, Any], author: str = ""
+) -> Entry:
+    made = {**table, "target": target, "inputs": [id for id in inputs if id != target]}
+    # One that cannot be worked out is refused, and not saved.
+    nowcasts.nowcast_job(desk, _trial(made, [target, *made["inputs"]], "nowcasts")).wait(
+        _FIT_SECONDS
+    )
+    return defining.add(desk, made["title"], made, section="nowcasts", author=author)
 
 
 def _trial(table: Mapping[str, Any], ids: Collection[str], section: str) -> Entry:

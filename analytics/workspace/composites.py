@@ -37,7 +37,7 @@ def build_index(
     if isinstance(target, Adjustment):
         levels = at_frequency(target, Frequency.QUARTERLY)
         target = 100 * levels.pct_change(4 if growth == "year" else 1)
-    return composite_index(growth_rates(inputs, smoothing), target)
+    return composite_index(growth_rates(inputs, smoothing), target, smoothing)
 
 
 @task
@@ -53,13 +53,13 @@ def definition_of(entry: Entry) -> Definition:
 
 
 def inputs_of(desk: Desk, entry: Entry) -> list[Entry]:
-    return [_named(desk, entry, id) for id in dict.fromkeys(definition_of(entry).inputs)]
+    return [named(desk, entry, id) for id in dict.fromkeys(definition_of(entry).inputs)]
 
 
 def named_by(desk: Desk, entry: Entry) -> list[Entry]:
     """The inputs, and the target."""
     target = definition_of(entry).target
-    return inputs_of(desk, entry) + ([_named(desk, entry, target)] if target else [])
+    return inputs_of(desk, entry) + ([named(desk, entry, target)] if target else [])
 
 
 def unfetched(desk: Desk, entry: Entry) -> list[str]:
@@ -87,7 +87,7 @@ def composite_job(
         inputs[name] = adjusting.adjustment(desk, each, {}, past, background)
     target: Job[Adjustment] | pd.Series | None = None
     if definition.target:
-        aim = _named(desk, entry, definition.target)
+        aim = named(desk, entry, definition.target)
         if adjusting.frequency(desk, aim) is not Frequency.QUARTERLY:
             raise DeseasonError(f"The target {aim.id} is not quarterly. Name one that is.")
         is_rate = definition.target_growth == "none"
@@ -128,11 +128,11 @@ def adjustment(
     )
 
 
-def _named(desk: Desk, entry: Entry, id: str) -> Entry:
+def named(desk: Desk, entry: Entry, id: str) -> Entry:
     found = by_any_name(desk).get(id)
-    if found is None or found.section == "composites":
+    if found is None or found.is_derived:
         raise DeseasonError(
-            f"[composites.{entry.id}] names {id!r}, which is not a series or an aggregate of the "
-            "catalogue. Correct it."
+            f"[{entry.section}.{entry.id}] names {id!r}, which is not a series or an aggregate "
+            "of the catalogue. Correct it."
         )
     return found

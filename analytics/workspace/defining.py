@@ -148,7 +148,7 @@ def as_toml(desk: Desk, entry: Entry) -> str:
     own["weather"] = dict(settings.weather) or None
     if entry.total:
         own["total"] = entry.total.model_copy(update={"route": saved.route_of(desk, entry)})
-    if entry.file or entry.is_remote or entry.composite or (entry.total and not entry.uploaded):
+    if entry.file or entry.is_remote or entry.is_derived or (entry.total and not entry.uploaded):
         return to_toml(entry.model_copy(update=own))
     own["file"] = f"{entry.id}.csv"
     data = "the file that was uploaded, and list its components"

@@ -67,7 +67,7 @@ class Workspace(Desk):
         with contextlib.suppress(DeseasonError):
             for entry in self.entries().values():
                 try:
-                    if entry.listed and entry.section != "composites" and self.has_data(entry):
+                    if entry.listed and not entry.is_derived and self.has_data(entry):
                         job = self.adjustment(entry, background=True)
                         submit_diagnosis(self, job, background=True)
                 except DeseasonError as error:

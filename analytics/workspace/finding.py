@@ -73,7 +73,7 @@ def _fits(words: list[str], entry: Entry) -> bool:
 def _described(desk: Desk, entry: Entry) -> Found:
     found = Found(HERE, entry.id, entry.title, entry.options.frequency, units=entry.units)
     found = replace(found, source=entry.source, adjusted=False if entry.id in _bundled() else None)
-    if entry.composite or not publishing.has_data(desk, entry):
+    if entry.is_derived or not publishing.has_data(desk, entry):
         return found
     try:
         dates = publishing.observations(desk, entry).dropna().index
@@ -89,7 +89,8 @@ def _described(desk: Desk, entry: Entry) -> Found:
 
 def _live_parts(entry: Entry) -> list[Entry]:
     """The series to fetch for it, or none if it is only a sample."""
-    parts = [_bundled().get(id) for id in entry.total.components] if entry.total else [entry]
+    ids = [entry.nowcast.target, *entry.nowcast.inputs] if entry.nowcast else [entry.id]
+    parts = [_bundled().get(id) for id in (entry.total.components if entry.total else ids)]
     return [part for part in parts if part] if all(p and p.is_remote for p in parts) else []
 
 
@@ -108,10 +109,11 @@ def add_bundled(desk: Desk, id: str, author: str = "") -> Entry:
             added.append(
                 defining.add(desk, part.id, table | {"column": _live_column(part)}, author=author)
             )
-        if not entry.total:
+        if entry.section == "series":
             return added[0]
-        table = entry.to_table() | {"components": [each.id for each in added]}
-        return defining.add(desk, entry.id, table, section="aggregates", author=author)
+        ids = [each.id for each in added]
+        links = {"components": ids} if entry.total else {"target": ids[0], "inputs": ids[1:]}
+        return defining.add(desk, entry.id, entry.to_table() | links, None, entry.section, author)
 
 
 def asked_of(text: str) -> tuple[list[str], str]:
@@ -167,7 +169,7 @@ def results(desk: Desk, text: str) -> Results:
                 found[name] = kind(outcome["error"])
             else:
                 listed = (Found(*row) for row in outcome or ())
-                found[name] = outcome and sorted(listed, key=lambda each: each.adjusted is True)
+                found[name] = outcome and sorted(listed, key=lambda each: each.rank)
     return found
 
 
@@ -192,7 +194,7 @@ def preview(desk: Desk, provider: str, id: str) -> tuple[pd.Series, Mapping[str,
 def download(desk: Desk, address: str, reach: str) -> tuple[str, bytes]:
     """The name and the content of the file at a pasted address."""
     query = replace(delivering.query_for(desk, "url", address.strip()), reach=reach, retries=1)
-    data = providers.download(query)
+    data = providers.file_at(query)
     return PurePosixPath(urlsplit(query.id).path).name or providers.server_of("url", query.id), data
 
 

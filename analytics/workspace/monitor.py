@@ -154,7 +154,9 @@ def _hurry(desk: Desk, found: list[Row]) -> None:
 
 def is_sample(desk: Desk, entry: Entry) -> bool:
     bundled = desk.catalogue.bundled and entry.home == "file"
-    return bundled and not any(observing.last_good(desk, each) for each in inputs_of(desk, entry))
+    # A nowcast has no sample, and waits to be fetched like any live indicator.
+    sampled = bundled and not entry.nowcast
+    return sampled and not any(observing.last_good(desk, each) for each in inputs_of(desk, entry))
 
 
 def _row(desk: Desk, entry: Entry) -> Row:
@@ -191,7 +193,7 @@ def _start(desk: Desk, row: Row) -> None:
         fitted=fitted,
         rate=entry.is_rate,
     )
-    if entry.section != "composites":
+    if not entry.is_derived:
         row.jobs["diagnosis"] = submit_diagnosis(desk, published, background=True)
     if review := reviewing.review_job(desk, entry, True):
         row.jobs["review"], row.controlled = review, settings.policy == "controlled"

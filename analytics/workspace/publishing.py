@@ -17,6 +17,7 @@ from analytics.workspace import (
     composites,
     defining,
     holding,
+    nowcasts,
     regressors,
     releases,
 )
@@ -24,16 +25,22 @@ from analytics.workspace.desk import Desk
 from analytics.workspace.saved import settings_of
 
 
+def _kind(entry: Entry) -> Any:
+    """The module that gives the data and the figures of such an indicator."""
+    return composites if entry.composite else nowcasts if entry.nowcast else adjusting
+
+
 def has_data(desk: Desk, entry: Entry) -> bool:
-    return (composites.has_data if entry.composite else adjusting.has_data)(desk, entry)
+    return _kind(entry).has_data(desk, entry)
 
 
 def observations(desk: Desk, entry: Entry) -> pd.Series:
     """The raw observations, as they stand now."""
-    return (composites.observations if entry.composite else adjusting.observations)(desk, entry)
+    return _kind(entry).observations(desk, entry)
 
 
 def frequency(desk: Desk, entry: Entry) -> Frequency:
+    entry = nowcasts.named_by(desk, entry)[0] if entry.nowcast else entry
     # That of a composite is known before its inputs are adjusted.
     return Frequency.WEEKLY if entry.composite else adjusting.frequency(desk, entry)
 
@@ -54,9 +61,7 @@ def adjustment(
     if release := chosen.pop("release", None):
         weather = bool(chosen.pop("weather", None))
         return releases.released(desk, entry, release, weather, {**(overrides or {}), **chosen})
-    if entry.composite:
-        return composites.adjustment(desk, entry, overrides or {}, chosen, background)
-    return adjusting.adjustment(desk, entry, overrides or {}, chosen, background)
+    return _kind(entry).adjustment(desk, entry, overrides or {}, chosen, background)
 
 
 def with_weather(desk: Desk, entry: Entry, route: str | None = None) -> Job[Adjustment] | None:
@@ -67,9 +72,9 @@ def with_weather(desk: Desk, entry: Entry, route: str | None = None) -> Job[Adju
 
 
 def inputs_of(desk: Desk, entry: Entry) -> Iterator[Entry]:
-    """A series itself, or the single series that a total or a composite rests on."""
-    if entry.composite:
-        for each in composites.named_by(desk, entry):
+    """A series itself, or the single series that any other kind rests on."""
+    if entry.is_derived:
+        for each in _kind(entry).named_by(desk, entry):
             yield from inputs_of(desk, each)
     else:
         yield from aggregates.series_behind(desk, entry) if entry.total else [entry]

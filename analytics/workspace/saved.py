@@ -102,8 +102,10 @@ def save(desk: Desk, entry: Entry, seen: int, author: str, note: str, **changes:
     with desk.store.writing():
         old = check_version(desk, entry, seen)
         new = replace(old, **changes)
-        if entry.composite:
-            raise DeseasonError("A composite follows its inputs. Change their settings instead.")
+        if entry.is_derived:
+            raise DeseasonError(
+                "A composite or nowcast follows its inputs. Change their settings instead."
+            )
         if new.policy not in POLICIES:
             raise DeseasonError(f"There is no policy {new.policy!r}. Use {', '.join(POLICIES)}.")
         if new == old:

@@ -77,7 +77,7 @@ def _add(found: Structure, desk: Desk, entry: Entry, path: tuple[str, ...]) -> N
     """Add an aggregate. Inside another, it goes by its id, and its own names follow that."""
     definition, columns = entry.total or Total(), list(table_of(desk, entry))
     entries, prefix = by_any_name(desk), f"{entry.id}/" if len(path) > 1 else ""
-    ids = [id for id, each in entries.items() if each.section != "composites"]
+    ids = [id for id, each in entries.items() if not each.is_derived]
     parts: dict[str, Part] = {}
     for name, table in definition.parts.items():
         where = f"aggregates.{entry.id}.parts.{name}"

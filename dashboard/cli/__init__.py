@@ -21,6 +21,7 @@ COMMANDS = (
     "periodic",
     "compare",
     "inflation",
+    "nowcast",
     "search",
     "refresh",
     "decide",

@@ -42,7 +42,7 @@ def command(
 def _caveat(source: Source, settings: Settings, result: Adjustment) -> str | None:
     from analytics.diagnostics.verdict import gravest
 
-    if source.entry and source.entry.section == "composites":
+    if source.entry and source.entry.is_derived:
         return None
     verdict, reason = gravest(result, source.in_crises(settings, result))
     return f"The adjustment is poor, so quote it with care. {reason}" if verdict == "poor" else None

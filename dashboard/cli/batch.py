@@ -38,7 +38,7 @@ def command(source: Source, settings: Settings, output: Path, workers: int | Non
     path, overrides = Path(source.name), source.overrides(settings)
     if source.name == "catalogue" and not path.exists():
         # A composite is made of adjusted series, and is not adjusted itself.
-        adjusted = (e for e in workspace.entries().values() if e.section != "composites")
+        adjusted = (e for e in workspace.entries().values() if not e.is_derived)
         entries = [entry for entry in adjusted if workspace.has_data(entry)]
         items = batch.of_entries(workspace, entries, overrides, settings.regressors)
     elif not path.is_dir() and source.entry:

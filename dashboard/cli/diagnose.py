@@ -38,7 +38,7 @@ def command(
     """
     from analytics.diagnostics.verdict import diagnose
 
-    if source.entry and source.entry.section == "composites":
+    if source.entry and source.entry.is_derived:
         raise DeseasonError(
             f"{source.name} is made of adjusted series and not adjusted itself. "
             "Diagnose each of those."

@@ -42,6 +42,7 @@ def command(
     if add is None:
         table = pd.DataFrame(map(asdict, found), columns=[each.name for each in fields(Found)])
         table["adjusted"] = table["adjusted"].map({True: "yes", False: "no"})
+        table.loc[table.pop("calendar_adjusted").astype(bool), "adjusted"] = "calendar only"
         write_table(table.set_index("provider"), output)
     elif chosen := next((each for each in found if each.id == add), None):
         _add(desk, chosen, calendar)
@@ -86,6 +87,7 @@ def _add(desk: Desk, found: Found, calendar: str | None) -> None:
     if found.provider == finding.BUNDLED:
         id = finding.add_bundled(desk, found.id, author()).id
     else:
+        calendar = calendar or "none" * found.calendar_adjusted
         calendar = calendar or country_in(found.title) or defining.usual_country(desk) or "none"
         table = {"title": found.title, "units": found.units, "calendar": calendar}
         id = defining.add_from_provider(desk, found.provider, found.id, author(), **table)

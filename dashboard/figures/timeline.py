@@ -186,7 +186,7 @@ def _trace(line: Line, values: pd.Series, hover: str) -> dict[str, Any]:
 def _band(band: pd.DataFrame) -> list[dict[str, Any]]:
     edge: dict[str, Any] = {"type": "scatter", "mode": "lines", "x": numbers(band.index)}
     edge |= {"line": {"width": 0}, "hoverinfo": "skip", "showlegend": False}
-    fill = {"name": "95% band", "fill": "tonexty", "fillcolor": translucent(ACCENT, 0.14)}
+    fill = {"name": "Band", "fill": "tonexty", "fillcolor": translucent(ACCENT, 0.14)}
     return [edge | {"y": numbers(band["lower"])}, edge | fill | {"y": numbers(band["upper"])}]
 
 

@@ -22,7 +22,7 @@ _DASHES = ("solid", "6px,2px", "2px,2px")
 def render(view: View) -> Content:
     workspace = view.workspace
     ids = list(dict.fromkeys(view.items("ids")))[: len(PALETTE)]
-    listed = [e for e in workspace.entries().values() if e.listed and e.section != "composites"]
+    listed = [e for e in workspace.entries().values() if e.listed and not e.is_derived]
     offered = [*defining.private_entries(workspace, view.visitor.key), *listed]
     titles = {entry.id: entry.title for entry in offered}
     more = {

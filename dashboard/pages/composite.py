@@ -95,9 +95,11 @@ def _inputs(composite: Composite) -> Content:
         for name, values in composite.contributions.items()
     ]
     fit = "" if composite.fit is None else f" It accounts for {composite.fit:.0%} of the target's."
+    weeks = formats.count(composite.extreme, "week")
+    calm = f" {weeks} in and around extreme episodes have no say in that." * bool(composite.extreme)
     return section(
         "Inputs",
-        aside(f"The index holds {composite.explained:.0%} of the inputs' variance.{fit}"),
+        aside(f"The index holds {composite.explained:.0%} of the inputs' variance.{fit}{calm}"),
         table(
             "Inputs",
             ["Indicator", term("loading", "Loading"), "Latest contribution", "Last week"],

@@ -150,7 +150,7 @@ def _save(view: View, submission: Submission) -> Outcome:
 PAGE = Page(
     "Weather",
     render,
-    applies=lambda workspace, entry: entry.home in ("store", "file") and not entry.composite,
+    applies=lambda workspace, entry: entry.home in ("store", "file") and not entry.is_derived,
     actions={
         "fetch_weather": Action(_fetch),
         "receive_weather": Action(_receive),

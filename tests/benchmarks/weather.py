@@ -59,7 +59,9 @@ def main():
             "time": time_ratio(raw, temperature),
         }
     show("The found over the planted effect, in ten draws", rows)
-    hours = ref.table("test-only/recent/gb_electricity_hourly.csv").iloc[-70_128:, 0]
+    hours = analytics.read_series(
+        ref.FOLDER / "test-only/recent/gb_electricity_hourly.csv", "value", "Europe/London"
+    )[-70_128:]
     temperature = ref.table("test-only/corpus/gb_electricity_daily.csv.gz")["temperature"]
     show(
         "Eight years of hours", {"hourly": {"time": time_ratio(hours, temperature, calendar="GB")}}

@@ -8,6 +8,7 @@ import analytics
 from analytics.adjustment import x13_program
 from analytics.series.frequency import Frequency
 from analytics.series.temporal import aggregate_table
+from analytics.workspace.facade import Workspace
 from tests import references as ref
 from tests.planted import assert_identities
 
@@ -172,3 +173,14 @@ def test_forced_totals():
     past = adjusted("annual_totals", calendar="DE", force_totals=True)[0].history
     years = past.groupby(past.index.year).sum()
     np.testing.assert_allclose(years["adjusted"], years["original"], rtol=1e-10)
+
+
+@pytest.mark.parametrize(("setting", "tolerance"), [('week_label = "end"', 0.03), ("", 0.1)])
+def test_a_smoothed_composite_matches_its_target_on_time(shared, tmp_path, setting, tolerance):
+    # The case's Sundays end their weeks. Untold, they are taken to start them: a week's move late.
+    for file in (shared / "shippable/cases/composite").iterdir():
+        text = file.read_text().replace('outliers = "none"', f'outliers = "none"\n{setting}')
+        (tmp_path / file.name).write_text(text)
+    with Workspace(tmp_path) as workspace:
+        index = workspace.adjustment(workspace.entry("c13")).wait().history["adjusted"]
+    assert index["2018-09-30"] == pytest.approx(2.68, abs=tolerance)

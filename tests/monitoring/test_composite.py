@@ -85,3 +85,31 @@ def test_a_planted_cycle_is_recovered_from_raw_series_of_mixed_frequency(tmp_pat
         assert "estimated without: power; output; later (not fetched)" in page
         assert "Nothing has been released" in planted.shown(workspace, "releases", "activity")
         assert "standard deviations" in planted.shown(workspace)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_extreme_episode_sets_neither_loadings_nor_scale(seed):
+    factor, rates = growth_rates(seed)
+    target = 0.4 + 1.5 * factor.shift(-3, "D").resample("QS").mean()
+    slump = np.interp(np.arange(len(WEEKS)), [320, 326, 333, 339, 350], [0, -40, 0, 30, 0])
+    sizes = {"a": 1, "b": -9, "c": 0, "d": 12, "e": 0.1}
+    hit = {name: values + sizes[name] * slump for name, values in rates.items()}
+    calm, found = (composite_index(each, target).index[slump == 0] for each in (rates, hit))
+    assert found.corr(calm) > 0.99
+    assert found.std() / calm.std() == pytest.approx(1, abs=0.05)
+
+
+def test_smoothing_does_not_delay_the_match_with_the_target():
+    factor, rates = growth_rates(noise=0.01)
+    target = 0.4 + 1.5 * factor.shift(-3, "D").resample("QS").mean()
+    found = composite_index(
+        {n: values.rolling(13).mean() for n, values in rates.items()}, target, 13
+    )
+    np.testing.assert_allclose(
+        found.index, (0.4 + 1.5 * factor).rolling(13).mean().dropna(), atol=0.04
+    )
+
+
+def test_an_input_of_other_years_is_left_out_and_named():
+    rates = growth_rates()[1]
+    assert composite_index(rates | {"late": rates["a"].shift(600, "W-SUN")}).missing() == ["late"]

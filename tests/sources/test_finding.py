@@ -82,6 +82,11 @@ def test_only_series_that_exist_are_offered_and_a_fault_hides_no_other(desk, pro
     assert (len(table(done)), "DBnomics did not accept" in done.stderr) == (10, True)
 
 
+def test_a_calendar_adjusted_series_is_not_called_unadjusted(desk, monkeypatch):
+    monkeypatch.setitem(world.CODES["s_adj"], "CA", "Calendar only")
+    assert set(table(run(desk, "retail Spain only"))["adjusted"]) == {"calendar only"}
+
+
 def test_a_result_is_added_with_its_country_and_a_warning(desk):
     done = run(desk, "retail Spain", "--add", "trtu_m/M.SCA.I21.ES")
     entry = desk.entry(done.stdout.strip())
@@ -104,6 +109,12 @@ def test_a_result_is_added_with_its_country_and_a_warning(desk):
 )
 def test_a_page_stands_for_its_series(address, wanted):
     assert " ".join(finding.series_at(f"https://{address}") or ()) == wanted
+
+
+def test_a_pasted_file_is_downloaded_each_time(desk, provider):
+    for _ in range(2):
+        name, data = finding.download(desk, f"{provider.url}/ridership_headline.csv", "office")
+        assert (name, data.decode()) == ("ridership_headline.csv", world.rail())
 
 
 def test_a_dataset_s_page_lists_its_series(desk):

@@ -146,7 +146,7 @@ def fetch(query: Query) -> Reply:
     return _asked(provider, query, provider.module, "fetch")
 
 
-def download(query: Query) -> bytes:
+def file_at(query: Query) -> bytes:
     return _asked(_ANY_FILE, query, "download", "content")
 
 

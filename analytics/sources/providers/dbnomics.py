@@ -9,7 +9,13 @@ import pandas as pd
 from analytics.errors import DeseasonError
 from analytics.sources.providers.http import Http, NotFound
 from analytics.sources.providers.query import ADJUSTED, Found, Query, Reply, series_of
-from analytics.sources.wording import coded_adjusted, named_in, says_adjusted, words_of
+from analytics.sources.wording import (
+    calendar_only,
+    coded_adjusted,
+    named_in,
+    says_adjusted,
+    words_of,
+)
 
 _DATASETS, _EACH = 4, 12
 
@@ -51,6 +57,7 @@ def search(query: Query, http: Http) -> list[Found]:
                         _units(doc),
                         _is_adjusted(doc),
                         f"{provider} through DBnomics, copied {dataset.get('indexed_at', '')[:10]}",
+                        calendar_only(doc.get("dimensions", {})),
                     )
                 )
     return found

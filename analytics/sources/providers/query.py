@@ -11,6 +11,7 @@ import pandas as pd
 from analytics.errors import DeseasonError
 
 ADJUSTED = "This series is already seasonally adjusted by its publisher."
+CALENDAR_ADJUSTED = "Its publisher has taken out the working days already, so it needs no holidays."
 
 
 class Unreachable(DeseasonError):
@@ -99,6 +100,12 @@ class Found:
     units: str = ""
     adjusted: bool | None = None
     source: str = ""
+    calendar_adjusted: bool = False
+
+    @property
+    def rank(self) -> int:
+        """The less that has been taken out, the sooner it is listed."""
+        return 2 if self.adjusted else int(self.calendar_adjusted)
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,13 @@ from analytics.errors import DeseasonError
 from analytics.sources.providers import sdmx
 from analytics.sources.providers.http import Http, NotFound
 from analytics.sources.providers.query import Found, Query
-from analytics.sources.wording import coded_adjusted, named_in, says_adjusted, words_of
+from analytics.sources.wording import (
+    calendar_only,
+    coded_adjusted,
+    named_in,
+    says_adjusted,
+    words_of,
+)
 
 _FLOWS = {"ecb": "dataflow", "bundesbank": "metadata/dataflow/BBK"}
 _FREQUENCIES = {"H": "hourly", "D": "daily", "B": "daily", "W": "weekly", "M": "monthly"}
@@ -169,10 +175,11 @@ def _series(query: Query, http: Http, flow: Flow, dimensions: Dimensions, key: s
                 periods[-1],
                 units or about.get("units", ""),
                 says_adjusted(title) if adjusted is None else adjusted,
+                calendar_adjusted=calendar_only(coded),
             )
         )
     # Those that are kept up come first, and then the plainest.
-    found.sort(key=lambda f: (f.adjusted is True, len(f.title)))
+    found.sort(key=lambda f: (f.rank, len(f.title)))
     return sorted(found, key=lambda f: f.end[:4], reverse=True)[:_MOST_SERIES]
 
 

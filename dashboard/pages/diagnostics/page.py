@@ -156,7 +156,7 @@ def _residuals(view: View) -> Content:
 
 
 def _applies(workspace: Workspace, entry: Entry) -> bool:
-    return entry.section != "composites" and workspace.has_data(entry)
+    return not entry.is_derived and workspace.has_data(entry)
 
 
 PAGE = Page("Diagnostics", render, applies=_applies)

@@ -227,7 +227,7 @@ def _save(view: View, submission: Submission) -> Outcome:
 PAGE = Page(
     "Events",
     render,
-    applies=lambda workspace, entry: entry.home in ("store", "file") and not entry.composite,
+    applies=lambda workspace, entry: entry.home in ("store", "file") and not entry.is_derived,
     actions={"receive_days": Action(_receive), "save_events": Action(_save)},
     editor=True,
 )

@@ -8,7 +8,7 @@ from dash import html
 from analytics.calendars.countries import country_in
 from analytics.series.frequency import infer_frequency
 from analytics.sources.providers import checked
-from analytics.sources.providers.query import ADJUSTED, Found
+from analytics.sources.providers.query import ADJUSTED, CALENDAR_ADJUSTED, Found
 from analytics.workspace import defining, finding
 from dashboard import formats
 from dashboard.components.chart import chart
@@ -40,6 +40,7 @@ def render(view: View) -> Content:
     adjusted, note = found.adjusted or ADJUSTED in about.get("note", ""), about.get("note", "")
     frequency = infer_frequency(pd.DatetimeIndex(series.index))
     first, last = (formats.period(date, frequency) for date in series.index[[0, -1]])
+    no_holidays = adjusted or found.calendar_adjusted or CALENDAR_ADJUSTED in note
     inputs = [
         text_input(
             "title",
@@ -48,7 +49,7 @@ def render(view: View) -> Content:
         ),
         text_input("units", "Units", units),
         text_input("group", "Group", hint="Optional"),
-        fields.country_input(view, country_in(title)),
+        fields.country_input(view, "none" if no_holidays else country_in(title)),
         fields.kind_input(title),
     ]
     span = f"to {last}" if name in _PARTIAL else f"from {first} to {last}"
@@ -56,6 +57,7 @@ def render(view: View) -> Content:
     return [
         lead(html.Strong(title), f": {frequency} data {span}."),
         notice(f"{ADJUSTED} {_AGAIN}", "warning") if adjusted else None,
+        notice(CALENDAR_ADJUSTED, "warning") if no_holidays and not adjusted else None,
         notice("Without a key, FRED does not say whether this is adjusted already. Check its page.")
         if unsure
         else None,

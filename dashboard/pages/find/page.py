@@ -42,7 +42,9 @@ def _here(view: View) -> Content:
     if not view.query.get("q"):
         found = [each for each in found if each.provider == finding.BUNDLED]
     if not found:
-        return aside("Nothing here fits these words.") if view.query.get("q") else None
+        return (
+            aside("Deseason itself has nothing for these words.") if view.query.get("q") else None
+        )
     return section("In Deseason", _table(view, "here", found))
 
 
@@ -66,7 +68,7 @@ def _remote(view: View) -> Content:
         if isinstance(part, list)
         for n, each in enumerate(part)
     }
-    found.sort(key=lambda each: (each.adjusted is True, ranks[each]))
+    found.sort(key=lambda each: (each.rank, ranks[each]))
     return section(
         "At the providers",
         html.Div(again(f"Asking {formats.listing(waiting)}…") if waiting else None),
@@ -100,6 +102,8 @@ def _table(view: View, name: str, found: list[Found]) -> Content:
             each.units,
             badge("Adjusted already", "warning")
             if each.adjusted
+            else badge("Calendar only", "warning")
+            if each.calendar_adjusted
             else "Not stated"
             if each.adjusted is None
             else "Unadjusted",

@@ -28,6 +28,7 @@ from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, figures, lead, term
 from dashboard.figures.style import GREEN, numbers
 from dashboard.figures.timeline import Line, timeline
+from dashboard.pages import nowcast
 from dashboard.pages.inflation import base, components, core, measures, seasonal, words
 from dashboard.pages.inflation.reading import Reading, periods_on_offer, read, year_starts
 from dashboard.view import Content, Page, View
@@ -60,7 +61,9 @@ def render(view: View) -> Content:
     )
     return [
         html.Div(other_settings(view)),
-        *(html.Div(guarded(view, partial(part, reading))) for part in parts),
+        html.Div(guarded(view, partial(parts[0], reading))),
+        html.Div(nowcast.links(view, reading.adjustment.frequency)),
+        *(html.Div(guarded(view, partial(part, reading))) for part in parts[1:]),
         *(
             fold(view, name, title, partial(part, reading), hint)
             for name, title, part, hint in folds

@@ -46,7 +46,9 @@ def state(view: View, rows: list[Row]) -> Content:
         return again(f"Fetching the latest data{count}…", done / total if total else None)
     failures = [row.failure for row in rows if row.failure and row.failure.about.get("unreached")]
     if not failures:
-        return None
+        lacking = sum(bool(row.failure) and not row.fetched for row in rows)
+        said = f"{formats.count(lacking, 'indicator')} could not be fetched. "
+        return notice([said, html.A("See why", href="#unfetched")], "warning") if lacking else None
     servers = sorted({failure.about["unreached"] for failure in failures})
     untrusted = next((each.message for each in failures if "certificate" in each.message), "")
     names = formats.listing(servers) if len(servers) < 4 else f"{len(servers)} publishers"
@@ -83,7 +85,7 @@ def unfetched(view: View, rows: list[Row]) -> Content:
 
     more = html.Li(f"and {len(rows) - _MOST_LISTED:,} more") if rows[_MOST_LISTED:] else None
     items = html.Ul([*map(item, rows[:_MOST_LISTED]), more])
-    return html.Div(section("Not fetched yet", items), className="unfetched")
+    return html.Div(section("Not fetched yet", items), className="unfetched", id="unfetched")
 
 
 def regular(view: View) -> Content:

@@ -74,7 +74,10 @@ def _line(view: View, row: Row, flags: list[Flag]) -> Content:
         badges.append(badge("Sample", title="Bundled history, not current figures."))
     figures: list[Content] = [None if row.problem else "…", None, None, None]
     if summary:
-        figures = _figures(summary, entry.section == "composites")
+        figures = _figures(summary, entry.is_derived)
+        if entry.nowcast:
+            # Its change on the last period's nowcast would mean nothing.
+            figures[:2] = [[formats.percent(summary.level, 2, True), html.Small("nowcast")], None]
         if row.diagnosis and row.diagnosis.verdict == "poor":
             caveat = html.Small("Poorly adjusted", className="caveat", title=row.diagnosis.finding)
             figures[1] = [figures[1], caveat]

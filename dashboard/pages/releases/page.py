@@ -30,7 +30,7 @@ def render(view: View) -> Content:
     if known:
         hint = "What was revised, and why"
         folds.append(fold(view, "compare", "Compare two releases", comparison.render, hint))
-    if not view.entry.composite:
+    if not view.entry.is_derived:
         folds.append(fold(view, "policy", "Revision policy", policy.render, policy.hint(settings)))
     if view.entry.section == "series":
         folds.append(fold(view, "vintages", "Data vintages", vintages.render, "Each delivery"))

@@ -65,8 +65,10 @@ def render(view: View) -> Content:
 
 def save(view: View, submission: Submission) -> Outcome:
     workspace, entry, fields = view.workspace, view.entry, submission.fields
-    if entry.composite:
-        raise DeseasonError("A composite follows the policies of its inputs. Set it on those.")
+    if entry.is_derived:
+        raise DeseasonError(
+            "A composite or nowcast follows the policies of its inputs. Set it on those."
+        )
     spans = zip(fields.getlist("start"), fields.getlist("end"), strict=False)
     crises = tuple(Window.from_text(f"{start}/{end}") for start, end in spans if start or end)
     # A window with too little before it is refused here, and not on every reader's page.

@@ -9,7 +9,7 @@ from dashboard import formats
 from dashboard.components import route, weather, why
 from dashboard.components.controls import fold, other_settings
 from dashboard.components.states import guarded, notice, problem, waiting
-from dashboard.pages import composite
+from dashboard.pages import composite, nowcast
 from dashboard.pages.series import details, panel
 from dashboard.pages.series.main_chart import main_chart
 from dashboard.pages.series.sentence import compared, opening
@@ -19,6 +19,8 @@ from dashboard.view import Content, Page, View
 def render(view: View) -> Content:
     if view.entry.section == "composites":
         return composite.render(view)
+    if view.entry.nowcast:
+        return nowcast.render(view)
     # Without data there is nothing to show; without a result there is still the raw series.
     frequency = view.frequency()
     result: Adjustment | None = None
@@ -35,6 +37,7 @@ def render(view: View) -> Content:
         html.Div(top, className="opening"),
         html.Div(guarded(view, lambda view: main_chart(view, result, frequency))),
         html.Div(_notes(result)),
+        html.Div(nowcast.links(view, frequency)),
         html.Div(_folds(view, result)),
     ]
 

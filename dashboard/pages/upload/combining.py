@@ -1,6 +1,7 @@
-"""A total or a composite, made from indicators that are there already."""
+"""A total, a composite or a nowcast, made from indicators that are there already."""
 
 import math
+from contextlib import suppress
 
 import pandas as pd
 from dash import html
@@ -19,7 +20,7 @@ from dashboard.figures.timeline import Line, timeline
 from dashboard.pages.upload.fields import calendar_of, country_input, words_of
 from dashboard.view import Content, Outcome, Submission, View
 
-_MAKES = {"total": "A total", "composite": "A composite weekly index"}
+_MAKES = {"total": "A total", "composite": "A composite weekly index", "nowcast": "A nowcast"}
 _FORMS = {"sum": "Their sum", "mean": "Their weighted mean"}
 _CHAINS = {"december": "Chain-linked each December, as prices are"}
 _CHAINS |= {"annual-overlap": "Chain-linked by annual overlap, as GDP is"}
@@ -50,17 +51,29 @@ def render(view: View) -> Content:
     shown = {e.id for e in [*found[:_OFFERED], *picked]}
     search = controls.field(view, "find", "Find an indicator", "search", hint="Title or group")
     titles = {id: entry.title for id, entry in known.items() if id in shown}
-    make = _total if view.option("make", _MAKES) == "total" else _composite
+    kind = view.option("make", _MAKES)
+    make, fewest = (
+        {"total": _total, "composite": _composite, "nowcast": _nowcast}[kind],
+        1 + (kind != "nowcast"),
+    )
     return [
         controls.toolbar(controls.choice(view, "make", "Make", _MAKES), search),
-        controls.toolbar(controls.ticks(view, "of", "Of these", titles)),
+        controls.toolbar(
+            controls.ticks(
+                view, "of", "From these faster ones" if fewest == 1 else "Of these", titles
+            )
+        ),
         aside(f"Search to see the other {len(found) - _OFFERED:,}.") if found[_OFFERED:] else None,
-        html.Div(make(view, picked) if picked[1:] else aside("Tick two or more.")),
+        html.Div(
+            make(view, picked)
+            if len(picked) >= fewest
+            else aside(f"Tick {'one' if fewest == 1 else 'two'} or more.")
+        ),
     ]
 
 
-def _names() -> list[Content]:
-    return [text_input("title", "Title"), text_input("group", "Group", hint="Optional")]
+def _names(hint: str = "") -> list[Content]:
+    return [text_input("title", "Title", hint=hint), text_input("group", "Group", hint="Optional")]
 
 
 def _total(view: View, picked: list[Entry]) -> Content:
@@ -137,6 +150,29 @@ def _composite(view: View, picked: list[Entry]) -> Content:
         aside("It follows what their growth has in common. It can be scaled to GDP, for example."),
         form("add_composite", inputs, "Make the index"),
     ]
+
+
+def _nowcast(view: View, picked: list[Entry]) -> Content:
+    targets = {}
+    for entry in _offered(view).values():
+        with suppress(DeseasonError):
+            if entry not in picked and view.workspace.frequency(entry).per_year <= 12:
+                targets[entry.id] = entry.title
+    if not targets:
+        return aside("There is no monthly or quarterly indicator to nowcast. Add one first.")
+    target = menu_input("target", "To nowcast", targets, view.query.get("target", ""))
+    return [
+        aside("It estimates the change of a month or quarter before that is published."),
+        form("add_nowcast", [target, *_names("Optional")], "Make the nowcast"),
+    ]
+
+
+def add_nowcast(view: View, submission: Submission) -> Outcome:
+    target = view.lookup(submission.fields.get("target", ""))
+    table = {"title": f"Nowcast: {target.title}", "group": target.group} | words_of(submission)
+    ids = [entry.id for entry in _picked(view)]
+    entry = combining.add_nowcast(view.workspace, target.id, ids, table, view.visitor.name)
+    return Outcome("The nowcast is made.", view.url(f"series/{entry.id}"))
 
 
 def _typed(view: View, entry: Entry) -> str:

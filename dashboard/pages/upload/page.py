@@ -44,7 +44,13 @@ def _for_editors(view: View) -> Content:
         )
         if country
         else section("Which country are most of your series from?", fields.country_form(view)),
-        fold(view, "combine", "Combine indicators", combining.render, "A total or a composite"),
+        fold(
+            view,
+            "combine",
+            "Combine indicators",
+            combining.render,
+            "A total, a composite or a nowcast",
+        ),
         fold(view, "basket", "Prices and weights", basket.invitation, "Inflation by component"),
         aside(
             "For a provider's series, or a file on the web, go to ",
@@ -154,6 +160,7 @@ PAGE = Page(
         "add_basket": Action(preview.add_basket),
         "choose_country": Action(fields.choose_country),
         "add_total": Action(combining.add_total),
+        "add_nowcast": Action(combining.add_nowcast),
         "add_composite": Action(combining.add_composite),
         "add_address": Action(preview.add_address),
         "remove_entry": Action(_remove),
