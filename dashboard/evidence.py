@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dashboard import formats
+from analytics.series import formats
 
 # The first row holds the headings. A table with nothing to show has no rows at all.
 Rows = list[list[str]]

@@ -1,6 +1,6 @@
 """The periodic autoregression as rows of text, for the page and for the command line."""
 
-from dashboard import formats
+from analytics.series import formats
 from dashboard.evidence import Report, Rows, p_value
 
 TERM_NAMES = {

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 from urllib.parse import quote, urlencode
@@ -44,8 +44,12 @@ class Visitor:
 
 @dataclass(frozen=True)
 class Download:
+    """With the `figure` that draws the table, if a slide can hold it, and its `last` date."""
+
     table: pd.DataFrame
     about: Mapping[str, str]
+    figure: dict[str, Any] | None = None
+    last: str = ""
 
 
 @dataclass(eq=False)
@@ -71,6 +75,10 @@ class View:
             raise UnknownIndicator("This page needs an indicator. Pick one from the list.")
         entry, release = self.lookup(self.id), self.query.get("release")
         return as_released(self.workspace, entry, release) if release else entry
+
+    def afresh(self) -> "View":
+        """With nothing drawn yet."""
+        return replace(self, downloads={}, awaited=[], cancellable=set(), problems=[])
 
     def lookup(self, id: str) -> Entry:
         """Any indicator that this visitor may see."""

@@ -81,6 +81,10 @@ class Scheduler:
     def __len__(self) -> int:
         return len(self._items)
 
+    @property
+    def has_workers(self) -> bool:
+        return bool(self._workers)
+
     def start(self) -> None:
         """Start the workers, which otherwise start with the first job."""
         with self._changed:

@@ -81,7 +81,13 @@ INSERT INTO record (series, at, author, kind, what, note) SELECT * FROM (
     UNION ALL SELECT series, at, author, 'release', 'Released as ' || id, note FROM releases)
     ORDER BY at
 """
-_FORMAT_3 = "CREATE TABLE preferences (name TEXT PRIMARY KEY, value TEXT NOT NULL)"
+_FORMAT_3 = """
+CREATE TABLE preferences (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE news (
+    id INTEGER PRIMARY KEY, series TEXT NOT NULL, at TEXT NOT NULL, kind TEXT NOT NULL,
+    state TEXT NOT NULL, text TEXT NOT NULL, page TEXT NOT NULL);
+CREATE INDEX news_by_series ON news (series, kind, id)
+"""
 _STEPS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
 FORMAT = len(_STEPS)
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from analytics.store.database import Database
 from analytics.store.definitions import Definitions
 from analytics.store.estimates import Estimates
+from analytics.store.news import Newsroom
 from analytics.store.preferences import Preferences
 from analytics.store.record import Record
 from analytics.store.releases import Releases
@@ -18,4 +19,4 @@ class Store(Database):
         self.definitions, self.vintages = Definitions(self), Vintages(self)
         self.estimates, self.releases = Estimates(self), Releases(self)
         self.record, self.visitors = Record(self), Visitors(self)
-        self.preferences = Preferences(self)
+        self.preferences, self.news = Preferences(self), Newsroom(self)

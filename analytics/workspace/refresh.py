@@ -16,7 +16,7 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.sources.providers.query import Round
 from analytics.store.vintages import Pull as Pull
-from analytics.workspace import publishing, regressors
+from analytics.workspace import digest, publishing, regressors
 from analytics.workspace.defining import entries, lookup, remove
 from analytics.workspace.delivering import ask, can_pull, pull, server_of
 from analytics.workspace.desk import Desk
@@ -75,6 +75,7 @@ def refresh(
             # A series that cannot be adjusted says so on its pages.
             with suppress(DeseasonError):
                 publishing.adjustment(desk, entry, background=True)
+    digest.after_refresh(desk)
     return pulls
 
 

@@ -22,6 +22,7 @@ COMMANDS = (
     "compare",
     "inflation",
     "nowcast",
+    "briefing",
     "search",
     "refresh",
     "decide",

@@ -2,6 +2,7 @@
 
 import signal
 import sys
+from socket import getfqdn
 
 import click
 
@@ -21,6 +22,7 @@ def command(host: str, port: int, refresh_every: str | None) -> None:
     """Serve the dashboard."""
     import waitress
 
+    from analytics.workspace import digest
     from analytics.workspace.running import usual_workers
     from dashboard.app import create_app
     from dashboard.hosting.access import LARGEST_UPLOAD
@@ -52,6 +54,10 @@ def command(host: str, port: int, refresh_every: str | None) -> None:
 
     port = getattr(server, "effective_port", None) or server.effective_listen[0][1]
     name = f"[{host}]" if ":" in host else host
+    known = (
+        hosting.hosts[0] if hosting.hosts else name if host not in ("0.0.0.0", "::") else getfqdn()
+    )
+    digest.note_address(workspace, f"http://{known}:{port}{hosting.root}")
     click.echo(f"Deseason is at http://{name}:{port}{hosting.root}")
     if not (hosting.personal or hosting.password or hosting.user_header):
         click.echo("Nobody can edit. Set DESEASON_EDITOR_PASSWORD to let editors in.", err=True)

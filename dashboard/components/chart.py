@@ -8,12 +8,19 @@ from dash import dcc, html
 
 from analytics.series.frequency import Frequency
 from dashboard.components.controls import button, field, group, toggled, toolbar
-from dashboard.components.downloads import about, download_menu, picture_buttons, shown_links
+from dashboard.components.downloads import (
+    about,
+    download_menu,
+    picture_buttons,
+    shown_links,
+    slide_link,
+)
 from dashboard.components.tables import frame_table
 from dashboard.components.text import attributes
 from dashboard.figures.style import Figure
+from dashboard.figures.traces import has_lines
 from dashboard.figures.window import ranges_for, window
-from dashboard.view import Content, View
+from dashboard.view import Content, Download, View
 
 CONFIG: Any = {
     "displayModeBar": False,
@@ -22,6 +29,7 @@ CONFIG: Any = {
     "showTips": False,
     "responsive": True,
 }
+_BRIEFED = ("series", "aggregates", "inflation", "diagnostics", "releases", "compare")
 
 
 def chart(
@@ -60,9 +68,12 @@ def chart(
         button("Chart", flip if as_table else {}, aria_pressed=not as_table),
         button("Table", {} if as_table else flip, aria_pressed=as_table),
     ]
-    menu = download_menu(
-        *downloads, shown_links(view, name, table, facts), None if as_table else picture_buttons()
-    )
+    links = [shown_links(view, name, table, facts), None if as_table else picture_buttons()]
+    # A form's preview is nothing to brief on.
+    if view.page in _BRIEFED and has_lines(figure):
+        view.downloads[name] = Download(table, facts, figure, last)
+        links.append(slide_link(view, name))
+    menu = download_menu(*downloads, *links)
     carried = ". ".join(filter(None, [credit, caveat]))
     return html.Figure(
         [

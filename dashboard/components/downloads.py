@@ -57,6 +57,11 @@ def picture_buttons() -> Content:
     return _row("Picture", buttons)
 
 
+def slide_link(view: View, name: str) -> Content:
+    href = view.url(f"download/shown/{name}.pptx", at=view.here())
+    return _row("Slide", [html.A("PowerPoint", href=href, download="")])
+
+
 def download_menu(*rows: Content) -> Content:
     summary = html.Summary("Download", className="button")
     return html.Details([summary, html.Div(list(rows), className="sheet")], className="menu")

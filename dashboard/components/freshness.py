@@ -4,6 +4,8 @@ import pandas as pd
 from dash import html
 
 from analytics.catalogue.entry import Entry
+from analytics.series import formats
+from analytics.series.formats import when
 from analytics.sources.providers.query import ADJUSTED
 from analytics.workspace import (
     appending,
@@ -18,16 +20,11 @@ from analytics.workspace import (
 from analytics.workspace.monitor import is_sample
 from analytics.workspace.reading import KEPT_DAYS
 from analytics.workspace.refresh import Pull
-from dashboard import formats
 from dashboard.components.controls import button
 from dashboard.components.forms import form, menu_input, text_input
 from dashboard.components.states import notice
 from dashboard.components.text import aside
 from dashboard.view import Content, View
-
-
-def when(time: pd.Timestamp) -> str:
-    return f"{formats.day(time, short=True)}, {time:%H:%M} UTC"
 
 
 def notices(view: View) -> Content:

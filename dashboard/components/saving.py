@@ -4,12 +4,12 @@ from dash import html
 
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
+from analytics.series.formats import when
 from analytics.workspace import saved
 from analytics.workspace.saved import Settings
 from dashboard import settings
 from dashboard.components.controls import button
 from dashboard.components.forms import form, text_input
-from dashboard.components.freshness import when
 from dashboard.components.states import notice
 from dashboard.components.text import aside, facts
 from dashboard.view import Content, Outcome, Submission, View

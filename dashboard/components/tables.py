@@ -6,8 +6,8 @@ from collections.abc import Collection, Mapping, Sequence
 import pandas as pd
 from dash import html
 
+from analytics.series import formats
 from analytics.series.frequency import Frequency
-from dashboard import formats
 from dashboard.components.controls import button
 from dashboard.components.text import attributes
 from dashboard.view import Content, View

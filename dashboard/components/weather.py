@@ -5,8 +5,8 @@ import pandas as pd
 from dash import html
 
 from analytics.adjustment.result import Adjustment
+from analytics.series import formats
 from analytics.workspace import regressors, releases, saved
-from dashboard import formats
 from dashboard.components import controls
 from dashboard.components.chart import chart
 from dashboard.components.states import empty

@@ -10,9 +10,9 @@ from dash import html
 from analytics.adjustment.result import Adjustment
 from analytics.monitoring import explaining, moves
 from analytics.monitoring.explaining import UNDERLYING, Explanation
+from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.workspace.regressors import regressors_of
-from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, field, fold, group, toolbar
 from dashboard.components.states import empty

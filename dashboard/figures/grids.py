@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dashboard import formats
+from analytics.series import formats
 from dashboard.figures.style import DIVERGING, Figure, layout, plain
 
 

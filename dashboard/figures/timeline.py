@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment.result import Span
+from analytics.series import formats
 from analytics.series.frequency import Frequency
-from dashboard import formats
 from dashboard.figures.style import (
     ACCENT,
     INK,

@@ -5,8 +5,8 @@ from typing import NamedTuple, TypeVar
 import pandas as pd
 
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.series.frequency import Frequency
-from dashboard import formats
 from dashboard.view import View
 
 Dated = TypeVar("Dated", pd.Series, pd.DataFrame)

@@ -6,7 +6,7 @@ import threading
 import time
 
 from analytics.errors import DeseasonError
-from analytics.workspace import schedule, uploads
+from analytics.workspace import digest, schedule, uploads
 from analytics.workspace.facade import Workspace
 
 log = logging.getLogger(__name__)
@@ -37,6 +37,7 @@ def _keep_house(workspace: Workspace) -> None:
     while True:
         try:
             uploads.expire(workspace)
+            digest.send(workspace, only_due_retries=True)
         except DeseasonError as error:
-            log.warning("Old uploads could not be removed: %s", error)
-        time.sleep(3600)
+            log.warning("Old uploads and failed digests could not be seen to: %s", error)
+        time.sleep(digest.RETRY_SECONDS / 4)

@@ -8,8 +8,8 @@ from dash import html
 
 from analytics.aggregates.structure import listed
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.workspace import appending, reweighing, uploads
-from dashboard import formats
 from dashboard.components import lists
 from dashboard.components.controls import button, fold, select, switch, toolbar
 from dashboard.components.forms import form

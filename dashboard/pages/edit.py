@@ -7,8 +7,8 @@ from dash import html
 
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.workspace import defining, reweighing
-from dashboard import formats
 from dashboard.components import weights
 from dashboard.components.controls import fold, select, toolbar
 from dashboard.components.forms import form, text_input

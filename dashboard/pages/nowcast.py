@@ -3,9 +3,9 @@
 import pandas as pd
 from dash import html
 
+from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.workspace import nowcasts
-from dashboard import formats
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import select, toolbar
 from dashboard.components.downloads import full_table_links

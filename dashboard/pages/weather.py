@@ -6,9 +6,9 @@ import pandas as pd
 from dash import html
 
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.workspace import events, observing, saved, uploads, weather
 from analytics.workspace.weather import Source
-from dashboard import formats
 from dashboard.components import lists
 from dashboard.components.controls import button, select, toolbar
 from dashboard.components.forms import dropzone, form, text_input

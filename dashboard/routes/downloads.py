@@ -1,6 +1,7 @@
 """Downloads: an indicator's full table, its settings, and what a chart shows."""
 
 import contextlib
+import datetime as dt
 import re
 import threading
 import time
@@ -11,6 +12,7 @@ from typing import TypeVar
 from flask import Blueprint, Response, request
 
 from analytics.errors import DeseasonError
+from analytics.workspace import briefings
 from analytics.workspace.defining import UnknownIndicator
 from analytics.workspace.exports import FORMATS, export
 from analytics.workspace.running import Busy, Pending, wait_for_change
@@ -22,6 +24,7 @@ from dashboard.view import Download
 
 T = TypeVar("T")
 PATIENCE_SECONDS = 180
+_SLIDES = "application/vnd.openxmlformats-officedocument.presentationml.presentation"
 # A waiting download holds one of the server's threads, and pages need the rest.
 _waiting = threading.BoundedSemaphore(8)
 
@@ -45,33 +48,40 @@ def full_table(id: str, ending: str) -> Response:
 def shown(name: str, ending: str) -> Response:
     """The page at the address `at` is drawn again, so the file holds just what it shows."""
 
-    def drawn() -> tuple[Download, str]:
+    def drawn() -> Response:
         view = view_at(request.args.get("at", ""))
-        frame.draw(view)
+        window = frame.draw(view)
         if name not in view.downloads and name not in view.items("open"):
             # A saved link still works when its chart has moved into a fold of the same name.
             opened = ",".join([*view.items("open"), name])
             view = replace(view, query={**view.query, "open": opened})
-            frame.draw(view)
-        if name in view.downloads:
-            # The comparison's own tables hold both routes.
-            way = route.shown(view) if view.id and view.page != "aggregates" else None
-            return view.downloads[name], "-".join(
-                filter(
-                    None,
-                    [
-                        view.id or view.page or "monitor",
-                        way,
-                        view.query.get("weather") and "weather",
-                        name,
-                    ],
-                )
-            )
-        if view.awaited:
-            raise Pending(*view.awaited)
-        raise (view.problems or [UnknownIndicator("That page has no such table. Reload it.")])[0]
+            window = frame.draw(view)
+        if name not in view.downloads:
+            unknown = UnknownIndicator("That page has no such table. Reload it.")
+            raise Pending(*view.awaited) if view.awaited else (view.problems or [unknown])[0]
+        # The comparison's own tables hold both routes.
+        way = route.shown(view) if view.id and view.page != "aggregates" else None
+        weather = view.query.get("weather") and "weather"
+        stem = "-".join(filter(None, [view.id or view.page or "monitor", way, weather, name]))
+        if ending != "pptx":
+            return _table(view.downloads[name], stem, ending)
+        from dashboard.briefing import one_slide
 
-    return _table(*_once_computed(drawn), ending)
+        return _attachment(one_slide(view, window, name), f"{stem}.pptx", _SLIDES)
+
+    return _once_computed(drawn)
+
+
+@routes.get("/download/briefing/slides.pptx")
+def slides() -> Response:
+    """Of the indicators in `pick`, or else of those saved under `name`."""
+    from dashboard.briefing import briefing
+
+    view = view_of("")
+    name = view.query.get("name", "")
+    ids = view.items("pick") or (briefings.named(view.workspace, name) if name else [])
+    content, _ = _once_computed(lambda: briefing(view, name or "Briefing", ids))
+    return _attachment(content, f"{name or 'briefing'}-{dt.date.today()}.pptx", _SLIDES)
 
 
 def _once_computed(compute: Callable[[], T]) -> T:

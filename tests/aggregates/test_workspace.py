@@ -6,7 +6,7 @@ import pytest
 
 from analytics import DeseasonError
 from analytics.aggregates.structure import ROOT
-from analytics.workspace import aggregates
+from analytics.workspace import aggregates, publishing
 from analytics.workspace.facade import Workspace
 from tests.aggregates.simulated import write_labour_costs
 from tests.planted import assert_same_fit
@@ -114,7 +114,7 @@ def test_the_bundled_aggregates_meet_their_published_totals():
         systems = {
             e.id: aggregates.system_of(workspace, e)
             for e in workspace.entries().values()
-            if e.total
+            if e.total and publishing.has_data(workspace, e)
         }
     assert {id: len(system.leaves) for id, system in systems.items()} == {
         "us_births_by_region": 4,

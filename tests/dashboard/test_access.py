@@ -56,8 +56,12 @@ def test_visitors_read_and_are_refused_every_editors_action(host):
     client = host(personal=False, password="open sesame")
     assert "Station entries" in text_of(draw(client, "/series/rides"))
     guarded = [n for page in pages().values() for n, act in page.actions.items() if act.editor]
-    for name in ["sign", *guarded]:
-        assert client.post(f"/action/{name}?at=/series/rides").status_code == 403
+    # Each from its own address, since one reader's actions are rationed.
+    for n, name in enumerate(["sign", *guarded], 1):
+        origin = {"REMOTE_ADDR": f"127.0.1.{n}"}
+        assert (
+            client.post(f"/action/{name}?at=/series/rides", environ_base=origin).status_code == 403
+        )
 
 
 def test_readers_are_neither_offered_nor_shown_the_editors_pages(host):

@@ -7,11 +7,12 @@ import tomli_w
 from hypothesis import given
 from hypothesis import strategies as st
 
+from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.series.temporal import Move
 from analytics.workspace import releases
 from analytics.workspace.facade import Workspace
-from dashboard import formats, frame
+from dashboard import frame
 from dashboard.figures.timeline import MAX_POINTS, extremes
 from dashboard.pages.series.display import measures_for, periods_for
 from dashboard.pages.series.sentence import _moved

@@ -8,7 +8,7 @@ from analytics.monitoring import status
 from analytics.store.database import now
 from analytics.workspace import monitor, refresh
 from analytics.workspace.facade import Workspace
-from dashboard.pages.monitor.flags import flags_of
+from analytics.workspace.flags import flags_of
 from tests.monitoring import planted
 from tests.sources.loopback import Answer, providing
 

@@ -8,9 +8,9 @@ from dash import html
 from analytics.aggregates.recommendation import DRAW
 from analytics.aggregates.revisions import stride
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.workspace.running import Job, Pending
-from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, choice, toolbar
 from dashboard.components.downloads import about, download_menu, shown_links

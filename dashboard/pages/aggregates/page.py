@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dash import html
 
 from analytics.aggregates.structure import ROOT
+from analytics.series import formats
 from analytics.workspace import aggregates
-from dashboard import formats
 from dashboard.components.controls import button, fold, other_settings
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import figures, term

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from analytics.aggregates.measures import largest_columns
+from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.series.temporal import coarser
-from dashboard import formats
 from dashboard.components import route
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import choice, select, toolbar

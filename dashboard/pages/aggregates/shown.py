@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.workspace.comparing import Plan
-from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.route import ROUTES
 from dashboard.figures.style import ACCENT, CONTRAST, RAW, Figure

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from dashboard import formats
+from analytics.series import formats
 from dashboard.components.controls import toolbar
 from dashboard.components.downloads import about, download_menu, shown_links
 from dashboard.components.tables import pager, table

@@ -5,8 +5,8 @@ import calendar
 import pandas as pd
 
 from analytics.diagnostics import pictures
+from analytics.series import formats
 from analytics.series.frequency import Frequency
-from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import choice, field, toolbar
 from dashboard.components.text import term

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from analytics.adjustment.result import Adjustment
-from dashboard import formats
+from analytics.series import formats
 from dashboard.components.tables import table
 from dashboard.evidence import Rows
 from dashboard.view import Content, View

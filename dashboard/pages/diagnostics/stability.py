@@ -5,10 +5,11 @@ from typing import Any
 
 from dash import html
 
+from analytics.series import formats
 from analytics.workspace.diagnosing import replay, slide, stability_job
 from analytics.workspace.regressors import regressors_of
 from analytics.workspace.running import Job
-from dashboard import evidence, formats
+from dashboard import evidence
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, toggled
 from dashboard.components.states import empty, guarded, notice

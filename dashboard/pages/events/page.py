@@ -7,10 +7,10 @@ from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.workspace import events, publishing, reviewing, saved, uploads
 from analytics.workspace.events import Proposal
 from analytics.workspace.running import Pending
-from dashboard import formats
 from dashboard.components import lists
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import button, choice, select, toolbar

@@ -8,10 +8,10 @@ import pandas as pd
 
 from analytics.adjustment.spec import OutlierAt
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.sources.day_lists import read_days
 from analytics.workspace import events, regressors, saved, uploads
 from analytics.workspace.events import Proposal
-from dashboard import formats
 from dashboard.view import View
 
 KINDS = {

@@ -6,11 +6,11 @@ import pandas as pd
 from dash import html
 
 from analytics.calendars.countries import country_in
+from analytics.series import formats
 from analytics.series.frequency import infer_frequency
 from analytics.sources.providers import checked
 from analytics.sources.providers.query import ADJUSTED, CALENDAR_ADJUSTED, Found
 from analytics.workspace import defining, finding
-from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import button
 from dashboard.components.forms import form, text_input

@@ -3,11 +3,11 @@
 from dash import html
 
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.sources import providers
 from analytics.sources.providers import PROVIDERS, pages
 from analytics.sources.providers.query import Found, Unreachable
 from analytics.workspace import finding, uploads
-from dashboard import formats
 from dashboard.components.controls import field, fold, toolbar
 from dashboard.components.forms import form, menu_input, text_input
 from dashboard.components.states import again, empty, guarded, notice

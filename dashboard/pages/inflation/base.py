@@ -3,7 +3,7 @@
 import pandas as pd
 
 from analytics.inflation.base_effects import annual_rate_paths, move_between, recent_pace
-from dashboard import formats
+from analytics.series import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import choice, field, toolbar
 from dashboard.components.states import notice

@@ -1,7 +1,7 @@
 """Every measure of the report, with its volatility, its lag, its merit and its fault."""
 
 from analytics.inflation.measures import compare_measures, measures_for
-from dashboard import formats
+from analytics.series import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import tick, toggled
 from dashboard.components.downloads import download_menu, shown_links

@@ -10,9 +10,9 @@ from analytics.errors import DeseasonError
 from analytics.inflation.base_effects import move_between
 from analytics.inflation.prices import fiscal_years
 from analytics.inflation.rates import ANNUALISED, rate_over
+from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.workspace.inflation import has_components, is_price_index, published_total
-from dashboard import formats
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import (
     box,

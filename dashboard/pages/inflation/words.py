@@ -4,8 +4,8 @@ import pandas as pd
 from dash import html
 
 from analytics.inflation.base_effects import Move
+from analytics.series import formats
 from analytics.series.frequency import Frequency
-from dashboard import formats
 from dashboard.components.text import term
 from dashboard.view import Content
 

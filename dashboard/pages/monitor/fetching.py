@@ -3,12 +3,12 @@
 from dash import html
 
 from analytics.errors import DeseasonError
+from analytics.series import formats
+from analytics.series.formats import when
 from analytics.workspace import publishing, refresh, schedule
 from analytics.workspace.monitor import Row
-from dashboard import formats
 from dashboard.components.controls import fold
 from dashboard.components.forms import form, menu_input
-from dashboard.components.freshness import when
 from dashboard.components.states import again, notice
 from dashboard.components.text import aside, lead, section
 from dashboard.view import Action, Content, Outcome, Submission, View

@@ -8,19 +8,19 @@ import pandas as pd
 from dash import html
 
 from analytics.monitoring.status import Summary
-from analytics.series.frequency import Frequency
+from analytics.series import formats
+from analytics.workspace.flags import Flag
+from analytics.workspace.headline import headline, span_of
 from analytics.workspace.monitor import Row
-from dashboard import formats
 from dashboard.components import verdict
 from dashboard.components.text import attributes, badge
 from dashboard.figures.style import ACCENT
-from dashboard.pages.monitor.flags import Flag
+from dashboard.pages.monitor import briefings
 from dashboard.view import Content, View
 
 _HEAD = ("Indicator", "Latest, adjusted", "Change", "Recent course", "Data to", "Verdict", "Flags")
 _CELLS = ("name", "number latest", "number change", "spark", "date", "verdict", "flags")
 EXAMPLES = "Examples"
-_SPANS = {Frequency.MONTHLY: "month", Frequency.QUARTERLY: "quarter"}
 
 
 def group_of(row: Row) -> str:
@@ -53,7 +53,7 @@ def as_frame(rows: list[Row], flags: dict[Row, list[Flag]]) -> pd.DataFrame:
         if summary := row.summary:
             figures = {"latest": summary.level, "change": summary.change}
             figures["change_is"] = (
-                f"{'percent' if summary.percent else 'difference'} {_on(summary)}"
+                f"{'percent' if summary.percent else 'difference'} on the {span_of(summary)}"
             )
             figures["data_to"] = summary.last.isoformat().removesuffix("T00:00:00")
         texts = [flag.text for flag in flags[row]] + ["Sample"] * row.sample
@@ -62,22 +62,19 @@ def as_frame(rows: list[Row], flags: dict[Row, list[Flag]]) -> pd.DataFrame:
     return pd.DataFrame(records)
 
 
-def _on(summary: Summary) -> str:
-    return f"on the {_SPANS.get(summary.frequency, 'week')}"
-
-
 def _line(view: View, row: Row, flags: list[Flag]) -> Content:
     entry, summary = row.entry, row.summary
     name = [html.A(entry.title, href=view.url(f"series/{entry.id}")), html.Small(entry.units)]
+    name[0] = briefings.tickable(view, entry, name[0])
     badges = [badge(f.text, f.tone, view.url(f"{f.page}/{entry.id}"), f.detail) for f in flags]
     if row.sample:
         badges.append(badge("Sample", title="Bundled history, not current figures."))
     figures: list[Content] = [None if row.problem else "…", None, None, None]
     if summary:
-        figures = _figures(summary, entry.is_derived)
-        if entry.nowcast:
-            # Its change on the last period's nowcast would mean nothing.
-            figures[:2] = [[formats.percent(summary.level, 2, True), html.Small("nowcast")], None]
+        said = headline(entry, summary)
+        level = [said.level, html.Small(said.level_is) if said.level_is else None]
+        change = [said.change, html.Small(said.change_is)] if said.change else None
+        figures = [level, change, _sparkline(summary), said.last]
         if row.diagnosis and row.diagnosis.verdict == "poor":
             caveat = html.Small("Poorly adjusted", className="caveat", title=row.diagnosis.finding)
             figures[1] = [figures[1], caveat]
@@ -94,21 +91,6 @@ def _line(view: View, row: Row, flags: list[Flag]) -> Content:
     )
 
 
-def _figures(summary: Summary, composite: bool) -> list[Content]:
-    decimals = 2 if composite else formats.decimals_for(max(map(abs, summary.recent)))
-    if summary.percent:
-        change = formats.percent(summary.change, signed=True)
-    else:
-        change = formats.number(summary.change, decimals, signed=True)
-    averaged = "week" in summary.frequency.periods
-    return [
-        [formats.number(summary.level, decimals), html.Small("7-day mean") if averaged else None],
-        [change, html.Small(_on(summary))],
-        _sparkline(summary),
-        formats.period(summary.last, summary.frequency, short=True),
-    ]
-
-
 def _sparkline(summary: Summary) -> Content:
     values = np.array(summary.recent)
     xs = np.linspace(2, 116, len(values))
@@ -120,6 +102,6 @@ def _sparkline(summary: Summary) -> Content:
         f"stroke-linejoin='round'/><circle cx='{xs[-1]:.1f}' cy='{ys[-1]:.1f}' r='2.3' "
         f"fill='{ACCENT}'/></svg>"
     )
-    span = formats.count(len(values), _SPANS.get(summary.frequency, "week"))
+    span = formats.count(len(values), span_of(summary))
     text = f"Last {span}: between {formats.number(values.min())} and {formats.number(values.max())}"
     return html.Img(src="data:image/svg+xml," + quote(svg, safe=" ,='/:"), alt=text, title=text)

@@ -7,17 +7,17 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from analytics.series import formats
 from analytics.workspace import defining, monitor
+from analytics.workspace.flags import KINDS, Flag, flags_of
 from analytics.workspace.monitor import Row, now
-from dashboard import formats
 from dashboard.components import controls
 from dashboard.components.downloads import download_menu, shown_links
 from dashboard.components.forms import form
 from dashboard.components.states import empty, notice, waiting, watch
 from dashboard.components.tables import pager
 from dashboard.components.text import aside, attributes, lead, term
-from dashboard.pages.monitor import fetching
-from dashboard.pages.monitor.flags import KINDS, Flag, flags_of
+from dashboard.pages.monitor import briefings, digest, fetching
 from dashboard.pages.monitor.listing import as_frame, group_of, listing
 from dashboard.view import Content, Page, View
 
@@ -59,10 +59,12 @@ def render(view: View) -> Content:
         ),
         html.Div(fetching.state(view, every)),
         html.Div(_departed(view)),
+        html.Div(digest.failures(view)),
         html.Div(_progress(view, every, unread)),
+        html.Div(briefings.panel(view)),
         html.Div(_table(view, flags, None if first else fetching.button(view)) if flags else None),
         html.Div(fetching.unfetched(view, unfetched)),
-        html.Div(fetching.regular(view)),
+        html.Div([fetching.regular(view), digest.section(view)]),
         None if every or unread else empty("The catalogue is empty. Start on the page Your data."),
     ]
 
@@ -137,6 +139,7 @@ def _table(view: View, flags: Flags, fetch: Content) -> Content:
     shown, pages = pager(view, "page", len(rows), ROWS)
     tools = [
         fetch,
+        briefings.button(view),
         html.Button("Print", type="button", className="button", **attributes(data_print=True)),
         download_menu(shown_links(view, "indicators", as_frame(rows, flags), label="This list")),
     ]
@@ -192,4 +195,4 @@ def _order(sort: str, flags: Flags) -> Callable[[Row], Any]:
     return key
 
 
-PAGE = Page("Monitor", render, actions=fetching.ACTIONS)
+PAGE = Page("Monitor", render, actions=fetching.ACTIONS | briefings.ACTIONS | digest.ACTIONS)

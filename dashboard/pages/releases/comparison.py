@@ -3,8 +3,8 @@
 from dash import html
 
 from analytics.monitoring.revisions import Revision
+from analytics.series import formats
 from analytics.workspace import releases, reviewing
-from dashboard import formats
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import select, toolbar
 from dashboard.components.states import empty

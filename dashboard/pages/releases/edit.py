@@ -2,8 +2,8 @@
 
 from dash import html
 
+from analytics.series import formats
 from analytics.workspace import defining, reviewing
-from dashboard import formats
 from dashboard.components.forms import form
 from dashboard.components.states import guarded
 from dashboard.components.text import aside, facts, section

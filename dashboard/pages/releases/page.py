@@ -5,15 +5,15 @@ from dash import html
 from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
+from analytics.series import formats
+from analytics.series.formats import when
 from analytics.workspace import publishing, releases, reviewing, saved
 from analytics.workspace.facade import Workspace
 from analytics.workspace.releases import Release
 from analytics.workspace.running import Job
-from dashboard import formats
 from dashboard.components import route, saving
 from dashboard.components.controls import fold
 from dashboard.components.forms import form, text_input
-from dashboard.components.freshness import when
 from dashboard.components.states import guarded
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead, section, term

@@ -4,9 +4,9 @@ from dash import html
 
 from analytics.errors import DeseasonError
 from analytics.monitoring.policies import Window
+from analytics.series import formats
 from analytics.workspace import reviewing, saved
 from analytics.workspace.saved import Settings
-from dashboard import formats
 from dashboard.components import saving
 from dashboard.components.controls import button
 from dashboard.components.forms import form, menu_input, text_input

@@ -2,11 +2,11 @@
 
 from dash import html
 
+from analytics.series.formats import when
 from analytics.workspace import recording
 from analytics.workspace.recording import Change
 from analytics.workspace.running import Pending
 from dashboard.components.forms import form
-from dashboard.components.freshness import when
 from dashboard.components.states import empty, watch
 from dashboard.components.tables import pager, table
 from dashboard.view import Content, Outcome, Submission, View

@@ -12,12 +12,12 @@ from analytics.monitoring.revisions import (
     against_forecast,
     same_period,
 )
+from analytics.series import formats
+from analytics.series.formats import when
 from analytics.workspace import reviewing
-from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import choice, toolbar
 from dashboard.components.forms import form
-from dashboard.components.freshness import when
 from dashboard.components.states import notice
 from dashboard.components.text import aside, figures, section, term
 from dashboard.figures.style import ACCENT, CONTRAST, MUTED

@@ -2,8 +2,8 @@
 
 from dash import html
 
+from analytics.series.formats import when
 from analytics.workspace.observing import deliveries
-from dashboard.components.freshness import when
 from dashboard.components.states import empty
 from dashboard.components.tables import pager, table
 from dashboard.view import Content, View

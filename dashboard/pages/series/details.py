@@ -4,8 +4,8 @@ import pandas as pd
 from dash import html
 
 from analytics.adjustment.result import Adjustment, Effect
+from analytics.series import formats
 from analytics.series.frequency import Frequency
-from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import switch, toolbar
 from dashboard.components.downloads import about as download_facts

@@ -4,9 +4,9 @@ import pandas as pd
 
 from analytics.adjustment.result import Adjustment, Span
 from analytics.adjustment.run import methods_for
+from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.series.grid import regularize
-from dashboard import formats
 from dashboard.components import controls, route, weather
 from dashboard.components.chart import chart, range_control
 from dashboard.components.downloads import full_table_links

@@ -4,8 +4,8 @@ from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.workspace.running import Pending
-from dashboard import formats
 from dashboard.components import route, weather, why
 from dashboard.components.controls import fold, other_settings
 from dashboard.components.states import guarded, notice, problem, waiting

@@ -10,10 +10,10 @@ from analytics.adjustment.run import methods_for
 from analytics.adjustment.spec import Spec
 from analytics.calendars.countries import countries, regions
 from analytics.errors import DeseasonError
-from analytics.series import temporal
+from analytics.series import formats, temporal
 from analytics.series.frequency import Frequency
 from analytics.workspace.running import Pending
-from dashboard import formats, settings
+from dashboard import settings
 from dashboard.components import route
 from dashboard.components.chart import chart
 from dashboard.components.controls import (

@@ -5,9 +5,8 @@ from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.aggregates.indirect import restored
-from analytics.series import temporal
+from analytics.series import formats, temporal
 from analytics.series.frequency import Frequency
-from dashboard import formats
 from dashboard.components import verdict, weather
 from dashboard.components.text import aside, lead, term
 from dashboard.components.why import Compared

@@ -8,8 +8,8 @@ from dash import html
 
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.workspace import aggregates, combining
-from dashboard import formats
 from dashboard.components import controls, weights
 from dashboard.components.chart import chart
 from dashboard.components.forms import form, menu_input, text_input

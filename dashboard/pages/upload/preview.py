@@ -7,11 +7,11 @@ import pandas as pd
 from dash import html
 
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.series.frequency import infer_frequency
 from analytics.sources.table import Table, trimmed
 from analytics.sources.wording import says_adjusted
 from analytics.workspace import finding, uploads
-from dashboard import formats
 from dashboard.components.chart import chart
 from dashboard.components.controls import fold, select, tick, toggled, toolbar
 from dashboard.components.forms import form, text_input

@@ -1,13 +1,12 @@
 """The flags of an indicator, from the most pressing to the least."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
+from analytics.series import formats
+from analytics.series.formats import when
 from analytics.workspace.monitor import Row
-from dashboard import formats
-from dashboard.components.freshness import when
-from dashboard.components.text import Tone
 
 KINDS = ("failed", "review", "surprise", "late", "revised", "new")
 
@@ -15,7 +14,7 @@ KINDS = ("failed", "review", "surprise", "late", "revised", "new")
 class Flag(NamedTuple):
     kind: str
     text: str
-    tone: Tone
+    tone: Literal["bad", "warning", "info"]
     detail: str
     page: str = "series"
 

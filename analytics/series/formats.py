@@ -67,6 +67,10 @@ def day(date: pd.Timestamp, short: bool = False) -> str:
     return f"{date.day} {date:%b %Y}" if short else f"{date.day} {date:%B %Y}"
 
 
+def when(time: pd.Timestamp) -> str:
+    return f"{day(time, short=True)}, {time:%H:%M} UTC"
+
+
 def period(date: pd.Timestamp, frequency: Frequency, short: bool = False) -> str:
     """Such as "31 December 2014, 23:00", "August 2026" or "Q2 2016"."""
     if frequency is Frequency.QUARTERLY and date.month % 3 != 1 and date.day == 1:

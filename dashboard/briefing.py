@@ -1,0 +1,165 @@
+"""Slides made from pages, so that a slide says just what its page says."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from analytics.errors import DeseasonError, without_hints
+from analytics.monitoring.status import summarize
+from analytics.series import formats
+from analytics.workspace import briefings
+from analytics.workspace.diagnosing import submit_diagnosis
+from analytics.workspace.headline import Headline, headline
+from analytics.workspace.inflation import is_price_index
+from analytics.workspace.monitor import is_sample
+from analytics.workspace.running import Job, JobFailed, Pending
+from dashboard import frame
+from dashboard.components import route
+from dashboard.powerpoint.deck import Item, Slide, deck
+from dashboard.view import Content, View
+
+_SAMPLE = "A sample of history, not current figures."
+# A full stop ends the sentence unless it ends an abbreviation, as in U.S. Dollars.
+_SENTENCE_END = re.compile(r"(?<!\.[A-Za-z]\.)(?<=\.) (?=[A-Z])")
+
+
+def briefing(
+    view: View, title: str, ids: Sequence[str], template: bytes | None = None
+) -> tuple[bytes, list[str]]:
+    """The file, and why any indicator has no slide in it. The overview says that too."""
+    slides, items, lacking, awaited = [], [], [], list[Job[Any]]()
+    for id in briefings.checked(list(ids)):
+        own, name = replace(view, page="series", id=id, query={}).afresh(), id
+        try:
+            name = own.entry.title
+            slide, item = _indicator(own)
+        except Pending as pending:
+            awaited += pending.jobs
+        except DeseasonError as error:
+            lacking.append(f"{name} has no slide. {error}")
+            reason = _SENTENCE_END.split(without_hints(str(error)))[0]
+            items.append(
+                Item(name, "", None, f"No figure. {reason}".replace(f". {name} ", ". It "))
+            )
+        else:
+            slides.append(slide)
+            items.append(item)
+    if awaited:
+        raise Pending(*awaited)
+    if not slides:
+        raise DeseasonError(lacking[0])
+    return deck(title, slides, items, template or briefings.template(view.workspace)), lacking
+
+
+def one_slide(view: View, window: Content, chart: str) -> bytes:
+    """Of a chart in the `window` that was drawn for this view."""
+    slide = _slide(view, window, chart)
+    return deck(slide.name, [slide], template=briefings.template(view.workspace))
+
+
+def _indicator(view: View) -> tuple[Slide, Item]:
+    entry, result = view.entry, view.adjustment()
+    prices = is_price_index(view.workspace, entry)
+    # A slide is read from across a room, so it has fewer lines than the page.
+    view = replace(view, page="inflation" if prices else "series", query={"hide": "trend,band"})
+    window, chart = frame.draw(view), "rates" if prices else "series"
+    if chart not in view.downloads:
+        raise Pending(*view.awaited) if view.awaited else view.problems[0]
+    slide, figures = (
+        _slide(view, window, chart),
+        headline(entry, summarize(result, None, entry.is_rate)),
+    )
+    if (
+        prices
+        and (rates := view.downloads[chart].table["yoy"].loc[: result.observed.last_valid_index()])
+        .iloc[-1:]
+        .count()
+    ):
+        figures = _annual(figures, rates.iloc[-1], result.frequency.per_year)
+    note = next(iter(_judged(view)), "")
+    note = "Sample of history" if _SAMPLE in slide.caveats else note.partition(":")[0]
+    note = note or "See its slide" * bool(slide.caveats)
+    return slide, Item(entry.title, entry.units, figures, note)
+
+
+def _annual(figures: Headline, rate: float, per_year: float) -> Headline:
+    if per_year > 12:
+        return figures
+    return figures._replace(level=formats.percent(rate), level_is="annual rate, unadjusted")
+
+
+def _slide(view: View, window: Content, chart: str) -> Slide:
+    if view.awaited:
+        raise Pending(*view.awaited)
+    shown, parts = view.downloads[chart], list(_parts(window))
+    if shown.figure is None:
+        raise DeseasonError("That chart cannot be made a slide. Download its picture instead.")
+    facts, sentence, further = shown.about, shown.about["Chart"], ""
+    leads = [_text(part) for part in parts if _is(part, "lead")]
+    # The opening sentence speaks of the first chart alone.
+    if leads and chart == next(
+        name for name, each in view.downloads.items() if "Chart" in each.about
+    ):
+        sentence, further = [*_SENTENCE_END.split(leads[0], maxsplit=1), ""][:2]
+    warnings = [_text(part) for part in parts if _is(part, "notice warning", "notice bad")]
+    caveats, notes = [*warnings, *_judged(view)], [facts.get("Terms", "")]
+    credit = [f"{name}: {facts[name]}" for name in ("Source", "Version") if name in facts]
+    credit.insert("Source" in facts, shown.last and f"Data to {shown.last}")
+    if view.id:
+        caveats += [_SAMPLE] * is_sample(view.workspace, view.entry)
+        result = view.adjustment()
+        notes = [*result.notes, *notes]
+        if way := route.shown(view):
+            credit.append("Both routes" if way == "both" else f"{way.capitalize()} adjustment")
+        elif not view.entry.is_derived:
+            credit.append(f"Adjusted by the {formats.METHODS[result.method]} method")
+    credit.append("Estimates by Deseason, not the publisher's own.")
+    name = view.entry.title if view.id else facts["Chart"]
+    units = (
+        facts["Units"]
+        if facts["Chart"] in (name, sentence)
+        else f"{facts['Chart']}. {facts['Units']}"
+    )
+    return Slide(
+        name,
+        "" if sentence == name else sentence,
+        further,
+        units,
+        shown.figure,
+        ". ".join(each.removesuffix(".") for each in credit if each) + ".",
+        list(dict.fromkeys(caveats)),
+        list(filter(None, notes)),
+    )
+
+
+def _judged(view: View) -> list[str]:
+    """The verdict, unless it is good."""
+    if not view.id or view.entry.is_derived:
+        return []
+    try:
+        diagnosis = submit_diagnosis(view.workspace, view.job()).result()
+    except JobFailed:
+        return ["The adjustment could not be checked."]
+    said = f"{diagnosis.verdict.capitalize()} adjustment: {diagnosis.finding}"
+    return [] if diagnosis.verdict == "good" else [said]
+
+
+def _parts(content: Content) -> Iterator[Content]:
+    for part in content if isinstance(content, list) else [content]:
+        if hasattr(part, "children"):
+            yield part
+            yield from _parts(part.children)
+
+
+def _is(part: Content, *classes: str) -> bool:
+    return getattr(part, "className", "") in classes
+
+
+def _text(content: Content) -> str:
+    """Without buttons, and without the verdict, which has its own place on a slide."""
+    if isinstance(content, list):
+        return "".join(map(_text, content))
+    if {"button", "form", "caveat"} & set((getattr(content, "className", "") or "").split()):
+        return ""
+    return _text(content.children) if hasattr(content, "children") else str(content or "")

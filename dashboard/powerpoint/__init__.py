@@ -1,0 +1,1 @@
+"""Slides with charts that PowerPoint can edit."""

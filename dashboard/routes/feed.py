@@ -1,0 +1,48 @@
+"""The news as an Atom feed (RFC 4287)."""
+
+import os
+import re
+import uuid
+from urllib.parse import quote
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from flask import Blueprint, Response, current_app, request
+
+from analytics.workspace import digest, news
+from analytics.workspace.monitor import now
+from dashboard.addresses import current_workspace
+from dashboard.hosting.access import gate
+
+_ENTRIES = 200
+_NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+routes = Blueprint("feed", __name__)
+
+
+@routes.get("/feed.atom")
+def feed() -> Response:
+    workspace = current_workspace()
+    home = f"http{'s' * gate().is_secure()}://{request.host}{current_app.config['ROOT']}"
+    home = digest.dashboard_address(workspace) if os.environ.get("DESEASON_URL") else home
+    news.gather(workspace)
+    items = news.items(workspace, most=_ENTRIES)
+    root = Element("feed", xmlns="http://www.w3.org/2005/Atom")
+    updated = items[0].at if items else now()
+    _fill(root, home, title="Deseason", id=f"{home}feed.atom", updated=updated.isoformat())
+    SubElement(root, "link", rel="self", href=f"{home}feed.atom")
+    SubElement(SubElement(root, "author"), "name").text = "Deseason"
+    for item in items:
+        # The same whatever address the server has, so that a reader never shows an item twice.
+        id = uuid.uuid5(uuid.NAMESPACE_OID, f"{item.id} {item.at}").urn
+        entry, at = SubElement(root, "entry"), item.at.isoformat()
+        _fill(
+            entry, home + quote(item.path), title=item.title, id=id, updated=at, summary=item.text
+        )
+        SubElement(entry, "category", term=item.kind)
+    content = tostring(root, "utf-8", xml_declaration=True)
+    return Response(content, content_type="application/atom+xml; charset=utf-8")
+
+
+def _fill(element: Element, link: str, **texts: str) -> None:
+    for name, text in texts.items():
+        SubElement(element, name).text = _NOT_XML.sub(" ", text)
+    SubElement(element, "link", href=link)
