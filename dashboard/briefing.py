@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from analytics.errors import DeseasonError, without_hints
-from analytics.monitoring.status import summarize
+from analytics.monitoring.status import days_late, summarize
 from analytics.series import formats
-from analytics.workspace import briefings
+from analytics.workspace import briefings, nowcasts
 from analytics.workspace.diagnosing import submit_diagnosis
-from analytics.workspace.headline import Headline, headline
+from analytics.workspace.headline import headline
 from analytics.workspace.inflation import is_price_index
-from analytics.workspace.monitor import is_sample
+from analytics.workspace.monitor import is_sample, now
 from analytics.workspace.running import Job, JobFailed, Pending
 from dashboard import frame
 from dashboard.components import route
@@ -66,27 +66,20 @@ def _indicator(view: View) -> tuple[Slide, Item]:
     window, chart = frame.draw(view), "rates" if prices else "series"
     if chart not in view.downloads:
         raise Pending(*view.awaited) if view.awaited else view.problems[0]
-    slide, figures = (
-        _slide(view, window, chart),
-        headline(entry, summarize(result, None, entry.is_rate)),
-    )
-    if (
-        prices
-        and (rates := view.downloads[chart].table["yoy"].loc[: result.observed.last_valid_index()])
-        .iloc[-1:]
-        .count()
-    ):
-        figures = _annual(figures, rates.iloc[-1], result.frequency.per_year)
-    note = next(iter(_judged(view)), "")
-    note = "Sample of history" if _SAMPLE in slide.caveats else note.partition(":")[0]
-    note = note or "See its slide" * bool(slide.caveats)
+    slide, summary = _slide(view, window, chart), summarize(result, None, entry.is_rate)
+    figures = headline(entry, summary)
+    if prices and result.frequency.per_year <= 12:
+        rate = view.downloads[chart].table["yoy"].get(summary.last)
+        figures = figures._replace(level=formats.percent(rate), level_is="annual rate, unadjusted")
+    notes = [verdict.partition(":")[0] for verdict in _judged(view)]
+    notes += [nowcasts.weakness(result)] if entry.nowcast else []
+    if _SAMPLE in slide.caveats:
+        notes.append("Sample of history")
+    elif late := days_late(summary, now(), entry.options.late_after):
+        overdue = f"The next value was due {formats.count(late, 'day')} ago."
+        slide, notes = replace(slide, caveats=[*slide.caveats, overdue]), [*notes, "Late"]
+    note = ". ".join(filter(None, notes)) or "See its slide" * bool(slide.caveats)
     return slide, Item(entry.title, entry.units, figures, note)
-
-
-def _annual(figures: Headline, rate: float, per_year: float) -> Headline:
-    if per_year > 12:
-        return figures
-    return figures._replace(level=formats.percent(rate), level_is="annual rate, unadjusted")
 
 
 def _slide(view: View, window: Content, chart: str) -> Slide:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics.catalogue.entry import Entry
 from analytics.series import formats
-from analytics.workspace import monitor, observing, publishing, running
+from analytics.workspace import monitor, nowcasts, observing, publishing, running
 from analytics.workspace.defining import entries
 from analytics.workspace.desk import Desk
 from analytics.workspace.flags import flags_of
@@ -85,6 +85,8 @@ def _news_of(
         text = f"The nowcast for {said.last} is {said.level}"
         period, _, before = told.get((entry.key, "nowcast"), "").partition(": ")
         text += f", after {before}." if period == said.last else "."
+        if row.published and (weak := nowcasts.weakness(row.published.result())):
+            text += f" {weak}."
         yield "nowcast", f"{said.last}: {said.level}", text, "series"
     flags = flags_of(row, now)
     if row.failure and not (

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from analytics.nowcasts.nowcast import Nowcast
 
 _LABEL = "Working out the nowcast and its record"
+# Fewer past periods than these are no track record.
+SHORT_RECORD = 8
 
 
 @task
@@ -103,3 +105,11 @@ def adjustment(
         )
     found = nowcast_job(desk, entry, variant.get("as_of"), background)
     return desk.jobs.submit(nowcast_table, label=_LABEL, background=background, found=found)
+
+
+def weakness(result: Adjustment) -> str:
+    """What must go with the figure wherever it is quoted, if anything."""
+    first = result.history.dropna(subset="share_in").iloc[0]
+    if first["judged"] < SHORT_RECORD:
+        return "Too short a record"
+    return "" if first["better"] else "No better than a plain mean"

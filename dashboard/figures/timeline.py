@@ -96,7 +96,7 @@ def timeline(
     clock = dates.tz_localize(None)
     shape = layout(
         height,
-        margin={"r": 16 + round(7.4 * longest)},
+        margin={"r": 18 + round(7.8 * longest)},
         showlegend=not direct and len(lines) > 1,
         hovermode="x unified",
         barmode="relative",
@@ -187,7 +187,17 @@ def _band(band: pd.DataFrame) -> list[dict[str, Any]]:
     edge: dict[str, Any] = {"type": "scatter", "mode": "lines", "x": numbers(band.index)}
     edge |= {"line": {"width": 0}, "hoverinfo": "skip", "showlegend": False}
     fill = {"name": "Band", "fill": "tonexty", "fillcolor": translucent(ACCENT, 0.14)}
-    return [edge | {"y": numbers(band["lower"])}, edge | fill | {"y": numbers(band["upper"])}]
+    lower, upper = (edge | {"y": numbers(band[side])} for side in ("lower", "upper"))
+    if (known := band["lower"].notna()).all():
+        return [lower, upper | fill]
+    # Plotly would fill across a gap from the wrong corner, so each stretch is a shape of its own.
+    rings = [
+        pd.concat([part["lower"], part["upper"][::-1], part["lower"][:1] * np.nan])
+        for _, part in band[known].groupby((~known).cumsum())
+    ]
+    outline = pd.concat(rings or [band["lower"]])
+    shapes = {"x": numbers(outline.index), "y": numbers(outline), "fill": "toself"}
+    return [lower, upper, edge | fill | shapes]
 
 
 def _marks(marks: Marks) -> dict[str, Any]:

@@ -53,7 +53,9 @@ def as_typed(text: str) -> str:
 
 
 def _is_line(trace: dict[str, Any]) -> bool:
-    return trace["type"] == "bar" or "lines" in trace.get("mode", "")
+    return trace["type"] == "bar" or (
+        "lines" in trace.get("mode", "") and trace.get("fill") != "toself"
+    )
 
 
 def _values(values: Any) -> Any:

@@ -5,7 +5,7 @@ from dash import html
 
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from analytics.workspace import nowcasts
+from analytics.workspace import nowcasts, publishing
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import select, toolbar
 from dashboard.components.downloads import full_table_links
@@ -18,8 +18,6 @@ from dashboard.figures.window import within
 from dashboard.view import Content, View
 
 _BENCHMARKS = {Frequency.MONTHLY: "12 months", Frequency.QUARTERLY: "8 quarters"}
-# Fewer past periods than these are no track record.
-_FEW = 8
 
 
 def links(view: View, frequency: Frequency) -> Content:
@@ -65,7 +63,7 @@ def _sentence(date: pd.Timestamp, row: pd.Series, frequency: Frequency) -> Conte
     share = "all its days" if row["share_in"] == 1 else f"{row['share_in']:.0%} of its days"
     plain = f"the mean of the last {_BENCHMARKS[frequency]}"
     errors = f"At this stage it has been off by {row['error']:.2f} points on average"
-    if row["judged"] < _FEW:
+    if row["judged"] < nowcasts.SHORT_RECORD:
         judged: Content = html.Strong("It has too short a record to be trusted.")
     elif row["better"]:
         judged = f"{errors}, against {row['benchmark_error']:.2f} for {plain}."
@@ -114,6 +112,7 @@ def _record(
         title="The record",
         subtitle=f"Adjusted change on the {frequency.unit} before, in percent, with the 80% range",
         frequency=frequency,
+        source=view.entry.source or _sources(view),
         last=formats.period(past.index[-1], frequency) if len(past) else "",
         below=range_control(view, every.index, frequency),
         note=f"Each nowcast had its {frequency.unit}'s inputs, and no later data. Outcomes are "
@@ -124,6 +123,11 @@ def _record(
         headings={"actual": "Outcome"},
         downloads=[full_table_links(view)],
     )
+
+
+def _sources(view: View) -> str:
+    used = () if view.query.get("release") else publishing.inputs_of(view.workspace, view.entry)
+    return ", ".join(dict.fromkeys(each.source for each in used if each.source))
 
 
 def _path(view: View) -> Content:

@@ -145,6 +145,13 @@ def _style(series: Any, line: Line, places: pd.Index) -> None:
     pen.width = Pt(line.width)
     pen.dash_style = _DASHES.get(line.dash, MSO_LINE_DASH_STYLE.DASH)
     paint(pen.color, line.colour)
+    # A value between two gaps has no line to lie on.
+    known = np.pad(places.isin(line.values.dropna().index), 1)
+    for row in np.flatnonzero(known[1:-1] & ~known[:-2] & ~known[2:]):
+        marker = series.points[int(row)].marker
+        marker.style, marker.size = XL_MARKER_STYLE.CIRCLE, max(round(3 * line.width), 2)
+        marker.format.fill.solid()
+        paint(marker.format.fill.fore_color, line.colour)
     for row in places.searchsorted(line.values.index.difference(places)):
         if row < len(places):
             series.points[int(row)].format.line.fill.background()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
+from pptx import Presentation
 
 from analytics import adjust, compare, price_basket
 from analytics.workspace.facade import Workspace
@@ -237,6 +238,38 @@ def test_a_composite_is_made_of_ones_own_indicators(page, site, tmp_path):
     with Workspace(tmp_path) as workspace:
         wanted = workspace.adjustment(workspace.entry("activity")).wait().history["adjusted"]
     np.testing.assert_allclose(found, wanted[found.index], atol=1e-6)
+
+
+def test_a_nowcast_is_made_and_goes_into_a_briefing(page, site):
+    faster = weekly(1)
+    slower = faster.resample("MS").mean()[1:-2]
+    add_columns(page, site, pd.DataFrame({"Rides": faster, "Visits": weekly(2)}))
+    add_columns(page, site, pd.DataFrame({"Output": slower, "Sales": 2 * slower}))
+    follow(page, "Output")
+    follow(page, "Make a nowcast from faster indicators")
+    page.get_by_role("checkbox", name="Rides").click()
+    settle(page)
+    press(page, "Make the nowcast")
+    expect(page.locator(".lead")).to_contain_text("the nowcast is")
+    sentence, record = page.locator(".lead").inner_text(), drawn(page, "series")["Nowcast"]
+    check(page)
+
+    follow(page, "Monitor")
+    press(page, "Briefings")
+    for name in ("Nowcast: Output", "Rides"):
+        page.get_by_role("checkbox", name=name).click()
+        settle(page)
+    page.get_by_label("Name", exact=True).fill("Board")
+    press(page, "Save")
+    press(page, "Untick all")
+    press(page, "Board")
+    with page.expect_download() as started:
+        page.get_by_role("link", name="Download the slides").click()
+    _, first, _ = Presentation(started.value.path()).slides
+    assert first.shapes.title.text.splitlines()[1] in sentence
+    chart = next(shape.chart for shape in first.shapes if shape.has_chart)
+    np.testing.assert_allclose(np.array(list(chart.series)[-1].values, float), record)
+    check(page)
 
 
 def test_events_and_a_regressor_are_seen_before_they_are_saved(page, site):

@@ -34,9 +34,8 @@ def folder(tmp_path_factory):
     )
     pd.DataFrame({"a": weekly(seed=1), "b": weekly(seed=2)}).to_csv(folder / "parts.csv")
     with (folder / "catalogue.toml").open("a") as file:
-        file.write(
-            '\n[aggregates.total]\nfile = "parts.csv"\ncomponents = ["a", "b"]\nroute = "indirect"\n'
-        )
+        file.write('\n[aggregates.total]\nfile = "parts.csv"\n')
+        file.write('components = ["a", "b"]\nroute = "indirect"\n')
     return folder
 
 
@@ -81,8 +80,7 @@ def test_a_briefing_has_an_overview_and_the_librarys_numbers(folder, tmp_path):
         sentence = rides.shapes.title.text.splitlines()[1]
         assert sentence.endswith("on the week before.")
         assert sentence in shown(workspace, "series", "rides")
-    change = 100 * (adjusted[-7:].mean() / adjusted[-14:-7].mean() - 1)
-    assert f"{change:+.1f}%".replace("-", "−") in words(overview)
+    assert f"Rides {adjusted[-7:].mean():.1f} 7-day mean" in words(overview)
     assert "Source: Transit office. Data to 31 December 2021" in words(rides)
     assert "Indirect adjustment" in words(total)
 

@@ -9,6 +9,7 @@ from dash import html
 
 from analytics.monitoring.status import Summary
 from analytics.series import formats
+from analytics.workspace import nowcasts
 from analytics.workspace.flags import Flag
 from analytics.workspace.headline import headline, span_of
 from analytics.workspace.monitor import Row
@@ -75,6 +76,8 @@ def _line(view: View, row: Row, flags: list[Flag]) -> Content:
         level = [said.level, html.Small(said.level_is) if said.level_is else None]
         change = [said.change, html.Small(said.change_is)] if said.change else None
         figures = [level, change, _sparkline(summary), said.last]
+        if entry.nowcast and row.published:
+            figures[1] = html.Small(nowcasts.weakness(row.published.result()))
         if row.diagnosis and row.diagnosis.verdict == "poor":
             caveat = html.Small("Poorly adjusted", className="caveat", title=row.diagnosis.finding)
             figures[1] = [figures[1], caveat]
