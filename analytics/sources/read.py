@@ -16,6 +16,7 @@ from analytics.sources.files.axis import Axis
 from analytics.sources.files.blocks import (
     at_the_finest,
     joined,
+    seams,
     side_by_side,
     stacked,
 )
@@ -38,6 +39,7 @@ from analytics.sources.files.words import header_role
 from analytics.sources.linking import chain_link
 from analytics.sources.options import ReadOptions
 from analytics.sources.table import Table, trimmed
+from analytics.sources.wording import says_adjusted
 
 Source = str | PathLike[str] | bytes
 
@@ -68,7 +70,8 @@ def read_table(
     if timezone is not None:
         zone_named(timezone)
     opened = open_file(path, settings)
-    axes = dated_sheets(opened.sheets, settings)
+    adjusted = {name: says_adjusted(name) for name in opened.sheets}
+    axes = dated_sheets(opened.sheets, settings, adjusted)
 
     def read(sheet: str, column: str | None, notes: list[str], how: dict[str, str]) -> pd.DataFrame:
         ledger = Ledger((axes[sheet].wide or axes[sheet]).grid)
@@ -86,12 +89,21 @@ def read_table(
         except NoSuchSeries as error:
             missing.append(error)
             continue
-        more = sequels(axes, sheet, frame, lambda name, told: read(name, None, told, {}), notes)
+        if adjusted[sheet]:
+            notes.append(
+                f"By its name, the sheet {sheet!r} is seasonally adjusted already. Adjust the "
+                "unadjusted figures instead."
+            )
+        alike = {name: axes[name] for name in axes if bool(adjusted[name]) == bool(adjusted[sheet])}
+        more = sequels(alike, sheet, frame, lambda name, told: read(name, None, told, {}), notes)
         if more:
             names = frame.columns
-            frame = joined([frame, *more.values()], [sheet, *more])
-            frame = frame if column is None else frame[names]
-            notes.append(f"The sheets {listed([sheet, *more], 5)} follow in time, and are joined.")
+            titles = [sheet, *more]
+            frame = joined([frame, *more.values()], titles, [axes[name] for name in titles], notes)
+            if names.isin(frame.columns).any():
+                notes.append(f"The sheets {listed(titles, 5)} follow in time, and are joined.")
+            if column is not None:
+                frame = frame[names] if names[0] in frame else _chosen(frame, str(names[0]))
         notes += unread_sheets(opened.sheets, axes, [sheet, *more], settings)
         if settings.link:
             frame = chain_link(
@@ -109,6 +121,11 @@ def read_table(
             notes.append(f"Series without any number are left out: {listed(list(skipped), 5)}.")
         frame = trimmed(frame.drop(columns=empty))
         return Table(frame, tuple(dict.fromkeys(notes)), how, sheets, skipped)
+    if column and ": " in column and len(axes) > 1:
+        # Series that are kept apart by the titles of their sheets have no such name on any one.
+        table = read_table(path, None, timezone, **options)
+        if column in table.frame:
+            return replace(table, frame=trimmed(table.frame[[column]]))
     raise missing[0]
 
 
@@ -161,11 +178,16 @@ def _sheet_frame(
     for block, _ in blocks:
         block.across = axis.across
     frames = [_frame(block, None, timezone, options, notes, ledger) for block, _ in blocks]
-    frames = at_the_finest(frames, [block for block, _ in blocks], notes)
-    frame = joined(frames, [title for _, title in blocks], bool(beside) and not axis.across)
-    notes.append(f"The file holds {len(grids)} tables. Series of the same name are joined.")
-    if column is None:
-        return _highest_frequency(frame, notes)
+    axes, titles = [block for block, _ in blocks], [title for _, title in blocks]
+    frames = at_the_finest(frames, axes, notes)
+    frame = joined(frames, titles, axes, notes, bool(beside) and not axis.across)
+    joins = frame.shape[1] < sum(block.shape[1] for block in frames)
+    how_read = "Series of the same name are joined." if joins else "Each has its own series."
+    notes.append(f"The file holds {len(grids)} tables. {how_read}")
+    return _highest_frequency(frame, notes) if column is None else _chosen(frame, column)
+
+
+def _chosen(frame: pd.DataFrame, column: str) -> pd.DataFrame:
     labelled = [Found(name, tuple(("", part) for part in name.split(":")), 0) for name in frame]
     return frame[[choose(labelled, column).name]]
 
@@ -180,7 +202,7 @@ def _frame(
 ) -> pd.DataFrame:
     """The series of one table, in the order of the file."""
     rows = data_rows(axis, notes, ledger)
-    notes += axis.parts.notes
+    notes += axis.parts.notes + seams(axis)
     found, groups = find_series(axis, rows, notes, ledger)
     every_column = sorted({series.column for series in found})
     if not found:

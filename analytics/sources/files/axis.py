@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,9 @@ from analytics.sources.files.dates import (
     distinct,
     numbered,
     parse_dates,
+    regularity,
+    to_date,
+    turn_of_the_year,
     without_prefix,
 )
 from analytics.sources.files.serials import numeric_dates
@@ -28,6 +32,10 @@ from analytics.sources.options import ReadOptions
 SEARCHED = 60
 _NOT_THE_PERIOD = r"update|releas|vintage|realtime|publi|revis|stand|created|extract"
 FISCAL = r"fiscal|financial ?year|geschaftsjahr|年度|(?<![a-z])fy(?![a-z])"
+FISCAL_DOUBT = (
+    "The dates are periods of fiscal years, which may start in any month, so they are "
+    "ambiguous. Write them as calendar dates, such as 2020-04 or 2020-Q2."
+)
 _PLAIN_NUMBER = r"^\d+(?:[.,]\d+)?$"
 _FOOTNOTE = r" ?(?:\*+|[(/]?[prPR]\d?[)/]?)$"
 # Enough rows to tell that a column holds no dates at all.
@@ -59,6 +67,10 @@ class Axis:
     heads: Grid | None = None
     other_dates: list[int] = field(default_factory=list)
     rivals: bool = False
+
+    def __post_init__(self) -> None:
+        if "span" in self.parts.fields:
+            to_date(self.parts, self.with_numbers)
 
     @property
     def value_column(self) -> int | None:
@@ -189,6 +201,7 @@ def axes_down(grid: Grid, options: ReadOptions) -> list[Axis]:
     columns = [Column(grid, i, options.date_order) for i in range(min(grid.at.shape[1], SEARCHED))]
     bases = [column for column in columns if column.share(r"\d")]
     _spare_labels(bases, columns)
+    _days_beside_years([base for base in bases if base.holds == "dates"])
     axes = [_axis_from(grid, base, columns) for base in bases if base.holds == "dates"]
     # Rising ids look like serial numbers. They give way to dates that are written out.
     written = max((_count(axis) for axis in axes if not axis.parts.guessed), default=0)
@@ -229,6 +242,23 @@ def _spare_labels(bases: list[Column], columns: list[Column]) -> None:
             column.named = not repeats or column.share(r"\b(?:19|20)\d\d\b") > 0.5
 
 
+def _days_beside_years(dated: list[Column]) -> None:
+    """Beside a column of years that says otherwise, the 08 of `08 Jan` is the day."""
+    for column, years in permutations(dated, 2):
+        own = column.parts
+        if not (rows := own.has("or_day")).any() or _is_finer(years.parts):
+            continue
+        year = years.parts["year"][_last_rows(years.parts.has("year"), ~years.filled)]
+        # A fiscal year is one off for some of its months.
+        if (np.abs(own["year"] - year)[rows] > 1).mean() < 0.5:
+            continue
+        days = Parts(own.size, {"month": own["month"], "day": own["or_day"]})
+        stamps = Parts(own.size, {**days.fields, "year": year}).stamps()[0]
+        # Without the header, the column may hold a base year, or values near 2000.
+        if years.role == "year" or regularity(stamps) > regularity(own.stamps()[0]) + 0.1:
+            column.parts, column.holds = days, "periods"
+
+
 def _count(axis: Axis) -> int:
     finer = (axis.dated[1] > Grain.YEAR) & axis.with_numbers
     return 0 if re.search(_NOT_THE_PERIOD, plain(axis.header)) else int(finer.sum())
@@ -259,16 +289,18 @@ def _axis_from(grid: Grid, base: Column, columns: list[Column]) -> Axis:
             # A year or a day is often written only on the first of its rows.
             blank = ~base.filled & finer.spelled() if unit != "minute" else None
             if blank is not None and blank.any():
-                parts = parts.take(_last_rows(~blank & parts.has("year"), blank))
+                parts = parts.take(_year_rows(~blank & parts.has("year"), blank, finer))
             if unit == "minute":
                 finer.fields["seconds"] = finer["seconds"] + parts["seconds"]
             parts = parts.merged(finer)
             parts.put("year", np.nan, column.filled & ~finer.spelled() & ~finer.has("day"))
+            if unit == "month" and finer.has("day").any():
+                turn_of_the_year(parts)
             used.append(column.index)
             break
     yearless = ~parts.has("year") & base.parts.spelled()
     if yearless.any():
-        rows = _last_rows(parts.has("year"), yearless)
+        rows = _year_rows(parts.has("year"), yearless, parts)
         for name in ("year", "split"):
             parts.put(name, parts[name][rows], yearless)
     timed = parts.has("seconds") & parts.has("year")
@@ -277,11 +309,12 @@ def _axis_from(grid: Grid, base: Column, columns: list[Column]) -> Axis:
             parts.put("offset", offsets, timed)
             used.append(column.index)
     fiscal = any(re.search(FISCAL, plain(text)) for text in (base.header, *base.top[-1:]))
-    if fiscal and _is_finer(parts) and not (parts.has("day") | parts.has("split")).any():
-        parts.doubt = DeseasonError(
-            "The dates are periods of fiscal years, which may start in any month, so they are "
-            "ambiguous. Write them as calendar months or quarters, such as 2020-Q1."
-        )
+    # Only a run of months shows where a year such as 2019-20 turns.
+    unsure = (parts.has("split") & parts.has("day")).any() or (
+        fiscal and not (base.parts.has("day") | parts.has("split")).any()
+    )
+    if unsure and _is_finer(parts):
+        parts.doubt = DeseasonError(FISCAL_DOUBT)
     return Axis(grid, parts, used, base.header)
 
 
@@ -292,6 +325,16 @@ def _last_rows(given: np.ndarray, wanting: np.ndarray) -> np.ndarray:
     return np.where(wanting & (last >= 0), last, rows)
 
 
+def _year_rows(given: np.ndarray, wanting: np.ndarray, periods: Parts) -> np.ndarray:
+    """The row that has each row's year: above it, or below where January ends a falling run."""
+    period = periods["month" if "month" in periods.fields else "week"]
+    known = ~np.isnan(period)
+    steps, marked = np.diff(period[known]), period[given & known]
+    if (steps < 0).sum() > (steps > 0).sum() and {*marked[:1], *marked[:-1]} == {1}:
+        return len(given) - 1 - _last_rows((given & known)[::-1], wanting[::-1])[::-1]
+    return _last_rows(given, wanting)
+
+
 def _refinements(
     parts: Parts, base: Column, columns: list[Column], unit: str
 ) -> Iterator[tuple[Column, Parts]]:
@@ -299,6 +342,9 @@ def _refinements(
     rows = np.maximum.accumulate(dated) & (dated | ~base.filled)
     timed = np.nanmax(parts["seconds"], initial=0) > 0
     if unit == "month" and not _is_finer(parts):
+        # Newest first, the periods of the last year may all stand above its number.
+        if len(above := base.rows[base.rows < dated.argmax()]):
+            rows[above[-1] + 1 : dated.argmax()] = True
         yield from _periods(rows, base, columns)
         return
     wanted = {

@@ -1,7 +1,7 @@
 """Several tables in one file: side by side, one below another, or a sheet for each year."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +12,7 @@ from analytics.sources.files.axis import SEARCHED, Axis, Column
 from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.choice import listed
 from analytics.sources.files.dates import Grain
-from analytics.sources.files.words import header_role
+from analytics.sources.files.words import header_role, measures
 
 _MOST_TABLES = 300
 
@@ -73,22 +73,19 @@ def _later_dates(axis: Axis, row: int) -> list[int]:
 def stacked(axis: Axis) -> list[tuple[Grid, str]]:
     """The tables that lie one below another, each with its title.
 
-    A table begins at a header unlike the one before, or at a title after which dates come again.
+    A table begins at a header unlike the one before, at a title after which dates come again, or
+    at one that states another base or unit.
     """
     axis = axis.wide or axis
     grid, (stamps, grain) = axis.grid, axis.dated
-    rows = np.flatnonzero((grain > Grain.NONE) & axis.with_numbers)
-    gaps = np.flatnonzero(np.diff(rows) > 1)
-    if axis.across or not len(gaps):
-        return []
-    worded = (grain == Grain.NONE) & (grid.kinds == Kind.TEXT).any(axis=1)
-    gaps = gaps[np.diff(np.cumsum(worded)[rows])[gaps] > 0]
-    if len(gaps) > _MOST_TABLES:
+    rows, gaps = _worded_gaps(axis)
+    if axis.across or not 0 < len(gaps) <= _MOST_TABLES:
         return []
     lead = np.arange(max(rows[0] - SEARCHED, 0), rows[0])
     # For each table: the header that it borrows, its first row, and its title.
     header, begun = _header(axis, lead, rows[0]), 0
     tables = [(lead[:0], 0, _title(axis, lead, header))]
+    stated = measures(_units(grid[lead]))
     for gap in gaps.tolist():
         first, lead = rows[gap + 1], np.arange(rows[gap] + 1, rows[gap + 1])
         lead = lead[grain[lead] == Grain.NONE]
@@ -98,7 +95,9 @@ def stacked(axis: Axis) -> list[tuple[Grid, str]]:
             own = own[:0]  # A remark among the rows, such as "Holiday, closed".
         title = _title(axis, lead, own)
         again = ((stamps[earlier] == stamps[first]) & (grain[earlier] == grain[first])).any()
-        if (own.size and grid[own].strings() != grid[header].strings()) or (title and again):
+        before, stated = stated, measures(_units(grid[lead])) or stated
+        renamed = own.size and grid[own].strings() != grid[header].strings()
+        if renamed or (title and again) or stated != before:
             tables.append((header[: 0 if own.size else 1], lead[0], title))
             header, begun = own if own.size else header, gap + 1
     ends = [*(start for _, start, _ in tables[1:]), len(grain)]
@@ -107,6 +106,44 @@ def stacked(axis: Axis) -> list[tuple[Grid, str]]:
         for (borrowed, start, title), end in zip(tables, ends, strict=True)
         if len(tables) > 1
     ]
+
+
+def _worded_gaps(axis: Axis) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of data, and the places among them that a line of words follows."""
+    grain = axis.dated[1]
+    rows = np.flatnonzero((grain > Grain.NONE) & axis.with_numbers)
+    gaps = np.flatnonzero(np.diff(rows) > 1)
+    if not len(gaps):
+        return rows, gaps
+    worded = (grain == Grain.NONE) & (axis.grid.kinds == Kind.TEXT).any(axis=1)
+    return rows, gaps[np.diff(np.cumsum(worded)[rows])[gaps] > 0]
+
+
+def seams(axis: Axis) -> list[str]:
+    """A note, where the rows that are read as one table have titles or headers among them."""
+    axis = axis.wide or axis
+    rows, gaps = _worded_gaps(axis)
+    # A single line is a remark, or the header of a printed page.
+    starts = rows[gaps + 1][np.diff(rows)[gaps] > 2]
+    if not len(starts):
+        return []
+    return [
+        f"Titles or headers divide the rows into {len(starts) + 1} blocks, which are joined. The "
+        f"second begins in {axis.place(starts[0])}."
+    ]
+
+
+def _units(cells: Grid, title: str = "", names: Container[str] = ()) -> str:
+    texts = dict.fromkeys([title, *cells[cells.kinds == Kind.TEXT].strings()])
+    return ", ".join(text for text in texts if text not in names and measures(text))
+
+
+def units_of(axis: Axis, title: str, frame: pd.DataFrame) -> str:
+    """The titles of a table that state a base or a unit. A series' own name is no title."""
+    axis = axis.wide or axis
+    first = int(((axis.dated[1] > Grain.NONE) & axis.with_numbers).argmax())
+    above = axis.grid[max(first - SEARCHED, 0) : first]
+    return _units(above[:, : axis.columns[0] + 1] if axis.across else above, title, frame.columns)
 
 
 def _header(axis: Axis, lead: np.ndarray, first: int) -> np.ndarray:
@@ -151,11 +188,16 @@ def at_the_finest(
 
 
 def joined(
-    frames: Sequence[pd.DataFrame], titles: Sequence[str], titled: bool = False
+    frames: Sequence[pd.DataFrame],
+    titles: Sequence[str],
+    axes: Sequence[Axis],
+    notes: list[str],
+    titled: bool = False,
 ) -> pd.DataFrame:
     """Series of one name are one series, unless they share a date. Then titles tell them apart.
 
     Where the tables are `titled` by their series, titles that differ in a word do so as well.
+    Titles that state different bases or units always do.
     """
     apart = titled and all(titles) and len({re.sub(r"[\W\d]", "", title) for title in titles}) > 1
     if len({pd.DatetimeIndex(frame.index).tz for frame in frames}) > 1:
@@ -163,20 +205,43 @@ def joined(
             "The tables of the file are in different time zones. Choose the one to use."
             + hint("--timezone ZONE")
         )
-    pieces: dict[str, list[tuple[pd.Series, str]]] = {}
-    for frame, title in zip(frames, titles, strict=True):
+    pieces: dict[str, list[tuple[pd.Series, str, str]]] = {}
+    unit = ""
+    for frame, title, axis in zip(frames, titles, axes, strict=True):
+        # A table that states no unit continues the one before.
+        unit = units_of(axis, title, frame) or unit
         for name, values in frame.items():
-            pieces.setdefault(str(name).casefold(), []).append((values, title))
-    columns = {}
+            pieces.setdefault(str(name).casefold(), []).append((values, title, unit))
+    columns: dict[str, pd.Series] = {}
     for found in pieces.values():
         name = str(found[0][0].name)
-        whole = pd.concat([values.dropna() for values, _ in found])
+        whole = pd.concat([values.dropna() for values, _, _ in found])
         if len(found) == 1 or (whole.index.is_unique and not apart):
-            columns[name] = whole
+            columns |= _by_unit(name, found, notes) or {name: whole}
             continue
-        told = len({title for _, title in found}) == len(found)
-        for number, (values, title) in enumerate(found, start=1):
+        told = len({title for _, title, _ in found}) == len(found)
+        for number, (values, title, _) in enumerate(found, start=1):
             numbered = f"{name} ({number})" if number > 1 else name
             columns[f"{title}: {name}" if told and title else numbered] = values
     dates = frames[0].index.append([frame.index for frame in frames[1:]]).unique().sort_values()
     return pd.DataFrame({name: values.reindex(dates) for name, values in columns.items()})
+
+
+def _by_unit(
+    name: str, pieces: list[tuple[pd.Series, str, str]], notes: list[str]
+) -> dict[str, pd.Series]:
+    """A series for each base or unit, if the pieces have several."""
+    units = dict.fromkeys(unit for _, _, unit in pieces)
+    if len(units) < 2:
+        return {}
+    first = {measures(unit): unit for unit in reversed(units)}
+    if len(first) < 2:
+        return {}
+    series: dict[str, list[pd.Series]] = {}
+    for values, _, unit in pieces:
+        series.setdefault(first[measures(unit)], []).append(values.dropna())
+    notes.append(
+        f"The titles state different bases or units, {listed([u or 'none' for u in series], 5)}, "
+        "so their series are kept apart. To get one series, convert them to one base or unit."
+    )
+    return {f"{unit}: {name}" if unit else name: pd.concat(own) for unit, own in series.items()}

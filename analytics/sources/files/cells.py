@@ -34,7 +34,7 @@ class Kind(IntEnum):
     COMMA_OR_GROUP = 7
 
 
-NUMBER = r"^(?P<before>\D*?)(?P<core>[.,]?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?)(?P<after>.*)$"
+_NUMBER = r"^(?P<before>\D*?)(?P<core>[.,]?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?)(?P<after>.*)$"
 _MONEY = r"(?:[A-Z]{0,2}\$|[€£¥₹]|EUR|USD|GBP|CHF|Rs\.? )"
 _LETTERS = r"(?:[a-z]{1,4}|[A-Z]{1,3}|[kMGT]Wh?)"
 _SIGN = r"(?:@\w|[*†‡¹²³⁴&§#]+|\(\w{1,4}\.?\)|\[[\w ]{1,12}\])"
@@ -186,10 +186,19 @@ def _western_digits(cell: str) -> str:
     return re.sub(r"\d", lambda digit: str(unicodedata.decimal(digit[0])), cell)
 
 
+def number_pieces(text: pa.Array) -> list[pa.Array]:
+    """What stands before the digits, the digits, and what follows. A footnote's 2) is a star."""
+    if pc.any(pc.ends_with(text, ")")).as_py():
+        text = pc.replace_substring_regex(text, r"^([^(]*\d) (?: ?\d\d?\),?)+$", r"\1*")
+    return pc.extract_regex(text, _NUMBER).flatten()
+
+
 def _kinds(shapes: pa.Array) -> np.ndarray:
     kinds = np.full(len(shapes), Kind.TEXT, dtype=np.int8)
-    before, core, after = pc.extract_regex(shapes, NUMBER).flatten()
+    before, core, after = number_pieces(shapes)
     framed = matches(before, _BEFORE) & matches(after, _AFTER)
+    # In 103.52) nothing shows where the number ends and the footnote's mark begins.
+    framed &= ~matches(shapes, r"^[^(]*9\)$") | matches(after, r"^\*$")
     for kind, pattern in _CORES.items():
         kinds[framed & matches(core, pattern)] = kind
     kinds[matches(shapes, _MISSING)] = Kind.MISSING

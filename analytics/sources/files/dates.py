@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.sources.files.cells import matches, shapes_of
 from analytics.sources.files.eras import common_years
 from analytics.sources.files.languages import locales_of
@@ -24,7 +24,8 @@ from analytics.sources.options import Ambiguous
 
 FIRST_YEAR, LAST_YEAR = 1600, 2200
 # `span` is the months that a period covers; `split` marks a year such as 2019-20.
-FIELDS = ("year", "month", "day", "week", "weekday", "span", "split", "seconds", "offset")
+# `or_day` is a number that was read as the year but may be the day, as in 08 Jan.
+FIELDS = ("year", "month", "day", "week", "weekday", "span", "split", "seconds", "offset", "or_day")
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _MAX_SHAPES = 5000
 _NAMED_DATE = r"(?:99?\W*)?[^\W\d]+\W*(?:99?\W+)?9999"
@@ -169,11 +170,12 @@ def parse_dates(text: pa.Array, order: str | None = None, named: bool = True) ->
     _clock(parts)
     if parts.has("short").any():
         months, short = parts["month"][parts.has("short")], parts["short"][parts.has("short")]
-        days_of_a_month = (np.diff(months) == 0) & (np.abs(np.diff(short)) == 1)
+        days_of_a_month = (np.diff(months) == 0) & np.isin(np.abs(np.diff(short)), (1, 7))
         if len(months) > 3 and (months == short).all():
             pass  # The month's own number, as in 03-March.
         elif parts.has("day").any() or days_of_a_month.sum() <= len(months) / 2:
             parts.put("year", full_years(parts["short"]), parts.has("short"))
+            parts.put("or_day", parts["short"], ~parts.has("day") & ~parts.has("span"))
         else:
             parts.put("day", parts["short"], parts.has("short"))
     if parts.has("a").any():
@@ -265,6 +267,55 @@ def _numbered_periods(parts: Parts) -> None:
     for name, unit in units.items():
         if name in parts.fields:
             parts.fields = parts.merged(numbered(parts[name], unit)).fields
+
+
+def to_date(parts: Parts, rows: np.ndarray) -> None:
+    """Where these rows are Jan-Feb, Jan-Mar and so on, dates each by its last month."""
+    rows = rows & parts.has("year") & parts.has("month") & ~parts.has("day")
+    month, span = parts["month"], np.nan_to_num(parts["span"], nan=1)
+    within = rows & (span < 12)
+    if len(np.unique(span[within & (span > 1)])) < 2:
+        return
+    opening = month == np.median(month[within])
+    # Beside a full set of single months or quarters, the sums are only their totals.
+    if opening[within].mean() < 0.75:
+        return
+    last = month + span - 1
+    if not opening[rows].all() or (rows & (last > 12) & ~parts.has("split")).any():
+        parts.doubt = DeseasonError(
+            "The rows are sums over the year to date, as Jan-Feb and Jan-Mar are, but some start "
+            "in another month or end in another year. Keep only the sums, and name each by its "
+            "last month, such as 2020-03."
+        )
+        return
+    parts.put("month", (last - 1) % 12 + 1, rows)
+    parts.put("span", np.nan, rows)
+    parts.notes = [
+        *parts.notes,
+        "The rows are sums over the year to date, and each is read under its last month. To "
+        "adjust them, declare them as such in the settings." + hint("year_to_date=True"),
+    ]
+
+
+def turn_of_the_year(parts: Parts) -> None:
+    """A week of 2020 may end on `02 Jan`, which is in 2021, or begin on `30 Dec` of 2019."""
+    stamps = parts.stamps()[0]
+    days = pd.DatetimeIndex(pd.unique(stamps[parts.has("day") & ~np.isnat(stamps)]))
+    rising = np.diff(days.to_numpy()) > np.timedelta64(0, "s")
+    if not len(rising) or 0.1 < rising.mean() < 0.9:
+        return
+    days = days if rising.mean() > 0.5 else days[::-1]
+    year = np.r_[0, days.year, LAST_YEAR]
+    for i in np.flatnonzero((np.diff(days.year) == 0) & (np.diff(days.month) == -11)).tolist():
+        if days[i + 1].day < 7 and year[i + 3] > year[i + 2]:
+            parts.put("year", year[i + 2] + 1, stamps == days[i + 1].to_datetime64())
+        elif days[i].day > 25 and year[i] < year[i + 1]:
+            parts.put("year", year[i + 1] - 1, stamps == days[i].to_datetime64())
+        else:
+            parts.doubt = DeseasonError(
+                f"January follows December within the year {year[i + 1]}, so the calendar year of "
+                "each day is ambiguous. Write the dates in full, like 2020-01-31."
+            )
 
 
 def _roman_unit(parts: Parts) -> str | None:

@@ -6,7 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from analytics.errors import DeseasonError
-from analytics.sources.files.axis import SEARCHED, Axis, axes_down, best_axis, hours_numbered
+from analytics.sources.files.axis import (
+    FISCAL_DOUBT,
+    SEARCHED,
+    Axis,
+    axes_down,
+    best_axis,
+    hours_numbered,
+)
 from analytics.sources.files.cells import Grid, Kind
 from analytics.sources.files.dates import Grain, Parts, numbered, parse_dates
 from analytics.sources.files.ledger import Ledger
@@ -179,7 +186,9 @@ def _turn_split_years(axis: Axis) -> None:
         if (step % 12 == 11).sum() > (step % 12 == 1).sum():
             first = first % 12 + 1
         parts.put("year", parts["year"] + 1, parts.has("split") & (parts["month"] < first))
-    elif split.any() or (wraps and len(np.unique(year * 12 + month)) == len(rows)):
+    elif split.any():
+        raise DeseasonError(FISCAL_DOUBT)
+    elif wraps and len(np.unique(year * 12 + month)) == len(rows):
         raise DeseasonError(
             "The years of this table do not start in January, so the calendar year of each period "
             "is ambiguous. Name the months, and write the years like 2019-20."

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from analytics.sources.files.cells import NUMBER, Grid, Kind, matches
+from analytics.sources.files.cells import Grid, Kind, matches, number_pieces
 from analytics.sources.options import Ambiguous, ReadOptions
 
 _MULTIPLES = {r"^(?:k| ?K)$": 1e3, r"^(?:m| ?M| ?mn)$": 1e6, r"^ ?bn$": 1e9}
@@ -144,7 +144,7 @@ def _parsed(text: pa.Array, mark: str, notes: list[str]) -> tuple[np.ndarray, np
         return text.cast(pa.float64()).to_numpy(), np.zeros(len(text), dtype=bool)
     except pa.ArrowInvalid:
         pass
-    before, core, after = pc.extract_regex(text, NUMBER).flatten()
+    before, core, after = number_pieces(text)
     values = pc.replace_substring_regex(core, "[' ]", "").cast(pa.float64()).to_numpy().copy()
     values[matches(before, "[-▲△]") | matches(after, "^-$")] *= -1
     if (below := matches(before, "<")).any():

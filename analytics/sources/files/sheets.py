@@ -8,18 +8,21 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
-from analytics.sources.files.axis import Axis
-from analytics.sources.files.cells import Grid, Kind
+from analytics.sources.files.axis import FISCAL, FISCAL_DOUBT, SEARCHED, Axis
+from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.choice import listed
 from analytics.sources.files.dates import Grain
 from analytics.sources.files.layout import find_axis
 from analytics.sources.files.reshape import untangled, with_year
 from analytics.sources.files.timeline import frequency_of
+from analytics.sources.files.words import plain
 from analytics.sources.options import ReadOptions
 
 
-def dated_sheets(sheets: dict[str, Grid], options: ReadOptions) -> dict[str, Axis]:
-    """The sheets that hold dated numbers, the one with the most dates first."""
+def dated_sheets(
+    sheets: dict[str, Grid], options: ReadOptions, adjusted: dict[str, bool | None]
+) -> dict[str, Axis]:
+    """The sheets that hold dated numbers, the one to read first."""
     if options.sheet is not None and "" not in sheets:
         names = list(sheets)
         sheets = {n: grid for n, grid in sheets.items() if n.casefold() == options.sheet.casefold()}
@@ -30,13 +33,21 @@ def dated_sheets(sheets: dict[str, Grid], options: ReadOptions) -> dict[str, Axi
     axes = {name: axis for name, grid in sheets.items() if (axis := _axis(grid, name, options))}
     if not axes:
         numbers = any((grid.kinds >= Kind.WHOLE).any() for grid in sheets.values())
+        cells = (text for grid in sheets.values() for text in grid[:SEARCHED, :SEARCHED].strings())
+        if numbers and sum(bool(re.search(FISCAL, plain(text))) for text in cells) > 2:
+            raise DeseasonError(FISCAL_DOUBT)
         raise DeseasonError(
             "No dates with numbers beside them were found in the file. Give it a column of "
             "dates such as 2020-01-31, with the year."
             if numbers
             else "No numbers were found in the file. Give it a column of dates and one of values."
         )
+    if all(map(_is_header, axes.values())):
+        raise DeseasonError("The file has a row of dates but no values. Add the values below it.")
     axes = dict(sorted(axes.items(), key=lambda item: -item[1].strength))
+    if adjusted[best := next(iter(axes))]:
+        rivals = [n for n in axes if is_table(axes[n]) and _grain(axes[n]) >= _grain(axes[best])]
+        axes = {name: axes[name] for name in rivals if adjusted[name] is False} | axes
     order = next(
         (a.parts.order for a in axes.values() if a.parts.order and not a.parts.doubt), None
     )
@@ -55,6 +66,15 @@ def _axis(sheet: Grid, name: str, options: ReadOptions) -> Axis | None:
         axis = find_axis(with_its_year, options)
         return axis if axis and _grain(axis) > Grain.YEAR else None
     return axis
+
+
+def _is_header(axis: Axis) -> bool:
+    """A lone row whose numbers are all years has dates where its values seem to be."""
+    rows = np.flatnonzero(axis.with_numbers & (axis.dated[1] > Grain.NONE))
+    if len(rows) != 1:
+        return False
+    cells = axis.grid[rows[0]]
+    return bool(matches(cells[cells.kinds >= Kind.WHOLE].text(), r"^(?:19|20)\d\d$").all())
 
 
 def is_table(axis: Axis) -> bool:

@@ -98,7 +98,14 @@ def _find_separator(text: str) -> tuple[str, bool]:
         scores = {name: _value_cells(sample, name) for name in SEPARATORS if name != "space"}
         if any(scores.values()):
             return max(scores, key=lambda name: scores[name]), quoted_whole
-    return "space", False
+    # A series may begin long after its dates do, and leave only empty cells to go by.
+    empty = {
+        name: sum(bool(re.search(rf'\{mark}(?:"")? *(?:\{mark}|$)', line)) for line in lines)
+        for name, mark in SEPARATORS.items()
+        if name != "space"
+    }
+    best = max(empty, key=lambda name: empty[name])
+    return best if empty[best] > len(lines) / 2 else "space", False
 
 
 def _value_cells(sample: str, separator: str) -> int:

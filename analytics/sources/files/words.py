@@ -69,6 +69,34 @@ _TOTALS = (
     r"total|sum|averag|avg|mean|annual|year|ytd|gesamt|schnitt|jahr|moyenne|annee|annu|anual|"
     r"media|promedio|jaar|gemiddeld|half|change|итого|всего|ogolem|razem|celkem|toplam|平均|合计|合計|年度|합계|평균"
 )
+# Bases, scales and units, each under one name however it is spelled.
+_BASE = (
+    r"(\d{4}(?:[-/]\d+)?)\w{0,3}\)? ?= ?100|\b(?:bas[ei]s?|reference)\w*\D{0,12}(\d{4})|"
+    r"(\d{4})(?:[-/]\d+)? ?(?:prices|dollars|euros|年?基準)|(?:pri[cx]|prei|prec|chained)\D{0,12}"
+    r"(?:of|von|de|\() ?(\d{4})"
+)
+_UNITS = {
+    "thousand": r"thousands?|ths|tsd|tausend|milliers|miles|migliaia|1[ ,.']?000|000s?|k(?:eur|€)",
+    "million": r"mill?ion\w*|millon\w*|milhoes|miljoen|mio|mill?|mn|mln|meur|(?<=[$€£])m",
+    "billion": r"billion\w*|mill?iard\w*|miljard|mrd|mld|bn",
+    "euro": r"euros?|eur",
+    "dollar": r"dollars?|usd",
+    "percent": r"per ?cent\w*|prozent",
+}
+_OTHER_UNITS = (
+    r"\b(?:trillion|lakh|crore|gbp|chf|jpy|cny|inr|sek|nok|dkk|pln|czk|huf|hrk|bgn|cad|aud|yen|"
+    r"yuan|pound|tonne|ton|kg|litre|barrel|[kmgt]wh|current price|constant price)(?=s?\b)|"
+    r"[£¥]|[十百千万億亿兆]+(?=[円元人])|тыс|млн|млрд|(?<!\d)(?<!\d )%"
+)
+
+
+def measures(text: str) -> frozenset[str]:
+    """The bases, scales and units that a title states."""
+    bare = plain(text)
+    spelled = bare.replace("€", " euro €").replace("$", " dollar $")
+    units = (name for name, words in _UNITS.items() if re.search(rf"\b(?:{words})\b", spelled))
+    others = re.findall(_OTHER_UNITS, bare)
+    return frozenset([*map("".join, re.findall(_BASE, bare)), *units, *others])
 
 
 def plain(text: str) -> str:

@@ -1,0 +1,139 @@
+"""Files that have a plausible wrong reading, or a plausible wrong reason to be refused."""
+
+import pandas as pd
+import pytest
+
+from analytics.errors import DeseasonError
+from analytics.sources.read import read_table
+from tests.sources.invented import COUNT, MONTHS, VALUES, backwards, check, lines, workbook
+
+ROWS = [[f"{d:%Y-%m}", v] for d, v in zip(MONTHS, VALUES, strict=True)]
+
+
+def noted(table, words):
+    return any(words in note for note in table.notes)
+
+
+@pytest.mark.parametrize("header", ["Year", "Calendar year"])
+@pytest.mark.parametrize("step", ["7D", "14D"])
+def test_a_column_of_years_makes_the_number_before_a_month_its_day(header, step):
+    dates = pd.date_range("2021-10-02", periods=COUNT, freq=step)
+    check(f"{header},Ending,Sales\n" + lines(dates, lambda d, v: f"{d:%Y,%d %b},{v}"), dates)
+
+
+def test_first_days_of_months_beside_their_years():
+    check("Year,Date,Sales\n" + lines(MONTHS, lambda d, v: f"{d:%Y,%d %b},{v}"), MONTHS)
+
+
+@pytest.mark.parametrize(("header", "year"), [("Year", "{:%Y}"), ("Base", "2015")])
+def test_two_digit_years_stay_years(header, year):
+    body = lines(MONTHS, lambda d, v: f"{year.format(d)},{d:%b-%y},{v}")
+    check(f"{header},Month,Sales\n" + body, MONTHS, "Sales")
+
+
+@pytest.mark.parametrize("order", [str, backwards])
+@pytest.mark.parametrize("start", ["2020-10-03", "2019-10-07"])
+def test_a_week_that_crosses_new_year(start, order):
+    dates = pd.date_range(start, periods=COUNT, freq="7D")
+    body = lines(dates, lambda d, v: f"{d.isocalendar().year},{d:%d %b},{v}")
+    check("Year,Week,Sales\n" + order(body), dates)
+
+
+def two_blocks(first, second):
+    rows = [f"{date},{value}\n" for date, value in ROWS]
+    return "".join([first, "\nDate,x\n", *rows[:24], second, "\n", *rows[24:]]).encode()
+
+
+@pytest.mark.parametrize("lead", ["\n{}\nDate,x", "{}"])
+@pytest.mark.parametrize(
+    "titles",
+    [
+        ("Index 2015=100", "Index 2021=100"),
+        ("EUR thousand", "EUR million"),
+        ("in Tsd. Euro", "in Mio. Euro"),
+        ("At 2015 prices", "At 2020 prices"),
+        ("HRK", "EUR"),
+    ],
+)
+def test_blocks_of_different_bases_or_units_stay_apart(titles, lead):
+    table = read_table(two_blocks("Retail\n" + titles[0], lead.format(titles[1])))
+    assert table.series(f"{titles[0]}: x").tolist() == VALUES[:24]
+    assert table.series(f"{titles[1]}: x").tolist() == VALUES[24:]
+    assert noted(table, "kept apart")
+    assert not noted(table, "joined")
+
+
+@pytest.mark.parametrize("title", ["Continued", "Sales in 2021 (millions of euros)"])
+def test_blocks_of_one_unit_are_joined_with_a_note(title):
+    assert noted(check(two_blocks("EUR million", f"\n{title}\nDate,x"), MONTHS), "joined")
+
+
+def test_sheets_of_different_units_stay_apart():
+    head = ["Date", "x"]
+    book = workbook(a=[["EUR thousand"], head, *ROWS[:24]], b=[["EUR million"], head, *ROWS[24:]])
+    assert list(read_table(book).frame) == ["EUR thousand: x", "EUR million: x"]
+    assert read_table(book, "EUR million: x").series().tolist() == VALUES[24:]
+    with pytest.raises(DeseasonError, match="fits 2 series"):
+        read_table(book, "x")
+
+
+@pytest.mark.parametrize("mark", ",;\t|")
+def test_values_that_begin_long_after_the_dates(mark):
+    days = pd.date_range("2020-01-01", periods=500 + COUNT)
+    empty = "".join(f"{d:%F}{mark}\n" for d in days[:500])
+    body = lines(days[500:], lambda d, v: f"{d:%F}{mark}{v}")
+    check(f"date{mark}value\n{empty}{body}", days[500:])
+
+
+@pytest.mark.parametrize("period", ["{0:%Y} Jan-{0:%b}", "{0:%Y}年1-{0.month}月"])
+@pytest.mark.parametrize("months", [range(2, 13), (3, 6, 9, 12)])
+def test_sums_over_the_year_to_date_are_dated_by_their_last_month(period, months):
+    dates = [pd.Timestamp(y, m, 1) for y in range(2010, 2020) for m in months][:COUNT]
+    starts = pd.DatetimeIndex(dates).to_period("Q" if len(months) == 4 else "M").to_timestamp()
+    table = check("Period,x\n" + lines(dates, lambda d, v: f"{period.format(d)},{v}"), starts)
+    assert noted(table, "year to date")
+
+
+def test_the_unadjusted_sheet_is_preferred_and_an_adjusted_one_is_named():
+    smooth = [[date, 1.5] for date, _ in ROWS]
+    book = workbook(**{"Seasonally adjusted": [["2018-12", 1.5], *smooth], "Unadjusted": ROWS})
+    assert not noted(check(book, MONTHS), "adjusted already")
+    assert noted(read_table(book, sheet="Seasonally adjusted"), "adjusted already")
+
+
+@pytest.mark.parametrize("month", ["{:%b}", "{0.month}"])
+def test_newest_first_with_the_year_on_january(month):
+    body = lines(MONTHS, lambda d, v: f"{d.year if d.month == 1 else ''},{month.format(d)},{v}")
+    check("Year,Month,x\n" + backwards(body), MONTHS)
+
+
+def test_newest_first_with_the_year_on_its_first_row():
+    body = lines(MONTHS, lambda d, v: f"{d.year if d.month == 12 else ''},{d:%b},{v}")
+    check("Year,Month,x\n" + backwards(body), MONTHS)
+
+
+def test_a_footnote_after_a_number():
+    body = lines(MONTHS, lambda d, v: f"{d:%Y-%m};{v}{' 2)' * (d.month == 4)}")
+    assert noted(check("Month;x\n" + body, MONTHS), "flag")
+    touching = read_table(b"Month;x\n2020-01;101.5\n2020-02;103.52)\n2020-03;104.5\n")
+    assert touching.series().isna().tolist() == [False, True, False]
+
+
+AUTUMN = pd.date_range("2020-10-03", periods=COUNT, freq="7D")
+REFUSALS = [
+    ("Year,Q1,Q2,Q3,Q4\n2020-21,1.5,2.5,3.5,4.5\n2021-22,1.5,2.5,3.5,4.5\n", "fiscal years"),
+    ("年度,月,値\n" + lines(MONTHS, lambda d, v: f"{d.year}年度,{d.month}月,{v}"), "fiscal years"),
+    ("Year,Week,x\n" + lines(AUTUMN, lambda d, v: f"2020,{d:%d %b},{v}"), "January follows"),
+    ("Week,x\n" + lines(AUTUMN, lambda d, v: f"{d:%d %b},{v}"), "with the year"),
+    ("Period,x\n" + lines(MONTHS, lambda d, v: f"{d.year} Apr-{d:%b},{v}"), "year to date"),
+    ("Jan 2020,Feb 2020,Mar 2020\n", "no values"),
+    ("2019 Jan,2019 Feb,2019 Mar\n", "no values"),
+    ("Region,Q1 2020,Q2 2020,Q3 2020\n", "no values"),
+    ("Country,2019,2020,2021\n", "no values"),
+]
+
+
+@pytest.mark.parametrize(("text", "cause"), REFUSALS, ids=range(len(REFUSALS)))
+def test_a_refusal_names_the_true_cause(text, cause):
+    with pytest.raises(DeseasonError, match=cause):
+        read_table(text.encode())
