@@ -137,3 +137,18 @@ REFUSALS = [
 def test_a_refusal_names_the_true_cause(text, cause):
     with pytest.raises(DeseasonError, match=cause):
         read_table(text.encode())
+
+
+@pytest.mark.parametrize("day", ["%d.%m.", "%d.%m", "%d/%m", "%m/%d", "%m-%d"])
+def test_days_in_digits_beside_their_years(day):
+    dates = pd.date_range("2021-12-20", periods=COUNT)
+    check("Year;Day;x\n" + lines(dates, lambda d, v: f"{d.year};{d:{day}};{v}"), dates)
+
+
+def test_months_in_digits_beside_their_years():
+    check("Year;Date;x\n" + lines(MONTHS, lambda d, v: f"{d:%Y;%m/%y};{v}"), MONTHS)
+
+
+def test_days_in_digits_that_fit_both_orders_are_a_doubt():
+    with pytest.raises(DeseasonError, match="date-order"):
+        read_table(b"Year;Day;x\n2020;01/02;1.5\n2021;01/02;2.5\n2022;01/02;3.5\n")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import permutations
 
@@ -37,6 +37,8 @@ FISCAL_DOUBT = (
     "ambiguous. Write them as calendar dates, such as 2020-04 or 2020-Q2."
 )
 _PLAIN_NUMBER = r"^\d+(?:[.,]\d+)?$"
+_DAY_AND_MONTH = r"^\d\d?[-./]\d\d?\.?$"
+_SURE_DAY_AND_MONTH = r"^\d\d?(?:\.\d\d?\.|/\d\d?)$"
 _FOOTNOTE = r" ?(?:\*+|[(/]?[prPR]\d?[)/]?)$"
 # Enough rows to tell that a column holds no dates at all.
 _SAMPLED = 400
@@ -201,6 +203,7 @@ def axes_down(grid: Grid, options: ReadOptions) -> list[Axis]:
     columns = [Column(grid, i, options.date_order) for i in range(min(grid.at.shape[1], SEARCHED))]
     bases = [column for column in columns if column.share(r"\d")]
     _spare_labels(bases, columns)
+    _numbered_days_beside_years(bases)
     _days_beside_years([base for base in bases if base.holds == "dates"])
     axes = [_axis_from(grid, base, columns) for base in bases if base.holds == "dates"]
     # Rising ids look like serial numbers. They give way to dates that are written out.
@@ -240,6 +243,32 @@ def _spare_labels(bases: list[Column], columns: list[Column]) -> None:
         for column in worded:
             repeats = len(column.sample.text().unique()) < len(column.sample.at) / 2
             column.named = not repeats or column.share(r"\b(?:19|20)\d\d\b") > 0.5
+
+
+def _numbered_days_beside_years(columns: list[Column]) -> None:
+    """Beside a column headed as years, `31.01.` and `31/01` are days, not values or months."""
+    years = next((c for c in columns if c.role == "year" and c.holds == "dates"), None)
+    if years is None or _is_finer(years.parts):
+        return
+    year = years.parts["year"][_last_rows(years.parts.has("year"), ~years.filled)]
+    for column in columns:
+        # Without a header, only a closing dot or a slash tells 31.01 from a value.
+        pattern = _DAY_AND_MONTH if column.role in ("day", "date") else _SURE_DAY_AND_MONTH
+        if column.share(pattern) <= 0.5:
+            continue
+        text = pc.utf8_rtrim(column.cells.text(), ".")
+        rows = matches(text, _DAY_AND_MONTH) & ~np.isnan(year)
+        second = _numbers(pc.replace_substring_regex(text, r"^\d+\D", ""))
+        # In 01/19 beside 2019 the year is repeated, or one off if it is fiscal.
+        if not rows.any() or (np.abs(second - year % 100)[rows] <= 1).all():
+            continue
+        mark = pc.replace_substring_regex(text, r"\d", "")
+        written = pa.array(np.nan_to_num(year).astype(int)).cast(pa.string())
+        whole = pc.if_else(rows, pc.binary_join_element_wise(text, mark, written, ""), "")
+        parts = parse_dates(whole, column.order, named=False)
+        if parts.has("day").any():
+            days = {name: parts[name] for name in ("month", "day")}
+            column.parts, column.holds = replace(parts, fields=days), "periods"
 
 
 def _days_beside_years(dated: list[Column]) -> None:

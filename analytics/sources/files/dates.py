@@ -81,6 +81,7 @@ class Parts:
 
     def merged(self, finer: "Parts") -> "Parts":
         both = replace(self, fields=dict(self.fields), notes=self.notes + finer.notes)
+        both.doubt = self.doubt or finer.doubt
         for name, values in finer.fields.items():
             both.put(name, values, ~np.isnan(values))
         return both
