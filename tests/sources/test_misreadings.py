@@ -152,3 +152,8 @@ def test_months_in_digits_beside_their_years():
 def test_days_in_digits_that_fit_both_orders_are_a_doubt():
     with pytest.raises(DeseasonError, match="date-order"):
         read_table(b"Year;Day;x\n2020;01/02;1.5\n2021;01/02;2.5\n2022;01/02;3.5\n")
+
+
+def test_a_base_that_changes_in_a_column_of_labels_is_told():
+    body = lines(MONTHS, lambda d, v: f"{d:%Y-%m};{v};{2015 if d.year < 2021 else 2020}=100")
+    assert noted(check("Month;x;Base\n" + body, MONTHS), "'Base' changes within a series")

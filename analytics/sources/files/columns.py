@@ -11,7 +11,7 @@ import pyarrow as pa
 from analytics.sources.files.axis import SEARCHED, Axis
 from analytics.sources.files.cells import Grid, Kind
 from analytics.sources.files.ledger import Ledger
-from analytics.sources.files.words import header_role, plain, squeezed
+from analytics.sources.files.words import header_role, measures, plain, squeezed
 
 _ID = r"(series|source)?(id|key|code|name)|series|cdid|mnemonic|ticker"
 _DIMENSION = (
@@ -22,6 +22,8 @@ _SCALE = r"unitmult.*|magni?tude|multiplier|scalar.*"
 _CODE = r".*id|" + _SCALE
 # What varies where a label is typed again: blanks, hyphens between words, a footnote's mark.
 _UNSPOKEN = r"\s|(?<=[a-z])[-_](?=[a-z])|(?:\*+|\(\d\)|(?<![(\d])\d\)|\.)(?=,|$)"
+# A column with more different texts holds remarks, which are slow to search for units.
+_MOST_UNITS = 50
 _VALUE = r"(obs)?value|wert|valeur|valor|valore|waarde"
 
 
@@ -87,6 +89,12 @@ def find_series(
             )
     firsts = np.unique(groups, return_index=True)[1]
     steady = [c for c in textual[:SEARCHED] if c not in keys and _constant(body[:, c], groups)]
+    for c in textual[:SEARCHED]:
+        if c not in keys and c not in steady and _changes_unit(body[:, c], groups):
+            notes.append(
+                f"The base or unit in the column {headers[c]!r} changes within a series, and the "
+                "values are taken as they stand. Bring them to one base or unit."
+            )
     described = {c: body[:, c].filled_down()[firsts].strings() for c in sorted([*keys, *steady])}
     sections = _sections(top, (kinds.max(axis=0) == Kind.EMPTY) & axis.across)
     names = _column_names(top, headers, values, sections, axis)
@@ -252,6 +260,18 @@ def _constant(column: Grid, groups: np.ndarray) -> bool:
         _combined(groups[rows], column[rows].codes()).max() == groups[rows].max()
         for rows in (np.s_[:1000], np.s_[:])
     )
+
+
+def _changes_unit(column: Grid, groups: np.ndarray) -> bool:
+    """Whether a column of labels states two bases or units within one group."""
+    texts = column.text().unique()
+    if len(texts) > _MOST_UNITS:
+        return False
+    units = pd.Series([measures(text) or None for text in texts.to_pylist()]).factorize()[0]
+    if units.max() < 1:
+        return False
+    stated = units[column.codes()]
+    return bool(pd.Series(stated[stated >= 0]).groupby(groups[stated >= 0]).nunique().max() > 1)
 
 
 def _keys(
