@@ -157,3 +157,11 @@ def test_days_in_digits_that_fit_both_orders_are_a_doubt():
 def test_a_base_that_changes_in_a_column_of_labels_is_told():
     body = lines(MONTHS, lambda d, v: f"{d:%Y-%m};{v};{2015 if d.year < 2021 else 2020}=100")
     assert noted(check("Month;x;Base\n" + body, MONTHS), "'Base' changes within a series")
+
+
+@pytest.mark.parametrize("order", [str, backwards])
+def test_a_phrase_in_place_of_the_first_many_values(order):
+    days = pd.date_range("2020-01-01", periods=100 + COUNT)
+    body = "".join(f"{d:%F};1.5;not available\n" for d in days[:100])
+    body += lines(days[100:], lambda d, v: f"{d:%F};2.5;{v}")
+    assert noted(check("date;a;b\n" + order(body), days[100:], "b"), "not available")

@@ -53,6 +53,9 @@ def find_series(
         # A number in a title above the dates is no series.
         first = min(axis.columns)
         free[:first] &= ((numbers > len(rows) / 2) | (texts > numbers))[:first]
+    for c in np.flatnonzero(free & (numbers > 0) & (numbers < texts)).tolist():
+        if _has_placeholder(body[:, c]):
+            texts[c] = 0
     numeric = np.flatnonzero(free & (numbers > 0) & (numbers >= texts)).tolist()
     top = _header_rows(axis, rows[0])
     headers = _headers(top, axis, numeric)
@@ -211,6 +214,17 @@ def _distinct(found: list[Found]) -> list[Found]:
         seen[name] += 1
         distinct.append(Found(name, series.labels, series.column, series.group))
     return distinct
+
+
+def _has_placeholder(column: Grid) -> bool:
+    """Whether one phrase fills the rows before or after a series. Codes, unlike values, repeat."""
+    kinds = column.kinds
+    words, numbers = np.flatnonzero(kinds == Kind.TEXT), np.flatnonzero(kinds >= Kind.WHOLE)
+    return (
+        (words[-1] < numbers[0] or numbers[-1] < words[0])
+        and len(column[numbers].text().unique()) > max(len(numbers) / 2, 2)
+        and len(column[words].text().unique()) == 1
+    )
 
 
 def _is_hollow(column: int, headers: list[str]) -> bool:
