@@ -12,6 +12,7 @@ import pandas as pd
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
 from analytics.series.zones import zone_named
+from analytics.sources.files.adjusted import adjusted_sheets, adjustment_notes
 from analytics.sources.files.axis import Axis
 from analytics.sources.files.blocks import (
     at_the_finest,
@@ -39,7 +40,6 @@ from analytics.sources.files.words import header_role
 from analytics.sources.linking import chain_link
 from analytics.sources.options import ReadOptions
 from analytics.sources.table import Table, trimmed
-from analytics.sources.wording import says_adjusted
 
 Source = str | PathLike[str] | bytes
 
@@ -70,7 +70,7 @@ def read_table(
     if timezone is not None:
         zone_named(timezone)
     opened = open_file(path, settings)
-    adjusted = {name: says_adjusted(name) for name in opened.sheets}
+    adjusted = adjusted_sheets(opened.sheets)
     axes = dated_sheets(opened.sheets, settings, adjusted)
 
     def read(sheet: str, column: str | None, notes: list[str], how: dict[str, str]) -> pd.DataFrame:
@@ -89,11 +89,7 @@ def read_table(
         except NoSuchSeries as error:
             missing.append(error)
             continue
-        if adjusted[sheet]:
-            notes.append(
-                f"By its name, the sheet {sheet!r} is seasonally adjusted already. Adjust the "
-                "unadjusted figures instead."
-            )
+        notes += adjustment_notes(sheet, {name: adjusted[name] for name in axes})
         alike = {name: axes[name] for name in axes if bool(adjusted[name]) == bool(adjusted[sheet])}
         more = sequels(alike, sheet, frame, lambda name, told: read(name, None, told, {}), notes)
         if more:

@@ -165,3 +165,17 @@ def test_a_phrase_in_place_of_the_first_many_values(order):
     body = "".join(f"{d:%F};1.5;not available\n" for d in days[:100])
     body += lines(days[100:], lambda d, v: f"{d:%F};2.5;{v}")
     assert noted(check("date;a;b\n" + order(body), days[100:], "b"), "not available")
+
+
+@pytest.mark.parametrize(
+    ("names", "titles"),
+    [
+        (("SA", "Original"), ("Sales", "Sales")),
+        (("Adjusted", "Unadjusted"), ("Sales", "Sales")),
+        (("T1", "T2"), ("Sales, seasonally adjusted", "Sales, not seasonally adjusted")),
+    ],
+)
+def test_names_or_titles_show_the_unadjusted_sheet(names, titles):
+    bodies = ([[date, 1.5] for date, _ in ROWS], ROWS)
+    book = {n: [[t], ["Date", "x"], *b] for n, t, b in zip(names, titles, bodies, strict=True)}
+    assert noted(check(workbook(**book), MONTHS), f"unadjusted sheet {names[1]!r} is chosen")
