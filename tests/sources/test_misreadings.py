@@ -179,3 +179,24 @@ def test_names_or_titles_show_the_unadjusted_sheet(names, titles):
     bodies = ([[date, 1.5] for date, _ in ROWS], ROWS)
     book = {n: [[t], ["Date", "x"], *b] for n, t, b in zip(names, titles, bodies, strict=True)}
     assert noted(check(workbook(**book), MONTHS), f"unadjusted sheet {names[1]!r} is chosen")
+
+
+@pytest.mark.parametrize("label", ["FY{0} Q{2}", "{0}/{1} Q{2}", "Q{2} {0}-{1}", "{0}/20{1}Q{2}"])
+def test_fiscal_labels_are_refused_as_such(label):
+    rows = (label.format(y, y - 1999, q) + ";1.5\n" for y in (2022, 2023) for q in range(1, 5))
+    with pytest.raises(DeseasonError, match=r"fiscal years.*calendar dates"):
+        read_table(("Period;x\n" + "".join(rows)).encode())
+
+
+@pytest.mark.parametrize(
+    "data", [b"date,value\n", b"Item;2020-01;2020-02\n\n", workbook(a=[["x"]])], ids=range(3)
+)
+def test_a_header_alone_is_refused_as_such(data):
+    with pytest.raises(DeseasonError, match="only a header"):
+        read_table(data)
+
+
+@pytest.mark.parametrize("mark", ["²⁾", " ⁽⁵⁾", "²)", "²"])
+def test_a_raised_footnote_after_a_number(mark):
+    body = lines(MONTHS, lambda d, v: f"{d:%Y-%m};{v}{mark * (d.month == 4)}")
+    assert noted(check("Month;x\n" + body, MONTHS), "flag")

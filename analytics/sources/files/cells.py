@@ -37,7 +37,7 @@ class Kind(IntEnum):
 _NUMBER = r"^(?P<before>\D*?)(?P<core>[.,]?\d(?:[\d.,' ]*\d)?(?:[eE][-+]?\d+)?)(?P<after>.*)$"
 _MONEY = r"(?:[A-Z]{0,2}\$|[€£¥₹]|EUR|USD|GBP|CHF|Rs\.? )"
 _LETTERS = r"(?:[a-z]{1,4}|[A-Z]{1,3}|[kMGT]Wh?)"
-_SIGN = r"(?:@\w|[*†‡¹²³⁴&§#]+|\(\w{1,4}\.?\)|\[[\w ]{1,12}\])"
+_SIGN = r"(?:@\w|[*†‡¹²³⁴-⁹⁽⁾&§#]+\)?|\(\w{1,4}\.?\)|\[[\w ]{1,12}\])"
 _FLAG = f"(?:{_LETTERS}|{_SIGN})"
 _BEFORE = rf"^(?:[a-z] |\*)?[(<]? ?[-+▲△]? ?{_MONEY}? ?[-(]?$"
 _AFTER = rf"^(?:[.,]|-| ?(?:%|{_MONEY})?\)?(?: *{_FLAG}(?: +{_LETTERS}| *{_SIGN})?)?)$"

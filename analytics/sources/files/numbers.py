@@ -150,7 +150,7 @@ def _parsed(text: pa.Array, mark: str, notes: list[str]) -> tuple[np.ndarray, np
     if (below := matches(before, "<")).any():
         values[below] /= 2
         notes.append(f"{below.sum()} values like '<1' are read as half of their limit.")
-    flagged = matches(after, r"[\pL*†‡&§#]") & ~matches(after, "EUR|USD|GBP|CHF|Wh?$")
+    flagged = matches(after, r"[\pL*†‡¹²³⁴-⁹&§#]") & ~matches(after, "EUR|USD|GBP|CHF|Wh?$")
     scaled = {factor: matches(after, pattern) for pattern, factor in _MULTIPLES.items()}
     if any(where.any() for where in scaled.values()):
         scaled[1e9] |= matches(after, "^ ?B$")

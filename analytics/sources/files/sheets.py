@@ -18,6 +18,10 @@ from analytics.sources.files.timeline import frequency_of
 from analytics.sources.files.words import plain
 from analytics.sources.options import ReadOptions
 
+# A numbered quarter, half or month of a year such as 2023/24 is fiscal without saying so.
+_SPLIT_YEAR, _NUMBERED = r"\d{4}[-/](?:\d\d){1,2}", r"[qhmpt]\d\d?"
+_FISCAL_LABEL = rf"{FISCAL}|^{_SPLIT_YEAR}\W*{_NUMBERED}$|^{_NUMBERED}\W+{_SPLIT_YEAR}$"
+
 
 def dated_sheets(
     sheets: dict[str, Grid], options: ReadOptions, adjusted: dict[str, bool | None]
@@ -34,8 +38,13 @@ def dated_sheets(
     if not axes:
         numbers = any((grid.kinds >= Kind.WHOLE).any() for grid in sheets.values())
         cells = (text for grid in sheets.values() for text in grid[:SEARCHED, :SEARCHED].strings())
-        if numbers and sum(bool(re.search(FISCAL, plain(text))) for text in cells) > 2:
+        if numbers and sum(bool(re.search(_FISCAL_LABEL, plain(text))) for text in cells) > 2:
             raise DeseasonError(FISCAL_DOUBT)
+        if not numbers and _most_lines(sheets.values()) == 1:
+            raise DeseasonError(
+                "No numbers were found: the file has only a header. Add rows of dates and "
+                "values, or download it again for a span that has data."
+            )
         raise DeseasonError(
             "No dates with numbers beside them were found in the file. Give it a column of "
             "dates such as 2020-01-31, with the year."
@@ -66,6 +75,10 @@ def _axis(sheet: Grid, name: str, options: ReadOptions) -> Axis | None:
         axis = find_axis(with_its_year, options)
         return axis if axis and _grain(axis) > Grain.YEAR else None
     return axis
+
+
+def _most_lines(sheets: Iterable[Grid]) -> int:
+    return max((int(grid.kinds.any(axis=1).sum()) for grid in sheets), default=0)
 
 
 def _is_header(axis: Axis) -> bool:
