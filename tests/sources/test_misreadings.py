@@ -200,3 +200,8 @@ def test_a_header_alone_is_refused_as_such(data):
 def test_a_raised_footnote_after_a_number(mark):
     body = lines(MONTHS, lambda d, v: f"{d:%Y-%m};{v}{mark * (d.month == 4)}")
     assert noted(check("Month;x\n" + body, MONTHS), "flag")
+
+
+def test_a_join_across_one_line_is_told_unless_it_is_the_header():
+    assert noted(check(two_blocks("In bushels", "In hectolitres"), MONTHS), "joined")
+    assert not noted(check(two_blocks("In bushels", "Date,x"), MONTHS), "joined")

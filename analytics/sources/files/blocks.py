@@ -123,12 +123,15 @@ def seams(axis: Axis) -> list[str]:
     """A note, where the rows that are read as one table have titles or headers among them."""
     axis = axis.wide or axis
     rows, gaps = _worded_gaps(axis)
-    # A single line is a remark, or the header of a printed page.
-    starts = rows[gaps + 1][np.diff(rows)[gaps] > 2]
+    starts = rows[gaps + 1]
+    # A single line is a remark or the header of a printed page, unless it may replace a title.
+    corners = axis.grid[starts - 1, axis.columns[0]].strings()
+    paged = np.array([corner == axis.header != "" for corner in corners], dtype=bool)
+    starts = starts[(np.diff(rows)[gaps] > 2) | (~paged & (rows[0] > 1))]
     if not len(starts):
         return []
     return [
-        f"Titles or headers divide the rows into {len(starts) + 1} blocks, which are joined. The "
+        f"Lines of words divide the rows into {len(starts) + 1} blocks, which are joined. The "
         f"second begins in {axis.place(starts[0])}."
     ]
 
