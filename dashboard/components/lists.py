@@ -21,7 +21,8 @@ def asking(
 
 def receive(view: View, submission: Submission) -> str:
     files = [(file.filename or "file", file.read()) for file in submission.files.getlist("file")]
-    if text := submission.fields.get("rows", "").strip():
+    # Not stripped: a table from a spreadsheet may open with an empty cell.
+    if (text := submission.fields.get("rows", "")).strip():
         files.append((uploads.PASTED, text.encode()))
     if len(files) != 1:
         raise DeseasonError(

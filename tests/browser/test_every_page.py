@@ -116,8 +116,9 @@ def check(page):
     assert page.locator(".notice.bad").all_inner_texts() == []
     check_access(page)
     check_names(page)
-    with page.expect_response("**/_dash-update-component*"):
-        page.set_viewport_size({"width": 380, "height": 800})
+    if page.viewport_size["width"] != 380:
+        with page.expect_response("**/_dash-update-component*"):
+            page.set_viewport_size({"width": 380, "height": 800})
     settle(page)
     page.wait_for_function("() => document.documentElement.scrollWidth <= 380", timeout=30_000)
 
