@@ -3,6 +3,8 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 # As pip does for a package that is not editable: commands then start faster.
 BYTECODE := $(BIN)/python -m compileall -q analytics dashboard
+# The numerical loops, which the first adjustment would otherwise wait for.
+LOOPS := $(BIN)/python -m analytics.kernels.ahead
 
 .PHONY: run install test lint bench lock
 
@@ -38,9 +40,11 @@ $(BIN)/python:
 	@echo "Installing into .venv; the first time takes a minute or two."
 	$(INSTALL) --editable .
 	@$(BYTECODE)
+	@$(LOOPS)
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
 	@$(BYTECODE)
+	@$(LOOPS)
 	@touch $@ .venv/.installed

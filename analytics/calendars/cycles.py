@@ -30,7 +30,8 @@ def harmonics(phase: Array, last: int, first: int = 1) -> Array:
 
 
 def annual_harmonics(dates: pd.DatetimeIndex, last: int, first: int = 1) -> Array:
-    return harmonics(day_of_year(dates) / 365, last, first)
+    days, rows = np.unique(day_of_year(dates), return_inverse=True)
+    return harmonics(days / 365, last, first).take(rows, axis=1)
 
 
 def contrasts(groups: NDArray[np.int_]) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import fft, special
 
 from analytics.diagnostics import noise
 from analytics.diagnostics.positions import period_of, phase
@@ -15,6 +15,10 @@ HIGHEST_ANNUAL_HARMONIC = 26
 PEAK_LEVEL = 0.001
 # The regression takes a noticeable share only of the slow coefficients, whose bins are narrow.
 _SLOW_COEFFICIENTS = 6000
+# From this many values on, the test loses no power with a hundredth fewer.
+_LONG = 5000
+# Rows and columns that are worked on at once, so that no copy of a long design is made.
+_ROWS, _COLUMNS = 1024, 16
 
 # The noise at a harmonic is read up to this many higher ones. Fewer lose power in short series,
 # and more raise false alarms.
@@ -50,14 +54,18 @@ class Harmonics:
         cycles: tuple[Cycle, ...],
         known: np.ndarray,
     ) -> None:
+        rows = np.flatnonzero(known)
+        if len(rows) > _LONG:
+            # Without its first few values, a long series has a length that transforms quickly.
+            known = known & (np.arange(len(known)) >= rows[-fft.prev_fast_len(len(rows))])
         self.known = known
         self.years = len(dates) / frequency.per_year
         self.periods = {cycle: period_of(dates, frequency, cycle) for cycle in cycles}
-        blocks: list[np.ndarray] = [np.linspace(-1, 1, len(dates))[:, None]]
+        blocks: list[np.ndarray] = [np.linspace(-1, 1, len(dates))[None]]
         # Across a long gap, such as a crisis left out, the level may have moved anywhere.
         rows = np.flatnonzero(known)
         resumes = rows[1:][np.diff(rows) > max(frequency.per_year / 20, 3)][-_MOST_GAPS:]
-        blocks.append(1.0 * (np.arange(len(dates))[:, None] >= resumes))
+        blocks.append(1.0 * (np.arange(len(dates)) >= resumes[:, None]))
         labels: list[tuple[str, int]] = [("trend", 0)] * (1 + len(resumes))
         self.seen: dict[Cycle, float] = {}
         for cycle, period in self.periods.items():
@@ -71,12 +79,16 @@ class Harmonics:
                 parts = [np.sin] if 2 * harmonic == period else [np.sin, np.cos]
                 waves += [part(angles) for part in parts]
                 labels += [(cycle, harmonic)] * len(parts)
-            blocks.append(np.column_stack(waves)[rows])
-        self.columns = np.hstack(blocks)
+            blocks.append(np.array(waves).take(rows, axis=1))
+        self.columns = np.vstack(blocks).T
+        del blocks
         self.cycle, self.harmonic = (np.array(part) for part in zip(*labels, strict=True))
         # Gaps are closed up, with each row at its true place in the cycles. Filling them would
         # count the same noise several times.
-        self.cosines = noise.to_cosines(self.columns[known])
+        self.cosines = np.empty((len(labels), known.sum() - 1)).T
+        for first in range(0, len(labels), _COLUMNS):
+            some = slice(first, first + _COLUMNS)
+            self.cosines[:, some] = noise.to_cosines(self.columns.T[some].compress(known, 1).T)
 
 
 class HarmonicFit:
@@ -92,14 +104,17 @@ class HarmonicFit:
         for last in (False, False, True):
             cleaned = fitted + noise.without_shocks(values - fitted, design.years / 3)
             cosines = noise.to_cosines(cleaned)
-            weighted = design.cosines / np.sqrt(self._spectrum)[:, None]
-            self._covariance = _inverse(weighted.T @ weighted)
-            self._beta = self._covariance @ (weighted.T @ (cosines / np.sqrt(self._spectrum)))
+            root, gram = np.sqrt(self._spectrum)[:, None], np.zeros((len(design.cycle),) * 2)
+            for first in range(0, len(cosines), _ROWS):
+                weighted = design.cosines[first : first + _ROWS] / root[first : first + _ROWS]
+                gram += weighted.T @ weighted
+            self._covariance = _inverse(gram)
+            self._beta = self._covariance @ (design.cosines.T @ (cosines / self._spectrum))
             self._residuals = cosines - design.cosines @ self._beta
             if not last:
-                slow = weighted[:_SLOW_COEFFICIENTS]
+                slow = design.cosines[:_SLOW_COEFFICIENTS] / root[:_SLOW_COEFFICIENTS]
                 self._freedom = np.ones(len(cosines))
-                self._freedom[: len(slow)] -= np.sum(slow @ self._covariance * slow, axis=1)
+                self._freedom[: len(slow)] -= np.einsum("ij,ji->i", slow, self._covariance @ slow.T)
                 self._freedom = np.maximum(self._freedom, 1e-3)
                 self._spectrum = noise.fit_spectrum(self._residuals, self._freedom)
                 fitted = (design.columns @ self._beta)[design.known]

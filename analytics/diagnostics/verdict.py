@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -41,6 +42,8 @@ _WHEN: dict[Window, str] = {
     "last_year": " in the last year",
 }
 GRAVE_DRIFT = 0.45
+# The default has judged its result already when a command or a batch asks.
+_judged: "WeakKeyDictionary[Adjustment, list[Reason]]" = WeakKeyDictionary()
 # Of the last year. A shorter episode is a shock, and cannot be a changed season.
 _TURBULENT_SHARE = 0.25
 
@@ -150,11 +153,21 @@ def finding(reason: str) -> str:
 
 def gravest(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> tuple[Verdict, str]:
     """The verdict of `diagnose`, and its weightiest reason unless it is good, in half the time."""
+    return next(iter(doubts(adjustment, leave_out)), Reason("good", ""))[:2]
+
+
+def doubts(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> list[Reason]:
+    """Those of `diagnose`. In hours, slight ones before the last year are missed."""
+    if leave_out is None and adjustment in _judged:
+        return _judged[adjustment]
     with one_thread():
         subject = Subject.of(adjustment, leave_out)
         seasonality = examine_seasonality(subject, brief=True)
         tests = examine_calendar(subject, seasonality), examine_changes(subject)
-    return next(iter(_reasons(adjustment, subject, seasonality, *tests)), Reason("good", ""))[:2]
+    found = _reasons(adjustment, subject, seasonality, *tests)
+    if leave_out is None:
+        _judged[adjustment] = found
+    return found
 
 
 def _reasons(
@@ -294,10 +307,10 @@ def _data_reasons(
     adjustment: Adjustment, subject: Subject, seasonality: Seasonality
 ) -> list[Reason]:
     """Doubts that no leftover shows: too little data, added noise, or X-11's own warning."""
-    doubts = []
+    found = []
 
     def doubt(text: str, setting: str = "") -> None:
-        doubts.append(Reason("uncertain", text, Repair(setting)))
+        found.append(Reason("uncertain", text, Repair(setting)))
 
     if not seasonality.windows("year", "after"):
         doubt(
@@ -338,7 +351,7 @@ def _data_reasons(
             f"is {quality:.2f}, above its limit of 1): try a later start or another transform.",
             "start",
         )
-    return doubts
+    return found
 
 
 def _calm_years(adjustment: Adjustment, subject: Subject) -> float:

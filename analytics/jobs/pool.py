@@ -12,7 +12,7 @@ from analytics.jobs.worker import LocalWorker, Worker, count_in
 
 def open_jobs(folder: Path, workers: int) -> Jobs:
     cache = Cache(folder, count_in("DESEASON_CACHE_MB", 1024) * MEGABYTE)
-    return Jobs(cache, [_new_worker() for _ in range(workers)])
+    return Jobs(cache, [_new_worker(place, workers) for place in range(workers)])
 
 
 def cores() -> int:
@@ -39,6 +39,6 @@ def cluster_module() -> ModuleType:
     return cluster
 
 
-def _new_worker() -> Worker:
+def _new_worker(place: int, count: int) -> Worker:
     broker = os.environ.get("DESEASON_BROKER")
-    return cluster_module().ClusterWorker(broker) if broker else LocalWorker()
+    return cluster_module().ClusterWorker(broker) if broker else LocalWorker(place, count)

@@ -49,7 +49,10 @@ class Worker(Protocol):
 
 
 class LocalWorker:
-    def __init__(self) -> None:
+    """It is the one at `place` among `count` workers."""
+
+    def __init__(self, place: int = 0, count: int = 1) -> None:
+        self._place = place, count
         self._process: subprocess.Popen[bytes] | None = None
         self._seconds = count_in("DESEASON_JOB_SECONDS", _MOST_SECONDS)
         self._megabytes = count_in("DESEASON_JOB_MB", _MOST_MEGABYTES)
@@ -59,7 +62,7 @@ class LocalWorker:
             # -P keeps a folder called analytics in the working directory from being imported.
             home = str(Path(analytics.__file__).parent.parent)
             code = f"import sys; sys.path.append({home!r}); import {__name__} as w"
-            code += f"; w.serve({self._megabytes})"
+            code += f"; w.serve({self._megabytes}, *{self._place})"
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", code],
                 stdin=subprocess.PIPE,
@@ -107,7 +110,7 @@ class LocalWorker:
                 pass
 
 
-def serve(megabytes: int) -> None:
+def serve(megabytes: int, place: int, count: int) -> None:
     """Answer requests on standard input until the parent closes it or dies."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -115,6 +118,8 @@ def serve(megabytes: int) -> None:
     if hasattr(os, "nice"):
         os.nice(10)  # Pages that are already computed come first.
     import_module("analytics.adjustment.run")
+    if count > 1:
+        import_module("analytics.kernels.ahead").compile_share(place, count)
     # Not every system has this limit, and a lower one that is already set stays.
     with contextlib.suppress(ImportError, ValueError, OSError):
         import resource

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analytics.kernels.compiler import Array, compiled
+from analytics.kernels.compiler import Array, Matrix, Vector, compiled
 
 _BOUND = 0.99
 
@@ -53,7 +53,7 @@ def _inner(first: Array, second: Array) -> float:
 
 
 @compiled
-def fit_airlines(differenced: Array, period: int) -> tuple[Array, Array]:
+def fit_airlines(differenced: Matrix, period: int) -> tuple[Array, Array]:
     """Exact maximum likelihood for each row of (1 - B)(1 - B^s) y, by Levenberg-Marquardt.
 
     Gives theta, the seasonal theta and the variance of each, and their innovations.
@@ -110,7 +110,7 @@ def fit_airlines(differenced: Array, period: int) -> tuple[Array, Array]:
 
 
 @compiled
-def autoregressive_distances(first: Array, second: Array, numerator: Array) -> Array:
+def autoregressive_distances(first: Matrix, second: Matrix, numerator: Vector) -> Array:
     """Row by row, the Euclidean distance between numerator / first and numerator / second.
 
     All are polynomials of degree two, and the rows are invertible.

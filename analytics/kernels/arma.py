@@ -7,12 +7,12 @@ Variances are in units of the innovation variance.
 
 import numpy as np
 
-from analytics.kernels.compiler import Array, compiled
+from analytics.kernels.compiler import Array, Matrix, Vector, compiled
 
 
 @compiled
 def stationary_gains(
-    autocovariance: Array, recurrence: Array, n: int
+    autocovariance: Vector, recurrence: Vector, n: int
 ) -> tuple[Array, Array, Array]:
     """Gains, variances and partial autocorrelations by Chandrasekhar recursions, in O(nr).
 
@@ -49,7 +49,7 @@ def stationary_gains(
 
 @compiled
 def gapped_gains(
-    start: Array, recurrence: Array, impulse: Array, observed: Array
+    start: Matrix, recurrence: Vector, impulse: Vector, observed: Vector
 ) -> tuple[Array, Array]:
     """Gains and variances by the full Riccati recursion, which can skip values, in O(nr²)."""
     n, r, p = len(observed), len(impulse), len(recurrence)
@@ -84,7 +84,9 @@ def gapped_gains(
 
 
 @compiled
-def prediction_errors(columns: Array, recurrence: Array, gains: Array, observed: Array) -> Array:
+def prediction_errors(
+    columns: Matrix, recurrence: Vector, gains: Matrix, observed: Vector
+) -> Array:
     """Each row of `columns` minus its one-step prediction. Skipped values teach nothing."""
     k, n = columns.shape
     r, p = gains.shape[1], len(recurrence)
@@ -110,7 +112,7 @@ def prediction_errors(columns: Array, recurrence: Array, gains: Array, observed:
 
 
 @compiled
-def backward_pass(weighted: Array, recurrence: Array, gains: Array, observed: Array) -> Array:
+def backward_pass(weighted: Vector, recurrence: Vector, gains: Matrix, observed: Vector) -> Array:
     """The transpose of `prediction_errors`.
 
     From errors over their variances it gives the inverse covariance times the data. At a
@@ -132,7 +134,7 @@ def backward_pass(weighted: Array, recurrence: Array, gains: Array, observed: Ar
 
 
 @compiled
-def explained_variance(cross: Array, variances: Array, partial: Array, count: int) -> Array:
+def explained_variance(cross: Vector, variances: Vector, partial: Vector, count: int) -> Array:
     """How much of a stationary signal's variance the sample explains, by a lattice in O(n²).
 
     `cross` holds the signal's covariances with the sample's first value, at n - 1 earlier
@@ -153,7 +155,7 @@ def explained_variance(cross: Array, variances: Array, partial: Array, count: in
 
 
 @compiled
-def divide(numerator: Array, denominator: Array, n: int) -> Array:
+def divide(numerator: Vector, denominator: Vector, n: int) -> Array:
     """The first n terms of a ratio of lag polynomials; the denominator starts with 1."""
     terms = np.zeros(n)
     for t in range(n):

@@ -1,18 +1,22 @@
 """How the loops are compiled, and where the machine code is kept."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+# The arguments of a compiled loop say their exact type, so that it can be compiled before any call.
+Vector = Annotated[Array, numba.float64[::1]]
+Matrix = Annotated[Array, numba.float64[:, ::1]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that they vectorise; NaN keeps its meaning.
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
+    "no_cfunc_wrapper": True,
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz"},
 }
@@ -25,6 +29,13 @@ def compiled(function: Function) -> Function:
     except RuntimeError:
         # No folder at all is writable: a slow start beats no start.
         return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def compile_now(kernel: Any) -> None:
+    """From the cache, if it is there."""
+    plain = {int: numba.int64, bool: numba.boolean}
+    hints = [hint for name, hint in kernel.py_func.__annotations__.items() if name != "return"]
+    kernel.compile(tuple(plain.get(hint) or hint.__metadata__[0] for hint in hints))
 
 
 def _quick_to_load(dispatcher: Any) -> Any:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analytics.kernels.compiler import Array, compiled
+from analytics.kernels.compiler import Array, Vector, compiled
 
 
 @compiled
@@ -30,7 +30,7 @@ def _local_fit(
 
 
 @compiled
-def loess(values: Array, weights: Array, window: int, linear: bool, margin: int) -> Array:
+def loess(values: Vector, weights: Vector, window: int, linear: bool, margin: int) -> Array:
     """Smooth with the `window` nearest observed points, for `margin` steps past each end too.
 
     Fits are made at every tenth of a window and joined by lines.
@@ -65,7 +65,7 @@ def loess(values: Array, weights: Array, window: int, linear: bool, margin: int)
 
 
 @compiled
-def smooth_subseries(values: Array, weights: Array, period: int, window: int) -> Array:
+def smooth_subseries(values: Vector, weights: Vector, period: int, window: int) -> Array:
     """Smooth each position of the cycle across cycles, for one cycle past each end too."""
     n = len(values)
     result = np.full(n + 2 * period, np.nan)

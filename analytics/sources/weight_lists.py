@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
-from analytics.sources.files.words import plain, squeezed
+from analytics.sources.files.words import squeezed
+from analytics.sources.wording import plain
 
 _YEAR = r"(?<![\d.,])((?:19|20)\d\d)(?![\d,]|\.\d)"
 _NUMBER = r"[-+]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)? ?[%‰]?"

@@ -1,9 +1,8 @@
 """What the words of a search, and of a series' name, say."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
-
-from analytics.sources.files.words import plain
 
 _FILLERS = {"a", "and", "by", "for", "in", "of", "the"}
 _RAW = (
@@ -19,6 +18,15 @@ _DIMENSION = r"(?i)^s_adj|adjustment"
 _CODES = dict.fromkeys(("Y", "S", "SA", "SCA", "T", "TC", "AA"), True)
 _CALENDAR_CODES = ("W", "CA", "WDA")
 _CODES |= dict.fromkeys(("N", "NSA", *_CALENDAR_CODES), False)
+
+
+def plain(text: str) -> str:
+    """Lower case, without accents."""
+    if text.isascii():
+        return text.lower()
+    decomposed = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i").replace("ł", "l"))
+    bare = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
+    return unicodedata.normalize("NFC", bare)
 
 
 def words_of(text: str) -> list[str]:

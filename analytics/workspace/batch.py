@@ -18,11 +18,11 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job, Jobs, Pending
 from analytics.jobs.tasks import task
+from analytics.series.frequency import Frequency
 from analytics.sources.read import read_table
 from analytics.sources.table import Table
 from analytics.workspace import publishing
 from analytics.workspace.desk import Desk
-from analytics.workspace.diagnosing import judge
 from analytics.workspace.exports import export
 from analytics.workspace.files import unwritable, write_whole
 from analytics.workspace.holding import estimate
@@ -66,10 +66,16 @@ class Row:
 @task
 def finish(result: Adjustment) -> Finished:
     """The CSV is written in the worker too: in the parent it would hold up all the workers."""
-    diagnosis = judge(result)
-    doubts = () if diagnosis.verdict == "good" else diagnosis.reasons
-    message = " ".join([*doubts, *result.notes])
-    return Finished(export(result.components), diagnosis.verdict, message, result.report())
+    from analytics.diagnostics.verdict import diagnose, doubts
+
+    if result.frequency is Frequency.HOURLY:
+        diagnosis = diagnose(result)
+        verdict, reasons = diagnosis.verdict, list(diagnosis.reasons)
+    else:
+        found = doubts(result)
+        verdict, reasons = found[0].verdict if found else "good", [each.text for each in found]
+    message = " ".join([*reasons * (verdict != "good"), *result.notes])
+    return Finished(export(result.components), verdict, message, result.report())
 
 
 @task

@@ -13,7 +13,7 @@ from analytics.catalogue.entry import DESCRIPTION, ID, Entry, Waiting
 from analytics.catalogue.kinds import Crisis
 from analytics.errors import DeseasonError, hint
 from analytics.sources import providers
-from analytics.sources.files.words import plain
+from analytics.sources.wording import plain
 from analytics.store.definitions import Definition
 from analytics.workspace import delivering, following, inheriting, meaning, saved
 from analytics.workspace.desk import Desk

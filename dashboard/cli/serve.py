@@ -20,19 +20,22 @@ THREADS = 16
 @workspace_option
 def command(host: str, port: int, refresh_every: str | None) -> None:
     """Serve the dashboard."""
-    import waitress
-
-    from analytics.workspace import digest
-    from analytics.workspace.running import usual_workers
-    from dashboard.app import create_app
-    from dashboard.hosting.access import LARGEST_UPLOAD
+    from analytics.workspace import digest, running
     from dashboard.hosting.configuration import Hosting, is_loopback
     from dashboard.hosting.process import start_background, start_log
 
     hosting = Hosting.from_environment(is_loopback(host))
     start_log("WARNING" if hosting.personal else "INFO")
-    workspace = open_workspace(usual_workers())
+    workspace = open_workspace(running.usual_workers())
     workspace.entries()
+    # The workers get ready while the pages load.
+    running.start(workspace)
+
+    import waitress
+
+    from dashboard.app import create_app
+    from dashboard.hosting.access import LARGEST_UPLOAD
+
     app = create_app(workspace, hosting)
     try:
         server = waitress.create_server(

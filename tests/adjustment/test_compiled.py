@@ -3,6 +3,12 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
+
+import analytics
+from analytics.kernels import ahead
+from analytics.kernels.compiler import compile_now
+from tests.monitoring.planted import daily
 from tests.references import ROOT
 
 SCRIPT = """
@@ -11,6 +17,17 @@ from analytics.kernels import arma
 assert arma.divide(np.ones(1), np.array([1, -0.5]), 3)[2] == 0.25
 print(arma.__file__, sum(arma.divide.stats.cache_hits.values()))
 """
+
+
+def test_what_is_compiled_ahead_is_what_the_methods_call():
+    series = daily(3)
+    series.iloc[100] = np.nan
+    for method in ("structural", "dsa", "airline"):
+        analytics.adjust(series, calendar="DE", method=method)
+    for kernel in ahead.USUAL:
+        used = set(kernel.signatures)
+        compile_now(kernel)
+        assert used and set(kernel.signatures) == used, kernel
 
 
 def test_machine_code_is_cached_when_the_package_cannot_be_written(tmp_path):

@@ -77,8 +77,9 @@ def _informed(groups: list[Regressors], problem: Problem) -> list[Regressors]:
     observed = np.flatnonzero(~np.isnan(problem.y))
     kept = []
     for group in groups:
-        values = group.values[:, observed]
-        if (varies := (values != values[:, :1]).any(axis=1)).any():
+        values = group.values[:, : problem.n]
+        values = values if len(observed) == problem.n else values.take(observed, axis=1)
+        if (varies := values.min(axis=1) != values.max(axis=1)).any():
             kept.append(group if varies.all() else replace(group, values=group.values[varies]))
     return kept
 

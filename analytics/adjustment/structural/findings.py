@@ -61,7 +61,7 @@ def effects(problem: Problem, fit: Fit) -> list[Effect]:
         else:
             weights = term.values[:n] * ~np.isnan(problem.y)
             rows = np.flatnonzero(weights)
-            mean_day = weights[rows] @ regression.design[rows] / weights.sum()
+            mean_day = regression.mean_of(rows, weights[rows])
             own = calendar
             if not problem.by_day:
                 # A week can hold several holidays, and each is listed with its own effect only.

@@ -57,7 +57,7 @@ class Fit:
         for done, (state_steps, regression_steps) in enumerate(rounds):
             self._load_amplitudes()
             residuals = self.regression.residuals(y)
-            draws = self.regression.design[: model.n] @ self.regression.draws(2)
+            draws = self.regression.times(self.regression.draws(2), model.n)
             for step in range(state_steps):
                 evidence = variances.learn(model, residuals, draws)
                 if done + step >= _FIRST_ROBUST_STEP:
@@ -93,10 +93,11 @@ class Fit:
         """
         model, regression, n = self.model, self.regression, self.model.n
         signal = np.array([group.part in wanted for group in model.groups], float)[model.group_of]
-        draws, design = regression.draws(count), regression.design[:n]
-        outside = ~np.isin(regression.part_of, wanted)
-        total = design @ draws
-        errors = total - regression.centre @ draws - design[:, outside] @ draws[outside]
+        draws = regression.draws(count)
+        inside = np.isin(regression.part_of, wanted)
+        errors = regression.times(draws, n, inside)
+        total = errors + regression.times(draws, n, ~inside)
+        errors -= regression.centre @ draws
         # An error in the coefficients is partly made up for by the states.
         loadings = model.loadings[:n] * signal
         for error, whitened in zip(errors.T, model.whiten(total).T, strict=True):
@@ -122,7 +123,7 @@ class Fit:
         # days where these two add up to most are the ones to judge without their own data.
         absorbing = ((regression.part_of == "calendar") | regression.rare)[:, None]
         coefficients = np.hstack((regression.coefficients, regression.coefficients * absorbing))
-        fitted, effect = (regression.design[: len(y)] @ coefficients).T
+        fitted, effect = regression.times(coefficients, len(y)).T
         residuals = y - fitted[:, None]
         sizes = np.abs(effect) + np.abs(self.model.whiten(residuals)[:, 0])
         order = np.argsort(-sizes[regression.influential], kind="stable")

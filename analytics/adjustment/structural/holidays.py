@@ -68,7 +68,7 @@ def _daily(problem: Problem, workload: Array) -> list[Regressors]:
     found = list(layers(days, workload, _strengths(days, local_departures(problem), workload)))
     found.append(("clock changes", 1, [t.values for t in clock_terms(days, problem.spec.timezone)]))
     return [
-        Regressors(name, "calendar", np.array(rows, dtype=float)[:, days.rows], variance)
+        Regressors(name, "calendar", np.array(rows, dtype=float).take(days.rows, axis=1), variance)
         for name, variance, rows in found
         if rows
     ]

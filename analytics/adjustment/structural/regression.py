@@ -32,6 +32,8 @@ _ROUNDING_RIDGE = 2e-5
 _SWAYS, _OWNS = 0.03, 0.3
 # The sum of those shares' squares is 1/m for m equal periods, so this means one or two.
 _RARE = 0.4
+# Regressors that are worked on at once, so that they stay in the cache.
+_BLOCK = 16
 
 
 class Regression:
@@ -48,7 +50,7 @@ class Regression:
     def __init__(self, groups: list[Regressors], model: StateSpace) -> None:
         n = model.n
         self.groups, self._model = groups, model
-        self.design = np.ascontiguousarray(np.hstack([g.values.T for g in groups], dtype=float))
+        self.design = np.vstack([g.values for g in groups], dtype=float).T
         self.group_of = np.repeat(np.arange(len(groups)), [len(g.values) for g in groups])
         self.part_of = np.array([group.part for group in groups])[self.group_of]
         self.prior = np.array(
@@ -58,10 +60,10 @@ class Regression:
         self.centre = self.design[:n].mean(axis=0) * (self.part_of == "calendar")
         self._unshrunk = np.array([group.unshrunk for group in groups])
         self._active = np.arange(len(self.group_of))
-        self._active_design: NDArray[Any] = self.design[:n].astype(np.float32)
+        self._active_design: NDArray[Any] = _single(self.design[:n])
         self._supported = np.ones(len(groups), dtype=bool)
         pooled = ((np.bincount(self.group_of) > 1) & ~self._unshrunk)[self.group_of]
-        self.rare, self.influential = _rarities(self._active_design, model.observed, pooled)
+        self.rare, self.influential = _rarities(self.design[:n].T, model.observed, pooled)
         self._whitened_at = (-1, 0)
         self._rng = np.random.default_rng(0)
 
@@ -108,25 +110,56 @@ class Regression:
 
         self.root = root * spread
         self.coefficients = np.zeros((len(self.group_of), series))
-        self.coefficients[active] = standardised * spread
+        self.coefficients[active], self._kept = standardised * spread, dict[str, Array]()
         for _ in range(2):
             pull = moments(self.residuals(y)) - self.coefficients[active] / spread**2
             self.coefficients[active] += self.root @ (self.root.T @ pull)
+            self._kept = {}
+
+    def times(self, coefficients: Array, n: int, among: NDArray[np.bool_] | None = None) -> Array:
+        """X β over n periods, of the active regressors, or those `among` some components."""
+        product = np.zeros((n, coefficients.shape[1]))
+        for run in self._runs():
+            if among is None or among[run.start]:
+                product += self.design[:n, run] @ coefficients[run]
+        return product
 
     def residuals(self, y: Array) -> Array:
-        return y - self.design[: len(y)] @ self.coefficients
+        return y - sum(effect[: len(y)] for effect in self._effects().values())
 
     def parts(self, names: list[str]) -> dict[str, Array]:
-        """What the regressors add to each of these components, in one pass over the design."""
-        own = np.hstack([self.coefficients * (self.part_of == name)[:, None] for name in names])
-        effects = self.design @ own - self.centre @ own
-        return dict(zip(names, np.hsplit(effects, len(names)), strict=True))
+        """What the regressors add to each of these components."""
+        effects, nothing = self._effects(), np.zeros((len(self.design), self.coefficients.shape[1]))
+        parts = {name: effects.get(name, nothing).copy() for name in names}
+        if "calendar" in parts:
+            parts["calendar"] -= self.centre @ self.coefficients
+        return parts
+
+    def _effects(self) -> dict[str, Array]:
+        """Kept while the coefficients stay, since the design is too large to go through often."""
+        if not self._kept:
+            for run in self._runs():
+                part, effect = self.part_of[run.start], self.design[:, run] @ self.coefficients[run]
+                self._kept[part] = self._kept.get(part, 0) + effect
+        return self._kept
+
+    def _runs(self) -> list[slice]:
+        """The active regressors, as unbroken runs within one component."""
+        active = self._active
+        ends = (np.diff(active) > 1) | (self.part_of[active[1:]] != self.part_of[active[:-1]])
+        return [slice(run[0], run[-1] + 1) for run in np.split(active, np.flatnonzero(ends) + 1)]
 
     def draws(self, count: int) -> Array:
         """Errors of the coefficients, drawn from their posterior."""
         draws = np.zeros((len(self.group_of), count))
         draws[self._active] = self.root @ self._rng.choice((-1.0, 1.0), (len(self._active), count))
         return draws
+
+    def mean_of(self, rows: NDArray[np.int_], weights: Array) -> Array:
+        """The weighted mean of these rows of X, for the regressors that are still in the model."""
+        mean = np.zeros(len(self.group_of))
+        mean[self._active] = weights @ self._active_design[rows] / weights.sum()
+        return mean
 
     def contrast(self, weights: Array) -> tuple[float, float]:
         """A weighted sum of the first series' coefficients, and its standard error."""
@@ -152,17 +185,32 @@ class Regression:
 
 
 def _rarities(
-    design: Array, observed: NDArray[np.bool_], pooled: NDArray[np.bool_]
+    rows: Array, observed: NDArray[np.bool_], pooled: NDArray[np.bool_]
 ) -> tuple[NDArray[np.bool_], NDArray[np.int_]]:
     """A period with a regressor of its own, such as a user's event, is not among the influential:
     it is meant to be explained by it."""
-    # A centred dummy is never zero, so each regressor is set against its usual value.
-    shares = design - np.median(design[np.linspace(0, len(design) - 1, 11, dtype=int)], axis=0)
-    shares[~observed] = 0.0
-    shares *= shares
-    shares /= shares.sum(axis=0) + 1e-30
-    influential = (shares > _SWAYS) @ pooled & ~(shares[:, ~pooled] > _OWNS).any(axis=1)
-    return (np.einsum("ij,ij->j", shares, shares) > _RARE) & pooled, np.flatnonzero(influential)
+    n, rare = len(observed), np.zeros(len(rows), dtype=bool)
+    swayed, owned = np.zeros((2, n), dtype=bool)
+    for first in range(0, len(rows), _BLOCK):
+        block = slice(first, first + _BLOCK)
+        shares = rows[block].astype(np.float32)
+        # A centred dummy is never zero, so each regressor is set against its usual value.
+        shares -= np.sort(shares[:, np.linspace(0, n - 1, 11, dtype=int)])[:, 5:6]
+        shares *= shares
+        shares *= observed
+        shares /= shares.sum(axis=1, keepdims=True) + 1e-30
+        swayed |= (shares[pooled[block]] > _SWAYS).any(axis=0)
+        owned |= (shares[~pooled[block]] > _OWNS).any(axis=0)
+        rare[block] = np.einsum("ij,ij->i", shares, shares) > _RARE
+    return rare & pooled, np.flatnonzero(swayed & ~owned)
+
+
+def _single(design: Array) -> NDArray[np.float32]:
+    """In single precision and row by row."""
+    single = np.empty(design.shape, np.float32)
+    for first in range(0, len(design), 8 * _BLOCK):
+        single[first : first + 8 * _BLOCK] = design[first : first + 8 * _BLOCK]
+    return single
 
 
 def _trimmed(

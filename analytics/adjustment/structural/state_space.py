@@ -8,7 +8,7 @@ The volatility v(t) leaves the drift of patterns alone; it and the extras are se
 Scores and their variances are those of Durbin and Koopman (2012), section 4.5.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from analytics.adjustment.structural.terms import States
 from analytics.kernels import statespace
 from analytics.kernels.compiler import Array
+from analytics.kernels.lanes import DOUBLES, SINGLES
 
 _NO_SIGNAL = np.zeros(0)
 # The starting level is unknown: this is wide beside any series whose noise has variance 1.
@@ -64,6 +65,11 @@ class StateSpace:
         self.volatility, self.noise_scale = np.ones(n), np.ones(n)
         self.shock_scale = np.ones((n, len(groups)))
         self.extra_noise, self.extra_shocks = np.zeros(n), np.zeros((n, len(groups)))
+        m = len(self.group_of)
+        self._shape = m, width = m, -(-m // DOUBLES) * DOUBLES
+        self._T = np.vstack((np.pad(self.decay, (0, width - m)), np.eye(2, width)))
+        self._Z = np.zeros((n, width))
+        self._variances: tuple[Array, Array, Array] | None = None
         self.updates = 0
         self.update()
 
@@ -77,35 +83,45 @@ class StateSpace:
         self._start = np.where(self.decay < 1, lasting, self.start_variance[self.group_of])
         self.usual = Disturbances(
             self.volatility * self.noise_scale * self.noise_variance[self.classes],
-            shocks[:, self.group_of],
+            shocks.take(self.group_of, axis=1),
             self._start,
         )
-        self._shocks = (shocks + self.extra_shocks)[:, self.group_of]
+        self._shocks = (shocks + self.extra_shocks).take(self.group_of, axis=1)
         noise = np.where(self.observed, self.usual.noise + self.extra_noise, np.inf)
-        self._gain, self.precision, self._exposure = statespace.gains(
-            self.loadings[: self.n], self.decay, self._shocks, noise, self._start, signal
-        )
+        n, (m, width) = self.n, self._shape
+        self._Z[:, :m] = self.loadings[:n]
+        self._K, self.precision = np.empty((n, width)), np.empty(n)
+        self._exposure = np.empty((n * bool(len(signal)), width))
+        np.fill_diagonal(start := np.zeros((m, width)), self._start)
+        found = self._K, self.precision, self._exposure, np.zeros((3, width))
+        statespace.gains(self._Z, self._T, self._shocks, noise, signal, start, *found)
+        self._root, self._variances = np.sqrt(self.precision), None
 
     def whiten(self, series: Array) -> Array:
         """The standardised prediction errors of each column, in its own precision; zero at gaps."""
-        model = (self.loadings[: self.n], self.decay, self._gain)
-        errors = statespace.prediction_errors(
-            np.ascontiguousarray(series), *(part.astype(series.dtype, copy=False) for part in model)
+        if series.dtype == np.float32:
+            return self._sweep_many(series, True, np.arange(self.n))
+        errors, spare = np.empty(series.shape), np.empty((1, self._shape[1]))
+        statespace.sweep(
+            np.ascontiguousarray(series), self._Z, self._K, self._T, True, errors, spare
         )
-        errors *= np.sqrt(self.precision, dtype=series.dtype)[:, None]
+        errors *= self._root[:, None]
         return errors
 
     def states(self, whitened: Array, length: int) -> Array:
         """The smoothed states of one whitened series, and their forecasts up to `length`."""
-        moves = self._scores_with_start(whitened)[1]
-        moves[0] *= self._start
-        moves[1:] *= self._shocks
-        return statespace.accumulate(moves, self.decay, length)
+        (m, width), rows = self._shape, max(length, self.n + 1)
+        scores, moves = self._scores_with_start(whitened)[1], np.zeros((rows, width))
+        moves[0, :m], moves[1 : self.n + 1, :m] = scores[0] * self._start, scores[1:] * self._shocks
+        # With errors of 1 throughout, the filter's recursion just adds up the moves.
+        ones, states = np.ones((rows, 1)), np.empty((rows + 1, width))
+        statespace.sweep(ones, np.zeros_like(moves), moves, self._T, True, ones, states)
+        return states[1 : length + 1, :m]
 
     def signal_variance(self, signal: Array) -> Array:
         """The error variance of the sum of the marked states times their loadings."""
         self.update(signal)
-        prior = (self._exposure * self.loadings[: self.n]) @ signal
+        prior = (self._exposure * self._Z)[:, : len(signal)] @ signal
         return np.maximum(prior - self._smoothing_variances()[2], 0.0)
 
     def scores(self, whitened: Array) -> Disturbances:
@@ -119,17 +135,34 @@ class StateSpace:
 
     def noise_scores(self, whitened: Array, rows: NDArray[np.int_]) -> Array:
         """The scores of the noise in these periods, for many whitened columns."""
-        model = (np.sqrt(self.precision), self.loadings[: self.n], self.decay, self._gain)
         places = np.full(self.n, len(rows))
         places[rows] = np.arange(len(rows))
-        parts = (part.astype(whitened.dtype) for part in model)
-        return statespace.noise_scores(whitened, places, *parts)[: len(rows)]
+        return self._sweep_many(whitened, False, places)[: len(rows)]
+
+    def _sweep_many(self, series: Array, forward: bool, places: NDArray[np.int_]) -> Array:
+        count = series.shape[1]
+        wide = np.pad(series, ((0, 0), (0, SINGLES - count))) if count < SINGLES else series
+        errors: NDArray[Any] = np.empty((places.max() + 1, wide.shape[1]), np.float32)
+        states = np.zeros((-(-count // SINGLES), self._shape[0] + 1, SINGLES), np.float32)
+        A, B = (self._Z, self._K) if forward else (self._K, self._Z)
+        given = np.ascontiguousarray(wide, np.float32)
+        statespace.sweep_many(given, A, B, self._T, forward, self._root, places, errors, states)
+        return errors[:, :count]
 
     def _scores_with_start(self, whitened: Array) -> tuple[Array, Array]:
-        weighted = whitened * np.sqrt(self.precision)
-        return statespace.scores(weighted, self.loadings[: self.n], self.decay, self._gain)
+        noise, shocks = (
+            (whitened * self._root)[:, None].copy(),
+            np.empty((self.n + 1, self._shape[1])),
+        )
+        statespace.sweep(noise, self._K, self._Z, self._T, False, noise, shocks)
+        return noise[:, 0], shocks[:, : self._shape[0]]
 
     def _smoothing_variances(self) -> tuple[Array, Array, Array]:
-        return statespace.score_variances(
-            self.loadings[: self.n], self.decay, self._gain, self.precision, self._exposure
-        )
+        if self._variances is None:
+            n, (m, width) = self.n, self._shape
+            self._variances = np.empty(n), np.zeros((n + 1, m)), np.zeros(n)
+            model = self._Z, self._T, self._K, self.precision, self._exposure
+            statespace.score_variances(
+                *model, np.zeros((m, width)), *self._variances, np.zeros((3, width))
+            )
+        return self._variances

@@ -58,7 +58,8 @@ def slow_part(fit: Fit, harmonics: int) -> Array:
 def _harmonics(problem: Problem, bands: tuple[int, ...], name: str) -> list[Regressors]:
     # Within a band, as across them, shorter waves are expected to be smaller.
     numbers = np.repeat(np.arange(1, bands[-1] + 1), 2)[:, None]
-    waves = annual_harmonics(problem.dates, bands[-1]) / numbers
+    waves = annual_harmonics(problem.dates, bands[-1])
+    waves /= numbers
     return [
         Regressors(f"{name} to {last}", "year", waves[2 * first : 2 * last], variance=3.0)
         for first, last in pairwise(bands)

@@ -4,8 +4,7 @@ import re
 
 from analytics.sources.files.cells import Grid, Kind
 from analytics.sources.files.choice import listed
-from analytics.sources.files.words import plain
-from analytics.sources.wording import says_adjusted
+from analytics.sources.wording import plain, says_adjusted
 
 # Titles stand at the top. Further down, such words head a section or a footnote.
 _TITLE_LINES = 6

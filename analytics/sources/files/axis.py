@@ -26,8 +26,9 @@ from analytics.sources.files.dates import (
 )
 from analytics.sources.files.serials import numeric_dates
 from analytics.sources.files.timeline import periods_an_hour
-from analytics.sources.files.words import ZONES, header_role, plain, squeezed
+from analytics.sources.files.words import ZONES, header_role, squeezed
 from analytics.sources.options import ReadOptions
+from analytics.sources.wording import plain
 
 SEARCHED = 60
 _NOT_THE_PERIOD = r"update|releas|vintage|realtime|publi|revis|stand|created|extract"

@@ -11,7 +11,8 @@ import pyarrow as pa
 from analytics.sources.files.axis import SEARCHED, Axis
 from analytics.sources.files.cells import Grid, Kind
 from analytics.sources.files.ledger import Ledger
-from analytics.sources.files.words import header_role, measures, plain, squeezed
+from analytics.sources.files.words import header_role, measures, squeezed
+from analytics.sources.wording import plain
 
 _ID = r"(series|source)?(id|key|code|name)|series|cdid|mnemonic|ticker"
 _DIMENSION = (

@@ -19,8 +19,9 @@ from analytics.sources.files.cells import matches, shapes_of
 from analytics.sources.files.eras import common_years
 from analytics.sources.files.languages import locales_of
 from analytics.sources.files.spelling import LONGEST_DATE, Digits, form_of
-from analytics.sources.files.words import COMMON, plain
+from analytics.sources.files.words import COMMON
 from analytics.sources.options import Ambiguous
+from analytics.sources.wording import plain
 
 FIRST_YEAR, LAST_YEAR = 1600, 2200
 # `span` is the months that a period covers; `split` marks a year such as 2019-20.

@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Literal, NamedTuple
 
-from analytics.sources.files.words import COMMON, FILLER, Meaning, plain
+from analytics.sources.files.words import COMMON, FILLER, Meaning
+from analytics.sources.wording import plain
 
 # By script, as each takes some 5 ms to load. Of two that fit a column equally, the earlier wins.
 _LOCALES = {

@@ -7,7 +7,7 @@ import numpy as np
 from analytics.sources.files.axis import FISCAL, SEARCHED
 from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.dates import parse_dates
-from analytics.sources.files.words import plain
+from analytics.sources.wording import plain
 
 # Neither a base, as in 2015=100, nor a fiscal year such as 2019-20.
 _YEAR = r"(?<![\d/-])(?:19|20)\d\d(?! ?=|[-/_]?\d)"

@@ -15,8 +15,8 @@ from analytics.sources.files.dates import Grain
 from analytics.sources.files.layout import find_axis
 from analytics.sources.files.reshape import untangled, with_year
 from analytics.sources.files.timeline import frequency_of
-from analytics.sources.files.words import plain
 from analytics.sources.options import ReadOptions
+from analytics.sources.wording import plain
 
 # A numbered quarter, half or month of a year such as 2023/24 is fiscal without saying so.
 _SPLIT_YEAR, _NUMBERED = r"\d{4}[-/](?:\d\d){1,2}", r"[qhmpt]\d\d?"

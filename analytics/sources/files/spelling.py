@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from analytics.sources.files.eras import INITIALS
 from analytics.sources.files.languages import vocabulary
-from analytics.sources.files.words import plain
+from analytics.sources.wording import plain
 
 
 class Digits(NamedTuple):

@@ -10,8 +10,8 @@ from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency, infer_frequency
 from analytics.series.grid import off_calendar
 from analytics.series.zones import zone_named
-from analytics.sources.files.words import plain
 from analytics.sources.options import Ambiguous
+from analytics.sources.wording import plain
 
 _HEADER_ZONES = {
     r"cet ?/ ?cest|mez ?/ ?mesz": "Europe/Berlin",

@@ -1,9 +1,9 @@
 """The words of dates and headers that are not names of the calendar, which Babel has."""
 
 import re
-import unicodedata
 
 from analytics.sources.files.eras import ERAS
+from analytics.sources.wording import plain
 
 # The tokens that a word stands for, each a kind and a value. spelling.py lists the kinds.
 Meaning = tuple[tuple[str, int], ...]
@@ -97,15 +97,6 @@ def measures(text: str) -> frozenset[str]:
     units = (name for name, words in _UNITS.items() if re.search(rf"\b(?:{words})\b", spelled))
     others = re.findall(_OTHER_UNITS, bare)
     return frozenset([*map("".join, re.findall(_BASE, bare)), *units, *others])
-
-
-def plain(text: str) -> str:
-    """Lower case, without accents."""
-    if text.isascii():
-        return text.lower()
-    decomposed = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i").replace("ł", "l"))
-    bare = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
-    return unicodedata.normalize("NFC", bare)
 
 
 def squeezed(text: str) -> str:

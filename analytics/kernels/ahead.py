@@ -1,0 +1,35 @@
+"""Compiling before anybody waits: `python -m analytics.kernels.ahead` after installing."""
+
+from analytics.kernels import airline, arma, loess, statespace
+from analytics.kernels.compiler import compile_now
+
+# Those of the default method, in an order that gives alternate takers about equal work.
+USUAL = (
+    arma.divide,
+    loess.loess,
+    arma.stationary_gains,
+    statespace.gains,
+    arma.prediction_errors,
+    statespace.score_variances,
+    arma.gapped_gains,
+    statespace.sweep,
+    arma.backward_pass,
+    statespace.sweep_many,
+)
+OTHERS = (
+    arma.explained_variance,
+    loess.smooth_subseries,
+    airline.fit_airlines,
+    airline.autoregressive_distances,
+)
+
+
+def compile_share(taker: int, takers: int) -> None:
+    """Workers that start together each compile a part, and find the rest in the cache."""
+    for kernel in USUAL[taker::takers]:
+        compile_now(kernel)
+
+
+if __name__ == "__main__":
+    for each in USUAL + OTHERS:
+        compile_now(each)
