@@ -21,6 +21,7 @@ _MODULES = {
     "find": "find",
     "upload": "upload",
     "changes": "changes",
+    "guide": "guide",
     "glossary": "glossary",
 }
 

@@ -34,6 +34,7 @@ ADDRESSES = [
     "/find?q=a",
     "/upload",
     "/changes",
+    "/guide",
     "/glossary",
 ]
 # This needs an indicator that was made in the browser.
@@ -134,7 +135,9 @@ def test_a_page_is_accessible_fits_a_phone_and_keeps_names_as_text(editor, site,
         editor.locator("[data-action=release] input").fill(NAME)
         press(editor, "Release these figures")
         expect(editor.locator("td", has_text="onerror").first).to_be_visible()
-    if address not in ("/upload", "/glossary"):
+    if address == "/guide":
+        expect(editor.locator("main h1")).to_have_text("Guide for readers")
+    if address not in ("/upload", "/guide", "/glossary"):
         expect(editor.locator("main")).to_contain_text(NAME)
     check(editor)
 
