@@ -73,6 +73,7 @@ def _indicator(view: View) -> tuple[Slide, Item]:
         figures = figures._replace(level=formats.percent(rate), level_is="annual rate, unadjusted")
     notes = [verdict.partition(":")[0] for verdict in _judged(view)]
     notes += [nowcasts.weakness(result)] if entry.nowcast else []
+    notes += ["A surprise"] * bool(summary.surprise and _SAMPLE not in slide.caveats)
     if _SAMPLE in slide.caveats:
         notes.append("Sample of history")
     elif late := days_late(summary, now(), entry.options.late_after):

@@ -47,7 +47,7 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
         to_units = scales.slope((level + np.append(level[0], level[:-1])) / 2, spec.bounds)
 
     def series(values: Array, left_out: np.ndarray) -> pd.Series:
-        return pd.Series(values[frame.rows[: len(index)]], index).mask(left_out)
+        return pd.Series(np.where(left_out, np.nan, values[frame.rows[: len(index)]]), index)
 
     def sized(
         estimate: float, error: float, name: str = "", date: dt.date | None = None

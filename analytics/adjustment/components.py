@@ -38,9 +38,10 @@ def components_of(
         )
     parts |= {name: np.where(closed, np.nan, parts[name]) for name in _OF_THE_PAST}
     columns = {"original": frame.original} | parts
-    padded = {k: np.pad(v, (0, total - len(v)), constant_values=np.nan) for k, v in columns.items()}
-    found = pd.DataFrame(padded, frame.stamps)
-    found.insert(8, "imputed", np.pad(missing, (0, total - n)).astype(np.int64))
+    ahead = np.full(total - n, np.nan)
+    padded = [(k, v if len(v) == total else np.append(v, ahead)) for k, v in columns.items()]
+    padded.insert(8, ("imputed", np.append(missing, np.zeros(total - n, np.int64))))
+    found = pd.DataFrame(dict(padded), frame.stamps)
     if frame.closed.any():
         found["closed"] = frame.closed.astype(np.int64)
     return weather_last(found)

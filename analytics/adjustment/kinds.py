@@ -62,8 +62,9 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
             "links",
             f"{after[0]:%Y-%m-%d}",
         )
+    values = original.to_numpy()
     for bound in () if spec.bounds else (1, 100):
-        near = original.between(_NEAR_BOUND * bound, bound).mean() >= _OFTEN
+        near = np.mean((values >= _NEAR_BOUND * bound) & (values <= bound)) >= _OFTEN
         if near and original.min() >= 0 and original.max() <= bound < history["adjusted"].max():
             yield Misfit(
                 False,

@@ -49,8 +49,9 @@ def select(
     given, notes = given_shocks(problem)
     terms, aliases = distinct(_wanted(problem, candidates(problem), notes), y)
     rows = np.vstack((nuisance, _rows(terms, n), outliers.patterns(given, n, decay(problem))))
-    independent = _independent(Regression(y, rows, family, family.start), len(nuisance))
-    terms, given = _keep(terms, given, independent, notes, problem)
+    if terms or given:
+        independent = _independent(Regression(y, rows, family, family.start), len(nuisance))
+        terms, given = _keep(terms, given, independent, notes, problem)
     choosing = spec.effects == "auto" and any(not term.forced for term in terms)
     if not choosing and spec.outliers == "none":
         return Selection(terms, given, aliases, [], notes)

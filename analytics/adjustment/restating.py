@@ -25,8 +25,8 @@ def gridded(series: pd.Series, spec: Spec) -> Gridded:
             f"Only months can be published together, and these data are {frequency}. "
             "Let no month come with the next." + hint("leave out combined")
         )
-    early = pd.DatetimeIndex(values.index).month_name().isin(spec.combined)
     if spec.year_to_date:
+        early = pd.DatetimeIndex(values.index).month_name().isin(spec.combined)
         values = _differenced(values, frequency, early & values.isna().to_numpy(), notes)
     if spec.combined:
         values = _shared(values, spec.combined, notes)
@@ -34,7 +34,8 @@ def gridded(series: pd.Series, spec: Spec) -> Gridded:
         values = _linked(values, frequency, link, notes)
     if spec.start or spec.end:
         values = within_span(values, spec)
-    return Gridded(values.loc[values.first_valid_index() :], frequency, tuple(notes))
+    values = values if values is grid.values else values.loc[values.first_valid_index() :]
+    return Gridded(values, frequency, tuple(notes))
 
 
 def restated(series: pd.Series, spec: Spec) -> pd.Series:

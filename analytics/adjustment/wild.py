@@ -25,13 +25,17 @@ def wild_values(problem: Problem) -> NDArray[np.bool_]:
 
 
 def _lone(y: Array, problem: Problem) -> NDArray[np.bool_]:
+    known = np.flatnonzero(~np.isnan(y))
+    steps = np.diff(y[known])
+    large_step = np.quantile(np.abs(steps), 0.9)
+    # A wild value steps at least half its size, which rules out most series at once.
+    if np.abs(steps).max() <= _WILD * large_step / 2:
+        return np.zeros(len(y), dtype=bool)
     around = pd.Series(y).rolling(15, center=True, min_periods=3).median().to_numpy()
     size = np.nan_to_num(np.abs(y - around))
-    known = np.flatnonzero(~np.isnan(y))
     usual = np.quantile(size[known], 0.98, method="lower")
     # On a steady rise the median is the value itself, except at the ends.
-    steps = np.diff(y[known])
-    wild = (size > _WILD * max(usual, np.quantile(np.abs(steps), 0.9))) & (usual > 0)
+    wild = (size > _WILD * max(usual, large_step)) & (usual > 0)
     # In a surge or a slump values are far from the median too, but do not stand alone.
     side = np.sign(y - around)[known]
     alone = np.fmin(side * np.append(np.nan, steps), -side * np.append(steps, np.nan))

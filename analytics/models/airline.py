@@ -1,6 +1,7 @@
 """The airline model with any number of periods, whole or fractional (Ollech 2022, 3.3)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,12 +25,15 @@ class Airline:
         return np.array([0.5] + [0.7] * len(self.periods))
 
     def model(self, values: Array) -> Arima:
-        whole = [poly.seasonal_sum(s) for s in self.periods if s % 1 == 0]
         return Arima(
-            poly.product(*[poly.seasonal_sum(s) for s in self.periods if s % 1]),
-            poly.product(*[poly.DIFFERENCE] * (1 + len(self.periods)), *whole),
-            poly.product(*map(poly.seasonal_factor, (1, *self.periods), values)),
+            *self._fixed, poly.product(*map(poly.seasonal_factor, (1, *self.periods), values))
         )
+
+    @cached_property
+    def _fixed(self) -> tuple[Array, Array]:
+        whole = [poly.seasonal_sum(s) for s in self.periods if s % 1 == 0]
+        ar = poly.product(*[poly.seasonal_sum(s) for s in self.periods if s % 1])
+        return ar, poly.product(*[poly.DIFFERENCE] * (1 + len(self.periods)), *whole)
 
     def named(self, values: Array) -> dict[str, float]:
         names = [f"theta_{period:g}" for period in self.periods]

@@ -107,6 +107,8 @@ class Filter:
 
         Gaps must hold some finite number, which does not matter.
         """
+        if not len(columns):
+            return np.zeros((0, len(self._scale)))
         errors = self._errors(columns)
         errors *= self._scale
         return errors

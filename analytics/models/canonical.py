@@ -160,7 +160,7 @@ def _minimum(numerator: Array, denominator: Array) -> float:
     """The lowest value of a ratio of spectra, away from its poles."""
     points = 2 ** max(12, int(np.log2(len(denominator))) + 8)
     above, below = _spectrum(numerator, points), _spectrum(denominator, points)
-    ratio = np.where(below > 1e-9 * below.max(), above / np.maximum(below, 1e-300), np.inf)
+    ratio = np.divide(above, below, np.full(len(below), np.inf), where=below > 1e-9 * below.max())
     at = int(ratio.argmin())
     if at in (0, len(ratio) - 1) or not np.isfinite(ratio[at - 1] + ratio[at + 1]):
         return float(ratio[at])

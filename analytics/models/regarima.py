@@ -93,6 +93,8 @@ class Regression:
             moved = Filter(self.family.model(self.values + step), self.filter.observed)
             slopes.append((moved.whiten(linear)[0] * _stretch(moved) - self.stretched) / size)
         jacobian = np.array(slopes).T
+        if not len(self.white):
+            return jacobian
         return jacobian - self.white.T @ self.solve(self.white @ jacobian)
 
 

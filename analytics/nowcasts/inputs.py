@@ -18,6 +18,9 @@ _STALE_DAYS = 45
 _LIKE_DAYS = 30
 # A median over this span removes what is left of holidays, such as the days around Christmas.
 _STEADYING = "15D"
+# A value is wild if it moves by more than so many times the 99th percentile of earlier moves, and
+# by more than this share of the level. Petrol after Hurricane Katrina moved 18% in a week.
+_WILD_MOVES, _WILD_SHARE, _FEWEST_MOVES = 4, 0.3, 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,7 @@ class Input:
         latest: The level on each of those days, to carry forward.
         sums: The running sum of the daily course, from the day before `first`.
         step: The usual days from one value to the next.
+        wild: The values that are left out.
     """
 
     known: np.ndarray
@@ -36,6 +40,7 @@ class Input:
     first: int
     sums: Array
     step: int
+    wild: pd.Series
 
     @classmethod
     def of(cls, name: str, series: pd.Series, target: Frequency, calendar: str) -> Self:
@@ -50,6 +55,8 @@ class Input:
             hours = values.resample("D")
             usual = hours.count().cummax()
             values = hours.mean()[hours.count() >= 0.9 * usual].dropna()
+        wild = values[_is_wild(values)]
+        values = values.drop(wild.index)
         latest, days = values, day_numbers(values.index)
         if frequency.per_year <= 12:
             known = (
@@ -67,7 +74,9 @@ class Input:
         step = {Frequency.WEEKLY: 7, Frequency.MONTHLY: 28, Frequency.QUARTERLY: 90}.get(
             frequency, 1
         )
-        return cls(known, latest.to_numpy(), int(days[0]), np.append(0, course.cumsum()), step)
+        return cls(
+            known, latest.to_numpy(), int(days[0]), np.append(0, course.cumsum()), step, wild
+        )
 
     def means(self, starts: np.ndarray, stops: np.ndarray, until: np.ndarray) -> Array:
         """From each start to the day before its stop, with the values known on the day `until`."""
@@ -95,6 +104,15 @@ class Input:
 
 def day_numbers(dates: pd.Index) -> np.ndarray:
     return dates.to_numpy("M8[D]").astype(np.int64)
+
+
+def _is_wild(values: pd.Series) -> pd.Series:
+    """Far from both of the values before it. So a real jump counts once the next value bears it
+    out, and no later value is looked at."""
+    moves = values.diff().abs()
+    usual = _WILD_MOVES * moves.expanding(_FEWEST_MOVES).quantile(0.99, "lower")
+    limit = np.maximum(usual, _WILD_SHARE * values.rolling(5).median().abs()).shift()
+    return (moves > limit) & (values.diff(2).abs() > limit) & (usual.shift() > 0)
 
 
 def _without_weekdays(values: pd.Series, calendar: str) -> pd.Series:

@@ -24,6 +24,8 @@ _HUBER, _FAR_OUT = 2.0, 5.0
 _EVIDENCE = (1.5, 4.0)
 # The last columns, which come from the target itself.
 _OWN = 3
+# Times the largest earlier news: from here on a slope is a guess.
+_BEYOND = 1.5
 COVERAGE = 0.8
 # The errors that set the range, by the periods in a year, and the fewest that may.
 _RECENT, _FEWEST_ERRORS = {12: 36, 4: 20}, 6
@@ -69,7 +71,7 @@ class Bridge:
 
     @cached_property
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
-        dates = self.target.table.index
+        dates = self.target.starts
         return day_numbers(dates), day_numbers(dates + pd.DateOffset(months=self.target.months))
 
     def _until(self, name: str) -> np.ndarray:
@@ -126,6 +128,15 @@ class Bridge:
         firm = np.array([_FIRM_NEWS, _FIRM_REST, _FIRM_REST] * len(blocks) + [_FIRM_REST] * _OWN)
         slopes = _slopes(x[past], y[past], 0.5 ** ((row - past) / self._year / _HALF_LIFE), firm)
         return self.benchmark.iloc[row] + x[row] @ slopes, y[past] - x[past] @ slopes, [*blocks]
+
+    def unprecedented(self, row: int) -> list[str]:
+        """The inputs whose news in this period is far beyond any that the slopes rest on."""
+        found = []
+        for name, each in self.inputs.items():
+            logs = bool(each.positive_on(self._until(name)[row : row + 1])[0])
+            news = pd.Series(np.abs(self._news[name, logs][: row + 1, 0]))
+            found += [name] * bool(news.iloc[-1] > _BEYOND * news.iloc[:-1].max())
+        return found
 
     def record(self, last: int) -> pd.DataFrame:
         """Up to this row: `actual`, `nowcast`, `benchmark` and the range, in percent."""

@@ -14,7 +14,9 @@ from analytics.kernels.threads import one_thread
 from analytics.nowcasts.inputs import Input, day_numbers
 from analytics.nowcasts.model import FEWEST, Bridge, percent
 from analytics.nowcasts.target import Target, in_real_time, levels_of
+from analytics.series import formats
 from analytics.series.frequency import Frequency
+from analytics.series.grid import off_calendar
 
 # Further ahead, a target that has stopped would be passed off as current.
 _MOST_AHEAD = 3
@@ -22,6 +24,7 @@ _MOST_AHEAD = 3
 _JUDGED_YEARS, _FEWEST_JUDGED = 10, 8
 # A smaller gain is chance as often as not.
 _CLEARLY_BETTER = 0.95
+RATE = "The target is a rate. Its change is given in percent of its level, and not in points."
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,14 +71,14 @@ def nowcast(
         aim = in_real_time(values, frequency, spec, since, _MOST_AHEAD)
         published = int(aim.table.index.get_loc(aim.published))
         record = Bridge(aim, faster, dict.fromkeys(faster, 0)).record(published).dropna()
-        estimates, paths, notes = {}, [], list[str]()
+        estimates, paths, notes = {}, [], _about(aim, faster, spec)
         latest = _date(max(each.known[-1] for each in faster.values()))
         for steps in range(1, _MOST_AHEAD + 1):
-            if steps == 1 or aim.table.index[published + steps] <= latest:
+            if steps == 1 or aim.starts[published + steps] <= latest:
                 found = _estimate(aim, faster, published + steps, steps, notes)
                 estimates[aim.table.index[published + steps]] = found
                 paths.append(_path(aim, faster, published + steps, steps))
-    if latest >= aim.table.index[-1] + pd.DateOffset(months=aim.months):
+    if latest >= aim.starts[-1] + pd.DateOffset(months=aim.months):
         notes.append(
             f"The target ends in {aim.published.year}, long before the inputs. Bring it up to date."
         )
@@ -85,9 +88,26 @@ def nowcast(
     )
 
 
+def _about(aim: Target, inputs: Mapping[str, Input], spec: Spec) -> list[str]:
+    notes = [RATE] * bool(spec.bounds)
+    if aim.months == 3 and off_calendar(aim.starts) and not spec.quarter_label:
+        notes.append(
+            "The target's quarters are taken to start in the month of their date. If they end in "
+            "it, say so in its settings."
+        )
+    for name, each in inputs.items():
+        if len(wild := each.wild):
+            value, day = formats.number(wild.iloc[-1]), formats.day(wild.index[-1])
+            more = f", like {formats.count(len(wild) - 1, 'earlier one')}" * (len(wild) > 1)
+            notes.append(
+                f"{name} has {value} on {day}, far from the values before it. It is left out{more}."
+            )
+    return notes
+
+
 def _span(aim: Target, row: int) -> tuple[int, int]:
     """The first and the last day of a period."""
-    start = aim.table.index[row : row + 1]
+    start = aim.starts[row : row + 1]
     return int(day_numbers(start)[0]), int(
         day_numbers(start + pd.DateOffset(months=aim.months))[0]
     ) - 1
@@ -121,6 +141,10 @@ def _estimate(
         f"{name} is too short or out of date, and is left out."
         for name in inputs
         if name not in used
+    ]
+    notes += [
+        f"{name} has moved far more than ever before, so the range is too narrow. Check its values."
+        for name in bridge.unprecedented(row)
     ]
     if not current:
         notes.append(

@@ -10,6 +10,7 @@ from analytics.adjustment.restating import gridded
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
+from analytics.series.grid import off_calendar
 
 # In years. Factors need the first, and older data than the second hardly bear on them.
 FIRST_YEARS, _MOST_YEARS = 4, 15
@@ -20,13 +21,18 @@ class Target:
     """`table` has changes in 100 times logs, from its first period to the last that is wanted.
 
     Its columns are `adjusted`, and `season`, which is that of the seasonal factor. `judged` is the
-    first period whose factors had not seen it.
+    first period whose factors had not seen it. Each period starts `back` months before its date.
     """
 
     table: pd.DataFrame
     frequency: Frequency
     published: pd.Timestamp
     judged: pd.Timestamp
+    back: int = 0
+
+    @property
+    def starts(self) -> pd.DatetimeIndex:
+        return self.table.index - pd.DateOffset(months=self.back)
 
     @property
     def months(self) -> int:
@@ -53,7 +59,9 @@ def in_real_time(
     step = pd.DateOffset(months=12 // int(frequency.per_year))
     dates = pd.date_range(values.index[0], periods=len(values) + ahead, freq=step, unit="us")
     values = values.reindex(dates := pd.DatetimeIndex(dates, freq=None, name="date"))
-    first = max((dates[0] + pd.DateOffset(years=FIRST_YEARS, days=-1)).year + 1, since.year)
+    back = 2 * (spec.quarter_label == "end" and off_calendar(dates))
+    enough = dates[0] + pd.DateOffset(years=FIRST_YEARS, months=-back, days=-1)
+    first = max(enough.year + 1, since.year)
     if first > (published := values.last_valid_index()).year:
         raise DeseasonError(
             f"The target runs from {dates[0]:%B %Y} to {published:%B %Y}. A nowcast needs more "
@@ -64,7 +72,7 @@ def in_real_time(
         wanted = (dates.year <= year) | (year == published.year)
         table = _changes(values[wanted & (dates.year >= year - _MOST_YEARS)], year, spec)
         parts.append(table if year == first else table[table.index.year >= year])
-    return Target(pd.concat(parts), frequency, published, dates[dates.year == first][0])
+    return Target(pd.concat(parts), frequency, published, dates[dates.year == first][0], back)
 
 
 def _changes(values: pd.Series, year: int, spec: Spec) -> pd.DataFrame:
@@ -76,6 +84,7 @@ def _changes(values: pd.Series, year: int, spec: Spec) -> pd.DataFrame:
         "method": method,
         "transform": "log",
         "horizon": horizon,
+        "bounds": None,
         "start": None,
         "end": None,
     }

@@ -41,7 +41,7 @@ def regularize(series: pd.Series, timezone: str | None = None) -> Gridded:
     else:
         series = series.set_axis(_period_labels(dates, frequency, observed, notes))
     series = _without_repeats(series, frequency)
-    series = series.loc[series.first_valid_index() :]
+    series = series.iloc[int(np.isnan(series.to_numpy()).argmin()) :]
     dates = pd.DatetimeIndex(series.index)
     grid = _range(dates[0], dates[-1], frequency)
     if frequency is Frequency.BUSINESS_DAILY:

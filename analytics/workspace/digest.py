@@ -57,8 +57,8 @@ def addresses() -> list[Address]:
     if not (text := os.environ.get("DESEASON_NOTIFY", "").strip()):
         return []
     # Apprise and its HTTP client would log the addresses.
-    for name in ("apprise", "urllib3", "requests"):
-        logging.getLogger(name).propagate = False
+    logging.getLogger("apprise").disabled = True
+    logging.getLogger("urllib3").setLevel(logging.CRITICAL)
     from apprise import Apprise
     from apprise.utils.parse import parse_urls
 

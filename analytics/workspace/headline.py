@@ -28,7 +28,7 @@ def headline(entry: Entry, summary: Summary) -> Headline:
     last = formats.period(summary.last, summary.frequency, short=True)
     if entry.nowcast:
         # Its change on the last period's nowcast would mean nothing.
-        return Headline(formats.percent(summary.level, 2, True), "nowcast", "", "", last)
+        return Headline(formats.percent(summary.level, 2, True), "nowcast", "", "", f"for {last}")
     decimals = 2 if entry.is_derived else formats.decimals_for(max(map(abs, summary.recent)))
     if summary.percent:
         change = formats.percent(summary.change, signed=True)

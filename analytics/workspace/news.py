@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from analytics.catalogue.entry import Entry
+from analytics.errors import without_hints
 from analytics.series import formats
 from analytics.workspace import monitor, nowcasts, observing, publishing, running
 from analytics.workspace.defining import entries
@@ -66,7 +67,7 @@ def items(desk: Desk, after: int = 0, most: int = -1) -> list[Item]:
 def _untold(desk: Desk, rows: list[Row]) -> list[tuple[str, str, str, str, str]]:
     told = desk.store.news.states()
     return [
-        (row.entry.key, kind, state, text, page)
+        (row.entry.key, kind, state, without_hints(text), page)
         for row in rows
         for kind, state, text, page in _news_of(desk, row, told)
         if told.get((row.entry.key, kind)) != state
@@ -82,11 +83,12 @@ def _news_of(
         yield from _data(row, told.get((entry.key, "data")), now)
     elif entry.nowcast and summary:
         said = headline(entry, summary)
-        text = f"The nowcast for {said.last} is {said.level}"
+        text = f"The nowcast {said.last} is {said.level}"
         period, _, before = told.get((entry.key, "nowcast"), "").partition(": ")
         text += f", after {before}." if period == said.last else "."
         if row.published and (weak := nowcasts.weakness(row.published.result())):
             text += f" {weak}."
+        text = " ".join([text, *(row.published.result().notes if row.published else ())])
         yield "nowcast", f"{said.last}: {said.level}", text, "series"
     flags = flags_of(row, now)
     if row.failure and not (

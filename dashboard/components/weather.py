@@ -59,7 +59,8 @@ def credit(view: View) -> str:
     ids = dict(saved.settings_of(view.workspace, view.entry).weather)
     sources = [regressors.series_named(view.workspace, id) for id in ids]
     terms = dict.fromkeys(f"{e.source} ({e.terms})" if e.terms else e.source for e in sources)
-    return ". ".join(filter(None, [formats.listing(e.title for e in sources), *terms])) + "."
+    titles = f"Weather: {formats.listing(e.title for e in sources)}"
+    return ". ".join(filter(None, [titles, *terms])) + "."
 
 
 def response(view: View) -> Content:

@@ -24,18 +24,23 @@ def has_lines(figure: Figure) -> bool:
 
 
 def lines_of(figure: Figure) -> list[Line]:
-    """The edges of a band become thin lines. Marks on single points are left out."""
+    """The edges of a band become thin lines, and ringed estimates a line of no width."""
     across, lines = figure["layout"]["xaxis"], []
     labels = dict(zip(across.get("tickvals", []), across.get("ticktext", []), strict=False))
     edges = iter(("Lower limit", "Upper limit"))
-    for trace in filter(_is_line, figure["data"]):
+    for trace in figure["data"]:
+        ringed = trace.get("marker", {}).get("symbol") == "circle"
+        if not (ringed or _is_line(trace)):
+            continue
         places = _values(trace["x"])
         if across.get("type") == "date":
             places = pd.to_datetime(places, unit="ms")
         elif set(places) <= set(labels):
             places = [labels[place] for place in places]
         values, name = pd.Series(_values(trace["y"]), places), as_typed(trace.get("name", ""))
-        if trace["type"] == "bar":
+        if ringed:
+            lines.append(Line(name, values, trace["marker"]["line"]["color"], 0))
+        elif trace["type"] == "bar":
             colour = trace["marker"]["color"]
             lines.append(Line(name, values, colour if isinstance(colour, str) else RAW, kind="bar"))
         elif not (look := trace["line"])["width"]:

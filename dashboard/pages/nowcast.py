@@ -3,6 +3,7 @@
 import pandas as pd
 from dash import html
 
+from analytics.nowcasts.nowcast import RATE
 from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.workspace import nowcasts, publishing
@@ -44,11 +45,16 @@ def render(view: View) -> Content:
     return [
         _sentence(estimates.index[0], estimates.iloc[0], frequency),
         aside("Further ahead, and less sure. ", " ".join(later)) if later else None,
-        [notice(note, "warning") for note in result.notes],
+        [notice(note, "warning") for note in dict.fromkeys([*result.notes, *_rate(view)])],
         _record(view, every, estimates, frequency),
         # A release holds the figures and the record alone.
         None if view.query.get("release") else html.Div(guarded(view, _path)),
     ]
+
+
+def _rate(view: View) -> list[str]:
+    released = view.query.get("release")
+    return [RATE] * (not released and nowcasts.named_by(view.workspace, view.entry)[0].is_rate)
 
 
 def _signed(value: float) -> str:
@@ -113,7 +119,7 @@ def _record(
         subtitle=f"Adjusted change on the {frequency.unit} before, in percent, with the 80% range",
         frequency=frequency,
         source=view.entry.source or _sources(view),
-        last=formats.period(past.index[-1], frequency) if len(past) else "",
+        last=f"{formats.period(past.index[-1], frequency)}, the last outcome" if len(past) else "",
         below=range_control(view, every.index, frequency),
         note=f"Each nowcast had its {frequency.unit}'s inputs, and no later data. Outcomes are "
         "adjusted with factors from the year before, so they differ a little from today's adjusted "

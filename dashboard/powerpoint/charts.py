@@ -21,13 +21,14 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
-from dashboard.figures.style import GRID, MUTED, RAW, Figure
+from dashboard.figures.style import CONTRAST, GRID, MUTED, RAW, Figure
 from dashboard.figures.timeline import Line
 from dashboard.figures.traces import as_typed, lines_of
 from dashboard.powerpoint.text import Box, clean, paint
 
 _DASHES = {"solid": MSO_LINE_DASH_STYLE.SOLID, "dot": MSO_LINE_DASH_STYLE.ROUND_DOT}
 _LABELS = 9
+_WORDS = ("", "", '" million"', '" billion"', '" trillion"')
 # Before this day Excel has no dates, or wrong ones.
 _FIRST_DATE, _DAY_ZERO = pd.Timestamp("1900-03-01"), pd.Timestamp("1899-12-30")
 
@@ -142,6 +143,12 @@ def _style(series: Any, line: Line, places: pd.Index) -> None:
         paint(series.format.fill.fore_color, line.colour)
         return
     series.smooth, series.marker.style, pen = False, XL_MARKER_STYLE.NONE, series.format.line
+    if not line.width:
+        pen.fill.background()
+        series.marker.style, series.marker.size = XL_MARKER_STYLE.CIRCLE, 9
+        series.marker.format.fill.solid()
+        paint(series.marker.format.fill.fore_color, CONTRAST)
+        return
     pen.width = Pt(line.width)
     pen.dash_style = _DASHES.get(line.dash, MSO_LINE_DASH_STYLE.DASH)
     paint(pen.color, line.colour)
@@ -199,5 +206,9 @@ def _upright(axis: Any, scale: dict[str, Any]) -> None:
         step = next(n * power for n in (1, 2, 5, 10) if n * power >= rough)
         axis.minimum_scale = round(math.floor(low / step) * step, 12)
         axis.maximum_scale, axis.major_unit = round(math.ceil(high / step) * step, 12), step
-        pattern = ("#,##0." + "0" * -math.floor(np.log10(step) + 1e-9)).rstrip(".")
+        # Each comma at the end of a pattern divides by a thousand.
+        thousands = min(int(np.log10(max(abs(low), abs(high), 1)) // 3), 4)
+        thousands *= thousands > 1
+        decimals = -math.floor(np.log10(step / 1000**thousands) + 1e-9)
+        pattern = ("#,##0." + "0" * decimals).rstrip(".") + "," * thousands + _WORDS[thousands]
     axis.tick_labels.number_format = pattern + '"%"' * (scale.get("ticksuffix") == "%")

@@ -8,13 +8,17 @@ from typing import Any, NamedTuple
 from pptx.dml.color import RGBColor
 from pptx.enum.dml import MSO_THEME_COLOR
 from pptx.enum.text import MSO_AUTO_SIZE
+from pptx.oxml import parse_xml
+from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
-from dashboard.figures.style import INK, MUTED, PALETTE
+from dashboard.figures.style import GRID, INK, MUTED, PALETTE, RAW
 
 # An average letter is half as wide as its font is high. A little more allows for wide fonts.
 _LETTER = 0.54
 LEADING = 1.2
+# In percent of the colour of the text.
+_FAINT = {GRID: 12, RAW: 28}
 
 
 class Box(NamedTuple):
@@ -79,6 +83,11 @@ def paint(target: Any, colour: str) -> None:
     if colour in (INK, MUTED):
         target.theme_color = MSO_THEME_COLOR.TEXT_1
         target.brightness = 0.3 * (colour == MUTED)
+    elif colour in _FAINT:
+        # Faint on a dark ground too.
+        target.theme_color = MSO_THEME_COLOR.TEXT_1
+        alpha = f'<a:alpha {nsdecls("a")} val="{_FAINT[colour] * 1000}"/>'
+        target._color._xClr.append(parse_xml(alpha))
     elif colour in PALETTE[:6]:
         target.theme_color = getattr(MSO_THEME_COLOR, f"ACCENT_{PALETTE.index(colour) + 1}")
     else:

@@ -80,7 +80,8 @@ def test_a_briefing_has_an_overview_and_the_librarys_numbers(folder, tmp_path):
         sentence = rides.shapes.title.text.splitlines()[1]
         assert sentence.endswith("on the week before.")
         assert sentence in shown(workspace, "series", "rides")
-    assert f"Rides {adjusted[-7:].mean():.1f} 7-day mean" in words(overview)
+    latest = words(overview).partition("Rides ")[2].split()[0]
+    assert float(latest) == pytest.approx(adjusted[-7:].mean(), abs=0.05)
     assert "Source: Transit office. Data to 31 December 2021" in words(rides)
     assert "Indirect adjustment" in words(total)
 
@@ -147,6 +148,12 @@ def test_a_charts_slide_shows_what_its_page_shows(client):
     np.testing.assert_allclose(np.array(drawn["Adjusted"], float), expected, rtol=1e-9)
     assert "In December 2021" in slide.shapes.title.text
     assert "other settings than the published" in words(slide)
+
+
+def test_an_incomplete_period_is_marked_on_its_slide(client):
+    reply = client.get("/download/shown/series.pptx", query_string={"at": "/series/power?by=month"})
+    marked = list(chart_of(Presentation(io.BytesIO(reply.data)).slides[0]).series)[-1]
+    assert marked.name == "Incomplete" and marked.values[-1] and marked.values[-2] is None
 
 
 def test_a_choice_is_saved_under_a_name(client, folder, tmp_path):

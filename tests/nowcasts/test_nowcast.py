@@ -146,3 +146,26 @@ def test_as_an_indicator_with_its_page_release_and_command(tmp_path):
         assert pd.read_csv(io.StringIO(done.stdout))["nowcast"][0] == pytest.approx(
             wanted["nowcast"]
         )
+
+
+def test_wild_inputs_are_named_and_left_out():
+    spoilt = WEEKLY.copy()
+    spoilt.iloc[[-150, -1]] *= [10, 0]
+    found = nowcast(MONTHLY, {"price": spoilt})
+    wanted = nowcast(MONTHLY, {"price": WEEKLY.drop(WEEKLY.index[[-150, -1]])})
+    pd.testing.assert_frame_equal(found.estimates, wanted.estimates)
+    assert "price has 0 on 11 December 2023" in found.notes[0] and "1 earlier" in found.notes[0]
+
+
+def test_a_lasting_jump_counts_and_is_called_unprecedented():
+    found = nowcast(MONTHLY, {"price": WEEKLY * np.where(WEEKLY.index > "2023-11-25", 2, 1)})
+    assert found.estimates["nowcast"].iloc[0] > 10
+    assert "far more than ever before" in found.notes[-1]
+
+
+def test_quarters_dated_by_their_last_month_and_bounds_change_nothing():
+    quarters = target("QS")[0]["2014":]
+    ending = quarters.set_axis(quarters.index + pd.DateOffset(months=2))
+    found = nowcast(ending, {"price": WEEKLY}, quarter_label="end", bounds=(0, 1000))
+    wanted = nowcast(quarters, {"price": WEEKLY}).estimates[["nowcast", "share_in"]]
+    np.testing.assert_allclose(found.estimates[["nowcast", "share_in"]], wanted, atol=1e-3)

@@ -13,6 +13,11 @@ NOTE_OPENING = "Temperatures"
 _BRIDGED = {"D": 2, "h": 6}
 # In median distances from the median. Real extremes reach about 7, and a code like -999 more.
 _IMPOSSIBLE = 15
+# The rest are in standard deviations of the same half month. Real weather repeats a value only
+# near its normal, and stays far off for a week at most. The floor in degrees spares the tropics.
+_SEASONS = 24
+_STUCK, _LONE_ZERO_Z = {4: 3.5, 10: 1.0}, 5.0
+_FAR_DAYS, _FAR_Z, _FAR_DEGREES = 14, 3.5, 12
 
 
 def on_clock(given: object, zone: dt.tzinfo | None, hourly: bool) -> tuple[pd.Series, list[str]]:
@@ -48,7 +53,7 @@ def on_clock(given: object, zone: dt.tzinfo | None, hourly: bool) -> tuple[pd.Se
         )
     elif by_hour and zone:
         notes.append(f"{NOTE_OPENING} have no time zone, and are taken to be in that of {zone}.")
-    values = values.tz_localize(None)
+    values = _plausible(values.tz_localize(None), notes)
     if by_hour:
         values = _bridged(values.resample("h").mean(), "h", notes)
     if not (by_hour and hourly):
@@ -57,6 +62,29 @@ def on_clock(given: object, zone: dt.tzinfo | None, hourly: bool) -> tuple[pd.Se
         values = _bridged(days.mean().where(days.count() >= (20 if by_hour else 1)), "D", notes)
     values = values.set_axis(values.index.as_unit("us").rename("date")).rename(None)
     return values, notes
+
+
+def _plausible(values: pd.Series, notes: list[str]) -> pd.Series:
+    """Without the days that are stuck at a code such as 0, or that are in another unit."""
+    days = values.resample("D").mean().dropna()
+    season = days.index.day_of_year * _SEASONS // 367
+    departure = (days - days.groupby(season).transform("median")).abs()
+    z = departure / (1.4826 * departure.groupby(season).transform("median"))
+    run = days.groupby((days.diff() != 0).cumsum())
+    length, size = run.transform("size"), z.groupby(run.ngroup()).transform("median")
+    stuck = (days == 0) & (z > _LONE_ZERO_Z)
+    for fewest, least in _STUCK.items():
+        stuck |= (length >= fewest) & (size > least)
+    far = (z > _FAR_Z) & (departure > _FAR_DEGREES)
+    weeks = far.rolling(_FAR_DAYS).mean() >= 0.9
+    far &= weeks[::-1].rolling(_FAR_DAYS, min_periods=1).max()[::-1] > 0
+    if not (odd := days.index[stuck | far]).empty:
+        first, last = (f"{day.day} {day:%B %Y}" for day in odd[[0, -1]])
+        notes.append(
+            f"{NOTE_OPENING} on {len(odd):,} days from {first} to {last} cannot be right for the "
+            "season, and count as missing. Look for zeros, or for another unit."
+        )
+    return values[~values.index.normalize().isin(odd)]
 
 
 def _bridged(values: pd.Series, unit: str, notes: list[str]) -> pd.Series:
@@ -74,7 +102,7 @@ def lacking(dates: pd.DatetimeIndex, covered: np.ndarray, observed: int) -> list
     notes, past = [], dates[:observed][covered[:observed] < 1]
     if len(past):
         first, last = (f"{day.day} {day:%B %Y}" for day in past[[0, -1]])
-        span = f"on {first}" if first == last else f"between {first} and {last}"
+        span = f"dated {first}" if first == last else f"between {first} and {last}"
         notes.append(
             f"{NOTE_OPENING} are missing for {len(past):,} of the periods, wholly or in part, "
             f"{span}. Normal weather is assumed there, so the real weather stays in."

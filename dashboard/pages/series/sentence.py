@@ -1,5 +1,7 @@
 """The dated sentence with which the Series page opens."""
 
+from dataclasses import replace
+
 import pandas as pd
 from dash import html
 
@@ -8,6 +10,7 @@ from analytics.aggregates.indirect import restored
 from analytics.series import formats, temporal
 from analytics.series.frequency import Frequency
 from dashboard.components import verdict, weather
+from dashboard.components.states import guarded
 from dashboard.components.text import aside, lead, term
 from dashboard.components.why import Compared
 from dashboard.pages.series.display import Display
@@ -77,12 +80,22 @@ def opening(view: View, result: Adjustment) -> Content:
     if "with_weather" in table and pd.notna(adjusted.previous):
         whole = temporal.latest_move(table["with_weather"], frequency, end)
         said = _weather_part(view, result, whole, adjusted, unit)
-        return lead(*sentence, ". ", said, verdict.caveat(view, view.job()))
+        published = guarded(view, lambda view: _published(view, _moved(whole, unit), unit))
+        return [lead(*sentence, ". ", said, verdict.caveat(view, view.job())), published]
     names = _holidays(result, adjusted) if frequency is result.frequency else []
     return [
         lead(*sentence, ".", verdict.caveat(view, view.job())),
         _contrast(raw, adjusted, unit, names),
     ]
+
+
+def _published(view: View, left_in: str, unit: str) -> Content:
+    """A reader who unticks the weather would otherwise find two figures for one thing."""
+    plain = replace(view, query={**view.query, "weather": ""})
+    _, table, frequency, end = _shown(plain, plain.adjustment())
+    if (moved := _moved(temporal.latest_move(table["adjusted"], frequency, end), unit)) == left_in:
+        return None
+    return aside(f"The published figure is {moved}: its season is estimated without temperatures.")
 
 
 def _weather_part(
@@ -119,6 +132,8 @@ def _amount(view: View, move: temporal.Move, frequency: Frequency) -> str:
     units, figure = view.entry.units, formats.number(move.level)
     if any(sign in units for sign in ",=(") or units.lower().startswith("index"):
         return figure
+    if units == "%":
+        return f"{figure}%"
     flow = move.start < move.end and view.entry.aggregation == "sum"
     rate = ("an hour" if frequency is Frequency.HOURLY else "a day") if flow else ""
     return " ".join(filter(None, [figure, units, rate]))
