@@ -16,7 +16,7 @@ install: .venv/.installed
 # Some tests alone: make test TESTS=tests/models
 test: .venv/.installed-dev
 	$(BIN)/python -m tests.programs
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(TESTS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(TESTS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

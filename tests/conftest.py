@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -27,6 +28,12 @@ def shared():
 @pytest.fixture(autouse=True)
 def _private_workspace(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("DESEASON_WORKSPACE", str(tmp_path_factory.mktemp("workspace")))
+
+
+def pytest_collection_finish():
+    # Searching the libraries' objects for garbage took a tenth of the time.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 def pytest_collection_modifyitems(items):

@@ -68,6 +68,7 @@ class Harmonics:
         blocks.append(1.0 * (np.arange(len(dates)) >= resumes[:, None]))
         labels: list[tuple[str, int]] = [("trend", 0)] * (1 + len(resumes))
         self.seen: dict[Cycle, float] = {}
+        repeating = []
         for cycle, period in self.periods.items():
             places, rows = np.unique(phase(dates, frequency, cycle), return_inverse=True)
             slots = (places * int(min(period, 52) if cycle == "year" else period)).astype(int)
@@ -79,9 +80,11 @@ class Harmonics:
                 parts = [np.sin] if 2 * harmonic == period else [np.sin, np.cos]
                 waves += [part(angles) for part in parts]
                 labels += [(cycle, harmonic)] * len(parts)
-            blocks.append(np.array(waves).take(rows, axis=1))
-        self.columns = np.vstack(blocks).T
-        del blocks
+            repeating += [(wave, rows) for wave in waves]
+        self.columns = np.empty((len(labels), len(dates))).T
+        self.columns[:, : 1 + len(resumes)] = np.vstack(blocks).T
+        for column, (wave, rows) in enumerate(repeating, 1 + len(resumes)):
+            self.columns[:, column] = wave[rows]
         self.cycle, self.harmonic = (np.array(part) for part in zip(*labels, strict=True))
         # Gaps are closed up, with each row at its true place in the cycles. Filling them would
         # count the same noise several times.
@@ -112,9 +115,11 @@ class HarmonicFit:
             self._beta = self._covariance @ (design.cosines.T @ (cosines / self._spectrum))
             self._residuals = cosines - design.cosines @ self._beta
             if not last:
-                slow = design.cosines[:_SLOW_COEFFICIENTS] / root[:_SLOW_COEFFICIENTS]
                 self._freedom = np.ones(len(cosines))
-                self._freedom[: len(slow)] -= np.einsum("ij,ji->i", slow, self._covariance @ slow.T)
+                for first in range(0, min(len(cosines), _SLOW_COEFFICIENTS), _ROWS):
+                    some = slice(first, min(first + _ROWS, _SLOW_COEFFICIENTS))
+                    slow = design.cosines[some] / root[some]
+                    self._freedom[some] -= np.einsum("ij,ji->i", slow, self._covariance @ slow.T)
                 self._freedom = np.maximum(self._freedom, 1e-3)
                 self._spectrum = noise.fit_spectrum(self._residuals, self._freedom)
                 fitted = (design.columns @ self._beta)[design.known]

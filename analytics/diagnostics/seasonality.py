@@ -94,12 +94,22 @@ def examine_seasonality(subject: Subject, brief: bool = False) -> Seasonality:
 
     Single hours are slow to test, so it goes beyond their last year only if that shows something.
     """
-    if brief and subject.frequency is Frequency.HOURLY and subject.years > 1.5:
-        found = _examine(subject, brief, hourly_years=1)
-        hours = [each for key, each in found.evidence.items() if key[0] in ("day", "week")]
-        if hours and not any(each.suspect for each in hours):
-            return found
-    return _examine(subject, brief, MOST_HOURLY_YEARS)
+    if not (brief and subject.frequency is Frequency.HOURLY and subject.years > 1.5):
+        return _examine(subject, brief, MOST_HOURLY_YEARS)
+    found = _examine(subject, brief, hourly_years=1)
+    hours = {key: each for key, each in found.evidence.items() if key[0] in ("day", "week")}
+    if not hours:
+        return _examine(subject, brief, MOST_HOURLY_YEARS)
+    longer = subject.last(MOST_HOURLY_YEARS)
+    if any(each.suspect for each in hours.values()) and (
+        design := _design(longer, ["day", "week"])
+    ):
+        values = longer.after.to_numpy()
+        again = _evidence(longer, HarmonicFit(design, values / longer.noise), values, "all", brief)
+        found.evidence.update(
+            {k: again[k[0]] for k in hours if k[2] != "last_year" and k[0] in again}
+        )
+    return found
 
 
 def _examine(subject: Subject, brief: bool, hourly_years: int) -> Seasonality:

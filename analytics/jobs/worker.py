@@ -1,6 +1,7 @@
 """A long-lived process that runs tasks, so that imports and compiled code stay warm."""
 
 import contextlib
+import gc
 import json
 import os
 import signal
@@ -117,7 +118,10 @@ def serve(megabytes: int, place: int, count: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(10)  # Pages that are already computed come first.
+    # The libraries' objects stay for good, and need not be searched for garbage.
+    gc.set_threshold(50_000)
     import_module("analytics.adjustment.run")
+    gc.freeze()
     if count > 1:
         import_module("analytics.kernels.ahead").compile_share(place, count)
     # Not every system has this limit, and a lower one that is already set stays.

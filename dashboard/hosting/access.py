@@ -31,8 +31,8 @@ class Gate:
     def __init__(self, server: Flask, hosting: Hosting, workspace: Workspace) -> None:
         self.hosting, self._workspace = hosting, workspace
         self._by_browser = Allowance(burst=120, per_second=10)
-        # A whole office may come from one address.
-        self._by_address = Allowance(burst=1000, per_second=150)
+        # A whole office may come from one address, and 200 busy readers ask 170 times a second.
+        self._by_address = Allowance(burst=1000, per_second=300)
         self._actions = Allowance(burst=30, per_second=0.5)
         self._guesses = Allowance(burst=5, per_second=1 / 30)
         server.extensions["gate"] = self

@@ -73,7 +73,8 @@ def test_gaps_and_chance_zeros_are_no_closures(frequency):
     series, rng = simulated(frequency)[0], np.random.default_rng(1)
     counts = pd.Series(rng.poisson(series / 100), series.index)
     for values in (series.mask(rng.random(len(series)) < 0.1), counts, series.round(-1)):
-        assert "closed" not in analytics.adjust(values).components
+        # Closures are found before outliers, for which X-13 searches such data for half a minute.
+        assert "closed" not in analytics.adjust(values, outliers="none").components
 
 
 def test_a_lockdown_stays_in_the_adjusted_series():

@@ -1,21 +1,21 @@
-"""The throughput of `deseason batch` with one worker and with two, as whole processes."""
+"""`deseason batch` on two cores beside release 0.1.0, as whole processes with empty caches."""
 
-import resource
 import subprocess
-import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from tests.benchmarks.release import both_trees, compared, deseason, environment, in_turns
 from tests.references import FOLDER
 
 WPI = FOLDER / "test-only/series/in_wpi_1993_94_monthly.csv"
 
 
-def daily_series(path, count=200, years=4):
+def daily_series(path, count=100, years=4):
     """Random walks with their own weekday and annual patterns."""
     dates = pd.date_range("2015-01-01", periods=365 * years, name="date")
     random, angle = np.random.default_rng(0), 2 * np.pi * dates.day_of_year.to_numpy() / 365.25
@@ -30,40 +30,33 @@ def daily_series(path, count=200, years=4):
     return path
 
 
-def cpu_seconds():
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-
-def run(source, workers, *flags):
-    """The summary, the seconds and the CPU seconds of a run with an empty cache."""
+def run(tree, source, *flags):
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "dashboard", "batch", str(source), "-o", f"{folder}/out"]
-        command += ["--workers", str(workers), "--workspace", folder, *flags]
-        started, before = time.perf_counter(), cpu_seconds()
-        subprocess.run(command, check=True, capture_output=True)
-        seconds, used = time.perf_counter() - started, cpu_seconds() - before
-        return pd.read_csv(f"{folder}/out/summary.csv"), seconds, used
+        words = ["batch", source, "-o", f"{folder}/out", "--workers", 2, "--workspace", folder]
+        started = time.perf_counter()
+        subprocess.run(
+            deseason(*words, *flags), env=environment(tree), check=True, capture_output=True
+        )
+        return time.perf_counter() - started
 
 
 def main():
-    print("| Series | Failed | One worker | Two workers | Ratio |\n| --- | --- | --- | --- | --- |")
-    with tempfile.TemporaryDirectory() as folder:
-        run(daily_series(Path(folder) / "warm.csv", count=1), 1, "--calendar", "DE")
-        cases = {"daily, 4 years": (daily_series(Path(folder) / "daily.csv"), "--calendar", "DE")}
-        if WPI.exists():
-            cases["monthly, India's WPI"] = (WPI,)
-        for name, (source, *flags) in cases.items():
-            runs = [run(source, workers, *flags) for workers in (1, 2)]
-            (summary, one, _), (_, two, _) = runs
-            rates = [
-                f"{seconds:.0f} s, {len(summary) / seconds:.1f} a second, {used:.0f} s of CPU"
-                for _, seconds, used in runs
-            ]
-            failed = (summary["status"] == "failed").sum()
-            print(
-                f"| {len(summary)} {name} | {failed} | {' | '.join(rates)} | {one / two:.2f} |",
-                flush=True,
+    print("| Work | 0.1.0 | Today | Ratio |\n| --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder, both_trees() as trees:
+        for tree in trees:
+            run(tree, daily_series(Path(folder) / "warm.csv", count=2), "--calendar", "DE")
+        cases = {
+            "100 series of 4 years of days": (
+                daily_series(Path(folder) / "d.csv"),
+                "--calendar",
+                "DE",
             )
+        }
+        if WPI.exists():
+            pd.read_csv(WPI, index_col=0).iloc[:, :60].to_csv(Path(folder) / "m.csv")
+            cases["60 monthly series of India's WPI"] = (Path(folder) / "m.csv",)
+        for name, arguments in cases.items():
+            compared(name, *in_turns([partial(run, tree, *arguments) for tree in trees], 2))
 
 
 if __name__ == "__main__":

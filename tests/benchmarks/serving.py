@@ -1,4 +1,4 @@
-"""The dashboard's speed: first chart, toggles, and 50 readers at once. All on loopback."""
+"""The dashboard's speed: toggles, and 200 readers beside an editor. All on loopback."""
 
 import gzip
 import http.client
@@ -14,15 +14,19 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import httpx
 import numpy as np
 from playwright.sync_api import sync_playwright
 
 from tests.browser.driving import PATIENCE_MS, serving, settle, visit
 from tests.dashboard import procfile
 from tests.dashboard.client import drawing
+from tests.sources import world
+from tests.sources.loopback import Provider
 from tests.workspace.toys import until
 
-READERS, PAUSE, SECONDS = 50, 2, 120
+READERS, PAUSE, SECONDS = 200, 2, 90
+PASSWORD = "for the benchmark"
 SERIES = ("us_births", "us_gasoline", "pt_electricity", "us_cpi")
 QUERIES = ("", "range=all", "show=period", "by=quarter", "show=year", "hide=raw")
 VIEWS = [f"/series/{id}?{query}" for id in SERIES for query in QUERIES]
@@ -81,22 +85,22 @@ class Reader:
         return timings, errors
 
 
-def keep_fitting(url, stop, fits):
-    """Asks for one new adjustment of the hourly series after another."""
-    analyst = Reader(url)
+def keep_refreshing(url, stop, refreshes):
+    """Fetches every live indicator from a provider on loopback, again and again."""
     while not stop.is_set():
-        address = f"/series/pt_electricity?horizon={len(fits) + 1}"
-        while not (analyst.has(address) or stop.wait(0.5)):
-            pass
-        fits.append(address)
+        reply = httpx.post(
+            f"{url}/action/refresh?at=/", auth=("editor", PASSWORD), trust_env=False, timeout=60
+        )
+        refreshes += [True] * ("error" not in reply.json())
+        stop.wait(15)
 
 
 def under_load(url):
     for address in VIEWS * 2:
         until(lambda address=address: Reader(url).has(address), 900)
-    stop, fits = threading.Event(), []
+    stop, refreshes = threading.Event(), []
     with ThreadPoolExecutor(READERS + 1) as pool:
-        pool.submit(keep_fitting, url, stop, fits)
+        pool.submit(keep_refreshing, url, stop, refreshes)
         try:
             reads = list(pool.map(lambda seed: Reader(url).read(seed), range(READERS)))
         finally:
@@ -105,7 +109,7 @@ def under_load(url):
     median, high = np.percentile(timings, [50, 95])
     return (
         f"{len(timings):,} views, {sum(errors for _, errors in reads)} errors, median "
-        f"{median:.0f} ms, 95% within {high:.0f} ms, beside {len(fits) - 1} hourly fits"
+        f"{median:.0f} ms, 95% within {high:.0f} ms, beside {len(refreshes)} refreshes"
     )
 
 
@@ -119,27 +123,17 @@ def in_chromium(workspace):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
 
-        def first_chart(url, line="Adjusted"):
+        def first_chart(url):
             page = browser.new_page()
             page.set_default_timeout(PATIENCE_MS)
             page.goto(f"{url}/series/us_births", wait_until="commit")
-            page.locator("#chart-series .annotation", has_text=line).wait_for()
+            page.locator("#chart-series .annotation", has_text="Adjusted").wait_for()
             return page
-
-        # The very first start also compiles the kernels.
-        with tempfile.TemporaryDirectory() as new:
-            started = time.perf_counter()
-            with serving(new, NUMBA_CACHE_DIR=new) as server:
-                page = first_chart(server.url, "Raw")
-                yield "Very first start to the raw chart", time.perf_counter() - started
-                page.locator("#chart-series .annotation", has_text="Adjusted").wait_for()
-                yield "Very first start to the adjusted chart", time.perf_counter() - started
-                page.close()
 
         started = time.perf_counter()
         with serving(workspace) as server:
             first_chart(server.url).close()
-            yield "Later start to the adjusted chart, empty cache", time.perf_counter() - started
+            yield "Start to the adjusted chart, empty cache", time.perf_counter() - started
             until(lambda: json.loads(Reader(server.url).ask("/healthz")[1])["jobs"] == 0, 900)
             visits = []
             for _ in range(5):
@@ -181,7 +175,11 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         for name, seconds in in_chromium(Path(folder)):
             print(f"| {name} | {seconds:.2f} s |", flush=True)
-        with procfile.web(Path(folder)) as (url, _):
+        provider = Provider()
+        provider.answer = world.bundled
+        threading.Thread(target=provider.serve_forever, daemon=True).start()
+        settings = provider.environment() | {"DESEASON_EDITOR_PASSWORD": PASSWORD}
+        with procfile.web(Path(folder), **settings) as (url, _):
             print(f"| {READERS} readers, the Procfile's web line | {under_load(url)} |")
 
 

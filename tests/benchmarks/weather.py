@@ -61,10 +61,10 @@ def main():
     show("The found over the planted effect, in ten draws", rows)
     hours = analytics.read_series(
         ref.FOLDER / "test-only/recent/gb_electricity_hourly.csv", "value", "Europe/London"
-    )[-70_128:]
+    )
     temperature = ref.table("test-only/corpus/gb_electricity_daily.csv.gz")["temperature"]
     show(
-        "Eight years of hours", {"hourly": {"time": time_ratio(hours, temperature, calendar="GB")}}
+        "Three years of hours", {"hourly": {"time": time_ratio(hours, temperature, calendar="GB")}}
     )
 
 

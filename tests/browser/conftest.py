@@ -10,6 +10,10 @@ from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.browser.driving import PATIENCE_MS, serving
 
+# No other host has an address. Unlike intercepting each request, this leaves the cache on.
+FLAGS = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+FLAGS += ["--disable-gpu", "--disable-software-rasterizer", "--force-prefers-reduced-motion"]
+
 
 def pytest_collection_modifyitems(items):
     for item in items:
@@ -24,7 +28,7 @@ def browser():
     expect.set_options(timeout=PATIENCE_MS / 3)
     with sync_playwright() as playwright:
         try:
-            browser = playwright.chromium.launch(executable_path=path)
+            browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
         except Error as error:
             pytest.fail(
                 "Chromium did not start. Install it (`apt-get install chromium`, or "
@@ -55,15 +59,15 @@ def new_page(browser, serve):
     """Opens pages with separate cookies. A console error or a request elsewhere fails the test."""
     contexts, faults = [], []
 
-    def keep_to_loopback(route):
-        faults.append(f"Request off the server: {route.request.url}")
-        route.abort()
+    def keep_to_loopback(request):
+        if urlsplit(request.url).hostname not in ("127.0.0.1", None):
+            faults.append(f"Request off the server: {request.url}")
 
     def open_page(width=1440, **options):
         context = browser.new_context(viewport={"width": width, "height": 900}, **options)
         contexts.append(context)
         context.set_default_timeout(PATIENCE_MS)
-        context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", keep_to_loopback)
+        context.on("request", keep_to_loopback)
         page = context.new_page()
         page.on("console", lambda line: line.type == "error" and faults.append(line.text))
         page.on("pageerror", lambda error: faults.append(str(error)))

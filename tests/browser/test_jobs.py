@@ -241,9 +241,9 @@ def test_a_composite_is_made_of_ones_own_indicators(page, site, tmp_path):
 
 
 def test_a_nowcast_is_made_and_goes_into_a_briefing(page, site):
-    faster = weekly(1)
+    faster = weekly(1, years=9)
     slower = faster.resample("MS").mean()[1:-2]
-    add_columns(page, site, pd.DataFrame({"Rides": faster, "Visits": weekly(2)}))
+    add_columns(page, site, pd.DataFrame({"Rides": faster, "Visits": faster + 5}))
     add_columns(page, site, pd.DataFrame({"Output": slower, "Sales": 2 * slower}))
     follow(page, "Output")
     follow(page, "Make a nowcast from faster indicators")
@@ -268,7 +268,9 @@ def test_a_nowcast_is_made_and_goes_into_a_briefing(page, site):
     _, first, _ = Presentation(started.value.path()).slides
     assert first.shapes.title.text.splitlines()[1] in sentence
     chart = next(shape.chart for shape in first.shapes if shape.has_chart)
-    np.testing.assert_allclose(np.array(list(chart.series)[-1].values, float), record)
+    np.testing.assert_allclose(
+        np.array({each.name: each.values for each in chart.series}["Nowcast"], float), record
+    )
     check(page)
 
 

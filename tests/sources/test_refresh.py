@@ -216,7 +216,8 @@ def vintage_number(number):
 
 def refresh_for_ever(folder, pipe):
     workspace = Workspace(folder)
-    workspace.adjustment = lambda *_, **__: None
+    # The kills are to fall on the store, and not on the adjustment that follows a pull.
+    refresh.publishing.adjustment = lambda *_, **__: None
     while True:
         pipe.send(refresh.refresh(workspace)["x"].id)
 

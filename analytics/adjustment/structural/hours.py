@@ -39,6 +39,8 @@ def add_shapes(result: Estimate, design: Design, hours: Array) -> None:
                 result.seasonal["week" if name == "week" else "day"] += by_hour
         by_day = fit.error_variance(("day", "week", "year", "calendar"), _DRAWS)
         variance += np.outer(by_day, fit.unit**2 @ basis[group] ** 2).ravel()
+        # Two fits at once would be the peak of memory.
+        del fit
     result.standard_error = np.sqrt(variance)
 
 
