@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+import scipy
 from dateutil.easter import easter
-from scipy import special
 
 from analytics.diagnostics.noise import spread, without_shocks
 from analytics.diagnostics.patterns import HarmonicFit
@@ -127,7 +127,7 @@ def _mean_test(sample: np.ndarray, scatter: float) -> tuple[float, float]:
     count, mean = len(sample), float(sample.mean())
     df = _PRIOR_OBSERVATIONS + count - 1
     variance = (_PRIOR_OBSERVATIONS * scatter**2 + np.sum((sample - mean) ** 2)) / df
-    return mean, float(2 * special.stdtr(df, -abs(mean) / np.sqrt(variance / count)))
+    return mean, float(2 * scipy.special.stdtr(df, -abs(mean) / np.sqrt(variance / count)))
 
 
 def _recurring(dates: pd.DatetimeIndex, frequency: Frequency) -> dict[str, np.ndarray]:

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from analytics.adjustment.turbulence import WEEKS_A_YEAR, Turbulence, weeks_of
 from analytics.diagnostics.noise import spread
@@ -120,12 +120,12 @@ def _recurring(values: pd.Series, span: str, noise: float) -> RecurringChange | 
     means = np.bincount(places, changes) / counts
     rest = max(float(np.sum((changes - means[places]) ** 2)) / spare, 1e-12 * scale**2)
     explained, freedom = float(counts @ means**2), len(seen) - 1
-    chances = [special.fdtrc(freedom, spare, explained / freedom / rest)]
+    chances = [scipy.special.fdtrc(freedom, spare, explained / freedom / rest)]
     if span == "month" and len(seen) > 2 * _SMOOTH_HARMONICS + 1:
         angles = 2 * np.pi * np.outer(seen[places], np.arange(1, _SMOOTH_HARMONICS + 1)) / 12
         waves = np.hstack((np.sin(angles), np.cos(angles)))
         smooth = np.sum((waves @ np.linalg.lstsq(waves, changes)[0]) ** 2) / waves.shape[1]
-        chances.append(special.fdtrc(waves.shape[1], spare, smooth / rest))
+        chances.append(scipy.special.fdtrc(waves.shape[1], spare, smooth / rest))
     real = max(explained - freedom * rest, 0.0)
     worst = int(np.abs(means * np.sqrt(counts)).argmax())
     return RecurringChange(

@@ -50,11 +50,11 @@ def adjust(
     if asked.method != "auto" or result.method != "structural":
         return result
     # Not at the top: it loads scipy, which a caller with a method of its own can do without.
-    from analytics.diagnostics.verdict import finding, gravest
+    from analytics.diagnostics.verdict import doubts, finding, gravest
 
     verdict, reason = gravest(result)
-    # A reason that the notes give too lies in the data, and no setting mends it.
-    if verdict != "poor" or reason in result.notes:
+    # No other setting mends what the notes find in the data, or a date that the calendar lacks.
+    if verdict != "poor" or reason in result.notes or doubts(result)[0].repair.setting == "events":
         return result
     for words, changes in _alternatives(asked, result):
         with suppress(DeseasonError):

@@ -7,7 +7,7 @@ keeps a slow annual wave visible in daily data.
 """
 
 import numpy as np
-from scipy import fft, linalg, optimize, special
+import scipy
 
 # For a series in standard deviations of its irregular.
 _ROUNDING_VARIANCE = 1e-8
@@ -19,11 +19,11 @@ _MOST_SHOCKS, _GROSS = 6, 5
 
 def to_cosines(values: np.ndarray) -> np.ndarray:
     """The orthonormal cosine coefficients of each column, without the mean."""
-    return fft.dct(values, norm="ortho", axis=0)[1:]
+    return scipy.fft.dct(values, norm="ortho", axis=0)[1:]
 
 
 def from_cosines(coefficients: np.ndarray) -> np.ndarray:
-    return fft.idct(np.append(0, coefficients), norm="ortho")
+    return scipy.fft.idct(np.append(0, coefficients), norm="ortho")
 
 
 def first_guess(size: int) -> np.ndarray:
@@ -54,7 +54,7 @@ def fit_spectrum(residuals: np.ndarray, freedom: np.ndarray) -> np.ndarray:
         weights = np.sqrt(counts) / fitted
         weighted = binned * weights[:, None]
         norms = np.linalg.norm(weighted, axis=0)
-        update = optimize.nnls(weighted / norms, power * weights, maxiter=2000)[0] / norms
+        update = scipy.optimize.nnls(weighted / norms, power * weights, maxiter=2000)[0] / norms
         # Half steps, because plain reweighting can swing between two mixes.
         mix = (mix + update) / 2 if step else update
         fitted = binned @ mix + floor
@@ -71,7 +71,7 @@ def without_shocks(values: np.ndarray, rare: float = 0) -> np.ndarray:
     drift = np.median(changes)
     # In a short series one spike and one shift would be enough to set the scale themselves.
     share = float(np.clip(1 - 4 / len(changes), 0.85, 0.95))
-    scale = np.quantile(np.abs(changes - drift), share) / special.ndtri((1 + share) / 2)
+    scale = np.quantile(np.abs(changes - drift), share) / scipy.special.ndtri((1 + share) / 2)
     if scale == 0:
         return values
     local = np.sort(_around(values), axis=0)[2]
@@ -100,7 +100,7 @@ def gross_shocks(values: np.ndarray, given: np.ndarray, spectrum: np.ndarray) ->
     def white(columns: np.ndarray) -> np.ndarray:
         return to_cosines(columns) / np.sqrt(spectrum)[:, None]
 
-    basis, table = linalg.orth(white(given), 1e-8), white(np.column_stack([shapes, values]))
+    basis, table = scipy.linalg.orth(white(given), 1e-8), white(np.column_stack([shapes, values]))
     table -= basis @ (basis.T @ table)
     spare = len(table) - basis.shape[1]
     # Shocks hide each other, so some are taken on trust and the weak ones dropped afterwards.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import fft, special
+import scipy
 
 from analytics.diagnostics import noise
 from analytics.diagnostics.positions import period_of, phase
@@ -57,7 +57,7 @@ class Harmonics:
         rows = np.flatnonzero(known)
         if len(rows) > _LONG:
             # Without its first few values, a long series has a length that transforms quickly.
-            known = known & (np.arange(len(known)) >= rows[-fft.prev_fast_len(len(rows))])
+            known = known & (np.arange(len(known)) >= rows[-scipy.fft.prev_fast_len(len(rows))])
         self.known = known
         self.years = len(dates) / frequency.per_year
         self.periods = {cycle: period_of(dates, frequency, cycle) for cycle in cycles}
@@ -188,7 +188,7 @@ class HarmonicFit:
         if rank == 0 or spare < 2 or not explained:
             return Pattern(Statistic(0, 1), np.zeros(len(regressors)))
         statistic = explained / rank / (max(white @ white - explained, 1e-12) / spare)
-        test = Statistic(float(statistic), float(special.fdtrc(rank, spare, statistic)))
+        test = Statistic(float(statistic), float(scipy.special.fdtrc(rank, spare, statistic)))
         return Pattern(test, regressors @ beta * _signal_share(test))
 
     def _f_test(self, chosen: np.ndarray, cycle: Cycle) -> Statistic:
@@ -199,7 +199,7 @@ class HarmonicFit:
         # Only the coefficients near these harmonics tell how noisy the series is there.
         top = (self.design.harmonic[chosen].max() + _NEIGHBOURS) / self.design.periods[cycle]
         spare = max(self._freedom[: int(2 * top * len(self.design.known))].sum() - 2, 1)
-        return Statistic(float(statistic), float(special.fdtrc(count, spare, statistic)))
+        return Statistic(float(statistic), float(scipy.special.fdtrc(count, spare, statistic)))
 
 
 def _harmonics(cycle: Cycle, period: float, cycles: tuple[Cycle, ...]) -> list[int]:

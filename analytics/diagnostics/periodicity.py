@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from analytics.errors import DeseasonError, ModelError, hint
 from analytics.models import periodic, periodic_integration
@@ -245,7 +245,7 @@ def _estimates(sample: Sample, regressors: list[Any], transform: str) -> dict[st
         ],
         "alpha": integrated.alpha.tolist(),
         "alpha_se": integrated.alpha_errors.tolist(),
-        "alpha_p_equals_one": (2 * special.stdtr(integrated.fit.df, -distance)).tolist(),
+        "alpha_p_equals_one": (2 * scipy.special.stdtr(integrated.fit.df, -distance)).tolist(),
         "beta": integrated.beta.tolist(),
         "beta_se": integrated.beta_errors.tolist(),
         "piar_rss": integrated.fit.rss,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import fft, special
+import scipy
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Statistic:
 
 
 def chi_squared(statistic: float, df: int) -> Statistic:
-    return Statistic(float(statistic), float(special.chdtrc(df, statistic)))
+    return Statistic(float(statistic), float(scipy.special.chdtrc(df, statistic)))
 
 
 def autocorrelations(values: np.ndarray, lags: int) -> np.ndarray:
@@ -27,9 +27,9 @@ def autocorrelations(values: np.ndarray, lags: int) -> np.ndarray:
     centred = np.where(known, values - values[known].mean(), 0) if known.any() else known * 0.0
     if not centred.any():
         return np.zeros(lags + 1)
-    size = fft.next_fast_len(len(values) + lags + 1)
-    power = np.abs(fft.rfft(centred / np.abs(centred).max(), size)) ** 2
-    covariances = fft.irfft(power, size)[: lags + 1]
+    size = scipy.fft.next_fast_len(len(values) + lags + 1)
+    power = np.abs(scipy.fft.rfft(centred / np.abs(centred).max(), size)) ** 2
+    covariances = scipy.fft.irfft(power, size)[: lags + 1]
     return covariances / covariances[0]
 
 
@@ -80,7 +80,7 @@ def f_dummies(values: np.ndarray, slots: np.ndarray) -> Statistic | None:
         return None
     spare = int(known.sum()) - df - 1
     statistic = between / df / (max(total - between, 1e-16 * total) / spare)
-    return Statistic(statistic, float(special.fdtrc(df, spare, statistic)))
+    return Statistic(statistic, float(scipy.special.fdtrc(df, spare, statistic)))
 
 
 def _variance_split(values: np.ndarray, slots: np.ndarray) -> tuple[float, float, int]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from analytics.diagnostics.published import Statistic, autocorrelations, chi_squared
 from analytics.series.frequency import Frequency
@@ -44,7 +44,7 @@ def check_residuals(
     standard = (known - known.mean()) / known.std()
     skewness, kurtosis = float(np.mean(standard**3)), float(np.mean(standard**4))
     ratio = float(np.sum(known[-third:] ** 2) / np.sum(known[:third] ** 2))
-    tail = float(special.fdtrc(third, third, max(ratio, 1 / ratio)))
+    tail = float(scipy.special.fdtrc(third, third, max(ratio, 1 / ratio)))
     return ResidualChecks(
         lags=lags,
         ljung_box=_ljung_box(residuals, lags, max(lags - parameters, 1)),

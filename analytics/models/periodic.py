@@ -7,7 +7,7 @@ trading data", annex 2.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
+import scipy
 
 from analytics.errors import ModelError
 
@@ -142,7 +142,7 @@ def f_test(restricted: Fit, free: Fit) -> FTest | None:
     if restrictions <= 0:
         return None
     statistic = max(restricted.rss - free.rss, 0) / restrictions / (free.rss / free.df)
-    p_value = float(special.fdtrc(restrictions, free.df, statistic))
+    p_value = float(scipy.special.fdtrc(restrictions, free.df, statistic))
     return FTest(statistic, (restrictions, free.df), p_value)
 
 

@@ -7,7 +7,7 @@ coefficient, where the algebra needs that of the season before.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from analytics.models.periodic import (
     TERMS,
@@ -79,7 +79,7 @@ def fit_piar(sample: Sample) -> IntegratedFit:
     searches = []
     for start in _starts(sample):
         logs, signs = np.log(np.abs(start)), np.sign(start)
-        search = optimize.least_squares(
+        search = scipy.optimize.least_squares(
             residuals,
             (logs - logs.mean())[:-1],
             args=(signs,),

@@ -119,6 +119,11 @@ def _range(first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency) -> pd.
             f"The series runs from {first:%Y-%m-%d} to {last:%Y-%m-%d}, more than {MAX_ROWS:,} "
             f"{frequency.unit}s. Check those dates for a typo, or shorten the series."
         )
+    if frequency.per_year <= 12 and first.day == 1 and first.tz is None:
+        # pandas would step through the months one by one.
+        start, stop = (each.to_datetime64().astype("M8[M]") for each in (first, last))
+        months = np.arange(start, stop + 1, 12 // int(frequency.per_year))
+        return pd.DatetimeIndex(months.astype("M8[us]"), name="date")
     rule = {"hourly": "h", "weekly": "7D", "monthly": "MS", "quarterly": "3MS"}.get(frequency, "D")
     return pd.DatetimeIndex(
         pd.date_range(first, last, freq=rule, name="date", unit="us"), freq=None

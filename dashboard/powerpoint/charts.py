@@ -30,7 +30,7 @@ _DASHES = {"solid": MSO_LINE_DASH_STYLE.SOLID, "dot": MSO_LINE_DASH_STYLE.ROUND_
 _LABELS = 9
 _WORDS = ("", "", '" million"', '" billion"', '" trillion"')
 # Before this day Excel has no dates, or wrong ones.
-_FIRST_DATE, _DAY_ZERO = pd.Timestamp("1900-03-01"), pd.Timestamp("1899-12-30")
+_FIRST_DATE = pd.Timestamp("1900-03-01")
 
 
 class _Data(CategoryChartData):
@@ -41,13 +41,10 @@ class _Data(CategoryChartData):
         file = io.BytesIO()
         with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
             sheet, day = book.add_worksheet(), book.add_format({"num_format": "yyyy-mm-dd"})
-            time = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
             sheet.set_column(0, len(self), 16)
             for row, place in enumerate(self.categories, 1):
                 if isinstance(place.label, dt.date):
                     sheet.write_datetime(row, 0, place.label, day)
-                elif isinstance(place.label, float):
-                    sheet.write_number(row, 0, place.label, time)
                 else:
                     sheet.write_string(row, 0, place.label)
             for column, series in enumerate(self, 1):
@@ -109,11 +106,12 @@ def _rules(layout: dict[str, Any], places: pd.Index) -> list[Line]:
 
 
 def _categories(places: pd.Index, layout: dict[str, Any]) -> list[Any]:
-    """A date axis has no hours and no quarters, so those are labels, an hour as Excel counts it."""
+    """A date axis has no hours and no quarters, so those are labels."""
     if not isinstance(places, pd.DatetimeIndex):
         return [clean(as_typed(str(place))) for place in places]
     if (places != places.normalize()).any():
-        return ((places - _DAY_ZERO) / pd.Timedelta(days=1)).tolist()
+        year = " %Y" * (places[-1] - places[0] > pd.Timedelta(days=100))
+        return [f"{each.day} {each.strftime(f'%b{year}, %H:%M')}" for each in places]
     if "%q" in layout["xaxis"]["hoverformat"] and (places.month % 3 == 1).all():
         return [f"Q{each.quarter} {each.year}" for each in places]
     return list(places.date if places[0] >= _FIRST_DATE else places.strftime("%Y-%m-%d"))
@@ -167,6 +165,9 @@ def _style(series: Any, line: Line, places: pd.Index) -> None:
 def _across(chart: Any, places: pd.Index, dated: bool, layout: dict[str, Any]) -> None:
     axis = chart.category_axis
     axis.tick_label_position = XL_TICK_LABEL_POSITION.LOW
+    # All but level: at exactly 0 LibreOffice lets labels overlap, and unset it slants them.
+    axis.tick_labels.font.bold = False
+    axis._element.xpath("c:txPr/a:bodyPr")[0].set("rot", "1")
     paint(axis.format.line.color, RAW)
     if title := layout["xaxis"]["title"].get("text"):
         axis.axis_title.text_frame.text = title
@@ -183,9 +184,7 @@ def _across(chart: Any, places: pd.Index, dated: bool, layout: dict[str, Any]) -
     else:
         steps = (1, 2, 4, 8, 12, 24, 48, 168) if isinstance(places, pd.DatetimeIndex) else (1,)
         most = _LABELS + 3
-        if isinstance(places, pd.DatetimeIndex) and (places != places.normalize()).any():
-            short = places[-1] - places[0] < pd.Timedelta(days=6)
-            axis.tick_labels.number_format = "d mmm, hh:mm" if short else "d mmm yyyy"
+        if len(places) > 100:
             axis.major_tick_mark = XL_TICK_MARK.NONE
         step = next((n for n in steps if len(places) / n <= most), math.ceil(len(places) / most))
         after, settings = "c:lblOffset", {"tickLblSkip": step, "tickMarkSkip": step}

@@ -53,8 +53,8 @@ def main():
             )
         }
         if WPI.exists():
-            pd.read_csv(WPI, index_col=0).iloc[:, :60].to_csv(Path(folder) / "m.csv")
-            cases["60 monthly series of India's WPI"] = (Path(folder) / "m.csv",)
+            pd.read_csv(WPI, index_col=0).iloc[:, :30].to_csv(Path(folder) / "m.csv")
+            cases["30 monthly series of India's WPI"] = (Path(folder) / "m.csv",)
         for name, arguments in cases.items():
             compared(name, *in_turns([partial(run, tree, *arguments) for tree in trees], 2))
 

@@ -63,15 +63,18 @@ def adjustments(timers):
     hours = MSTL(load().to_numpy(), periods=(24, 168))
     for name, series, settings, rounds, peer in (
         ("Airline, 1,355 weeks", gasoline, AIRLINE, 40, partial(sarimax.fit, disp=False)),
-        ("Default, 16 years of days", truck(), {"calendar": "DE"}, 5, days.fit),
-        ("Default, 8 years of hours", load(), {"calendar": "DE"}, 5, hours.fit),
+        ("Default, 16 years of days", truck(), {"calendar": "DE"}, 10, days.fit),
+        ("Default, 8 years of hours", load(), {"calendar": "DE"}, 10, hours.fit),
         ("Default, 1,355 weeks", gasoline, {"calendar": "US"}, 8, None),
     ):
         old, new = in_turns([partial(each, series, settings) for each in timers], rounds)
         compared(name, old, new)
         compared("Its memory", *(each(series, settings, True) for each in timers), "MB")
         if peer:
-            compared("statsmodels in place of 0.1.0", seconds(peer, 0), new)
+            print(
+                f"| statsmodels takes {seconds(peer, 0) / new:,.0f} times as long | | | |",
+                flush=True,
+            )
 
 
 def growth(measure):

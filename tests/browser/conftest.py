@@ -51,7 +51,11 @@ def site(tmp_path_factory):
 def serve():
     """Starts `deseason serve` on a workspace, with flags and variables; gives its address."""
     with contextlib.ExitStack() as servers:
-        yield lambda *arguments, **env: servers.enter_context(serving(*arguments, **env)).url
+        # Starting a second worker takes longer than most of these tests compute.
+        def start(*arguments, **env):
+            return servers.enter_context(serving(*arguments, **{"DESEASON_WORKERS": "1"} | env)).url
+
+        yield start
 
 
 @pytest.fixture

@@ -12,10 +12,13 @@ from pptx.util import Inches
 
 import analytics
 from analytics.errors import DeseasonError
+from analytics.series.frequency import Frequency
 from analytics.workspace import briefings
 from analytics.workspace.facade import Workspace
 from dashboard.app import create_app
 from dashboard.cli import main
+from dashboard.figures.timeline import Line, timeline
+from dashboard.powerpoint.deck import Slide, deck
 from dashboard.powerpoint.template import open_template
 from tests.monitoring.planted import catalogue, daily, monthly, shown, weekly
 
@@ -65,9 +68,9 @@ def workbook(slide):
 
 
 def test_a_briefing_has_an_overview_and_the_librarys_numbers(folder, tmp_path):
-    outcome, deck = run(folder, tmp_path, "rides", "prices", "total")
+    outcome, made = run(folder, tmp_path, "rides", "prices", "total")
     assert outcome.exit_code == 0, outcome.stderr
-    overview, rides, prices, total = deck.slides
+    overview, rides, prices, total = made.slides
 
     adjusted = analytics.adjust(daily(), calendar="DE").history["adjusted"]
     cells = pd.read_excel(workbook(rides), index_col=0, engine="calamine")["Adjusted"]
@@ -103,11 +106,11 @@ def test_a_name_that_looks_like_a_formula_stays_text(folder, tmp_path):
 
 def test_an_indicator_without_a_figure_is_named_and_an_unknown_one_refused(folder, tmp_path):
     assert "no indicator 'ride'" in run(folder, tmp_path, "ride")[0].stderr
-    outcome, deck = run(folder, tmp_path, "empty")
-    assert (outcome.exit_code, deck) == (2, None)
-    outcome, deck = run(folder, tmp_path, "empty", "power")
+    outcome, made = run(folder, tmp_path, "empty")
+    assert (outcome.exit_code, made) == (2, None)
+    outcome, made = run(folder, tmp_path, "empty", "power")
     assert outcome.exit_code == 1 and "Unfetched has no slide" in outcome.stderr
-    assert len(deck.slides) == 2 and "has not been fetched" in words(deck.slides[0])
+    assert len(made.slides) == 2 and "has not been fetched" in words(made.slides[0])
 
 
 def office_template():
@@ -124,12 +127,12 @@ def office_template():
 
 def test_an_offices_template_gives_the_size_layout_and_footer(folder, tmp_path):
     (tmp_path / "office.potx").write_bytes(office_template())
-    deck = run(folder, tmp_path, "rides", "--template", tmp_path / "office.potx")[1]
-    assert (deck.slide_width, len(deck.slides)) == (Inches(10), 2)
-    for slide in deck.slides:
+    made = run(folder, tmp_path, "rides", "--template", tmp_path / "office.potx")[1]
+    assert (made.slide_width, len(made.slides)) == (Inches(10), 2)
+    for slide in made.slides:
         assert slide.slide_layout.name == "Nur Titel" and "Restricted" in words(slide)
-        assert all(0 <= s.left < s.left + s.width <= deck.slide_width for s in slide.shapes)
-        assert all(s.top + s.height <= deck.slide_height for s in slide.shapes)
+        assert all(0 <= s.left < s.left + s.width <= made.slide_width for s in slide.shapes)
+        assert all(s.top + s.height <= made.slide_height for s in slide.shapes)
 
 
 @pytest.mark.parametrize("content", [b"", b"text", office_template()[:5000]], ids=len)
@@ -165,12 +168,19 @@ def test_a_choice_is_saved_under_a_name(client, folder, tmp_path):
     client.post("/action/save_briefing", query_string=at, data={"name": "Board\r\nmeeting"})
     reply = client.get("/download/briefing/slides.pptx?name=Board meeting")
     assert "filename=Board_meeting-" in reply.headers["Content-Disposition"]
-    for deck in (
+    for made in (
         Presentation(io.BytesIO(reply.data)),
         run(folder, tmp_path, "--name", "Board meeting")[1],
     ):
-        titles = [slide.shapes.title.text.splitlines()[0] for slide in deck.slides]
+        titles = [slide.shapes.title.text.splitlines()[0] for slide in made.slides]
         assert titles[::2] == ["Board meeting", "Rides"]
     client.post("/action/delete_briefing", query_string=at, data={"name": "Board meeting"})
     with Workspace(folder) as workspace:
         assert briefings.saved(workspace) == {}
+
+
+def test_hours_are_labelled_in_words():
+    hours = pd.Series(np.arange(48.0), pd.date_range("2024-03-01", periods=48, freq="h"))
+    figure = timeline([Line("Load", hours)], Frequency.HOURLY)
+    (slide,) = Presentation(io.BytesIO(deck("", [Slide("Load", "", "", "MW", figure, "")]))).slides
+    assert list(chart_of(slide).plots[0].categories)[-1] == "2 Mar, 23:00"
