@@ -92,7 +92,8 @@ def prepare(
         else:
             zone = spec.timezone
         folded = folded_hours(values, zone)
-    opened = _opening(values.mask(folded, values.shift(2) + 1), stamps, frequency, calendar, spec)
+    unfolded = values.mask(folded, values.shift(2) + 1) if folded.any() else values
+    opened = _opening(unfolded, stamps, frequency, calendar, spec)
     if opened.closed[:n].any():
         spec = spec.replace(closed=spec.closed or RECOGNISED)
         notes.append(closing_note(values.to_numpy(), opened, stamps, frequency))

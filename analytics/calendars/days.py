@@ -1,7 +1,7 @@
 """A calendar laid out over consecutive days, as arrays."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -60,6 +60,13 @@ class Days:
     def from_christmas(self) -> Array:
         """Days since the nearest 25 December."""
         return (self.day_of_year - 358 + 182) % 365 - 182
+
+    def picked(self, arrays: Sequence[Array]) -> Array:
+        """The given dates of each array, as rows."""
+        # A slice spares a copy.
+        unbroken = (np.diff(self.rows) == 1).all()
+        rows = slice(self.rows[0], self.rows[-1] + 1) if unbroken else self.rows
+        return np.array([each[rows] for each in arrays], dtype=float)
 
     def spread(self, shares: Mapping[dt.date, float]) -> Array:
         values = np.zeros(len(self))

@@ -14,6 +14,7 @@ USUAL = (
     arma.gapped_gains,
     statespace.sweep,
     arma.backward_pass,
+    arma.stretched_errors,
     statespace.sweep_many,
 )
 OTHERS = (

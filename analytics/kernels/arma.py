@@ -5,6 +5,8 @@ never needs shifting. `recurrence` is the AR recursion on the state, oldest lag 
 Variances are in units of the innovation variance.
 """
 
+import math
+
 import numpy as np
 
 from analytics.kernels.compiler import Array, Matrix, Vector, compiled
@@ -45,6 +47,42 @@ def stationary_gains(
                 variances[later] = variance
             return gains[: t + 1], variances, partial
     return gains, variances, partial
+
+
+@compiled
+def stretched_errors(autocovariance: Vector, recurrence: Vector, series: Vector) -> Array:
+    """The standardised errors of one series, times the geometric mean of their standard errors.
+
+    Their sum of squares falls as the likelihood rises. This is `stationary_gains` and
+    `prediction_errors` in one pass that stores no gains, for the many trials of a fit.
+    """
+    n, r, p = len(series), len(autocovariance) - 1, len(recurrence)
+    errors, covariance = np.empty(n), np.empty(r)
+    change, state = np.zeros(n + r + 1), np.zeros(n + r + 1)
+    for j in range(r):
+        covariance[j] = change[j] = autocovariance[j + 1]
+    variance, logs = autocovariance[0], 0.0
+    for t in range(n):
+        changed, predicted = change[t + r - p : t + r], state[t + r - p : t + r]
+        next_change = next_state = 0.0
+        for j in range(p):
+            next_change += recurrence[j] * changed[j]
+            next_state += recurrence[j] * predicted[j]
+        change[t + r], state[t + r] = next_change, next_state
+        error, ratio = series[t] - state[t], change[t] / variance
+        errors[t], weight = error / math.sqrt(variance), error / variance
+        logs += math.log(variance)
+        ahead, later = change[t + 1 : t + 1 + r], state[t + 1 : t + 1 + r]
+        for j in range(r):
+            old, step = covariance[j], ahead[j]
+            covariance[j] = old - ratio * step
+            ahead[j] = step - ratio * old
+            later[j] += old * weight
+        variance *= 1.0 - ratio * ratio
+    stretch = math.exp(logs / (2 * n))
+    for t in range(n):
+        errors[t] *= stretch
+    return errors
 
 
 @compiled

@@ -21,7 +21,7 @@ from analytics.kernels.compiler import Matrix, Vector, compiled
 from analytics.kernels.lanes import DOUBLES, SINGLES, load, plus, store, times, total
 
 # Periods for which a block of series stays in the fastest cache.
-_TILE = 16
+_TILE = 8
 _Singles = Annotated[NDArray[np.float32], numba.float32[:, ::1]]
 
 
@@ -164,9 +164,9 @@ def sweep(
 @compiled
 def sweep_many(
     series: _Singles,
-    A: Matrix,
-    B: Matrix,
-    T: Matrix,
+    A: _Singles,
+    B: _Singles,
+    T: _Singles,
     forward: bool,
     scale: Vector,
     places: Annotated[NDArray[np.int_], numba.intp[::1]],

@@ -14,6 +14,7 @@ from analytics.models import polynomials as poly
 
 # The variance that stands for "unknown" when one of the starting values is missing.
 _DIFFUSE = 1e7
+_IMPRECISE = "The model lost its numerical precision on this series. Try another method."
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,24 @@ class Orders:
         }
 
 
+def differenced(columns: Array, difference: Array) -> Array:
+    n, lost = columns.shape[-1], len(difference) - 1
+    changes = columns[..., lost:].copy()
+    for lag in np.flatnonzero(difference)[1:]:
+        changes += difference[lag] * columns[..., lost - lag : n - lag]
+    return changes
+
+
+def stretched_errors(model: Arima, changes: Array) -> Array:
+    """Those of a differenced series without gaps: their sum of squares gives the likelihood."""
+    size = max(len(model.ar) - 1, len(model.ma))
+    covariances = poly.autocovariances(model.ar, poly.squared(model.ma), size)
+    errors = arma.stretched_errors(covariances, -model.ar[:0:-1], changes)
+    if np.isnan(errors[-1]):
+        raise ModelError(_IMPRECISE)
+    return errors
+
+
 class Filter:
     """Whitens series under a model, given their first d values (d is the differencing's degree).
 
@@ -95,9 +114,7 @@ class Filter:
             )
             self.counted = observed[self.lost :] & ~self._spent_on_start()
         if not self.variances.min(initial=1.0) > 0:
-            raise ModelError(
-                "The model lost its numerical precision on this series. Try another method."
-            )
+            raise ModelError(_IMPRECISE)
         self._scale = self.counted / np.sqrt(self.variances)
         self.count = int(self.counted.sum())
         self.log_determinant = float(np.log(self.variances[self.counted]).sum())
@@ -140,11 +157,9 @@ class Filter:
         return np.where(self.observed, values, np.concatenate((first, expected)))
 
     def _errors(self, columns: Array) -> Array:
-        n, lost, difference = len(self.observed), self.lost, self.model.difference
+        lost = self.lost
         if self.complete:
-            prepared = columns[:, lost:].copy()
-            for lag in np.flatnonzero(difference)[1:]:
-                prepared += difference[lag] * columns[:, lost - lag : n - lag]
+            prepared = differenced(columns, self.model.difference)
         else:
             prepared = np.ascontiguousarray(columns[:, lost:] - columns[:, :lost] @ self._paths)
         return arma.prediction_errors(prepared, self._recurrence, self._gains, self._taken)

@@ -1,6 +1,9 @@
 """The one matrix factorisation that the regressions need."""
 
+from importlib import import_module
+
 import numpy as np
+import scipy
 
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
@@ -8,6 +11,8 @@ from analytics.kernels.threads import one_thread
 
 # scipy is quicker, but up to this size its import would cost a command more than it saves.
 _SMALL = 300
+# Above this size, products of blocks are quicker than LAPACK's own inverse of a triangle.
+_LEAF = 100
 
 
 def inverse_root(matrix: Array) -> Array:
@@ -15,16 +20,31 @@ def inverse_root(matrix: Array) -> Array:
     try:
         if len(matrix) <= _SMALL:
             return _inverse(np.linalg.cholesky(matrix, upper=True))
-        from scipy.linalg import get_lapack_funcs
-
-        factorise, invert = get_lapack_funcs(("potrf", "trtri"), (matrix,))
+        import_module("scipy.linalg")  # Before the threads are counted.
         with one_thread():
-            factor, failed = factorise(matrix, overwrite_a=True)
-            if not failed:
-                return invert(factor, overwrite_c=True)[0]
+            return _by_halves(matrix)
     except np.linalg.LinAlgError:
         pass
     raise ModelError("The regression cannot be solved for this series. Try another method.")
+
+
+def _by_halves(matrix: Array) -> Array:
+    """With A₁₂ the corner and U = R₁' A₁₂, R₂ is the root for A₂₂ - U'U, and R₁₂ = -R₁ U R₂."""
+    if len(matrix) <= _LEAF:
+        factorise, invert = scipy.linalg.get_lapack_funcs(("potrf", "trtri"), (matrix,))
+        factor, failed = factorise(matrix)
+        if failed:
+            raise np.linalg.LinAlgError
+        return invert(factor, overwrite_c=True)[0]
+    times, less_square = scipy.linalg.get_blas_funcs(("trmm", "syrk"), (matrix,))
+    half = len(matrix) // 32 * 16
+    first = _by_halves(np.asfortranarray(matrix[:half, :half]))
+    corner = times(1, first, matrix[:half, half:], trans_a=True)
+    second = _by_halves(less_square(-1, corner, 1, matrix[half:, half:], trans=True))
+    corner = times(1, second, times(-1, first, corner, overwrite_b=True), side=1, overwrite_b=True)
+    matrix[:half, :half], matrix[:half, half:] = first, corner
+    matrix[half:, :half], matrix[half:, half:] = 0, second
+    return matrix
 
 
 def _inverse(upper: np.ndarray) -> np.ndarray:

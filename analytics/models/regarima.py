@@ -5,11 +5,16 @@ few ARIMA parameters. Its Jacobian is taken at fixed coefficients and projected 
 regressors (Kaufman's variable projection), so each step whitens the regressors only once.
 """
 
+from collections.abc import Callable
+from functools import partial
+from typing import TypeVar
+
 import numpy as np
+from numpy.typing import NDArray
 
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
-from analytics.models.arima import Family, Filter, Orders
+from analytics.models.arima import Family, Filter, Orders, differenced, stretched_errors
 from analytics.models.cholesky import inverse_root
 from analytics.models.stl import interpolated
 
@@ -43,11 +48,6 @@ class Regression:
     def loglik(self) -> float:
         count, determinant = self.filter.count, self.filter.log_determinant
         return float(-0.5 * (count * (np.log(2 * np.pi * self.variance) + 1) + determinant))
-
-    @property
-    def is_noisy(self) -> bool:
-        """Under a year of daily lags, rounding in the likelihood swamps fine steps."""
-        return len(self.filter.model.ar) > 100
 
     @property
     def bic(self) -> float:
@@ -86,16 +86,21 @@ class Regression:
         return carried[0] + self.coefficients @ exposure, np.sqrt(variance)
 
     def jacobian(self) -> Array:
-        linear = (self._filled - self.coefficients @ self.regressors)[None]
-        slopes = []
-        size = 5e-4 if self.is_noisy else 1e-6
-        for step in size * np.eye(len(self.values)):
-            moved = Filter(self.family.model(self.values + step), self.filter.observed)
-            slopes.append((moved.whiten(linear)[0] * _stretch(moved) - self.stretched) / size)
-        jacobian = np.array(slopes).T
-        if not len(self.white):
-            return jacobian
+        linear = self._filled - self.coefficients @ self.regressors
+        errors = _errors_of(linear, self.filter.observed, self.family)
+        jacobian = _slopes(errors, self.values, self.stretched, _is_noisy(self.family))
         return jacobian - self.white.T @ self.solve(self.white @ jacobian)
+
+
+class _Trial:
+    """Without regressors, a step needs only the errors."""
+
+    def __init__(self, errors: Callable[[Array], Array], noisy: bool, values: Array) -> None:
+        self.values, self.stretched = values, errors(values)
+        self.jacobian = partial(_slopes, errors, values, self.stretched, noisy)
+
+
+_Point = TypeVar("_Point", Regression, _Trial)
 
 
 def fit(
@@ -109,19 +114,31 @@ def fit(
     design = np.zeros((0, len(y))) if regressors is None else regressors
     values = family.start if start is None else start
     _check_size(y, family, design)
-    model, damping = Regression(y, design, family, values), 1e-4
-    if len(design) > _MANY_REGRESSORS and not model.is_noisy:
+    noisy, at = _is_noisy(family), partial(Regression, y, design, family)
+    tolerance = max(tolerance, 3e-6 if noisy else 0)
+    if not len(design):
+        return at(_best_values(y, family, values, tolerance))
+    model = at(values)
+    if len(design) > _MANY_REGRESSORS and not noisy:
         # Steps on the residuals alone cost little, and leave few to take with the regressors.
         tolerance = max(tolerance, 1e-6)
-        errors = fit(y - model.coefficients @ design, family, start=values, tolerance=tolerance)
-        model = Regression(y, design, family, errors.values)
-    tolerance = max(tolerance, 3e-6 if model.is_noisy else 0)
-    for _ in range(_MOST_STEPS if len(values) and model.variance > _NO_VARIANCE else 0):
+        model = at(_best_values(y - model.coefficients @ design, family, values, tolerance))
+    return _descend(at, model, tolerance)
+
+
+def _best_values(y: Array, family: Family, start: Array, tolerance: float) -> Array:
+    at = partial(_Trial, _errors_of(interpolated(y), ~np.isnan(y), family), _is_noisy(family))
+    return _descend(at, at(start), tolerance).values
+
+
+def _descend(at: Callable[[Array], _Point], model: _Point, tolerance: float) -> _Point:
+    damping, exact = 1e-4, np.mean(model.stretched**2) <= _NO_VARIANCE
+    for _ in range(_MOST_STEPS if len(model.values) and not exact else 0):
         jacobian = model.jacobian()
         slope, curvature = jacobian.T @ model.stretched, jacobian.T @ jacobian
         before = model.stretched @ model.stretched
         while damping < 1e4:
-            trial = Regression(y, design, family, _stepped(model.values, slope, curvature, damping))
+            trial = at(_stepped(model.values, slope, curvature, damping))
             gain = 1 - trial.stretched @ trial.stretched / before
             if gain > -tolerance:
                 break
@@ -138,12 +155,35 @@ def fit(
     return model
 
 
+def _errors_of(y: Array, observed: NDArray[np.bool_], family: Family) -> Callable[[Array], Array]:
+    """From ARIMA parameters to the errors whose sum of squares is to be least."""
+    if observed.all():
+        changes = differenced(y, family.model(family.start).difference)
+        return lambda values: stretched_errors(family.model(values), changes)
+
+    def with_gaps(values: Array) -> Array:
+        whitener = Filter(family.model(values), observed)
+        return whitener.whiten(y[None])[0] * _stretch(whitener)
+
+    return with_gaps
+
+
+def _slopes(errors: Callable[[Array], Array], values: Array, here: Array, noisy: bool) -> Array:
+    size = 5e-4 if noisy else 1e-6
+    return np.array([errors(values + step) - here for step in size * np.eye(len(values))]).T / size
+
+
+def _is_noisy(family: Family) -> bool:
+    """Under a year of daily lags, rounding in the likelihood swamps fine steps."""
+    return len(family.model(family.start).ar) > 100
+
+
 def rough_fit(y: Array, family: Family, regressors: Array) -> Regression:
     """Regression, parameters from its residuals, and regression again: enough to choose by."""
     _check_size(y, family, regressors)
     first = Regression(y, regressors, family, family.start)
-    errors = fit(y - first.coefficients @ regressors, family, tolerance=1e-3)
-    return Regression(y, regressors, family, errors.values)
+    values = _best_values(y - first.coefficients @ regressors, family, family.start, tolerance=1e-3)
+    return Regression(y, regressors, family, values)
 
 
 def _check_size(y: Array, family: Family, regressors: Array) -> None:
@@ -160,10 +200,10 @@ def _stepped(values: Array, slope: Array, curvature: Array, damping: float) -> A
 
     scipy's least_squares reaches the same optimum, but its overhead doubles a weekly fit.
     """
-    free = ~((np.abs(values) >= BOUND) & (slope * values < 0))
-    matrix = (curvature + np.diag(damping * np.diag(curvature) + 1e-300))[np.ix_(free, free)]
-    step = np.zeros(len(values))
-    step[free] = -np.linalg.solve(matrix, slope[free])
+    free = (np.abs(values) < BOUND) | (slope * values >= 0)
+    matrix = curvature * free * free[:, None]
+    matrix.flat[:: len(values) + 1] = curvature.diagonal() * (1 + damping) + 1e-300
+    step = np.linalg.solve(matrix, -slope * free)
     return np.clip(values + step / max(1.0, 2 * np.abs(step).max()), -BOUND, BOUND)
 
 

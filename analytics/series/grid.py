@@ -161,9 +161,9 @@ def _checked(series: pd.Series, notes: list[str]) -> pd.Series:
 def _period_labels(
     dates: pd.DatetimeIndex, frequency: Frequency, observed: pd.DatetimeIndex, notes: list[str]
 ) -> pd.DatetimeIndex:
-    days = dates.tz_localize(None).normalize()
-    if frequency is Frequency.MONTHLY:
-        return days.to_period("M").to_timestamp()
+    period = "M8[M]" if frequency is Frequency.MONTHLY else "M8[D]"
+    starts = dates.tz_localize(None).to_numpy().astype(period)
+    days = pd.DatetimeIndex(starts.astype("M8[us]"), name=dates.name)
     if frequency is Frequency.QUARTERLY:
         return days if off_calendar(days) else calendar_quarters(days)
     if frequency is Frequency.WEEKLY:

@@ -57,7 +57,7 @@ class Fit:
         for done, (state_steps, regression_steps) in enumerate(rounds):
             self._load_amplitudes()
             residuals = self.regression.residuals(y)
-            draws = self.regression.times(self.regression.draws(2), model.n)
+            draws = self.regression.times(self.regression.draws(2))
             for step in range(state_steps):
                 evidence = variances.learn(model, residuals, draws)
                 if done + step >= _FIRST_ROBUST_STEP:
@@ -77,7 +77,7 @@ class Fit:
         parts = regression.parts(sorted(names))
         parts[model.groups[0].part] += self._offset
         for series, column in enumerate(self.whitened.T):
-            for i, state in enumerate(model.states(column, len(regression.design)).T):
+            for i, state in enumerate(model.states(column, len(model.loadings)).T):
                 group = model.groups[model.group_of[i]]
                 own = {} if group.amplitude_of else {group.part: model.loadings[:, i]}
                 for part, loadings in self._patterns.get(i, own).items():
@@ -95,8 +95,7 @@ class Fit:
         signal = np.array([group.part in wanted for group in model.groups], float)[model.group_of]
         draws = regression.draws(count)
         inside = np.isin(regression.part_of, wanted)
-        errors = regression.times(draws, n, inside)
-        total = errors + regression.times(draws, n, ~inside)
+        errors, total = np.hsplit(regression.times(np.hstack((draws * inside[:, None], draws))), 2)
         errors -= regression.centre @ draws
         # An error in the coefficients is partly made up for by the states.
         loadings = model.loadings[:n] * signal
@@ -122,12 +121,10 @@ class Fit:
         # A shock on a rare day goes either into that day's effect or into its residual, so the
         # days where these two add up to most are the ones to judge without their own data.
         absorbing = ((regression.part_of == "calendar") | regression.rare)[:, None]
-        coefficients = np.hstack((regression.coefficients, regression.coefficients * absorbing))
-        fitted, effect = regression.times(coefficients, len(y)).T
-        residuals = y - fitted[:, None]
-        sizes = np.abs(effect) + np.abs(self.model.whiten(residuals)[:, 0])
-        order = np.argsort(-sizes[regression.influential], kind="stable")
-        suspects = regression.influential[order[:_MOST_SUSPECTS]]
+        rows, residuals = regression.influential, regression.residuals(y)
+        effect = regression.times(regression.coefficients * absorbing)[rows, 0]
+        sizes = np.abs(effect) + np.abs(self.model.whiten(residuals)[rows, 0])
+        suspects = rows[np.argsort(-sizes, kind="stable")[:_MOST_SUSPECTS]]
         self.shocks.leave_out(suspects, regression.white, regression.root, residuals)
 
     def _load_amplitudes(self) -> None:

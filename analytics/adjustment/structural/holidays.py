@@ -68,7 +68,7 @@ def _daily(problem: Problem, workload: Array) -> list[Regressors]:
     found = list(layers(days, workload, _strengths(days, local_departures(problem), workload)))
     found.append(("clock changes", 1, [t.values for t in clock_terms(days, problem.spec.timezone)]))
     return [
-        Regressors(name, "calendar", np.array(rows, dtype=float).take(days.rows, axis=1), variance)
+        Regressors(name, "calendar", days.picked(rows), variance)
         for name, variance, rows in found
         if rows
     ]

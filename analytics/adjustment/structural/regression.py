@@ -7,8 +7,6 @@ it is multiplied by the group's squared coefficients over their expected value (
 A group that the data do not support shrinks to nothing, so nothing has to be selected.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -40,7 +38,6 @@ class Regression:
     """Several series, the columns of y, can share their variances and their gaps.
 
     Attributes:
-        design: X, over the observed periods and the horizon.
         rare: The shrunk regressors that rest on one or two periods.
         influential: The periods that sway a shrunk coefficient.
         white: The whitened columns of X that are still in the model.
@@ -50,20 +47,27 @@ class Regression:
     def __init__(self, groups: list[Regressors], model: StateSpace) -> None:
         n = model.n
         self.groups, self._model = groups, model
-        self.design = np.vstack([g.values for g in groups], dtype=float).T
+        ends = np.cumsum([len(group.values) for group in groups])
+        self._columns = [
+            slice(end - len(g.values), end) for g, end in zip(groups, ends, strict=True)
+        ]
         self.group_of = np.repeat(np.arange(len(groups)), [len(g.values) for g in groups])
         self.part_of = np.array([group.part for group in groups])[self.group_of]
         self.prior = np.array(
             [_FLAT_PRIOR / g.values[:, :n].var() if g.unshrunk else g.variance for g in groups]
         )
         # Centring the calendar keeps the adjusted series at the level of the raw one.
-        self.centre = self.design[:n].mean(axis=0) * (self.part_of == "calendar")
+        self.centre = np.zeros(len(self.group_of))
+        for group, columns in zip(groups, self._columns, strict=True):
+            if group.part == "calendar":
+                self.centre[columns] = group.values[:, :n].mean(axis=1)
         self._unshrunk = np.array([group.unshrunk for group in groups])
         self._active = np.arange(len(self.group_of))
-        self._active_design: NDArray[Any] = _single(self.design[:n])
         self._supported = np.ones(len(groups), dtype=bool)
+        rows = np.vstack([group.values[:, :n] for group in groups], dtype=np.float32)
+        self._active_design = _transposed(rows)
         pooled = ((np.bincount(self.group_of) > 1) & ~self._unshrunk)[self.group_of]
-        self.rare, self.influential = _rarities(self.design[:n].T, model.observed, pooled)
+        self.rare, self.influential = _rarities(rows, model.observed, pooled)
         self._whitened_at = (-1, 0)
         self._rng = np.random.default_rng(0)
 
@@ -111,25 +115,23 @@ class Regression:
         self.root = root * spread
         self.coefficients = np.zeros((len(self.group_of), series))
         self.coefficients[active], self._kept = standardised * spread, dict[str, Array]()
-        for _ in range(2):
+        for _ in range(2 if last else 1):
             pull = moments(self.residuals(y)) - self.coefficients[active] / spread**2
             self.coefficients[active] += self.root @ (self.root.T @ pull)
             self._kept = {}
 
-    def times(self, coefficients: Array, n: int, among: NDArray[np.bool_] | None = None) -> Array:
-        """X β over n periods, of the active regressors, or those `among` some components."""
-        product = np.zeros((n, coefficients.shape[1]))
-        for run in self._runs():
-            if among is None or among[run.start]:
-                product += self.design[:n, run] @ coefficients[run]
-        return product
+    def times(self, coefficients: Array) -> Array:
+        """X β in observed periods, in single precision: enough for draws and for rankings."""
+        given = coefficients[self._active].astype(np.float32)
+        return (self._active_design @ given).astype(float)
 
     def residuals(self, y: Array) -> Array:
         return y - sum(effect[: len(y)] for effect in self._effects().values())
 
     def parts(self, names: list[str]) -> dict[str, Array]:
         """What the regressors add to each of these components."""
-        effects, nothing = self._effects(), np.zeros((len(self.design), self.coefficients.shape[1]))
+        effects = self._effects()
+        nothing = np.zeros((len(self._model.loadings), self.coefficients.shape[1]))
         parts = {name: effects.get(name, nothing).copy() for name in names}
         if "calendar" in parts:
             parts["calendar"] -= self.centre @ self.coefficients
@@ -138,16 +140,11 @@ class Regression:
     def _effects(self) -> dict[str, Array]:
         """Kept while the coefficients stay, since the design is too large to go through often."""
         if not self._kept:
-            for run in self._runs():
-                part, effect = self.part_of[run.start], self.design[:, run] @ self.coefficients[run]
-                self._kept[part] = self._kept.get(part, 0) + effect
+            for group, columns in zip(self.groups, self._columns, strict=True):
+                if self.coefficients[columns].any():
+                    effect = (self.coefficients[columns].T @ group.values).T
+                    self._kept[group.part] = self._kept.get(group.part, 0) + effect
         return self._kept
-
-    def _runs(self) -> list[slice]:
-        """The active regressors, as unbroken runs within one component."""
-        active = self._active
-        ends = (np.diff(active) > 1) | (self.part_of[active[1:]] != self.part_of[active[:-1]])
-        return [slice(run[0], run[-1] + 1) for run in np.split(active, np.flatnonzero(ends) + 1)]
 
     def draws(self, count: int) -> Array:
         """Errors of the coefficients, drawn from their posterior."""
@@ -185,15 +182,15 @@ class Regression:
 
 
 def _rarities(
-    rows: Array, observed: NDArray[np.bool_], pooled: NDArray[np.bool_]
+    rows: NDArray[np.float32], observed: NDArray[np.bool_], pooled: NDArray[np.bool_]
 ) -> tuple[NDArray[np.bool_], NDArray[np.int_]]:
     """A period with a regressor of its own, such as a user's event, is not among the influential:
-    it is meant to be explained by it."""
+    it is meant to be explained by it. The rows are used up."""
     n, rare = len(observed), np.zeros(len(rows), dtype=bool)
     swayed, owned = np.zeros((2, n), dtype=bool)
     for first in range(0, len(rows), _BLOCK):
         block = slice(first, first + _BLOCK)
-        shares = rows[block].astype(np.float32)
+        shares = rows[block]
         # A centred dummy is never zero, so each regressor is set against its usual value.
         shares -= np.sort(shares[:, np.linspace(0, n - 1, 11, dtype=int)])[:, 5:6]
         shares *= shares
@@ -205,12 +202,12 @@ def _rarities(
     return rare & pooled, np.flatnonzero(swayed & ~owned)
 
 
-def _single(design: Array) -> NDArray[np.float32]:
-    """In single precision and row by row."""
-    single = np.empty(design.shape, np.float32)
-    for first in range(0, len(design), 8 * _BLOCK):
-        single[first : first + 8 * _BLOCK] = design[first : first + 8 * _BLOCK]
-    return single
+def _transposed(rows: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Tile by tile, which is several times as fast."""
+    turned = np.empty(rows.shape[::-1], np.float32)
+    for first in range(0, len(rows), 4 * _BLOCK):
+        turned[:, first : first + 4 * _BLOCK] = rows[first : first + 4 * _BLOCK].T
+    return turned
 
 
 def _trimmed(

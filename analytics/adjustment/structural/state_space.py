@@ -97,7 +97,7 @@ class StateSpace:
         statespace.gains(self._Z, self._T, self._shocks, noise, signal, start, *found)
         self._root, self._variances = np.sqrt(self.precision), None
 
-    def whiten(self, series: Array) -> Array:
+    def whiten(self, series: NDArray[Any]) -> Array:
         """The standardised prediction errors of each column, in its own precision; zero at gaps."""
         if series.dtype == np.float32:
             return self._sweep_many(series, True, np.arange(self.n))
@@ -139,14 +139,14 @@ class StateSpace:
         places[rows] = np.arange(len(rows))
         return self._sweep_many(whitened, False, places)[: len(rows)]
 
-    def _sweep_many(self, series: Array, forward: bool, places: NDArray[np.int_]) -> Array:
+    def _sweep_many(self, series: NDArray[Any], forward: bool, places: NDArray[np.int_]) -> Array:
         count = series.shape[1]
         wide = np.pad(series, ((0, 0), (0, SINGLES - count))) if count < SINGLES else series
         errors: NDArray[Any] = np.empty((places.max() + 1, wide.shape[1]), np.float32)
         states = np.zeros((-(-count // SINGLES), self._shape[0] + 1, SINGLES), np.float32)
-        A, B = (self._Z, self._K) if forward else (self._K, self._Z)
-        given = np.ascontiguousarray(wide, np.float32)
-        statespace.sweep_many(given, A, B, self._T, forward, self._root, places, errors, states)
+        gains = (self._Z, self._K) if forward else (self._K, self._Z)
+        y, A, B, T = (np.ascontiguousarray(each, np.float32) for each in (wide, *gains, self._T))
+        statespace.sweep_many(y, A, B, T, forward, self._root, places, errors, states)
         return errors[:, :count]
 
     def _scores_with_start(self, whitened: Array) -> tuple[Array, Array]:

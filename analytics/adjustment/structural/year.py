@@ -48,11 +48,12 @@ def regressors(problem: Problem, workload: Array) -> list[Regressors]:
 def slow_part(fit: Fit, harmonics: int) -> Array:
     """What stage one made of the first harmonics."""
     regression = fit.regression
-    own = np.array([group.name.startswith("harmonics") for group in regression.groups])
-    columns = np.flatnonzero(own[regression.group_of])[: 2 * harmonics]
-    return np.asarray(
-        regression.design[:, columns] @ regression.coefficients[columns, 0] * fit.unit[0]
-    )
+    own = [i for i, group in enumerate(regression.groups) if group.name.startswith("harmonics")]
+    if not own:
+        return np.zeros(len(fit.model.loadings))
+    waves = np.vstack([regression.groups[i].values for i in own])[: 2 * harmonics]
+    sizes = regression.coefficients[np.isin(regression.group_of, own), 0][: 2 * harmonics]
+    return np.asarray(sizes @ waves * fit.unit[0])
 
 
 def _harmonics(problem: Problem, bands: tuple[int, ...], name: str) -> list[Regressors]:
