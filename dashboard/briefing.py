@@ -67,10 +67,11 @@ def _indicator(view: View) -> tuple[Slide, Item]:
     if chart not in view.downloads:
         raise Pending(*view.awaited) if view.awaited else view.problems[0]
     slide, summary = _slide(view, window, chart), summarize(result, None, entry.is_rate)
-    figures = headline(entry, summary)
+    figures, units = headline(entry, summary), entry.units
     if prices and result.frequency.per_year <= 12:
         rate = view.downloads[chart].table["yoy"].get(summary.last)
         figures = figures._replace(level=formats.percent(rate), level_is="annual rate, unadjusted")
+        units = ""
     notes = [verdict.partition(":")[0] for verdict in _judged(view)]
     notes += [nowcasts.weakness(result)] if entry.nowcast else []
     notes += ["A surprise"] * bool(summary.surprise and _SAMPLE not in slide.caveats)
@@ -80,7 +81,7 @@ def _indicator(view: View) -> tuple[Slide, Item]:
         overdue = f"The next value was due {formats.count(late, 'day')} ago."
         slide, notes = replace(slide, caveats=[*slide.caveats, overdue]), [*notes, "Late"]
     note = ". ".join(filter(None, notes)) or "See its slide" * bool(slide.caveats)
-    return slide, Item(entry.title, entry.units, figures, note)
+    return slide, Item(entry.title, units, figures, note)
 
 
 def _slide(view: View, window: Content, chart: str) -> Slide:

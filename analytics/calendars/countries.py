@@ -8,10 +8,13 @@ from functools import cache
 def countries() -> dict[str, str]:
     from holidays.registry import COUNTRIES
 
-    names = {
-        entry[1]: re.sub(r"(?<=[a-z])(?=[A-Z])", " ", entry[0]) for entry in COUNTRIES.values()
-    }
+    names = {entry[1]: _spaced(entry[0]) for entry in COUNTRIES.values()}
     return {"none": "No holidays"} | dict(sorted(names.items(), key=lambda pair: pair[1]))
+
+
+def _spaced(name: str) -> str:
+    words = re.sub(r"(?<=[a-zA-Z])(?<!Mc)(?=[A-Z][a-z])", " ", name)
+    return re.sub(r" (And|Of|The)\b", lambda word: word[0].lower(), words)
 
 
 def regions(country: str) -> dict[str, str]:

@@ -106,9 +106,9 @@ def fold(
     return html.Section([html.H2(head), body], className="fold", key=name)
 
 
-def other_settings(view: View, besides: str = "") -> Content:
+def other_settings(view: View) -> Content:
     """Warns of settings in the address, which would be easy to overlook in a link."""
-    if not any(view.query.get(name) for name in settings.NAMES if name != besides):
+    if not any(view.query.get(name) for name in settings.NAMES):
         return None
     back = button("Back to the published settings", dict.fromkeys(settings.NAMES), "quiet")
     return notice(["These figures use other settings than the published ones.", back], "warning")

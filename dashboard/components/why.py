@@ -195,7 +195,7 @@ def _waterfall(found: Explanation, narrow: bool) -> Figure:
             "range": [min(ends) - margin, max(ends) + margin],
         }
         | {"ticksuffix": "%" if found.percent else ""},
-        yaxis={"type": "category", "autorange": "reversed", "showgrid": False},
+        yaxis={"type": "category", "autorange": "reversed", "showgrid": False, "dtick": 1},
     )
     return {"data": [bars], "layout": shape}
 

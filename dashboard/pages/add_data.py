@@ -131,6 +131,7 @@ def _changes(view: View, planned: appending.Plan) -> Content:
             "page Changes.",
         ),
         notice(planned.doubt, "warning") if planned.doubt else None,
+        _other_mark(view) if planned.doubt else None,
         absent or None,
         _weights_needed(view, last),
         awaited(view, own.series) if (own := planned.deliveries.get(view.entry.title)) else None,
@@ -147,6 +148,15 @@ def _changes(view: View, planned: appending.Plan) -> Content:
         table("New and revised values", head, lines, [len(head) - 2, len(head) - 1]),
         pages,
     ]
+
+
+def _other_mark(view: View) -> Content:
+    """A few rows cannot show whether 23,100 is some thousands or a fraction."""
+    read = _reading(view).table
+    if not read or not any(note.endswith(" mark.") for note in read.notes):
+        return None
+    question = aside("The numbers can be read in two ways. Which is their decimal mark?")
+    return html.Div([question, corrections.answers(view, "decimal", ("point", "comma"))])
 
 
 def _weights_needed(view: View, last: pd.Timestamp) -> Content:

@@ -167,6 +167,8 @@ def _path(view: View) -> Content:
         zoomable=False,
     )
     figure["data"][0]["mode"] = "lines+markers"
+    size = formats.number(moves[name], 2, True)
+    most = f"{name} moved it most, by {size} points"
     return [
         chart(
             view,
@@ -174,8 +176,8 @@ def _path(view: View) -> Content:
             figure,
             steps,
             title="How the nowcast moved as data came in",
-            subtitle=f"{periods[period]}, in percent. {name} moved it most, "
-            f"by {formats.number(moves[name], 2, True)} points",
+            subtitle=f"{periods[period]}, in percent. "
+            + (most if size.strip("0.") else "No input moved it"),
             controls=toolbar(select(view, "period", "Period", periods))
             if len(periods) > 1
             else None,

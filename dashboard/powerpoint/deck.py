@@ -99,7 +99,7 @@ def _chart_slide(template: Template, shown: Slide, scale: float) -> None:
 
 def _overview(template: Template, title: str, items: Sequence[Item], scale: float) -> None:
     today = dt.date.today()
-    said = f"Latest figures on {today.day} {today:%B %Y}, with season and calendar taken out"
+    said = f"Latest figures on {today.day} {today:%B %Y}, seasonally adjusted"
     heading = [Words(title, 28 * scale, True, ACCENT * template.is_own), Words(said, 17 * scale)]
     slide, (left, top, width, height) = _titled(template, heading, scale), template.body
     head = Pt(26 * scale)

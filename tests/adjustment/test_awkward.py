@@ -259,3 +259,17 @@ def test_absurd_values_on_a_holiday_do_not_lift_the_whole_series():
     series[~ordinary] *= 1e4
     result = analytics.adjust(series, method="dsa", calendar="US", transform="log")
     assert 1 < result.history["adjusted"].median() / series[ordinary].mean() < 2
+
+
+def test_two_odd_days_at_the_start_are_no_level_from_which_the_series_shifts():
+    dates = pd.date_range("2015-01-01", periods=1100)
+    noise = np.random.default_rng(3).normal(1, 0.01, len(dates))
+    values = 100 * noise * np.where(dates.day_of_week > 4, 0.7, 1)
+    values[:2] *= 1.2
+    result = analytics.adjust(pd.Series(values, dates), transform="log")
+    assert [(o.kind, o.date) for o in result.outliers] == [
+        ("AO", "2015-01-01"),
+        ("AO", "2015-01-02"),
+    ]
+    assert [o.estimate for o in result.outliers] == pytest.approx([20, 20], abs=4)
+    assert result.history["trend"].iloc[0] == pytest.approx(result.history["trend"].iloc[9], 0.01)

@@ -92,6 +92,9 @@ def test_data_are_added_from_a_file_and_from_pasted_rows_and_undone(page, site):
     follow(page, "Add data")
     revised = SALES["South"].copy()
     revised["2020-03-01"] = 111.25
+    page.get_by_label("Or paste rows").fill("2021-12-31; 1,160")
+    press(page, "Check the rows")
+    expect(page.get_by_role("button", name="Point, as in 1,234.5")).to_be_visible()
     page.get_by_label("Or paste rows").fill(f"2020-03-31\t111.25\n2021-12-31\t{revised.iloc[-1]}")
     press(page, "Check the rows")
     expect(page.locator(".lead")).to_contain_text("1 new value and 1 revised")

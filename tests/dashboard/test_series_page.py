@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import tomli_w
+from dateutil.easter import easter
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -78,6 +79,28 @@ def test_the_sentence_gives_date_level_and_both_changes(workspace):
     assert "In the week to 13 November 2021" in text
     assert f"{last['adjusted']:,.0f} trips, up {growth['adjusted']:.1f}% on the week before" in text
     assert f"raw figure was up {growth['original']:.1f}%" in text
+
+
+def test_the_sentence_claims_no_calendar_where_none_is_set(workspace):
+    assert "with the season taken out" in show(workspace, "monthly")[1]
+    assert "with season and calendar taken out" in show(workspace, "monthly", calendar="FR")[1]
+
+
+def test_the_sentence_names_the_holidays_that_weigh_most(tmp_path):
+    dates = pd.date_range("2019-01-01", "2026-04-08", name="date")
+    sundays = pd.DatetimeIndex([easter(year) for year in range(2019, 2027)])
+    off = dates.isin(sundays - pd.Timedelta(days=2)) | dates.isin(sundays + pd.Timedelta(days=1))
+    noise = np.random.default_rng(0).normal(1, 0.01, len(dates))
+    trips = 1000 * noise * np.where(off | (dates.day_of_week > 4), 0.5, 1)
+    pd.Series(trips, dates).to_csv(tmp_path / "bus.csv")
+    entry = {"bus": {"file": "bus.csv", "calendar": "GB"}}
+    (tmp_path / "catalogue.toml").write_text(tomli_w.dumps({"series": entry}))
+    assert "include Good Friday and Easter Monday." in show(Workspace(tmp_path), "bus")[1]
+
+
+def test_another_method_in_the_address_is_announced(workspace):
+    assert "other settings than the published" not in show(workspace, "weekly")[1]
+    assert "other settings than the published" in show(workspace, "weekly", method="airline")[1]
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from analytics.errors import ModelError
 from analytics.models import outliers
 from analytics.models import polynomials as poly
 from analytics.models.airline import Airline
-from analytics.models.arima import Filter, Orders
+from analytics.models.arima import Filter, Orders, stretched_errors
 from analytics.models.outliers import Shock
 from analytics.models.regarima import Regression, best_orders, fit
 
@@ -45,6 +45,15 @@ def test_likelihood_equals_that_of_the_dense_covariance(values, p):
     variance = changes @ np.linalg.solve(covariance, changes) / 59
     expected = -0.5 * (59 * (np.log(2 * np.pi * variance) + 1) + np.linalg.slogdet(covariance)[1])
     assert plain(y, family, values).loglik == pytest.approx(expected, abs=1e-5)
+
+
+@given(parameters, parameters, st.sampled_from([4, 12, 52.18]))
+def test_the_single_pass_gives_the_errors_of_the_filter(theta, seasonal, period):
+    family, y = Airline((period,)), draw(Airline((12,)), [0.4, 0.6], 300)
+    full = plain(y, family, [theta, seasonal])
+    model = full.filter.model
+    errors = stretched_errors(model, np.convolve(y, model.difference, "valid"))
+    np.testing.assert_allclose(errors, full.stretched, atol=1e-6 * np.abs(errors).max())
 
 
 @pytest.mark.parametrize("gaps", [[], [30, 31, 77, 119], [2, 50]])

@@ -19,6 +19,8 @@ Size = tuple[float, float]
 CRITICAL_VALUE = 5.5
 # The t value from which a yearly step is worth the reader's attention.
 _CLEAR_STEP = 8.0
+# Fewer periods at the start are odd values, and not a level from which the series then shifts.
+_SHORTEST_LEVEL = 4
 
 
 def shocks(fit: Fit, critical: float, revision: Array) -> dict[Shock, Size]:
@@ -28,11 +30,17 @@ def shocks(fit: Fit, critical: float, revision: Array) -> dict[Shock, Size]:
     """
     whitened = fit.whitened - fit.model.whiten(revision[: fit.model.n, None] / fit.unit)
     kinds: tuple[Kind, ...] = ("AO", "LS")
-    return {
+    found = {
         Shock(kind, int(at)): _in_units(fit, (size[at], error[at]))
         for kind, (size, error) in zip(kinds, fit.shocks.set_aside(whitened[:, 0]), strict=True)
         for at in np.flatnonzero(np.abs(size) > critical * error)
     }
+    for shift in [s for s in found if s.kind == "LS" and s.position < _SHORTEST_LEVEL]:
+        size, error = found.pop(shift)
+        for at in np.flatnonzero(fit.model.observed[: shift.position]):
+            odd = Shock("AO", int(at))
+            found[odd] = found.get(odd, (0.0,))[0] - size, error
+    return found
 
 
 def coefficients(fit: Fit, name: str) -> list[Size]:

@@ -73,7 +73,8 @@ def _opening(view: View, current: Flags, every: Flags) -> Content:
     flags = current or every
     counts = Counter(kind for found in flags.values() for kind in {flag.kind for flag in found})
     news = [f"{counts[k]} {words[counts[k] > 1]}" for k, words in _NEWS.items() if counts[k]]
-    today, indicators = f"On {formats.day(now())}", formats.count(len(flags), "indicator")
+    noun = "current indicator" if 0 < len(current) < len(every) else "indicator"
+    today, indicators = f"On {formats.day(now())}", formats.count(len(flags), noun)
     if news:
         counted = html.Strong(formats.listing(news))
         return [lead(f"{today}, of {indicators}, ", counted, "."), _foremost(view, flags)]

@@ -32,8 +32,7 @@ def render(view: View) -> Content:
     except DeseasonError as error:
         top = problem(view, error)
     return [
-        # The method has its own buttons on this page.
-        html.Div(other_settings(view, besides="method")),
+        html.Div(other_settings(view)),
         html.Div(top, className="opening"),
         html.Div(guarded(view, lambda view: main_chart(view, result, frequency))),
         html.Div(_notes(result)),

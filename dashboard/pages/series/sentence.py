@@ -16,6 +16,9 @@ from dashboard.components.why import Compared
 from dashboard.pages.series.display import Display
 from dashboard.view import Content, View
 
+# The share of the largest holiday's effect from which another is named beside it.
+_WORTH_NAMING = 0.2
+
 
 def _shown(view: View, result: Adjustment) -> tuple[Display, pd.DataFrame, Frequency, pd.Timestamp]:
     """With the table, its frequency and its last complete period."""
@@ -68,9 +71,11 @@ def opening(view: View, result: Adjustment) -> Content:
     raw = temporal.latest_move(table["original"][table["adjusted"].notna()], frequency, end)
     starts = frequency is result.frequency and result.spec.week_label == "start"
     when, before = _span(adjusted, frequency, starts)
-    causes = "season, calendar and weather" if "with_weather" in table else "season and calendar"
+    calendar = result.spec.calendar != "none" or result.history["calendar"].nunique() > 1
+    causes = ["season", *["calendar"] * calendar, *["weather"] * ("with_weather" in table)]
+    taken = formats.listing(causes) if len(causes) > 1 else "the season"
     sentence = [
-        f"{when}, with {causes} taken out, the figure ",
+        f"{when}, with {taken} taken out, the figure ",
         "averaged " if adjusted.start < adjusted.end else "was ",
         html.Strong(_amount(view, adjusted, frequency)),
     ]
@@ -85,7 +90,7 @@ def opening(view: View, result: Adjustment) -> Content:
     names = _holidays(result, adjusted) if frequency is result.frequency else []
     return [
         lead(*sentence, ".", verdict.caveat(view, view.job())),
-        _contrast(raw, adjusted, unit, names),
+        _contrast(raw, adjusted, unit, names, calendar),
     ]
 
 
@@ -152,17 +157,21 @@ def _moved(move: temporal.Move, unit: str) -> str:
 
 
 def _holidays(result: Adjustment, move: temporal.Move) -> list[str]:
-    """Those of the two compared spans whose effect would show in a rounded figure."""
+    """Those of the two compared spans that weigh most, if they would show in a rounded figure."""
     calendar = result.history["calendar"].loc[: move.end]
     calendar = calendar[~result.closed[: len(calendar)]]
     compared = calendar.iloc[-2 * int((calendar.index >= move.start).sum()) :]
     scale = 1 if result.transform == "log" else abs(move.level)
-    felt = compared.index[(compared - calendar.median()).abs() > 0.001 * scale]
-    labels = result.labels[result.labels.index.isin(felt)]
+    sizes = (compared - calendar.median()).abs()
+    sizes = sizes[sizes > 0.001 * scale].groupby(result.labels, sort=False).sum()
+    chief = sizes[sizes > _WORTH_NAMING * sizes.max()].nlargest(3).index
+    labels = sizes.index[sizes.index.isin(chief)]
     return list(dict.fromkeys(name for label in labels for name in label.split("; ")))[:3]
 
 
-def _contrast(raw: temporal.Move, move: temporal.Move, unit: str, names: list[str]) -> Content:
+def _contrast(
+    raw: temporal.Move, move: temporal.Move, unit: str, names: list[str], calendar: bool
+) -> Content:
     if pd.isna(move.previous):
         return None
     if raw.gaps:
@@ -173,5 +182,7 @@ def _contrast(raw: temporal.Move, move: temporal.Move, unit: str, names: list[st
     if _moved(raw, unit) == _moved(move, unit):
         return aside(*said, " as well.")
     including = f", which here include {formats.listing(names)}" if names else ""
-    usual = [term("season"), " and ", term("calendar effect", "calendar")]
+    usual = ["the ", term("season")]
+    if calendar:
+        usual = [term("season"), " and ", term("calendar effect", "calendar")]
     return aside(*said, ". The difference is the usual effect of ", *usual, f"{including}.")
