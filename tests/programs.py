@@ -8,11 +8,19 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The first has no windows of its own, and takes a fifth less time.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+BROWSERS += ("google-chrome-stable",)
+
+
+def chromium():
+    """None stands for Playwright's own."""
+    found = filter(None, map(shutil.which, BROWSERS))
+    return os.environ.get("DESEASON_CHROMIUM") or next(found, None)
 
 
 def has_chromium():
-    if os.environ.get("DESEASON_CHROMIUM") or any(map(shutil.which, BROWSERS)):
+    if chromium():
         return True
     with sync_playwright() as playwright:
         return Path(playwright.chromium.executable_path).exists()
@@ -31,7 +39,7 @@ def from_debian(package):
 def main():
     if not shutil.which("redis-server") and not from_debian("redis-server"):
         print("redis-server is missing, so the cluster tests will be skipped.", file=sys.stderr)
-    if has_chromium() or (from_debian("chromium") and has_chromium()):
+    if has_chromium() or any(from_debian(name) and has_chromium() for name in BROWSERS[:2]):
         return
     if subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"]).returncode:
         sys.exit(

@@ -5,7 +5,6 @@ import http.client
 import json
 import random
 import secrets
-import shutil
 import statistics
 import tempfile
 import threading
@@ -21,6 +20,7 @@ from playwright.sync_api import sync_playwright
 from tests.browser.driving import PATIENCE_MS, serving, settle, visit
 from tests.dashboard import procfile
 from tests.dashboard.client import drawing
+from tests.programs import chromium
 from tests.sources import world
 from tests.sources.loopback import Provider
 from tests.workspace.toys import until
@@ -121,7 +121,7 @@ def timed(action):
 
 def in_chromium(workspace):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(executable_path=chromium())
 
         def first_chart(url):
             page = browser.new_page()

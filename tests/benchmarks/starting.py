@@ -1,6 +1,5 @@
 """From the first start after installing to the first chart, and cached pages, beside 0.1.0."""
 
-import shutil
 import statistics
 import subprocess
 import sys
@@ -13,6 +12,7 @@ from playwright.sync_api import sync_playwright
 from tests.benchmarks.release import both_trees, compared, environment, in_turns
 from tests.benchmarks.serving import VIEWS, Reader, timed
 from tests.browser.driving import PATIENCE_MS, serving
+from tests.programs import chromium
 from tests.workspace.toys import until
 
 PROGRAM = (sys.executable, "-P", "-m", "dashboard")
@@ -56,7 +56,7 @@ def cached_pages(trees):
 def main():
     print("| Work | 0.1.0 | Today | Ratio |\n| --- | --- | --- | --- |")
     with both_trees() as (old, new), sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(executable_path=chromium())
         ways = [partial(first_chart, browser, *each) for each in ([old], [new, True], [new])]
         before, made, plain = in_turns(ways, 2)
         compared("First start to first chart, installed by make", before, made)

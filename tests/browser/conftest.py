@@ -1,18 +1,19 @@
 """Chromium, and servers of the dashboard on loopback."""
 
 import contextlib
-import os
-import shutil
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from tests.browser.driving import PATIENCE_MS, serving
+from tests.programs import chromium
 
 # No other host has an address. Unlike intercepting each request, this leaves the cache on.
 FLAGS = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
 FLAGS += ["--disable-gpu", "--disable-software-rasterizer", "--force-prefers-reduced-motion"]
+# A page lives for seconds, too short for optimising its scripts or parsing them twice to pay.
+FLAGS += ["--js-flags=--no-maglev --no-opt --no-enable-lazy-source-positions --no-flush-bytecode"]
 
 
 def pytest_collection_modifyitems(items):
@@ -23,12 +24,10 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def browser():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = os.environ.get("DESEASON_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     expect.set_options(timeout=PATIENCE_MS / 3)
     with sync_playwright() as playwright:
         try:
-            browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+            browser = playwright.chromium.launch(executable_path=chromium(), args=FLAGS)
         except Error as error:
             pytest.fail(
                 "Chromium did not start. Install it (`apt-get install chromium`, or "

@@ -76,7 +76,7 @@ def test_a_release_outlives_its_source(tmp_path, loss):
         planted.catalogue(tmp_path)
     assert downloads(tmp_path, f"release={id}") == before
     with Workspace(tmp_path) as workspace:
-        assert "26 December 2021, with season" in planted.shown(
+        assert "26 December 2021, with the season" in planted.shown(
             workspace, "series", "x", release=id
         )
         assert id in planted.shown(workspace, "releases", "x")
