@@ -25,6 +25,8 @@ ONE_THREAD = dict.fromkeys(
 # What one calculation may take, unless DESEASON_JOB_SECONDS and DESEASON_JOB_MB say otherwise. The
 # largest that the limits on size admit need a few minutes and half this memory.
 _MOST_SECONDS, _MOST_MEGABYTES = 900, 8192
+# What nearly any first job would import while its reader waits.
+_NEEDED = ("analytics.diagnostics.fallback", "analytics.diagnostics.verdict", "scipy.optimize")
 
 
 def count_in(variable: str, default: int) -> int:
@@ -120,7 +122,8 @@ def serve(megabytes: int, place: int, count: int) -> None:
         os.nice(10)  # Pages that are already computed come first.
     # The libraries' objects stay for good, and need not be searched for garbage.
     gc.set_threshold(50_000)
-    import_module("analytics.adjustment.run")
+    for module in _NEEDED:
+        import_module(module)
     gc.freeze()
     if count > 1:
         import_module("analytics.kernels.ahead").compile_share(place, count)

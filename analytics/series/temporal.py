@@ -42,31 +42,54 @@ def aggregate(
     23-hour days would bring the calendar back in. Any other sum is the true total, and is
     missing where the period is incomplete. What is `closed` is no gap, and counts in nothing.
     """
-    if to not in coarser(frequency):
-        raise DeseasonError(f"{frequency.capitalize()} data cannot be aggregated to {to.unit}s.")
-    dates = pd.DatetimeIndex(values.index)
-    is_open = pd.Series(True if closed is None else ~closed, dates)
-    values = dated = values.where(is_open)
-    share = 1.0
-    if frequency is Frequency.WEEKLY:
-        values, is_open, share = _by_day(values, week_label), _by_day(is_open, week_label), 1 / 7
-    clock = pd.DatetimeIndex(values.index).tz_localize(None)
-    groups = values.groupby(clock.to_period(_RULES[to]))
-    counts = groups.count()
-    periods = pd.PeriodIndex(counts.index)
-    rows, usual = _open_rows(is_open, frequency, to)
-    coverage = (counts / rows.reindex(periods)).fillna(1).clip(upper=1)
-    if how == "sum" and adjusted:
-        value = groups.mean() * usual.reindex(periods) * share
-    elif how == "sum":
-        value = (groups.sum(min_count=1) * share).where(coverage == 1)
-    elif how == "mean":
-        value = groups.mean()
-    else:
-        value = dated.groupby(dates.tz_localize(None).to_period(_RULES[to])).last().reindex(periods)
-    labels = periods.end_time.normalize() if to is Frequency.WEEKLY else periods.start_time
-    table = pd.DataFrame({"value": value, "coverage": coverage})
-    return table.set_axis(pd.DatetimeIndex(labels, freq=None, name="date").as_unit("us"))
+    periods = _Periods(pd.DatetimeIndex(values.index), frequency, to, week_label, closed)
+    return periods.of(values, how, adjusted)
+
+
+class _Periods:
+    """The longer periods of some dates, worked out once for all the columns on those dates."""
+
+    def __init__(
+        self,
+        dates: pd.DatetimeIndex,
+        frequency: Frequency,
+        to: Frequency,
+        week_label: str | None,
+        closed: np.ndarray | None,
+    ) -> None:
+        if to not in coarser(frequency):
+            raise DeseasonError(
+                f"{frequency.capitalize()} data cannot be aggregated to {to.unit}s."
+            )
+        self._weekly, self._week_label, self._to = frequency is Frequency.WEEKLY, week_label, to
+        self._open = pd.Series(True if closed is None else ~closed, dates)
+        is_open = _by_day(self._open, week_label) if self._weekly else self._open
+        self._of_rows = self._holding(is_open)
+        self._rows, self._usual = _open_rows(is_open, frequency, to)
+
+    def of(self, values: pd.Series, how: How, adjusted: bool) -> pd.DataFrame:
+        values, share = values.where(self._open), 1 / 7 if self._weekly else 1.0
+        spread = _by_day(values, self._week_label) if self._weekly else values
+        groups = spread.groupby(self._of_rows)
+        counts = groups.count()
+        periods = pd.PeriodIndex(counts.index)
+        coverage = (counts / self._rows.reindex(periods)).fillna(1).clip(upper=1)
+        if how == "sum" and adjusted:
+            value = groups.mean() * self._usual.reindex(periods) * share
+        elif how == "sum":
+            value = (groups.sum(min_count=1) * share).where(coverage == 1)
+        elif how == "mean":
+            value = groups.mean()
+        else:
+            value = values.groupby(self._holding(values)).last().reindex(periods)
+        labels = (
+            periods.end_time.normalize() if self._to is Frequency.WEEKLY else periods.start_time
+        )
+        table = pd.DataFrame({"value": value, "coverage": coverage})
+        return table.set_axis(pd.DatetimeIndex(labels, freq=None, name="date").as_unit("us"))
+
+    def _holding(self, rows: pd.Series) -> pd.PeriodIndex:
+        return pd.DatetimeIndex(rows.index).tz_localize(None).to_period(_RULES[self._to])
 
 
 def aggregate_table(
@@ -86,13 +109,10 @@ def aggregate_table(
     closed = (raw.isna() & raw.index.isin(days_off)).to_numpy()
     if "adjusted" in table:
         closed = closed | table["adjusted"].isna().to_numpy()
-
-    def of(name: str, how: How) -> pd.DataFrame:
-        options = {"adjusted": name != "original", "week_label": week_label, "closed": closed}
-        return aggregate(table[name], frequency, to, how, **options)
-
-    longer = pd.DataFrame({name: of(name, how)["value"] for name in table})
-    return longer.assign(complete=(of("original", "sum")["coverage"] == 1).astype(int))
+    periods = _Periods(pd.DatetimeIndex(table.index), frequency, to, week_label, closed)
+    found = {name: periods.of(table[name], how, name != "original") for name in table}
+    longer = pd.DataFrame({name: each["value"] for name, each in found.items()})
+    return longer.assign(complete=(found["original"]["coverage"] == 1).astype(int))
 
 
 def shares_in(

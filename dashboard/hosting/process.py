@@ -10,6 +10,8 @@ from analytics.workspace import digest, schedule, uploads
 from analytics.workspace.facade import Workspace
 
 log = logging.getLogger(__name__)
+# Whoever starts the server opens a page next, and on two cores would wait behind the catalogue.
+_FIRST_READER_SECONDS = 4
 
 
 def start_log(default: str = "INFO") -> None:
@@ -33,6 +35,7 @@ def start_background(workspace: Workspace, refresh_every: str | None) -> None:
 
 
 def _keep_house(workspace: Workspace) -> None:
+    time.sleep(_FIRST_READER_SECONDS)
     workspace.warm()
     while True:
         try:
