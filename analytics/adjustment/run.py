@@ -40,6 +40,7 @@ _METHODS: dict[Frequency, tuple[Method, ...]] = {
     Frequency.QUARTERLY: ("x11", "seats", "airline"),
 }
 _FALLBACK_WORDS = {"dsa": "method DSA", "airline": "built-in airline model"}
+USED_INSTEAD = "was used instead."
 _CYCLE_WORDS = {"day": "daily", "week": "weekly", "month": "monthly", "year": "annual"}
 
 
@@ -231,7 +232,7 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
         if method in ("dsa", "airline"):
             raise
         other = "dsa" if "dsa" in methods_for(problem.frequency) else "airline"
-        notes.append(f"{error} The {_FALLBACK_WORDS[other]} was used instead.")
+        notes.append(f"{error} The {_FALLBACK_WORDS[other]} {USED_INSTEAD}")
         return _estimated(replace(problem, spec=problem.spec.replace(method=other)), notes)
 
 

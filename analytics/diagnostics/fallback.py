@@ -88,9 +88,13 @@ def _with_breaks(
         add_outliers=(*asked.add_outliers, *(s for s in settings if isinstance(s, OutlierAt))),
         effect_breaks=(*asked.effect_breaks, *(s for s in settings if isinstance(s, EffectBreak))),
     )
+    notes = [f"{each.finding}. The factors follow that break." for each in found]
+    if result.method == "airline":
+        # X-13 has failed on this series, and that can take it many seconds.
+        declared = declared.replace(method="airline")
+        notes += [note for note in result.notes if note.endswith(run.USED_INSTEAD)]
     with suppress(DeseasonError):
         other = run.adjust(series, declared, regressors=regressors)
-        notes = (f"{each.finding}. The factors follow that break." for each in found)
         return replace(other, notes=(*notes, *other.notes))
     return result
 

@@ -218,6 +218,17 @@ def test_x13_that_refuses_gives_way_to_the_airline_model(monkeypatch):
     assert noted(result, "airline model was used instead")
 
 
+def test_x13_that_has_refused_is_not_asked_again_for_a_break_in_the_season(monkeypatch):
+    asked = []
+    monkeypatch.setattr(x13_program, "program", lambda: asked.append(1) or "/no/such/program")
+    series = simulated("monthly", 16)[0]
+    later = (series.index.month == 7) & (series.index >= series.index[-72])
+    result = analytics.adjust(series * np.where(later, 1.3, 1))
+    assert noted(result, "The factors follow that break")
+    assert noted(result, "airline model was used instead")
+    assert len(asked) == 1
+
+
 def test_x13_is_stopped_at_its_time_limit(monkeypatch):
     monkeypatch.setattr(x13_program, "TIME_LIMIT", 1e-4)
     assert noted(analytics.adjust(simulated("monthly")[0]), "X-13 did not finish")
