@@ -1,9 +1,9 @@
 """Finished pages, kept briefly, since a briefing sends many readers to the same few links."""
 
-import json
+import pickle
 from dataclasses import replace
 
-from plotly.io.json import to_json_plotly
+from dash.development.base_component import Component
 
 from analytics.errors import DeseasonError
 from analytics.workspace.running import MEGABYTE, Memory
@@ -30,10 +30,19 @@ class Drawings:
             drawn = frame.draw(view, drawing)
             if view.awaited or view.problems:
                 return drawn
-            text = to_json_plotly(drawn)
-            window = json.loads(text)
-            self._kept.put(key, window, len(text), KEPT_SECONDS)
+            window = _plain(drawn)
+            self._kept.put(key, window, len(pickle.dumps(window)), KEPT_SECONDS)
         return window | {"props": window["props"] | {"data-drawing": drawing}}
+
+
+def _plain(content: Content) -> Content:
+    """As dictionaries, which Dash sends several times as fast as components."""
+    if isinstance(content, list):
+        return [_plain(each) for each in content]
+    if not isinstance(content, Component):
+        return content
+    plain = content.to_plotly_json()
+    return plain | {"props": {name: _plain(value) for name, value in plain["props"].items()}}
 
 
 def _is_public(view: View) -> bool:

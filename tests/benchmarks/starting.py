@@ -58,7 +58,7 @@ def main():
     with both_trees() as (old, new), sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium())
         ways = [partial(first_chart, browser, *each) for each in ([old], [new, True], [new])]
-        before, made, plain = in_turns(ways, 2)
+        before, made, plain = in_turns(ways, 4)
         compared("First start to first chart, installed by make", before, made)
         compared("The same, installed by pip", before, plain)
         compared("Drawing a cached page", *cached_pages((old, new)), "ms")

@@ -162,10 +162,12 @@ def _holidays(result: Adjustment, move: temporal.Move) -> list[str]:
     calendar = calendar[~result.closed[: len(calendar)]]
     compared = calendar.iloc[-2 * int((calendar.index >= move.start).sum()) :]
     scale = 1 if result.transform == "log" else abs(move.level)
-    sizes = (compared - calendar.median()).abs()
-    sizes = sizes[sizes > 0.001 * scale].groupby(result.labels, sort=False).sum()
-    chief = sizes[sizes > _WORTH_NAMING * sizes.max()].nlargest(3).index
-    labels = sizes.index[sizes.index.isin(chief)]
+    usual, sizes = calendar.median(), dict[str, float]()
+    for date, label in result.labels[result.labels.index >= compared.index[0]].items():
+        if (size := abs(compared.get(date, usual) - usual)) > 0.001 * scale:
+            sizes[label] = sizes.get(label, 0) + size
+    chief = sorted(sizes, key=sizes.__getitem__)[-3:]
+    labels = [n for n in sizes if n in chief and sizes[n] > _WORTH_NAMING * sizes[chief[-1]]]
     return list(dict.fromkeys(name for label in labels for name in label.split("; ")))[:3]
 
 
