@@ -13,21 +13,25 @@ Span = tuple[dt.date, dt.date]
 
 # A comma before a bare year belongs to a date such as April 3, 2021.
 _BETWEEN = r"[;\t]|\s(?:to|until|-|bis|au)\s|[–—]|\.\.+|,(?!\s*\d{4}(?![-./\d]))|(?<=-\d\d)/"
-_LIKE_A_DATE = r"^\d+[-./]|^\d+ \w+\.? \d|^\w+\.? \d+,? \d"
+_LIKE_A_DATE = r"^\d+[-./]|^\d+ \w+\.? \d|^\w+\.? \d+,? \d|\d[-./]\d+[-./]\d"
 _DAY_AND_MONTH = r"(\d\d?)([-/.])(\d\d?)\2\d\d(?:\d\d)?"
+# A file's reader may have taken the spaces in 13 Feb 2023 for the ends of cells.
+_SPLIT_DATE = r"(?<![\w./-])(\d\d?\.?; [^\W\d]+\.?|[^\W\d]+\.?; \d\d?,?); \d{4}(?![-./\d])"
 _MONTHS = {Grain.MONTH: 1, Grain.QUARTER: 3}
 
 
 def read_days(text: str) -> list[Span]:
     """Two dates on a line are a first and a last day. A month or quarter stands for its days."""
-    lines = [line.strip() for line in text.splitlines() if line.strip()]
+    text = re.sub(_SPLIT_DATE, lambda date: date[0].replace(";", ""), text)
+    lines = [line.strip() for line in text.replace('"', "").splitlines() if re.search(r"\w", line)]
     rows = [[cell.strip() for cell in re.split(_BETWEEN, line)] for line in lines]
     known = _spans_of(sorted({cell for row in rows for cell in row}))
     spans: list[Span] = []
     for number, (line, row) in enumerate(zip(lines, rows, strict=True)):
         found = [known[cell] for cell in row if cell in known]
         slips = [cell for cell in row if cell not in known and re.search(_LIKE_A_DATE, cell)]
-        if slips or not (found or number == 0):
+        heading = number == 0 or not (spans or re.search(r"\d", line))
+        if slips or not (found or heading):
             raise DeseasonError(
                 f"{(slips or [line])[0][:60]!r} is no date. Write each like 2024-03-18, or "
                 "2024-03-18 to 2024-03-22."

@@ -102,13 +102,16 @@ def read_weights(
         raise DeseasonError(_NONE)
     body = cells[is_item]
     above = cells.loc[: body.index[0]].iloc[:-1]
-    headings = {n: next((cell for cell in above[n][::-1] if cell), "") for n in cells}
     numbers = [n for n in beside if 2 * numeric.loc[body.index, n].sum() > (body[n] != "").sum()]
     years = next((n for n in body if n != at and body[n].str.match(_YEAR).all()), None)
     years = years if body[at].duplicated().any() else None
     numbers = [n for n in numbers if n != years]
     if not numbers:
         raise DeseasonError(_NONE)
+    if len(numbers) > 1:
+        # A row of units, the same over each column, would hide the years above it.
+        above = above[above[numbers].nunique(axis=1) > 1]
+    headings = {n: next((cell for cell in above[n][::-1] if cell), "") for n in cells}
     by_year = {n: int(m[1]) for n in numbers if (m := re.search(_YEAR, headings[n]))}
     if len(set(by_year.values())) > 1:
         values, others = _by_year(body, by_year), []

@@ -103,3 +103,32 @@ def test_a_name_that_is_only_similar_or_fits_twice_is_not_matched():
 def test_a_list_without_weights_is_refused(cells):
     with pytest.raises(DeseasonError, match="No weights"):
         read_weights(cells, NAMES)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "13; Feb; 2023,17; Feb; 2023",
+        "February; 13,; 2023; to; February; 17,; 2023",
+        '"from","to"\n"2023-02-13","2023-02-17"',
+        "School holidays,\n,\nfrom,to\n2023-02-13,2023-02-17\n,",
+    ],
+)
+def test_spaces_quotes_titles_and_empty_rows_leave_a_span_whole(text):
+    assert [(str(a), str(b)) for a, b in read_days(text)] == [("2023-02-13", "2023-02-17")]
+
+
+def test_a_last_day_among_words_is_not_dropped():
+    with pytest.raises(DeseasonError, match="is no date"):
+        read_days("2023-02-13; ends (2023-02-17)")
+
+
+def test_a_row_of_units_does_not_hide_the_years():
+    rows = [
+        ["item", "2022", "2023"],
+        ["", "%", "%"],
+        ["Food", "21.5", "22"],
+        ["Rest", "78.5", "78"],
+    ]
+    found = read_weights(rows, ["Food", "Rest"])
+    assert found.values.to_dict("list") == {2022: [21.5, 78.5], 2023: [22, 78]}
