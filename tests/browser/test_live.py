@@ -98,7 +98,7 @@ def test_a_place_gives_the_weather_and_the_link_and_download_follow(
     expect(page.locator(".panel")).to_contain_text("Temperature in Paris, France")
     check(page)
     press(page, "Use these temperatures")
-    expect(page.locator(".lead")).to_contain_text("season, calendar and weather taken out")
+    expect(page.locator(".lead")).to_contain_text("season and weather taken out")
     expect(page.locator("#chart-series")).to_contain_text("Open-Meteo.com (CC BY 4.0")
     label = "Full table: all dates and components, as CSV"
     table = pd.read_csv(download(page, "series", label), comment="#")
