@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError, hint
-from analytics.sources.files.axis import SEARCHED, Axis, Column
+from analytics.sources.files.axis import Axis
 from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.choice import listed
+from analytics.sources.files.date_column import SEARCHED, Column
 from analytics.sources.files.dates import Grain
 from analytics.sources.files.words import header_role, measures
 

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from analytics.sources.files.axis import SEARCHED, Axis
+from analytics.sources.files.axis import Axis
 from analytics.sources.files.cells import Grid, Kind
+from analytics.sources.files.date_column import SEARCHED
 from analytics.sources.files.ledger import Ledger
 from analytics.sources.files.words import header_role, measures, squeezed
 from analytics.sources.wording import plain

@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 
-from analytics.sources.files.axis import FISCAL, SEARCHED
+from analytics.sources.files.axis import FISCAL
 from analytics.sources.files.cells import Grid, Kind, matches
+from analytics.sources.files.date_column import SEARCHED
 from analytics.sources.files.dates import parse_dates
 from analytics.sources.wording import plain
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
-from analytics.sources.files.axis import FISCAL, FISCAL_DOUBT, SEARCHED, Axis
+from analytics.sources.files.axis import FISCAL, FISCAL_DOUBT, Axis
 from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.choice import listed
+from analytics.sources.files.date_column import SEARCHED
 from analytics.sources.files.dates import Grain
 from analytics.sources.files.layout import find_axis
 from analytics.sources.files.reshape import untangled, with_year
