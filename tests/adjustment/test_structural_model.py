@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
+from analytics.adjustment.structural.columns import Columns
 from analytics.adjustment.structural.fit import Fit
 from analytics.adjustment.structural.shocks import Shocks
 from analytics.adjustment.structural.state_space import StateSpace
@@ -61,7 +62,8 @@ def test_a_value_left_out_is_judged_as_if_it_were_missing():
     expected = rest[at, 0] - gappy.states(gappy.whiten(rest)[:, 0], N)[at] @ gappy.loadings[at]
     white, covariance, residuals = fitted(whole)
     shocks = Shocks(whole, NONE)
-    shocks.leave_out(np.array([at]), white, np.linalg.cholesky(covariance), residuals)
+    scores = whole.noise_scores(white, np.array([at]))
+    shocks.leave_out(np.array([at]), np.diag(scores @ covariance @ scores.T), residuals)
     score = whole.scores(whole.whiten(residuals)[:, 0]).noise[at]
     assert score / whole.score_variances().noise[at] + shocks.own_fit[at] == pytest.approx(expected)
 
@@ -72,9 +74,41 @@ def test_variances_are_learnt_and_idle_regressors_vanish():
     sizes = rng.normal(0, 2, 40)
     y = np.cumsum(rng.normal(0, 0.3, N)) + sizes @ busy + rng.normal(size=N)
     groups = [Regressors("busy", "week", busy), Regressors("idle", "month", idle)]
-    fit = Fit(y[:, None], np.ones(1), groups, drift(~NONE), NONE, 30)
+    fit = Fit(y[:, None], np.ones(1), Columns(groups, ~NONE), drift(~NONE), NONE, 30)
     assert fit.regression.prior[0] == pytest.approx(np.mean(sizes**2), rel=0.1)
     assert fit.model.shock_variance[0] == pytest.approx(0.09, rel=0.4)
     assert fit.model.noise_variance[0] == pytest.approx(1, rel=0.2)
     assert fit.parts()["month"].std() < 0.08
     np.testing.assert_allclose(fit.regression.coefficients[:40, 0], sizes, atol=0.12)
+
+
+@pytest.mark.parametrize("last_is_full", [False, True])
+def test_sparse_regressors_give_the_products_of_dense_ones(last_is_full):
+    rng = np.random.default_rng(4)
+    rare = rng.normal(size=(500, N + 30)) * (rng.random((500, N + 30)) < 0.004)
+    rare[-1, N // 2 :] += last_is_full
+    groups = [
+        Regressors("waves", "year", np.sin(np.outer(np.arange(1, 41), np.arange(N + 30)) / 58)),
+        Regressors("holidays", "calendar", rare[:400]),
+        Regressors("odd days", "outliers", rare[400:]),
+    ]
+    observed = rng.random(N) > 0.05
+    model, kept = drift(observed), rng.random(540) > 0.1
+    whole = np.vstack([group.values for group in groups])
+    columns = Columns(groups, observed)
+    found = columns.only(kept).whitened(model, judging=True)
+    assert (columns.sparse_from == 540) == last_is_full
+
+    white = model.whiten(whole[kept, :N].T)
+    gram = white.T @ white
+    sizes = np.sqrt(np.outer(gram.diagonal(), gram.diagonal()))
+    assert (np.triu(np.abs(found.gram - gram)) <= 1e-5 * sizes).all()
+    scores = model.scores(white[:, -5]).noise[columns.marked]
+    np.testing.assert_allclose(found.scores[:, -5], scores, atol=1e-5)
+    coefficients = rng.normal(size=(540, 2))
+    effects = columns.effects(coefficients)
+    assert set(effects) == {"year", "calendar", "outliers"}
+    for part, effect in effects.items():
+        own = columns.part_of == part
+        np.testing.assert_allclose(effect, whole[own].T @ coefficients[own], atol=1e-12)
+    np.testing.assert_allclose(columns.centre[40:440], rare[:400, :N].mean(axis=1), atol=1e-15)

@@ -7,6 +7,7 @@ import numpy as np
 
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.structural import holidays, month, nonseasonal, week, year
+from analytics.adjustment.structural.columns import Columns
 from analytics.adjustment.structural.fit import Fit
 from analytics.adjustment.structural.state_space import StateSpace
 from analytics.adjustment.structural.steps import Step, recurring_steps
@@ -55,8 +56,11 @@ class Design:
         tau = Turbulence.of(levels).abrupt
         return np.maximum(tau / _CHANCE_TURBULENCE, 1.0)[block] ** 2
 
-    def fitted(self, y: Array) -> Fit:
-        """Stage one for the columns of `y`, which lie on the problem's dates."""
+    def fitted(self, y: Array, columns: Columns | None = None) -> Fit:
+        """Stage one for the columns of `y`, which lie on the problem's dates.
+
+        Series with the same gaps can share their `columns`.
+        """
         problem = self.problem
         lag = len(problem.weekdays) if "week" in problem.cycles else 1
         unit = np.array([_noise_scale(column, lag) for column in y.T])
@@ -69,7 +73,7 @@ class Design:
         model.update()
         trusted = np.isin(np.arange(problem.n), problem.dropped)
         month = _MONTH_OF_DAYS if problem.by_day else _MONTH_OF_WEEKS
-        return Fit(y, unit, self.regressors, model, trusted, month)
+        return Fit(y, unit, columns or Columns(self.regressors, observed), model, trusted, month)
 
 
 def _informed(groups: list[Regressors], problem: Problem) -> list[Regressors]:

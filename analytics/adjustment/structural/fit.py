@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analytics.adjustment.structural import variances
+from analytics.adjustment.structural.columns import Columns
 from analytics.adjustment.structural.regression import Regression
 from analytics.adjustment.structural.shocks import Shocks
 from analytics.adjustment.structural.state_space import StateSpace
-from analytics.adjustment.structural.terms import Regressors
 from analytics.kernels.compiler import Array
 
 # The steps for the regressors' variances at the start; then, for each round, those for the
@@ -37,16 +37,16 @@ class Fit:
         self,
         y: Array,
         unit: Array,
-        regressors: list[Regressors],
+        columns: Columns,
         model: StateSpace,
         trusted: NDArray[np.bool_],
         month: int,
     ) -> None:
         self.model, self.unit, self._offset = model, unit, np.nanmedian(y / unit, axis=0)
-        self.regression, self.shocks = Regression(regressors, model), Shocks(model, trusted)
+        self.regression, self.shocks = Regression(columns, model), Shocks(model, trusted)
         self._y = y = np.where(model.observed[:, None], y / unit - self._offset, 0.0)
         self._patterns: dict[int, dict[str, Array]] = {}
-        self._has_suspects = y.shape[1] == 1 and len(self.regression.influential) > 0
+        self._has_suspects = y.shape[1] == 1 and len(columns.influential) > 0
 
         if self._has_suspects and model.n < _SHORT:
             # Before any variance is learnt: a shock would widen the prior that then explains it.
@@ -96,7 +96,7 @@ class Fit:
         draws = regression.draws(count)
         inside = np.isin(regression.part_of, wanted)
         errors, total = np.hsplit(regression.times(np.hstack((draws * inside[:, None], draws))), 2)
-        errors -= regression.centre @ draws
+        errors -= regression.columns.centre @ draws
         # An error in the coefficients is partly made up for by the states.
         loadings = model.loadings[:n] * signal
         for error, whitened in zip(errors.T, model.whiten(total).T, strict=True):
@@ -120,12 +120,12 @@ class Fit:
             return
         # A shock on a rare day goes either into that day's effect or into its residual, so the
         # days where these two add up to most are the ones to judge without their own data.
-        absorbing = ((regression.part_of == "calendar") | regression.rare)[:, None]
-        rows, residuals = regression.influential, regression.residuals(y)
+        absorbing = ((regression.part_of == "calendar") | regression.columns.rare)[:, None]
+        rows, residuals = regression.columns.influential, regression.residuals(y)
         effect = regression.times(regression.coefficients * absorbing)[rows, 0]
         sizes = np.abs(effect) + np.abs(self.model.whiten(residuals)[rows, 0])
         suspects = rows[np.argsort(-sizes, kind="stable")[:_MOST_SUSPECTS]]
-        self.shocks.leave_out(suspects, regression.white, regression.root, residuals)
+        self.shocks.leave_out(suspects, regression.score_errors(suspects), residuals)
 
     def _load_amplitudes(self) -> None:
         """A state that changes a pattern's size has that pattern, at unit size, as its loadings."""

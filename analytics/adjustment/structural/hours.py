@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from analytics.adjustment.problem import Estimate
+from analytics.adjustment.structural.columns import Columns
 from analytics.adjustment.structural.design import Design
 from analytics.kernels.compiler import Array
 
@@ -29,8 +30,9 @@ def add_shapes(result: Estimate, design: Design, hours: Array) -> None:
     basis, design = _principal_shapes(shapes), _for_shapes(design)
     variance = result.standard_error**2
     result.seasonal["day"] = np.zeros(len(result.calendar))
+    columns = Columns(design.regressors, ~np.isnan(shapes[:, 0]))
     for group in _SHAPE_GROUPS:
-        fit = design.fitted(shapes @ basis[group].T)
+        fit = design.fitted(shapes @ basis[group].T, columns)
         for name, values in fit.parts().items():
             by_hour = (values @ basis[group]).ravel()
             if name == "calendar":

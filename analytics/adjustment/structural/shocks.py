@@ -69,18 +69,15 @@ class Shocks:
         model.extra_shocks[:, 0] = jumps
         return np.asarray(value_z2)
 
-    def leave_out(
-        self, rows: NDArray[np.int_], design: Array, root: Array, residuals: Array
-    ) -> None:
+    def leave_out(self, rows: NDArray[np.int_], fitted: Array, residuals: Array) -> None:
         """Judge these periods against a regression that has not seen them.
 
-        Otherwise a rare calendar day explains its own shock. `design` is whitened, and `root`
-        is a root of the coefficients' covariance.
+        Otherwise a rare calendar day explains its own shock. `fitted` is the variance that the
+        errors of the coefficients give these periods' noise scores.
         """
         model = self.model
         variance = model.score_variances().noise[rows]
-        spread = model.noise_scores(design, rows) @ root.astype(design.dtype, copy=False)
-        leverage = np.minimum(np.einsum("ij,ij->i", spread, spread) / variance, 0.999)
+        leverage = np.minimum(fitted / variance, 0.999)
         score = model.scores(model.whiten(residuals)[:, 0]).noise[rows]
         self.own_fit, self._fit_variance, self._left_out_z2 = np.zeros((3, model.n))
         self._fit_variance[rows] = leverage / (1 - leverage) / variance
