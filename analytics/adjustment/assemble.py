@@ -23,6 +23,8 @@ from analytics.models.regarima import fit
 from analytics.models.stl import robust_trend
 from analytics.series.frequency import Frequency
 
+_NO_TEXT = pd.array([], dtype="str")
+
 
 def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
     estimate = _completed(problem, estimate)
@@ -30,7 +32,7 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
     index = frame.stamps[: len(frame.original)]
     components = components_of(problem, estimate, frame, notes)
     found = sorted(estimate.outliers + _wild(problem, estimate, frame, notes), key=lambda o: o.date)
-    if missing := int(components["imputed"].sum()):
+    if missing := np.count_nonzero(np.isnan(frame.original) & ~frame.closed[: len(index)]):
         unit = frame.frequency.unit
         what = f"{missing:,} {unit}s have" if missing > 1 else f"1 {unit} has"
         notes.append(
@@ -38,7 +40,8 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
         )
 
     spec = problem.spec.replace(**estimate.settings)
-    notes += [each.text for each in misfits(components.iloc[: len(index)], frame.frequency, spec)]
+    history = components.iloc[: len(index)] if spec.horizon else components
+    notes += [each.text for each in misfits(history, frame.frequency, spec)]
     assert estimate.trend is not None
     # What turns the model's units into the series' own, unless they are logs.
     to_units = np.full(problem.n, frame.scale)
@@ -47,7 +50,8 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
         to_units = scales.slope((level + np.append(level[0], level[:-1])) / 2, spec.bounds)
 
     def series(values: Array, left_out: np.ndarray) -> pd.Series:
-        return pd.Series(np.where(left_out, np.nan, values[frame.rows[: len(index)]]), index)
+        values = np.where(left_out, np.nan, values[frame.rows[: len(index)]])
+        return pd.Series(values, index, copy=False)
 
     def sized(
         estimate: float, error: float, name: str = "", date: dt.date | None = None
@@ -143,6 +147,8 @@ def _known(problem: Problem, estimate: Estimate) -> Array:
 def _labels(problem: Problem, frame: Frame) -> pd.Series:
     """The holidays that each period holds. Months and quarters name only those that move."""
     calendar, stamps = problem.calendar, frame.stamps
+    if not calendar.holidays:
+        return pd.Series(_NO_TEXT, stamps[:0])
     if problem.months:
         moving = (h for h in calendar.holidays if moves_between_months(h))
         calendar = replace(calendar, holidays=tuple(moving))

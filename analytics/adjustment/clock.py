@@ -38,6 +38,8 @@ class Clock:
             dates = pd.date_range(local[0].normalize(), periods=24 * days, freq="h")
             exact = np.ones(len(stamps), dtype=bool)
             return cls(dates, frequency, rows, exact, int(rows[n - 1] // 24 + 1) * 24)
+        if known[0] and "week" not in frequency.periods:
+            return cls(stamps, frequency, np.arange(len(stamps)), np.ones(len(stamps), bool), n)
         dates = stamps[int(known.argmax()) :]
         if "week" in frequency.periods:
             weekdays = open_weekdays(stamps[:n][known])

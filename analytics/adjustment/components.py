@@ -44,7 +44,7 @@ def components_of(
     found = pd.DataFrame(dict(padded), frame.stamps)
     if frame.closed.any():
         found["closed"] = frame.closed.astype(np.int64)
-    return weather_last(found)
+    return found if frame.weather is None else weather_last(found)
 
 
 def weather_last(table: pd.DataFrame) -> pd.DataFrame:

@@ -51,7 +51,7 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
             "combined",
             "January",
         )
-    if frequency.per_year < 60 and (at := _rebased(history["adjusted"].dropna())) is not None:
+    if frequency.per_year < 60 and (at := _rebased(history["adjusted"])) is not None:
         before, after = history["adjusted"].dropna().iloc[at - 1 : at + 1].items()
         yield Misfit(
             True,
@@ -99,15 +99,17 @@ def _february_holds_january(values: pd.Series) -> bool:
 
 def _rebased(adjusted: pd.Series) -> int | None:
     """Where a smooth index falls back to about 100, and goes on as smoothly as before."""
-    if len(adjusted) < 3 * _STEADY or adjusted.min() <= 0:
+    known = np.flatnonzero(~np.isnan(adjusted.to_numpy()))
+    values = adjusted.to_numpy()[known]
+    if len(values) < 3 * _STEADY or values.min() <= 0:
         return None
-    steps = np.diff(np.log(adjusted.to_numpy()))
+    steps = np.diff(np.log(values))
     steps = np.abs(steps - np.median(steps))
     for at in np.flatnonzero(steps > max(_LEAST_REBASING, _REBASING * np.median(steps))):
         around = np.delete(steps, at)[max(at - _STEADY, 0) : at + _STEADY]
         # A new base mostly comes in January, and may by then be some years old.
-        near = _NEAR_BASE * (2.5 if adjusted.index[at + 1].month == 1 else 1)
-        before, after = np.log(adjusted.iloc[at : at + 2] / 100)
+        near = _NEAR_BASE * (2.5 if adjusted.index[known[at + 1]].month == 1 else 1)
+        before, after = np.log(values[at : at + 2] / 100)
         if around.max() < steps[at] / 4 and abs(after) < min(near, before):
             return int(at) + 1
     return None

@@ -24,7 +24,7 @@ def keep_level(problem: Problem, estimate: Estimate) -> None:
         highest = factor[-1 - min(2 + len(factor) // 500, len(factor) // 30)]
         plausible = factor[-1 - len(factor) // 20] + np.log(_PEAK)
         factor = np.minimum(factor, min(highest, plausible))
-        excess = float(np.logaddexp.reduce(factor) - np.log(len(factor)))
+        excess = float(factor[-1] + np.log(np.exp(factor - factor[-1]).mean()))
     if method == "structural" or problem.calendar.country or closes:
         estimate.seasonal[problem.cycles[0]] -= excess
         estimate.trend = None if estimate.trend is None else estimate.trend + excess

@@ -200,7 +200,7 @@ class Spec(_Frozen):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with these settings changed."""
-        return type(self)(**{**dict(self), **changes})
+        return type(self)(**self.__dict__ | changes)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values, with the version of the format."""

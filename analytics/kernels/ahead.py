@@ -18,7 +18,6 @@ USUAL = (
     statespace.sweep_many,
 )
 OTHERS = (
-    arma.explained_variance,
     loess.smooth_subseries,
     airline.fit_airlines,
     airline.autoregressive_distances,

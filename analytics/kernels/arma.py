@@ -10,18 +10,17 @@ import math
 import numpy as np
 
 from analytics.kernels.compiler import Array, Matrix, Vector, compiled
+from analytics.kernels.lanes import DOUBLES, load, plus, store, times, total
 
 
 @compiled
-def stationary_gains(
-    autocovariance: Vector, recurrence: Vector, n: int
-) -> tuple[Array, Array, Array]:
-    """Gains, variances and partial autocorrelations by Chandrasekhar recursions, in O(nr).
+def stationary_gains(autocovariance: Vector, recurrence: Vector, n: int) -> tuple[Array, Array]:
+    """Gains and variances by Chandrasekhar recursions, in O(nr).
 
     The gains end where they have converged: the last row holds from there on.
     """
     r, p = len(autocovariance) - 1, len(recurrence)
-    gains, variances, partial = np.empty((n, r)), np.empty(n), np.zeros(n)
+    gains, variances = np.empty((n, r)), np.empty(n)
     covariance, change = np.empty(r), np.zeros(n + r + 1)
     for j in range(r):
         covariance[j] = change[j] = autocovariance[j + 1]
@@ -29,11 +28,11 @@ def stationary_gains(
     for t in range(n):
         variances[t] = variance
         gain, inverse = gains[t], 1.0 / variance
-        lags, total = change[t + r - p : t + r], 0.0
+        lags, summed = change[t + r - p : t + r], 0.0
         for j in range(p):
-            total += recurrence[j] * lags[j]
-        change[t + r] = total
-        partial[t] = ratio = change[t] * inverse
+            summed += recurrence[j] * lags[j]
+        change[t + r] = summed
+        ratio = change[t] * inverse
         ahead, size = change[t + 1 : t + 1 + r], 0.0
         for j in range(r):
             old, step = covariance[j], ahead[j]
@@ -45,8 +44,8 @@ def stationary_gains(
         if size * inverse * inverse + ratio * ratio < 1e-24:
             for later in range(t + 1, n):
                 variances[later] = variance
-            return gains[: t + 1], variances, partial
-    return gains, variances, partial
+            return gains[: t + 1], variances
+    return gains, variances
 
 
 @compiled
@@ -55,33 +54,39 @@ def stretched_errors(autocovariance: Vector, recurrence: Vector, series: Vector)
 
     Their sum of squares falls as the likelihood rises. This is `stationary_gains` and
     `prediction_errors` in one pass that stores no gains, for the many trials of a fit.
+    The autocovariances must reach to a whole number of lanes.
     """
     n, r, p = len(series), len(autocovariance) - 1, len(recurrence)
-    errors, covariance = np.empty(n), np.empty(r)
+    errors, variances, covariance, weights = np.empty(n), np.empty(n), np.empty(r), np.zeros(r)
     change, state = np.zeros(n + r + 1), np.zeros(n + r + 1)
     for j in range(r):
         covariance[j] = change[j] = autocovariance[j + 1]
-    variance, logs = autocovariance[0], 0.0
+    for j in range(p):
+        weights[r - p + j] = recurrence[j]
+        change[r] += recurrence[j] * change[r - p + j]
+    variance, product, logs = autocovariance[0], 1.0, 0.0
     for t in range(n):
-        changed, predicted = change[t + r - p : t + r], state[t + r - p : t + r]
-        next_change = next_state = 0.0
-        for j in range(p):
-            next_change += recurrence[j] * changed[j]
-            next_state += recurrence[j] * predicted[j]
-        change[t + r], state[t + r] = next_change, next_state
-        error, ratio = series[t] - state[t], change[t] / variance
-        errors[t], weight = error / math.sqrt(variance), error / variance
-        logs += math.log(variance)
-        ahead, later = change[t + 1 : t + 1 + r], state[t + 1 : t + 1 + r]
-        for j in range(r):
-            old, step = covariance[j], ahead[j]
-            covariance[j] = old - ratio * step
-            ahead[j] = step - ratio * old
-            later[j] += old * weight
+        errors[t], variances[t] = series[t] - state[t], variance
+        ratio, weight = change[t] / variance, errors[t] / variance
+        next_change = next_state = times(load(weights, 0), 0.0)
+        for j in range(0, r, DOUBLES):
+            old, step = load(covariance, j), load(change, t + 1 + j)
+            changed = plus(step, old, -ratio)
+            predicted = plus(load(state, t + 1 + j), old, weight)
+            store(covariance, j, plus(old, step, -ratio))
+            store(change, t + 1 + j, changed)
+            store(state, t + 1 + j, predicted)
+            next_change = plus(next_change, changed, load(weights, j))
+            next_state = plus(next_state, predicted, load(weights, j))
+        change[t + 1 + r], state[t + 1 + r] = total(next_change), total(next_state)
+        # A log in each period would cost as much as the rest.
+        product *= variance
+        if not 1e-100 < product < 1e100:
+            logs, product = logs + math.log(product), 1.0
         variance *= 1.0 - ratio * ratio
-    stretch = math.exp(logs / (2 * n))
+    stretch = math.exp((logs + math.log(product)) / (2 * n))
     for t in range(n):
-        errors[t] *= stretch
+        errors[t] *= stretch / math.sqrt(variances[t])
     return errors
 
 
@@ -138,10 +143,10 @@ def prediction_errors(
             for c in range(count):
                 state = states[c, t : t + r + 1]
                 errors[first + c, t] = error = columns[first + c, t] - state[0]
-                lags, total = state[r - p : r], 0.0
+                lags, summed = state[r - p : r], 0.0
                 for j in range(p):
-                    total += recurrence[j] * lags[j]
-                state[r] = total
+                    summed += recurrence[j] * lags[j]
+                state[r] = summed
                 error *= observed[t]
                 ahead = state[1:]
                 for j in range(r):
@@ -160,36 +165,15 @@ def backward_pass(weighted: Vector, recurrence: Vector, gains: Matrix, observed:
     result, adjoint = np.empty(n), np.zeros(n + r + 1)
     for t in range(n - 1, -1, -1):
         gain, ahead = gains[min(t, len(gains) - 1)], adjoint[t + 1 : t + 1 + r]
-        total = weighted[t] * observed[t]
+        summed = weighted[t] * observed[t]
         for j in range(r):
-            total += gain[j] * ahead[j]
-        result[t] = total
+            summed += gain[j] * ahead[j]
+        result[t] = summed
         lags, last = adjoint[t + r - p : t + r], adjoint[t + r]
         for j in range(p):
             lags[j] += recurrence[j] * last
-        adjoint[t] -= total * observed[t]
+        adjoint[t] -= summed * observed[t]
     return result
-
-
-@compiled
-def explained_variance(cross: Vector, variances: Vector, partial: Vector, count: int) -> Array:
-    """How much of a stationary signal's variance the sample explains, by a lattice in O(n²).
-
-    `cross` holds the signal's covariances with the sample's first value, at n - 1 earlier
-    times and then at the `count` times asked for.
-    """
-    n = len(variances)
-    forward, backward, explained = cross.copy(), cross.copy(), np.zeros(count)
-    for s in range(n):
-        current, inverse = forward[n - 1 - s :], 1.0 / variances[s]
-        for t in range(count):
-            explained[t] += current[t] * current[t] * inverse
-        later, ratio = backward[s + 1 :], partial[s]
-        for t in range(len(later)):
-            old = forward[t]
-            forward[t] = old - ratio * later[t]
-            later[t] -= ratio * old
-    return explained
 
 
 @compiled
@@ -197,8 +181,8 @@ def divide(numerator: Vector, denominator: Vector, n: int) -> Array:
     """The first n terms of a ratio of lag polynomials; the denominator starts with 1."""
     terms = np.zeros(n)
     for t in range(n):
-        total = numerator[t] if t < len(numerator) else 0.0
+        summed = numerator[t] if t < len(numerator) else 0.0
         for j in range(1, min(t + 1, len(denominator))):
-            total -= denominator[j] * terms[t - j]
-        terms[t] = total
+            summed -= denominator[j] * terms[t - j]
+        terms[t] = summed
     return terms

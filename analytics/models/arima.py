@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from analytics.errors import ModelError
 from analytics.kernels import arma
 from analytics.kernels.compiler import Array
+from analytics.kernels.lanes import DOUBLES
 from analytics.models import polynomials as poly
 
 # The variance that stands for "unknown" when one of the starting values is missing.
@@ -78,7 +79,7 @@ def differenced(columns: Array, difference: Array) -> Array:
 
 def stretched_errors(model: Arima, changes: Array) -> Array:
     """Those of a differenced series without gaps: their sum of squares gives the likelihood."""
-    size = max(len(model.ar) - 1, len(model.ma))
+    size = -(-max(len(model.ar) - 1, len(model.ma)) // DOUBLES) * DOUBLES
     covariances = poly.autocovariances(model.ar, poly.squared(model.ma), size)
     errors = arma.stretched_errors(covariances, -model.ar[:0:-1], changes)
     if np.isnan(errors[-1]):
@@ -103,7 +104,7 @@ class Filter:
         size = max(len(ar) - 1, len(model.ma))
         covariances = poly.autocovariances(model.ar, poly.squared(model.ma), size)
         if self.complete:
-            self._gains, self.variances, self.partial = arma.stationary_gains(
+            self._gains, self.variances = arma.stationary_gains(
                 covariances, self._recurrence, len(self._taken)
             )
             self.counted = observed[self.lost :]
@@ -135,6 +136,11 @@ class Filter:
         return arma.backward_pass(
             whitened * self._scale, self._recurrence, self._gains, self._taken
         )
+
+    def solved(self, changes: Array) -> list[Array]:
+        """Without gaps: the inverse covariance times each row, which is differenced already."""
+        errors = arma.prediction_errors(changes, self._recurrence, self._gains, self._taken)
+        return [self.solve(row) for row in errors * self._scale]
 
     def scores(self, whitened: Array) -> Array:
         """The transpose of `whiten`: its product with any regressor is that regressor's score."""

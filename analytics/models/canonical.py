@@ -6,19 +6,18 @@ covariances with the differenced series times one solve with its covariance matr
 Generating functions run from the most negative lag to the most positive.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
-from analytics.kernels.arma import divide, explained_variance
+from analytics.kernels.arma import divide
 from analytics.kernels.compiler import Array
 from analytics.models import polynomials as poly
 from analytics.models.airline import Airline
 from analytics.models.arima import Arima, Filter
 
 _TREND = poly.product(poly.DIFFERENCE, poly.DIFFERENCE)
-# Beyond this many observations from an end, standard errors no longer change.
-_SETTLED = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +37,7 @@ class Canonical:
     seasonal: Array
     irregular: float
     added_noise: float
+    _filters: dict[int, Filter] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def adjusted(self) -> Array:
@@ -46,13 +46,13 @@ class Canonical:
 
     def extract(self, y: Array, ahead: int = 0) -> tuple[Array, Array]:
         """The seasonal, with `ahead` forecasts, and the irregular of a series without gaps."""
-        whitener = Filter(self.model, np.ones(len(y), dtype=bool))
+        whitener = self._filter(len(y))
         solved = whitener.solve(whitener.whiten(y[None])[0])
         irregular = self.irregular * np.convolve(solved, self.model.difference[::-1])
         n, summing = len(y), poly.seasonal_sum(self.period)
         if self.period % 1:
             cross = self._covariances(n + ahead)[0]
-            return _convolved(solved, cross)[n + ahead - 2 : 2 * (n + ahead) - 2], irregular
+            return _convolved(solved, cross, n + ahead - 2, 2 * (n + ahead) - 2), irregular
         period = len(summing)
         seasonal = self._integrated(y, solved)
         # The formula looks one cycle back; the model reads the same in reverse.
@@ -64,21 +64,34 @@ class Canonical:
         return np.concatenate((seasonal, future)), irregular
 
     def seasonal_variance(self, n: int) -> Array:
-        """The variance of the seasonal's error at each of n times."""
-        size = min(n, 2 * _SETTLED)
-        whitener = Filter(self.model, np.ones(size, dtype=bool))
-        cross, total = self._covariances(size)
-        half = (size + 1) // 2
-        first = size - half - whitener.lost - (len(whitener.variances) - 1)
-        needed = cross[size + first : 2 * size - whitener.lost]
-        late = total - explained_variance(needed, whitener.variances, whitener.partial, half)
-        middle = np.full(n - size, late[0])
-        return np.maximum(np.concatenate((late[::-1][: size - half], middle, late)), 0.0)
+        """The variance of the seasonal's error at each of n times. It reads the same in reverse.
+
+        With c(t) the seasonal's covariances with the differenced series and Γ that series' own,
+        the data explain e(t) = c(t)' Γ⁻¹ c(t). With g the first column of Γ⁻¹, and f(t) and b(t)
+        its products with c(t) in reverse and as it is, the Gohberg-Semencul formula gives
+        e(t + 1) - e(t) = (b(t + 1)² - f(t)²) / g₀.
+        """
+        whitener, (cross, total) = self._filter(n), self._covariances(n)
+        size, half = n - whitener.lost, (n + 1) // 2
+        # Each window of these is c(t) in reverse, from the middle of the series to its end.
+        needed = cross[n - half + 1 : 2 * n - whitener.lost]
+        last = needed[: -size - 1 : -1]
+        first_column, weights = whitener.solved(np.vstack((np.eye(1, size), last)))
+        both_ways = np.vstack((first_column, first_column[::-1]))
+        backward, forward = _convolved(both_ways, needed, size - 1, len(needed))
+        steps = (backward[1:] ** 2 - forward[:-1] ** 2) / first_column[0]
+        late = total - last @ weights + np.append(np.cumsum(steps[::-1])[::-1], 0)
+        return np.maximum(np.concatenate((late[::-1][: n - half], late)), 0.0)
+
+    def _filter(self, n: int) -> Filter:
+        if n not in self._filters:
+            self._filters[n] = Filter(self.model, np.ones(n, dtype=bool))
+        return self._filters[n]
 
     def _integrated(self, y: Array, solved: Array) -> Array:
         """The seasonal of a whole period, right from the end of the first cycle on."""
         n, lost, reach = len(y), len(y) - len(solved), 2 * int(self.period) + 4
-        unknown = _convolved(solved, self._covariances(reach)[0])[reach - lost : reach - lost + n]
+        unknown = _convolved(solved, self._covariances(reach)[0], reach - lost, reach - lost + n)
         return unknown + np.convolve(y, np.convolve(self._bezout()[1], _TREND))[:n]
 
     def _covariances(self, reach: int) -> tuple[Array, float]:
@@ -115,17 +128,18 @@ def decompose(period: float, theta: float, theta_seasonal: float) -> Canonical:
     """Split (1 - B)(1 - B^s) y = (1 - theta B)(1 - theta_seasonal B^s) e."""
     model = Airline((period,)).model(np.array([theta, theta_seasonal]))
     whole, summing = poly.squared(model.ma), poly.squared(poly.seasonal_sum(period))
-    x, x_squared = poly.squared(poly.DIFFERENCE), poly.squared(_TREND)
+    x_squared = poly.squared(_TREND)
 
     # The trend's fraction (level + slope x) / x² is the spectrum's expansion in x = 2 - 2 cos w.
     level = whole.sum() / summing.sum()
     slope = (_curvature(whole) - level * _curvature(summing)) / summing.sum()
-    trend = np.pad(slope * x, 1) + np.pad([level], 2)
+    trend = np.array([0, -slope, 2 * slope + level, -slope, 0])
     rest = whole - np.convolve(trend, summing)
     half = divide(rest, x_squared, len(summing) // 2 + 1)
     seasonal = np.concatenate((half, half[-2::-1]))
 
-    trend_floor = _minimum(trend, x_squared)
+    lowest_at = -2 * level / slope if 0 < level < -2 * slope else 4.0
+    trend_floor = (level + slope * lowest_at) / lowest_at**2
     seasonal_floor = _minimum(seasonal, summing)
     trend, seasonal = trend - trend_floor * x_squared, seasonal - seasonal_floor * summing
     irregular = trend_floor + seasonal_floor
@@ -159,8 +173,8 @@ def _spectrum(generating: Array, points: int) -> Array:
 def _minimum(numerator: Array, denominator: Array) -> float:
     """The lowest value of a ratio of spectra, away from its poles."""
     points = 2 ** max(12, int(np.log2(len(denominator))) + 8)
-    above, below = _spectrum(numerator, points), _spectrum(denominator, points)
-    ratio = np.divide(above, below, np.full(len(below), np.inf), where=below > 1e-9 * below.max())
+    above, below = _spectrum(numerator, points), _without_zeros(denominator.tobytes(), points)
+    ratio = np.where(below > 0, above / below, np.inf)
     at = int(ratio.argmin())
     if at in (0, len(ratio) - 1) or not np.isfinite(ratio[at - 1] + ratio[at + 1]):
         return float(ratio[at])
@@ -168,7 +182,15 @@ def _minimum(numerator: Array, denominator: Array) -> float:
     return float(middle - (right - left) ** 2 / (8 * max(left + right - 2 * middle, 1e-300)))
 
 
-def _convolved(first: Array, second: Array) -> Array:
-    length = len(first) + len(second) - 1
+@lru_cache(maxsize=8)
+def _without_zeros(generating: bytes, points: int) -> Array:
+    """A denominator's spectrum, which only the period decides."""
+    spectrum = _spectrum(np.frombuffer(generating), points)
+    return np.where(spectrum > 1e-9 * spectrum.max(), spectrum, np.nan)
+
+
+def _convolved(first: Array, second: Array, start: int, stop: int) -> Array:
+    """This part of their convolution; the rest may wrap around. `first` may have several rows."""
+    length = max(first.shape[-1] + len(second) - 1 - start, stop, len(second))
     points = 1 << (length - 1).bit_length()
-    return np.fft.irfft(np.fft.rfft(first, points) * np.fft.rfft(second, points))[:length]
+    return np.fft.irfft(np.fft.rfft(first, points) * np.fft.rfft(second, points))[..., start:stop]

@@ -21,6 +21,8 @@ from analytics.models.stl import interpolated
 BOUND = 0.99
 _MOST_STEPS = 60
 _MANY_REGRESSORS = 60
+# As a share of the sum of squares: a ten-thousandth in the log-likelihood of 2,000 values.
+_TINY_GAIN = 1e-7
 _NO_VARIANCE = 1e-24
 
 
@@ -133,6 +135,7 @@ def _best_values(y: Array, family: Family, start: Array, tolerance: float) -> Ar
 
 def _descend(at: Callable[[Array], _Point], model: _Point, tolerance: float) -> _Point:
     damping, exact = 1e-4, np.mean(model.stretched**2) <= _NO_VARIANCE
+    last_gain = 0.0
     for _ in range(_MOST_STEPS if len(model.values) and not exact else 0):
         jacobian = model.jacobian()
         slope, curvature = jacobian.T @ model.stretched, jacobian.T @ jacobian
@@ -150,8 +153,10 @@ def _descend(at: Callable[[Array], _Point], model: _Point, tolerance: float) -> 
         promised = -(2 * slope + curvature @ moved) @ moved / before
         damping = max(4 * damping, 0.01) if gain < 0.3 * promised else damping / 5
         model = trial
-        if gain < tolerance:
+        # Tiny gains that shrink fast foretell the next, which then need not be taken.
+        if gain < tolerance or (gain < _TINY_GAIN and gain * gain < tolerance * last_gain):
             break
+        last_gain = float(gain)
     return model
 
 
@@ -204,7 +209,7 @@ def _stepped(values: Array, slope: Array, curvature: Array, damping: float) -> A
     matrix = curvature * free * free[:, None]
     matrix.flat[:: len(values) + 1] = curvature.diagonal() * (1 + damping) + 1e-300
     step = np.linalg.solve(matrix, -slope * free)
-    return np.clip(values + step / max(1.0, 2 * np.abs(step).max()), -BOUND, BOUND)
+    return (values + step / max(1.0, 2 * np.abs(step).max())).clip(-BOUND, BOUND)
 
 
 def best_orders(y: Array, differences: int = 1, largest: int = 3) -> Orders:

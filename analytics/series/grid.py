@@ -12,6 +12,7 @@ from analytics.series.opening import habitually_idle
 from analytics.series.zones import zone_named
 
 MAX_ROWS = 2_000_000
+_MICROSECONDS_A_DAY = 86_400_000_000
 Dated = TypeVar("Dated", pd.Series, pd.DataFrame)
 
 
@@ -33,6 +34,8 @@ def regularize(series: pd.Series, timezone: str | None = None) -> Gridded:
     """
     notes: list[str] = []
     series = _checked(series, notes)
+    if frequency := _already_regular(series):
+        return Gridded(series, frequency, tuple(notes))
     dates = pd.DatetimeIndex(series.index)
     observed = dates[series.notna().to_numpy()]
     frequency = infer_frequency(observed)
@@ -155,7 +158,21 @@ def _checked(series: pd.Series, notes: list[str]) -> pd.Series:
         notes.append(f"{infinite} infinite values are treated as missing.")
     if np.isnan(values).all():
         raise DeseasonError("The series has no values. Choose another column or file.")
-    return pd.Series(values, index.as_unit("us"), name=series.name).sort_index(kind="stable")
+    index = pd.DatetimeIndex(index.as_unit("us"), freq=None, name="date")
+    series = pd.Series(values, index, name=series.name, copy=False)
+    return series if index.is_monotonic_increasing else series.sort_index(kind="stable")
+
+
+def _already_regular(series: pd.Series) -> Frequency | None:
+    """The usual case, which needs none of the work: every day or week, and a value for each."""
+    dates = pd.DatetimeIndex(series.index)
+    if dates.tz or not 2 < len(dates) <= MAX_ROWS or np.isnan(series.to_numpy()).any():
+        return None
+    days = dates.to_numpy().view(np.int64) / _MICROSECONDS_A_DAY
+    steps = np.diff(days)
+    if days[0] % 1 or steps.min() != steps.max():
+        return None
+    return {1: Frequency.DAILY, 7: Frequency.WEEKLY}.get(steps[0])
 
 
 def _period_labels(

@@ -83,7 +83,9 @@ def opening(
     Without `repeats`, a value that repeats the day before counts as any other.
     """
     dates, y = dates.tz_localize(None), values.to_numpy()
-    chance_zeros = _zeros_by_chance(y) or (frequency is Frequency.HOURLY and _fades(y))
+    chance_zeros = bool((y == 0).any()) and (
+        _zeros_by_chance(y) or (frequency is Frequency.HOURLY and _fades(y))
+    )
     repeated = _repeated(y, dates, frequency) & repeats
     closed = _declared(rules, dates, holidays)
     if RECOGNISED in rules:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.linalg import convolution_matrix, toeplitz
 from scipy.signal import lfilter
 
 from analytics.models import polynomials as poly
@@ -58,3 +59,14 @@ def test_standard_errors_match_the_errors_on_planted_components():
         rest = lfilter(rest_ma, [1, -2, 1], rng.normal(0, np.sqrt(rest_variance), 100))
         errors.append(parts.extract(season + rest)[0] - season)
     np.testing.assert_allclose(np.std(errors, axis=0), np.sqrt(parts.seasonal_variance(100)), 0.15)
+
+
+@pytest.mark.parametrize("n", [60, 61])
+def test_standard_errors_are_those_of_the_matrix_formula(n):
+    """McElroy (2008): the errors' precision is the sum of the two components' precisions."""
+    parts, precision = decompose(7, 0.5, 0.6), np.zeros((n, n))
+    for generating, difference in ((parts.seasonal, np.ones(7)), (parts.adjusted, [1, -2, 1])):
+        rows = convolution_matrix(np.array(difference, float), n, "valid")
+        lags = np.pad(generating[len(generating) // 2 :], (0, n))[: len(rows)]
+        precision += rows.T @ np.linalg.solve(toeplitz(lags), rows)
+    np.testing.assert_allclose(parts.seasonal_variance(n), np.diag(np.linalg.inv(precision)), 1e-7)
