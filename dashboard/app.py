@@ -53,7 +53,10 @@ def _finish_window(response: Response) -> Response:
         view = view_at(current_app.config["ROOT"] + request.path.lstrip("/"))
         try:
             if frame.page_of(view).applies:
-                view.lookup(view.id or "")
+                entry = view.lookup(view.id or "")
+                # The browser needs a second for its scripts, in which the work can be under way.
+                if not (request.args or entry.total):
+                    view.workspace.warm(entry)
                 response.headers["Link"] = f"<{view.root}{_PLOTLY}>; rel=preload; as=script"
         except DeseasonError as error:
             response.status_code = 404 if isinstance(error, UnknownIndicator) else 503

@@ -14,6 +14,7 @@ from analytics.errors import DeseasonError
 from analytics.jobs.cache import Cache
 from analytics.jobs.tasks import Reply, execute, name_of, request_for
 from analytics.jobs.worker import Worker, WorkerLost
+from analytics.kernels.ahead import is_compiled
 
 log = logging.getLogger(__name__)
 
@@ -86,12 +87,12 @@ class Scheduler:
         return bool(self._workers)
 
     def start(self) -> None:
-        """Start the workers, which otherwise start with the first job."""
+        """Start the first worker, which otherwise starts with the first job."""
         with self._changed:
             if self._workers and not self._threads:
                 self._threads = [threading.Thread(target=self._watch, daemon=True)] + [
-                    threading.Thread(target=self._work, args=[worker], daemon=True)
-                    for worker in self._workers
+                    threading.Thread(target=self._work, args=[worker, place], daemon=True)
+                    for place, worker in enumerate(self._workers)
                 ]
                 for thread in self._threads:
                     thread.start()
@@ -161,7 +162,13 @@ class Scheduler:
         record = json.dumps([state, message]).encode()
         self._cache.set(f"stopped:{key}", record, STOPPED_SECONDS[state])
 
-    def _work(self, worker: Worker) -> None:
+    def _work(self, worker: Worker, place: int) -> None:
+        # Starting takes a core for a second, so a further worker waits until it has work.
+        if place and is_compiled():
+            with self._changed:
+                self._changed.wait_for(lambda: self._closed.is_set() or self._ready() > place)
+            if self._closed.is_set():
+                return
         try:
             worker.start()
         except OSError:
@@ -192,6 +199,12 @@ class Scheduler:
                     del self._items[key]
                 self._changed.notify_all()
 
+    def _ready(self) -> int:
+        return sum(not self._waits_for_parts(item) for item in self._items.values())
+
+    def _waits_for_parts(self, item: _Item) -> bool:
+        return any(part.key in self._items for part in item.job.parts)
+
     def _claim_next(self) -> _Item | None:
         items = sorted(self._items.values(), key=lambda item: item.rank)
         # One worker is kept free of background jobs, for whoever opens a page.
@@ -199,7 +212,7 @@ class Scheduler:
         for item in items:
             if item.running or (item.background and crowded):
                 continue
-            if any(part.key in self._items for part in item.job.parts):
+            if self._waits_for_parts(item):
                 continue
             # Nothing renews the lease of a job that runs without a worker, so it takes none.
             lease = f"running:{item.job.key}"

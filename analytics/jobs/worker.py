@@ -4,29 +4,27 @@ import contextlib
 import gc
 import json
 import os
-import signal
 import subprocess
 import sys
 import threading
 from importlib import import_module
-from pathlib import Path
 from typing import IO, Any, Protocol
 
-import analytics
 from analytics.errors import DeseasonError
+from analytics.jobs.launching import launch
 from analytics.jobs.tasks import Reply, Reporter, execute
-
-# Each worker has one core; threads inside it would only compete with the other workers.
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
-)
-
 
 # What one calculation may take, unless DESEASON_JOB_SECONDS and DESEASON_JOB_MB say otherwise. The
 # largest that the limits on size admit need a few minutes and half this memory.
 _MOST_SECONDS, _MOST_MEGABYTES = 900, 8192
 # What nearly any first job would import while its reader waits.
-_NEEDED = ("analytics.diagnostics.fallback", "analytics.diagnostics.verdict", "scipy.optimize")
+_NEEDED = (
+    "analytics.diagnostics.fallback",
+    "analytics.diagnostics.verdict",
+    "scipy.optimize",
+    "analytics.adjustment.structural.method",
+    "analytics.workspace.holding",
+)
 
 
 def count_in(variable: str, default: int) -> int:
@@ -62,16 +60,9 @@ class LocalWorker:
 
     def start(self) -> None:
         if self._process is None or self._process.poll() is not None:
-            # -P keeps a folder called analytics in the working directory from being imported.
-            home = str(Path(analytics.__file__).parent.parent)
-            code = f"import sys; sys.path.append({home!r}); import {__name__} as w"
-            code += f"; w.serve({self._megabytes}, *{self._place})"
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-c", code],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env={**os.environ, **ONE_THREAD},
-            )
+            self._process = process = launch()
+            assert process.stdin
+            _send(process.stdin, "limits", json.dumps([self._megabytes, *self._place]).encode())
 
     def run(self, request: bytes, report: Reporter) -> Reply:
         overdue = threading.Event()
@@ -113,18 +104,22 @@ class LocalWorker:
                 pass
 
 
-def serve(megabytes: int, place: int, count: int) -> None:
+def serve() -> None:
     """Answer requests on standard input until the parent closes it or dies."""
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(10)  # Pages that are already computed come first.
-    # The libraries' objects stay for good, and need not be searched for garbage.
-    gc.set_threshold(50_000)
     for module in _NEEDED:
         import_module(module)
+    # The libraries' objects stay for good, and need not be searched for garbage.
     gc.freeze()
+    gc.set_threshold(50_000)
+    gc.enable()
+    try:
+        megabytes, place, count = json.loads(_receive(sys.stdin.buffer)[1])
+    except EOFError:
+        os._exit(0)
     if count > 1:
         import_module("analytics.kernels.ahead").compile_share(place, count)
     # Not every system has this limit, and a lower one that is already set stays.

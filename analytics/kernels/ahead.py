@@ -1,5 +1,8 @@
 """Compiling before anybody waits: `python -m analytics.kernels.ahead` after installing."""
 
+from pathlib import Path
+from typing import Any
+
 from analytics.kernels import airline, arma, loess, statespace
 from analytics.kernels.compiler import compile_now
 
@@ -22,6 +25,13 @@ OTHERS = (
     airline.fit_airlines,
     airline.autoregressive_distances,
 )
+
+
+def is_compiled() -> bool:
+    """A guess from the cache's files, to decide whether all workers should start and compile."""
+    last: Any = USUAL[-1]
+    folder = last.stats.cache_path
+    return bool(folder) and any(Path(folder).glob(f"*.{last.__name__}-*.nbc"))
 
 
 def compile_share(taker: int, takers: int) -> None:

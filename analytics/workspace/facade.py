@@ -8,6 +8,7 @@ from typing import Self
 
 import platformdirs
 
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.cache import MEGABYTE, Memory
 from analytics.jobs.pool import open_jobs
@@ -61,11 +62,11 @@ class Workspace(Desk):
     def sign_out(self, token: str) -> None:
         self.store.visitors.sign_out(token)
 
-    def warm(self) -> None:
-        """Queue the adjustment and verdict of every listed indicator."""
+    def warm(self, only: Entry | None = None) -> None:
+        """Queue the adjustment and verdict of every listed indicator, or of `only` one."""
         running.start(self)
         with contextlib.suppress(DeseasonError):
-            for entry in self.entries().values():
+            for entry in [only] if only else self.entries().values():
                 try:
                     if entry.listed and not entry.is_derived and self.has_data(entry):
                         job = self.adjustment(entry, background=True)

@@ -26,7 +26,7 @@ __all__ = [
 
 
 def start(desk: Desk) -> None:
-    """The workers otherwise start with the first job."""
+    """The first worker otherwise starts with the first job."""
     desk.jobs.scheduler.start()
 
 

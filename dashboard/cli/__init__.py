@@ -42,12 +42,18 @@ class Refusal(click.ClickException):
     exit_code = 2
 
 
+def _loaded(*_: object) -> None:
+    """Only a long run gets to search for garbage at all, and should then do so more often."""
+    gc.set_threshold(200_000)
+
+
 class _Commands(click.Group):
     def __call__(self, *args: Any, **options: Any) -> Any:
         # A third of a short run went on idle BLAS threads, and on searching the libraries'
         # objects for garbage while they load and again at exit.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        gc.set_threshold(200_000)
+        gc.set_threshold(1_000_000)
+        gc.callbacks.append(_loaded)
         atexit.register(gc.freeze)
         return super().__call__(*args, **options)
 

@@ -7,6 +7,7 @@ from socket import getfqdn
 import click
 
 from analytics.errors import DeseasonError
+from analytics.workspace.starting import launch_early
 from dashboard.cli import workspace_option
 from dashboard.cli.session import open_workspace
 
@@ -20,6 +21,8 @@ THREADS = 16
 @workspace_option
 def command(host: str, port: int, refresh_every: str | None) -> None:
     """Serve the dashboard."""
+    launch_early()
+
     from analytics.workspace import digest, running
     from dashboard.hosting.configuration import Hosting, is_loopback
     from dashboard.hosting.process import start_background, start_log
@@ -28,7 +31,6 @@ def command(host: str, port: int, refresh_every: str | None) -> None:
     start_log("WARNING" if hosting.personal else "INFO")
     workspace = open_workspace(running.usual_workers())
     workspace.entries()
-    # The workers get ready while the pages load.
     running.start(workspace)
 
     import waitress

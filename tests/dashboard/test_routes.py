@@ -127,3 +127,13 @@ def test_a_prefix_works_whether_or_not_the_proxy_removes_it(workspace, passed_on
     page = draw(client, "/stats/deseason/series/rides", passed_on).text.replace("\\u002f", "/")
     assert '"/stats/deseason/download/rides.csv"' in page
     assert page.count('"href":"/') == page.count('"href":"/stats/deseason/')
+
+
+def test_the_empty_window_starts_the_usual_adjustment_and_no_other(client, workspace, caplog):
+    caplog.set_level("INFO", "analytics.jobs")
+    assert client.get("/series/rides?transform=none").status_code == 200
+    assert "estimate: result" not in caplog.text
+    assert client.get("/series/rides").status_code == 200
+    assert caplog.text.count("estimate: result") == 1
+    draw(client, "/series/rides")
+    assert caplog.text.count("estimate: result") == 1

@@ -63,3 +63,12 @@ def test_a_doubled_hour_needs_its_zone():
 def test_refusals_name_the_cause(series, message):
     with pytest.raises(DeseasonError, match=message):
         regularize(series)
+
+
+@pytest.mark.parametrize("rule", ["D", "W-WED"])
+@pytest.mark.parametrize("first", ["1931-05-04", "2020-02-03", "2020-02-03 18:00"])
+def test_a_series_without_gaps_comes_out_as_one_with_a_late_value_does(rule, first):
+    series = counting(pd.date_range(first, periods=30, freq=rule, name="when", unit="s"))
+    whole, late = regularize(series[:-1]), regularize(series.where(series < 29))
+    assert (whole.frequency, whole.notes) == (late.frequency, late.notes)
+    pd.testing.assert_series_equal(whole.values, late.values[:-1])

@@ -4,10 +4,11 @@ import signal
 import pytest
 
 from analytics.errors import DeseasonError
-from analytics.jobs import scheduler
+from analytics.jobs import launching, scheduler
 from analytics.jobs.cache import Cache
 from analytics.jobs.jobs import Jobs, Pending
 from analytics.jobs.scheduler import Busy, Request, limited_request
+from analytics.jobs.tasks import execute
 from analytics.jobs.worker import LocalWorker
 from tests.workspace import toys
 from tests.workspace.toys import held, runs, total, until
@@ -140,3 +141,50 @@ def test_other_code_does_not_share_results(inline, monkeypatch):
     before = inline.submit(total, numbers=[1]).key
     monkeypatch.setattr("analytics.jobs.jobs.code_version", lambda: "next")
     assert inline.submit(total, numbers=[1]).key != before
+
+
+class Counted:
+    """A worker in this process, which tells whether it was started."""
+
+    started = False
+
+    def start(self):
+        self.started = True
+
+    def run(self, request, report):
+        return execute(request, report)
+
+    def stop(self):
+        pass
+
+
+@pytest.mark.parametrize("compiled", [True, False])
+def test_further_workers_start_when_there_is_work_or_code_to_compile(
+    tmp_path, monkeypatch, compiled
+):
+    monkeypatch.setattr(scheduler, "is_compiled", lambda: compiled)
+    first, second = Counted(), Counted()
+    jobs = Jobs(Cache(tmp_path / "cache"), [first, second])
+    try:
+        slow = jobs.submit(held, folder=str(tmp_path))
+        until(lambda: runs(tmp_path))
+        until(lambda: first.started and second.started != compiled, 10)
+        assert jobs.submit(total, numbers=[1, 2]).wait(60) == 3
+        assert second.started
+        (tmp_path / "go").touch()
+        assert slow.wait() == "job"
+    finally:
+        jobs.close()
+
+
+def test_a_worker_that_was_launched_early_is_the_one_used(tmp_path, monkeypatch):
+    toys.teach_workers(tmp_path, monkeypatch)
+    launching.launch_early()
+    (early,) = launching._early
+    (tmp_path / "go").touch()
+    jobs = Jobs(Cache(tmp_path / "cache"), [LocalWorker()])
+    try:
+        jobs.submit(held, folder=str(tmp_path)).wait(60)
+    finally:
+        jobs.close()
+    assert runs(tmp_path) == [("job", early.pid)]
