@@ -179,8 +179,12 @@ def _least_spreads(levels: Array, per_year: float) -> tuple[Array, Array]:
 
 
 def _running_median(rows: Array, window: int) -> Array:
-    medians = pd.DataFrame(rows.T).rolling(window, center=True, min_periods=1).median()
-    return np.where(np.isnan(rows), np.nan, medians.to_numpy().T)
+    """Of the values that an odd, short window holds. Sorting puts the missing ones last."""
+    padded = np.pad(rows, ((0, 0), (window // 2,) * 2), constant_values=np.nan)
+    around = np.sort(np.lib.stride_tricks.sliding_window_view(padded, window, axis=1))
+    count = sum(~np.isnan(around[..., [place]]) for place in range(window))
+    middle = np.take_along_axis(around, np.dstack(((count - 1) // 2, count // 2)), axis=2)
+    return np.where(np.isnan(rows), np.nan, (middle[..., 0] + middle[..., 1]) / 2)
 
 
 def _over_usual(spread: Array, per_year: float, least: float) -> Array:

@@ -90,7 +90,7 @@ class Subject:
 
     @property
     def dates(self) -> pd.DatetimeIndex:
-        return pd.DatetimeIndex(self.after.index)
+        return self.after.index
 
     @property
     def years(self) -> float:

@@ -28,6 +28,15 @@ def inverse_root(matrix: Array) -> Array:
     raise ModelError("The regression cannot be solved for this series. Try another method.")
 
 
+def times_root(rows: Array, root: Array) -> Array:
+    """rows @ root, in half the work of a full product; may alter `rows`."""
+    if len(root) <= _SMALL:
+        return rows @ root
+    (times,) = scipy.linalg.get_blas_funcs(("trmm",), (root,))
+    with one_thread():
+        return times(1, root, rows.T, trans_a=True, overwrite_b=True).T
+
+
 def _by_halves(matrix: Array) -> Array:
     """With A₁₂ the corner and U = R₁' A₁₂, R₂ is the root for A₂₂ - U'U, and R₁₂ = -R₁ U R₂."""
     if len(matrix) <= _LEAF:

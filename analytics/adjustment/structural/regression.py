@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from analytics.adjustment.structural.columns import Columns, Singles
 from analytics.adjustment.structural.state_space import StateSpace
 from analytics.kernels.compiler import Array
-from analytics.models.cholesky import inverse_root
+from analytics.models.cholesky import inverse_root, times_root
 
 # λ of an unshrunk group, times its regressors' variance, and of one that has left the model.
 _FLAT_PRIOR, _NO_PRIOR = 1e8, 1e-12
@@ -102,7 +102,8 @@ class Regression:
 
     def score_errors(self, rows: NDArray[np.int_]) -> Array:
         """The variance that the coefficients' errors give the noise scores of influential rows."""
-        spread = self._white.scores[np.searchsorted(self.columns.marked, rows)] @ self.root
+        scores = self._white.scores[np.searchsorted(self.columns.marked, rows)]
+        spread = times_root(scores, self.root)
         return np.einsum("ij,ij->i", spread, spread)
 
     def residuals(self, y: Array) -> Array:
