@@ -65,7 +65,7 @@ def infer_frequency(dates: pd.DatetimeIndex) -> Frequency:
             f"A frequency cannot be told from {len(dates)} dates. Give a longer series."
         )
     # The lower quartile of the steps ignores both gaps and a few stray dates.
-    steps = np.diff(dates.values) / np.timedelta64(1, "h")
+    steps = np.diff(dates.to_numpy("M8[us]")) / np.timedelta64(1, "h")
     hours = float(np.quantile(steps, 0.25, method="lower"))
     if hours <= 1:
         return Frequency.HOURLY

@@ -112,3 +112,16 @@ def test_sparse_regressors_give_the_products_of_dense_ones(last_is_full):
         own = columns.part_of == part
         np.testing.assert_allclose(effect, whole[own].T @ coefficients[own], atol=1e-12)
     np.testing.assert_allclose(columns.centre[40:440], rare[:400, :N].mean(axis=1), atol=1e-15)
+
+
+@pytest.mark.parametrize("late", [0, 3])
+def test_the_error_of_the_level_is_as_exact_at_the_start_as_at_the_end(late):
+    """A random walk in noise reads the same in reverse."""
+    observed = np.ones(N, dtype=bool)
+    observed[:late] = observed[N - late :] = False
+    groups = [States("level", "day", 0.03), States("slope", "day", 0.0, decay=0.9)]
+    model = StateSpace(groups, np.zeros(N, dtype=int), observed, N)
+    before = model.precision
+    variance = model.signal_variance(np.ones(2))
+    np.testing.assert_allclose(variance, variance[::-1], 1e-3)
+    np.testing.assert_allclose(model.precision, before)

@@ -15,8 +15,8 @@
 Each of these is a sum of regressors X β and of states Z α (terms.py, design.py).
 
 Stage one (fit.py) estimates all of them from the single days. It takes turns between β with its
-prior variances λ (regression.py), and α with its shock variances q and the noise variances σ²
-(state_space.py, variances.py, shocks.py).
+prior variances λ (regression.py, columns.py), and α with its shock variances q and the noise
+variances σ² (state_space.py, variances.py, shocks.py).
 
 Stage two (annual.py) estimates the slow harmonics of A again from weekly means, lets them drift,
 and gives little weight to weeks whose turbulence τ is high (../turbulence.py).

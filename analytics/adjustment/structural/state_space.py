@@ -21,6 +21,8 @@ from analytics.kernels.lanes import DOUBLES, SINGLES
 _NO_SIGNAL = np.zeros(0)
 # The starting level is unknown: this is wide beside any series whose noise has variance 1.
 _DIFFUSE = 1e7
+# The level's own error is a difference of terms in the square of that, which leaves no digits.
+_DIFFUSE_IN_SIGNAL = 1e4
 
 
 class Disturbances(NamedTuple):
@@ -120,9 +122,16 @@ class StateSpace:
 
     def signal_variance(self, signal: Array) -> Array:
         """The error variance of the sum of the marked states times their loadings."""
+        usual = self.start_variance[0]
+        if signal[0]:
+            self.start_variance[0] = _DIFFUSE_IN_SIGNAL
         self.update(signal)
         prior = (self._exposure * self._Z)[:, : len(signal)] @ signal
-        return np.maximum(prior - self._smoothing_variances()[2], 0.0)
+        variance = np.maximum(prior - self._smoothing_variances()[2], 0.0)
+        if signal[0]:
+            self.start_variance[0] = usual
+            self.update()
+        return variance
 
     def scores(self, whitened: Array) -> Disturbances:
         """The slope of one whitened series' log-likelihood in each disturbance."""
