@@ -92,6 +92,8 @@ def _extract(
             f"The airline model of period {period:g} has no admissible decomposition, so a "
             "little noise was added to it. Compare with another method."
         )
+    elif model.filter.complete:
+        parts.filters[len(model.y)] = model.filter
     assert result.standard_error is not None
     variance = parts.seasonal_variance(len(y)) * model.variance
     result.standard_error = np.sqrt(result.standard_error**2 + variance)

@@ -57,14 +57,12 @@ def adjust(
     **settings: Any,
 ) -> Adjustment:
     """`analytics.adjust` without its check of the default's result."""
-    if not isinstance(spec, Spec | None):
-        raise DeseasonError("The spec must be an analytics.Spec. Pass single settings by name.")
-    spec = Spec(**settings) if spec is None else spec.replace(**settings)
+    if settings or not isinstance(spec, Spec):
+        spec = spec_from(spec, settings)
     with one_thread():
         problem, frame = prepare(series, spec, table_in(regressors))
-        problem = replace(
-            problem, spec=problem.spec.replace(method=_method(spec, problem.frequency))
-        )
+        if (method := _method(spec, problem.frequency)) != spec.method:
+            problem = replace(problem, spec=problem.spec.replace(method=method))
         _check_kind(spec, frame.frequency)
         problem, frame = _transformed(problem, frame)
         response = None
@@ -78,6 +76,12 @@ def adjust(
         _breaks_into_season(problem, estimate)
         keep_level(problem, estimate)
         return replace(assemble(problem, estimate, frame), weather=response)
+
+
+def spec_from(spec: Spec | None, settings: dict[str, Any]) -> Spec:
+    if not isinstance(spec, Spec | None):
+        raise DeseasonError("The spec must be an analytics.Spec. Pass single settings by name.")
+    return Spec(**settings) if spec is None else spec.replace(**settings)
 
 
 def _check_kind(spec: Spec, frequency: Frequency) -> None:

@@ -27,9 +27,10 @@ def wild_values(problem: Problem) -> NDArray[np.bool_]:
 def _lone(y: Array, problem: Problem) -> NDArray[np.bool_]:
     known = np.flatnonzero(~np.isnan(y))
     steps = np.diff(y[known])
-    large_step = np.quantile(np.abs(steps), 0.9)
+    sizes = np.sort(np.abs(steps))
+    large_step = np.interp(0.9 * (len(sizes) - 1), np.arange(len(sizes)), sizes)
     # A wild value steps at least half its size, which rules out most series at once.
-    if np.abs(steps).max() <= _WILD * large_step / 2:
+    if sizes[-1] <= _WILD * large_step / 2:
         return np.zeros(len(y), dtype=bool)
     around = pd.Series(y).rolling(15, center=True, min_periods=3).median().to_numpy()
     size = np.nan_to_num(np.abs(y - around))

@@ -43,8 +43,8 @@ def adjust(
     """
     if weather is not None:
         regressors = WithWeather(table_in(regressors), weather)
-    result = run.adjust(series, spec, regressors=regressors, **settings)
-    asked = (spec or Spec()).replace(**settings)
+    asked = run.spec_from(spec, settings)
+    result = run.adjust(series, asked, regressors=regressors)
     if asked.method == "auto" and asked.outliers == "auto" and result.frequency.per_year <= 12:
         return _with_breaks(series, asked, regressors, result)
     if asked.method != "auto" or result.method != "structural":

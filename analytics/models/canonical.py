@@ -29,6 +29,7 @@ class Canonical:
         seasonal: That of the seasonal sum times the seasonal.
         irregular: The variance of the white noise.
         added_noise: What had to be added to the model to make it decomposable, or 0.
+        filters: Those of the model for series without gaps, by their length.
     """
 
     period: float
@@ -37,7 +38,7 @@ class Canonical:
     seasonal: Array
     irregular: float
     added_noise: float
-    _filters: dict[int, Filter] = field(default_factory=dict, init=False, repr=False)
+    filters: dict[int, Filter] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def adjusted(self) -> Array:
@@ -84,9 +85,9 @@ class Canonical:
         return np.maximum(np.concatenate((late[::-1][: n - half], late)), 0.0)
 
     def _filter(self, n: int) -> Filter:
-        if n not in self._filters:
-            self._filters[n] = Filter(self.model, np.ones(n, dtype=bool))
-        return self._filters[n]
+        if n not in self.filters:
+            self.filters[n] = Filter(self.model, np.ones(n, dtype=bool))
+        return self.filters[n]
 
     def _integrated(self, y: Array, solved: Array) -> Array:
         """The seasonal of a whole period, right from the end of the first cycle on."""

@@ -62,7 +62,7 @@ def adjustments(timers):
     days = MSTL(truck().to_numpy(), periods=(7, 365), stl_kwargs={"robust": True})
     hours = MSTL(load().to_numpy(), periods=(24, 168))
     for name, series, settings, rounds, peer in (
-        ("Airline, 1,355 weeks", gasoline, AIRLINE, 40, partial(sarimax.fit, disp=False)),
+        ("Airline, 1,355 weeks", gasoline, AIRLINE, 300, partial(sarimax.fit, disp=False)),
         ("Default, 16 years of days", truck(), {"calendar": "DE"}, 10, days.fit),
         ("Default, 8 years of hours", load(), {"calendar": "DE"}, 10, hours.fit),
         ("Default, 1,355 weeks", gasoline, {"calendar": "US"}, 8, None),
