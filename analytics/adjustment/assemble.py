@@ -32,7 +32,7 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
     index = frame.stamps[: len(frame.original)]
     components = components_of(problem, estimate, frame, notes)
     found = sorted(estimate.outliers + _wild(problem, estimate, frame, notes), key=lambda o: o.date)
-    if missing := np.count_nonzero(np.isnan(frame.original) & ~frame.closed[: len(index)]):
+    if missing := np.count_nonzero(components["imputed"].to_numpy()):
         unit = frame.frequency.unit
         what = f"{missing:,} {unit}s have" if missing > 1 else f"1 {unit} has"
         notes.append(

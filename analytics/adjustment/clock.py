@@ -39,6 +39,7 @@ class Clock:
             exact = np.ones(len(stamps), dtype=bool)
             return cls(dates, frequency, rows, exact, int(rows[n - 1] // 24 + 1) * 24)
         if known[0] and "week" not in frequency.periods:
+            # Weeks, months and quarters are a regular clock as they are.
             return cls(stamps, frequency, np.arange(len(stamps)), np.ones(len(stamps), bool), n)
         dates = stamps[int(known.argmax()) :]
         if "week" in frequency.periods:

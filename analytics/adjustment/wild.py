@@ -27,6 +27,7 @@ def wild_values(problem: Problem) -> NDArray[np.bool_]:
 def _lone(y: Array, problem: Problem) -> NDArray[np.bool_]:
     known = np.flatnonzero(~np.isnan(y))
     steps = np.diff(y[known])
+    # The quantile at 0.9; numpy's own takes several times as long on a short series.
     sizes = np.sort(np.abs(steps))
     large_step = np.interp(0.9 * (len(sizes) - 1), np.arange(len(sizes)), sizes)
     # A wild value steps at least half its size, which rules out most series at once.
