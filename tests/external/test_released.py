@@ -1,4 +1,4 @@
-"""A workspace written by release 0.1.0 gives the figures that it gave then."""
+"""A workspace written by an earlier release gives the figures that it gave then."""
 
 import gzip
 import io
@@ -6,13 +6,15 @@ import shlex
 import shutil
 
 import pandas as pd
+import pytest
 from click.testing import CliRunner
 
 from dashboard.cli import main
 
 
-def test_every_stored_command_gives_its_stored_output(shared, tmp_path, monkeypatch):
-    released = shared / "shippable/released-0.1.0"
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+def test_every_stored_command_gives_its_stored_output(version, shared, tmp_path, monkeypatch):
+    released = shared / f"shippable/released-{version}"
     copy = shutil.copytree(released / "workspace", tmp_path / "copy", copy_function=shutil.copyfile)
     for folder in (copy, copy / "series"):
         folder.chmod(0o700)
