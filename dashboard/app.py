@@ -7,7 +7,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 from flask import Flask, Response, current_app, g, request
 
 from analytics.errors import DeseasonError
-from analytics.workspace.defining import UnknownIndicator
+from analytics.workspace.definitions.defining import UnknownIndicator
 from analytics.workspace.facade import Workspace
 from dashboard import frame, routes
 from dashboard.addresses import view_at

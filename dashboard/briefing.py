@@ -8,12 +8,13 @@ from typing import Any
 from analytics.errors import DeseasonError, without_hints
 from analytics.monitoring.status import days_late, summarize
 from analytics.series import formats
-from analytics.workspace import briefings, nowcasts
-from analytics.workspace.diagnosing import submit_diagnosis
-from analytics.workspace.headline import headline
-from analytics.workspace.inflation import is_price_index
-from analytics.workspace.monitor import is_sample, now
-from analytics.workspace.running import Job, JobFailed, Pending
+from analytics.workspace.base.diagnosing import submit_diagnosis
+from analytics.workspace.base.headline import headline
+from analytics.workspace.base.running import Job, JobFailed, Pending
+from analytics.workspace.editing import briefings
+from analytics.workspace.kinds import nowcasts
+from analytics.workspace.kinds.inflation import is_price_index
+from analytics.workspace.monitor.overview import is_sample, now
 from dashboard import frame
 from dashboard.components import route
 from dashboard.powerpoint.deck import Item, Slide, deck

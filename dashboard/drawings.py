@@ -6,7 +6,7 @@ from dataclasses import replace
 from dash.development.base_component import Component
 
 from analytics.errors import DeseasonError
-from analytics.workspace.running import MEGABYTE, Memory
+from analytics.workspace.base.running import MEGABYTE, Memory
 from dashboard import frame
 from dashboard.pages import pages
 from dashboard.view import Content, View

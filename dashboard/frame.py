@@ -7,7 +7,7 @@ from dash import html
 
 import analytics
 from analytics.errors import DeseasonError, without_hints
-from analytics.workspace.defining import UnknownIndicator
+from analytics.workspace.definitions.defining import UnknownIndicator
 from analytics.workspace.facade import Workspace
 from dashboard.components import freshness, route, verdict
 from dashboard.components.controls import toolbar

@@ -15,10 +15,10 @@ from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
-from analytics.workspace.defining import UnknownIndicator
+from analytics.workspace.base.running import Job
+from analytics.workspace.definitions.defining import UnknownIndicator
 from analytics.workspace.facade import Workspace
-from analytics.workspace.releases import as_released
-from analytics.workspace.running import Job
+from analytics.workspace.series.releases import as_released
 from dashboard import settings
 
 # Dash components, text, None, or lists of these.

@@ -2,8 +2,8 @@
 
 import atexit
 
+from analytics.workspace.base.running import usual_workers
 from analytics.workspace.facade import Workspace
-from analytics.workspace.running import usual_workers
 from dashboard.app import create_app
 from dashboard.hosting.configuration import Hosting
 from dashboard.hosting.process import start_background, start_log

@@ -23,7 +23,7 @@ _NEEDED = (
     "analytics.diagnostics.verdict",
     "scipy.optimize",
     "analytics.adjustment.structural.method",
-    "analytics.workspace.holding",
+    "analytics.workspace.series.anchors",
 )
 
 

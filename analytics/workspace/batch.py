@@ -21,12 +21,12 @@ from analytics.jobs.tasks import task
 from analytics.series.frequency import Frequency
 from analytics.sources.read import read_table
 from analytics.sources.table import Table
-from analytics.workspace import publishing
-from analytics.workspace.desk import Desk
-from analytics.workspace.exports import export
-from analytics.workspace.files import unwritable, write_whole
-from analytics.workspace.holding import estimate
-from analytics.workspace.saved import spec_of
+from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.exports import export
+from analytics.workspace.base.whole_file import unwritable, write_whole
+from analytics.workspace.kinds import publishing
+from analytics.workspace.series.anchors import estimate
+from analytics.workspace.series.saved_settings import spec_of
 
 SUMMARY = "summary.csv"
 JOURNAL = ".deseason-batch.jsonl"

@@ -14,9 +14,12 @@ from analytics.jobs.cache import MEGABYTE, Memory
 from analytics.jobs.pool import open_jobs
 from analytics.store import backup
 from analytics.store.store import Store
-from analytics.workspace import defining, publishing, running, saved
-from analytics.workspace.desk import Desk
-from analytics.workspace.diagnosing import submit_diagnosis
+from analytics.workspace.base import running
+from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.diagnosing import submit_diagnosis
+from analytics.workspace.definitions import defining
+from analytics.workspace.kinds import publishing
+from analytics.workspace.series import saved_settings
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +31,7 @@ class Workspace(Desk):
     """
 
     entries, entry = defining.entries, defining.lookup
-    spec, route = saved.spec_of, saved.route_of
+    spec, route = saved_settings.spec_of, saved_settings.route_of
     has_data, series = publishing.has_data, publishing.observations
     frequency, adjustment = publishing.frequency, publishing.adjustment
 

@@ -9,8 +9,9 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
-from analytics.workspace import batch, running
-from analytics.workspace.running import usual_workers
+from analytics.workspace import batch
+from analytics.workspace.base import running
+from analytics.workspace.base.running import usual_workers
 from dashboard.cli.options import adjust_options, source_options
 from dashboard.cli.output import write_json, write_notes
 from dashboard.cli.session import open_workspace

@@ -30,7 +30,7 @@ def command(ids: tuple[str, ...], name: str, template: Path | None, output: Path
 
     Exits with 1 if an indicator has no figure. The overview says which.
     """
-    from analytics.workspace import briefings
+    from analytics.workspace.editing import briefings
     from dashboard.briefing import briefing
     from dashboard.cli.output import write_bytes, write_notes
     from dashboard.view import View, Visitor

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 import pandas as pd
 
-from analytics.workspace import recording
+from analytics.workspace.editing import history
 from dashboard.cli import workspace_option
 from dashboard.cli.options import output_option
 from dashboard.cli.output import write_standing, write_table
@@ -22,14 +22,14 @@ def command(id: str | None, last: int, output: Path | None) -> None:
     workspace = open_workspace()
     entry = workspace.entry(id) if id else None
     write_standing(workspace, entry)
-    names = recording.names(workspace)
+    names = history.names(workspace)
     rows = [
         (
             *(each.id, f"{each.at:%Y-%m-%dT%H:%M:%SZ}", each.author),
-            names[key := recording.indicator_key(each)] + each.key.removeprefix(key),
-            *(each.kind, each.what, recording.effect_of(workspace, each), each.note),
+            names[key := history.indicator_key(each)] + each.key.removeprefix(key),
+            *(each.kind, each.what, history.effect_of(workspace, each), each.note),
         )
-        for each in recording.changes(workspace, entry)[:last]
+        for each in history.changes(workspace, entry)[:last]
     ]
     columns = ["number", "time", "author", "indicator", "kind", "change", "effect", "note"]
     write_table(pd.DataFrame(rows, columns=columns), output, {})

@@ -12,9 +12,9 @@ from analytics.aggregates.system import build
 from analytics.aggregates.weights import as_weights
 from analytics.errors import DeseasonError
 from analytics.sources.read import read_table
-from analytics.workspace import aggregates
-from analytics.workspace.comparing import Plan, Recipe
-from analytics.workspace.running import usual_workers
+from analytics.workspace.base.comparing import Plan, Recipe
+from analytics.workspace.base.running import usual_workers
+from analytics.workspace.kinds import aggregates
 from dashboard.cli.options import adjust_options, output_option, source_options
 from dashboard.cli.output import write_json, write_notes, write_table
 from dashboard.cli.session import open_workspace

@@ -2,7 +2,7 @@
 
 import click
 
-from analytics.workspace import reviewing
+from analytics.workspace.editing import reviews
 from dashboard.cli import workspace_option
 from dashboard.cli.session import author, open_workspace
 
@@ -20,7 +20,7 @@ def command(id: str, accept: bool, note: str) -> None:
     entry = workspace.entry(id)
     if accept and entry.waiting and not entry.is_remote:
         # What cannot be estimated is refused before it is put in force.
-        reviewing.edited_job(workspace, entry).wait()
+        reviews.edited_job(workspace, entry).wait()
     click.echo(
-        f"{reviewing.decide(workspace, entry, accept, None, author(), note, edit=True)}.", err=True
+        f"{reviews.decide(workspace, entry, accept, None, author(), note, edit=True)}.", err=True
     )

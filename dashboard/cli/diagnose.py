@@ -58,7 +58,7 @@ def _stability(source: Source, settings: Settings, result: Adjustment) -> dict[s
     from rich.progress import Progress
 
     from analytics.diagnostics.stability import revision_history, sliding_spans
-    from analytics.workspace.regressors import regressors_of
+    from analytics.workspace.series.regressors import regressors_of
 
     regressors: Regressors = settings.regressors
     if regressors is None and source.entry:

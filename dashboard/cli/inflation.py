@@ -131,7 +131,7 @@ class _Index:
     def fiscal_start(self) -> int:
         if not self.source.entry:
             return 1
-        from analytics.workspace.inflation import basket_settings
+        from analytics.workspace.kinds.inflation import basket_settings
 
         return basket_settings(self.source.entry).fiscal_start
 
@@ -160,7 +160,7 @@ class _Index:
         source, spec = self.source, self.source.spec(self.settings)
         headline = within_span(self.series, spec) if spec.start or spec.end else self.series
         if source.entry:
-            from analytics.workspace.inflation import components_of
+            from analytics.workspace.kinds.inflation import components_of
 
             if self.weights or self.components or self.chain:
                 raise DeseasonError(
@@ -201,7 +201,7 @@ class _Index:
         source, parts = self.source, self.parts
         with Console(stderr=True).status(f"Adjusting {parts.basket.prices.shape[1]} components"):
             if source.entry:
-                from analytics.workspace.inflation import adjusted_items
+                from analytics.workspace.kinds.inflation import adjusted_items
 
                 overrides = source.overrides(self.settings)
                 items = adjusted_items(source.workspace, source.entry, parts, overrides)

@@ -33,7 +33,7 @@ def command(
     if settings.regressors is not None or settings.report:
         raise DeseasonError("A nowcast takes no --regressors, --weather or --report. Leave it out.")
     if source.entry and source.entry.nowcast:
-        from analytics.workspace.nowcasts import nowcast_job
+        from analytics.workspace.kinds.nowcasts import nowcast_job
 
         if inputs or settings.overrides:
             raise DeseasonError(f"The catalogue defines {source.name}. Give its id alone.")

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import click
 import pandas as pd
 
-from analytics.workspace.exports import FORMATS, export
-from analytics.workspace.files import write_whole
+from analytics.workspace.base.exports import FORMATS, export
+from analytics.workspace.base.whole_file import write_whole
 
 if TYPE_CHECKING:
     from analytics.catalogue.entry import Entry
@@ -52,12 +52,13 @@ def _finite(value: Any) -> Any:
 
 def write_standing(workspace: "Workspace", entry: "Entry | None" = None) -> None:
     """Waiting edits, and indicators that have left the catalogue: of one, or of all."""
-    from analytics.workspace import defining, saved
+    from analytics.workspace.definitions import defining
+    from analytics.workspace.series import saved_settings
 
     for each in [entry] if entry else workspace.entries().values():
         if each.waiting:
             state = "was declined" if each.waiting.declined else "is waiting for a decision"
-            edit = saved.in_words(defining.waiting_edit(each))
+            edit = saved_settings.in_words(defining.waiting_edit(each))
             how = f"To accept it: deseason decide {each.id} --accept"
             write_notes([f"An edit of {each.id} {state}, and is not in force. {edit}. {how}"])
     write_notes(

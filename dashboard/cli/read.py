@@ -44,6 +44,6 @@ def _linked(source: Source, more: tuple[str, ...]) -> Table:
 def _as_of(source: Source, as_of: str) -> Table:
     if source.entry is None:
         raise DeseasonError("--as-of needs an id from the catalogue, as a file has no vintages.")
-    from analytics.workspace.observing import observations
+    from analytics.workspace.series.raw_data import observations
 
     return Table(observations(source.workspace, source.entry, as_of).to_frame(source.name))

@@ -11,9 +11,10 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.sources import providers
 from analytics.version import VERSION
-from analytics.workspace import delivering, refresh, schedule
-from analytics.workspace.desk import Desk
-from analytics.workspace.refresh import Pull
+from analytics.workspace.base.desk import Desk
+from analytics.workspace.monitor import refresh, schedule
+from analytics.workspace.monitor.refresh import Pull
+from analytics.workspace.series import deliveries
 from dashboard.cli import workspace_option
 from dashboard.cli.output import write_standing
 from dashboard.cli.session import author, open_workspace
@@ -66,7 +67,7 @@ def _check(desk: Desk, ids: tuple[str, ...]) -> int:
             failed, said = True, f"FAILED. {outcome}"
         else:
             said = f"ok, to {outcome.index[-1]:%Y-%m-%d}."
-        click.echo(f"{entry.id} ({delivering.server_of(entry) or 'file'}, {seconds:.1f} s): {said}")
+        click.echo(f"{entry.id} ({deliveries.server_of(entry) or 'file'}, {seconds:.1f} s): {said}")
     return int(failed)
 
 

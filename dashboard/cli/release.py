@@ -3,7 +3,9 @@
 import click
 
 from analytics.errors import DeseasonError
-from analytics.workspace import publishing, releases, reviewing
+from analytics.workspace.editing import reviews
+from analytics.workspace.kinds import publishing
+from analytics.workspace.series import releases
 from dashboard.cli import workspace_option
 from dashboard.cli.output import write_notes, write_standing
 from dashboard.cli.session import author, open_workspace
@@ -27,7 +29,7 @@ def command(id: str, note: str, re_estimate: bool, route: str | None) -> None:
     workspace = open_workspace()
     if re_estimate:
         write_notes(
-            [f"{reviewing.decide(workspace, workspace.entry(id), True, None, author(), note)}."]
+            [f"{reviews.decide(workspace, workspace.entry(id), True, None, author(), note)}."]
         )
     entry = workspace.entry(id)
     result = workspace.adjustment(entry, {}, {"route": route or ""}).wait()

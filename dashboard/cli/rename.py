@@ -2,7 +2,7 @@
 
 import click
 
-from analytics.workspace import defining
+from analytics.workspace.definitions import defining
 from dashboard.cli import workspace_option
 from dashboard.cli.session import author, open_workspace
 

@@ -12,8 +12,10 @@ from analytics.sources import providers
 from analytics.sources.files.timeline import frequency_of
 from analytics.sources.providers import pages
 from analytics.sources.providers.query import ADJUSTED, Found
-from analytics.workspace import defining, finding, refresh
-from analytics.workspace.desk import Desk
+from analytics.workspace.base.desk import Desk
+from analytics.workspace.definitions import defining
+from analytics.workspace.editing import series_search
+from analytics.workspace.monitor import refresh
 from dashboard.cli import workspace_option
 from dashboard.cli.options import output_option
 from dashboard.cli.output import write_notes, write_table
@@ -36,7 +38,7 @@ def command(
 ) -> None:
     """Find series by WORDS, or by the address of a provider's page, and print them as CSV."""
     desk, text = open_workspace(), " ".join(words)
-    found = [] if pages.is_address(text) else finding.offline(desk, text)
+    found = [] if pages.is_address(text) else series_search.offline(desk, text)
     if not offline and add not in {each.id for each in found}:
         found += _remote(desk, text)
     if add is None:
@@ -51,8 +53,8 @@ def command(
 
 
 def _remote(desk: Desk, text: str) -> list[Found]:
-    if pages.is_address(text) and (page := finding.series_at(text)):
-        reply = finding.fetch_preview(desk, *page)
+    if pages.is_address(text) and (page := series_search.series_at(text)):
+        reply = series_search.fetch_preview(desk, *page)
         first, last = (f"{date:%Y-%m-%d}" for date in reply.series.index[[0, -1]])
         about, frequency = reply.about, str(frequency_of(reply.series.index) or "")
         adjusted = ADJUSTED in about.get("note", "") or None
@@ -72,9 +74,9 @@ def _remote(desk: Desk, text: str) -> list[Found]:
             "That is no provider's page. For a file, paste it on the page Find data, or give it "
             "as the url of a series in the catalogue."
         )
-    for thread in finding.start_search(desk, text):
+    for thread in series_search.start_search(desk, text):
         thread.join()
-    results = finding.results(desk, text).values()
+    results = series_search.results(desk, text).values()
     write_notes(str(each) for each in results if isinstance(each, DeseasonError))
     if not providers.key_of("fred"):
         write_notes(["FRED is searched too once FRED_API_KEY is set."])
@@ -82,10 +84,10 @@ def _remote(desk: Desk, text: str) -> list[Found]:
 
 
 def _add(desk: Desk, found: Found, calendar: str | None) -> None:
-    if found.provider == finding.HERE:
+    if found.provider == series_search.HERE:
         raise DeseasonError(f"{found.id} is in the workspace already.")
-    if found.provider == finding.BUNDLED:
-        id = finding.add_bundled(desk, found.id, author()).id
+    if found.provider == series_search.BUNDLED:
+        id = series_search.add_bundled(desk, found.id, author()).id
     else:
         calendar = calendar or "none" * found.calendar_adjusted
         calendar = calendar or country_in(found.title) or defining.usual_country(desk) or "none"

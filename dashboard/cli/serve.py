@@ -7,7 +7,7 @@ from socket import getfqdn
 import click
 
 from analytics.errors import DeseasonError
-from analytics.workspace.starting import launch_early
+from analytics.workspace.base.starting import launch_early
 from dashboard.cli import workspace_option
 from dashboard.cli.session import open_workspace
 
@@ -23,7 +23,8 @@ def command(host: str, port: int, refresh_every: str | None) -> None:
     """Serve the dashboard."""
     launch_early()
 
-    from analytics.workspace import digest, running
+    from analytics.workspace.base import running
+    from analytics.workspace.monitor import digest
     from dashboard.hosting.configuration import Hosting, is_loopback
     from dashboard.hosting.process import start_background, start_log
 

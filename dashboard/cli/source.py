@@ -49,7 +49,7 @@ class Source:
         path = Path(self.name)
         if (path.exists() and not path.is_dir()) or path.name != self.name:
             return None
-        from analytics.workspace.defining import UnknownIndicator
+        from analytics.workspace.definitions.defining import UnknownIndicator
 
         try:
             entry = self.workspace.entry(self.name)
@@ -101,7 +101,7 @@ class Source:
 
             spec, series, given = self.spec(settings), self.series(), settings.regressors
             if self.entry and isinstance(given, WithWeather) and given.table is None:
-                from analytics.workspace.regressors import regressors_of
+                from analytics.workspace.series.regressors import regressors_of
 
                 given = WithWeather(
                     regressors_of(self.workspace, self.entry, series), given.temperature
@@ -116,7 +116,7 @@ class Source:
         """The periods of the indicator's declared crises, which a verdict leaves out."""
         if not self.entry or settings.regressors is not None:
             return None
-        from analytics.workspace.diagnosing import in_crises
-        from analytics.workspace.saved import settings_of
+        from analytics.workspace.base.diagnosing import in_crises
+        from analytics.workspace.series.saved_settings import settings_of
 
         return in_crises(result, settings_of(self.workspace, self.entry).crises)

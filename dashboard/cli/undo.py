@@ -2,7 +2,7 @@
 
 import click
 
-from analytics.workspace import recording
+from analytics.workspace.editing import history
 from dashboard.cli import workspace_option
 from dashboard.cli.session import author, open_workspace
 
@@ -12,4 +12,4 @@ from dashboard.cli.session import author, open_workspace
 @workspace_option
 def command(number: int) -> None:
     """Go back to before a change that `deseason changes` lists. This too can be undone."""
-    click.echo(recording.undo(open_workspace(), number, author()), err=True)
+    click.echo(history.undo(open_workspace(), number, author()), err=True)

@@ -13,7 +13,7 @@ from analytics.errors import DeseasonError
 )
 def command(workers: int | None) -> None:
     """Run jobs from the Redis server in DESEASON_BROKER."""
-    from analytics.workspace.running import cluster_module, cores
+    from analytics.workspace.base.running import cluster_module, cores
     from dashboard.hosting.process import start_log
 
     if not (broker := os.environ.get("DESEASON_BROKER")):

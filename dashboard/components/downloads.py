@@ -8,7 +8,7 @@ from dash import html
 import analytics
 from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
-from analytics.workspace.exports import FORMATS
+from analytics.workspace.base.exports import FORMATS
 from dashboard.components.text import attributes
 from dashboard.view import Content, Download, View
 

@@ -7,19 +7,12 @@ from analytics.catalogue.entry import Entry
 from analytics.series import formats
 from analytics.series.formats import when
 from analytics.sources.providers.query import ADJUSTED
-from analytics.workspace import (
-    appending,
-    observing,
-    publishing,
-    regressors,
-    releases,
-    reweighing,
-    saved,
-    uploads,
-)
-from analytics.workspace.monitor import is_sample
-from analytics.workspace.reading import KEPT_DAYS
-from analytics.workspace.refresh import Pull
+from analytics.workspace.editing import appending, new_weights, uploads
+from analytics.workspace.kinds import publishing
+from analytics.workspace.monitor.overview import is_sample
+from analytics.workspace.monitor.refresh import Pull
+from analytics.workspace.series import raw_data, regressors, releases, saved_settings
+from analytics.workspace.series.named_files import KEPT_DAYS
 from dashboard.components.controls import button
 from dashboard.components.forms import form, menu_input, text_input
 from dashboard.components.states import notice
@@ -40,12 +33,12 @@ def notices(view: View) -> Content:
     if entry.home == "private":
         return _private(view)
     sources = list(publishing.inputs_of(workspace, entry))
-    pulls = [(source, observing.last_pull(workspace, source)) for source in sources]
+    pulls = [(source, raw_data.last_pull(workspace, source)) for source in sources]
     failed = [(source, last) for source, last in pulls if last and last.failed]
     failures = [_failure(view, source, last) for source, last in failed]
     if is_sample(workspace, entry) and all(last.about.get("unreached") for _, last in failed):
         return aside("A sample of history that comes with Deseason, not current figures.")
-    notes = observing.reading_notes(workspace, entry) if entry.section == "series" else ""
+    notes = raw_data.reading_notes(workspace, entry) if entry.section == "series" else ""
     twice = (
         notice(f"{ADJUSTED} Quote its raw values, not these.", "warning")
         if ADJUSTED in notes
@@ -58,10 +51,10 @@ def notices(view: View) -> Content:
 def awaited(view: View, series: pd.Series | None = None) -> Content:
     """What the latest values, or those of this longer `series`, wait for."""
     workspace, entry, said = view.workspace, view.entry, []
-    if year := reweighing.lacking_year(workspace, entry):
+    if year := new_weights.lacking_year(workspace, entry):
         text = f"The parts are not added up for {year} until that year has weights."
         said.append((text, "Give the weights", view.url(f"edit/{entry.id}", open="weights")))
-    if entry.section == "series" and saved.settings_of(workspace, entry).regressors:
+    if entry.section == "series" and saved_settings.settings_of(workspace, entry).regressors:
         series = view.observations() if series is None else series
         for id, part in regressors.lagging(workspace, entry, series).items():
             other, last = regressors.series_named(workspace, id), part.index[-1]
@@ -101,7 +94,7 @@ def _standing(view: View) -> Content:
 
 def _failure(view: View, entry: Entry, last: Pull) -> Content:
     # A column of a total's file is refreshed with its total.
-    id, good = entry.id.partition("/")[0], observing.last_good(view.workspace, entry)
+    id, good = entry.id.partition("/")[0], raw_data.last_good(view.workspace, entry)
     of = "" if entry.id == view.id else f" of {entry.column if id != entry.id else entry.title}"
     kept = f" The page keeps the last good data, of {when(good.at)}." if good else ""
     parts = [html.Span(f"The pull{of} on {when(last.at)} failed. {last.message}{kept}")]

@@ -3,7 +3,7 @@
 from dash import html
 
 from analytics.errors import DeseasonError
-from analytics.workspace import uploads
+from analytics.workspace.editing import uploads
 from dashboard.components.forms import dropzone, form, text_input
 from dashboard.view import Content, Submission, View
 

@@ -1,6 +1,6 @@
 """Where the browser goes once an indicator with a source has been added."""
 
-from analytics.workspace import refresh
+from analytics.workspace.monitor import refresh
 from dashboard.view import Outcome, View
 
 

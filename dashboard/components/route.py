@@ -1,6 +1,6 @@
 """The direct and the indirect route of a total: which is shown, and which is published."""
 
-from analytics.workspace import saved
+from analytics.workspace.series import saved_settings
 from dashboard.components.controls import button, choice
 from dashboard.components.forms import form
 from dashboard.components.states import notice
@@ -52,5 +52,5 @@ def publish_button(route: str) -> Content:
 
 def publish(view: View, submission: Submission) -> Outcome:
     route = submission.fields.get("route", "")
-    saved.choose_route(view.workspace, view.entry, route, view.visitor.name)
+    saved_settings.choose_route(view.workspace, view.entry, route, view.visitor.name)
     return Outcome(f"The {route} adjustment is published.", view.here(route=None))

@@ -5,8 +5,8 @@ from dash import html
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.series.formats import when
-from analytics.workspace import saved
-from analytics.workspace.saved import Settings
+from analytics.workspace.series import saved_settings
+from analytics.workspace.series.saved_settings import Settings
 from dashboard import settings
 from dashboard.components.controls import button
 from dashboard.components.forms import form, text_input
@@ -25,7 +25,7 @@ POLICY_NAMES = {
 def save_form(view: View) -> Content:
     if view.entry.home == "private":
         return None
-    published = saved.settings_of(view.workspace, view.entry)
+    published = saved_settings.settings_of(view.workspace, view.entry)
     changes = differences(published.spec, _wanted(view))
     if not changes:
         return None
@@ -66,14 +66,14 @@ def save_settings(view: View, submission: Submission) -> Outcome:
     # Settings that cannot be run must not become the published ones.
     view.adjustment()
     note = submission.fields.get("note", "")
-    saved.save(
+    saved_settings.save(
         view.workspace, view.entry, version_seen(view), view.visitor.name, note, spec=_wanted(view)
     )
     return Outcome("Saved.", view.here(editing=None, **dict.fromkeys(settings.NAMES)))
 
 
 def differences(old: Spec, new: Spec) -> dict[str, str]:
-    return saved.differences(old.model_dump(mode="json"), new.model_dump(mode="json"))
+    return saved_settings.differences(old.model_dump(mode="json"), new.model_dump(mode="json"))
 
 
 def _wanted(view: View) -> Spec:

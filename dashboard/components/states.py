@@ -8,7 +8,7 @@ from typing import Any
 from dash import html
 
 from analytics.errors import DeseasonError
-from analytics.workspace.running import Job, JobFailed, Pending
+from analytics.workspace.base.running import Job, JobFailed, Pending
 from dashboard.components.text import Tone, attributes
 from dashboard.figures.window import EmptySpan
 from dashboard.view import Content, View

@@ -4,8 +4,8 @@ from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
-from analytics.workspace.diagnosing import submit_diagnosis
-from analytics.workspace.running import Job, JobFailed, Pending
+from analytics.workspace.base.diagnosing import submit_diagnosis
+from analytics.workspace.base.running import Job, JobFailed, Pending
 from dashboard.components import text
 from dashboard.components.states import watch
 from dashboard.view import Content, View

@@ -6,7 +6,7 @@ from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.series import formats
-from analytics.workspace import regressors, releases, saved
+from analytics.workspace.series import regressors, releases, saved_settings
 from dashboard.components import controls
 from dashboard.components.chart import chart
 from dashboard.components.states import empty
@@ -18,7 +18,7 @@ from dashboard.view import Content, View
 def on_offer(view: View) -> bool:
     if release := view.query.get("release"):
         return releases.has_weather(view.workspace, view.entry, release)
-    return bool(saved.settings_of(view.workspace, view.entry).weather)
+    return bool(saved_settings.settings_of(view.workspace, view.entry).weather)
 
 
 def switch(view: View) -> Content:
@@ -56,7 +56,7 @@ def cause(result: Adjustment, spans: tuple[pd.Series, pd.Series]) -> str:
 def credit(view: View) -> str:
     if view.query.get("release"):
         return "The temperatures are those that the release was made with."
-    ids = dict(saved.settings_of(view.workspace, view.entry).weather)
+    ids = dict(saved_settings.settings_of(view.workspace, view.entry).weather)
     sources = [regressors.series_named(view.workspace, id) for id in ids]
     terms = dict.fromkeys(f"{e.source} ({e.terms})" if e.terms else e.source for e in sources)
     titles = f"Weather: {formats.listing(e.title for e in sources)}"

@@ -11,7 +11,7 @@ from analytics.aggregates.weights import as_weights
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.weight_lists import WeightList, read_weights
-from analytics.workspace import uploads
+from analytics.workspace.editing import uploads
 from dashboard.components import lists
 from dashboard.components.controls import menu, select, toolbar
 from dashboard.components.tables import pager, table

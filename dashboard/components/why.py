@@ -12,7 +12,7 @@ from analytics.monitoring import explaining, moves
 from analytics.monitoring.explaining import UNDERLYING, Explanation
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from analytics.workspace.regressors import regressors_of
+from analytics.workspace.series.regressors import regressors_of
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, field, fold, group, toolbar
 from dashboard.components.states import empty

@@ -14,8 +14,8 @@ from flask.sessions import SecureCookieSessionInterface
 from werkzeug.wrappers import Response as Redirect
 
 from analytics.errors import DeseasonError
+from analytics.workspace.base.running import MEGABYTE, Request, limited_request
 from analytics.workspace.facade import Workspace
-from analytics.workspace.running import MEGABYTE, Request, limited_request
 from dashboard.hosting.configuration import Hosting, host_name, is_loopback
 from dashboard.hosting.limits import Allowance
 from dashboard.view import Visitor

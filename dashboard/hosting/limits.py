@@ -3,7 +3,7 @@
 import threading
 from time import monotonic
 
-from analytics.workspace.running import Memory
+from analytics.workspace.base.running import Memory
 
 REMEMBERED_CLIENTS = 20_000
 

@@ -6,8 +6,9 @@ import threading
 import time
 
 from analytics.errors import DeseasonError
-from analytics.workspace import digest, schedule, uploads
+from analytics.workspace.editing import uploads
 from analytics.workspace.facade import Workspace
+from analytics.workspace.monitor import digest, schedule
 
 log = logging.getLogger(__name__)
 # Whoever starts the server opens a page next, and on two cores would wait behind the catalogue.

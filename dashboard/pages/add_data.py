@@ -9,7 +9,7 @@ from dash import html
 from analytics.aggregates.structure import listed
 from analytics.errors import DeseasonError
 from analytics.series import formats
-from analytics.workspace import appending, reweighing, uploads
+from analytics.workspace.editing import appending, new_weights, uploads
 from dashboard.components import lists
 from dashboard.components.controls import button, fold, select, switch, toolbar
 from dashboard.components.forms import form
@@ -160,7 +160,7 @@ def _other_mark(view: View) -> Content:
 
 
 def _weights_needed(view: View, last: pd.Timestamp) -> Content:
-    weights = reweighing.weights_of(view.entry)
+    weights = new_weights.weights_of(view.entry)
     if not isinstance(weights, pd.DataFrame) or last.year in weights.index:
         return None
     link = html.A("Give the weights", href=view.url(f"edit/{view.entry.id}", open="weights"))

@@ -5,8 +5,8 @@ from dash import html
 from analytics.catalogue.entry import Entry
 from analytics.monitoring import moves
 from analytics.series import formats
-from analytics.workspace import defining
-from analytics.workspace.running import results
+from analytics.workspace.base.running import results
+from analytics.workspace.definitions import defining
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import field, labelled, menu, tick, toggled, toolbar
 from dashboard.components.states import empty, guarded

@@ -6,7 +6,7 @@ from dash import html
 from analytics.monitoring.composite import WEAK, Composite
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from analytics.workspace import composites
+from analytics.workspace.kinds import composites
 from dashboard.components.chart import chart, range_control
 from dashboard.components.downloads import full_table_links
 from dashboard.components.states import notice

@@ -8,7 +8,8 @@ from dash import html
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.series import formats
-from analytics.workspace import defining, reweighing
+from analytics.workspace.definitions import defining
+from analytics.workspace.editing import new_weights
 from dashboard.components import weights
 from dashboard.components.controls import fold, select, toolbar
 from dashboard.components.forms import form, text_input
@@ -30,7 +31,7 @@ def render(view: View) -> Content:
         lead("Change what it is called and where it is listed. Its figures and links stay."),
         html.Div(form("describe", inputs, "Save"), className="panel"),
         fold(view, "weights", "Weights", _weights, "Give those of a new year, or correct them")
-        if reweighing.weights_of(entry) is not None
+        if new_weights.weights_of(entry) is not None
         else None,
         section(
             "Archive",
@@ -44,7 +45,7 @@ def render(view: View) -> Content:
 
 
 def _weights(view: View) -> Content:
-    now, titles = reweighing.weights_of(view.entry), reweighing.titles(view.workspace, view.entry)
+    now, titles = new_weights.weights_of(view.entry), new_weights.titles(view.workspace, view.entry)
     years = f"are for {now.index[0]} to {now.index[-1]}" if isinstance(now, pd.DataFrame) else ""
     return [
         aside(f"The present weights {years or 'are the same for all years'}."),
@@ -54,22 +55,22 @@ def _weights(view: View) -> Content:
 
 
 def _matched(view: View) -> weights.Matched:
-    return weights.matched(view, reweighing.titles(view.workspace, view.entry))
+    return weights.matched(view, new_weights.titles(view.workspace, view.entry))
 
 
 def _reweighed(view: View) -> Entry:
     found = _matched(view)
     years = _years(view, found)
     year = int(view.option("year", *years)) if years else None
-    return reweighing.reweighed(view.workspace, view.entry, found.weights, year)
+    return new_weights.reweighed(view.workspace, view.entry, found.weights, year)
 
 
 def _years(view: View, found: weights.Matched) -> tuple[dict[str, str], str] | None:
     """Where one set of weights needs a year: those on offer, and the likeliest."""
-    old = reweighing.weights_of(view.entry)
+    old = new_weights.weights_of(view.entry)
     if found.listed.yearly or not isinstance(old, pd.DataFrame):
         return None
-    usual = found.year or reweighing.lacking_year(view.workspace, view.entry) or old.index[-1] + 1
+    usual = found.year or new_weights.lacking_year(view.workspace, view.entry) or old.index[-1] + 1
     years = sorted({*old.index, old.index[-1] + 1, usual}, reverse=True)
     return {str(year): str(year) for year in years}, str(usual)
 
@@ -82,11 +83,11 @@ def _matching(view: View) -> Content:
 
 def _effect(view: View) -> Content:
     edited = _reweighed(view)
-    new, given = reweighing.added_up(view.workspace, edited), reweighing.weights_of(edited)
+    new, given = new_weights.added_up(view.workspace, edited), new_weights.weights_of(edited)
     said = f" The weights will run to {given.index[-1]}." if isinstance(given, pd.DataFrame) else ""
     # The old weights may lack a year, which is why new ones are given.
     with suppress(DeseasonError):
-        moved = 100 * (new / reweighing.added_up(view.workspace, view.entry) - 1).abs().max()
+        moved = 100 * (new / new_weights.added_up(view.workspace, view.entry) - 1).abs().max()
         said += f" Earlier values move by at most {formats.percent(moved, 2)}."
     return [
         notice(f"Added up, the parts will run to {formats.day(new.index[-1])}.{said}"),
@@ -95,7 +96,7 @@ def _effect(view: View) -> Content:
 
 
 def _reweigh(view: View, submission: Submission) -> Outcome:
-    reweighing.save(view.workspace, view.entry, _reweighed(view), view.visitor.name)
+    new_weights.save(view.workspace, view.entry, _reweighed(view), view.visitor.name)
     return Outcome("The weights are saved.", view.url(f"series/{view.entry.id}"))
 
 

@@ -6,7 +6,7 @@ from dash import html
 from analytics.nowcasts.nowcast import RATE
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from analytics.workspace import nowcasts, publishing
+from analytics.workspace.kinds import nowcasts, publishing
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import select, toolbar
 from dashboard.components.downloads import full_table_links

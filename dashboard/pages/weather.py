@@ -7,8 +7,9 @@ from dash import html
 
 from analytics.errors import DeseasonError
 from analytics.series import formats
-from analytics.workspace import events, observing, saved, uploads, weather
-from analytics.workspace.weather import Source
+from analytics.workspace.editing import events, uploads, weather
+from analytics.workspace.editing.weather import Source
+from analytics.workspace.series import raw_data, saved_settings
 from dashboard.components import lists
 from dashboard.components.controls import button, select, toolbar
 from dashboard.components.forms import dropzone, form, text_input
@@ -23,7 +24,7 @@ _DRAFT = dict.fromkeys(("places", "file", "indicator", "series"))
 
 def render(view: View) -> Content:
     settings, drafting = (
-        saved.settings_of(view.workspace, view.entry),
+        saved_settings.settings_of(view.workspace, view.entry),
         any(map(view.query.get, _DRAFT)),
     )
     version = {"version": str(settings.version)}
@@ -81,7 +82,7 @@ def _sources(view: View) -> list[Source]:
         entry = view.lookup(id)
         return [
             Source(
-                observing.observations(workspace, entry), id=entry.id, table={"title": entry.title}
+                raw_data.observations(workspace, entry), id=entry.id, table={"title": entry.title}
             )
         ]
     if text := view.query.get("places"):
@@ -112,7 +113,7 @@ def _effect(view: View) -> Content:
         each.table["title"] + f" ({each.weight / total:.0%})" * (len(sources) > 1)
         for each in sources
     )
-    version = {"version": str(saved.settings_of(view.workspace, view.entry).version)}
+    version = {"version": str(saved_settings.settings_of(view.workspace, view.entry).version)}
     return [
         html.Div(
             [

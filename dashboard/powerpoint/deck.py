@@ -12,7 +12,7 @@ from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
-from analytics.workspace.headline import Headline
+from analytics.workspace.base.headline import Headline
 from dashboard.figures.style import ACCENT, CONTRAST, GRID, MUTED, Figure
 from dashboard.powerpoint.charts import add_chart
 from dashboard.powerpoint.template import Template, open_template

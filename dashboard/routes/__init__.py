@@ -4,8 +4,8 @@ from flask import Flask, Response
 from werkzeug.exceptions import HTTPException
 
 from analytics.errors import DeseasonError, without_hints
-from analytics.workspace.defining import UnknownIndicator
-from analytics.workspace.running import FULL_DISK, Busy, is_full_disk
+from analytics.workspace.base.running import FULL_DISK, Busy, is_full_disk
+from analytics.workspace.definitions.defining import UnknownIndicator
 from dashboard.routes import account, actions, api, downloads, feed
 
 _MESSAGES = {

@@ -5,8 +5,8 @@ import logging
 from flask import Blueprint, Response, jsonify, request
 
 from analytics.errors import DeseasonError, without_hints
-from analytics.workspace import running
-from analytics.workspace.running import Pending
+from analytics.workspace.base import running
+from analytics.workspace.base.running import Pending
 from dashboard import frame
 from dashboard.addresses import view_at
 from dashboard.pages import pages

@@ -8,7 +8,7 @@ from flask import Blueprint, Response, jsonify, request
 import analytics
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
-from analytics.workspace import running
+from analytics.workspace.base import running
 from dashboard.addresses import current_workspace
 from dashboard.components.states import WATCHED_JOBS
 from dashboard.frame import stamp_of

@@ -12,10 +12,10 @@ from typing import TypeVar
 from flask import Blueprint, Response, request
 
 from analytics.errors import DeseasonError
-from analytics.workspace import briefings
-from analytics.workspace.defining import UnknownIndicator
-from analytics.workspace.exports import FORMATS, export
-from analytics.workspace.running import Busy, Pending, wait_for_change
+from analytics.workspace.base.exports import FORMATS, export
+from analytics.workspace.base.running import Busy, Pending, wait_for_change
+from analytics.workspace.definitions.defining import UnknownIndicator
+from analytics.workspace.editing import briefings
 from dashboard import frame
 from dashboard.addresses import current_workspace, view_at, view_of
 from dashboard.components import route

@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from flask import Blueprint, Response, current_app, request
 
-from analytics.workspace import digest, news
-from analytics.workspace.monitor import now
+from analytics.workspace.monitor import digest, news
+from analytics.workspace.monitor.overview import now
 from dashboard.addresses import current_workspace
 from dashboard.hosting.access import gate
 

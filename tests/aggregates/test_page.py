@@ -8,8 +8,9 @@ import pytest
 from werkzeug.datastructures import FileStorage, MultiDict
 
 from analytics import DeseasonError
-from analytics.workspace import saved, uploads
+from analytics.workspace.editing import uploads
 from analytics.workspace.facade import Workspace
+from analytics.workspace.series import saved_settings
 from dashboard import frame
 from dashboard.pages.aggregates import PAGE
 from dashboard.view import Submission, View, Visitor
@@ -124,8 +125,8 @@ def test_the_opening_is_plain_and_only_editors_are_offered_the_switch(view, tmp_
             return drawn(View(workspace, Visitor("me", editor), "aggregates", "index"))
 
         button = f"Publish the {advised} adjustment"
-        saved.choose_route(workspace, workspace.entry("index"), other, "Ann")
+        saved_settings.choose_route(workspace, workspace.entry("index"), other, "Ann")
         assert button in seen(True)
         assert button not in seen(False) and "Ask an editor to switch" in seen(False)
-        saved.choose_route(workspace, workspace.entry("index"), advised, "Ann")
+        saved_settings.choose_route(workspace, workspace.entry("index"), advised, "Ann")
         assert button not in seen(True) and "no need to switch" in seen(True)

@@ -6,8 +6,8 @@ import pytest
 
 from analytics import DeseasonError
 from analytics.aggregates.structure import ROOT
-from analytics.workspace import aggregates, publishing
 from analytics.workspace.facade import Workspace
+from analytics.workspace.kinds import aggregates, publishing
 from tests.aggregates.simulated import write_labour_costs
 from tests.planted import assert_same_fit
 

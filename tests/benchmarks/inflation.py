@@ -8,8 +8,8 @@ import pandas as pd
 
 import analytics
 from analytics.inflation.rates import change_gaps
-from analytics.workspace import inflation
 from analytics.workspace.facade import Workspace
+from analytics.workspace.kinds import inflation
 from dashboard import frame
 from dashboard.view import View, Visitor
 

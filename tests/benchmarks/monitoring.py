@@ -13,8 +13,8 @@ import analytics
 from analytics.monitoring import policies, revisions, status
 from analytics.monitoring.composite import composite_index, growth_rates
 from analytics.monitoring.policies import Window
-from analytics.workspace import refresh
 from analytics.workspace.facade import Workspace
+from analytics.workspace.monitor import refresh
 from tests.monitoring import planted
 from tests.references import FOLDER
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from analytics.workspace.exports import export
+from analytics.workspace.base.exports import export
 
 GIGABYTE = 2**30
 READ = """

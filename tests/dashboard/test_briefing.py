@@ -13,7 +13,7 @@ from pptx.util import Inches
 import analytics
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
-from analytics.workspace import briefings
+from analytics.workspace.editing import briefings
 from analytics.workspace.facade import Workspace
 from dashboard.app import create_app
 from dashboard.cli import main

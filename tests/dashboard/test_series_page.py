@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.series.temporal import Move
-from analytics.workspace import releases
 from analytics.workspace.facade import Workspace
+from analytics.workspace.series import releases
 from dashboard import frame
 from dashboard.figures.timeline import MAX_POINTS, extremes
 from dashboard.pages.series.display import measures_for, periods_for

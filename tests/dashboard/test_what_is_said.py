@@ -9,8 +9,8 @@ import pytest
 
 import analytics
 from analytics.monitoring.explaining import UNDERLYING, explain
-from analytics.workspace import releases
 from analytics.workspace.facade import Workspace
+from analytics.workspace.series import releases
 from dashboard.app import create_app
 from dashboard.hosting.configuration import Hosting
 from tests import references as ref

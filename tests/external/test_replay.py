@@ -5,8 +5,9 @@ import datetime as dt
 import pandas as pd
 
 import analytics
-from analytics.workspace import refresh, reviewing
+from analytics.workspace.editing import reviews
 from analytics.workspace.facade import Workspace
+from analytics.workspace.monitor import refresh
 from tests.monitoring import planted
 from tests.sources.loopback import providing
 
@@ -28,7 +29,7 @@ def test_week_by_week_through_2020(shared, tmp_path, monkeypatch):
             assert weeks[-1].index[-1] == sunday
             if len(weeks) > 1:
                 assert weeks[-1]["adjusted"].iloc[:-7].equals(weeks[-2]["adjusted"])
-        reviewing.decide(workspace, entry, True, reviewing.state_of(workspace, entry), "")
+        reviews.decide(workspace, entry, True, reviews.state_of(workspace, entry), "")
         again = workspace.adjustment(entry).result()
 
     for table, known in ((weeks[-1], "2019-12-29"), (again.history, "2020-03-22")):

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from analytics.inflation.base_effects import Move
 from analytics.series.frequency import Frequency
 from analytics.workspace.facade import Workspace
-from analytics.workspace.inflation import components_of
+from analytics.workspace.kinds.inflation import components_of
 from dashboard import frame
 from dashboard.cli import main
 from dashboard.pages.inflation import words

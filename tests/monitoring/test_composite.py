@@ -6,8 +6,8 @@ import pytest
 
 from analytics.errors import DeseasonError
 from analytics.monitoring.composite import composite_index
-from analytics.workspace import composites
 from analytics.workspace.facade import Workspace
+from analytics.workspace.kinds import composites
 from tests.monitoring import planted
 
 WEEKS = pd.date_range("2014-01-05", periods=400, freq="W-SUN")

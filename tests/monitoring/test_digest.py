@@ -12,8 +12,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from analytics.workspace import digest, refresh
 from analytics.workspace.facade import Workspace
+from analytics.workspace.monitor import digest, refresh
 from dashboard.app import create_app
 from dashboard.hosting.configuration import Hosting
 from tests.monitoring.planted import catalogue, monthly, shown, weekly

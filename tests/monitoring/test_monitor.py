@@ -6,9 +6,9 @@ import pytest
 import analytics
 from analytics.monitoring import status
 from analytics.store.database import now
-from analytics.workspace import monitor, refresh
 from analytics.workspace.facade import Workspace
-from analytics.workspace.flags import flags_of
+from analytics.workspace.monitor import overview, refresh
+from analytics.workspace.monitor.flags import flags_of
 from tests.monitoring import planted
 from tests.sources.loopback import Answer, providing
 
@@ -17,7 +17,7 @@ FRESH = planted.weekly(4, end=TODAY)
 
 
 def flags(workspace, since=None):
-    rows, unread = monitor.rows(workspace)
+    rows, unread = overview.rows(workspace)
     if unread:
         return flags(workspace, since)
     return {row.entry.id: [f.kind for f in flags_of(row, since or now())] for row in rows}
@@ -66,8 +66,8 @@ def test_flags_follow_the_pulls(tmp_path, monkeypatch):
 
 def test_bundled_history_is_a_sample_and_not_late(tmp_path):
     with Workspace(tmp_path) as workspace:
-        row = monitor._row(workspace, workspace.entry("us_gasoline"))
-        monitor._collect(row)
+        row = overview._row(workspace, workspace.entry("us_gasoline"))
+        overview._collect(row)
         assert row.sample
         assert (row.summary.last, flags_of(row, now())) == (pd.Timestamp("2017-01-20"), [])
 

@@ -11,8 +11,10 @@ from click.testing import CliRunner
 
 from analytics.errors import DeseasonError
 from analytics.store.database import Conflict
-from analytics.workspace import refresh, releases, reviewing, saved
+from analytics.workspace.editing import reviews
 from analytics.workspace.facade import Workspace
+from analytics.workspace.monitor import refresh
+from analytics.workspace.series import releases, saved_settings
 from dashboard.app import create_app
 from dashboard.cli import main
 from tests.monitoring import planted
@@ -55,7 +57,7 @@ def test_a_release_is_the_same_after_new_data_other_settings_and_a_deleted_cache
     run(tmp_path, "refresh")
     with Workspace(tmp_path) as workspace:
         entry = workspace.entry("x")
-        saved.save(workspace, entry, 0, "", "", spec=entry.spec.replace(method="airline"))
+        saved_settings.save(workspace, entry, 0, "", "", spec=entry.spec.replace(method="airline"))
         (made,) = releases.releases_of(workspace, workspace.entry("x"))
     shutil.rmtree(tmp_path / "cache")
 
@@ -96,7 +98,7 @@ def test_two_releases_are_compared(tmp_path):
     assert "adds 3 weeks" in page
 
 
-@pytest.mark.parametrize("policy", saved.POLICIES)
+@pytest.mark.parametrize("policy", saved_settings.POLICIES)
 def test_only_the_current_policies_keep_history(tmp_path, policy):
     first = adjusted(deliver(tmp_path, SERIES[:-8], policy=policy))
     shutil.rmtree(tmp_path / "cache")
@@ -110,7 +112,7 @@ def test_a_fixed_model_is_chosen_again_after_a_year(tmp_path):
         chosen_on = []
         for end in (-60, -9, -8):
             deliver(tmp_path, SERIES[:end], policy="partial")
-            chosen_on.append(reviewing.estimated_to(workspace, workspace.entry("x")))
+            chosen_on.append(reviews.estimated_to(workspace, workspace.entry("x")))
     assert chosen_on == list(SERIES.index[[-61, -61, -9]])
 
 
@@ -118,10 +120,10 @@ def test_keeping_and_accepting_factors(tmp_path):
     first = adjusted(deliver(tmp_path, SERIES[:-8], policy="controlled"))
     with Workspace(deliver(tmp_path, SERIES, policy="controlled")) as workspace:
         entry = workspace.entry("x")
-        seen = reviewing.state_of(workspace, entry)
-        reviewing.decide(workspace, entry, False, seen, "one")
+        seen = reviews.state_of(workspace, entry)
+        reviews.decide(workspace, entry, False, seen, "one")
         with pytest.raises(Conflict, match="changed while you were looking"):
-            reviewing.decide(workspace, entry, True, seen, "other")
+            reviews.decide(workspace, entry, True, seen, "other")
         assert "The factors were kept" in planted.shown(workspace, "releases", "x")
     assert adjusted(tmp_path)[:-8].equals(first)
     run(tmp_path, "release", "x", "--re-estimate")
@@ -132,11 +134,13 @@ def test_keeping_and_accepting_factors(tmp_path):
 def test_settings_survive_a_refresh_and_rolling_back_restores_the_figures(tmp_path):
     with Workspace(deliver(tmp_path, SERIES[:-8], policy="current")) as workspace:
         first, entry = adjusted(tmp_path), workspace.entry("x")
-        saved.save(workspace, entry, 0, "one", "trial", spec=entry.spec.replace(method="airline"))
+        saved_settings.save(
+            workspace, entry, 0, "one", "trial", spec=entry.spec.replace(method="airline")
+        )
         deliver(tmp_path, SERIES, policy="current")
         refresh.refresh(workspace)
         assert workspace.adjustment(entry).result().method == "airline"
-        saved.roll_back(workspace, entry, 1, 0, "one")
+        saved_settings.roll_back(workspace, entry, 1, 0, "one")
         assert adjusted(tmp_path)[:-8].equals(first)
         assert "Method: auto → airline" in planted.shown(workspace, "releases", "x", open="history")
 
@@ -151,7 +155,9 @@ def test_of_analysts_who_save_at_once_one_succeeds_and_the_rest_are_told(tmp_pat
             spec = entry.spec.replace(harmonics=harmonics)
             together.wait(60)
             try:
-                return saved.save(workspace, entry, 0, f"analyst {harmonics}", "", spec=spec)
+                return saved_settings.save(
+                    workspace, entry, 0, f"analyst {harmonics}", "", spec=spec
+                )
             except Conflict as conflict:
                 return str(conflict)
 
@@ -160,4 +166,4 @@ def test_of_analysts_who_save_at_once_one_succeeds_and_the_rest_are_told(tmp_pat
     (winner,) = (each for each in outcomes if not isinstance(each, str))
     assert sum(f"{winner.author} saved other settings" in str(each) for each in outcomes) == 5
     with Workspace(tmp_path) as workspace:
-        assert saved.history(workspace, workspace.entry("x"))[:-1] == [winner]
+        assert saved_settings.history(workspace, workspace.entry("x"))[:-1] == [winner]

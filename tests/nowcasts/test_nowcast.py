@@ -9,8 +9,10 @@ import pytest
 from click.testing import CliRunner
 
 from analytics import DeseasonError, nowcast
-from analytics.workspace import combining, defining, releases
+from analytics.workspace.definitions import defining
+from analytics.workspace.editing import combining
 from analytics.workspace.facade import Workspace
+from analytics.workspace.series import releases
 from dashboard.cli import main
 from tests.monitoring.planted import shown
 

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from python_calamine import CalamineWorkbook
 
 from analytics.sources.read import read_series, read_table
-from analytics.workspace.exports import FORMATS, export
+from analytics.workspace.base.exports import FORMATS, export
 from dashboard.cli import main
 
 NAMES = ["=1+1", "+a", "-b", "@c", 'd;"e",f', "Umsätze"]

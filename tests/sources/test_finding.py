@@ -7,8 +7,9 @@ import pytest
 from click.testing import CliRunner
 
 from analytics.sources.wording import says_adjusted
-from analytics.workspace import finding, refresh
+from analytics.workspace.editing import series_search
 from analytics.workspace.facade import Workspace
+from analytics.workspace.monitor import refresh
 from dashboard.cli import main
 from tests.sources import world
 from tests.sources.loopback import KEY, Answer
@@ -16,7 +17,7 @@ from tests.sources.loopback import KEY, Answer
 
 @pytest.fixture
 def desk(tmp_path, provider, monkeypatch):
-    monkeypatch.setattr("analytics.workspace.publishing.adjustment", lambda *_, **__: None)
+    monkeypatch.setattr("analytics.workspace.kinds.publishing.adjustment", lambda *_, **__: None)
     provider.answer = world.searches
     (tmp_path / "catalogue.toml").write_text("")
     with Workspace(tmp_path) as workspace:
@@ -47,7 +48,7 @@ def test_the_bundled_list_is_searched_without_the_network(desk, provider, words,
 
 def test_a_bundled_total_comes_with_its_parts_and_is_then_found_here(desk):
     assert run(desk, "rail", "--add", "my_rail").stdout == "my_rail\n"
-    (found,) = finding.offline(desk, "rail")
+    (found,) = series_search.offline(desk, "rail")
     assert (found.provider, found.frequency, found.end) == (
         "workspace",
         "daily",
@@ -108,12 +109,14 @@ def test_a_result_is_added_with_its_country_and_a_warning(desk):
     ],
 )
 def test_a_page_stands_for_its_series(address, wanted):
-    assert " ".join(finding.series_at(f"https://{address}") or ()) == wanted
+    assert " ".join(series_search.series_at(f"https://{address}") or ()) == wanted
 
 
 def test_a_pasted_file_is_downloaded_each_time(desk, provider):
     for _ in range(2):
-        name, data = finding.download(desk, f"{provider.url}/ridership_headline.csv", "office")
+        name, data = series_search.download(
+            desk, f"{provider.url}/ridership_headline.csv", "office"
+        )
         assert (name, data.decode()) == ("ridership_headline.csv", world.rail())
 
 

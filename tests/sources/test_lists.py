@@ -8,7 +8,7 @@ import pytest
 from analytics.errors import DeseasonError
 from analytics.sources.day_lists import read_days
 from analytics.sources.weight_lists import read_weights
-from analytics.workspace.uploads import read_cells
+from analytics.workspace.editing.uploads import read_cells
 
 SPAN = [(dt.date(2024, 3, 18), dt.date(2024, 4, 2))]
 

@@ -13,8 +13,9 @@ from click.testing import CliRunner
 from analytics.errors import DeseasonError
 from analytics.sources.providers import fetch, network
 from analytics.sources.providers.query import ADJUSTED, Query, Round
-from analytics.workspace import delivering, refresh, schedule
 from analytics.workspace.facade import Workspace
+from analytics.workspace.monitor import refresh, schedule
+from analytics.workspace.series import deliveries
 from dashboard.cli import main
 from tests.monitoring.planted import shown
 from tests.sources import world
@@ -24,7 +25,7 @@ from tests.sources.loopback import KEY, Answer
 @pytest.fixture
 def office(tmp_path, monkeypatch):
     """Opens a workspace with these series, in which nothing is adjusted."""
-    monkeypatch.setattr("analytics.workspace.publishing.adjustment", lambda *_, **__: None)
+    monkeypatch.setattr("analytics.workspace.kinds.publishing.adjustment", lambda *_, **__: None)
 
     def opened(**sources):
         if sources:
@@ -248,7 +249,7 @@ def test_check_stores_nothing_and_prints_no_key(office, provider, monkeypatch):
             main, ["refresh", "--check", "--workspace", str(workspace.folder)]
         )
         assert workspace.store.rows("SELECT * FROM pulls") == []
-        assert delivering.current_vintage(workspace, workspace.entry("b")) is None
+        assert deliveries.current_vintage(workspace, workspace.entry("b")) is None
     failed, worked = sorted(done.stdout.splitlines())
     assert (done.exit_code, "FAILED" in failed, "ok, to" in worked) == (1, True, True)
     assert KEY not in done.output

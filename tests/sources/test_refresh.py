@@ -19,9 +19,11 @@ from analytics.catalogue.document import bundled_catalogue
 from analytics.errors import DeseasonError
 from analytics.store.database import Database
 from analytics.store.vintages import Vintages
-from analytics.workspace import defining, delivering, observing, refresh, schedule
-from analytics.workspace.exports import export
+from analytics.workspace.base.exports import export
+from analytics.workspace.definitions import defining
 from analytics.workspace.facade import Workspace
+from analytics.workspace.monitor import refresh, schedule
+from analytics.workspace.series import deliveries, raw_data
 from dashboard.cli import main
 from tests.sources.loopback import Answer
 
@@ -44,7 +46,7 @@ def live(tmp_path, provider):
 
 
 def values(workspace, id="x", as_of=None):
-    return observing.observations(workspace, workspace.entry(id), as_of).tolist()
+    return raw_data.observations(workspace, workspace.entry(id), as_of).tolist()
 
 
 @given(st.lists(st.dictionaries(st.integers(0, 9), st.sampled_from([0.0, 0.1, -7.0])), max_size=6))
@@ -127,9 +129,9 @@ def test_pulls_are_incremental_until_the_base_changes(tmp_path, provider):
     provider.answer = lambda request: index[request.query.get("startPeriod") :].to_csv()
     with workspace_with(tmp_path, 'provider = "ecb"\nid = "A.B"') as workspace:
         for _ in range(2):
-            delivering.pull(workspace, workspace.entry("x"))
+            deliveries.pull(workspace, workspace.entry("x"))
         index *= 0.75
-        delivering.pull(workspace, workspace.entry("x"))
+        deliveries.pull(workspace, workspace.entry("x"))
         assert values(workspace) == index.tolist()
     assert [r.query.get("startPeriod") for r in provider.requests] == [None, "2014", "2014", None]
 
@@ -154,7 +156,7 @@ def test_a_refreshed_file_is_followed_and_screened(tmp_path):
         assert values(workspace) == GOOD.tolist()
         file.write_text("")
         assert values(workspace) == GOOD.tolist()
-        assert "empty" in observing.last_pull(workspace, workspace.entry("x")).message
+        assert "empty" in raw_data.last_pull(workspace, workspace.entry("x")).message
 
 
 def test_another_id_is_another_series(live):
@@ -170,7 +172,7 @@ def test_bundled_samples_extend_in_their_own_units(tmp_path, provider):
         later = pd.Series(9123.0, pd.date_range(sample.index[-1], periods=4, freq="7D")[1:])
         barrels = pd.concat([(sample * 1000).round(), later]).to_frame("WGFUPUS2")
         provider.answer = lambda request: export(barrels, "xlsx")
-        pull = delivering.pull(workspace, gasoline)
+        pull = deliveries.pull(workspace, gasoline)
         assert (pull.added, pull.revised) == (3, 0)
         assert workspace.series(gasoline).iloc[-1] == 9.123
         assert not workspace.has_data(toll)

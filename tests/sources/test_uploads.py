@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from analytics.store.database import now
-from analytics.workspace import uploads
+from analytics.workspace.editing import uploads
 from analytics.workspace.facade import Workspace
 from dashboard.app import create_app
 from tests.dashboard.client import draw, text_of

@@ -8,8 +8,12 @@ import pytest
 from click.testing import CliRunner
 
 from analytics.errors import DeseasonError
-from analytics.workspace import defining, delivering, publishing, refresh, releases, weather
+from analytics.workspace.definitions import defining
+from analytics.workspace.editing import weather
 from analytics.workspace.facade import Workspace
+from analytics.workspace.kinds import publishing
+from analytics.workspace.monitor import refresh
+from analytics.workspace.series import deliveries, releases
 from dashboard.cli import main
 from tests.monitoring.planted import shown
 from tests.sources import world
@@ -42,9 +46,9 @@ def table(desk, entry, **variant):
 def test_a_held_response_meets_the_new_weather(desk, policy):
     entry = add(desk, "gas", WEEKS[:-10], weather="air", policy=policy)
     before = table(desk, entry, **ON)
-    delivering.deliver(desk, entry, WEEKS, "")
+    deliveries.deliver(desk, entry, WEEKS, "")
     assert "Normal weather is assumed" in " ".join(table(desk, entry, **ON).notes)
-    delivering.deliver(desk, desk.entry("air"), COLD, "")
+    deliveries.deliver(desk, desk.entry("air"), COLD, "")
     after = table(desk, entry, **ON)
     assert not any("Normal weather" in note for note in after.notes)
     assert np.array_equal(after.weather.slopes, before.weather.slopes) == (policy != "concurrent")
@@ -58,7 +62,7 @@ def test_a_held_response_meets_the_new_weather(desk, policy):
 def test_a_held_response_refuses_another_unit(desk):
     entry = add(desk, "gas", WEEKS[:-10], weather="air", policy="current")
     table(desk, entry, **ON)
-    delivering.deliver(desk, desk.entry("air"), 1.8 * COLD + 32, "")
+    deliveries.deliver(desk, desk.entry("air"), 1.8 * COLD + 32, "")
     with pytest.raises(DeseasonError, match="another unit"):
         table(desk, entry, **ON)
 
@@ -96,7 +100,7 @@ def test_a_release_keeps_its_temperatures(desk):
     entry = add(desk, "gas", WEEKS[:-10], weather="air")
     with_weather = publishing.with_weather(desk, entry).wait()
     made, _ = releases.release(desk, entry, table(desk, entry), with_weather=with_weather)
-    delivering.deliver(desk, desk.entry("air"), COLD + 1, "")
+    deliveries.deliver(desk, desk.entry("air"), COLD + 1, "")
     kept = table(desk, entry, release=made.id, **ON)
     assert kept.components.equals(with_weather.components)
     np.testing.assert_array_equal(kept.weather.temperature, COLD[:-70])
@@ -107,7 +111,7 @@ def test_a_release_keeps_its_temperatures(desk):
 
 
 def test_the_sentence_names_the_cold_and_why_has_its_part(desk):
-    delivering.deliver(desk, desk.entry("air"), COLD, "")
+    deliveries.deliver(desk, desk.entry("air"), COLD, "")
     past = table(desk, add(desk, "gas", WEEKS, weather="air"), **ON).history
     whole, rest = (
         100 * each.pct_change().iloc[-1]

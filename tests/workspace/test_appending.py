@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from analytics.errors import DeseasonError
-from analytics.workspace import appending, defining, recording, uploads
+from analytics.workspace.definitions import defining
+from analytics.workspace.editing import appending, history, uploads
 from analytics.workspace.facade import Workspace
 
 
@@ -41,7 +42,7 @@ def append(desk, entry, frame, column=None, others=False):
 
 
 def undo_last(desk):
-    recording.undo(desk, recording.changes(desk)[0].id)
+    history.undo(desk, history.changes(desk)[0].id)
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,9 @@ import pytest
 
 from analytics.errors import DeseasonError
 from analytics.sources.weight_lists import read_weights
-from analytics.workspace import appending, baskets, inflation, recording, reweighing
+from analytics.workspace.editing import appending, history, new_weights
 from analytics.workspace.facade import Workspace
+from analytics.workspace.kinds import baskets, inflation
 
 DATES = pd.date_range("2017-12-01", "2024-02-01", freq="MS", name="date", unit="us")
 STEPS = np.random.default_rng(3).normal([0.001, 0.002, 0.008, 0.003], 0.01, (len(DATES), 4))
@@ -66,13 +67,13 @@ def test_a_chained_index_takes_a_new_year_and_its_weights_and_gives_them_back(de
     entry = desk.entry(baskets.add(desk, draft(desk, ITEMS[:-2], lines), {"title": "CPI"}))
     planned = partial(appending.plan, desk, entry, ITEMS[-2:])
     appending.append(desk, entry, planned, planned().mark)
-    reweighing.save(desk, entry, reweighing.reweighed(desk, entry, weights.loc[2024]))
+    new_weights.save(desk, entry, new_weights.reweighed(desk, entry, weights.loc[2024]))
 
     index = desk.series(entry := desk.entry(entry.id))
     np.testing.assert_allclose(index.pct_change()[-60:], chained(weights).pct_change()[-60:])
     parts = inflation.components_of(desk, entry, index)
     assert parts.contributions()["residual"].abs().max() < 1e-9
-    recording.undo(desk, recording.changes(desk)[0].id)
+    history.undo(desk, history.changes(desk)[0].id)
     assert desk.series(desk.entry(entry.id)).index[-1] == pd.Timestamp("2023-12-01")
 
 

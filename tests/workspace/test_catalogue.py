@@ -3,7 +3,7 @@ import pytest
 from analytics.catalogue.document import bundled_catalogue
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
-from analytics.workspace.defining import UnknownIndicator
+from analytics.workspace.definitions.defining import UnknownIndicator
 from analytics.workspace.facade import Workspace
 from tests.workspace.samples import catalogue_in, weekly
 

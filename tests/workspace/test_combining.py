@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from analytics.errors import DeseasonError
-from analytics.workspace import combining, defining, reweighing
+from analytics.workspace.definitions import defining
+from analytics.workspace.editing import combining, new_weights
 from analytics.workspace.facade import Workspace
 from tests.workspace.samples import weekly
 
@@ -61,7 +62,7 @@ def test_a_chained_total_waits_for_a_year_s_weights(desk):
     years = sorted({*A.index.year})
     trial = combining.total(desk, ["a", "b"], "december", pd.DataFrame(1.0, years[:-1], ["a", "b"]))
     entry = combining.add_total(desk, trial, {"title": "All"})
-    assert [desk.series(entry).index[-1].year, reweighing.lacking_year(desk, entry)] == years[-2:]
+    assert [desk.series(entry).index[-1].year, new_weights.lacking_year(desk, entry)] == years[-2:]
 
 
 def test_a_composite_is_that_of_the_catalogue_file(desk, tmp_path):

@@ -8,8 +8,10 @@ import pytest
 
 from analytics import Spec, adjust
 from analytics.errors import DeseasonError
-from analytics.workspace import defining, delivering, events, recording, saved, uploads
+from analytics.workspace.definitions import defining
+from analytics.workspace.editing import events, history, uploads
 from analytics.workspace.facade import Workspace
+from analytics.workspace.series import deliveries, saved_settings
 from tests.monitoring.planted import shown
 
 DAYS = pd.date_range("2012-01-02", "2023-12-31", name="date", unit="us")
@@ -64,8 +66,8 @@ def test_a_finer_regressor_is_saved_as_a_series_and_undone(desk, rule, days):
     assert 'regressors = [\n    "price",' in defining.as_toml(desk, entry)
     with pytest.raises(DeseasonError, match="Rides needs this"):
         uploads.archive(desk, "price")
-    recording.undo(desk, recording.changes(desk, entry)[0].id)
-    assert saved.settings_of(desk, entry).regressors == ()
+    history.undo(desk, history.changes(desk, entry)[0].id)
+    assert saved_settings.settings_of(desk, entry).regressors == ()
 
 
 @pytest.mark.parametrize("policy", ["concurrent", "current"])
@@ -75,10 +77,10 @@ def test_new_values_wait_for_their_regressor(desk, policy):
     table = {"title": "Rides", "regressors": ["price"], "policy": policy}
     entry = defining.add(desk, "Rides", table, whole[:-2])
     before = desk.adjustment(entry).wait().history["adjusted"]
-    delivering.deliver(desk, entry, whole, "")
+    deliveries.deliver(desk, entry, whole, "")
     np.testing.assert_allclose(desk.adjustment(entry).wait().history["adjusted"], before)
     assert "until the regressor Price has them" in shown(desk, "series", "rides")
-    delivering.deliver(desk, other, price, "")
+    deliveries.deliver(desk, other, price, "")
     assert len(desk.adjustment(entry).wait().history) == len(whole)
 
 

@@ -6,8 +6,8 @@ from analytics.aggregates.structure import groups_from, names_in
 from analytics.aggregates.weights import as_weights, plain_weights
 from analytics.catalogue.kinds import Total
 from analytics.errors import DeseasonError
-from analytics.workspace import uploads
-from analytics.workspace.reading import table_of
+from analytics.workspace.editing import uploads
+from analytics.workspace.series.named_files import table_of
 from dashboard.components.controls import toolbar
 from dashboard.components.forms import dropzone, form, menu_input, text_input
 from dashboard.components.text import aside

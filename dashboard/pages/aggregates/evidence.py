@@ -10,7 +10,7 @@ from analytics.aggregates.revisions import stride
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from analytics.workspace.running import Job, Pending
+from analytics.workspace.base.running import Job, Pending
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, choice, toolbar
 from dashboard.components.downloads import about, download_menu, shown_links

@@ -6,7 +6,7 @@ from dash import html
 
 from analytics.aggregates.structure import ROOT
 from analytics.series import formats
-from analytics.workspace import aggregates
+from analytics.workspace.kinds import aggregates
 from dashboard.components.controls import button, fold, other_settings
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import figures, term

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from analytics.workspace.comparing import Plan
+from analytics.workspace.base.comparing import Plan
 from dashboard.components.chart import chart
 from dashboard.components.route import ROUTES
 from dashboard.figures.style import ACCENT, CONTRAST, RAW, Figure

@@ -5,7 +5,7 @@ from dash import html
 from analytics.catalogue.entry import Entry
 from analytics.diagnostics.verdict import Diagnosis
 from analytics.series import formats
-from analytics.workspace.diagnosing import submit_diagnosis
+from analytics.workspace.base.diagnosing import submit_diagnosis
 from analytics.workspace.facade import Workspace
 from dashboard import evidence
 from dashboard.components.controls import choice, fold, other_settings, toolbar

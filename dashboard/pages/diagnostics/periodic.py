@@ -5,8 +5,8 @@ from dash import html
 
 from analytics.diagnostics.periodicity import season_units
 from analytics.series.frequency import Frequency
-from analytics.workspace.diagnosing import periodic_job
-from analytics.workspace.regressors import regressors_of
+from analytics.workspace.base.diagnosing import periodic_job
+from analytics.workspace.series.regressors import regressors_of
 from dashboard.components.chart import chart
 from dashboard.components.controls import choice, select, switch, toolbar
 from dashboard.components.states import guarded, notice

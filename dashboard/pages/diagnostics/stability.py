@@ -6,9 +6,9 @@ from typing import Any
 from dash import html
 
 from analytics.series import formats
-from analytics.workspace.diagnosing import replay, slide, stability_job
-from analytics.workspace.regressors import regressors_of
-from analytics.workspace.running import Job
+from analytics.workspace.base.diagnosing import replay, slide, stability_job
+from analytics.workspace.base.running import Job
+from analytics.workspace.series.regressors import regressors_of
 from dashboard import evidence
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, toggled

@@ -8,9 +8,11 @@ from dash import html
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
 from analytics.series import formats
-from analytics.workspace import events, publishing, reviewing, saved, uploads
-from analytics.workspace.events import Proposal
-from analytics.workspace.running import Pending
+from analytics.workspace.base.running import Pending
+from analytics.workspace.editing import events, reviews, uploads
+from analytics.workspace.editing.events import Proposal
+from analytics.workspace.kinds import publishing
+from analytics.workspace.series import saved_settings
 from dashboard.components import lists
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import button, choice, select, toolbar
@@ -124,13 +126,16 @@ def _asking(view: View) -> Content:
 
 def _decision(view: View, wanted: Proposal, tried: Adjustment) -> Content:
     workspace, entry = view.workspace, view.entry
-    now, published = saved.settings_of(workspace, entry), events.published(workspace, entry)
+    now, published = (
+        saved_settings.settings_of(workspace, entry),
+        events.published(workspace, entry),
+    )
     if wanted.settings == now and wanted.upload is None:
         return notice("That is in use already.")
     said, old_notes = "There are no published figures to compare with.", list[str]()
     with suppress(DeseasonError):
         trial = events.trial(workspace, entry, wanted)
-        change = reviewing.revision_job(workspace, published, trial).result()
+        change = reviews.revision_job(workspace, published, trial).result()
         (date, largest), old_notes = change.largest, [*published.result().notes]
         said = (
             f"The adjusted figures would move by {size(change.mean(), change)} on average, and by "
@@ -160,7 +165,7 @@ def _decision(view: View, wanted: Proposal, tried: Adjustment) -> Content:
 
 
 def _measured(view: View, wanted: Proposal, tried: Adjustment) -> list[tuple[Content, Content]]:
-    now, new = saved.settings_of(view.workspace, view.entry), wanted.settings
+    now, new = saved_settings.settings_of(view.workspace, view.entry), wanted.settings
     added = [event for event in new.spec.events if event not in now.spec.events]
     names = {*new.regressors} - {*now.regressors}
     names |= set() if wanted.upload is None else {str(wanted.upload.name)}

@@ -10,8 +10,9 @@ from analytics.adjustment.spec import OutlierAt
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.day_lists import read_days
-from analytics.workspace import events, regressors, saved, uploads
-from analytics.workspace.events import Proposal
+from analytics.workspace.editing import events, uploads
+from analytics.workspace.editing.events import Proposal
+from analytics.workspace.series import regressors, saved_settings
 from dashboard.view import View
 
 KINDS = {
@@ -34,7 +35,7 @@ class Known:
 
 
 def known(view: View) -> list[Known]:
-    settings, found = saved.settings_of(view.workspace, view.entry), []
+    settings, found = saved_settings.settings_of(view.workspace, view.entry), []
     for event in settings.spec.events:
         days = sorted(event.days)
         dates = f"{formats.count(len(days), 'day')}, {_span(days[0], days[-1])}"

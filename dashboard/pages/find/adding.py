@@ -10,7 +10,8 @@ from analytics.series import formats
 from analytics.series.frequency import infer_frequency
 from analytics.sources.providers import checked
 from analytics.sources.providers.query import ADJUSTED, CALENDAR_ADJUSTED, Found
-from analytics.workspace import defining, finding
+from analytics.workspace.definitions import defining
+from analytics.workspace.editing import series_search
 from dashboard.components.chart import chart
 from dashboard.components.controls import button
 from dashboard.components.forms import form, text_input
@@ -33,7 +34,7 @@ def render(view: View) -> Content:
     name, id = view.query.get("provider", ""), view.query["id"]
     provider, values = checked(name, id), {"provider": name, "id": id}
     back = button("Back to the search", {"provider": None, "id": None}, "quiet")
-    if (kept := finding.preview(view.workspace, name, id)) is None:
+    if (kept := series_search.preview(view.workspace, name, id)) is None:
         return [form("preview_series", [], f"Fetch {id} from {provider.title}", values), back]
     (series, about), found = kept, _found(view, name, id)
     title, units = found.title or about.get("title") or id, found.units or about.get("units", "")
@@ -97,13 +98,13 @@ def render(view: View) -> Content:
 
 
 def _found(view: View, name: str, id: str) -> Found:
-    listed = finding.results(view.workspace, view.query.get("q", "")).get(name)
+    listed = series_search.results(view.workspace, view.query.get("q", "")).get(name)
     known = (each for each in (listed if isinstance(listed, list) else ()) if each.id == id)
     return next(known, Found(name, id, ""))
 
 
 def open_preview(view: View, provider: str, id: str) -> Outcome:
-    finding.fetch_preview(view.workspace, provider, id)
+    series_search.fetch_preview(view.workspace, provider, id)
     return Outcome(goto=view.url("find", q=view.query.get("q"), provider=provider, id=id))
 
 
@@ -121,7 +122,9 @@ def _add(view: View, submission: Submission) -> Outcome:
 
 
 def _add_bundled(view: View, submission: Submission) -> Outcome:
-    entry = finding.add_bundled(view.workspace, submission.fields.get("id", ""), view.visitor.name)
+    entry = series_search.add_bundled(
+        view.workspace, submission.fields.get("id", ""), view.visitor.name
+    )
     return fetched(view, entry.id)
 
 

@@ -7,7 +7,7 @@ from analytics.series import formats
 from analytics.sources import providers
 from analytics.sources.providers import PROVIDERS, pages
 from analytics.sources.providers.query import Found, Unreachable
-from analytics.workspace import finding, uploads
+from analytics.workspace.editing import series_search, uploads
 from dashboard.components.controls import field, fold, toolbar
 from dashboard.components.forms import form, menu_input, text_input
 from dashboard.components.states import again, empty, guarded, notice
@@ -38,9 +38,9 @@ def render(view: View) -> Content:
 
 
 def _here(view: View) -> Content:
-    found = finding.offline(view.workspace, view.query.get("q", ""))
+    found = series_search.offline(view.workspace, view.query.get("q", ""))
     if not view.query.get("q"):
-        found = [each for each in found if each.provider == finding.BUNDLED]
+        found = [each for each in found if each.provider == series_search.BUNDLED]
     if not found:
         return (
             aside("Deseason itself has nothing for these words.") if view.query.get("q") else None
@@ -50,7 +50,7 @@ def _here(view: View) -> Content:
 
 def _remote(view: View) -> Content:
     text = view.query["q"]
-    if not (results := finding.results(view.workspace, text)):
+    if not (results := series_search.results(view.workspace, text)):
         names = formats.listing(PROVIDERS[name].title for name in providers.searchable())
         return None if pages.is_address(text) else aside(f"The button asks {names}.", _no_key())
     found = [each for listed in results.values() if isinstance(listed, list) for each in listed]
@@ -116,9 +116,9 @@ def _table(view: View, name: str, found: list[Found]) -> Content:
 
 def _action(view: View, each: Found) -> Content:
     values = {"provider": each.provider, "id": each.id}
-    if each.provider == finding.HERE:
+    if each.provider == series_search.HERE:
         return html.A("Open", href=view.url(f"series/{each.id}"), className="button")
-    if each.provider == finding.BUNDLED:
+    if each.provider == series_search.BUNDLED:
         return form("add_bundled", [], "Add", values, "", about=each.id)
     return form("preview_series", [], "Preview", values, "", about=each.id)
 
@@ -137,13 +137,13 @@ def _by_id(view: View) -> Content:
 
 def _search(view: View, submission: Submission) -> Outcome:
     text = view.query.get("q", "").strip()
-    if pages.is_address(text) and (series := finding.series_at(text)):
+    if pages.is_address(text) and (series := series_search.series_at(text)):
         return adding.open_preview(view, *series)
     if pages.is_address(text) and not pages.series_at(text):
-        file = finding.download(view.workspace, text, view.visitor.reach)
+        file = series_search.download(view.workspace, text, view.visitor.reach)
         id = uploads.receive(view.workspace, view.visitor.key, [file])
         return Outcome(goto=view.url("upload", file=id, address=text))
-    finding.start_search(view.workspace, text)
+    series_search.start_search(view.workspace, text)
     return Outcome()
 
 

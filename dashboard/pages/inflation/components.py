@@ -6,8 +6,8 @@ from dash import html
 from analytics.inflation.components import AdjustedItems, Components
 from analytics.inflation.rates import rate_over, rate_table
 from analytics.series import formats
-from analytics.workspace.inflation import adjusted_items, components_of
-from analytics.workspace.running import Pending
+from analytics.workspace.base.running import Pending
+from analytics.workspace.kinds.inflation import adjusted_items, components_of
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, choice, group, select, tick, toggled, toolbar
 from dashboard.components.states import empty, notice, waiting

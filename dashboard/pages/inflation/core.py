@@ -8,8 +8,8 @@ from analytics.inflation.core import THRESHOLD, TRIM, item_rates, spans_for
 from analytics.inflation.prices import times_a_year
 from analytics.inflation.rates import annualised, change_gaps, rate_over
 from analytics.series import formats
-from analytics.workspace.inflation import has_components, official_index
-from analytics.workspace.running import Pending
+from analytics.workspace.base.running import Pending
+from analytics.workspace.kinds.inflation import has_components, official_index
 from dashboard.components.chart import chart
 from dashboard.components.controls import choice, field, select, toolbar
 from dashboard.components.states import empty, notice

@@ -12,7 +12,7 @@ from analytics.inflation.prices import fiscal_years
 from analytics.inflation.rates import ANNUALISED, rate_over
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from analytics.workspace.inflation import has_components, is_price_index, published_total
+from analytics.workspace.kinds.inflation import has_components, is_price_index, published_total
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import (
     box,

@@ -12,7 +12,7 @@ from analytics.inflation.prices import By, Dated, Prices
 from analytics.inflation.rates import ANNUALISED, Annualise, rate_table
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from analytics.workspace.inflation import basket_settings, price_adjustment
+from analytics.workspace.kinds.inflation import basket_settings, price_adjustment
 from dashboard.figures.window import window
 from dashboard.view import View
 

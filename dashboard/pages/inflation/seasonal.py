@@ -9,8 +9,8 @@ from dash import html
 from analytics.inflation.prices import Prices
 from analytics.inflation.seasonal import CLASSES, SUMMARY, factors_by_year
 from analytics.series import formats
-from analytics.workspace.inflation import has_components
-from analytics.workspace.running import Pending
+from analytics.workspace.base.running import Pending
+from analytics.workspace.kinds.inflation import has_components
 from dashboard.components.chart import chart
 from dashboard.components.controls import select, toolbar
 from dashboard.components.downloads import download_menu, shown_links

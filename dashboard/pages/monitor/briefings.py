@@ -4,7 +4,7 @@ from dash import html
 
 from analytics.catalogue.entry import Entry
 from analytics.series import formats
-from analytics.workspace import briefings
+from analytics.workspace.editing import briefings
 from dashboard.components import controls
 from dashboard.components.forms import dropzone, form, text_input
 from dashboard.components.text import aside

@@ -4,7 +4,7 @@ from dash import html
 
 from analytics.errors import DeseasonError
 from analytics.series import formats
-from analytics.workspace import digest, news
+from analytics.workspace.monitor import digest, news
 from dashboard.components.controls import fold
 from dashboard.components.forms import form
 from dashboard.components.states import notice

@@ -5,8 +5,9 @@ from dash import html
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.series.formats import when
-from analytics.workspace import publishing, refresh, schedule
-from analytics.workspace.monitor import Row
+from analytics.workspace.kinds import publishing
+from analytics.workspace.monitor import refresh, schedule
+from analytics.workspace.monitor.overview import Row
 from dashboard.components.controls import fold
 from dashboard.components.forms import form, menu_input
 from dashboard.components.states import again, notice

@@ -9,10 +9,10 @@ from dash import html
 
 from analytics.monitoring.status import Summary
 from analytics.series import formats
-from analytics.workspace import nowcasts
-from analytics.workspace.flags import Flag
-from analytics.workspace.headline import headline, span_of
-from analytics.workspace.monitor import Row
+from analytics.workspace.base.headline import headline, span_of
+from analytics.workspace.kinds import nowcasts
+from analytics.workspace.monitor.flags import Flag
+from analytics.workspace.monitor.overview import Row
 from dashboard.components import verdict
 from dashboard.components.text import attributes, badge
 from dashboard.figures.style import ACCENT

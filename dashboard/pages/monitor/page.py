@@ -8,9 +8,10 @@ import pandas as pd
 from dash import html
 
 from analytics.series import formats
-from analytics.workspace import defining, monitor
-from analytics.workspace.flags import KINDS, Flag, flags_of
-from analytics.workspace.monitor import Row, now
+from analytics.workspace.definitions import defining
+from analytics.workspace.monitor import overview
+from analytics.workspace.monitor.flags import KINDS, Flag, flags_of
+from analytics.workspace.monitor.overview import Row, now
 from dashboard.components import controls
 from dashboard.components.downloads import download_menu, shown_links
 from dashboard.components.forms import form
@@ -41,7 +42,7 @@ Flags = dict[Row, list[Flag]]
 
 
 def render(view: View) -> Content:
-    every, unread = monitor.rows(view.workspace)
+    every, unread = overview.rows(view.workspace)
     since = now() - pd.Timedelta(days=int(view.option("since", _SINCE, "3")))
     flags = {row: flags_of(row, since) for row in every if row.fetched}
     current = {row: found for row, found in flags.items() if not row.sample}

@@ -4,7 +4,8 @@ from dash import html
 
 from analytics.monitoring.revisions import Revision
 from analytics.series import formats
-from analytics.workspace import releases, reviewing
+from analytics.workspace.editing import reviews
+from analytics.workspace.series import releases
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import select, toolbar
 from dashboard.components.states import empty
@@ -34,7 +35,7 @@ def render(view: View) -> Content:
     controls = toolbar(
         select(view, "old", "From", known, old), select(view, "new", "To", later, new)
     )
-    change = reviewing.revision_job(workspace, *jobs).result()
+    change = reviews.revision_job(workspace, *jobs).result()
     frequency = jobs[1].result().frequency
     added = (
         f" The later one adds {formats.count(change.added, frequency.unit)}."

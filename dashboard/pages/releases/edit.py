@@ -3,7 +3,8 @@
 from dash import html
 
 from analytics.series import formats
-from analytics.workspace import defining, reviewing
+from analytics.workspace.definitions import defining
+from analytics.workspace.editing import reviews
 from dashboard.components.forms import form
 from dashboard.components.states import guarded
 from dashboard.components.text import aside, facts, section
@@ -14,7 +15,7 @@ from dashboard.view import Content, View
 def render(view: View) -> Content:
     if not (waiting := view.entry.waiting):
         return None
-    values = {"state": reviewing.state_of(view.workspace, view.entry), "edit": "1"}
+    values = {"state": reviews.state_of(view.workspace, view.entry), "edit": "1"}
     buttons = [
         form("decide", [], "Accept the edit", values | {"accept": "1"}, ""),
         None if waiting.declined else form("decide", [], "Decline it", values, ""),
@@ -32,8 +33,8 @@ def render(view: View) -> Content:
 
 def _effect(view: View) -> Content:
     workspace, entry = view.workspace, view.entry
-    now, edited = workspace.adjustment(entry), reviewing.edited_job(workspace, entry)
-    change = reviewing.revision_job(workspace, now, edited).result()
+    now, edited = workspace.adjustment(entry), reviews.edited_job(workspace, entry)
+    change = reviews.revision_job(workspace, now, edited).result()
     date, largest = change.largest
     return aside(
         f"Accepting it estimates the factors again. Earlier figures would move by "

@@ -7,10 +7,12 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.series.formats import when
-from analytics.workspace import publishing, releases, reviewing, saved
+from analytics.workspace.base.running import Job
+from analytics.workspace.editing import reviews
 from analytics.workspace.facade import Workspace
-from analytics.workspace.releases import Release
-from analytics.workspace.running import Job
+from analytics.workspace.kinds import publishing
+from analytics.workspace.series import releases, saved_settings
+from analytics.workspace.series.releases import Release
 from dashboard.components import route, saving
 from dashboard.components.controls import fold
 from dashboard.components.forms import form, text_input
@@ -25,7 +27,7 @@ _WEATHER_SECONDS = 60
 
 def render(view: View) -> Content:
     known = releases.releases_of(view.workspace, view.entry)
-    settings = saved.settings_of(view.workspace, view.entry)
+    settings = saved_settings.settings_of(view.workspace, view.entry)
     folds = []
     if known:
         hint = "What was revised, and why"
@@ -69,7 +71,7 @@ def _opening(view: View, known: list[Release]) -> Content:
         )
     latest, workspace = known[0], view.workspace
     old = workspace.adjustment(view.entry, {}, {"release": latest.id})
-    change = reviewing.revision_job(workspace, old, _job(view)).result()
+    change = reviews.revision_job(workspace, old, _job(view)).result()
     news = []
     if change.added:
         news.append(f"{formats.count(change.added, 'new ' + now.frequency.unit)} (to {last})")

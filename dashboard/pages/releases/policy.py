@@ -5,8 +5,9 @@ from dash import html
 from analytics.errors import DeseasonError
 from analytics.monitoring.policies import Window
 from analytics.series import formats
-from analytics.workspace import reviewing, saved
-from analytics.workspace.saved import Settings
+from analytics.workspace.editing import reviews
+from analytics.workspace.series import saved_settings
+from analytics.workspace.series.saved_settings import Settings
 from dashboard.components import saving
 from dashboard.components.controls import button
 from dashboard.components.forms import form, menu_input, text_input
@@ -29,7 +30,7 @@ def hint(settings: Settings) -> str:
 
 
 def render(view: View) -> Content:
-    settings = saved.settings_of(view.workspace, view.entry)
+    settings = saved_settings.settings_of(view.workspace, view.entry)
     windows = formats.listing(map(str, settings.crises)) or "none"
     now = facts(
         [
@@ -42,7 +43,7 @@ def render(view: View) -> Content:
     if not view.query.get("editing"):
         return [now, saving.begin_button(settings, "Change…")]
     # Somebody else's save must not rewrite a form that is being filled in.
-    seen, versions = saving.version_seen(view), saved.history(view.workspace, view.entry)
+    seen, versions = saving.version_seen(view), saved_settings.history(view.workspace, view.entry)
     begun = next((each for each in versions if each.version == seen), settings)
     inputs = [menu_input("policy", "Policy", POLICY_NAMES, begun.policy)]
     for window in (*begun.crises, None):
@@ -72,13 +73,15 @@ def save(view: View, submission: Submission) -> Outcome:
     spans = zip(fields.getlist("start"), fields.getlist("end"), strict=False)
     crises = tuple(Window.from_text(f"{start}/{end}") for start, end in spans if start or end)
     # A window with too little before it is refused here, and not on every reader's page.
-    reviewing.crises_job(workspace, entry, crises).wait(_FIT_SECONDS)
+    reviews.crises_job(workspace, entry, crises).wait(_FIT_SECONDS)
     seen, author, note = saving.version_seen(view), view.visitor.name, fields.get("note", "")
-    saved.save(workspace, entry, seen, author, note, policy=fields.get("policy"), crises=crises)
+    saved_settings.save(
+        workspace, entry, seen, author, note, policy=fields.get("policy"), crises=crises
+    )
     return Outcome("The policy is saved.", view.here(editing=None))
 
 
 def roll_back(view: View, submission: Submission) -> Outcome:
     seen, to = (submission.fields.get(name, -1, type=int) for name in ("seen", "to"))
-    saved.roll_back(view.workspace, view.entry, seen, to, view.visitor.name)
+    saved_settings.roll_back(view.workspace, view.entry, seen, to, view.visitor.name)
     return Outcome("The earlier settings are in use again.")

@@ -3,9 +3,9 @@
 from dash import html
 
 from analytics.series.formats import when
-from analytics.workspace import recording
-from analytics.workspace.recording import Change
-from analytics.workspace.running import Pending
+from analytics.workspace.base.running import Pending
+from analytics.workspace.editing import history
+from analytics.workspace.editing.history import Change
 from dashboard.components.forms import form
 from dashboard.components.states import empty, watch
 from dashboard.components.tables import pager, table
@@ -20,22 +20,20 @@ _KINDS = {
 
 
 def render(view: View) -> Content:
-    if not (changes := recording.changes(view.workspace, view.entry if view.id else None)):
+    if not (changes := history.changes(view.workspace, view.entry if view.id else None)):
         return empty("Nothing has been changed yet.")
     shown, pages = pager(view, "history_page", len(changes), 10)
-    titles = {} if view.id else recording.titles(view.workspace)
+    titles = {} if view.id else history.titles(view.workspace)
     rows = [
         [
             [
-                html.Div(html.Strong(titles.get(recording.indicator_key(each))))
-                if titles
-                else None,
+                html.Div(html.Strong(titles.get(history.indicator_key(each)))) if titles else None,
                 _what(each),
                 html.Small(" · ".join(filter(None, [when(each.at), each.author, each.note]))),
             ],
             effect := _effect(view, each),
             *(
-                [None if effect == recording.FIRST else _undo_button(each)]
+                [None if effect == history.FIRST else _undo_button(each)]
                 if view.visitor.editor
                 else []
             ),
@@ -53,7 +51,7 @@ def _what(change: Change) -> str:
 
 def _effect(view: View, change: Change) -> Content:
     try:
-        return recording.effect_of(view.workspace, change)
+        return history.effect_of(view.workspace, change)
     except Pending as pending:
         return ["Working it out…", watch(view, list(pending.jobs))]
 
@@ -67,5 +65,5 @@ def _undo_button(change: Change) -> Content:
 
 
 def undo(view: View, submission: Submission) -> Outcome:
-    recording.undo(view.workspace, submission.fields.get("change", 0, type=int), view.visitor.name)
+    history.undo(view.workspace, submission.fields.get("change", 0, type=int), view.visitor.name)
     return Outcome("Undone.")

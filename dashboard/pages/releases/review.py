@@ -14,7 +14,7 @@ from analytics.monitoring.revisions import (
 )
 from analytics.series import formats
 from analytics.series.formats import when
-from analytics.workspace import reviewing
+from analytics.workspace.editing import reviews
 from dashboard.components.chart import chart
 from dashboard.components.controls import choice, toolbar
 from dashboard.components.forms import form
@@ -33,11 +33,11 @@ def render(view: View) -> Content:
     workspace, entry = view.workspace, view.entry
     # A waiting edit is decided first, and brings new factors if it is accepted.
     undecided = entry.waiting and not entry.waiting.declined
-    if undecided or not (job := reviewing.review_job(workspace, entry)):
+    if undecided or not (job := reviews.review_job(workspace, entry)):
         return None
-    state, review = reviewing.state_of(workspace, entry), job.result()
+    state, review = reviews.state_of(workspace, entry), job.result()
     published = workspace.adjustment(entry, {}, {"route": "direct"}).result()
-    since = formats.period(reviewing.estimated_to(workspace, entry), published.frequency)
+    since = formats.period(reviews.estimated_to(workspace, entry), published.frequency)
     if not review.compared and not review.revision.mean() and not review.warranted:
         said = (
             f"No. The factors were estimated on the data to {since}, and would come out the same."
@@ -160,7 +160,7 @@ def _chart(view: View, review: Review, published: Adjustment) -> Content:
 
 
 def _last_decision(view: View) -> Content:
-    for last in reviewing.decisions(view.workspace, view.entry)[:1]:
+    for last in reviews.decisions(view.workspace, view.entry)[:1]:
         what = "New factors were accepted" if last.accepted else "The factors were kept"
         return aside(f"{what} on {when(last.at)}{f' by {last.author}' if last.author else ''}.")
     return None
@@ -169,5 +169,5 @@ def _last_decision(view: View) -> Content:
 def decide(view: View, submission: Submission) -> Outcome:
     accept, state = bool(submission.fields.get("accept")), submission.fields.get("state", "")
     edit = bool(submission.fields.get("edit"))
-    reviewing.decide(view.workspace, view.entry, accept, state, view.visitor.name, edit=edit)
+    reviews.decide(view.workspace, view.entry, accept, state, view.visitor.name, edit=edit)
     return Outcome("The new factors are in use." if accept else "The factors stay as they are.")

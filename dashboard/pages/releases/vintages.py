@@ -3,14 +3,14 @@
 from dash import html
 
 from analytics.series.formats import when
-from analytics.workspace.observing import deliveries
+from analytics.workspace.series.raw_data import changing_pulls
 from dashboard.components.states import empty
 from dashboard.components.tables import pager, table
 from dashboard.view import Content, View
 
 
 def render(view: View) -> Content:
-    pulls = [p for p in deliveries(view.workspace, view.entry) if p.kind != "sample"]
+    pulls = [p for p in changing_pulls(view.workspace, view.entry) if p.kind != "sample"]
     if not pulls:
         return empty("There is no vintage yet. Each refresh that changes the data keeps one.")
     shown, pages = pager(view, "vintages_page", len(pulls), 15)

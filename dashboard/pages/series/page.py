@@ -5,7 +5,7 @@ from dash import html
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
 from analytics.series import formats
-from analytics.workspace.running import Pending
+from analytics.workspace.base.running import Pending
 from dashboard.components import route, weather, why
 from dashboard.components.controls import fold, other_settings
 from dashboard.components.states import guarded, notice, problem, waiting

@@ -12,7 +12,7 @@ from analytics.calendars.countries import countries, regions
 from analytics.errors import DeseasonError
 from analytics.series import formats, temporal
 from analytics.series.frequency import Frequency
-from analytics.workspace.running import Pending
+from analytics.workspace.base.running import Pending
 from dashboard import settings
 from dashboard.components import route
 from dashboard.components.chart import chart

@@ -5,7 +5,7 @@ from dash import html
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.table import Table
-from analytics.workspace import baskets
+from analytics.workspace.kinds import baskets
 from dashboard.components import weights
 from dashboard.components.controls import select, toolbar
 from dashboard.components.forms import dropzone, form, text_input

@@ -6,7 +6,7 @@ from analytics.aggregates.subtotals import sum_of_the_others
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.table import Table
-from analytics.workspace import uploads
+from analytics.workspace.editing import uploads
 from dashboard.components.controls import button, tick, toggled, toolbar
 from dashboard.components.forms import form, text_input
 from dashboard.components.text import aside

@@ -9,7 +9,8 @@ from dash import html
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.series import formats
-from analytics.workspace import aggregates, combining
+from analytics.workspace.editing import combining
+from analytics.workspace.kinds import aggregates
 from dashboard.components import controls, weights
 from dashboard.components.chart import chart
 from dashboard.components.forms import form, menu_input, text_input

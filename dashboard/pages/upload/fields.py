@@ -5,7 +5,7 @@ from typing import Any
 
 from analytics.calendars.countries import countries
 from analytics.errors import DeseasonError
-from analytics.workspace import defining
+from analytics.workspace.definitions import defining
 from dashboard.components.forms import form, menu_input
 from dashboard.components.text import aside
 from dashboard.view import Content, Outcome, Submission, View

@@ -3,8 +3,10 @@
 from dash import html
 
 from analytics.calendars.countries import countries
-from analytics.workspace import defining, delivering, uploads
-from analytics.workspace.reading import KEPT_DAYS
+from analytics.workspace.definitions import defining
+from analytics.workspace.editing import uploads
+from analytics.workspace.series import deliveries
+from analytics.workspace.series.named_files import KEPT_DAYS
 from dashboard.components import lists, weights
 from dashboard.components.controls import fold
 from dashboard.components.forms import dropzone, form
@@ -82,7 +84,7 @@ def _added(view: View) -> Content:
     rows = [
         [
             html.A(entry.title, href=view.url(f"series/{entry.id}")),
-            delivering.server_of(entry)
+            deliveries.server_of(entry)
             or ("Upload" if entry.section == "series" or entry.uploaded else "Combined"),
             form("remove_entry", [], "Archive", {"id": entry.id}, "", f"Archive {entry.title}?"),
         ]

@@ -11,7 +11,7 @@ from analytics.series import formats
 from analytics.series.frequency import infer_frequency
 from analytics.sources.table import Table, trimmed
 from analytics.sources.wording import says_adjusted
-from analytics.workspace import finding, uploads
+from analytics.workspace.editing import series_search, uploads
 from dashboard.components.chart import chart
 from dashboard.components.controls import fold, select, tick, toggled, toolbar
 from dashboard.components.forms import form, text_input
@@ -138,7 +138,7 @@ def add_address(view: View, submission: Submission) -> Outcome:
     table |= {"calendar": calendar_of(submission), "timezone": read.pop("timezone", None)}
     table |= {"read": read, "column": name if len(names) > 1 else None}
     address, visitor = view.query.get("address", ""), view.visitor
-    entry = finding.add_address(view.workspace, address, visitor.reach, table, visitor.name)
+    entry = series_search.add_address(view.workspace, address, visitor.reach, table, visitor.name)
     return fetched(view, entry.id)
 
 

@@ -1,0 +1,1 @@
+"""What every verb works with: the desk, running jobs, and files to hand out."""

@@ -1,0 +1,1 @@
+"""Which indicators there are, and how the store follows the catalogue file."""

@@ -1,0 +1,102 @@
+"""Which part of an edit would change an indicator's figures, and which only its wording."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+from analytics.adjustment.spec import Spec
+from analytics.catalogue.entry import TOTAL_KEYS, Entry
+from analytics.errors import DeseasonError
+from analytics.monitoring.policies import begun
+from analytics.sources.screening import agree
+from analytics.store.database import now
+from analytics.workspace.base.desk import Desk
+from analytics.workspace.series import anchors, named_files, raw_data, saved_settings
+
+_SOURCE = ("file", "column", "read", "scale", "timezone", "provider", "id", "options")
+_SETTINGS = Spec.model_fields.keys() - {"horizon", "timezone"}
+MEANING = {*_SOURCE, *_SETTINGS, *TOTAL_KEYS, "regressors", "crisis", "policy"}
+
+
+def keys_to_hold(desk: Desk, old: Entry, new: Entry, ids: Mapping[str, str]) -> set[str]:
+    """The keys whose new values must wait for a decision. `ids` gives each id's lasting key."""
+    before, after = saved_settings.settings_of(desk, old), saved_settings.settings_of(desk, new)
+    anchor = before.held and desk.store.estimates.last_anchor(old.key)
+    if not (anchor or _in_a_held_total(desk, old)):
+        return set()
+    was, is_now = old.to_table(), new.to_table()
+    edited = {name for name in MEANING if was.get(name) != is_now.get(name)}
+    waiting = {
+        name
+        for name in edited & TOTAL_KEYS
+        if _plain(was.get(name), ids) != _plain(is_now.get(name), ids)
+        if not (name == "weights" and _adds_years(was.get(name), is_now.get(name)))
+    }
+    if edited.intersection(_SOURCE) and not reads_the_same(desk, old, new):
+        waiting |= edited.intersection(_SOURCE)
+    waiting |= edited & {"regressors"}
+    # Saved settings outrank the definition's, which then change nothing.
+    if anchor and before.spec != after.spec:
+        waiting |= edited & _SETTINGS
+    if anchor and before.forecasts and not after.forecasts:
+        waiting.add("policy")
+    if anchor and begun(before.crises, data := anchors.data_of(desk, anchor)) != begun(
+        after.crises, data
+    ):
+        waiting.add("crisis")
+    return waiting
+
+
+def _in_a_held_total(desk: Desk, entry: Entry) -> bool:
+    holders = desk.store.estimates.holders(entry.key)
+    rows = desk.store.definitions.latest() if holders else {}
+    totals = (Entry.from_table(rows[key].id, rows[key].body, rows[key].section) for key in holders)
+    return any(
+        saved_settings.settings_of(desk, total.model_copy(update={"key": key})).held
+        for key, total in zip(holders, totals, strict=True)
+        if rows[key].home != "gone"
+    )
+
+
+def _adds_years(old: Any, new: Any) -> bool:
+    tables = isinstance(old, dict) and isinstance(new, dict) and all(map(str.isdecimal, new))
+    return tables and all(new.get(year) == row for year, row in old.items())
+
+
+def reads_the_same(desk: Desk, old: Entry, new: Entry) -> bool:
+    """A provider's series is known by its id, and a file's by its values."""
+    if old.is_remote and new.is_remote:
+        asked = (
+            (e.provider_id, e.column, e.options.column, e.scale, e.spec.timezone)
+            for e in (old, new)
+        )
+        return len(set(asked)) == 1
+    read_alike = all(getattr(old, n) == getattr(new, n) for n in ("column", "read", "scale"))
+    read_alike &= old.spec.timezone == new.spec.timezone and old.is_remote == new.is_remote
+    if old.total or new.is_remote or (read_alike and old.file == new.file):
+        return read_alike
+    with suppress(DeseasonError):
+        in_use = raw_data.observations(desk.at(now()), old)
+        return agree(in_use, named_files.from_file(desk, new)[0])
+    # A file that has moved, and is not there yet, is screened when it comes.
+    return read_alike
+
+
+def with_keys_of(
+    table: Mapping[str, Any], old: Mapping[str, Any], keys: set[str]
+) -> dict[str, Any]:
+    kept = {name: value for name, value in table.items() if name not in keys}
+    return kept | {name: value for name, value in old.items() if name in keys}
+
+
+def _plain(value: Any, ids: Mapping[str, str]) -> Any:
+    """Without titles and order, and with each indicator under its key."""
+    if isinstance(value, str):
+        name = value.removeprefix("-")
+        return value.removesuffix(name) + ids.get(name, name)
+    if isinstance(value, list):
+        return sorted((_plain(item, ids) for item in value), key=repr) or None
+    if isinstance(value, dict):
+        pairs = ((_plain(k, ids), _plain(v, ids)) for k, v in value.items() if k != "title")
+        return {name: item for name, item in pairs if item is not None} or None
+    return value

@@ -1,0 +1,146 @@
+"""What an analyst knows of a series: strikes, recurring days, crises and regressors."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.adjustment.spec import Event, OutlierAt
+from analytics.catalogue.entry import Entry
+from analytics.errors import DeseasonError
+from analytics.jobs.jobs import Job
+from analytics.monitoring.policies import Window
+from analytics.sources.day_lists import Span
+from analytics.workspace.base.desk import Desk
+from analytics.workspace.definitions import defining
+from analytics.workspace.kinds import adjusting
+from analytics.workspace.series import anchors, raw_data, regressors, saved_settings
+from analytics.workspace.series.saved_settings import Settings
+
+# Each period of a one-off event is an outlier. A longer stretch is better held as a crisis.
+_MOST_ONE_OFF = 92
+# Longer than any school's summer. Two dates so far apart on one line are two events.
+_LONGEST_RECURRING = 125
+_FIT_SECONDS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """Other settings. An `upload` is one more regressor, which saving makes a series of."""
+
+    settings: Settings
+    upload: pd.Series | None = None
+
+
+def one_off(desk: Desk, entry: Entry, spans: Sequence[Span]) -> Proposal:
+    """These days stay in the figures, and cannot bend the season."""
+    now, result = saved_settings.settings_of(desk, entry), published(desk, entry).result()
+    dates, label = result.history["original"].dropna().index, result.spec.week_label
+    hit = sum(Window(*span).covers(dates, result.frequency, label) for span in spans)
+    days = sorted({date.date() for date in dates[hit > 0]})
+    if not days:
+        raise _outside(dates)
+    if len(days) > _MOST_ONE_OFF:
+        raise DeseasonError(f"That is {len(days):,} periods. Mark so long a stretch as a crisis.")
+    added = dict.fromkeys([*now.spec.add_outliers, *(OutlierAt(kind="AO", date=d) for d in days)])
+    dropped = [day for day in now.spec.drop_outliers if day not in days]
+    spec = now.spec.replace(add_outliers=tuple(added), drop_outliers=dropped)
+    return Proposal(replace(now, spec=spec))
+
+
+def recurring(desk: Desk, entry: Entry, name: str, spans: Sequence[Span]) -> Proposal:
+    """The effect of these days is taken out. They join those of an event of the same name."""
+    now, dates = saved_settings.settings_of(desk, entry), adjusting.observations(desk, entry).index
+    if not name:
+        raise DeseasonError("The name is empty. Give one, such as School holidays.")
+    for first, last in spans:
+        if (last - first).days > _LONGEST_RECURRING:
+            raise DeseasonError(
+                f"From {first} to {last} is too long for days that recur. Put separate dates on "
+                "separate lines."
+            )
+    events = {event.name: event for event in now.spec.events}
+    old = events[name].model_dump() if name in events else {"name": name, "dates": ()}
+    single = {*old["dates"], *(first for first, last in spans if first == last)}
+    longer = {*old.get("spans", ()), *(span for span in spans if span[0] != span[1])}
+    events[name] = Event(**old | {"dates": sorted(single), "spans": sorted(longer)})
+    if not any(dates[0].date() <= day <= dates[-1].date() for day in events[name].days):
+        raise _outside(dates)
+    return Proposal(replace(now, spec=now.spec.replace(events=tuple(events.values()))))
+
+
+def crisis(desk: Desk, entry: Entry, start: dt.date, end: dt.date | None) -> Proposal:
+    """It takes the place of the windows that it overlaps, so that one under way can be ended."""
+    now, dates = saved_settings.settings_of(desk, entry), adjusting.observations(desk, entry).index
+    if (end or dt.date.max) < dates[0].date():
+        raise _outside(dates)
+    apart = [w for w in now.crises if (w.end and w.end < start) or (end and end < w.start)]
+    crises = sorted([*apart, Window(start, end)], key=lambda window: window.start)
+    return Proposal(replace(now, crises=tuple(crises)))
+
+
+def regressor(desk: Desk, entry: Entry, source: Entry | pd.Series) -> Proposal:
+    now = saved_settings.settings_of(desk, entry)
+    if isinstance(source, pd.Series):
+        return Proposal(now, source.dropna())
+    return Proposal(replace(now, regressors=tuple(dict.fromkeys([*now.regressors, source.id]))))
+
+
+def without(desk: Desk, entry: Entry, items: Sequence[object]) -> Proposal:
+    """Without these outliers, events, crisis windows or ids of regressors."""
+    now = saved_settings.settings_of(desk, entry)
+
+    def rest(known: Sequence[object]) -> tuple:
+        return tuple(each for each in known if each not in items)
+
+    spec = now.spec.replace(events=rest(now.spec.events), add_outliers=rest(now.spec.add_outliers))
+    return Proposal(
+        replace(now, spec=spec, crises=rest(now.crises), regressors=rest(now.regressors))
+    )
+
+
+def published(desk: Desk, entry: Entry) -> Job[Adjustment]:
+    """Of a total by the direct route, since its parts have events of their own."""
+    return adjusting.adjustment(desk, entry, {}, {"route": "direct"}, False)
+
+
+def trial(desk: Desk, entry: Entry, proposal: Proposal) -> Job[Adjustment]:
+    """What would be published, estimated afresh."""
+    settings, series = proposal.settings, adjusting.own_series(desk, entry)
+    table = regressors.regressors_of(desk, entry, series, settings.regressors)
+    if proposal.upload is not None:
+        table = regressors.joined(table, str(proposal.upload.name), proposal.upload, series)
+    spec = settings.spec.restated() if entry.total else settings.spec
+    return anchors.concurrent_job(desk.jobs, series, spec, table, settings.crises)
+
+
+def candidates(desk: Desk, entry: Entry) -> list[Entry]:
+    """The series that may be its regressors, those added here first."""
+    known = defining.entries(desk).values()
+    usable = [e for e in known if e.section == "series" and e.home != "gone" and e.id != entry.id]
+    return sorted(
+        (e for e in usable if raw_data.has_data(desk, e)), key=lambda e: e.home != "store"
+    )
+
+
+def save(desk: Desk, entry: Entry, proposal: Proposal, seen: int, author: str, note: str) -> None:
+    # Settings that cannot be run must not become the published ones.
+    trial(desk, entry, proposal).wait(_FIT_SECONDS)
+    new = proposal.settings
+    with desk.store.writing():
+        ids = new.regressors
+        if (upload := proposal.upload) is not None:
+            table = {"title": str(upload.name), "group": "Regressors", "listed": False}
+            ids += (defining.add(desk, str(upload.name), table, upload, author=author).id,)
+        saved_settings.save(
+            desk, entry, seen, author, note, spec=new.spec, crises=new.crises, regressors=ids
+        )
+
+
+def _outside(dates: pd.Index) -> DeseasonError:
+    return DeseasonError(
+        f"The series has no value on those days. It runs from {dates[0]:%Y-%m-%d} to "
+        f"{dates[-1]:%Y-%m-%d}. Check the dates."
+    )

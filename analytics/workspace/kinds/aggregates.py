@@ -1,0 +1,204 @@
+"""Totals as indicators: their raw data, what their policy holds, and the jobs that adjust them."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from analytics.adjustment.restating import restated
+from analytics.adjustment.spec import Spec
+from analytics.aggregates.structure import ordered
+from analytics.aggregates.system import System, build
+from analytics.aggregates.weights import as_weights
+from analytics.catalogue.entry import Entry
+from analytics.errors import DeseasonError
+from analytics.jobs.codec import fingerprint
+from analytics.store.vintages import moment
+from analytics.workspace.base.comparing import Plan, Recipe
+from analytics.workspace.base.desk import Desk
+from analytics.workspace.kinds.structures import Input, Structure, structure_of
+from analytics.workspace.series import anchors, raw_data
+from analytics.workspace.series.anchors import Subject
+from analytics.workspace.series.named_files import scaled, table_of
+from analytics.workspace.series.regressors import regressors_of
+from analytics.workspace.series.saved_settings import settings_of, spec_of
+
+# Settings that a total and its components must share.
+_SPAN = ("start", "end", "timezone")
+
+
+def series_behind(desk: Desk, entry: Entry) -> list[Entry]:
+    """Its series of the catalogue at any depth, and the columns of which vintages are kept."""
+    inputs = _used(structure_of(desk, entry)).values()
+    return [_source(each) for each in inputs if each.column is None or _followed(desk, each)]
+
+
+def has_data(desk: Desk, entry: Entry) -> bool:
+    """A faulty definition counts as data, so that asking for them says what is wrong."""
+    with suppress(DeseasonError):
+        return all(raw_data.has_data(desk, each) for each in series_behind(desk, entry))
+    return True
+
+
+def observations(desk: Desk, entry: Entry) -> pd.Series:
+    system = system_of(desk, entry)
+    return system.raw[system.root].rename(entry.id)
+
+
+def last_weighted_year(entry: Entry) -> int | None:
+    """Of a total that was made in the browser, with weights for each year."""
+    given = entry.total.weights if entry.total and entry.home == "store" else None
+    weights = as_weights(given) if isinstance(given, dict) else None
+    return int(weights.index.max()) if isinstance(weights, pd.DataFrame) else None
+
+
+def system_of(desk: Desk, entry: Entry) -> System:
+    """The raw components and totals, with their weights. Nothing is adjusted."""
+    return _system(desk, entry, structure_of(desk, entry), {}, None)
+
+
+def subjects(desk: Desk, entry: Entry) -> list[Subject]:
+    """What this total's own policy holds, with the total itself last."""
+    structure, system = structure_of(desk, entry), system_of(desk, entry)
+    found = (_subject(desk, entry, structure, system, name, None) for name in system.order)
+    return [each for each in found if each.key.startswith(f"{entry.key}/")]
+
+
+def plan(
+    desk: Desk,
+    entry: Entry,
+    overrides: Mapping[str, Any] = {},
+    as_of: str | None = None,
+    background: bool = False,
+    afresh: bool = False,
+    weather: bool = False,
+) -> Plan:
+    """`afresh` leaves aside what the total's own policy holds."""
+    structure, recipes = structure_of(desk, entry), {}
+    system = _system(desk, entry, structure, overrides, as_of)
+    time, trial = moment(as_of) if as_of else None, bool(overrides.keys() - {"horizon"})
+    for name in system.order:
+        subject = _subject(desk, entry, structure, system, name, as_of)
+        spec = _spec(desk, structure, name, overrides)
+        if weather:
+            subject = subject.with_weather(desk, as_of, settings_of(desk, entry))
+        if trial or (afresh and subject.key.startswith(f"{entry.key}/")):
+            subject = replace(subject, settings=replace(subject.settings, policy="concurrent"))
+        elif not as_of:
+            # Both routes are held from the same day on, whichever is asked for first.
+            anchors.anchor_of(desk, subject)
+        job = partial(anchors.published_job, desk, subject, spec, time, background)
+        own_job = subject.settings.held or name not in structure.owners
+        recipes[name] = Recipe(
+            spec, subject.regressors, subject.settings.crises, job if own_job else None
+        )
+    return Plan(desk.jobs, system, recipes, background)
+
+
+def _subject(
+    desk: Desk, entry: Entry, structure: Structure, system: System, name: str, as_of: str | None
+) -> Subject:
+    """A part follows its own indicator if that holds factors, and else the total's policy."""
+    total = settings_of(desk, entry)
+    if owner := structure.owners.get(name):
+        local = "" if name == owner.id and owner is not entry else name.removeprefix(f"{owner.id}/")
+        settings = replace(settings_of(desk, owner), spec=_spec(desk, structure, name, {}))
+        source = structure.inputs.get(name)
+        sources = (_source(source),) if source and source.entry.file else ()
+        series = system.own(name).rename(None)
+        regressors = regressors_of(desk, owner, series)
+        subject = Subject(f"{owner.key}/{local}", settings, series, regressors, sources)
+    else:
+        subject = Subject.of(desk, owner := structure.inputs[name].entry, as_of)
+    own = subject.settings
+    if owner.key == entry.key:
+        return subject
+    settings = replace(own, crises=tuple(dict.fromkeys((*own.crises, *total.crises))))
+    held = replace(settings, policy=total.policy, epoch=total.epoch)
+    by_total = replace(subject, key=f"{entry.key}//{subject.key}", settings=held)
+    # Factors that the total holds already outlast a policy that the part is given later.
+    if total.held and desk.store.estimates.anchor(by_total.holding, desk.then):
+        return by_total
+    if own.forecasts or (own.held and not total.forecasts):
+        return subject
+    return by_total if total.held else replace(subject, settings=settings)
+
+
+def _spec(desk: Desk, structure: Structure, name: str, overrides: Mapping[str, Any]) -> Spec:
+    if name not in structure.owners:
+        return spec_of(desk, structure.inputs[name].entry, overrides)
+    # The data are restated and cut to the span already.
+    return _own_spec(desk, structure, name, overrides).restated().replace(start=None, end=None)
+
+
+def _own_spec(desk: Desk, structure: Structure, name: str, overrides: Mapping[str, Any]) -> Spec:
+    own = {k: v for k, v in structure.settings.get(name, {}).items() if k not in overrides}
+    try:
+        return spec_of(desk, structure.owners[name], overrides).replace(**own)
+    except DeseasonError as error:
+        raise DeseasonError(f"{structure.titles.get(name, name)}: {error}") from None
+
+
+def _used(structure: Structure) -> dict[str, Input]:
+    names = ordered(structure.nodes, "")
+    totals = (structure.nodes[name].total or "" for name in names if name in structure.nodes)
+    return {name: structure.inputs[name] for name in (*names, *totals) if name in structure.inputs}
+
+
+def _source(source: Input) -> Entry:
+    return source.entry if source.column is None else source.entry.column_of(source.column)
+
+
+def _followed(desk: Desk, source: Input) -> bool:
+    return bool(source.entry.file and desk.store.vintages.vintage(_source(source).key))
+
+
+def _inputs(
+    desk: Desk, structure: Structure, overrides: Mapping[str, Any], as_of: str | None
+) -> Iterator[tuple[str, pd.Series]]:
+    for name, source in _used(structure).items():
+        if source.column is None:
+            own = spec_of(desk, source.entry, overrides)
+            series = restated(raw_data.observations(desk, source.entry, as_of), own)
+            days = pd.DatetimeIndex(series.index).date
+            yield (
+                name,
+                series[(days >= (own.start or days.min())) & (days <= (own.end or days.max()))],
+            )
+            continue
+        if _followed(desk, source):
+            series = raw_data.observations(desk, _source(source), as_of)
+        elif as_of:
+            raise DeseasonError(
+                f"The store keeps no vintages of the file of {source.entry.title}. "
+                "Leave out the date."
+            )
+        else:
+            series = scaled(table_of(desk, source.entry)[source.column], source.entry.scale)
+        yield name, restated(series, _own_spec(desk, structure, name, overrides))
+
+
+def _system(
+    desk: Desk, entry: Entry, structure: Structure, overrides: Mapping[str, Any], as_of: str | None
+) -> System:
+    definition, data = structure.definition, dict(_inputs(desk, structure, overrides, as_of))
+    spec = spec_of(desk, entry, {k: v for k, v in overrides.items() if k in _SPAN}).restated()
+    if year := last_weighted_year(entry):
+        # January's values often come before the year's weights, and must not stop the rest.
+        data = {name: cut if len(cut := each[: str(year)]) else each for name, each in data.items()}
+    key = ("system", structure.key, fingerprint([data, spec]))
+    if (system := desk.memory.get(key)) is None:
+        system = build(
+            data,
+            structure.nodes,
+            titles=structure.titles,
+            spec=spec,
+            linking=definition.linking,
+            base_year=definition.base_year,
+            notes=structure.notes,
+        )
+        desk.memory.put(key, system, 16 * system.raw.size)
+    return system

@@ -1,0 +1,1 @@
+"""Watching all indicators: their state, their news, and refreshing them."""

@@ -1,0 +1,216 @@
+"""The state of every listed indicator, gathered quickly enough for each visit to the home page."""
+
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.catalogue.document import Catalogue, file_stamp
+from analytics.catalogue.entry import Entry
+from analytics.errors import DeseasonError
+from analytics.jobs.jobs import Job, Pending
+from analytics.jobs.scheduler import Busy
+from analytics.jobs.tasks import task
+from analytics.monitoring.revisions import Review
+from analytics.monitoring.status import Summary, days_late, summarize
+from analytics.store.database import now as now
+from analytics.store.vintages import Pull
+from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.diagnosing import submit_diagnosis
+from analytics.workspace.definitions.defining import entries
+from analytics.workspace.editing import reviews
+from analytics.workspace.kinds import publishing
+from analytics.workspace.kinds.publishing import inputs_of
+from analytics.workspace.series import anchors, raw_data, regressors
+from analytics.workspace.series.saved_settings import settings_of
+
+if TYPE_CHECKING:
+    from analytics.diagnostics.verdict import Diagnosis
+
+# Reading hundreds of files for the first time is spread over several drawings of the page.
+_BUDGET_SECONDS = 1.0
+_HURRIED = 30
+
+
+@task
+def summarize_result(published: Adjustment, fitted: Adjustment | None, rate: bool) -> Summary:
+    return summarize(published, fitted, rate)
+
+
+@dataclass(eq=False)
+class Row:
+    """One indicator. What is not known yet is None, and `pending` holds the jobs for it.
+
+    Attributes:
+        sample: Whether the data are bundled history that has never been refreshed.
+        changes: The pulls that brought new or revised values, the latest first.
+    """
+
+    entry: Entry
+    fetched: bool = True
+    sample: bool = False
+    problem: str = ""
+    failure: Pull | None = None
+    changes: list[Pull] = field(default_factory=list)
+    late_after: float | None = None
+    controlled: bool = False
+    decided_to: pd.Timestamp | None = None
+    published: Job[Adjustment] | None = None
+    jobs: dict[str, Job[Any]] = field(default_factory=dict)
+    results: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def summary(self) -> Summary | None:
+        return self.results.get("summary")
+
+    @property
+    def diagnosis(self) -> "Diagnosis | None":
+        return self.results.get("diagnosis")
+
+    @property
+    def review(self) -> Review | None:
+        return self.results.get("review")
+
+    @property
+    def pending(self) -> list[Job[Any]]:
+        return [job for name, job in self.jobs.items() if name not in self.results]
+
+    @property
+    def next_step(self) -> Job[Any]:
+        """The summary's job, or the adjustment that it waits for."""
+        job = self.jobs["summary"]
+        parts = [] if "summary" in self.results else job.parts
+        return next((part for part in parts if part.status().pending), job)
+
+    @property
+    def late(self) -> int:
+        return (
+            days_late(self.summary, now(), self.late_after)
+            if self.summary and not self.sample
+            else 0
+        )
+
+    @property
+    def needs_review(self) -> bool:
+        """Until the analyst has decided on these very data."""
+        undecided = self.summary is not None and self.decided_to != self.summary.last
+        review = self.review
+        return bool(
+            review and (review.rebased or (self.controlled and review.warranted and undecided))
+        )
+
+    def changed_since(self, since: pd.Timestamp) -> tuple[int, int]:
+        """How many values were added, and how many revised."""
+        recent = [pull for pull in self.changes if pull.at >= since and pull.kind != "sample"]
+        return sum(pull.added for pull in recent), sum(pull.revised for pull in recent)
+
+
+def rows(desk: Desk) -> tuple[list[Row], int]:
+    """The listed indicators, and how many more there was no time to look at."""
+    deadline, stamp = time.monotonic() + _BUDGET_SECONDS, desk.stamp()
+    catalogue, found, left = desk.catalogue, [], 0
+    for entry in entries(desk).values():
+        if not entry.listed:
+            continue
+        state = _state(desk, catalogue, entry) if entry.section == "series" else stamp
+        seen, row = desk.memory.get(("monitor", entry.id), (None, None))
+        if seen != state and time.monotonic() > deadline:
+            left += 1
+        elif seen != state:
+            row = _row(desk, entry)
+            # An aggregate's files are not watched, and a refusal may pass.
+            settled = entry.section == "series" and not row.problem
+            desk.memory.put(("monitor", entry.id), (state, row), 20_000, None if settled else 30)
+        if row is not None:
+            _collect(row)
+            found.append(row)
+    _hurry(desk, found)
+    return found, left
+
+
+def _state(desk: Desk, catalogue: Catalogue, entry: Entry) -> tuple[Any, ...]:
+    """All that the row of a series rests on, so that one new value redraws one row."""
+    names = [name for name in (entry.file, entry.regressors) if isinstance(name, str)]
+    keys = [entry.key]
+    with suppress(DeseasonError):
+        keys += [each.key for each in regressors.indicators(desk, entry)]
+    return (
+        entry,
+        list(map(desk.store.record.state, keys)),
+        [file_stamp(catalogue.locate(name)) for name in names],
+    )
+
+
+def _hurry(desk: Desk, found: list[Row]) -> None:
+    """A summary takes an instant, so it need not queue behind the other indicators' fits."""
+    waiting = (row for row in found if "summary" in row.jobs and "summary" not in row.results)
+    ready = (row.jobs["summary"] for row in waiting if row.next_step is row.jobs["summary"])
+    with suppress(Busy):
+        for job in islice(ready, _HURRIED):
+            desk.jobs.scheduler.add(job, background=False)
+
+
+def is_sample(desk: Desk, entry: Entry) -> bool:
+    bundled = desk.catalogue.bundled and entry.home == "file"
+    # A nowcast has no sample, and waits to be fetched like any live indicator.
+    sampled = bundled and not entry.nowcast
+    return sampled and not any(raw_data.last_good(desk, each) for each in inputs_of(desk, entry))
+
+
+def _row(desk: Desk, entry: Entry) -> Row:
+    row = Row(entry)
+    try:
+        row.sample, row.late_after = is_sample(desk, entry), entry.options.late_after
+        for source in inputs_of(desk, entry):
+            last = raw_data.last_pull(desk, source)
+            row.failure = last if last and last.failed else row.failure
+            row.changes += raw_data.changing_pulls(desk, source, now() - pd.Timedelta(days=31))
+        row.changes.sort(key=lambda pull: -pull.id)
+        row.fetched = publishing.has_data(desk, entry)
+        if row.fetched:
+            _start(desk, row)
+    except DeseasonError as error:
+        row.problem = str(error)
+    return row
+
+
+def _start(desk: Desk, row: Row) -> None:
+    entry, fitted = row.entry, None
+    published = row.published = publishing.adjustment(desk, entry, background=True)
+    settings = settings_of(desk, entry)
+    if entry.section == "series" and (settings.forecasts or settings.crises):
+        own = anchors.Subject.of(desk, entry)
+        fitted = anchors.concurrent_job(
+            desk.jobs, own.series, settings.spec, own.regressors, (), True
+        )
+    row.jobs["summary"] = desk.jobs.submit(
+        summarize_result,
+        label="Adjusting",
+        background=True,
+        published=published,
+        fitted=fitted,
+        rate=entry.is_rate,
+    )
+    if not entry.is_derived:
+        row.jobs["diagnosis"] = submit_diagnosis(desk, published, background=True)
+    if review := reviews.review_job(desk, entry, True):
+        row.jobs["review"], row.controlled = review, settings.policy == "controlled"
+        row.decided_to = next((d.data_to for d in reviews.decisions(desk, entry)), None)
+
+
+def _collect(row: Row) -> None:
+    for name, job in row.jobs.items():
+        if row.results.get(name) is None and not job.status().pending:
+            try:
+                row.results[name] = job.result()
+            except Pending:
+                row.results.pop(name, None)
+            except DeseasonError as error:
+                row.results[name] = None
+                row.problem = str(error) if name == "summary" else row.problem
+            else:
+                row.problem = "" if name == "summary" else row.problem

@@ -1,0 +1,236 @@
+"""The figures of one series under its revision policy.
+
+A policy other than `concurrent` holds on to an anchor, which is found by the indicator's key and
+never by its definition. Only a decision, or data that it cannot fit, put another in its place.
+"""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from analytics.adjustment.response import Regressors, WithWeather, table_in
+from analytics.adjustment.result import Adjustment
+from analytics.adjustment.spec import Spec
+from analytics.catalogue.entry import Entry
+from analytics.errors import DeseasonError, hint
+from analytics.jobs.jobs import Job, Jobs
+from analytics.jobs.tasks import task
+from analytics.monitoring import policies
+from analytics.monitoring.policies import Window
+from analytics.series.grid import dated_like
+from analytics.store.estimates import Holding
+from analytics.workspace.base.desk import Desk
+from analytics.workspace.series import deliveries
+from analytics.workspace.series.raw_data import observations
+from analytics.workspace.series.regressors import covered, regressors_of, temperature_of
+from analytics.workspace.series.saved_settings import Settings, settings_of
+
+_LABEL = "Taking out season and calendar"
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """A series, or a part of a total, with the settings that it is published under."""
+
+    key: str
+    settings: Settings
+    series: pd.Series
+    regressors: Regressors
+    sources: tuple[Entry, ...]
+
+    @classmethod
+    def of(cls, desk: Desk, entry: Entry, as_of: str | None = None) -> "Subject":
+        series = covered(desk, entry, observations(desk, entry, as_of))
+        regressors = regressors_of(desk, entry, series)
+        return cls(entry.key, settings_of(desk, entry), series.rename(None), regressors, (entry,))
+
+    def with_weather(
+        self, desk: Desk, as_of: str | None, usual: Settings | None = None
+    ) -> "Subject":
+        """With its own temperatures, or else those of the `usual` settings."""
+        if not (places := self.settings.weather or (usual.weather if usual else ())):
+            raise DeseasonError(
+                "No temperatures are set for this indicator. An editor can add them on the tab "
+                "Weather." + hint("--weather FILE")
+            )
+        given = WithWeather(table_in(self.regressors), temperature_of(desk, places, as_of))
+        return replace(self, settings=replace(self.settings, weather=places), regressors=given)
+
+    @property
+    def holding(self) -> Holding:
+        holds = "factors" if self.settings.forecasts else "model"
+        return Holding(self.key, holds, self.settings.epoch)
+
+
+@task
+def estimate(
+    series: pd.Series, spec: Spec, regressors: Regressors, crises: tuple[Window, ...]
+) -> Adjustment:
+    return policies.concurrent(series, spec, regressors, crises)
+
+
+@task
+def estimate_ahead(
+    series: pd.Series, spec: Spec, regressors: Regressors, crises: tuple[Window, ...]
+) -> Adjustment:
+    return policies.with_forecast(series, spec, regressors, crises)
+
+
+@task
+def with_fixed_model(
+    base: Adjustment,
+    series: pd.Series,
+    spec: Spec,
+    regressors: Regressors,
+    crises: tuple[Window, ...],
+) -> Adjustment:
+    return policies.partial_concurrent(base, series, spec, regressors, crises)
+
+
+@task
+def with_fixed_factors(
+    base: Adjustment,
+    series: pd.Series,
+    spec: Spec,
+    regressors: Regressors,
+    crises: tuple[Window, ...],
+) -> Adjustment:
+    return policies.current(base, series, spec.horizon, regressors, crises)
+
+
+@task
+def forecast_further(
+    base: Adjustment, last: pd.Timestamp, regressors: Regressors, crises: tuple[Window, ...]
+) -> Adjustment:
+    return policies.lengthened(base, last, 0, regressors, crises)
+
+
+def concurrent_job(
+    jobs: Jobs,
+    series: pd.Series,
+    spec: Spec,
+    regressors: Regressors = None,
+    crises: tuple[Window, ...] = (),
+    background: bool = False,
+) -> Job[Adjustment]:
+    """Equal data and settings share one result, whatever the series is called."""
+    arguments = {"series": series.rename(None), "spec": spec, "regressors": regressors}
+    return jobs.submit(
+        estimate, label=_LABEL, background=background, start=True, crises=crises, **arguments
+    )
+
+
+def published_job(
+    desk: Desk, subject: Subject, spec: Spec, as_of: pd.Timestamp | None, background: bool
+) -> Job[Adjustment]:
+    """Other settings than the saved ones are a trial, which is always estimated afresh."""
+    settings, series, regressors, anchor = (
+        subject.settings,
+        subject.series,
+        subject.regressors,
+        None,
+    )
+    if settings.held and spec.replace(horizon=settings.spec.horizon) == settings.spec:
+        stored = desk.store.estimates.anchor
+        anchor = stored(subject.holding, as_of) if as_of else anchor_of(desk, subject)
+    if anchor is None:
+        return concurrent_job(desk.jobs, series, spec, regressors, settings.crises, background)
+    return desk.jobs.submit(
+        with_fixed_factors if settings.forecasts else with_fixed_model,
+        label=_LABEL,
+        background=background,
+        base=base_of(desk, subject, anchor, background),
+        series=series,
+        spec=spec,
+        regressors=regressors,
+        crises=settings.crises,
+    )
+
+
+def anchor_of(desk: Desk, subject: Subject) -> int | None:
+    """The anchor in force. The first is set at first use; a fixed model gets a new one yearly."""
+    estimates = desk.store.estimates
+    if not subject.settings.held:
+        return None
+    if desk.then:
+        return estimates.anchor(subject.holding, desk.then) or estimates.next_anchor(
+            subject.holding, desk.then
+        )
+
+    def lapsed(anchor: int) -> str:
+        data = data_of(desk, anchor)
+        if not policies.fits_grid(data, subject.series):
+            return "Estimated afresh, as the new data have other dates"
+        yearly = not subject.settings.forecasts and policies.a_year_on(data, subject.series)
+        return "Chose the model again, after a year" * yearly
+
+    if (anchor := estimates.anchor(subject.holding)) and not lapsed(anchor):
+        # The first release held factors without keeping a vintage of the file.
+        _follow(desk, subject)
+        return anchor
+    with desk.store.writing(redraw=False):
+        if anchor := estimates.anchor(subject.holding):
+            if not (reason := lapsed(anchor)):
+                return anchor
+            desk.store.record.add(subject.key, "Deseason", "decision", reason)
+        return set_anchor(desk, subject)
+
+
+def set_anchor(desk: Desk, subject: Subject) -> int:
+    _follow(desk, subject)
+    return desk.store.estimates.set_anchor(subject.holding, subject.series)
+
+
+def _follow(desk: Desk, subject: Subject) -> None:
+    for source in subject.sources:
+        deliveries.follow(desk, source)
+
+
+def data_of(desk: Desk, anchor: int) -> pd.Series:
+    if (data := desk.memory.get(("anchor", anchor))) is None:
+        data = desk.store.estimates.data(anchor)
+        desk.memory.put(("anchor", anchor), data, 16 * len(data))
+    return data
+
+
+def base_of(
+    desk: Desk, subject: Subject, anchor: int, background: bool = False
+) -> Adjustment | Job[Adjustment]:
+    """The anchor's estimate with factors for all the data, or the job that is making that."""
+    data, estimates, regressors = data_of(desk, anchor), desk.store.estimates, subject.regressors
+    crises = policies.begun(subject.settings.crises, data)
+    names = [window.to_text() for window in crises]
+    if isinstance(regressors, WithWeather):
+        # An estimate of its own, beside the published one and on the same data.
+        names.append(f"weather:{subject.settings.weather}")
+    key = (anchor, " ".join(names))
+    if (size := estimates.size(*key)) is None:
+        arguments = {"series": data, "spec": subject.settings.spec, "regressors": regressors}
+        job = desk.jobs.submit(
+            estimate_ahead,
+            label=_LABEL,
+            background=background,
+            start=True,
+            crises=crises,
+            **arguments,
+        )
+    else:
+        if (base := desk.memory.get(("estimate", key, size))) is None:
+            base = estimates.estimate(*key)
+            assert base is not None
+            desk.memory.put(("estimate", key, size), base, 8 * base.components.size)
+        last, spec = dated_like(subject.series, data.index).last_valid_index(), base.spec
+        if not subject.settings.forecasts or spec.end or last <= base.components.index[-1]:
+            return base
+        arguments = {"base": base, "last": last, "regressors": regressors}
+        job = desk.jobs.submit(
+            forecast_further,
+            label=_LABEL,
+            background=background,
+            start=True,
+            crises=crises,
+            **arguments,
+        )
+    if job.status().state == "done":
+        estimates.keep(*key, job.result(), size)
+    return job
