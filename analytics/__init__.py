@@ -7,11 +7,11 @@ from analytics.errors import DeseasonError
 from analytics.version import VERSION
 
 if TYPE_CHECKING:
+    from analytics.adjusting import adjust
     from analytics.adjustment.result import Adjustment
     from analytics.adjustment.spec import Spec
     from analytics.aggregates.comparison import Comparison
     from analytics.aggregates.run import compare
-    from analytics.diagnostics.fallback import adjust
     from analytics.diagnostics.periodicity import periodic_analysis
     from analytics.diagnostics.stability import revision_history, sliding_spans
     from analytics.diagnostics.verdict import Diagnosis, diagnose
@@ -29,7 +29,7 @@ _HOMES = {
     "Diagnosis": "analytics.diagnostics.verdict",
     "Nowcast": "analytics.nowcasts.nowcast",
     "Spec": "analytics.adjustment.spec",
-    "adjust": "analytics.diagnostics.fallback",
+    "adjust": "analytics.adjusting",
     "compare": "analytics.aggregates.run",
     "diagnose": "analytics.diagnostics.verdict",
     "measure_inflation": "analytics.inflation.analysis",

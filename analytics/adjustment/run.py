@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment import choices, dsa, fortnight, moving_mean, scales, x13
-from analytics.adjustment.assemble import assemble
-from analytics.adjustment.level import keep_level
-from analytics.adjustment.preparing import Frame, prepare
+from analytics.adjustment.choose import choices, fortnight, moving_mean
+from analytics.adjustment.finish.assemble import assemble
+from analytics.adjustment.finish.level import keep_level
+from analytics.adjustment.methods import dsa, x13
+from analytics.adjustment.prepare import scales
+from analytics.adjustment.prepare.preparing import Frame, prepare
 from analytics.adjustment.problem import Estimate, Problem
-from analytics.adjustment.regression import broken_cycle
 from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.shared.regression import broken_cycle
 from analytics.adjustment.spec import Method, Spec
 from analytics.adjustment.weather import removing
 from analytics.errors import DeseasonError, ModelError, hint
@@ -24,11 +26,11 @@ from analytics.series.grid import off_calendar
 
 # Each module has estimate(Problem) -> Estimate.
 _MODULES: dict[Method, str] = {
-    "structural": "analytics.adjustment.structural",
-    "dsa": "analytics.adjustment.dsa",
-    "airline": "analytics.adjustment.airline",
-    "x11": "analytics.adjustment.x13",
-    "seats": "analytics.adjustment.x13",
+    "structural": "analytics.adjustment.methods.structural",
+    "dsa": "analytics.adjustment.methods.dsa",
+    "airline": "analytics.adjustment.methods.airline",
+    "x11": "analytics.adjustment.methods.x13",
+    "seats": "analytics.adjustment.methods.x13",
 }
 # The default comes first: the winner of docs/benchmarks.md.
 _METHODS: dict[Frequency, tuple[Method, ...]] = {
@@ -49,7 +51,7 @@ def methods_for(frequency: Frequency | str) -> tuple[Method, ...]:
     return _METHODS[Frequency(frequency)]
 
 
-def adjust(
+def decompose(
     series: pd.Series,
     spec: Spec | None = None,
     *,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics.adjustment.response import Regressors
 from analytics.adjustment.result import Adjustment
-from analytics.adjustment.run import adjust
+from analytics.adjustment.run import decompose
 from analytics.aggregates.indirect import gathered
 from analytics.aggregates.measures import growth, sizes
 from analytics.aggregates.system import System
@@ -59,7 +59,7 @@ def replay(
         last = part.last_valid_index().date()
         known = tuple(outlier for outlier in result.spec.add_outliers if outlier.date <= last)
         spec = result.spec.restated().replace(add_outliers=known, horizon=0, start=None, end=None)
-        past = adjust(part, spec, regressors=regressors).history
+        past = decompose(part, spec, regressors=regressors).history
         runs[length] = past["adjusted"].reindex(part.index).interpolate(limit_direction="both")
     return pd.DataFrame(runs)
 

@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from analytics.adjusting import adjust
 from analytics.adjustment.response import Regressors
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
@@ -14,7 +15,6 @@ from analytics.aggregates.comparison import Comparison, compare_adjustments
 from analytics.aggregates.structure import Chain, Linking, Weights, from_columns, unknown_error
 from analytics.aggregates.system import build
 from analytics.aggregates.weights import as_weights
-from analytics.diagnostics.fallback import adjust
 from analytics.errors import DeseasonError
 
 

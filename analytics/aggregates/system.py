@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.restating import restated
+from analytics.adjustment.prepare.restating import restated
 from analytics.adjustment.spec import Spec
 from analytics.aggregates import chaining
 from analytics.aggregates.alignment import closed_as_zeros, common_span, on_one_grid, period_name

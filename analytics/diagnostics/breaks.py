@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.candidates import candidates
-from analytics.adjustment.inputs import calendar_for
+from analytics.adjustment.prepare.inputs import calendar_for
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.shared.candidates import candidates
 from analytics.adjustment.spec import EffectBreak, OutlierAt
 from analytics.calendars.terms import WORKING_DAYS
 from analytics.diagnostics.subject import Subject

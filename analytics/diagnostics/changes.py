@@ -16,7 +16,7 @@ import pandas as pd
 import scipy
 from numpy.typing import NDArray
 
-from analytics.adjustment.turbulence import WEEKS_A_YEAR, Turbulence, weeks_of
+from analytics.adjustment.shared.turbulence import WEEKS_A_YEAR, Turbulence, weeks_of
 from analytics.diagnostics.noise import spread
 from analytics.diagnostics.subject import Subject
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from analytics.adjustment.response import Regressors, WithWeather
 from analytics.adjustment.result import Adjustment
-from analytics.adjustment.run import adjust
+from analytics.adjustment.run import decompose
 from analytics.adjustment.spec import Spec
 from analytics.diagnostics.subject import Subject
 from analytics.errors import DeseasonError
@@ -200,7 +200,7 @@ def _readjusted(
         part = original.iloc[start:end]
         first, last = part.index[0].date(), part.index[-1].date()
         outliers = tuple(o for o in spec.add_outliers if first < o.date <= last)
-        run = adjust(part, spec.replace(add_outliers=outliers), regressors=regressors)
+        run = decompose(part, spec.replace(add_outliers=outliers), regressors=regressors)
         runs.append(run.history["adjusted"].reindex(original.index).to_numpy())
     return np.column_stack(runs)
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.clock import Clock
-from analytics.adjustment.moving_mean import DAYS_BEFORE, recovered
+from analytics.adjustment.choose.moving_mean import DAYS_BEFORE, recovered
+from analytics.adjustment.prepare.clock import Clock
 from analytics.adjustment.result import Adjustment
-from analytics.adjustment.turbulence import within
+from analytics.adjustment.shared.turbulence import within
 from analytics.diagnostics.noise import spread
 from analytics.series.frequency import Frequency
 

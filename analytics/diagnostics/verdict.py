@@ -6,10 +6,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from analytics.adjustment.kinds import misfits
+from analytics.adjustment.prepare.misfits import misfits
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.shared.turbulence import within
 from analytics.adjustment.spec import OutlierAt
-from analytics.adjustment.turbulence import within
 from analytics.diagnostics.breaks import find_breaks
 from analytics.diagnostics.calendar_effects import CalendarTest, examine_calendar
 from analytics.diagnostics.changes import GRAVE as GRAVE_CHANGE

@@ -73,7 +73,7 @@ def measure_inflation(
     """
     notes: list[str] = []
     if not isinstance(index, Adjustment | Prices):
-        from analytics.diagnostics.fallback import adjust
+        from analytics.adjusting import adjust
         from analytics.series.grid import regularize
 
         grid = regularize(index)

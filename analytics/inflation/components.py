@@ -64,7 +64,7 @@ class Components:
 
     def adjust(self, headline: Spec | None = None, **settings: Any) -> AdjustedItems:
         """Adjust every item, one after the other, with the headline's calendar and method."""
-        from analytics.diagnostics.fallback import adjust
+        from analytics.adjusting import adjust
 
         spec = item_spec(headline or Spec(), self.basket.frequency).replace(**settings)
         results: dict[str, Adjustment | DeseasonError] = {}

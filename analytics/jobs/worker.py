@@ -19,10 +19,10 @@ from analytics.jobs.tasks import Reply, Reporter, execute
 _MOST_SECONDS, _MOST_MEGABYTES = 900, 8192
 # What nearly any first job would import while its reader waits.
 _NEEDED = (
-    "analytics.diagnostics.fallback",
+    "analytics.adjusting",
     "analytics.diagnostics.verdict",
     "scipy.optimize",
-    "analytics.adjustment.structural.method",
+    "analytics.adjustment.methods.structural.method",
     "analytics.workspace.series.anchors",
 )
 

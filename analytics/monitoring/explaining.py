@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.inputs import aligned_regressors
+from analytics.adjustment.prepare.inputs import aligned_regressors
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
 from analytics.monitoring.moves import CYCLE_PARTS, effects, mean_growth

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.components import weather_last
+from analytics.adjustment.finish.components import weather_last
+from analytics.adjustment.prepare.scales import adjusted_like
 from analytics.adjustment.result import Adjustment
-from analytics.adjustment.scales import adjusted_like
 from analytics.adjustment.spec import Spec
 from analytics.series.frequency import Frequency
 

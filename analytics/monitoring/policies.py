@@ -8,10 +8,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment import turbulence
 from analytics.adjustment.limits import check_size
 from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.shared import turbulence
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.monitoring.factors import (
@@ -225,7 +225,7 @@ def a_year_on(earlier: pd.Series, series: pd.Series) -> bool:
 
 
 def _gridded(series: pd.Series, spec: Spec) -> tuple[pd.Series, Frequency]:
-    from analytics.adjustment.restating import gridded
+    from analytics.adjustment.prepare.restating import gridded
 
     grid = gridded(series, spec)
     check_size(len(grid.values), grid.frequency, spec, 0)
@@ -233,7 +233,7 @@ def _gridded(series: pd.Series, spec: Spec) -> tuple[pd.Series, Frequency]:
 
 
 def _adjust(series: pd.Series, spec: Spec, regressors: Regressors) -> Adjustment:
-    from analytics.diagnostics.fallback import adjust
+    from analytics.adjusting import adjust
 
     return adjust(series, spec, regressors=regressors)
 

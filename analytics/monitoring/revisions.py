@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
-from analytics.adjustment.turbulence import within
+from analytics.adjustment.shared.turbulence import within
 from analytics.errors import DeseasonError
 from analytics.monitoring.factors import factors_end, new_base, without
 from analytics.monitoring.policies import Window

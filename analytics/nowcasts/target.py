@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment import run
-from analytics.adjustment.restating import gridded
+from analytics.adjustment.prepare.restating import gridded
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
@@ -89,7 +89,7 @@ def _changes(values: pd.Series, year: int, spec: Spec) -> pd.DataFrame:
         "end": None,
     }
     try:
-        factors = run.adjust(past, spec.restated().replace(**settings)).components
+        factors = run.decompose(past, spec.restated().replace(**settings)).components
     except DeseasonError as error:
         raise DeseasonError(f"The target before {year} cannot be adjusted. {error}") from None
     logs = {"adjusted": values / factors["factor"], "season": factors["seasonal"]}

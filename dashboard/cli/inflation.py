@@ -141,7 +141,7 @@ class _Index:
 
     @cached_property
     def adjustment(self) -> Adjustment:
-        from analytics.diagnostics.fallback import adjust
+        from analytics.adjusting import adjust
         from analytics.inflation.prices import quoted
 
         source, settings, (prices, notes) = self.source, self.settings, quoted(self.series)
@@ -155,7 +155,7 @@ class _Index:
 
     @cached_property
     def parts(self) -> "Components":
-        from analytics.adjustment.inputs import within_span
+        from analytics.adjustment.prepare.inputs import within_span
 
         source, spec = self.source, self.source.spec(self.settings)
         headline = within_span(self.series, spec) if spec.start or spec.end else self.series

@@ -46,7 +46,7 @@ def command(
 
     SOURCE is a file or an id from the catalogue.
     """
-    from analytics.adjustment.inputs import within_span
+    from analytics.adjustment.prepare.inputs import within_span
     from analytics.diagnostics.periodicity import periodic_analysis
     from analytics.sources.read import read_table
 

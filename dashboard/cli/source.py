@@ -97,7 +97,7 @@ class Source:
                 f"--{flag} needs an id from the catalogue, with no --regressors or --weather."
             )
         else:
-            from analytics.diagnostics.fallback import adjust
+            from analytics.adjusting import adjust
 
             spec, series, given = self.spec(settings), self.series(), settings.regressors
             if self.entry and isinstance(given, WithWeather) and given.table is None:

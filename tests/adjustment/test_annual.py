@@ -10,7 +10,7 @@ from dateutil.easter import easter
 from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import analytics
-from analytics.adjustment.structural.annual import Weeks, annual_pattern
+from analytics.adjustment.methods.structural.annual import Weeks, annual_pattern
 from tests import planted, seasons
 from tests import references as ref
 from tests.planted import assert_identities, simulated, spread

@@ -6,7 +6,7 @@ import pytest
 
 import analytics
 from analytics import DeseasonError
-from analytics.adjustment import x13_program
+from analytics.adjustment.methods import x13_program
 from tests import planted
 from tests import references as ref
 from tests.planted import assert_identities, dates_of, plain, simulated, spread

@@ -1,7 +1,7 @@
 import pytest
 from scipy import stats
 
-from analytics.adjustment.choices import f_tail
+from analytics.adjustment.choose.choices import f_tail
 
 
 @pytest.mark.parametrize(("first", "second"), [(3, 20), (11, 24), (11, 140), (6, 2000), (30, 900)])

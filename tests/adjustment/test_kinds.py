@@ -6,7 +6,7 @@ import pytest
 from dateutil.easter import easter
 
 import analytics
-from analytics.adjustment.kinds import misfits
+from analytics.adjustment.prepare.misfits import misfits
 from analytics.series.frequency import Frequency
 from tests import planted
 from tests.planted import simulated

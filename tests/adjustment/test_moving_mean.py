@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import analytics
-from analytics.adjustment.moving_mean import is_weekly_mean, recovered
+from analytics.adjustment.choose.moving_mean import is_weekly_mean, recovered
 from tests import planted
 from tests import references as ref
 from tests.planted import assert_identities, on_holidays, simulated, spread

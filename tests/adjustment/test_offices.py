@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import analytics
-from analytics.adjustment import x13_program
+from analytics.adjustment.methods import x13_program
 from tests import planted
 from tests.planted import assert_identities, simulated
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
-from analytics.adjustment.structural.columns import Columns
-from analytics.adjustment.structural.fit import Fit
-from analytics.adjustment.structural.shocks import Shocks
-from analytics.adjustment.structural.state_space import StateSpace
-from analytics.adjustment.structural.terms import Regressors, States
+from analytics.adjustment.methods.structural.columns import Columns
+from analytics.adjustment.methods.structural.fit import Fit
+from analytics.adjustment.methods.structural.shocks import Shocks
+from analytics.adjustment.methods.structural.state_space import StateSpace
+from analytics.adjustment.methods.structural.terms import Regressors, States
 
 N = 1500
 NONE = np.zeros(N, dtype=bool)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import analytics
 from analytics.adjustment import archive
-from analytics.adjustment.turbulence import Turbulence
+from analytics.adjustment.shared.turbulence import Turbulence
 from analytics.monitoring.policies import Window, concurrent
 from tests import planted, seasons
 from tests.planted import simulated

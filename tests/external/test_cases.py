@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import analytics
-from analytics.adjustment import x13_program
+from analytics.adjustment.methods import x13_program
 from analytics.series.frequency import Frequency
 from analytics.series.temporal import aggregate_table
 from analytics.workspace.facade import Workspace

@@ -9,7 +9,7 @@ import statsmodels.api as sm
 
 from analytics import DeseasonError, adjust, compare
 from analytics.adjustment import archive
-from analytics.adjustment.preparing import prepare
+from analytics.adjustment.prepare.preparing import prepare
 from analytics.adjustment.spec import Spec
 from analytics.adjustment.weather.fit import fit
 from analytics.adjustment.weather.removing import LEFT_OUT

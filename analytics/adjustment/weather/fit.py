@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment import moving_mean
+from analytics.adjustment.choose import moving_mean
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.response import Reach, Response, harmonics
 from analytics.calendars.terms import trading_day_terms

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.preparing import Frame
+from analytics.adjustment.prepare.preparing import Frame
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.response import Response, WithWeather
 from analytics.adjustment.result import Adjustment

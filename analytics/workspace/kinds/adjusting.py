@@ -14,7 +14,7 @@ from analytics.store.vintages import moment
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.kinds import aggregates
 from analytics.workspace.series import anchors, raw_data
-from analytics.workspace.series.anchors import Subject
+from analytics.workspace.series.anchors import Adjustable
 from analytics.workspace.series.saved_settings import route_of, spec_of
 
 
@@ -31,7 +31,7 @@ def observations(desk: Desk, entry: Entry) -> pd.Series:
 def own_series(desk: Desk, entry: Entry) -> pd.Series:
     """What the direct route adjusts: of a total, the published one where there is one."""
     if not entry.total:
-        return Subject.of(desk, entry).series
+        return Adjustable.of(desk, entry).series
     system = aggregates.system_of(desk, entry)
     return system.own(system.root)
 
@@ -40,9 +40,9 @@ def frequency(desk: Desk, entry: Entry) -> Frequency:
     return infer_frequency(pd.DatetimeIndex(observations(desk, entry).dropna().index))
 
 
-def subjects(desk: Desk, entry: Entry) -> list[Subject]:
+def subjects(desk: Desk, entry: Entry) -> list[Adjustable]:
     """The series that the indicator's policy applies to, with its own last."""
-    return aggregates.subjects(desk, entry) if entry.total else [Subject.of(desk, entry)]
+    return aggregates.subjects(desk, entry) if entry.total else [Adjustable.of(desk, entry)]
 
 
 def adjustment(
@@ -58,7 +58,7 @@ def adjustment(
     if entry.total:
         plan = aggregates.plan(desk, entry, overrides, as_of, background, afresh, weather)
         return plan.adjustment(variant.get("route") or route_of(desk, entry))
-    subject, spec = Subject.of(desk, entry, as_of), spec_of(desk, entry, overrides)
+    subject, spec = Adjustable.of(desk, entry, as_of), spec_of(desk, entry, overrides)
     if weather:
         subject = subject.with_weather(desk, as_of)
     if afresh:

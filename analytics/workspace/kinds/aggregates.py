@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from analytics.adjustment.restating import restated
+from analytics.adjustment.prepare.restating import restated
 from analytics.adjustment.spec import Spec
 from analytics.aggregates.structure import ordered
 from analytics.aggregates.system import System, build
@@ -21,7 +21,7 @@ from analytics.workspace.base.comparing import Plan, Recipe
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.kinds.structures import Input, Structure, structure_of
 from analytics.workspace.series import anchors, raw_data
-from analytics.workspace.series.anchors import Subject
+from analytics.workspace.series.anchors import Adjustable
 from analytics.workspace.series.named_files import scaled, table_of
 from analytics.workspace.series.regressors import regressors_of
 from analytics.workspace.series.saved_settings import settings_of, spec_of
@@ -60,7 +60,7 @@ def system_of(desk: Desk, entry: Entry) -> System:
     return _system(desk, entry, structure_of(desk, entry), {}, None)
 
 
-def subjects(desk: Desk, entry: Entry) -> list[Subject]:
+def subjects(desk: Desk, entry: Entry) -> list[Adjustable]:
     """What this total's own policy holds, with the total itself last."""
     structure, system = structure_of(desk, entry), system_of(desk, entry)
     found = (_subject(desk, entry, structure, system, name, None) for name in system.order)
@@ -100,7 +100,7 @@ def plan(
 
 def _subject(
     desk: Desk, entry: Entry, structure: Structure, system: System, name: str, as_of: str | None
-) -> Subject:
+) -> Adjustable:
     """A part follows its own indicator if that holds factors, and else the total's policy."""
     total = settings_of(desk, entry)
     if owner := structure.owners.get(name):
@@ -110,9 +110,9 @@ def _subject(
         sources = (_source(source),) if source and source.entry.file else ()
         series = system.own(name).rename(None)
         regressors = regressors_of(desk, owner, series)
-        subject = Subject(f"{owner.key}/{local}", settings, series, regressors, sources)
+        subject = Adjustable(f"{owner.key}/{local}", settings, series, regressors, sources)
     else:
-        subject = Subject.of(desk, owner := structure.inputs[name].entry, as_of)
+        subject = Adjustable.of(desk, owner := structure.inputs[name].entry, as_of)
     own = subject.settings
     if owner.key == entry.key:
         return subject

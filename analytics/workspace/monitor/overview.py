@@ -183,7 +183,7 @@ def _start(desk: Desk, row: Row) -> None:
     published = row.published = publishing.adjustment(desk, entry, background=True)
     settings = settings_of(desk, entry)
     if entry.section == "series" and (settings.forecasts or settings.crises):
-        own = anchors.Subject.of(desk, entry)
+        own = anchors.Adjustable.of(desk, entry)
         fitted = anchors.concurrent_job(
             desk.jobs, own.series, settings.spec, own.regressors, (), True
         )

@@ -29,7 +29,7 @@ _LABEL = "Taking out season and calendar"
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class Adjustable:
     """A series, or a part of a total, with the settings that it is published under."""
 
     key: str
@@ -39,14 +39,14 @@ class Subject:
     sources: tuple[Entry, ...]
 
     @classmethod
-    def of(cls, desk: Desk, entry: Entry, as_of: str | None = None) -> "Subject":
+    def of(cls, desk: Desk, entry: Entry, as_of: str | None = None) -> "Adjustable":
         series = covered(desk, entry, observations(desk, entry, as_of))
         regressors = regressors_of(desk, entry, series)
         return cls(entry.key, settings_of(desk, entry), series.rename(None), regressors, (entry,))
 
     def with_weather(
         self, desk: Desk, as_of: str | None, usual: Settings | None = None
-    ) -> "Subject":
+    ) -> "Adjustable":
         """With its own temperatures, or else those of the `usual` settings."""
         if not (places := self.settings.weather or (usual.weather if usual else ())):
             raise DeseasonError(
@@ -121,7 +121,7 @@ def concurrent_job(
 
 
 def published_job(
-    desk: Desk, subject: Subject, spec: Spec, as_of: pd.Timestamp | None, background: bool
+    desk: Desk, subject: Adjustable, spec: Spec, as_of: pd.Timestamp | None, background: bool
 ) -> Job[Adjustment]:
     """Other settings than the saved ones are a trial, which is always estimated afresh."""
     settings, series, regressors, anchor = (
@@ -147,7 +147,7 @@ def published_job(
     )
 
 
-def anchor_of(desk: Desk, subject: Subject) -> int | None:
+def anchor_of(desk: Desk, subject: Adjustable) -> int | None:
     """The anchor in force. The first is set at first use; a fixed model gets a new one yearly."""
     estimates = desk.store.estimates
     if not subject.settings.held:
@@ -176,12 +176,12 @@ def anchor_of(desk: Desk, subject: Subject) -> int | None:
         return set_anchor(desk, subject)
 
 
-def set_anchor(desk: Desk, subject: Subject) -> int:
+def set_anchor(desk: Desk, subject: Adjustable) -> int:
     _follow(desk, subject)
     return desk.store.estimates.set_anchor(subject.holding, subject.series)
 
 
-def _follow(desk: Desk, subject: Subject) -> None:
+def _follow(desk: Desk, subject: Adjustable) -> None:
     for source in subject.sources:
         deliveries.follow(desk, source)
 
@@ -194,7 +194,7 @@ def data_of(desk: Desk, anchor: int) -> pd.Series:
 
 
 def base_of(
-    desk: Desk, subject: Subject, anchor: int, background: bool = False
+    desk: Desk, subject: Adjustable, anchor: int, background: bool = False
 ) -> Adjustment | Job[Adjustment]:
     """The anchor's estimate with factors for all the data, or the job that is making that."""
     data, estimates, regressors = data_of(desk, anchor), desk.store.estimates, subject.regressors

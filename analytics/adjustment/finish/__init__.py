@@ -1,0 +1,1 @@
+"""After a method has run: from its estimate to the table of components."""

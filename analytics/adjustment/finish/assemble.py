@@ -1,0 +1,169 @@
+"""From a method's estimate to the components table, in the series' own units and stamps."""
+
+import datetime as dt
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.finish.components import components_of, on_model_scale
+from analytics.adjustment.prepare import scales
+from analytics.adjustment.prepare.misfits import misfits
+from analytics.adjustment.prepare.preparing import Frame
+from analytics.adjustment.problem import Estimate, Found, Problem
+from analytics.adjustment.result import Adjustment, Outlier
+from analytics.adjustment.shared.turbulence import note_on
+from analytics.calendars.terms import moves_between_months
+from analytics.kernels.compiler import Array
+from analytics.models.arima import Orders
+from analytics.models.outliers import robust_scale
+from analytics.models.regarima import fit
+from analytics.models.stl import robust_trend
+from analytics.series.frequency import Frequency
+
+_NO_TEXT = pd.array([], dtype="str")
+
+
+def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
+    estimate = _completed(problem, estimate)
+    notes = frame.notes + note_on(estimate.turbulent) + estimate.notes
+    index = frame.stamps[: len(frame.original)]
+    components = components_of(problem, estimate, frame, notes)
+    found = sorted(estimate.outliers + _wild(problem, estimate, frame, notes), key=lambda o: o.date)
+    if missing := np.count_nonzero(components["imputed"].to_numpy()):
+        unit = frame.frequency.unit
+        what = f"{missing:,} {unit}s have" if missing > 1 else f"1 {unit} has"
+        notes.append(
+            f"{what} no value: there the adjusted series is an estimate, marked as imputed."
+        )
+
+    spec = problem.spec.replace(**estimate.settings)
+    history = components.iloc[: len(index)] if spec.horizon else components
+    notes += [each.text for each in misfits(history, frame.frequency, spec)]
+    assert estimate.trend is not None
+    # What turns the model's units into the series' own, unless they are logs.
+    to_units = np.full(problem.n, frame.scale)
+    if spec.bounds:
+        level = estimate.trend + estimate.shifts
+        to_units = scales.slope((level + np.append(level[0], level[:-1])) / 2, spec.bounds)
+
+    def series(values: Array, left_out: np.ndarray) -> pd.Series:
+        values = np.where(left_out, np.nan, values[frame.rows[: len(index)]])
+        return pd.Series(values, index, copy=False)
+
+    def sized(
+        estimate: float, error: float, name: str = "", date: dt.date | None = None
+    ) -> dict[str, Any]:
+        unit = frame.units.get(name) or frame.units.get(re.split(r" \+ |, from ", name)[0], 1.0)
+        estimate, error = estimate / unit, error / unit
+        if not problem.log:
+            usual = float(to_units[problem.position(date) or 0] if date else np.median(to_units))
+            return {"estimate": estimate * usual, "standard_error": error * usual}
+        ratio = float(np.exp(min(estimate, 50)))
+        return {"estimate": 100 * (ratio - 1), "standard_error": 100 * ratio * error}
+
+    assert estimate.residuals is not None
+    loglik, error, closed = estimate.loglik, estimate.standard_error, frame.closed[: len(index)]
+    if loglik is not None and not problem.log:
+        loglik -= estimate.counted * float(np.log(frame.scale))
+    return Adjustment(
+        components=components,
+        spec=spec,
+        frequency=frame.frequency,
+        parameters=estimate.parameters,
+        loglik=loglik,
+        effects=tuple(
+            replace(e, **sized(e.estimate, e.standard_error, e.name)) for e in estimate.effects
+        ),
+        outliers=tuple(
+            Outlier(
+                o.kind,
+                o.date.isoformat(),
+                **sized(o.estimate, o.standard_error, date=o.date),
+                end=o.end.isoformat() if o.end else None,
+            )
+            for o in found
+        ),
+        notes=tuple(dict.fromkeys(notes)),
+        labels=_labels(problem, frame),
+        residuals=series(estimate.residuals, closed | frame.stray),
+        standard_error=None
+        if error is None
+        else series(error if problem.log else error * to_units, closed),
+        statistics=estimate.statistics,
+        turbulent=tuple(estimate.turbulent),
+    )
+
+
+def _completed(problem: Problem, estimate: Estimate) -> Estimate:
+    """Fill in what the method left open, from the adjusted series without its outliers."""
+    n, gaps = problem.n, np.isnan(problem.y)
+    known = _known(problem, estimate)
+    plain = problem.y - known
+    expected, residuals, trend = estimate.expected, estimate.residuals, estimate.trend
+    error = estimate.standard_error
+    if residuals is None or gaps.any():
+        model = fit(plain, Orders(1, 1, 1), tolerance=1e-4)
+        residuals = model.standardised if residuals is None else residuals
+        expected = model.linearised() + known if expected is None else expected
+        if error is not None:
+            # An imputed value is also as uncertain as a forecast from the values before it.
+            spread = model.variance * np.concatenate(([1.0], model.filter.variances))
+            error = np.sqrt(error**2 + gaps * np.minimum(spread, np.nanvar(plain)))
+    expected = problem.y if expected is None else expected
+    if trend is None:
+        quarter = problem.periods["year"] / 4
+        trend = robust_trend(expected - known, int(max(min(quarter, n / 3), 7)))
+    return replace(
+        estimate, expected=expected, residuals=residuals, trend=trend, standard_error=error
+    )
+
+
+def _wild(problem: Problem, estimate: Estimate, frame: Frame, notes: list[str]) -> list[Found]:
+    """The wild values as outliers, with a note."""
+    if not len(at := np.flatnonzero(frame.wild)):
+        return []
+    assert estimate.expected is not None and estimate.trend is not None
+    dates = frame.stamps[at]
+    sizes = on_model_scale(problem, frame)[at] - estimate.expected[frame.rows[at]]
+    others = f" and {len(at) - 1} more are" if len(at) > 1 else " is"
+    notes.append(
+        f"The value of {dates[0]:%Y-%m-%d}{others} far from all others, and kept out of the "
+        "estimation, though not out of the adjusted series. Check the data for a slip."
+    )
+    plain = estimate.expected - _known(problem, estimate)
+    noise = robust_scale(plain - estimate.trend)
+    return [Found("AO", d.date(), float(s), noise) for d, s in zip(dates, sizes, strict=True)]
+
+
+def _known(problem: Problem, estimate: Estimate) -> Array:
+    """Everything but the trend and the irregular."""
+    factor = sum(estimate.seasonal.values(), estimate.calendar)[: problem.n]
+    return factor + estimate.transitory + estimate.shifts
+
+
+def _labels(problem: Problem, frame: Frame) -> pd.Series:
+    """The holidays that each period holds. Months and quarters name only those that move."""
+    calendar, stamps = problem.calendar, frame.stamps
+    if not calendar.holidays:
+        return pd.Series(_NO_TEXT, stamps[:0])
+    if problem.months:
+        moving = (h for h in calendar.holidays if moves_between_months(h))
+        calendar = replace(calendar, holidays=tuple(moving))
+    starts = stamps - pd.DateOffset(months=2) if problem.spec.quarter_label == "end" else stamps
+    first = starts.tz_localize(None).to_numpy().astype("datetime64[D]")
+    length = {Frequency.WEEKLY: 7}.get(frame.frequency, max(31 * problem.months, 1))
+    if problem.spec.week_label == "end" and frame.frequency is Frequency.WEEKLY:
+        first = first - 6
+    by_day = sorted(calendar.names_by_day().items())
+    days = np.array([day for day, _ in by_day], dtype="datetime64[D]")
+    lasts = np.searchsorted(first, days, side="right") - 1
+    inside = (lasts >= 0) & (days - first[lasts] < length)
+    firsts = np.searchsorted(first, first[lasts], side="left")
+    names: dict[int, dict[str, None]] = {}
+    for i in np.flatnonzero(inside):
+        for row in range(firsts[i], lasts[i] + 1):
+            names.setdefault(row, {}).update(dict.fromkeys(by_day[i][1]))
+    return pd.Series(["; ".join(found) for found in names.values()], stamps[list(names)], dtype=str)

@@ -1,0 +1,1 @@
+"""Before a method runs: check the inputs, and put the series on a regular clock."""
