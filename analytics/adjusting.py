@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment import run
+from analytics.adjustment.registry import METHODS, stand_in
 from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.shared.turbulence import within
@@ -18,7 +19,6 @@ from analytics.errors import DeseasonError
 # A verdict can improve by chance or by overfitting. So the other result must move this much less by
 # day or week or by month, and hardly more by the other.
 _CLEARLY_SMOOTHER, _NO_ROUGHER = 0.9, 1.02
-_METHOD_WORDS = {"dsa": "The method DSA", "airline": "The airline model"}
 
 
 def adjust(
@@ -114,8 +114,8 @@ def _alternatives(asked: Spec, result: Adjustment) -> Iterator[tuple[str, dict[s
             yield "Subtracting the factors", {"transform": "none"}
         else:
             yield "Dividing by the factors", {"transform": "log"}
-    method = run.methods_for(result.frequency)[1]
-    yield _METHOD_WORDS[method], {"method": method}
+    method = stand_in(result.frequency)
+    yield f"The {METHODS[method].called}", {"method": method}
 
 
 def _smoother(other: Adjustment, result: Adjustment) -> bool:

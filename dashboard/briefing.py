@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from analytics.adjustment.registry import METHODS
 from analytics.errors import DeseasonError, without_hints
 from analytics.monitoring.status import days_late, summarize
 from analytics.series import formats
@@ -109,7 +110,7 @@ def _slide(view: View, window: Content, chart: str) -> Slide:
         if way := route.shown(view):
             credit.append("Both routes" if way == "both" else f"{way.capitalize()} adjustment")
         elif not view.entry.is_derived:
-            credit.append(f"Adjusted by the {formats.METHODS[result.method]} method")
+            credit.append(f"Adjusted by the {METHODS[result.method].title} method")
     credit.append("Estimates by Deseason, not the publisher's own.")
     name = view.entry.title if view.id else facts["Chart"]
     units = (

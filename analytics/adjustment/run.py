@@ -14,41 +14,19 @@ from analytics.adjustment.methods import dsa, x13
 from analytics.adjustment.prepare import scales
 from analytics.adjustment.prepare.preparing import Frame, prepare
 from analytics.adjustment.problem import Estimate, Problem
+from analytics.adjustment.registry import METHODS, methods_for, stand_in
 from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.shared.regression import broken_cycle
-from analytics.adjustment.spec import Method, Spec
+from analytics.adjustment.spec import Spec
 from analytics.adjustment.weather import removing
 from analytics.errors import DeseasonError, ModelError, hint
 from analytics.kernels.threads import one_thread
 from analytics.series.frequency import Frequency
 from analytics.series.grid import off_calendar
 
-# Each module has estimate(Problem) -> Estimate.
-_MODULES: dict[Method, str] = {
-    "structural": "analytics.adjustment.methods.structural",
-    "dsa": "analytics.adjustment.methods.dsa",
-    "airline": "analytics.adjustment.methods.airline",
-    "x11": "analytics.adjustment.methods.x13",
-    "seats": "analytics.adjustment.methods.x13",
-}
-# The default comes first: the winner of docs/benchmarks.md.
-_METHODS: dict[Frequency, tuple[Method, ...]] = {
-    Frequency.HOURLY: ("structural", "dsa", "airline"),
-    Frequency.DAILY: ("structural", "dsa", "airline"),
-    Frequency.BUSINESS_DAILY: ("structural", "dsa", "airline"),
-    Frequency.WEEKLY: ("structural", "airline"),
-    Frequency.MONTHLY: ("x11", "seats", "airline"),
-    Frequency.QUARTERLY: ("x11", "seats", "airline"),
-}
-_FALLBACK_WORDS = {"dsa": "method DSA", "airline": "built-in airline model"}
 USED_INSTEAD = "was used instead."
 _CYCLE_WORDS = {"day": "daily", "week": "weekly", "month": "monthly", "year": "annual"}
-
-
-def methods_for(frequency: Frequency | str) -> tuple[Method, ...]:
-    """The methods that apply to a frequency, the default first."""
-    return _METHODS[Frequency(frequency)]
 
 
 def decompose(
@@ -106,7 +84,7 @@ def _check_kind(spec: Spec, frequency: Frequency) -> None:
         )
 
 
-def _method(spec: Spec, frequency: Frequency) -> Method:
+def _method(spec: Spec, frequency: Frequency) -> str:
     methods = methods_for(frequency)
     if spec.method == "auto":
         return methods[0]
@@ -230,15 +208,16 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
     if not problem.cycles:
         return problem, _without_cycles(problem)
     method = _method(problem.spec, problem.frequency)
+    module = import_module(f"analytics.adjustment.methods.{METHODS[method].module}")
     try:
-        estimate = import_module(_MODULES[method]).estimate(problem)
+        estimate = module.estimate(problem)
         _check_factors(problem, estimate)
         return problem, estimate
     except ModelError as error:
-        if method in ("dsa", "airline"):
+        if METHODS[method].stands_in:
             raise
-        other = "dsa" if "dsa" in methods_for(problem.frequency) else "airline"
-        notes.append(f"{error} The {_FALLBACK_WORDS[other]} {USED_INSTEAD}")
+        other = stand_in(problem.frequency)
+        notes.append(f"{error} The {METHODS[other].stands_in} {USED_INSTEAD}")
         return _estimated(replace(problem, spec=problem.spec.replace(method=other)), notes)
 
 

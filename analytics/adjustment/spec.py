@@ -3,7 +3,7 @@
 import datetime as dt
 import tomllib
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import tomli_w
 from pydantic import (
@@ -16,6 +16,7 @@ from pydantic import (
     model_validator,
 )
 
+from analytics.adjustment.registry import METHODS
 from analytics.errors import DeseasonError
 from analytics.series.frequency import CYCLES, Cycle
 from analytics.series.opening import MONTHS, RECOGNISED, rule_named, spelt_out
@@ -25,7 +26,10 @@ FORMAT = 1
 _WRITTEN_IF_USED = ("stock", "force_totals", "year_to_date", "combined", "links")
 
 Auto = Literal["auto"]
-Method = Literal["dsa", "airline", "structural", "x11", "seats"]
+if TYPE_CHECKING:
+    Method = str
+else:
+    Method = Literal[tuple(METHODS)]
 OutlierKind = Literal["AO", "LS", "TC", "WO", "SO", "RP"]
 
 

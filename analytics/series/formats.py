@@ -1,4 +1,4 @@
-"""Numbers, dates and names of methods, written the same way on every page."""
+"""Numbers, dates and lists, written the same way on every page."""
 
 import math
 from collections.abc import Iterable
@@ -8,13 +8,6 @@ import pandas as pd
 from analytics.series.frequency import Frequency
 
 MISSING = "–"
-METHODS = {
-    "structural": "Structural",
-    "dsa": "DSA",
-    "airline": "Airline",
-    "x11": "X-11",
-    "seats": "SEATS",
-}
 CYCLE_NAMES = {
     "day": "Hour of the day",
     "week": "Day of the week",

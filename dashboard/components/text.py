@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from dash import html
 
+from analytics.adjustment.registry import METHODS
 from dashboard.view import Content
 
 Tone = Literal["good", "warning", "bad", "info", "plain"]
@@ -81,7 +82,7 @@ def term(name: str, text: str | None = None) -> Content:
 @cache
 def glossary() -> dict[str, tuple[str, str]]:
     """Each term and its meaning, by its name in lower case, from dashboard/glossary/."""
-    terms = {}
+    terms = {each.title.lower(): (each.title, each.meaning) for each in METHODS.values()}
     for file in files("dashboard").joinpath("glossary").iterdir():
         for name, meaning in tomllib.loads(file.read_text(encoding="utf-8")).items():
             terms[name.lower()] = (name, " ".join(meaning.split()))

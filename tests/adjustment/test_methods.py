@@ -8,11 +8,13 @@ import pytest
 
 import analytics
 from analytics.adjustment import archive
-from analytics.adjustment.run import methods_for
+from analytics.adjustment.registry import methods_for
 from tests import planted
 from tests.planted import CASES, assert_identities, simulated, spread
 
-every_method = pytest.mark.parametrize(("frequency", "method"), CASES)
+every_method = pytest.mark.parametrize(
+    ("frequency", "method"), [*CASES, *((frequency, "mstl") for frequency in planted.RULES)]
+)
 HORIZON = 30
 
 
@@ -34,7 +36,8 @@ def adjusted(frequency, method, transform="none"):
 
 
 def test_every_method_is_covered():
-    assert {name: methods_for(name) for name in planted.RULES} == planted.METHODS
+    for frequency, methods in planted.METHODS.items():
+        assert methods_for(frequency) == (*methods, "mstl")
 
 
 @every_method

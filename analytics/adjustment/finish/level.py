@@ -3,15 +3,16 @@
 import numpy as np
 
 from analytics.adjustment.problem import Estimate, Problem
+from analytics.adjustment.registry import METHODS
 
 # A real peak is at most this many times the factor that one period in twenty exceeds.
 _PEAK = 20
 
 
 def keep_level(problem: Problem, estimate: Estimate) -> None:
-    method, is_open = problem.spec.method, problem.is_open
+    level, is_open = METHODS[problem.spec.method].level, problem.is_open
     closes = not is_open.all()
-    if not problem.cycles or not (closes or (problem.log and method not in ("x11", "seats"))):
+    if not problem.cycles or not (closes or (problem.log and level != "own")):
         return
     # Over whole cycles only, or the level would swing with the season in which the data end.
     period = problem.periods[problem.cycles[-1]]
@@ -25,11 +26,10 @@ def keep_level(problem: Problem, estimate: Estimate) -> None:
         plausible = factor[-1 - len(factor) // 20] + np.log(_PEAK)
         factor = np.minimum(factor, min(highest, plausible))
         excess = float(factor[-1] + np.log(np.exp(factor - factor[-1]).mean()))
-    if method == "structural" or problem.calendar.country or closes:
+    if level == "centred" or problem.calendar.country or closes:
         estimate.seasonal[problem.cycles[0]] -= excess
         estimate.trend = None if estimate.trend is None else estimate.trend + excess
     elif excess > 0.005:
-        # Without a calendar these two methods give the very numbers of the tools they come from.
         estimate.notes.append(
             "The factors average 1 in logs, as in R's dsa and JDemetra+, so adjusted values lie "
             f"{-np.expm1(-excess):.1%} below raw ones on average. With a calendar, or the "

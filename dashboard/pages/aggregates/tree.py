@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from analytics.adjustment.registry import METHODS
 from analytics.series import formats
 from dashboard.components.controls import toolbar
 from dashboard.components.downloads import about, download_menu, shown_links
@@ -53,7 +54,7 @@ def _cells(shown: Shown, row: Any) -> list[Content]:
     label = html.Div(name if row.kind == "series" else html.Strong(name), style=style)
     share = "" if pd.isna(row.share) else formats.percent(row.share)
     kind = "multiplicative" if row.transform == "log" else "additive"
-    how = f"{formats.METHODS[row.method]}, {kind}" if row.seasonal else "No season found"
+    how = f"{METHODS[row.method].title}, {kind}" if row.seasonal else "No season found"
     if row.kind == "series":
         return [label, share, how, "", "", ""]
     size = row.growth_discrepancy

@@ -2,6 +2,7 @@
 
 from dash import html
 
+from analytics.adjustment.registry import METHODS
 from analytics.catalogue.entry import Entry
 from analytics.diagnostics.verdict import Diagnosis
 from analytics.series import formats
@@ -56,7 +57,7 @@ def _removed(view: View) -> Content:
     ]
     noise = evidence.amount(diagnosis.evidence["irregular_sd"])
     return [
-        aside("The method is ", term(formats.METHODS[result.method]), "."),
+        aside("The method is ", term(METHODS[result.method].title), "."),
         figures(
             *tiles, (term("irregular", "Irregular"), noise, "Leftovers are weighed against it")
         ),

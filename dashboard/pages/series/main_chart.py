@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from analytics.adjustment.registry import METHODS, methods_for
 from analytics.adjustment.result import Adjustment, Span
-from analytics.adjustment.run import methods_for
 from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.series.grid import regularize
@@ -41,7 +41,7 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
     if result and (way := route.shown(view)):
         names["adjusted"] = "Indirect" if way == "indirect" else "Direct"
     elif result and others:
-        names["adjusted"] = formats.METHODS[result.method]
+        names["adjusted"] = METHODS[result.method].title
 
     week_label = result.spec.week_label if result else None
     levels = display.levels(table, week_label, result.labels.index if result else pd.Index([]))
@@ -83,13 +83,13 @@ def _second_lines(view: View, result: Adjustment | None) -> dict[str, tuple[str,
         lines["indirect"] = ("Indirect", result.history["indirect"])
     if result and (method := view.option("overlay", _overlays(result))):
         other = view.adjustment(method=method)
-        lines[f"adjusted_{method}"] = (formats.METHODS[other.method], other.history["adjusted"])
+        lines[f"adjusted_{method}"] = (METHODS[other.method].title, other.history["adjusted"])
     return lines
 
 
 def _overlays(result: Adjustment) -> dict[str, str]:
     others = [method for method in methods_for(result.frequency) if method != result.method]
-    return {"": "Nothing"} | {method: formats.METHODS[method] for method in others}
+    return {"": "Nothing"} | {method: METHODS[method].title for method in others}
 
 
 def _hidden(view: View, display: Display) -> list[str]:
@@ -188,7 +188,7 @@ def _method_control(view: View, frequency: Frequency, result: Adjustment | None)
     current = view.option("method", methods, usual)
     buttons = [
         controls.button(
-            formats.METHODS[method],
+            METHODS[method].title,
             {"method": None if method == usual else method},
             aria_pressed=method == current,
         )
@@ -221,7 +221,7 @@ def _layer_controls(
 def _note(
     shown: pd.DataFrame, display: Display, marks: list[Marks], result: Adjustment
 ) -> list[Content]:
-    method = formats.METHODS[result.method]
+    method = METHODS[result.method].title
     note = [term("adjusted", "Adjusted"), " by the ", term(method), " method"]
     drawn = [
         name for column, name in (("trend", "trend"), ("lower", "95% band")) if column in shown

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pandas as pd
 from dash import html
 
+from analytics.adjustment.registry import METHODS, methods_for
 from analytics.adjustment.result import Adjustment
-from analytics.adjustment.run import methods_for
 from analytics.adjustment.spec import Spec
 from analytics.calendars.countries import countries, regions
 from analytics.errors import DeseasonError
@@ -81,7 +81,7 @@ def drop_button(view: View, date: str) -> Content:
 
 
 def _model(spec: Spec, chosen: Spec | None, frequency: Frequency) -> Content:
-    methods: dict[str, str] = {m: formats.METHODS[m] for m in methods_for(frequency)}
+    methods: dict[str, str] = {m: METHODS[m].title for m in methods_for(frequency)}
     usual = methods.get(chosen.method) if chosen and spec.method == "auto" else None
     found = _TRANSFORMS[chosen.transform] if chosen and spec.transform == "auto" else None
     return toolbar(
@@ -215,7 +215,7 @@ def _choices(result: Adjustment) -> Content:
         for name, value in result.parameters.items()
     ]
     pairs: list[tuple[Content, Content]] = [
-        ("Method", term(formats.METHODS[result.method])),
+        ("Method", term(METHODS[result.method].title)),
         (term("transform", "Transform"), _TRANSFORMS[result.transform]),
         (term("cycle", "Cycles"), cycles.capitalize() or "None"),
         (term("ARIMA"), "".join(map(str, orders))),
