@@ -1,170 +1,29 @@
 """The settings of an adjustment, and their TOML form."""
 
-import datetime as dt
 import tomllib
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Any, Self
 
 import tomli_w
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    ConfigDict,
-    Field,
-    ValidationError,
-    field_validator,
-    model_validator,
-)
+from pydantic import ValidationError, field_validator
 
-from analytics.adjustment.registry import METHODS
+from analytics.adjustment.setting import declared
+from analytics.adjustment.spec_fields import SpecFields
+from analytics.adjustment.spec_values import EffectBreak, Event, Link, OutlierAt, OutlierKind
 from analytics.errors import DeseasonError
-from analytics.series.frequency import CYCLES, Cycle
-from analytics.series.opening import MONTHS, RECOGNISED, rule_named, spelt_out
+from analytics.series.frequency import CYCLES
+from analytics.series.opening import RECOGNISED, spelt_out
+
+__all__ = ["SETTINGS", "EffectBreak", "Event", "Link", "OutlierAt", "OutlierKind", "Spec"]
 
 FORMAT = 1
-# So that settings which do without these can still be read by the first release.
-_WRITTEN_IF_USED = ("stock", "force_totals", "year_to_date", "combined", "links")
-
-Auto = Literal["auto"]
-if TYPE_CHECKING:
-    Method = str
-else:
-    Method = Literal[tuple(METHODS)]
-OutlierKind = Literal["AO", "LS", "TC", "WO", "SO", "RP"]
 
 
-def _odd(window: int) -> int:
-    if window % 2 == 0:
-        raise ValueError("must be an odd number")
-    return window
-
-
-def _month(text: str) -> str:
-    if (name := next((m for m in MONTHS if text.title() in (m, m[:3])), None)) is None:
-        raise ValueError("should name months, such as January")
-    return name
-
-
-def _rising(bounds: tuple[float, float]) -> tuple[float, float]:
-    if bounds[0] >= bounds[1]:
-        raise ValueError("must give the lower bound first")
-    return bounds
-
-
-Finite = Annotated[float, Field(allow_inf_nan=False)]
-Window = Annotated[int, Field(ge=3, le=99_999), AfterValidator(_odd)]
-Order = Annotated[int, Field(ge=0, le=5)]
-
-
-class _Frozen(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
-class OutlierAt(_Frozen):
-    """An unusual event of a known date.
-
-    It is a one-off value (AO), a level shift (LS), a fading change (TC), a swap with the next
-    period (WO), a break in the season (SO), or a ramp from `date` to `end` (RP).
-    """
-
-    kind: OutlierKind
-    date: dt.date
-    end: dt.date | None = None
-
-    @model_validator(mode="after")
-    def _only_ramps_end(self) -> Self:
-        if self.kind == "RP" and (self.end is None or self.end <= self.date):
-            raise ValueError("needs an end after the date of a ramp")
-        if self.kind != "RP" and self.end is not None:
-            raise ValueError("can give an end only to a ramp (RP)")
-        return self
-
-
-class Link(_Frozen):
-    """From `date` on the index has a new base. Earlier values are multiplied by `factor`."""
-
-    date: dt.date
-    factor: Annotated[Finite, Field(gt=0)] | None = None
-
-
-class Event(_Frozen):
-    """The user's own recurring dates, with the days around them that they may affect.
-
-    `spans` have a first and a last day, as school holidays do, and each of their days counts.
-    """
-
-    name: str = Field(min_length=1)
-    dates: tuple[dt.date, ...] = ()
-    before: int = Field(0, ge=0, le=31)
-    after: int = Field(0, ge=0, le=31)
-    spans: tuple[tuple[dt.date, dt.date], ...] = Field((), exclude_if=lambda spans: not spans)
-
-    @model_validator(mode="after")
-    def _has_days(self) -> Self:
-        if not (self.dates or self.spans):
-            raise ValueError("needs dates or spans")
-        if not all(0 <= (last - first).days < 366 for first, last in self.spans):
-            raise ValueError("needs spans that end after they begin, and within a year")
-        return self
-
-    @property
-    def days(self) -> set[dt.date]:
-        lengths = ((first, (last - first).days + 1) for first, last in self.spans)
-        return {*self.dates, *(day + dt.timedelta(n) for day, size in lengths for n in range(size))}
-
-
-class EffectBreak(_Frozen):
-    """From `date` on, the calendar effect called `name` has another size."""
-
-    name: str
-    date: dt.date
-
-
-class Spec(_Frozen):
+class Spec(SpecFields, defer_build=False):
     """Every choice of an adjustment. What says `auto` or is left out is decided from the data.
 
     docs/reference.md describes each field.
     """
-
-    method: Auto | Method = "auto"
-    transform: Literal["auto", "log", "none"] = "auto"
-    horizon: int = Field(0, ge=0, le=100_000)
-    start: dt.date | None = None
-    end: dt.date | None = None
-    timezone: str | None = None
-    week_label: Literal["start", "end"] | None = None
-    moving_mean: Literal["none", "trailing", "centred"] | None = None
-    nonnegative: Auto | bool = "auto"
-
-    closed: tuple[Annotated[str, AfterValidator(rule_named)], ...] | None = None
-    quarter_label: Literal["start", "end"] | None = None
-    stock: bool = False
-    force_totals: bool = False
-    bounds: Annotated[tuple[Finite, Finite], AfterValidator(_rising)] | None = None
-    intermittent: bool | None = None
-    fortnight: bool | None = None
-    year_to_date: bool = False
-    combined: tuple[Annotated[str, AfterValidator(_month)], ...] = ()
-    links: tuple[Link, ...] = ()
-
-    calendar: str = "none"
-    region_weights: dict[str, Annotated[float, Field(ge=0, allow_inf_nan=False)]] = {}
-    events: tuple[Event, ...] = ()
-    effect_breaks: tuple[EffectBreak, ...] = ()
-    effects: Literal["auto", "all"] | tuple[str, ...] = "auto"
-
-    cycles: Auto | tuple[Cycle, ...] = "auto"
-    windows: dict[Cycle, Window] = {}
-    robust: dict[Cycle, bool] = {}
-
-    outliers: Literal["auto", "none"] = "auto"
-    add_outliers: tuple[OutlierAt, ...] = ()
-    drop_outliers: tuple[dt.date, ...] = ()
-    critical_value: float | None = Field(None, ge=2, le=100)
-
-    order: tuple[Order, Annotated[int, Field(ge=0, le=2)], Order] | None = None
-    seasonal_order: tuple[Order, Annotated[int, Field(ge=0, le=1)], Order] | None = None
-    harmonics: int = Field(24, ge=0, le=60)
 
     def __init__(self, **settings: Any) -> None:
         try:
@@ -208,7 +67,7 @@ class Spec(_Frozen):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values, with the version of the format."""
-        unused = {name for name in _WRITTEN_IF_USED if not getattr(self, name)}
+        unused = {name for name, default in _OMITTED if getattr(self, name) == default}
         return {"format": FORMAT, **self.model_dump(mode="json", exclude_none=True, exclude=unused)}
 
     @property
@@ -240,11 +99,15 @@ class Spec(_Frozen):
             raise DeseasonError(f"The spec is not valid TOML: {error}. Correct it.") from None
 
 
+SETTINGS = {name: declared(name, field) for name, field in Spec.model_fields.items()}
+_OMITTED = [(name, setting.default) for name, setting in SETTINGS.items() if setting.if_used]
+
+
 def _explained(error: ValidationError) -> str:
     problems = error.errors()
     name = str(problems[0]["loc"][0])
-    if name not in Spec.model_fields:
-        return f"There is no setting {name!r}. The settings are: {', '.join(Spec.model_fields)}."
+    if name not in SETTINGS:
+        return f"There is no setting {name!r}. The settings are: {', '.join(SETTINGS)}."
     wanted = dict.fromkeys(
         ("needs " + str(p["loc"][-1]) if p["type"] == "missing" else p["msg"])
         .removeprefix("Value error, ")

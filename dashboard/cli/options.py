@@ -3,16 +3,17 @@
 import functools
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import click
 
-from analytics.adjustment.spec import Method, Spec
-from analytics.catalogue.document import text_of
+from analytics.adjustment.setting import Flag, Setting
+from analytics.adjustment.spec import SETTINGS, Spec
+from analytics.catalogue import document
 from analytics.errors import DeseasonError
 from dashboard.cli import workspace_option
 from dashboard.cli.reading import read_options
-from dashboard.settings import from_query
+from dashboard.settings import text_of, value_of
 
 Command = Callable[..., Any]
 
@@ -24,78 +25,18 @@ output_option = click.option(
     help="Write here, and not to standard output.",
 )
 
-_SETTINGS = [
-    click.option(
-        "--method",
-        type=click.Choice(["auto", *get_args(Method)]),
-        help="By default, the best for the frequency.",
-    ),
-    click.option("--calendar", metavar="CODE", help="Holidays, such as DE, DE-BY, US or none."),
-    click.option(
-        "--transform",
-        type=click.Choice(["auto", "log", "none"]),
-        help="Multiplicative (log) or additive (none).",
-    ),
-    click.option("--outliers", type=click.Choice(["auto", "none"]), help="Search for outliers."),
-    click.option(
-        "--add-outlier",
-        "add",
-        metavar="KIND:DATE",
-        multiple=True,
-        help="Such as LS:2020-03-01, SO:2018-07-01 or RP:2020-03-01/2020-09-01.",
-    ),
-    click.option("--closed", metavar="WHEN", help="Such as Sunday,holidays,22-6; or none."),
-    click.option("--stock/--no-stock", default=None, help="A level at each period's end."),
-    click.option("--force-totals/--no-force-totals", default=None, help="Keep each year's sum."),
-    click.option("--bounds", metavar="LOW,HIGH", help="What a rate cannot pass, such as 0,100."),
-    click.option("--year-to-date/--no-year-to-date", default=None, help="Sums since a year began."),
-    click.option("--combined", metavar="MONTH", help="A month that is published with the next."),
-    click.option(
-        "--rebased",
-        "links",
-        metavar="DATE[:FACTOR]",
-        multiple=True,
-        help="The first date on a new base, and what earlier values are multiplied by.",
-    ),
-    click.option("--fortnight/--no-fortnight", default=None, help="A cycle of 14 days."),
-    click.option("--intermittent/--no-intermittent", default=None, help="Counts, often zero."),
-    click.option(
-        "--quarter-label",
-        type=click.Choice(["start", "end"]),
-        help="Whether a date such as 1 March starts or ends its quarter.",
-    ),
-    click.option(
-        "--moving-mean",
-        type=click.Choice(["none", "trailing", "centred"]),
-        help="Whether daily values are means over seven days.",
-    ),
+# The place of these among the settings' flags.
+_INPUTS_PLACE = 60
+_INPUTS = [
     click.option("--regressors", metavar="FILE", help="Your own regressors, a column each."),
     click.option(
         "--weather", metavar="FILE", help="Daily or hourly temperatures, to take out too."
     ),
-    click.option("--horizon", type=int, metavar="N", help="Append N rows of forecast factors."),
+]
+_FILES = [
     click.option("--spec", "spec_file", metavar="FILE", help="Settings as TOML; flags win."),
     click.option("--report", metavar="FILE.json", help="Write what was chosen and estimated."),
 ]
-_FLAGS = (
-    "method",
-    "calendar",
-    "transform",
-    "outliers",
-    "horizon",
-    "add",
-    "closed",
-    "stock",
-    "force_totals",
-    "bounds",
-    "year_to_date",
-    "combined",
-    "links",
-    "fortnight",
-    "intermittent",
-    "quarter_label",
-    "moving_mean",
-)
 
 
 def source_options(command: Command) -> Command:
@@ -119,6 +60,7 @@ def source_options(command: Command) -> Command:
 
 def adjust_options(command: Command) -> Command:
     """The options of `adjust`, as `settings`."""
+    flags = {name: setting.flag for name, setting in SETTINGS.items() if setting.flag}
 
     @functools.wraps(command)
     def with_settings(
@@ -128,13 +70,10 @@ def adjust_options(command: Command) -> Command:
         from analytics.sources.read import read_table
         from dashboard.cli.source import Settings
 
-        flags = {name: rest.pop(name) for name in _FLAGS}
-        texts = {
-            n: ",".join(v) if isinstance(v, tuple) else str(v)
-            for n, v in flags.items()
-            if v is not None
-        }
-        overrides = (_spec_fields(Path(spec_file)) if spec_file else {}) | from_query(texts)
+        overrides = _spec_fields(Path(spec_file)) if spec_file else {}
+        for name in flags:
+            if text := _text(rest.pop(name)):
+                overrides[name] = value_of(SETTINGS[name], text)
         table: Regressors = read_table(regressors).frame if regressors else None
         if file := rest.pop("weather"):
             table = WithWeather(table_in(table), _temperatures(file))
@@ -142,7 +81,32 @@ def adjust_options(command: Command) -> Command:
             settings=Settings(overrides, table, Path(report) if report else None), **rest
         )
 
-    return _decorated(with_settings, _SETTINGS)
+    placed = [(flag.place, _option(SETTINGS[name], flag)) for name, flag in flags.items()]
+    placed += [(_INPUTS_PLACE, option) for option in _INPUTS]
+    options = [option for _, option in sorted(placed, key=lambda pair: pair[0])]
+    return _decorated(with_settings, options + _FILES)
+
+
+def _option(setting: Setting, flag: Flag) -> Any:
+    name = flag.name or setting.name.replace("_", "-")
+    kind: Any = int if type(setting.default) is int else None
+    if setting.shape == "choice":
+        kind = click.Choice([text_of(choice) for choice in setting.choices])
+    return click.option(
+        f"--{name}/--no-{name}" if setting.shape == "switch" else f"--{name}",
+        setting.name,
+        type=kind,
+        default=None,
+        metavar=flag.metavar,
+        multiple=flag.repeated,
+        help=flag.help,
+    )
+
+
+def _text(given: Any) -> str:
+    """What a flag was given, as an address would have it."""
+    items = given if isinstance(given, tuple) else () if given is None else (given,)
+    return ",".join(map(text_of, items)).strip()
 
 
 def _temperatures(file: str) -> Any:
@@ -161,7 +125,7 @@ def _temperatures(file: str) -> Any:
 
 
 def _spec_fields(path: Path) -> dict[str, Any]:
-    spec = Spec.from_toml(text_of(path, "--spec"))
+    spec = Spec.from_toml(document.text_of(path, "--spec"))
     return {name: getattr(spec, name) for name in spec.model_fields_set}
 
 

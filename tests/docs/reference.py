@@ -1,24 +1,23 @@
 """Writes the lists of docs/reference.md from the code: `python -m tests.docs.reference`.
 
-Each list stands between `<!--name-->` and `<!--end-->`. The meaning of a setting is written on
-the page, and is kept.
+Each list stands between `<!--name-->` and `<!--end-->`.
 """
 
 import inspect
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
 
 import click
 
 import analytics
+from analytics.adjustment.spec import SETTINGS
 from dashboard.cli import COMMANDS, main
 from dashboard.cli.options import adjust_options, source_options
+from dashboard.settings import parameters, text_of
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
-UNEXPLAINED = "TO BE WRITTEN."
-_LIST = re.compile(r"(?s)(<!--(commands|functions|settings)-->\n)(.*?)(<!--end-->)")
+_LIST = re.compile(r"(?s)(<!--(commands|functions|settings|addresses)-->\n)(.*?)(<!--end-->)")
 _SHARED = {"reading": source_options, "adjusting": adjust_options}
 
 
@@ -35,7 +34,7 @@ def _summary(text: str | None) -> str:
     return " ".join((text or "").split("\n\n")[0].split())
 
 
-def commands(_: str) -> Iterator[str]:
+def commands() -> Iterator[str]:
     shared = {
         name: _flags(click.command()(decorate(lambda: None))) for name, decorate in _SHARED.items()
     }
@@ -53,7 +52,7 @@ def commands(_: str) -> Iterator[str]:
         yield f"- **`{usage}`**: {_summary(command.help)} ({', '.join(flags)})"
 
 
-def functions(_: str) -> Iterator[str]:
+def functions() -> Iterator[str]:
     public = {name: getattr(analytics, name) for name in analytics.__all__}
     for name, function in public.items():
         if not inspect.isclass(function):
@@ -64,31 +63,25 @@ def functions(_: str) -> Iterator[str]:
             yield f"- `{name}{call}` → `{returned}`"
 
 
-def _choices(annotation: Any) -> list[str]:
-    if get_origin(annotation) is Literal:
-        return list(get_args(annotation))
-    if get_origin(annotation) in (tuple, dict):
-        return []
-    return [choice for part in get_args(annotation) for choice in _choices(part)]
-
-
-def settings(before: str) -> Iterator[str]:
-    meanings = dict(re.findall(r"(?m)^- `(\w+)`[^:]*: (.*)", before))
-    for name, field in analytics.Spec.model_fields.items():
-        choices = _choices(field.annotation)
-        if field.default is None:
-            values = ["unset", *choices] if choices else []
-        elif isinstance(field.default, str | int):
-            values = list(dict.fromkeys([str(field.default).lower(), *choices]))
-        else:
-            values = []
+def settings() -> Iterator[str]:
+    for name, setting in SETTINGS.items():
+        values = list(map(text_of, setting.choices))
+        if setting.default is None:
+            values = ["unset", *values] if values else []
+        elif isinstance(setting.default, str | int | float):
+            values = list(dict.fromkeys([text_of(setting.default), *values]))
         brackets = f" ({'/'.join(values)})" if values else ""
-        yield f"- `{name}`{brackets}: {meanings.get(name, UNEXPLAINED)}"
+        yield f"- `{name}`{brackets}: {setting.meaning}"
+
+
+def addresses() -> Iterator[str]:
+    names = (name for setting in SETTINGS.values() for name in parameters(setting))
+    yield f"Pages and downloads take the settings {_code(names)}."
 
 
 def generated(page: str) -> str:
-    writers = {"commands": commands, "functions": functions, "settings": settings}
-    return _LIST.sub(lambda m: m[1] + "\n".join(writers[m[2]](m[3])) + "\n" + m[4], page)
+    writers = {each.__name__: each for each in (commands, functions, settings, addresses)}
+    return _LIST.sub(lambda m: m[1] + "\n".join(writers[m[2]]()) + "\n" + m[4], page)
 
 
 if __name__ == "__main__":

@@ -72,7 +72,6 @@ def test_every_key_of_the_catalogue_is_named():
 def test_the_reference_is_up_to_date():
     page = text_of(reference.PAGE)
     assert page == reference.generated(page), "Run: python -m tests.docs.reference"
-    assert reference.UNEXPLAINED not in page
 
 
 def test_the_dashboard_shows_the_readers_guide_which_needs_no_other_file():

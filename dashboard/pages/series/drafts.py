@@ -20,11 +20,17 @@ def draft_menu(name: str, label: Content, options: dict[str, str], current: str)
 
 
 def draft_box(
-    draft: View, name: str, label: str, kind: str, value: object, hint: str = ""
+    draft: View,
+    name: str,
+    label: str,
+    kind: str,
+    value: object,
+    hint: str = "",
+    empty: str = "auto",
 ) -> Content:
     text = draft.query.get(name, str(value or ""))
     entry = box(f"try_{name}", "" if text == "auto" else text, kind, hint)
-    return labelled(label, entry, data_sets=f"try_{name}", data_empty="auto")
+    return labelled(label, entry, data_sets=f"try_{name}", data_empty=empty)
 
 
 def automatic(choice: str | None) -> dict[str, str]:

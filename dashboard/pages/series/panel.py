@@ -7,7 +7,9 @@ from dash import html
 
 from analytics.adjustment.registry import METHODS, methods_for
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.setting import Row
 from analytics.adjustment.spec import Spec
+from analytics.adjustment.spec_fields import TRANSFORMS
 from analytics.calendars.countries import countries, regions
 from analytics.errors import DeseasonError
 from analytics.series import formats, temporal
@@ -33,11 +35,11 @@ from dashboard.components.text import aside, facts, term
 from dashboard.figures.style import ACCENT, CONTRAST
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within
+from dashboard.pages.series.declared_controls import declared_controls
 from dashboard.pages.series.drafts import automatic, draft_box, draft_menu, draft_of, drafted
-from dashboard.pages.series.kind import kind_controls
+from dashboard.pages.series.nature import nature_controls
 from dashboard.view import Content, View
 
-_TRANSFORMS = {"log": "Multiplicative", "none": "Additive"}
 _NEW_OUTLIER = ("new_date", "new_kind", "new_end")
 
 
@@ -54,13 +56,17 @@ def render(view: View) -> Content:
         chosen: Spec | None = draft.adjustment().spec
     except (Pending, DeseasonError):
         chosen = None
+
+    def declared(row: Row) -> list[Content]:
+        return declared_controls(row, draft, spec, chosen, frequency)
+
     inputs = [
-        _model(spec, chosen, frequency),
+        toolbar(_method(spec, chosen, frequency), *declared("method")),
         _calendar(spec),
         _cycles(draft, spec, chosen, frequency),
-        kind_controls(draft, spec, chosen, frequency),
-        _span(draft, spec),
-        _outliers(view, spec),
+        nature_controls(draft, spec, chosen, frequency),
+        toolbar(*declared("span")),
+        _outliers(view, spec, declared("outliers")),
     ]
     beside = [html.Div(guarded(view, part)) for part in (_decision, _preview, _export, _saving)]
     return html.Div([html.Div(inputs), html.Div(beside)], className="settings")
@@ -80,14 +86,10 @@ def drop_button(view: View, date: str) -> Content:
     return button("Try without", {k: v for k, v in changes.items() if v}, "quiet", aria_label=label)
 
 
-def _model(spec: Spec, chosen: Spec | None, frequency: Frequency) -> Content:
-    methods: dict[str, str] = {m: METHODS[m].title for m in methods_for(frequency)}
+def _method(spec: Spec, chosen: Spec | None, frequency: Frequency) -> Content:
+    methods = {name: METHODS[name].title for name in methods_for(frequency)}
     usual = methods.get(chosen.method) if chosen and spec.method == "auto" else None
-    found = _TRANSFORMS[chosen.transform] if chosen and spec.transform == "auto" else None
-    return toolbar(
-        draft_menu("method", "Method", automatic(usual) | methods, spec.method),
-        draft_menu("transform", "Transform", automatic(found) | _TRANSFORMS, spec.transform),
-    )
+    return draft_menu("method", "Method", automatic(usual) | methods, spec.method)
 
 
 def _calendar(spec: Spec) -> Content:
@@ -128,14 +130,7 @@ def _cycles(draft: View, spec: Spec, chosen: Spec | None, frequency: Frequency) 
     )
 
 
-def _span(draft: View, spec: Spec) -> Content:
-    return toolbar(
-        draft_box(draft, "start", "Use data from", "date", spec.start),
-        draft_box(draft, "end", "Use data to", "date", spec.end),
-    )
-
-
-def _outliers(view: View, spec: Spec) -> Content:
+def _outliers(view: View, spec: Spec, declared: list[Content]) -> Content:
     added = [settings.outlier_text(outlier) for outlier in spec.add_outliers]
     dropped = [str(date) for date in spec.drop_outliers]
     date, kind = view.query.get("new_date", ""), view.option("new_kind", formats.OUTLIER_KINDS)
@@ -148,11 +143,10 @@ def _outliers(view: View, spec: Spec) -> Content:
         for word, name, items in (("Added", "add", added), ("Dropped", "drop", dropped))
         for item in items
     ]
-    search = {"auto": "Search for them", "none": "Do not search"}
     kinds = menu("new_kind", formats.OUTLIER_KINDS, kind)
     return html.Div(
         [
-            toolbar(draft_menu("outliers", "Outliers", search, spec.outliers)),
+            toolbar(*declared),
             toolbar(
                 labelled("Outlier's date", box("new_date", date, "date"), data_sets="new_date"),
                 labelled("Kind", kinds, data_sets="new_kind"),
@@ -216,7 +210,7 @@ def _choices(result: Adjustment) -> Content:
     ]
     pairs: list[tuple[Content, Content]] = [
         ("Method", term(METHODS[result.method].title)),
-        (term("transform", "Transform"), _TRANSFORMS[result.transform]),
+        (term("transform", "Transform"), TRANSFORMS[result.transform]),
         (term("cycle", "Cycles"), cycles.capitalize() or "None"),
         (term("ARIMA"), "".join(map(str, orders))),
         ("Parameters", "; ".join(estimates)),
