@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment import run
+from analytics.adjustment.notes import notes_on
 from analytics.adjustment.registry import METHODS, stand_in
 from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
@@ -50,20 +51,20 @@ def adjust(
     if asked.method != "auto" or result.method != "structural":
         return result
     # Not at the top: it loads scipy, which a caller with a method of its own can do without.
-    from analytics.diagnostics.verdict import doubts, finding, gravest
+    from analytics.diagnostics.verdict import gravest
 
-    verdict, reason = gravest(result)
+    reason = gravest(result)
     # No other setting mends what the notes find in the data, or a date that the calendar lacks.
-    if verdict != "poor" or reason in result.notes or doubts(result)[0].repair.setting == "events":
+    if reason.verdict != "poor" or reason.in_the_data or reason.repair.setting == "events":
         return result
     for words, changes in _alternatives(asked, result):
         with suppress(DeseasonError):
             other = run.decompose(series, asked.replace(**changes), regressors=regressors)
             # Both are judged on the same periods.
             alike = replace(other, turbulent=result.turbulent)
-            if _smoother(alike, result) and gravest(alike)[0] != "poor":
+            if _smoother(alike, result) and gravest(alike).verdict != "poor":
                 note = (
-                    f"The usual settings gave a poor result. {finding(reason)} "
+                    f"The usual settings gave a poor result. {reason.finding}. "
                     f"{words} did clearly better, and was used instead."
                 )
                 return replace(alike, notes=(note, *other.notes))
@@ -92,7 +93,7 @@ def _with_breaks(
     if result.method == "airline":
         # X-13 has failed on this series, and that can take it many seconds.
         declared = declared.replace(method="airline")
-        notes += [note for note in result.notes if note.endswith(run.USED_INSTEAD)]
+        notes += notes_on("stand-in", result.notes)
     with suppress(DeseasonError):
         other = run.decompose(series, declared, regressors=regressors)
         return replace(other, notes=(*notes, *other.notes))

@@ -4,14 +4,17 @@ import datetime as dt
 import io
 import json
 import zipfile
+from dataclasses import astuple
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.notes import Code, Note, code_of
 from analytics.adjustment.response import Response
 from analytics.adjustment.result import Adjustment, Effect, Outlier
 from analytics.adjustment.spec import Spec
+from analytics.calendars.occasions import Occasion
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
 
@@ -25,6 +28,9 @@ def to_bytes(result: Adjustment) -> bytes:
         "zone": _zone_name(index),
         "columns": list(result.components.columns),
         "labels": result.labels.tolist(),
+        "occasions": {label: list(map(astuple, each)) for label, each in result.occasions.items()},
+        "codes": list(map(code_of, result.notes)),
+        "from_parts": result.from_parts,
     }
     arrays: dict[str, Any] = {
         "about": np.frombuffer(json.dumps(about).encode(), dtype=np.uint8),
@@ -52,6 +58,7 @@ def from_bytes(data: bytes) -> Adjustment:
         raise DeseasonError("A stored result is damaged. Compute it again.") from None
     if about["format"] != FORMAT:
         raise DeseasonError("A stored result comes from a newer Deseason. Upgrade to read it.")
+    about = about if "codes" in about else _with_fields(about)
     index = pd.DatetimeIndex(arrays["stamps"].astype("datetime64[us]"), name="date")
     if about["zone"]:
         index = index.tz_localize("UTC").tz_convert(about["zone"])
@@ -72,7 +79,12 @@ def from_bytes(data: bytes) -> Adjustment:
         loglik=about["loglik"],
         effects=tuple(Effect(**effect) for effect in about["effects"]),
         outliers=tuple(Outlier(**outlier) for outlier in about["outliers"]),
-        notes=tuple(about["notes"]),
+        notes=tuple(map(Note, about["notes"], about["codes"])),
+        occasions={
+            label: tuple(Occasion(*each) for each in held)
+            for label, held in about["occasions"].items()
+        },
+        from_parts=about["from_parts"],
         labels=pd.Series(about["labels"], index[arrays["label_rows"]], dtype=str),
         residuals=pd.Series(arrays["residuals"], past),
         standard_error=None if error is None else pd.Series(error, past),
@@ -82,6 +94,21 @@ def from_bytes(data: bytes) -> Adjustment:
             for first, last in about.get("turbulent", ())
         ),
     )
+
+
+def _with_fields(about: dict[str, Any]) -> dict[str, Any]:
+    """Releases up to 0.2.0 stored words alone. Theirs can no longer change, so they tell."""
+
+    def code(note: str) -> Code:
+        if note.startswith("The series was unusually turbulent"):
+            return "turbulence"
+        if note.startswith("Temperatures"):
+            return "temperature"
+        return "stand-in" if note.endswith("was used instead.") else ""
+
+    notes = about["notes"]
+    from_parts = any(note.startswith("Indirect adjustment") for note in notes)
+    return about | {"codes": list(map(code, notes)), "occasions": {}, "from_parts": from_parts}
 
 
 def _zone_name(index: pd.DatetimeIndex) -> str | None:

@@ -13,7 +13,7 @@ from analytics.adjustment.result import Effect, Span
 from analytics.adjustment.spec import OutlierKind, Spec
 from analytics.calendars.calendar import Calendar
 from analytics.calendars.days import Days
-from analytics.calendars.terms import Term
+from analytics.calendars.term import Term
 from analytics.kernels.compiler import Array
 from analytics.series.frequency import Cycle, Frequency, open_weekdays
 

@@ -1,7 +1,8 @@
 """The result that every method returns."""
 
 import datetime as dt
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -9,11 +10,10 @@ import pandas as pd
 
 from analytics.adjustment.response import Response
 from analytics.adjustment.spec import OutlierKind, Spec
+from analytics.calendars.occasions import Occasion, in_label
 from analytics.series.frequency import CYCLES, Cycle, Frequency
 
 Span = tuple[dt.date, dt.date]
-# How the first note of a total that is made from adjusted components begins.
-INDIRECT = "Indirect adjustment"
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,8 @@ class Adjustment:
         statistics: X-11's quality measures `m1` to `m11` and `q`.
         turbulent: The first and last day of each span that the method found turbulent.
         weather: The response to temperature, with the temperatures, if any were given.
+        occasions: What each of the `labels` stands for.
+        from_parts: Whether it is a total that was put together from adjusted components.
     """
 
     components: pd.DataFrame
@@ -74,6 +76,8 @@ class Adjustment:
     statistics: dict[str, float]
     turbulent: tuple[Span, ...] = ()
     weather: Response | None = None
+    occasions: Mapping[str, tuple[Occasion, ...]] = field(default_factory=dict)
+    from_parts: bool = False
 
     @property
     def method(self) -> str:
@@ -98,7 +102,7 @@ class Adjustment:
         """Of a total: `direct`, `indirect`, or `both` side by side."""
         if "indirect" in self.components:
             return "both"
-        return "indirect" if any(note.startswith(INDIRECT) for note in self.notes) else "direct"
+        return "indirect" if self.from_parts else "direct"
 
     @property
     def closed(self) -> np.ndarray:
@@ -110,6 +114,9 @@ class Adjustment:
     def observed(self) -> pd.Series:
         """The raw values of the open periods; elsewhere missing."""
         return self.history["original"].mask(self.closed)
+
+    def occasions_of(self, label: str) -> tuple[Occasion, ...]:
+        return self.occasions.get(label) or in_label(label)
 
     def band(self) -> pd.DataFrame | None:
         """The `lower` and `upper` 95% limits of the adjusted series, if the method has them."""
@@ -138,7 +145,7 @@ class Adjustment:
                 {k: v for k, v in asdict(o).items() if v is not None} for o in self.outliers
             ],
             "statistics": dict(self.statistics),
-            "notes": list(self.notes),
+            "notes": list(map(str, self.notes)),
             "turbulent": [[day.isoformat() for day in span] for span in self.turbulent],
         } | ({"weather": self.weather.to_dict()} if self.weather else {})
 

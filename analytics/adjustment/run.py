@@ -11,6 +11,7 @@ from analytics.adjustment.choose import choices, fortnight, moving_mean
 from analytics.adjustment.finish.assemble import assemble
 from analytics.adjustment.finish.level import keep_level
 from analytics.adjustment.methods import dsa, x13
+from analytics.adjustment.notes import Note
 from analytics.adjustment.prepare import scales
 from analytics.adjustment.prepare.preparing import Frame, prepare
 from analytics.adjustment.problem import Estimate, Problem
@@ -25,7 +26,6 @@ from analytics.kernels.threads import one_thread
 from analytics.series.frequency import Frequency
 from analytics.series.grid import off_calendar
 
-USED_INSTEAD = "was used instead."
 _CYCLE_WORDS = {"day": "daily", "week": "weekly", "month": "monthly", "year": "annual"}
 
 
@@ -168,7 +168,11 @@ def _with_cycles(problem: Problem, notes: list[str]) -> Problem:
             )
         elif "year" in possible and "year" not in cycles:
             notes.append("No annual pattern was found, so none is taken out.")
-    if cycles and not problem.calendar.holidays and len(problem.user) <= fortnight.count(problem):
+    if (
+        cycles
+        and not problem.calendar.holidays
+        and all(term.role != "regressor" for term in problem.user)
+    ):
         what = "trading days and moving holidays" if problem.months else "moving holidays"
         notes.append(f"No calendar is set, so {what} stay in the adjusted series.")
     return replace(problem, spec=spec.replace(cycles=cycles, effects=effects))
@@ -217,7 +221,7 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
         if METHODS[method].stands_in:
             raise
         other = stand_in(problem.frequency)
-        notes.append(f"{error} The {METHODS[other].stands_in} {USED_INSTEAD}")
+        notes.append(Note(f"{error} The {METHODS[other].stands_in} was used instead.", "stand-in"))
         return _estimated(replace(problem, spec=problem.spec.replace(method=other)), notes)
 
 

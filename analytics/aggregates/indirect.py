@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.result import INDIRECT, Adjustment
+from analytics.adjustment.result import Adjustment
 from analytics.aggregates.presence import closed_throughout, completed
 from analytics.aggregates.structure import listed
 from analytics.aggregates.system import System
@@ -143,7 +143,7 @@ def indirect_adjustment(system: System, results: Adjustments) -> Adjustment:
         effects=(),
         outliers=(),
         notes=(
-            f"{INDIRECT}: the total of {len(parts)} components, each adjusted by itself. "
+            f"Indirect adjustment: the total of {len(parts)} components, each adjusted by itself. "
             "Calendar effects and outliers are estimated for each component, and not listed here.",
             *system.notes,
             *component_notes(system, parts),
@@ -153,6 +153,8 @@ def indirect_adjustment(system: System, results: Adjustments) -> Adjustment:
         standard_error=None,
         statistics={},
         weather=largest.weather,
+        occasions=largest.occasions,
+        from_parts=True,
     )
 
 

@@ -10,12 +10,14 @@ from typing import Literal
 from dateutil.easter import EASTER_ORTHODOX, EASTER_WESTERN, easter
 
 from analytics.calendars import feasts
+from analytics.calendars.occasions import Occasion
 from analytics.calendars.public import SUBSTITUTED, Listing, Weekends, listing
 from analytics.errors import hint
 
 EASTER = "Easter Sunday"
+_CARNIVAL = -48
 _AROUND_EASTER = {
-    "Carnival Monday": -48,
+    "Carnival Monday": _CARNIVAL,
     "Shrove Tuesday": -47,
     "Maundy Thursday": -3,
     "Good Friday": -2,
@@ -43,6 +45,9 @@ class Holiday:
         lasts: For an event, whether a month has more of it with each of its days.
         is_easter: Whether it is Easter Sunday, under whatever name.
         is_festival: Whether it opens a festival of a lunar calendar, and so moves between months.
+        is_fast: Whether it is the month of Ramadan.
+        has_weeks: For a customary day, whether school holidays move with it.
+        follows: For a later day of a holiday of several, the name of the first.
     """
 
     name: str
@@ -55,6 +60,14 @@ class Holiday:
     lasts: bool = False
     is_easter: bool = False
     is_festival: bool = False
+    is_fast: bool = False
+    has_weeks: bool = False
+    follows: str = ""
+
+    @property
+    def run(self) -> str:
+        """What the days of one holiday have in common. No two in a calendar share a name."""
+        return self.follows or self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,13 +94,14 @@ class Calendar:
         event = Holiday(name, shares, "event", recurs, before=before, after=after, lasts=lasts)
         return replace(self, holidays=(*self.holidays, event))
 
-    def names_by_day(self) -> dict[dt.date, list[str]]:
-        names: dict[dt.date, list[str]] = {}
+    def occasions_by_day(self) -> dict[dt.date, list[Occasion]]:
+        found: dict[dt.date, list[Occasion]] = {}
         for holiday in self.holidays:
-            for suffix, days in (("", holiday.shares), (" (observed)", holiday.observed)):
+            for observed, days in ((False, holiday.shares), (True, holiday.observed)):
+                occasion = Occasion(holiday.name, observed, holiday.is_easter)
                 for day in days:
-                    names.setdefault(day, []).append(holiday.name + suffix)
-        return names
+                    found.setdefault(day, []).append(occasion)
+        return found
 
 
 @lru_cache(maxsize=32)
@@ -100,10 +114,7 @@ def country_calendar(
     for forecasts cannot change the estimates.
     """
     listed = listing(code, weights, first - 1, max(last, forecast_to) + 1)
-    public = [
-        Holiday(name, shares, "public", _recurrence(shares, last + 1), observed)
-        for name, shares, observed in _by_day_of_run(listed, _worth_having(listed, last + 1))
-    ]
+    public = list(_by_day_of_run(listed, _worth_having(listed, last + 1), last + 1))
     # Of two holidays on one date, the earlier in this order takes the effect.
     public.sort(key=lambda h: (h.recurs != "date", min((d.month, d.day) for d in h.shares), h.name))
     public = _with_festivals(public, last + 1)
@@ -119,7 +130,7 @@ def country_calendar(
     moving = (holiday.shares for holiday in public if holiday.recurs != "date")
     if years and (eids := feasts.eids(moving, years, last + 1)):
         fast = (eid - dt.timedelta(back) for eid in eids for back in range(1, 30))
-        days.append(Holiday("Ramadan", dict.fromkeys(sorted(fast), 1.0), "period"))
+        days.append(Holiday("Ramadan", dict.fromkeys(sorted(fast), 1.0), "period", is_fast=True))
     notes = _coverage(listed, public, range(first, max(last, forecast_to) + 1))
     return replace(found, holidays=tuple(days), notes=notes)
 
@@ -138,9 +149,7 @@ def _worth_having(listed: Listing, last: int) -> list[str]:
     return wide + regional[:_MOST_REGIONAL]
 
 
-def _by_day_of_run(
-    listed: Listing, names: list[str]
-) -> Iterable[tuple[str, dict[dt.date, float], dict[dt.date, float]]]:
+def _by_day_of_run(listed: Listing, names: list[str], last: int) -> Iterable[Holiday]:
     """A holiday of several days becomes one holiday for each of its days."""
     for name in names:
         runs: dict[int, dict[dt.date, float]] = {}
@@ -152,10 +161,11 @@ def _by_day_of_run(
             position[day] = position[previous] + 1 if follows else 1
             runs.setdefault(position[day], {})[day] = min(round(share, 9), 1.0)
         for number, shares in runs.items():
+            recurs = _recurrence(shares, last)
             if number == 1:
-                yield name, shares, listed.observed.get(name, {})
+                yield Holiday(name, shares, "public", recurs, listed.observed.get(name, {}))
             else:
-                yield f"{name}, day {number}", shares, {}
+                yield Holiday(f"{name}, day {number}", shares, "public", recurs, follows=name)
 
 
 def _recurrence(
@@ -214,7 +224,8 @@ def _with_easter(calendar: Calendar, years: list[int], last: int) -> list[Holida
             public[public.index(same[0])] = replace(same[0], is_easter=True)
         elif not same and (name not in taken or offset == 0):
             own = name if name not in taken else f"{name}, other years"
-            public.append(Holiday(own, dates, "customary", "weekday", is_easter=offset == 0))
+            day = Holiday(own, dates, "customary", "weekday", is_easter=offset == 0)
+            public.append(replace(day, has_weeks=offset in (_CARNIVAL, 0) and name not in taken))
     return public
 
 

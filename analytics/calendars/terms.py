@@ -1,13 +1,14 @@
 """Named candidate regressors from a calendar, for daily, weekly and monthly data."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from analytics.calendars.calendar import Holiday
 from analytics.calendars.days import WEEKDAYS, Array, Days, date_name
+from analytics.calendars.term import Term
 from analytics.series.zones import clock_changes
 
 WORKING_DAYS = "Working days"
@@ -22,15 +23,6 @@ _CHRISTMAS_PARTS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Term:
-    """A regressor. One that is `forced` stays in the model however small its effect."""
-
-    name: str
-    values: Array
-    forced: bool = False
-
-
 def daily_terms(days: Days, observed: int, zone: str | None) -> list[Term]:
     """Holidays, their neighbours, their weekdays, and the Christmas weeks (Ollech's table 2)."""
     christmas = (days.from_christmas >= -4) & (days.from_christmas <= 12)
@@ -41,7 +33,7 @@ def daily_terms(days: Days, observed: int, zone: str | None) -> list[Term]:
         # The estimate is then the effect on the day, in the latest year that had it.
         unit = _latest(days.spread(holiday.shares), days.rows[observed - 1])
         if holiday.role in ("event", "period"):
-            mains.append(Term(holiday.name, days.rolled(own) if holiday.role == "event" else own))
+            mains.append(_own(holiday, days.rolled(own) if holiday.role == "event" else own))
             others += _event_neighbours(days, holiday)
             continue
         stand_in = days.spread(holiday.observed)
@@ -49,19 +41,17 @@ def daily_terms(days: Days, observed: int, zone: str | None) -> list[Term]:
         if holiday.recurs != "weekday":
             anywhere += own * ~christmas
             own = own * days.working
-        mains.append(Term(holiday.name, (own + stand_in) / unit))
+        mains.append(_own(holiday, (own + stand_in) / unit))
         if holiday.role == "public":
             others += _neighbours(days, holiday, ~christmas / unit)
-    others.append(Term("Observed holiday, against the day itself", stand_ins))
+    others.append(Term("Observed holiday, against the day itself", stand_ins, contrast=True))
     others.append(Term("Bridge day", days.bridges(anywhere) * ~christmas))
-    special = _special_weekdays(days)
-    for weekday, wording in special.items():
-        others.append(Term(f"Holiday {wording}", anywhere * (days.weekday == weekday)))
+    others += _by_weekday(days, "Holiday", anywhere)
     if christmas.any():
         others.append(Term("Bridge day in the Christmas weeks", days.bridges(days.off) * christmas))
-        others += _christmas_terms(days, special)
+        others += _christmas_terms(days)
     terms = mains + others + clock_terms(days, zone)
-    return [Term(term.name, term.values[days.rows]) for term in terms]
+    return [replace(term, values=term.values[days.rows]) for term in terms]
 
 
 def date_terms(days: Days, recurring: list[float]) -> list[Term]:
@@ -92,20 +82,26 @@ def weekly_terms(days: Days, observed: int, label: str | None) -> list[Term]:
         on = days.spread(holiday.shares)
         on /= _latest(on, days.rows[observed - 1])
         if holiday.role == "period":
-            mains.append(Term(holiday.name, _sums(on, first, first + 7) / 7))
+            mains.append(_own(holiday, _sums(on, first, first + 7) / 7))
             continue
-        mains.append(Term(holiday.name, _sums(on, first, first + 7)))
+        mains.append(_own(holiday, _sums(on, first, first + 7)))
         if holiday.role == "public" or holiday.after:
-            others.append(Term(f"Week after {holiday.name}", _sums(on, first - 7, first)))
+            others.append(
+                _beside(holiday, f"Week after {holiday.name}", _sums(on, first - 7, first))
+            )
         if holiday.is_easter or holiday.is_festival or holiday.before:
-            others.append(Term(f"Week before {holiday.name}", _sums(on, first + 7, first + 14)))
+            others.append(
+                _beside(holiday, f"Week before {holiday.name}", _sums(on, first + 7, first + 14))
+            )
         if holiday.role == "public" and holiday.recurs != "weekday":
             lost = on * ~days.working - days.spread(holiday.observed)
-            others.append(Term(f"{holiday.name} on a weekend", _sums(lost, first, first + 7)))
+            others.append(
+                _beside(holiday, f"{holiday.name} on a weekend", _sums(lost, first, first + 7))
+            )
     return mains + others
 
 
-def weekday_columns(days: Days, label: str | None) -> dict[str, Array]:
+def weekday_columns(days: Days, label: str | None) -> dict[Holiday, Array]:
     """For weekly data, each fixed-date holiday by its weekday, in its own week and the next."""
     first = days.rows - (6 if label == "end" else 0)
     columns = {}
@@ -113,7 +109,7 @@ def weekday_columns(days: Days, label: str | None) -> dict[str, Array]:
         if holiday.role == "public" and holiday.recurs == "date":
             on = [days.spread(holiday.shares) * (days.weekday == day) for day in range(7)]
             rows = [_sums(one, start, start + 7) for one in on for start in (first, first - 7)]
-            columns[f"{holiday.name} by weekday"] = np.array(rows)
+            columns[holiday] = np.array(rows)
     return columns
 
 
@@ -129,12 +125,12 @@ def monthly_terms(days: Days, months: int, stock: bool = False) -> list[Term]:
         on = days.spread(holiday.shares)
         on = on if holiday.lasts else first_days(on > 0)
         for name, (early, late) in _windows(holiday).items():
-            if holiday.name == "Ramadan":
+            if holiday.is_fast:
                 on = days.spread(holiday.shares) / 29
             reach = sum(np.roll(on, step) for step in range(early, late + 1)) / (late - early + 1)
             reach = np.asarray(reach)
             values = 1.0 * (reach[stop - 1] > 0) if stock else _sums(reach, first, stop)
-            terms.append(Term(name, values))
+            terms.append(Term(name, values, "holiday", holiday))
     return terms
 
 
@@ -148,6 +144,7 @@ def last_day_terms(days: Days, months: int) -> list[Term]:
             Term(
                 f"Last day a {WEEKDAYS[day]}, against a {WEEKDAYS[last]}",
                 1.0 * (weekday == day) - (weekday == last),
+                contrast=True,
             )
             for day in others
         ]
@@ -181,10 +178,14 @@ def trading_day_terms(dates: pd.DatetimeIndex, months: int, weekend: tuple[int, 
     counts = np.array([np.busday_count(begin, end, np.arange(7) == day) for day in range(7)])
     working = [day for day in range(7) if day not in weekend]
     rest = counts[list(weekend)].mean(axis=0)
-    terms = [Term(WORKING_DAYS, counts[working].sum(axis=0) - len(working) * rest)]
+    terms = [Term(WORKING_DAYS, counts[working].sum(axis=0) - len(working) * rest, "working days")]
     for *days, last in (working, weekend):
         terms += [
-            Term(f"{WEEKDAYS[d]}s against {WEEKDAYS[last]}s", counts[d] - 1.0 * counts[last])
+            Term(
+                f"{WEEKDAYS[d]}s against {WEEKDAYS[last]}s",
+                counts[d] - 1.0 * counts[last],
+                contrast=True,
+            )
             for d in days
         ]
     # A quarter that starts in December holds the February of the next year.
@@ -201,7 +202,7 @@ def _windows(holiday: Holiday) -> dict[str, tuple[int, int]]:
     name = holiday.name
     if holiday.role == "event":
         return {name: (-holiday.before, holiday.after)}
-    if name == "Ramadan":
+    if holiday.is_fast:
         return {name: (0, 0)}
     if holiday.is_easter:
         return {"Week before Easter": (-8, -1), "Week after Easter": (0, 6)}
@@ -215,6 +216,14 @@ def first_days(on: np.ndarray) -> Array:
     return (on & ~np.roll(on, 1) & ~np.roll(on, 2)).astype(float)
 
 
+def _own(holiday: Holiday, values: Array) -> Term:
+    return Term(holiday.name, values, "holiday", holiday)
+
+
+def _beside(holiday: Holiday, name: str, values: Array) -> Term:
+    return Term(name, values, "beside", holiday)
+
+
 def _neighbours(days: Days, holiday: Holiday, scale: Array) -> Iterator[Term]:
     on = days.spread(holiday.shares)
     reach = {-1: "Day before", 1: "Day after"}
@@ -224,8 +233,10 @@ def _neighbours(days: Days, holiday: Holiday, scale: Array) -> Iterator[Term]:
         on = (on + days.spread(holiday.observed)) * days.working
         scale = scale * days.working
     for steps, wording in reach.items():
-        yield Term(
-            f"{wording} {holiday.name}", days.shifted(on, steps) * (days.named < 0.9) * scale
+        yield _beside(
+            holiday,
+            f"{wording} {holiday.name}",
+            days.shifted(on, steps) * (days.named < 0.9) * scale,
         )
 
 
@@ -234,26 +245,27 @@ def _event_neighbours(days: Days, event: Holiday) -> Iterator[Term]:
         if steps:
             distance = "Day" if abs(steps) == 1 else f"{abs(steps)} days"
             name = f"{distance} {'after' if steps > 0 else 'before'} {event.name}"
-            yield Term(name, days.shifted(days.own[event], steps))
+            yield _beside(event, name, days.shifted(days.own[event], steps))
 
 
-def _special_weekdays(days: Days) -> dict[int, str]:
+def _by_weekday(days: Days, name: str, on: Array) -> Iterator[Term]:
     """Weekend days, and the working days next to them, on which a holiday's effect differs."""
     weekend = days.calendar.weekend
     edges = [d for d in range(7) if d not in weekend and {(d + 1) % 7, (d - 1) % 7} & set(weekend)]
-    return {day: f"on a {WEEKDAYS[day]}" for day in weekend} | {
-        day: f"on a {WEEKDAYS[day]}, against midweek" for day in edges
-    }
+    for day in weekend:
+        yield Term(f"{name} on a {WEEKDAYS[day]}", on * (days.weekday == day))
+    for day in edges:
+        wording = f"{name} on a {WEEKDAYS[day]}, against midweek"
+        yield Term(wording, on * (days.weekday == day), contrast=True)
 
 
-def _christmas_terms(days: Days, special: dict[int, str]) -> Iterator[Term]:
+def _christmas_terms(days: Days) -> Iterator[Term]:
     for offset in range(-4, 13):
         on = (days.from_christmas == offset) & days.working & (days.off < 0.9)
         yield Term(f"{date_name((358 + offset) % 365)}, working day", on.astype(float))
     for name, (first, last) in _CHRISTMAS_PARTS.items():
         part = (days.from_christmas >= first) & (days.from_christmas <= last)
-        for weekday, wording in special.items():
-            yield Term(f"{name} {wording}", (part & (days.weekday == weekday)).astype(float))
+        yield from _by_weekday(days, name, part.astype(float))
 
 
 def _latest(shares: Array, last_row: int) -> float:

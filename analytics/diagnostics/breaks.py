@@ -15,8 +15,9 @@ from analytics.adjustment.result import Adjustment
 from analytics.adjustment.shared.candidates import candidates
 from analytics.adjustment.spec import EffectBreak, OutlierAt
 from analytics.calendars.terms import WORKING_DAYS
+from analytics.diagnostics.reasons import Reason, Repair
 from analytics.diagnostics.subject import Subject
-from analytics.errors import DeseasonError, hint
+from analytics.errors import DeseasonError
 from analytics.kernels.compiler import Array
 from analytics.models.airline import Airline
 from analytics.models.outliers import Shock, patterns
@@ -44,13 +45,13 @@ class Break:
     finding: str
 
     @property
-    def reason(self) -> str:
-        date = self.setting.date
+    def reason(self) -> Reason:
+        date = str(self.setting.date)
         if isinstance(self.setting, OutlierAt):
-            repair = f"add a break in the season at {date}." + hint(f"an outlier SO:{date}")
-        else:
-            repair = f"use only the data from {date}." + hint("start, or keep all by effect_breaks")
-        return f"{self.finding}: {repair}"
+            advice, code = f"add a break in the season at {date}", f"an outlier SO:{date}"
+            return Reason("poor", self.finding, advice, Repair("add_outliers", date), code)
+        advice, code = f"use only the data from {date}", "start, or keep all by effect_breaks"
+        return Reason("poor", self.finding, advice, Repair("start", date), code)
 
 
 def find_breaks(adjustment: Adjustment, subject: Subject) -> list[Break]:
@@ -149,7 +150,7 @@ def _working_days(
     dates = dates - pd.DateOffset(months=subject.label_months)
     spec, calendar = spec.replace(effects="all"), calendar_for(spec, dates, len(dates))
     problem = Problem(dates, np.zeros(len(dates)), subject.frequency, spec, calendar)
-    return next((term.values for term in candidates(problem) if term.name == WORKING_DAYS), None)
+    return next((term.values for term in candidates(problem) if term.role == "working days"), None)
 
 
 def _seasonal(date: pd.Timestamp, period: int) -> Break:

@@ -1,15 +1,16 @@
 """Holiday and trading-day effects that an adjustment has left behind."""
 
 import calendar
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 import scipy
 from dateutil.easter import easter
 
+from analytics.calendars.occasions import Occasion
 from analytics.diagnostics.noise import spread, without_shocks
 from analytics.diagnostics.patterns import HarmonicFit
 from analytics.diagnostics.seasonality import Seasonality
@@ -76,7 +77,7 @@ def examine_calendar(subject: Subject, seasonality: Seasonality) -> list[Calenda
     }
     unit = "weeks" if daily.frequency is Frequency.WEEKLY else "days"
 
-    def tests_of(kind: Kind, groups: dict[str, np.ndarray], fewest: int) -> list[CalendarTest]:
+    def tests_of(kind: Kind, groups: Mapping[Any, np.ndarray], fewest: int) -> list[CalendarTest]:
         samples = {name: gaps[rows][np.isfinite(gaps[rows])] for name, rows in groups.items()}
         samples = {name: sample for name, sample in samples.items() if len(sample) >= fewest}
         tests = []
@@ -88,7 +89,7 @@ def examine_calendar(subject: Subject, seasonality: Seasonality) -> list[Calenda
             where = f"Values for {name}" if unit == "days" else f"Weeks with {name}"
             leftover = Leftover(where, mean * daily.noise, abs(mean))
             tests.append(
-                CalendarTest(kind, name, len(sample), leftover, min(p_value * len(samples), 1))
+                CalendarTest(kind, str(name), len(sample), leftover, min(p_value * len(samples), 1))
             )
         return tests
 
@@ -202,21 +203,21 @@ def _by_regression(subject: Subject, fit: HarmonicFit) -> list[CalendarTest]:
     if stock.found and stock.p_value < min(test.p_value for test in tests):
         tests = [replace(test, p_value=1.0) for test in tests] + [stock]
 
-    for name, marked in moving.items():
+    for occasion, marked in moving.items():
         effect = fit.effect_of(marked[:, None].astype(float))
         gap = float(effect.values[marked][0])
-        leftover = Leftover(f"{unit.capitalize()}s with {name}", gap * subject.noise, abs(gap))
+        leftover = Leftover(f"{unit.capitalize()}s with {occasion}", gap * subject.noise, abs(gap))
         p_value = min(len(moving) * effect.test.p_value, 1)
-        tests.append(CalendarTest("holiday", name, int(marked.sum()), leftover, p_value))
+        tests.append(CalendarTest("holiday", str(occasion), int(marked.sum()), leftover, p_value))
     return tests
 
 
 def _moving_holidays(
     subject: Subject, starts: np.ndarray, ends: np.ndarray
-) -> dict[str, np.ndarray]:
+) -> dict[Occasion, np.ndarray]:
     dates = subject.dates
     sundays = np.array([easter(year) for year in dates.year], dtype="datetime64[D]")
-    moving = {"Easter": (starts <= sundays) & (sundays < ends)}
+    moving = {Occasion("Easter", is_easter=True): (starts <= sundays) & (sundays < ends)}
     for name, days in subject.holidays.items():
         marked = dates.isin(days)
         if not any(np.array_equal(marked, other) for other in moving.values()):

@@ -108,12 +108,13 @@ def occasions(adjustment: Adjustment) -> dict[str, pd.DatetimeIndex]:
     """The calendar's holidays, and Easter in any case, each by the first day of its run."""
     dates = pd.DatetimeIndex(adjustment.history.index).tz_localize(None)
     step = pd.Timedelta(days=max(366 / adjustment.frequency.per_year, 1) + 2)
+    held = holiday_dates(adjustment)
     found = {
-        name: days[~(days.to_series().diff() <= step).to_numpy()]
-        for name, days in holiday_dates(adjustment).items()
-        if not name.endswith("(observed)")
+        each.name: days[~(days.to_series().diff() <= step).to_numpy()]
+        for each, days in held.items()
+        if not each.observed
     }
-    if not any(name in ("Easter", "Easter Sunday") for name in found):
+    if not any(each.is_easter for each in held):
         found["Easter Sunday"] = pd.DatetimeIndex([easter(year) for year in dates.year.unique()])
     found = {name: days[(days >= dates[0]) & (days <= dates[-1])] for name, days in found.items()}
     named = (name for name in found if len(found[name]))

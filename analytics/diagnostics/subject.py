@@ -10,6 +10,7 @@ from analytics.adjustment.choose.moving_mean import DAYS_BEFORE, recovered
 from analytics.adjustment.prepare.clock import Clock
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.shared.turbulence import within
+from analytics.calendars.occasions import Occasion
 from analytics.diagnostics.noise import spread
 from analytics.series.frequency import Frequency
 
@@ -48,7 +49,7 @@ class Subject:
     logs: bool
     level: float | None
     noise: float
-    holidays: dict[str, pd.DatetimeIndex]
+    holidays: dict[Occasion, pd.DatetimeIndex]
     averaged: bool = False
     label_months: int = 0
 
@@ -172,14 +173,14 @@ def _noise(adjusted: pd.Series, irregular: pd.Series) -> float:
     return max(spread(irregular.to_numpy()), changes, rounding)
 
 
-def holiday_dates(adjustment: Adjustment) -> dict[str, pd.DatetimeIndex]:
+def holiday_dates(adjustment: Adjustment) -> dict[Occasion, pd.DatetimeIndex]:
     """The days, or longer periods, in which each named holiday or event falls."""
     labels, rows = adjustment.labels.dropna(), defaultdict(list)
     for row, label in enumerate(labels.tolist()):
-        for name in str(label).split("; "):
-            rows[name].append(row)
+        for occasion in adjustment.occasions_of(label):
+            rows[occasion].append(row)
     days = pd.DatetimeIndex(labels.index).tz_localize(None).normalize().to_numpy()
-    return {name: pd.DatetimeIndex(np.unique(days[own])) for name, own in rows.items() if name}
+    return {each: pd.DatetimeIndex(np.unique(days[own])) for each, own in rows.items()}
 
 
 def size_of(pattern: np.ndarray) -> float:

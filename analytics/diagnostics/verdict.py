@@ -1,7 +1,7 @@
 """The verdict on an adjustment: good, uncertain or poor, with reasons and what to try."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,12 +9,12 @@ import numpy as np
 from analytics.adjustment.prepare.misfits import misfits
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.shared.turbulence import within
-from analytics.adjustment.spec import OutlierAt
 from analytics.diagnostics.breaks import find_breaks
 from analytics.diagnostics.calendar_effects import CalendarTest, examine_calendar
 from analytics.diagnostics.changes import GRAVE as GRAVE_CHANGE
 from analytics.diagnostics.changes import RecurringChange, examine_changes
 from analytics.diagnostics.noise import spread
+from analytics.diagnostics.reasons import VERDICTS, Reason, Repair, Verdict
 from analytics.diagnostics.residuals import check_residuals
 from analytics.diagnostics.seasonality import (
     NOTABLE_DRIFT,
@@ -23,12 +23,9 @@ from analytics.diagnostics.seasonality import (
     examine_seasonality,
 )
 from analytics.diagnostics.subject import GRAVE, Leftover, Subject, when_open
-from analytics.errors import without_hints
 from analytics.kernels.threads import one_thread
+from analytics.series.formats import listing
 from analytics.series.frequency import Cycle, Frequency
-
-Verdict = Literal["good", "uncertain", "poor"]
-VERDICTS: tuple[Verdict, ...] = ("good", "uncertain", "poor")
 
 CYCLE_NAMES: dict[Cycle, str] = {
     "day": "hour-of-day",
@@ -49,35 +46,17 @@ _TURBULENT_SHARE = 0.25
 
 
 @dataclass(frozen=True)
-class Repair:
-    """What a reason advises changing, and the value to try if one is known.
-
-    `setting` is a field of `Spec`, "crisis" or "data". It is empty if only time will help.
-    """
-
-    setting: str = ""
-    value: str = ""
-
-
-class Reason(NamedTuple):
-    verdict: Verdict
-    text: str
-    repair: Repair = Repair()
-
-
-@dataclass(frozen=True)
 class Diagnosis:
-    """A verdict with its reasons, the weightiest first, a repair for each, and the tests."""
+    """A verdict with its reasons, the weightiest first, a repair for each, and the tests.
+
+    `finding` is the weightiest reason without its advice.
+    """
 
     verdict: Verdict
     reasons: tuple[str, ...]
     evidence: dict[str, Any]
     repairs: tuple[Repair, ...] = ()
-
-    @property
-    def finding(self) -> str:
-        """The weightiest reason, without its advice."""
-        return finding(self.reasons[0])
+    finding: str = ""
 
     def report(self) -> dict[str, Any]:
         """Everything, as plain JSON values."""
@@ -96,9 +75,9 @@ def diagnose(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Dia
     changes = examine_changes(subject)
     reasons = _reasons(adjustment, subject, seasonality, calendar, changes)
     if leave_out is not None and leave_out.any():
-        reasons.append(Reason("good", "The crisis is left out of the tests."))
+        reasons.append(Reason("good", "The crisis is left out of the tests"))
     if adjustment.turbulent:
-        reasons.append(Reason("good", "The turbulent times are left out of the tests."))
+        reasons.append(Reason("good", "The turbulent times are left out of the tests"))
     verdict = reasons[0].verdict if reasons else "good"
     if verdict == "good":
         reasons.insert(0, Reason("good", _all_clear(adjustment, subject, seasonality)))
@@ -142,18 +121,13 @@ def diagnose(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Dia
         "residuals": checks and asdict(checks),
         "statistics": dict(adjustment.statistics),
     }
-    _, texts, repairs = zip(*reasons, strict=True)
-    return Diagnosis(verdict, texts, evidence, repairs)
+    texts, repairs = zip(*((each.text, each.repair) for each in reasons), strict=True)
+    return Diagnosis(verdict, texts, evidence, repairs, f"{reasons[0].finding}.")
 
 
-def finding(reason: str) -> str:
-    found, _, advice = without_hints(reason).rpartition(": ")
-    return f"{found}." if found else advice
-
-
-def gravest(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> tuple[Verdict, str]:
-    """The verdict of `diagnose`, and its weightiest reason unless it is good, in half the time."""
-    return next(iter(doubts(adjustment, leave_out)), Reason("good", ""))[:2]
+def gravest(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Reason:
+    """The weightiest reason of `diagnose`, unless the verdict is good, in half the time."""
+    return next(iter(doubts(adjustment, leave_out)), Reason("good", ""))
 
 
 def doubts(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> list[Reason]:
@@ -178,13 +152,18 @@ def _reasons(
     changes: list[RecurringChange],
 ) -> list[Reason]:
     reasons = [
-        Reason("poor" if each.grave else "uncertain", each.text, Repair(each.setting, each.value))
+        Reason(
+            "poor" if each.grave else "uncertain",
+            each.finding,
+            each.advice,
+            Repair(each.setting, each.value),
+            each.code,
+            in_the_data=True,
+        )
         for each in misfits(adjustment.history, adjustment.frequency, adjustment.spec)
     ]
-    for found in find_breaks(adjustment, subject):
-        setting = "add_outliers" if isinstance(found.setting, OutlierAt) else "start"
-        reasons.append(Reason("poor", found.reason, Repair(setting, str(found.setting.date))))
     reasons += [
+        *(each.reason for each in find_breaks(adjustment, subject)),
         *_cycle_reasons(adjustment, subject, seasonality),
         *_change_reasons(adjustment, subject, changes),
         *_calendar_reasons(adjustment, subject, calendar),
@@ -204,9 +183,9 @@ def _change_reasons(
     text = (
         f"Every year the adjusted series still {moves} by about {_amount(worst.gap, subject)} in "
         f"{worst.where}, where a {worst.span} otherwise moves it by about "
-        f"{_amount(worst.usual, subject)}: {advice}."
+        f"{_amount(worst.usual, subject)}"
     )
-    return [Reason("poor" if worst.size >= GRAVE_CHANGE else "uncertain", text, repair)]
+    return [Reason("poor" if worst.size >= GRAVE_CHANGE else "uncertain", text, advice, repair)]
 
 
 def _cycle_reasons(
@@ -222,14 +201,16 @@ def _cycle_reasons(
             grave = GRAVE * (_monthly_movement(subject) if cycle == "year" else 1)
             window = max(fixed, key=lambda window: fixed[window].size >= grave)
             advice, repair = _cycle_repair(adjustment, cycle, moving=window != "all")
-            text = f"{_still(fixed[window], subject)}{_WHEN[window]}: {advice}."
+            text = f"{_still(fixed[window], subject)}{_WHEN[window]}"
             reasons.append(
-                Reason("poor" if fixed[window].size >= grave else "uncertain", text, repair)
+                Reason("poor" if fixed[window].size >= grave else "uncertain", text, advice, repair)
             )
         elif drift >= NOTABLE_DRIFT:
             advice, repair = _cycle_repair(adjustment, cycle, moving=True)
-            text = f"A changing {CYCLE_NAMES[cycle]} pattern is left in the series: {advice}."
-            reasons.append(Reason("poor" if drift >= GRAVE_DRIFT else "uncertain", text, repair))
+            text = f"A changing {CYCLE_NAMES[cycle]} pattern is left in the series"
+            reasons.append(
+                Reason("poor" if drift >= GRAVE_DRIFT else "uncertain", text, advice, repair)
+            )
     return reasons
 
 
@@ -298,8 +279,8 @@ def _calendar_reasons(
         others = ""
         if kind not in ("trading days", "last day") and len(found) > 1:
             others = ", and other dates are off too" if len(found) > 2 else ", and one more is off"
-        text = f"{_still(worst.leftover, subject)}{others}: {advice}."
-        reasons.append(Reason("poor" if worst.grave else "uncertain", text, repair))
+        text = f"{_still(worst.leftover, subject)}{others}"
+        reasons.append(Reason("poor" if worst.grave else "uncertain", text, advice, repair))
     return reasons
 
 
@@ -309,32 +290,34 @@ def _data_reasons(
     """Doubts that no leftover shows: too little data, added noise, or X-11's own warning."""
     found = []
 
-    def doubt(text: str, setting: str = "") -> None:
-        found.append(Reason("uncertain", text, Repair(setting)))
+    def doubt(finding: str, advice: str, setting: str = "") -> None:
+        found.append(Reason("uncertain", finding, advice, Repair(setting)))
 
     if not seasonality.windows("year", "after"):
         doubt(
             "The series is too short to tell an annual pattern from the trend, so slow movements "
-            "may still be seasonal: that takes two to three years of data."
+            "may still be seasonal",
+            "that takes two to three years of data",
         )
     elif (years := _calm_years(adjustment, subject)) < 2.95:
         calm = " outside turbulent times" if years < subject.years else ""
         doubt(
-            f"With under three years of data{calm} the annual pattern is poorly known: expect "
-            "revisions as data arrive."
+            f"With under three years of data{calm} the annual pattern is poorly known",
+            "expect revisions as data arrive",
         )
     last_year = adjustment.history.index[-int(adjustment.frequency.per_year) :]
     if within(last_year, adjustment.turbulent).mean() > _TURBULENT_SHARE:
         doubt(
             "Much of the last year was turbulent and cannot be tested, so the season may have "
-            "changed unseen: if the cause is a crisis, declare it.",
+            "changed unseen",
+            "if the cause is a crisis, declare it",
             "crisis",
         )
     gaps = adjustment.history["original"].isna()[~adjustment.closed].tz_localize(None)
     if (missing := float(gaps[gaps.index <= subject.dates[-1]].mean())) > 0.2:
         doubt(
-            f"{missing:.0%} of the {subject.frequency.unit}s are missing and estimated: fill the "
-            "gaps, or start after them.",
+            f"{missing:.0%} of the {subject.frequency.unit}s are missing and estimated",
+            "fill the gaps, or start after them",
             "data",
         )
     rough, smooth = (spread(np.diff(part.to_numpy())) for part in (subject.after, subject.before))
@@ -342,13 +325,15 @@ def _data_reasons(
     if rough > 1.25 * smooth > 0 and not adjustment.spec.intermittent:
         doubt(
             f"The adjusted series moves {rough / smooth - 1:.0%} more from one "
-            f"{subject.frequency.unit} to the next than the original: try removing fewer cycles.",
+            f"{subject.frequency.unit} to the next than the original",
+            "try removing fewer cycles",
             "cycles",
         )
     if adjustment.cycles and (quality := adjustment.statistics.get("q", 0)) > 1:
         doubt(
             "The seasonal pattern is weak or unstable beside the noise (X-11's quality measure Q "
-            f"is {quality:.2f}, above its limit of 1): try a later start or another transform.",
+            f"is {quality:.2f}, above its limit of 1)",
+            "try a later start or another transform",
             "start",
         )
     return found
@@ -362,14 +347,13 @@ def _all_clear(adjustment: Adjustment, subject: Subject, seasonality: Seasonalit
     names = [CYCLE_NAMES[c] for c in adjustment.cycles if seasonality.found(c, "before")]
     if not names:
         if adjustment.cycles:
-            return "Little or no seasonality was found in the original, and none is left."
-        return "No seasonality was found, so none was removed."
-    listed = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+            return "Little or no seasonality was found in the original, and none is left"
+        return "No seasonality was found, so none was removed"
     gone = "patterns are gone" if len(names) > 1 else "pattern is gone"
     others = "trading-day or holiday" if subject.frequency.per_year <= 12 else "holiday"
     if subject.frequency is Frequency.WEEKLY and not subject.holidays:
         others = "Easter"
-    return f"The {listed} {gone}, and no {others} effect that matters was found."
+    return f"The {listing(names)} {gone}, and no {others} effect that matters was found"
 
 
 def _still(leftover: Leftover, subject: Subject) -> str:

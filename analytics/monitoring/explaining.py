@@ -18,6 +18,10 @@ WEATHER = "The weather"
 YEAR_END, AROUND = "The turn of the year", "The days around"
 # A quarter can hold a dozen holidays. The smaller ones are told together.
 _MOST_NAMED = 4
+_OWN_PARTS = {
+    *(UNDERLYING, LENGTH, OTHER_CALENDAR, TRADING_DAYS, WEATHER, YEAR_END, "calendar"),
+    *CYCLE_PARTS.values(),
+}
 
 
 @dataclass(frozen=True)
@@ -89,12 +93,18 @@ def _causes(result: Adjustment, regressors: pd.DataFrame | None) -> pd.DataFrame
     for name, values in aligned_regressors(
         regressors, dates, np.zeros(len(dates), bool), result.frequency
     ).items():
-        if name in sizes and name not in table:
+        if name in sizes:
             slope = np.log1p(sizes[name] / 100) if result.transform == "log" else sizes[name]
-            table[name] = slope * np.nan_to_num(values - np.nanmedian(values))
-            table["calendar"] -= table[name]
+            part = _apart(name, {*_OWN_PARTS, *map(_apart, result.labels), *table})
+            table[part] = slope * np.nan_to_num(values - np.nanmedian(values))
+            table["calendar"] -= table[part]
     # Calendar effects average zero, so an ordinary day has a small one that is no cause of change.
     return table.assign(calendar=table["calendar"] - table["calendar"].median())
+
+
+def _apart(name: str, taken: set[str] = _OWN_PARTS) -> str:
+    """In quotes, if another part has this name."""
+    return _apart(f"“{name}”", taken) if name in taken else name
 
 
 def _span(
@@ -128,7 +138,7 @@ def _calendar_name(result: Adjustment, date: pd.Timestamp) -> str:
     if result.frequency in (Frequency.MONTHLY, Frequency.QUARTERLY):
         return f"{TRADING_DAYS} and {holidays}" if holidays else TRADING_DAYS
     if holidays:
-        return holidays
+        return _apart(holidays)
     if not (1, 3) < (date.month, date.day) < (12, 26):
         return YEAR_END
     days = np.abs((result.labels.index - date) / pd.Timedelta(days=1))

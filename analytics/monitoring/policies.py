@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment.limits import check_size
+from analytics.adjustment.notes import notes_but
 from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.shared import turbulence
@@ -200,7 +201,9 @@ def lengthened(
     more = more.reindex(columns=base.components.columns).fillna(_neutral_factors(base))
     spec = base.spec.replace(horizon=base.spec.horizon + len(more))
     table = pd.concat([base.components, more])
-    return replace(base, components=table, labels=longer.labels, spec=spec)
+    return replace(
+        base, components=table, labels=longer.labels, occasions=longer.occasions, spec=spec
+    )
 
 
 def begun(crises: Sequence[Window], series: pd.Series) -> tuple[Window, ...]:
@@ -282,7 +285,7 @@ def _declared(result: Adjustment, window: Window) -> Adjustment:
         for first, last in result.turbulent
         if last < window.start or first > (window.end or dt.date.max)
     )
-    others = [note for note in result.notes if not note.startswith(turbulence.NOTE_OPENING)]
+    others = notes_but("turbulence", result.notes)
     return _noted(
         replace(result, turbulent=spans, notes=(*turbulence.note_on(spans), *others)),
         f"The crisis {window} is adjusted with factors forecast from the data before it.",

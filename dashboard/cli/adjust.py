@@ -44,5 +44,6 @@ def _caveat(source: Source, settings: Settings, result: Adjustment) -> str | Non
 
     if source.entry and source.entry.is_derived:
         return None
-    verdict, reason = gravest(result, source.in_crises(settings, result))
-    return f"The adjustment is poor, so quote it with care. {reason}" if verdict == "poor" else None
+    reason = gravest(result, source.in_crises(settings, result))
+    poor = reason.verdict == "poor"
+    return f"The adjustment is poor, so quote it with care. {reason.text}" if poor else None

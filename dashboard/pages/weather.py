@@ -5,6 +5,7 @@ import re
 import pandas as pd
 from dash import html
 
+from analytics.adjustment.notes import notes_on
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.workspace.editing import events, uploads, weather
@@ -118,7 +119,7 @@ def _effect(view: View) -> Content:
         html.Div(
             [
                 html.P(html.Strong(named)),
-                *[notice(note) for note in result.notes if note.startswith("Temperatures")],
+                *[notice(note) for note in notes_on("temperature", result.notes)],
                 toolbar(
                     form("save_weather", [], "Use these temperatures", version),
                     button("Cancel", _DRAFT, "quiet"),

@@ -52,7 +52,7 @@ def test_identities(frequency, method, transform):
     assert_identities(result)
 
 
-@every_method
+@pytest.mark.parametrize(("frequency", "method"), CASES)
 def test_planted_season_is_recovered_and_the_spike_stays(frequency, method):
     series, truth = example(frequency)
     result, middle = adjusted(frequency, method), len(series) // 2

@@ -77,7 +77,7 @@ def test_an_observed_day_stands_in_for_its_holiday():
     ],
 )
 def test_moving_festivals(code, name, date):
-    names = calendar(code).names_by_day()[dt.date.fromisoformat(date)]
+    names = list(map(str, calendar(code).occasions_by_day()[dt.date.fromisoformat(date)]))
     assert any(found.startswith(name) for found in names)
 
 

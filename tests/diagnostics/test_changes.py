@@ -69,7 +69,8 @@ def test_chance_seldom_recurs(frequency):
 def test_the_brief_verdict_is_the_full_one(size):
     result = left_in("daily", size, "autoregressive")
     full = diagnose(result)
-    assert gravest(result) == (full.verdict, "" if full.verdict == "good" else full.reasons[0])
+    assert gravest(result).verdict == full.verdict
+    assert full.verdict == "good" or gravest(result).text == full.reasons[0]
 
 
 def with_solar_noons():

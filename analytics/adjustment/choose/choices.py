@@ -156,9 +156,10 @@ def week_label(problem: Problem) -> Literal["start", "end"]:
     days = Days(problem.dates, replace(problem.calendar, holidays=public))
     model, scores = fit(problem.y, Airline((problem.periods["year"],)), tolerance=1e-3), {}
     for label in (custom, other):
-        named = {holiday.name for holiday in public}
         rows = [
-            t.values[: problem.n] for t in weekly_terms(days, problem.n, label) if t.name in named
+            t.values[: problem.n]
+            for t in weekly_terms(days, problem.n, label)
+            if t.role == "holiday"
         ]
         scores[label] = Regression(problem.y, np.array(rows), model.family, model.values).loglik
     return other if scores[other] > scores[custom] + 3 else custom
@@ -171,7 +172,7 @@ def quarter_label(starting: Problem, ending: Problem) -> Literal["start", "end"]
     first, second = (
         fit(each.y, Airline((4,)), np.array(rows)[:, : each.n], tolerance=1e-3).loglik
         for each in (starting, ending)
-        if (rows := [t.values for t in candidates(each) if "against" not in t.name])
+        if (rows := [t.values for t in candidates(each) if not t.contrast])
     )
     return "end" if second > first + 3 else "start"
 

@@ -8,13 +8,12 @@ import pandas as pd
 from analytics.adjustment.choose.choices import f_tail
 from analytics.adjustment.problem import Problem
 from analytics.calendars.days import WEEKDAYS
-from analytics.calendars.terms import Term
+from analytics.calendars.term import Term
 from analytics.errors import DeseasonError, hint
 from analytics.kernels.compiler import Array
 from analytics.models.outliers import robust_scale
 from analytics.series.frequency import Frequency
 
-_NAME = "Every other"
 _A_MONDAY = pd.Timestamp("2001-01-01")
 _FEWEST_WEEKS = 16
 # The test is made on every series, and nearly all lack this cycle.
@@ -39,19 +38,14 @@ def added(problem: Problem, notes: list[str]) -> Problem:
     if not (spec.fortnight or (testing and _shows(problem))):
         return problem
     parity, weekday = _parity(problem.dates), problem.dates.day_of_week
-    terms = [Term(f"{_NAME} week", parity / 2, forced=True)]
+    terms = [Term("Every other week", parity / 2, "fortnight")]
     if problem.frequency is not Frequency.WEEKLY:
         terms = [
-            Term(f"{_NAME} {WEEKDAYS[day]}", parity * (weekday == day) / 2, forced=True)
+            Term(f"Every other {WEEKDAYS[day]}", parity * (weekday == day) / 2, "fortnight")
             for day in problem.weekdays
         ]
     notes.append("A cycle of 14 days, as of pay days, is taken out with the calendar effects.")
     return replace(problem, user=(*problem.user, *terms), spec=spec.replace(fortnight=True))
-
-
-def count(problem: Problem) -> int:
-    """How many of the problem's regressors are this cycle's."""
-    return sum(term.name.startswith(_NAME) for term in problem.user)
 
 
 def roughly(problem: Problem) -> Array:

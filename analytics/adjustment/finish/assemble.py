@@ -1,7 +1,6 @@
 """From a method's estimate to the components table, in the series' own units and stamps."""
 
 import datetime as dt
-import re
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +14,7 @@ from analytics.adjustment.prepare.preparing import Frame
 from analytics.adjustment.problem import Estimate, Found, Problem
 from analytics.adjustment.result import Adjustment, Outlier
 from analytics.adjustment.shared.turbulence import note_on
+from analytics.calendars.occasions import Occasion, label_of
 from analytics.calendars.terms import moves_between_months
 from analytics.kernels.compiler import Array
 from analytics.models.arima import Orders
@@ -22,8 +22,6 @@ from analytics.models.outliers import robust_scale
 from analytics.models.regarima import fit
 from analytics.models.stl import robust_trend
 from analytics.series.frequency import Frequency
-
-_NO_TEXT = pd.array([], dtype="str")
 
 
 def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
@@ -53,11 +51,7 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
         values = np.where(left_out, np.nan, values[frame.rows[: len(index)]])
         return pd.Series(values, index, copy=False)
 
-    def sized(
-        estimate: float, error: float, name: str = "", date: dt.date | None = None
-    ) -> dict[str, Any]:
-        unit = frame.units.get(name) or frame.units.get(re.split(r" \+ |, from ", name)[0], 1.0)
-        estimate, error = estimate / unit, error / unit
+    def sized(estimate: float, error: float, date: dt.date | None = None) -> dict[str, Any]:
         if not problem.log:
             usual = float(to_units[problem.position(date) or 0] if date else np.median(to_units))
             return {"estimate": estimate * usual, "standard_error": error * usual}
@@ -68,15 +62,15 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
     loglik, error, closed = estimate.loglik, estimate.standard_error, frame.closed[: len(index)]
     if loglik is not None and not problem.log:
         loglik -= estimate.counted * float(np.log(frame.scale))
+    held = _occasions(problem, frame)
+    labels = list(map(label_of, held.values()))
     return Adjustment(
         components=components,
         spec=spec,
         frequency=frame.frequency,
         parameters=estimate.parameters,
         loglik=loglik,
-        effects=tuple(
-            replace(e, **sized(e.estimate, e.standard_error, e.name)) for e in estimate.effects
-        ),
+        effects=tuple(replace(e, **sized(e.estimate, e.standard_error)) for e in estimate.effects),
         outliers=tuple(
             Outlier(
                 o.kind,
@@ -87,7 +81,8 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
             for o in found
         ),
         notes=tuple(dict.fromkeys(notes)),
-        labels=_labels(problem, frame),
+        labels=pd.Series(labels, frame.stamps[list(held)], dtype=str),
+        occasions=dict(zip(labels, held.values(), strict=True)),
         residuals=series(estimate.residuals, closed | frame.stray),
         standard_error=None
         if error is None
@@ -144,11 +139,11 @@ def _known(problem: Problem, estimate: Estimate) -> Array:
     return factor + estimate.transitory + estimate.shifts
 
 
-def _labels(problem: Problem, frame: Frame) -> pd.Series:
+def _occasions(problem: Problem, frame: Frame) -> dict[int, tuple[Occasion, ...]]:
     """The holidays that each period holds. Months and quarters name only those that move."""
     calendar, stamps = problem.calendar, frame.stamps
     if not calendar.holidays:
-        return pd.Series(_NO_TEXT, stamps[:0])
+        return {}
     if problem.months:
         moving = (h for h in calendar.holidays if moves_between_months(h))
         calendar = replace(calendar, holidays=tuple(moving))
@@ -157,13 +152,13 @@ def _labels(problem: Problem, frame: Frame) -> pd.Series:
     length = {Frequency.WEEKLY: 7}.get(frame.frequency, max(31 * problem.months, 1))
     if problem.spec.week_label == "end" and frame.frequency is Frequency.WEEKLY:
         first = first - 6
-    by_day = sorted(calendar.names_by_day().items())
+    by_day = sorted(calendar.occasions_by_day().items())
     days = np.array([day for day, _ in by_day], dtype="datetime64[D]")
     lasts = np.searchsorted(first, days, side="right") - 1
     inside = (lasts >= 0) & (days - first[lasts] < length)
     firsts = np.searchsorted(first, first[lasts], side="left")
-    names: dict[int, dict[str, None]] = {}
+    held: dict[int, dict[Occasion, None]] = {}
     for i in np.flatnonzero(inside):
         for row in range(firsts[i], lasts[i] + 1):
-            names.setdefault(row, {}).update(dict.fromkeys(by_day[i][1]))
-    return pd.Series(["; ".join(found) for found in names.values()], stamps[list(names)], dtype=str)
+            held.setdefault(row, {}).update(dict.fromkeys(by_day[i][1]))
+    return {row: tuple(each) for row, each in held.items()}

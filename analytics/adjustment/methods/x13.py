@@ -11,10 +11,10 @@ import numpy as np
 
 from analytics.adjustment.methods import x13_program
 from analytics.adjustment.problem import Estimate, Problem
-from analytics.adjustment.result import Effect
 from analytics.adjustment.shared.regression import (
     Selection,
     decay,
+    effect_of,
     fixed_choices,
     listed,
     select,
@@ -94,7 +94,7 @@ def estimate(problem: Problem) -> Estimate:
     result.expected = y
     result.effects += chosen.dropped
     result.notes = chosen.notes + result.notes
-    result.settings = fixed_choices(result.outliers, [t.name for t in chosen.terms if not t.forced])
+    result.settings = fixed_choices(result.outliers, chosen.terms)
     result.settings |= {"order": orders[:3], "seasonal_order": orders[3:]}
     return result
 
@@ -142,7 +142,7 @@ def _estimable(
 ) -> list[Shock]:
     """Those that a spec listing them would keep, so that the resolved spec repeats the result."""
     found = [listed(problem, shock) for shock in shocks]
-    fixed = fixed_choices(found, [term.name for term in chosen.terms if not term.forced])
+    fixed = fixed_choices(found, chosen.terms)
     resolved = replace(problem, spec=problem.spec.replace(**fixed))
     return select(resolved, problem.y, airline, np.zeros((0, problem.n)), 0.0).shocks
 
@@ -241,7 +241,7 @@ def _adjusted(span: _Span, orders: tuple[int, ...], shocks: list[Shock]) -> Esti
         shifts=np.zeros(problem.n),
         trend=placed(trend[: len(rows)], problem.n),
         residuals=np.where(np.isnan(problem.y), np.nan, placed(errors, problem.n)),
-        effects=[Effect(span.chosen.aliases.get(t.name, t.name), *size) for t, size in used],
+        effects=[effect_of(t, span.chosen.twins, *size) for t, size in used],
         outliers=[listed(problem, s, *size) for s, size in found.items() if span.lists(s)],
         parameters=output.parameters(),
         statistics=output.quality(),

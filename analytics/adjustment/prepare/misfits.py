@@ -20,12 +20,18 @@ _LEAST_REBASING, _REBASING, _NEAR_BASE, _STEADY = 0.04, 20, 0.2, 6
 
 
 class Misfit(NamedTuple):
-    """`text` gives the finding and then, after a colon, the repair: `value` for `setting`."""
+    """The repair is to give `value` for `setting`. `code` says that to those who program."""
 
     grave: bool
-    text: str
+    finding: str
+    advice: str
+    code: str
     setting: str
     value: str
+
+    @property
+    def text(self) -> str:
+        return f"{self.finding}: {self.advice}.{hint(self.code)}"
 
 
 def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator[Misfit]:
@@ -37,8 +43,9 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
         yield Misfit(
             True,
             "The values look like sums over the year to date, whose changes are not those of "
-            f"single {frequency.unit}s: declare them as such in the settings."
-            + hint("year_to_date=True"),
+            f"single {frequency.unit}s",
+            "declare them as such in the settings",
+            "year_to_date=True",
             "year_to_date",
             "true",
         )
@@ -46,8 +53,9 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
         yield Misfit(
             True,
             "January is always missing and February looks like both months together, so the level "
-            "is wrong: declare that January comes with the next month in the settings."
-            + hint('combined="January"'),
+            "is wrong",
+            "declare that January comes with the next month in the settings",
+            'combined="January"',
             "combined",
             "January",
         )
@@ -56,9 +64,9 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
         yield Misfit(
             True,
             f"The index looks rebased on {after[0]:%Y-%m-%d}, where it goes from {before[1]:.4g} "
-            f"to {after[1]:.4g} and stays there, so changes across that date are false: give that "
-            "date as its new base in the settings, or correct the link's factor."
-            + hint("the setting links"),
+            f"to {after[1]:.4g} and stays there, so changes across that date are false",
+            "give that date as its new base in the settings, or correct the link's factor",
+            "the setting links",
             "links",
             f"{after[0]:%Y-%m-%d}",
         )
@@ -69,8 +77,9 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
             yield Misfit(
                 False,
                 f"The series looks like a rate that cannot pass {bound}, but is adjusted to "
-                f"{history['adjusted'].max():.3g}: say in the settings that it stays within "
-                f"0 to {bound}." + hint(f"bounds=(0, {bound})"),
+                f"{history['adjusted'].max():.3g}",
+                f"say in the settings that it stays within 0 to {bound}",
+                f"bounds=(0, {bound})",
                 "bounds",
                 f"0 to {bound}",
             )

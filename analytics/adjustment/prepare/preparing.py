@@ -15,7 +15,7 @@ from analytics.adjustment.problem import Problem
 from analytics.adjustment.spec import Spec
 from analytics.calendars.calendar import Calendar
 from analytics.calendars.days import Days
-from analytics.calendars.terms import Term
+from analytics.calendars.term import Term
 from analytics.errors import DeseasonError, hint
 from analytics.kernels.compiler import Array
 from analytics.models.stl import interpolated
@@ -44,7 +44,6 @@ class Frame:
         stopped: Real zeros that were kept from the model.
         folded: Hours that a clock change emptied or doubled.
         wild: Values that were kept from the model.
-        units: What each of the user's regressors was divided by.
         scale: What the values were divided by.
         weather: Its effect on each stamp, on the model's scale, if temperatures are given.
     """
@@ -58,7 +57,6 @@ class Frame:
     stopped: Mask
     folded: Mask
     wild: Mask
-    units: dict[str, float]
     notes: list[str]
     scale: float = 1.0
     weather: Array | None = None
@@ -104,12 +102,12 @@ def prepare(
     clock = Clock.of(stamps, ~np.isnan(usable), frequency)
 
     needed = np.concatenate((~np.isnan(usable), ~closed[n:]))
-    user, units = [], {}
+    user = []
     for name, column in inputs.aligned_regressors(regressors, stamps, needed, frequency).items():
         column = interpolated(clock.gather(column, len(clock.dates)))
         past = column[: clock.observed]
-        units[name] = float(np.ptp(past)) or 1.0
-        user.append(Term(name, (column - np.median(past)) / units[name], forced=True))
+        unit = float(np.ptp(past)) or 1.0
+        user.append(Term(name, (column - np.median(past)) / unit, "regressor", unit=unit))
     y = clock.gather(usable, clock.observed)
     # A day that the model has and the series does not is closed too.
     absent = np.isnan(clock.gather(np.where(closed[:n], np.nan, 1.0), clock.observed))
@@ -129,7 +127,6 @@ def prepare(
         stopped,
         folded,
         marked,
-        units,
         notes,
     )
     return replace(problem, y=np.where(wild, np.nan, y)), frame

@@ -1,5 +1,6 @@
 """The calendar regressors that a problem could use."""
 
+from collections import Counter
 from dataclasses import replace
 from functools import lru_cache
 
@@ -9,19 +10,27 @@ import pandas as pd
 from analytics.adjustment.problem import Problem
 from analytics.calendars import terms
 from analytics.calendars.cycles import month_slots
-from analytics.calendars.terms import Term
+from analytics.calendars.term import Term
 from analytics.errors import DeseasonError
 from analytics.kernels.compiler import Array
 from analytics.models.outliers import robust_scale
 
 _MOST_DATES = 30
-_DEPARTURES = ("Holidays against weekend days", "Regional holidays against national ones")
 
 
 def candidates(problem: Problem) -> list[Term]:
     """The user's regressors, then the calendar's, split where the spec says effects change."""
     found = [_as_published(term, problem) for term in _calendar_terms(problem)]
-    return with_breaks(problem, [*problem.user, *found])
+    return with_breaks(problem, _told_apart([*problem.user, *found]))
+
+
+def _told_apart(found: list[Term]) -> list[Term]:
+    """An event or regressor may have any name, also that of one of the calendar's terms."""
+    uses = Counter(term.name for term in found)
+    return [
+        replace(term, namesake=True) if uses[term.name] > 1 and term.role != "regressor" else term
+        for term in found
+    ]
 
 
 def _as_published(term: Term, problem: Problem) -> Term:
@@ -36,20 +45,22 @@ def _as_published(term: Term, problem: Problem) -> Term:
 def with_breaks(problem: Problem, found: list[Term]) -> list[Term]:
     for change in sorted(problem.spec.effect_breaks, key=lambda change: change.date):
         later = problem.dates >= pd.Timestamp(change.date)
-        names = [term.name.partition(", from ")[0] for term in found]
-        if change.name not in names:
+        named = [t for t in found if change.name in (t.name, replace(t, since=None).title)]
+        if not named:
             raise DeseasonError(
                 f"There is no calendar effect {change.name!r} to change at {change.date}. "
                 "Use a name from the table of effects."
             )
-        # What corrects the count of working days changes with it.
-        alike = _DEPARTURES if change.name == terms.WORKING_DAYS else ()
-        for name in (name for name in (change.name, *alike) if name in names):
-            at = max(i for i, term in enumerate(found) if term.name.partition(", from ")[0] == name)
-            whole = found[at]
+        changed = [named[-1]]
+        if named[-1].role == "working days":
+            # What corrects the count of working days changes with it.
+            last = {(term.role, term.name): term for term in found}
+            changed += [term for term in last.values() if term.role == "departure"]
+        for whole in changed:
+            at = found.index(whole)
             found[at : at + 1] = [
                 replace(whole, values=whole.values * ~later),
-                replace(whole, name=f"{name}, from {change.date}", values=whole.values * later),
+                replace(whole, values=whole.values * later, since=change.date),
             ]
     return found
 
@@ -134,7 +145,10 @@ def _calendar_terms(problem: Problem) -> list[Term]:
         for count in (terms.lost_working_days, terms.regional_days_off)
     )
     # These two are kept only where holidays do not count as the net figure assumes.
-    departures = map(Term, _DEPARTURES, (lost, regional))
+    departures = [
+        Term("Holidays against weekend days", lost, "departure", contrast=True),
+        Term("Regional holidays against national ones", regional, "departure", contrast=True),
+    ]
     return [*moving, replace(working, values=working.values - lost), *departures, *others]
 
 
@@ -144,7 +158,7 @@ def _listed_years(term: Term, problem: Problem) -> np.ndarray:
     if problem.spec.stock:
         return np.ones(len(years), dtype=bool)
     listed = np.unique(years[term.values != 0])
-    is_event = any(h.role == "event" and h.name == term.name for h in problem.calendar.holidays)
+    is_event = term.holiday and term.holiday.role == "event"
     if not is_event or not len(listed):
         return np.isin(years, listed)
     skipped = np.diff(listed).min() - 1 if len(listed) > 1 else len(years)

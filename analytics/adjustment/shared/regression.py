@@ -11,7 +11,7 @@ from analytics.adjustment.problem import Estimate, Found, Problem
 from analytics.adjustment.result import Effect
 from analytics.adjustment.shared.candidates import candidates
 from analytics.adjustment.spec import OutlierAt
-from analytics.calendars.terms import Term
+from analytics.calendars.term import Key, Term
 from analytics.kernels.compiler import Array
 from analytics.models import outliers
 from analytics.models.arima import Family
@@ -23,6 +23,8 @@ SIGNIFICANT = 2.5
 # A fading change loses 30% a month, as in X-13; in daily data that would pass for a level shift.
 _DECAY = {Frequency.WEEKLY: 0.92, Frequency.MONTHLY: 0.7, Frequency.QUARTERLY: 0.343}
 _DAILY_DECAY = 0.9
+# For a term, the later ones that always come with it and so are left out.
+Twins = dict[Key, list[Term]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,7 @@ class Selection:
 
     terms: list[Term]
     shocks: list[Shock]
-    aliases: dict[str, str]
+    twins: Twins
     dropped: list[Effect]
     notes: list[str]
     pilot: Regression | None = None
@@ -47,14 +49,14 @@ def select(
     """Drop the calendar terms that `y` does not show, and search it for outliers."""
     spec, n = problem.spec, problem.n
     given, notes = given_shocks(problem)
-    terms, aliases = distinct(_wanted(problem, candidates(problem), notes), y)
+    terms, twins = distinct(_wanted(problem, candidates(problem), notes), y)
     rows = np.vstack((nuisance, _rows(terms, n), outliers.patterns(given, n, decay(problem))))
     if terms or given:
         independent = _independent(Regression(y, rows, family, family.start), len(nuisance))
         terms, given = _keep(terms, given, independent, notes, problem)
     choosing = spec.effects == "auto" and any(not term.forced for term in terms)
     if not choosing and spec.outliers == "none":
-        return Selection(terms, given, aliases, [], notes)
+        return Selection(terms, given, twins, [], notes)
 
     rows = np.vstack((nuisance, _rows(terms, n), outliers.patterns(given, n, decay(problem))))
     pilot, found = rough_fit(y, family, rows), list[Shock]()
@@ -66,10 +68,10 @@ def select(
         found, pilot = outliers.search(pilot, kinds, decay(problem), limit, problem.dropped)
     optional = [len(nuisance) + i for i, term in enumerate(terms) if choosing and not term.forced]
     weak = {i - len(nuisance) for i in outliers.weakest(pilot, optional, SIGNIFICANT)}
-    effects = _effects(pilot, terms, aliases, len(nuisance))
+    effects = _effects(pilot, terms, twins, len(nuisance))
     dropped = [replace(effects[i], kept=False) for i in sorted(weak)]
     kept = [term for i, term in enumerate(terms) if i not in weak]
-    return Selection(kept, _in_order(given + found), aliases, dropped, notes, pilot)
+    return Selection(kept, _in_order(given + found), twins, dropped, notes, pilot)
 
 
 def regress(
@@ -95,12 +97,12 @@ def regress(
         **shock_parts(problem, chosen.shocks, sizes),
         standard_error=np.sqrt(np.maximum(np.einsum("it,it->t", spread, terms[:, :n]), 0)),
         residuals=model.standardised,
-        effects=_effects(model, chosen.terms, chosen.aliases, first) + chosen.dropped,
+        effects=_effects(model, chosen.terms, chosen.twins, first) + chosen.dropped,
         outliers=found,
         parameters=family.named(model.values),
         loglik=model.loglik,
         counted=model.filter.count,
-        settings=fixed_choices(found, [term.name for term in chosen.terms if not term.forced]),
+        settings=fixed_choices(found, chosen.terms),
         notes=list(chosen.notes),
     )
 
@@ -123,9 +125,10 @@ def shock_parts(problem: Problem, shocks: list[Shock], sizes: Array) -> dict[str
     }
 
 
-def fixed_choices(found: list[Found], effects: list[str] | str) -> dict[str, object]:
+def fixed_choices(found: list[Found], terms: list[Term]) -> dict[str, object]:
     """The settings that repeat these choices without a search."""
     added = [OutlierAt(kind=o.kind, date=o.date, end=o.end) for o in found]
+    effects = [term.title for term in terms if not term.forced]
     return {"effects": effects, "outliers": "none", "add_outliers": added, "drop_outliers": ()}
 
 
@@ -182,16 +185,18 @@ def _wanted(problem: Problem, terms: list[Term], notes: list[str]) -> list[Term]
     names = problem.spec.effects
     if isinstance(names, str):
         return terms
-    if unknown := sorted(set(names) - {term.name for term in terms}):
+    # A name that two terms share stands for both.
+    called = {term: {term.title, term.dated(term.name)} for term in terms}
+    if unknown := sorted(set(names).difference(*called.values())):
         notes.append(f"These effects are not in this calendar and span: {', '.join(unknown)}.")
-    return [term for term in terms if term.forced or term.name in names]
+    return [term for term in terms if term.forced or not called[term].isdisjoint(names)]
 
 
-def distinct(terms: list[Term], y: Array) -> tuple[list[Term], dict[str, str]]:
+def distinct(terms: list[Term], y: Array) -> tuple[list[Term], Twins]:
     """Merge terms that always come together, and name them together."""
     observed = np.flatnonzero(~np.isnan(y))
     first: dict[bytes, Term] = {}
-    aliases: dict[str, str] = {}
+    twins: Twins = {}
     for term in terms:
         values = term.values[observed]
         if not values.any() and not term.forced:
@@ -199,8 +204,13 @@ def distinct(terms: list[Term], y: Array) -> tuple[list[Term], dict[str, str]]:
         shape = (values / (np.abs(values).max() or 1.0)).astype(np.float32) + np.float32(0)
         twin = first.setdefault(shape.tobytes(), term)
         if twin is not term:
-            aliases[twin.name] = f"{aliases.get(twin.name, twin.name)} + {term.name}"
-    return list(first.values()), aliases
+            twins.setdefault(twin.key, []).append(term)
+    return list(first.values()), twins
+
+
+def effect_of(term: Term, twins: Twins, size: float, error: float) -> Effect:
+    title = " + ".join(each.title for each in (term, *twins.get(term.key, ())))
+    return Effect(title, size / term.unit, error / term.unit)
 
 
 def _independent(model: Regression, fixed: int) -> list[bool]:
@@ -220,7 +230,7 @@ def _independent(model: Regression, fixed: int) -> list[bool]:
 def _keep(
     terms: list[Term], shocks: list[Shock], adds: list[bool], notes: list[str], problem: Problem
 ) -> tuple[list[Term], list[Shock]]:
-    names = [term.name if term.forced else "" for term in terms]
+    names = [term.title if term.forced else "" for term in terms]
     names += [f"the outlier of {problem.dates[shock.position].date()}" for shock in shocks]
     if lost := [name for name, new in zip(names, adds, strict=True) if name and not new]:
         notes.append(
@@ -229,11 +239,9 @@ def _keep(
     return list(compress(terms, adds)), list(compress(shocks, adds[len(terms) :]))
 
 
-def _effects(
-    model: Regression, terms: list[Term], aliases: dict[str, str], first: int
-) -> list[Effect]:
+def _effects(model: Regression, terms: list[Term], twins: Twins, first: int) -> list[Effect]:
     errors = np.sqrt(np.diag(model.covariance))
     return [
-        Effect(aliases.get(term.name, term.name), float(model.coefficients[i]), float(errors[i]))
+        effect_of(term, twins, float(model.coefficients[i]), float(errors[i]))
         for i, term in enumerate(terms, first)
     ]

@@ -16,15 +16,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analytics.adjustment.notes import Note
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.result import Span
 from analytics.kernels.compiler import Array
 from analytics.models.outliers import robust_scale
 from analytics.models.stl import interpolated
+from analytics.series.formats import listing
 from analytics.series.frequency import Frequency
 
 WEEKS_A_YEAR = 365.25 / 7
-NOTE_OPENING = "The series was unusually turbulent"
 # An episode lasts while τ is above the first, and must reach the second; weather seldom does.
 _UNSETTLED, _TURBULENT = 2.0, 3.0
 # Enough to reach past a crisis of three years.
@@ -145,11 +146,11 @@ def note_on(spans: Sequence[Span]) -> list[str]:
         return []
     months = [(f"{start:%B %Y}", f"{end:%B %Y}") for start, end in spans]
     named = [f"in {a}" if a == b else f"from {a} to {b}" for a, b in months]
-    listed = " and ".join(filter(None, [", ".join(named[:-1]), named[-1]]))
-    return [
-        f"{NOTE_OPENING} {listed}. These movements stay in the adjusted series, and count "
-        "little in estimating the annual pattern."
-    ]
+    text = (
+        f"The series was unusually turbulent {listing(named)}. These movements stay in the "
+        "adjusted series, and count little in estimating the annual pattern."
+    )
+    return [Note(text, "turbulence")]
 
 
 def _least_spreads(levels: Array, per_year: float) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from analytics.adjustment.notes import Note, notes_but
 from analytics.adjustment.prepare.preparing import Frame
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.response import Response, WithWeather
@@ -34,7 +35,7 @@ def removed(problem: Problem, frame: Frame, given: WithWeather) -> tuple[Problem
         response = replace(response, slopes=unit * response.slopes)
     departures, covered = response.departures(problem.dates)
     effect = response.effect(problem.dates, departures) / unit
-    frame.notes.extend(notes + temperatures.lacking(problem.dates, covered, problem.n))
+    frame.notes.extend(_coded(notes + temperatures.lacking(problem.dates, covered, problem.n)))
     spec = problem.spec
     if not response.matters:
         frame.notes.append(LEFT_OUT)
@@ -60,8 +61,12 @@ def renewed(base: Adjustment, given: WithWeather, last: pd.Timestamp) -> Adjustm
     table.loc[ahead, "factor"] = parts.prod(axis=1) if logs else parts.sum(axis=1)
     seen = int(stamps.searchsorted(last, "right"))
     notes += temperatures.lacking(dates[:seen], covered[:seen], seen)
-    others = [note for note in base.notes if not note.startswith(temperatures.NOTE_OPENING)]
-    return replace(base, components=table, weather=response, notes=(*others, *notes))
+    notes = notes_but("temperature", base.notes) + _coded(notes)
+    return replace(base, components=table, weather=response, notes=tuple(notes))
+
+
+def _coded(notes: list[str]) -> list[str]:
+    return [Note(text, "temperature") for text in notes]
 
 
 def _given(held: Response, temperature: pd.Series) -> Response:

@@ -7,8 +7,6 @@ import pandas as pd
 
 from analytics.errors import DeseasonError
 
-# How every note on the temperatures begins, so that those of held factors can be renewed.
-NOTE_OPENING = "Temperatures"
 # Weather is still much the same after this long, so a straight line may close such a gap.
 _BRIDGED = {"D": 2, "h": 6}
 # In median distances from the median. Real extremes reach about 7, and a code like -999 more.
@@ -33,7 +31,7 @@ def on_clock(given: object, zone: dt.tzinfo | None, hourly: bool) -> tuple[pd.Se
     distance = (values - values.median()).abs()
     if (odd := distance > _IMPOSSIBLE * (distance.median() or distance.mean())).any():
         notes.append(
-            f"{NOTE_OPENING} such as {values[odd].iloc[0]:g} cannot be, and count as missing."
+            f"Temperatures such as {values[odd].iloc[0]:g} cannot be, and count as missing."
         )
         values = values[~odd]
     step = values.index.unique().to_series().diff().median()
@@ -46,13 +44,13 @@ def on_clock(given: object, zone: dt.tzinfo | None, hourly: bool) -> tuple[pd.Se
     if by_hour and own and zone:
         values = values.tz_convert(zone)
         if str(own) != str(zone):
-            notes.append(f"{NOTE_OPENING} are moved from the time zone {own} to {zone}.")
+            notes.append(f"Temperatures are moved from the time zone {own} to {zone}.")
     elif by_hour and own:
         notes.append(
-            f"{NOTE_OPENING} are in the time zone {own}, and the series is taken to be so too."
+            f"Temperatures are in the time zone {own}, and the series is taken to be so too."
         )
     elif by_hour and zone:
-        notes.append(f"{NOTE_OPENING} have no time zone, and are taken to be in that of {zone}.")
+        notes.append(f"Temperatures have no time zone, and are taken to be in that of {zone}.")
     values = _plausible(values.tz_localize(None), notes)
     if by_hour:
         values = _bridged(values.resample("h").mean(), "h", notes)
@@ -81,7 +79,7 @@ def _plausible(values: pd.Series, notes: list[str]) -> pd.Series:
     if not (odd := days.index[stuck | far]).empty:
         first, last = (f"{day.day} {day:%B %Y}" for day in odd[[0, -1]])
         notes.append(
-            f"{NOTE_OPENING} on {len(odd):,} days from {first} to {last} cannot be right for the "
+            f"Temperatures on {len(odd):,} days from {first} to {last} cannot be right for the "
             "season, and count as missing. Look for zeros, or for another unit."
         )
     return values[~values.index.normalize().isin(odd)]
@@ -93,7 +91,7 @@ def _bridged(values: pd.Series, unit: str, notes: list[str]) -> pd.Series:
     filled = values.where(~short, values.interpolate(limit_area="inside"))
     # Single hours are skipped by the clocks, or by a station that reports every few hours.
     if unit == "D" and (count := int((short & filled.notna()).sum())):
-        notes.append(f"{NOTE_OPENING} are missing on {count:,} single days, and are interpolated.")
+        notes.append(f"Temperatures are missing on {count:,} single days, and are interpolated.")
     return filled
 
 
@@ -104,12 +102,12 @@ def lacking(dates: pd.DatetimeIndex, covered: np.ndarray, observed: int) -> list
         first, last = (f"{day.day} {day:%B %Y}" for day in past[[0, -1]])
         span = f"dated {first}" if first == last else f"between {first} and {last}"
         notes.append(
-            f"{NOTE_OPENING} are missing for {len(past):,} of the periods, wholly or in part, "
+            f"Temperatures are missing for {len(past):,} of the periods, wholly or in part, "
             f"{span}. Normal weather is assumed there, so the real weather stays in."
         )
     if len(ahead := dates[observed:][covered[observed:] < 1]):
         day = f"{ahead[0].day} {ahead[0]:%B %Y}"
         notes.append(
-            f"{NOTE_OPENING} do not cover the horizon: from {day} normal weather is assumed."
+            f"Temperatures do not cover the horizon: from {day} normal weather is assumed."
         )
     return notes

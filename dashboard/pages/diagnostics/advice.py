@@ -3,7 +3,8 @@
 from dash import html
 
 from analytics.adjustment.result import Adjustment
-from analytics.diagnostics.verdict import Diagnosis, Repair
+from analytics.diagnostics.reasons import Repair
+from analytics.diagnostics.verdict import Diagnosis
 from dashboard import evidence, settings
 from dashboard.components.text import aside, lead, section, what_to_do
 from dashboard.pages import add_data

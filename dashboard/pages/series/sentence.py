@@ -168,7 +168,9 @@ def _holidays(result: Adjustment, move: temporal.Move) -> list[str]:
             sizes[label] = sizes.get(label, 0) + size
     chief = sorted(sizes, key=sizes.__getitem__)[-3:]
     labels = [n for n in sizes if n in chief and sizes[n] > _WORTH_NAMING * sizes[chief[-1]]]
-    return list(dict.fromkeys(name for label in labels for name in label.split("; ")))[:3]
+    return list(
+        dict.fromkeys(str(each) for label in labels for each in result.occasions_of(label))
+    )[:3]
 
 
 def _contrast(

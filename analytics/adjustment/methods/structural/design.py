@@ -68,7 +68,7 @@ class Design:
         states = [group for group in self.states if y.shape[1] == 1 or not group.amplitude_of]
         classes, observed = nonseasonal.noise_classes(problem), ~np.isnan(y[:, 0])
         model = StateSpace(states, classes, observed, len(problem.dates))
-        moving = [group.is_pattern or group.name in ("level", "slope") for group in states]
+        moving = [True, True, *(group.is_pattern for group in states[2:])]
         model.shock_scale[:, moving] = self.turbulence[:, None]
         model.update()
         trusted = np.isin(np.arange(problem.n), problem.dropped)

@@ -9,8 +9,10 @@ from analytics.adjustment.methods.structural.fit import Fit
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.result import Effect, Span
 from analytics.adjustment.shared.candidates import candidates
-from analytics.adjustment.shared.regression import SIGNIFICANT, distinct
+from analytics.adjustment.shared.regression import SIGNIFICANT, distinct, effect_of
 from analytics.adjustment.shared.turbulence import within
+from analytics.calendars.calendar import Holiday
+from analytics.calendars.term import Term
 from analytics.kernels.compiler import Array
 from analytics.models.outliers import Kind, Shock
 
@@ -43,10 +45,10 @@ def shocks(fit: Fit, critical: float, revision: Array) -> dict[Shock, Size]:
     return found
 
 
-def coefficients(fit: Fit, name: str) -> list[Size]:
-    """Those of the group of regressors with this name."""
+def coefficients(fit: Fit, source: object) -> list[Size]:
+    """Those of the group of regressors that stands for this."""
     regression = fit.regression
-    own = np.array([group.name == name for group in regression.groups])[regression.group_of]
+    own = np.array([group.source is source for group in regression.groups])[regression.group_of]
     places = np.arange(len(own))
     return [_in_units(fit, regression.contrast(1.0 * (places == at))) for at in places[own]]
 
@@ -55,37 +57,34 @@ def effects(problem: Problem, fit: Fit) -> list[Effect]:
     """The whole calendar effect on each kind of day; for a user's regressor, its coefficient."""
     regression, n = fit.regression, problem.n
     wanted = problem.spec.replace(effects="auto" if problem.spec.effects else (), outliers="none")
-    terms, aliases = distinct(candidates(replace(problem, spec=wanted)), problem.y)
-    holidays = {holiday.name for holiday in problem.calendar.holidays}
-    unshrunk = {group.name: i for i, group in enumerate(regression.groups) if group.unshrunk}
-    users = [unshrunk[term.name] for term in terms if term.forced and term.name in unshrunk]
-    calendar = (regression.part_of == "calendar") & ~np.isin(regression.group_of, users)
+    terms, twins = distinct(candidates(replace(problem, spec=wanted)), problem.y)
+    sources = [group.source for group in regression.groups]
+    users = {t.key: i for i, t in enumerate(sources) if isinstance(t, Term) and t.forced}
+    users = {term.key: users[term.key] for term in terms if term.key in users}
+    calendar = (regression.part_of == "calendar") & ~np.isin(regression.group_of, [*users.values()])
     found = []
     for term in terms:
-        if term.forced and term.name in unshrunk:
-            size = regression.contrast(1.0 * (regression.group_of == unshrunk[term.name]))
-        elif term.forced or "against" in term.name or term.values.min() < 0:
+        if term.key in users:
+            size = regression.contrast(1.0 * (regression.group_of == users[term.key]))
+        elif term.forced or term.contrast or term.values.min() < 0:
             continue
         else:
             weights = term.values[:n] * ~np.isnan(problem.y)
             rows = np.flatnonzero(weights)
-            mean_day = regression.mean_of(rows, weights[rows])
             own = calendar
             if not problem.by_day:
                 # A week can hold several holidays, and each is listed with its own effect only.
-                names = [name for name in holidays if name in aliases.get(term.name, term.name)]
-                own = (
-                    own
-                    & np.array([any(n in g.name for n in names) for g in regression.groups])[
-                        regression.group_of
-                    ]
-                )
-            size = regression.contrast(mean_day * own)
-        main = term.forced or term.name.partition(", from ")[0] in holidays
-        if main or abs(size[0]) > SIGNIFICANT * size[1] > 0:
-            name = aliases.get(term.name, term.name)
-            found.append(Effect(name, *_in_units(fit, size), kept=size[1] > 0))
+                runs = set(map(_run_of, (term, *twins.get(term.key, ())))) - {None}
+                own = own & np.array([_run_of(s) in runs for s in sources])[regression.group_of]
+            size = regression.contrast(regression.mean_of(rows, weights[rows]) * own)
+        if term.forced or term.role == "holiday" or abs(size[0]) > SIGNIFICANT * size[1] > 0:
+            found.append(replace(effect_of(term, twins, *_in_units(fit, size)), kept=size[1] > 0))
     return found
+
+
+def _run_of(source: object) -> str | None:
+    holiday = source.holiday if isinstance(source, Term) else source
+    return holiday.run if isinstance(holiday, Holiday) else None
 
 
 def parameters(fit: Fit) -> dict[str, float]:
@@ -107,7 +106,7 @@ def notes(design: Design, fit: Fit, turbulent: list[Span]) -> list[str]:
     steps = [
         f"{'up' if size > 0 else 'down'} {step.when}"
         for step in design.steps
-        for size, error in coefficients(fit, step.name)
+        for size, error in coefficients(fit, step)
         if abs(size) > _CLEAR_STEP * error > 0
     ]
     if steps:

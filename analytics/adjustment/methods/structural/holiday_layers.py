@@ -132,6 +132,6 @@ def _weeks_around(days: Days, scale: Array) -> Iterator[Array]:
             and _widely_kept(holiday)
         ):
             on = days.spread(holiday.shares)
-            if holiday.role == "public" or holiday.name in ("Carnival Monday", "Easter Sunday"):
+            if holiday.role == "public" or holiday.has_weeks:
                 for first in (-7, 1, 8):
                     yield sum(np.roll(on, step) for step in range(first, first + 7)) * scale

@@ -31,8 +31,10 @@ _FEWEST_SIGHTINGS = 3
 def terms(problem: Problem, workload: Array) -> tuple[list[Regressors], list[States]]:
     own = list(problem.user)
     if problem.spec.effect_breaks:
-        own = [term for term in candidates(problem) if term.forced or ", from " in term.name]
-    regressors = [Regressors(t.name, "calendar", t.values[None], unshrunk=True) for t in own]
+        own = [term for term in candidates(problem) if term.forced or term.since]
+    regressors = [
+        Regressors(t.title, "calendar", t.values[None], unshrunk=True, source=t) for t in own
+    ]
     if problem.spec.effects != ():
         regressors += _daily(problem, workload) if problem.by_day else _weekly(problem)
     amplitude = States("size of holidays", "calendar", variance=1e-5, amplitude_of=("calendar",))
@@ -94,12 +96,13 @@ def _strengths(days: Days, departures: Array, workload: Array) -> dict[Holiday, 
 
 def _weekly(problem: Problem) -> list[Regressors]:
     """Few enough for each to have a variance of its own."""
-    holidays = {holiday.name for holiday in problem.calendar.holidays}
     found = [
-        Regressors(term.name, "calendar", term.values[None])
+        Regressors(term.name, "calendar", term.values[None], source=term)
         for term in candidates(problem)
-        if not term.forced and ", from " not in term.name
-        if term.name in holidays or np.count_nonzero(term.values[: problem.n]) >= _FEWEST_SIGHTINGS
+        if not term.forced and not term.since
+        if term.role == "holiday" or np.count_nonzero(term.values[: problem.n]) >= _FEWEST_SIGHTINGS
     ]
-    by_weekday = weekday_columns(problem.days, problem.spec.week_label).items()
-    return found + [Regressors(name, "calendar", rows, variance=0.3) for name, rows in by_weekday]
+    return found + [
+        Regressors("by weekday", "calendar", rows, variance=0.3, source=holiday)
+        for holiday, rows in weekday_columns(problem.days, problem.spec.week_label).items()
+    ]

@@ -60,7 +60,7 @@ def _for_shapes(design: Design) -> Design:
     regressors = [
         group
         for group in design.regressors
-        if group.part not in ("level", "month") and not group.name.startswith("fine harmonics")
+        if group.part not in ("level", "month") and group.waves != "fine"
     ]
     level, slope, *others = design.states
     states = [replace(level, part="day"), replace(slope, part="day", variance=0.0)]

@@ -63,12 +63,12 @@ def _both_stages(design: Design, scale: Array) -> Estimate:
     # Listing what the model finds by itself changes nothing, so a resolved spec repeats its result.
     if imposed := [shock for shock in given if shock not in found]:
         rows = np.pad(patterns(imposed, n, decay(problem)), ((0, 0), (0, total - n)))
-        own = Regressors("the spec's outliers", "outliers", rows, unshrunk=True)
+        own = Regressors("the spec's outliers", "outliers", rows, unshrunk=True, source=imposed)
         fit = replace(design, regressors=[*design.regressors, own]).fitted(problem.y[:, None])
         parts, annual, spans = handover.revised(problem, fit, scale)
         measured = findings.shocks(fit, 0.0, parts["revision"])
         found = {shock: measured.get(shock, size) for shock, size in found.items()}
-        found |= zip(imposed, findings.coefficients(fit, own.name), strict=True)
+        found |= zip(imposed, findings.coefficients(fit, imposed), strict=True)
     shocks = sorted(found if spec.outliers == "auto" else given, key=lambda s: (s.position, s.kind))
     outliers = [listed(problem, shock, *found[shock]) for shock in shocks]
     sizes = np.array([outlier.estimate for outlier in outliers])

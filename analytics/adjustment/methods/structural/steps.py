@@ -62,15 +62,11 @@ class Step:
     days: NDArray[np.datetime64]
     usual_first: np.datetime64
 
-    @property
-    def name(self) -> str:
-        return f"step {self.when}"
-
     def regressors(self, dates: pd.DatetimeIndex) -> Regressors:
         days = dates.to_numpy().astype("datetime64[D]")
         taken = np.searchsorted(self.days, days, side="right")
         sawtooth = taken - (days - self.usual_first).astype(float) / 365.25 - 0.5
-        return Regressors(self.name, "year", sawtooth[None], variance=30.0)
+        return Regressors("step", "year", sawtooth[None], variance=30.0, source=self)
 
 
 def recurring_steps(problem: Problem) -> list[Step]:

@@ -1,6 +1,7 @@
 """The two kinds of term from which the model is built."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from analytics.kernels.compiler import Array
 
@@ -14,6 +15,8 @@ class Regressors:
         variance: A first guess, for a series whose noise has variance 1.
         unshrunk: Whether the coefficients have no prior.
         provisional: Whether they leave the model once its variances are learnt.
+        source: The term, holiday, step or outliers that they stand for, where that is reported.
+        waves: Whether they are the `slow` or the `fine` harmonics of the year.
     """
 
     name: str
@@ -22,6 +25,8 @@ class Regressors:
     variance: float = 1.0
     unshrunk: bool = False
     provisional: bool = False
+    source: object = None
+    waves: Literal["slow", "fine"] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ Of these, stage two (annual.py) estimates the slow harmonics again, and lets the
 """
 
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 
@@ -27,14 +28,14 @@ _RECURRING_DATE = 3.2
 
 def regressors(problem: Problem, workload: Array) -> list[Regressors]:
     """`workload` is that of each of `problem.days`."""
-    found = _harmonics(problem, _BANDS, "harmonics")
+    found = _harmonics(problem, _BANDS, "slow")
     # Many prices and budgets restart with the year: a step that harmonics draw badly.
     passed = day_of_year(problem.dates) / 365 - 0.5
     found.append(Regressors("turn of the year", "year", passed[None], variance=10.0))
     if not problem.by_day:
         return found
     if _dates_differ(problem):
-        found += _harmonics(problem, _FINE_BANDS, "fine harmonics")
+        found += _harmonics(problem, _FINE_BANDS, "fine")
     days = problem.days
     dates = recurring_dates(problem, _RECURRING_DATE)
     on = np.array([days.rolled(1.0 * (days.day_of_year == day)) for day in dates])
@@ -48,7 +49,7 @@ def regressors(problem: Problem, workload: Array) -> list[Regressors]:
 def slow_part(fit: Fit, harmonics: int) -> Array:
     """What stage one made of the first harmonics."""
     regression = fit.regression
-    own = [i for i, group in enumerate(regression.groups) if group.name.startswith("harmonics")]
+    own = [i for i, group in enumerate(regression.groups) if group.waves == "slow"]
     if not own:
         return np.zeros(len(fit.model.loadings))
     waves = np.vstack([regression.groups[i].values for i in own])[: 2 * harmonics]
@@ -56,13 +57,15 @@ def slow_part(fit: Fit, harmonics: int) -> Array:
     return np.asarray(sizes @ waves * fit.unit[0])
 
 
-def _harmonics(problem: Problem, bands: tuple[int, ...], name: str) -> list[Regressors]:
+def _harmonics(
+    problem: Problem, bands: tuple[int, ...], kind: Literal["slow", "fine"]
+) -> list[Regressors]:
     # Within a band, as across them, shorter waves are expected to be smaller.
     numbers = np.repeat(np.arange(1, bands[-1] + 1), 2)[:, None]
     waves = annual_harmonics(problem.dates, bands[-1])
     waves /= numbers
     return [
-        Regressors(f"{name} to {last}", "year", waves[2 * first : 2 * last], variance=3.0)
+        Regressors(f"harmonics to {last}", "year", waves[2 * first : 2 * last], 3.0, waves=kind)
         for first, last in pairwise(bands)
     ]
 
