@@ -15,6 +15,7 @@ from analytics.calendars.calendar import Calendar
 from analytics.calendars.days import Days
 from analytics.calendars.term import Term
 from analytics.kernels.compiler import Array
+from analytics.series import weeks
 from analytics.series.frequency import Cycle, Frequency, open_weekdays
 
 # An hourly day counts if it has this share of the usual number of hours.
@@ -91,8 +92,8 @@ class Problem:
         """The observed period that holds this date, if any."""
         stamp = pd.Timestamp(date)
         reach = {Frequency.WEEKLY: 7, Frequency.MONTHLY: 31, Frequency.QUARTERLY: 92}
-        if self.frequency is Frequency.WEEKLY and self.spec.week_label == "end":
-            stamp += pd.Timedelta(days=6)
+        if self.frequency is Frequency.WEEKLY:
+            stamp += pd.Timedelta(days=weeks.days_before(self.spec.week_label or "start"))
         at = int(self.dates[: self.n].searchsorted(stamp, side="right")) - 1
         inside = at >= 0 and (stamp - self.dates[at]).days < reach.get(self.frequency, 1)
         return at if inside else None

@@ -11,6 +11,7 @@ import pandas as pd
 
 from analytics.aggregates.subtotals import subtotals, sum_of_the_others
 from analytics.errors import DeseasonError
+from analytics.series.formats import listing
 
 Chain = Literal["none", "december", "annual-overlap"]
 Linking = Literal["modified-weights", "unchain"]
@@ -112,7 +113,7 @@ def unknown_error(name: str, known: Iterable[str], what: str = "series") -> Dese
 def listed(names: Sequence[str], most: int = 6) -> str:
     if len(names) > most:
         return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return listing(names)
 
 
 def from_columns(

@@ -9,6 +9,7 @@ import pandas as pd
 from analytics.calendars.calendar import Holiday
 from analytics.calendars.days import WEEKDAYS, Array, Days, date_name
 from analytics.calendars.term import Term
+from analytics.series import weeks
 from analytics.series.zones import clock_changes
 
 WORKING_DAYS = "Working days"
@@ -76,7 +77,7 @@ def clock_terms(days: Days, zone: str | None) -> list[Term]:
 
 def weekly_terms(days: Days, observed: int, label: str | None) -> list[Term]:
     """Each holiday in the week that contains it, and in the weeks either side."""
-    first = days.rows - (6 if label == "end" else 0)
+    first = days.rows - weeks.days_before(label or "start")
     mains, others = [], []
     for holiday in days.calendar.holidays:
         on = days.spread(holiday.shares)
@@ -103,7 +104,7 @@ def weekly_terms(days: Days, observed: int, label: str | None) -> list[Term]:
 
 def weekday_columns(days: Days, label: str | None) -> dict[Holiday, Array]:
     """For weekly data, each fixed-date holiday by its weekday, in its own week and the next."""
-    first = days.rows - (6 if label == "end" else 0)
+    first = days.rows - weeks.days_before(label or "start")
     columns = {}
     for holiday in days.calendar.holidays:
         if holiday.role == "public" and holiday.recurs == "date":

@@ -15,6 +15,7 @@ from analytics.diagnostics.published import autocorrelations
 from analytics.diagnostics.subject import Subject, holiday_dates, when_open
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Cycle, Frequency
+from analytics.series.weeks import first_day
 
 SPECTRUM_POINTS = 700
 MONTHS = list(calendar.month_abbr)[1:]
@@ -142,8 +143,8 @@ def around(adjustment: Adjustment, days: pd.DatetimeIndex, column: str) -> pd.Da
     else:
         reach = 3 if frequency is Frequency.WEEKLY else 2
     starts = pd.DatetimeIndex(gaps.index)
-    if frequency is Frequency.WEEKLY and adjustment.spec.week_label == "end":
-        starts -= pd.Timedelta(days=6)
+    if frequency is Frequency.WEEKLY:
+        starts = first_day(starts, adjustment.spec.week_label)
     length = pd.Timedelta(days=int(np.ceil(368 / frequency.per_year)))
     days = days[(days >= starts[0]) & (days < starts[-1] + length)]
     padded = np.pad(gaps.to_numpy(), reach, constant_values=np.nan)

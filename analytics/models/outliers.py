@@ -13,6 +13,7 @@ import numpy as np
 from analytics.kernels.arma import divide
 from analytics.kernels.compiler import Array
 from analytics.models.regarima import Regression, fit
+from analytics.models.robust import robust_scale
 
 Kind = Literal["AO", "LS", "TC", "WO", "SO", "RP"]
 # These last, and so belong to the trend.
@@ -54,12 +55,6 @@ def patterns(shocks: Sequence[Shock], n: int, decay: float) -> Array:
 def critical_value(n: int) -> float:
     """The t value that the largest of n normal scores passes with probability near 0.002."""
     return -NormalDist().inv_cdf(0.00115 / n)
-
-
-def robust_scale(residuals: Array) -> float:
-    """A standard deviation that ignores outliers, and does not collapse on flat stretches."""
-    size = np.sort(np.abs(residuals))
-    return max(1.4826 * float(size[len(size) // 2]), float(size[len(size) * 9 // 10]) / 3, 1e-12)
 
 
 def search(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from analytics.adjustment.result import Adjustment, derived
 from analytics.errors import DeseasonError
+from analytics.models.robust import median_scale
 from analytics.monitoring.moves import at_frequency
 from analytics.series.frequency import Frequency
 
@@ -129,7 +130,8 @@ def _calm(table: pd.DataFrame) -> pd.Series:
 
 def _is_extreme(values: pd.DataFrame) -> pd.DataFrame:
     distances = (values - values.median()).abs()
-    return (distances > _EXTREME * distances.median() / 0.6745) & (distances.median() > 0)
+    scales = distances.apply(median_scale)
+    return (distances > _EXTREME * scales) & (scales > 0)
 
 
 def _shared_span(table: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
-from analytics.series import temporal
+from analytics.series import temporal, weeks
 from analytics.series.frequency import Frequency
 from analytics.series.grid import calendar_quarters, off_calendar
 
@@ -55,8 +55,8 @@ def period_holding(result: Adjustment, time: pd.Timestamp) -> pd.Timestamp:
     """The date of the series whose period holds this time of its own clock."""
     dates = pd.DatetimeIndex(result.history.index)
     starts = dates.tz_localize(None)
-    if result.frequency is Frequency.WEEKLY and result.spec.week_label != "start":
-        starts = starts - pd.Timedelta(days=6)
+    if result.frequency is Frequency.WEEKLY:
+        starts = weeks.first_day(starts, result.spec.week_label)
     if not starts[0] <= time < starts[-1] + pd.Timedelta(days=365.25 / result.frequency.per_year):
         raise DeseasonError(
             f"There are no data on {time:%Y-%m-%d}. Choose dates from {dates[0]:%Y-%m-%d} to "
@@ -90,7 +90,7 @@ def at_frequency(result: Adjustment, frequency: Frequency) -> pd.Series:
         middle = dates + pd.DateOffset(months=-1 if result.spec.quarter_label == "end" else 1)
         return values.set_axis(calendar_quarters(middle))
     if frequency is Frequency.WEEKLY:
-        middle = values.index + pd.Timedelta(days=3 if result.spec.week_label == "start" else -3)
+        middle = weeks.first_day(values.index, result.spec.week_label) + pd.Timedelta(days=3)
         return values.set_axis(middle + pd.to_timedelta(6 - middle.day_of_week, unit="D"))
     return values
 

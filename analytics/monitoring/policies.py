@@ -24,6 +24,7 @@ from analytics.monitoring.factors import (
     overlaid,
     rescaled,
 )
+from analytics.series import weeks
 from analytics.series.frequency import Frequency, infer_frequency
 from analytics.series.grid import dated_like, extend
 
@@ -58,8 +59,8 @@ class Window:
         """The periods that hold any day of the window, or may, where a week's label is unknown."""
         first = last = pd.DatetimeIndex(dates).tz_localize(None).normalize()
         if frequency is Frequency.WEEKLY:
-            first = first - pd.Timedelta(days=0 if week_label == "start" else 6)
-            last = last + pd.Timedelta(days=0 if week_label == "end" else 6)
+            first = weeks.first_day(first, week_label or "end")
+            last = weeks.last_day(last, week_label or "start")
         elif frequency in (Frequency.MONTHLY, Frequency.QUARTERLY):
             last = first + pd.offsets.MonthEnd(12 // int(frequency.per_year))
         return (last >= pd.Timestamp(self.start)) & (first <= pd.Timestamp(self.end or "2200"))

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from analytics.errors import hint
+from analytics.series.formats import listing
 from analytics.series.frequency import Frequency
 from analytics.series.opening import MONTHS, WEEKDAYS, Opening
 
@@ -55,7 +56,7 @@ def _runs(found: list[str], cycle: tuple[str, ...]) -> str:
     starts = [name for name in found if cycle[cycle.index(name) - 1] not in found]
     if len(found) > 2 and len(starts) == 1:
         return f"{starts[0]} to {ends[0]}"
-    return " and ".join(filter(None, [", ".join(found[:-1]), found[-1]]))
+    return listing(found)
 
 
 def _hour_words(found: pd.Index) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
+from analytics.series import weeks
 from analytics.series.frequency import Frequency
 
 How = Literal["mean", "sum", "last"]
@@ -120,7 +121,7 @@ def shares_in(
 ) -> pd.Series:
     """The share of each of these rows that falls in a longer period, where it has any."""
     clock = pd.DatetimeIndex(dates).tz_localize(None)
-    offsets = np.arange(7) - 6 * (week_label != "start") if frequency is Frequency.WEEKLY else [0]
+    offsets = np.arange(7) - weeks.days_before(week_label) if frequency is Frequency.WEEKLY else [0]
     days = [clock + pd.Timedelta(days=int(offset)) for offset in offsets]
     shares = np.mean(
         [(day >= period.start_time) & (day <= period.end_time) for day in days], axis=0
@@ -129,7 +130,7 @@ def shares_in(
 
 
 def _by_day(weekly: pd.Series, week_label: str | None) -> pd.Series:
-    offsets = np.arange(7) - (0 if week_label == "start" else 6)
+    offsets = np.arange(7) - weeks.days_before(week_label)
     days = weekly.index.repeat(7) + pd.to_timedelta(np.tile(offsets, len(weekly)), unit="D")
     return pd.Series(weekly.to_numpy().repeat(7), days)
 

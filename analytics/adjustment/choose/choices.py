@@ -19,8 +19,8 @@ from analytics.calendars.terms import weekly_terms
 from analytics.kernels.compiler import Array
 from analytics.models.airline import Airline
 from analytics.models.arima import Orders
-from analytics.models.outliers import robust_scale
 from analytics.models.regarima import Regression, fit, rough_fit
+from analytics.models.robust import robust_scale
 from analytics.series.frequency import Cycle, Frequency
 
 _CYCLES_NEEDED: dict[Cycle, int] = {"day": 3, "week": 3, "month": 6, "year": 2}

@@ -11,7 +11,7 @@ from analytics.calendars.days import WEEKDAYS
 from analytics.calendars.term import Term
 from analytics.errors import DeseasonError, hint
 from analytics.kernels.compiler import Array
-from analytics.models.outliers import robust_scale
+from analytics.models.robust import robust_scale
 from analytics.series.frequency import Frequency
 
 _A_MONDAY = pd.Timestamp("2001-01-01")

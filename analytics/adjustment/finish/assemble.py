@@ -18,9 +18,10 @@ from analytics.calendars.occasions import Occasion, label_of
 from analytics.calendars.terms import moves_between_months
 from analytics.kernels.compiler import Array
 from analytics.models.arima import Orders
-from analytics.models.outliers import robust_scale
 from analytics.models.regarima import fit
+from analytics.models.robust import robust_scale
 from analytics.models.stl import robust_trend
+from analytics.series import weeks
 from analytics.series.frequency import Frequency
 
 
@@ -150,8 +151,8 @@ def _occasions(problem: Problem, frame: Frame) -> dict[int, tuple[Occasion, ...]
     starts = stamps - pd.DateOffset(months=2) if problem.spec.quarter_label == "end" else stamps
     first = starts.tz_localize(None).to_numpy().astype("datetime64[D]")
     length = {Frequency.WEEKLY: 7}.get(frame.frequency, max(31 * problem.months, 1))
-    if problem.spec.week_label == "end" and frame.frequency is Frequency.WEEKLY:
-        first = first - 6
+    if frame.frequency is Frequency.WEEKLY:
+        first = first - weeks.days_before(problem.spec.week_label)
     by_day = sorted(calendar.occasions_by_day().items())
     days = np.array([day for day, _ in by_day], dtype="datetime64[D]")
     lasts = np.searchsorted(first, days, side="right") - 1

@@ -13,7 +13,7 @@ from analytics.calendars.cycles import month_slots
 from analytics.calendars.term import Term
 from analytics.errors import DeseasonError
 from analytics.kernels.compiler import Array
-from analytics.models.outliers import robust_scale
+from analytics.models.robust import robust_scale
 
 _MOST_DATES = 30
 

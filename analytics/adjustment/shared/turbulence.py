@@ -20,7 +20,7 @@ from analytics.adjustment.notes import Note
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.result import Span
 from analytics.kernels.compiler import Array
-from analytics.models.outliers import robust_scale
+from analytics.models.robust import robust_scale
 from analytics.models.stl import interpolated
 from analytics.series.formats import listing
 from analytics.series.frequency import Frequency

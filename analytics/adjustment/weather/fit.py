@@ -16,6 +16,7 @@ from analytics.adjustment.response import Reach, Response, harmonics
 from analytics.calendars.terms import trading_day_terms
 from analytics.errors import DeseasonError
 from analytics.kernels.compiler import Array
+from analytics.models.robust import median_scale
 from analytics.series.frequency import Frequency
 from analytics.series.grid import off_calendar
 
@@ -157,7 +158,7 @@ def _cleaned(y: Array, departures: Array, usual: Array, window: int) -> _Sample:
             before = np.roll(table, 1, axis=0) * follows[:, None]
             whitened = table - np.clip(likeness, 0, _MOST_LIKENESS) * before
         sizes = np.abs(whitened[:, 0] - whitened[:, 1:] @ coefficients)
-        limit = _HUBER * 1.4826 * np.median(sizes) or 1.0
+        limit = _HUBER * median_scale(sizes) or 1.0
         weights = np.sqrt(limit / np.maximum(sizes, limit))
     own, rest = np.hsplit(whitened * weights[:, None], [m + 1])
     own = own - rest @ _solved(rest, own)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
+from analytics.models.robust import median_scale
 
 # Weather is still much the same after this long, so a straight line may close such a gap.
 _BRIDGED = {"D": 2, "h": 6}
@@ -67,7 +68,7 @@ def _plausible(values: pd.Series, notes: list[str]) -> pd.Series:
     days = values.resample("D").mean().dropna()
     season = days.index.day_of_year * _SEASONS // 367
     departure = (days - days.groupby(season).transform("median")).abs()
-    z = departure / (1.4826 * departure.groupby(season).transform("median"))
+    z = departure / departure.groupby(season).transform(median_scale)
     run = days.groupby((days.diff() != 0).cumsum())
     length, size = run.transform("size"), z.groupby(run.ngroup()).transform("median")
     stuck = (days == 0) & (z > _LONE_ZERO_Z)

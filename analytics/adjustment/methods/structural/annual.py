@@ -24,7 +24,7 @@ from analytics.adjustment.methods.structural.terms import States
 from analytics.adjustment.shared.turbulence import WEEKS_A_YEAR, Turbulence, weeks_of
 from analytics.calendars.cycles import annual_harmonics
 from analytics.kernels.compiler import Array
-from analytics.models.outliers import robust_scale
+from analytics.models.robust import robust_scale
 
 # What is left after a week. With a slope that lasts longer, a random walk's chance swings are
 # taken for season; with one that fades sooner, a smooth recovery is.

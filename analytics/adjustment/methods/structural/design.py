@@ -14,7 +14,7 @@ from analytics.adjustment.methods.structural.terms import Regressors, States
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.shared.turbulence import Turbulence, block_levels
 from analytics.kernels.compiler import Array
-from analytics.models.outliers import robust_scale
+from analytics.models.robust import robust_scale
 
 # About a month, in days and in weeks; the weeks are rounded up to give a volatility enough values.
 _MONTH_OF_DAYS, _MONTH_OF_WEEKS = 30, 8

@@ -17,7 +17,7 @@ from analytics.adjustment.methods.structural.annual import Weeks, annual_pattern
 from analytics.adjustment.problem import Estimate, Problem
 from analytics.adjustment.shared.turbulence import Turbulence, block_levels
 from analytics.kernels.compiler import Array
-from analytics.models.outliers import robust_scale
+from analytics.models.robust import robust_scale
 from analytics.models.stl import interpolated, robust_trend
 
 # A fall below this share of the normal level is a collapse. Above it, factors of the old size

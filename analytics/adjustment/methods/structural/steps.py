@@ -25,8 +25,9 @@ from analytics.calendars.cycles import annual_harmonics
 from analytics.calendars.days import WEEKDAYS, date_name
 from analytics.kernels.compiler import Array
 from analytics.models.arima import Orders
-from analytics.models.outliers import Shock, patterns, robust_scale
+from analytics.models.outliers import Shock, patterns
 from analytics.models.regarima import rough_fit
+from analytics.models.robust import robust_scale
 
 # The pooled z that a rule needs. Some 3,000 rules are tried.
 _RULE_CRITICAL = 5.0
