@@ -55,7 +55,7 @@ def _finish_window(response: Response) -> Response:
             if frame.page_of(view).applies:
                 entry = view.lookup(view.id or "")
                 # The browser needs a second for its scripts, in which the work can be under way.
-                if not (request.args or entry.total):
+                if not (request.args or entry.has_routes):
                     view.workspace.warm(entry)
                 response.headers["Link"] = f"<{view.root}{_PLOTLY}>; rel=preload; as=script"
         except DeseasonError as error:

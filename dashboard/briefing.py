@@ -10,11 +10,10 @@ from analytics.errors import DeseasonError, without_hints
 from analytics.monitoring.status import days_late, summarize
 from analytics.series import formats
 from analytics.workspace.base.diagnosing import submit_diagnosis
-from analytics.workspace.base.headline import headline
 from analytics.workspace.base.running import Job, JobFailed, Pending
 from analytics.workspace.editing import briefings
-from analytics.workspace.kinds import nowcasts
 from analytics.workspace.kinds.inflation import is_price_index
+from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.monitor.overview import is_sample, now
 from dashboard import frame
 from dashboard.components import route
@@ -69,13 +68,13 @@ def _indicator(view: View) -> tuple[Slide, Item]:
     if chart not in view.downloads:
         raise Pending(*view.awaited) if view.awaited else view.problems[0]
     slide, summary = _slide(view, window, chart), summarize(result, None, entry.is_rate)
-    figures, units = headline(entry, summary), entry.units
+    figures, units = kind_of(entry).headline(summary), entry.units
     if prices and result.frequency.per_year <= 12:
         rate = view.downloads[chart].table["yoy"].get(summary.last)
         figures = figures._replace(level=formats.percent(rate), level_is="annual rate, unadjusted")
         units = ""
     notes = [verdict.partition(":")[0] for verdict in _judged(view)]
-    notes += [nowcasts.weakness(result)] if entry.nowcast else []
+    notes += [kind_of(entry).caveat(result)]
     notes += ["A surprise"] * bool(summary.surprise and _SAMPLE not in slide.caveats)
     if _SAMPLE in slide.caveats:
         notes.append("Sample of history")

@@ -9,12 +9,10 @@ from typing import Any, Self
 import tomli_w
 
 from analytics.catalogue.entry import Entry
-from analytics.catalogue.kinds import Basket, Connection, Model, validated
+from analytics.catalogue.kinds import SECTIONS, Basket, Connection, Model, makeups, validated
 from analytics.errors import DeseasonError
 
 FORMAT = 1
-KINDS = ("series", "aggregates", "composites", "nowcasts")
-SECTIONS = ("series", "aggregates", "inflation", "composites", "nowcasts", "providers")
 
 
 @cache
@@ -58,12 +56,12 @@ class Catalogue:
         baskets = _checked(tables, "inflation", Basket)
         providers = _checked(tables, "providers", Connection)
         entries: dict[str, Entry] = {}
-        for section in KINDS:
+        for section in makeups():
             for id, table in tables[section].items():
                 entry = Entry.from_table(id, table, section)
                 if id in entries:
                     raise DeseasonError(f"Two indicators are called {id}. Rename one.")
-                if section == "series" and not (entry.file or entry.provider or entry.url):
+                if entry.is_observed and not (entry.file or entry.provider or entry.url):
                     raise DeseasonError(
                         f"[series.{id}] in the catalogue has no data. "
                         "Give it a file, or a provider and its id."

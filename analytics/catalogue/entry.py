@@ -4,18 +4,21 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, SerializeAsAny
 
 from analytics.adjustment.spec import Spec
 from analytics.catalogue.kinds import (
     Basket,
     Composite,
     Crisis,
+    Makeup,
     Nowcast,
     Options,
-    Part,
+    Single,
     Strict,
     Total,
+    makeups,
+    taken,
     validated,
 )
 from analytics.errors import DeseasonError
@@ -27,26 +30,8 @@ Policy = Literal["concurrent", "partial", "current", "controlled"]
 Home = Literal["file", "store", "private", "gone"]
 
 DESCRIPTION = ("title", "description", "group", "units", "source", "terms", "aggregation")
-TOTAL_KEYS = Total.model_fields.keys() - {"title"}
-_DERIVED: dict[str, tuple[str, type[Composite | Nowcast]]] = {
-    "composites": ("composite", Composite),
-    "nowcasts": ("nowcast", Nowcast),
-}
-# What one of those may have besides the keys of its kind.
-_WORDS = {"title", "description", "group", "units", "source", "terms", "listed", "was"}
 # Fields that no table holds under their names.
-_OWN = {
-    "id",
-    "section",
-    "spec",
-    "total",
-    "composite",
-    "nowcast",
-    "key",
-    "home",
-    "waiting",
-    "provider_id",
-}
+_OWN = {"id", "section", "spec", "makeup", "key", "home", "waiting", "provider_id"}
 
 
 class Waiting(Strict):
@@ -61,6 +46,7 @@ class Entry(Strict):
 
     Attributes:
         key: Its lasting identity, under which the store keeps its history. `id` may change.
+        makeup: The keys of its kind.
         uploaded: Whether a total's or a basket's columns were uploaded, and lie in the store.
         regressors: A file, or the ids of series.
         weather: The id of a series of temperatures, or several with their weights.
@@ -95,9 +81,7 @@ class Entry(Strict):
     options: Options = Options()
     scale: float = Field(1, allow_inf_nan=False)
 
-    total: Total | None = None
-    composite: Composite | None = None
-    nowcast: Nowcast | None = None
+    makeup: SerializeAsAny[Makeup] = Single()
     inflation: Basket | None = None
 
     policy: Policy = "concurrent"
@@ -113,28 +97,27 @@ class Entry(Strict):
             )
         where, fields = f"{section}.{id}", {"title": id, **table}
         own: dict[str, Any] = {"id": id, "key": id, "section": section}
-        if section == "aggregates":
-            own["total"] = _total(fields, where)
-        elif section in _DERIVED:
-            name, model = _DERIVED[section]
-            own[name] = kind = validated(model, _taken(fields, fields.keys() - _WORDS), where)
-            fields |= {"title": fields["title"] or id, "units": fields.get("units") or kind.units}
-        own["spec"] = _spec(_taken(fields, Spec.model_fields), where)
+        own["makeup"] = makeup = makeups()[section].take(fields, where)
+        if makeup.derived:
+            fields["title"] = fields["title"] or id
+        if makeup.units and not fields.get("units"):
+            fields["units"] = makeup.units
+        own["spec"] = _spec(taken(fields, Spec.model_fields), where)
         if "id" in fields:
             own["provider_id"] = str(fields.pop("id"))
         elif "provider_id" in fields:
             own["provider_id"] = fields.pop("provider_id")
         if "inflation" in fields:
             own["inflation"] = validated(Basket, fields.pop("inflation"), f"inflation.{id}")
-        validated(Strict, _taken(fields, _OWN), where)
+        validated(Strict, taken(fields, _OWN), where)
         return validated(cls, fields | own, where)
 
     def to_table(self) -> dict[str, Any]:
         """Plain JSON values that `from_table` reads back."""
         table = self.model_dump(mode="json", exclude_defaults=True, exclude=_OWN)
         table |= {"id": self.provider_id} if self.provider_id else {}
-        for part in (self.total, self.composite, self.nowcast, self.spec):
-            table |= part.model_dump(mode="json", exclude_defaults=True) if part else {}
+        for part in (self.makeup, self.spec):
+            table |= part.model_dump(mode="json", exclude_defaults=True)
         return table
 
     def changed(self, table: Mapping[str, Any]) -> Self:
@@ -145,12 +128,34 @@ class Entry(Strict):
     def column_of(self, name: str) -> Self:
         """One column of a total's file, as a series with vintages of its own."""
         own = {"id": f"{self.id}/{name}", "key": f"{self.key}/{name}", "column": name}
-        return self.model_copy(update=own | {"section": "series", "total": None, "inflation": None})
+        kind = {"section": "series", "makeup": Single(), "inflation": None}
+        return self.model_copy(update=own | kind)
+
+    @property
+    def total(self) -> Total | None:
+        return self.makeup if isinstance(self.makeup, Total) else None
+
+    @property
+    def composite(self) -> Composite | None:
+        return self.makeup if isinstance(self.makeup, Composite) else None
+
+    @property
+    def nowcast(self) -> Nowcast | None:
+        return self.makeup if isinstance(self.makeup, Nowcast) else None
+
+    @property
+    def is_observed(self) -> bool:
+        """Its values are delivered, and have vintages."""
+        return self.makeup.observed
+
+    @property
+    def has_routes(self) -> bool:
+        return self.makeup.usual_route is not None
 
     @property
     def is_derived(self) -> bool:
         """A composite or a nowcast is made from other indicators, and is not adjusted itself."""
-        return self.section in _DERIVED
+        return self.makeup.derived
 
     @property
     def is_rate(self) -> bool:
@@ -162,36 +167,8 @@ class Entry(Strict):
         return bool(self.url or self.provider not in (None, "file"))
 
 
-def part_of(table: Mapping[str, Any], where: str) -> tuple[Part, dict[str, Any]]:
-    """One of a total's `parts`, and its own settings."""
-    fields = dict(table)
-    settings = _taken(fields, Spec.model_fields)
-    return validated(Part, fields, where), settings
-
-
-def _total(fields: dict[str, Any], where: str) -> Total:
-    if fields.get("provider") or fields.get("url"):
-        raise DeseasonError(
-            f"[{where}] in the catalogue cannot have a provider or a url. "
-            "Give those to series, and name the series as its components."
-        )
-    # Release 0.1.0 kept an uploaded total's definition among its options.
-    if isinstance(options := fields.get("options"), dict) and options.get("uploaded"):
-        fields |= {name: value for name, value in fields.pop("options").items() if value}
-        groups = fields.pop("groups", {})
-        fields["parts"] = {name: {"components": members} for name, members in groups.items()}
-    total = validated(Total, _taken(fields, TOTAL_KEYS), where)
-    for name, table in total.parts.items():
-        part_of(table, f"{where}.parts.{name}")
-    return total
-
-
 def _spec(settings: Mapping[str, Any], where: str) -> Spec:
     try:
         return Spec(**settings)
     except DeseasonError as error:
         raise DeseasonError(f"In [{where}]: {error}") from None
-
-
-def _taken(fields: dict[str, Any], names: Any) -> dict[str, Any]:
-    return {name: fields.pop(name) for name in list(fields) if name in names}

@@ -1,18 +1,59 @@
-"""What a total, a price basket, a composite, a nowcast or a provider adds to a definition."""
+"""The sections of the catalogue, and the keys that each kind of indicator adds to its table."""
 
 import datetime as dt
-from collections.abc import Mapping
-from typing import Any, Literal, TypeVar
+from collections.abc import Collection, Mapping
+from typing import Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 
 Model = TypeVar("Model", bound=BaseModel)
+# What a derived indicator may have besides the keys of its kind.
+_WORDS = {"title", "description", "group", "units", "source", "terms", "listed", "was"}
 
 
 class Strict(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Makeup(Strict):
+    """A kind's own keys, and what must be known of it before any figure is.
+
+    Attributes:
+        observed: Its values are delivered, and not worked out from others.
+        derived: It is not adjusted itself, and so has no settings and no policy.
+        identity: The keys by which it is known again under a new heading. By default all.
+    """
+
+    observed: ClassVar[bool] = False
+    derived: ClassVar[bool] = False
+    identity: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def own_keys(cls) -> set[str]:
+        return cls.model_fields.keys() - {"title"}
+
+    @classmethod
+    def take(cls, fields: dict[str, Any], where: str) -> Self:
+        """Takes its keys out of an indicator's table."""
+        names = fields.keys() - _WORDS if cls.derived else cls.own_keys()
+        return validated(cls, taken(fields, names), where)
+
+    @property
+    def units(self) -> str:
+        """Unless the table gives others."""
+        return ""
+
+    @property
+    def usual_route(self) -> str | None:
+        """Its key `route`, if it can be adjusted both directly and indirectly."""
+        return getattr(self, "route", None)
+
+
+class Single(Makeup):
+    observed = True
 
 
 class Crisis(Strict):
@@ -33,13 +74,32 @@ class Part(Strict):
     weights_date: dt.date | None = None
 
 
-class Total(Part):
+class Total(Part, Makeup):
     """Each of its `parts` holds the keys of a Part, and any settings of its own."""
+
+    identity = ("components",)
 
     parts: dict[str, dict[str, Any]] = {}
     route: Literal["direct", "indirect"] = "direct"
     linking: Literal["modified-weights", "unchain"] = "modified-weights"
     base_year: int | None = None
+
+    @classmethod
+    def take(cls, fields: dict[str, Any], where: str) -> Self:
+        if fields.get("provider") or fields.get("url"):
+            raise DeseasonError(
+                f"[{where}] in the catalogue cannot have a provider or a url. "
+                "Give those to series, and name the series as its components."
+            )
+        # Release 0.1.0 kept an uploaded total's definition among its options.
+        if isinstance(options := fields.get("options"), dict) and options.get("uploaded"):
+            fields |= {name: value for name, value in fields.pop("options").items() if value}
+            groups = fields.pop("groups", {})
+            fields["parts"] = {name: {"components": members} for name, members in groups.items()}
+        total = super().take(fields, where)
+        for name, table in total.parts.items():
+            part_of(table, f"{where}.parts.{name}")
+        return total
 
 
 class Item(Strict):
@@ -62,8 +122,10 @@ class Basket(Strict):
     weights_date: dt.date | None = None
 
 
-class Composite(Strict):
+class Composite(Makeup):
     """`target_growth` is `none` where the target is a rate already."""
+
+    derived, identity = True, ("inputs",)
 
     inputs: tuple[str, ...] = Field(min_length=2)
     target: str | None = None
@@ -80,7 +142,9 @@ class Composite(Strict):
         )
 
 
-class Nowcast(Strict):
+class Nowcast(Makeup):
+    derived, identity = True, ("inputs",)
+
     target: str
     inputs: tuple[str, ...] = Field(min_length=1)
 
@@ -109,6 +173,32 @@ class Connection(Strict):
     base_url: str = ""
     timeout: float = Field(default=30, gt=0, le=3600)
     retries: int = Field(default=3, ge=0, le=10)
+
+
+SECTIONS: dict[str, type[Strict]] = {
+    "series": Single,
+    "aggregates": Total,
+    "inflation": Basket,
+    "composites": Composite,
+    "nowcasts": Nowcast,
+    "providers": Connection,
+}
+
+
+def makeups() -> dict[str, type[Makeup]]:
+    """The sections whose tables are indicators."""
+    return {name: model for name, model in SECTIONS.items() if issubclass(model, Makeup)}
+
+
+def part_of(table: Mapping[str, Any], where: str) -> tuple[Part, dict[str, Any]]:
+    """One of a total's `parts`, and its own settings."""
+    fields = dict(table)
+    settings = taken(fields, Spec.model_fields)
+    return validated(Part, fields, where), settings
+
+
+def taken(fields: dict[str, Any], names: Collection[str]) -> dict[str, Any]:
+    return {name: fields.pop(name) for name in list(fields) if name in names}
 
 
 def validated(model: type[Model], table: Mapping[str, Any], where: str) -> Model:

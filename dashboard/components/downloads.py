@@ -17,7 +17,7 @@ def about(entry: Entry, result: Adjustment | None = None) -> dict[str, str]:
     """Source and settings, for the formats that have a place for them."""
     facts = {"Title": entry.title, "Units": entry.units, "Source": entry.source}
     facts |= {"Terms": entry.terms, "Made with": f"Deseason {analytics.__version__}"}
-    if result and entry.total:
+    if result and entry.has_routes:
         facts["Route"] = result.route.capitalize()
     if result:
         facts |= {"Notes": "\n".join(result.notes), "Settings": result.spec.to_toml()}

@@ -8,7 +8,7 @@ from analytics.series import formats
 from analytics.series.formats import when
 from analytics.sources.providers.query import ADJUSTED
 from analytics.workspace.editing import appending, new_weights, uploads
-from analytics.workspace.kinds import publishing
+from analytics.workspace.kinds import graph
 from analytics.workspace.monitor.overview import is_sample
 from analytics.workspace.monitor.refresh import Pull
 from analytics.workspace.series import raw_data, regressors, releases, saved_settings
@@ -32,13 +32,13 @@ def notices(view: View) -> Content:
         return notice([text, button("Show the current figures", {"as_of": None}, "quiet")])
     if entry.home == "private":
         return _private(view)
-    sources = list(publishing.inputs_of(workspace, entry))
+    sources = graph.series_behind(workspace, entry)
     pulls = [(source, raw_data.last_pull(workspace, source)) for source in sources]
     failed = [(source, last) for source, last in pulls if last and last.failed]
     failures = [_failure(view, source, last) for source, last in failed]
     if is_sample(workspace, entry) and all(last.about.get("unreached") for _, last in failed):
         return aside("A sample of history that comes with Deseason, not current figures.")
-    notes = raw_data.reading_notes(workspace, entry) if entry.section == "series" else ""
+    notes = raw_data.reading_notes(workspace, entry) if entry.is_observed else ""
     twice = (
         notice(f"{ADJUSTED} Quote its raw values, not these.", "warning")
         if ADJUSTED in notes
@@ -54,7 +54,7 @@ def awaited(view: View, series: pd.Series | None = None) -> Content:
     if year := new_weights.lacking_year(workspace, entry):
         text = f"The parts are not added up for {year} until that year has weights."
         said.append((text, "Give the weights", view.url(f"edit/{entry.id}", open="weights")))
-    if entry.section == "series" and saved_settings.settings_of(workspace, entry).regressors:
+    if entry.is_observed and saved_settings.settings_of(workspace, entry).regressors:
         series = view.observations() if series is None else series
         for id, part in regressors.lagging(workspace, entry, series).items():
             other, last = regressors.series_named(workspace, id), part.index[-1]
@@ -115,7 +115,7 @@ def _private(view: View) -> Content:
         return notice(text, "plain")
     if view.query.get("keeping") != "1":
         return notice([text, button("Save to the catalogue", {"keeping": "1"}, "quiet")], "plain")
-    known = uploads.updatable(view.workspace) if view.entry.section == "series" else []
+    known = uploads.updatable(view.workspace) if view.entry.is_observed else []
     targets = {"": "A new indicator"} | {each.id: f"New data for {each.title}" for each in known}
     screening = {
         "": "Hold back data that look wrong",

@@ -12,7 +12,7 @@ ROUTES = {"direct": "Direct", "indirect": "Indirect", "both": "Both"}
 
 def shown(view: View) -> str | None:
     """The route of the figures on this page, if it is a total's."""
-    if not view.entry.total:
+    if not view.entry.has_routes:
         return None
     if view.query.get("release"):
         return view.adjustment().route

@@ -21,17 +21,17 @@ WEEKLY = Frequency.WEEKLY
 
 
 def render(view: View) -> Content:
-    index = view.adjustment().history["original"].rename("index")
+    index = view.adjustment().history["original"].rename(composites.INDEX)
     # A release holds the index alone.
     if view.query.get("release"):
         return [_sentence(view, index, None), _chart(view, index, pd.DataFrame(index=index.index))]
     variant = {"as_of": view.query.get("as_of", "")}
     composite = composites.composite_job(view.workspace, view.entry, variant).result()
-    unfetched = composites.unfetched(view.workspace, view.entry)
-    lacking = [*composite.missing(), *(f"{title} (not fetched)" for title in unfetched)]
+    unfetched = composites.CompositeIndex(view.entry).unfetched(view.workspace)
+    lacking = [*composite.missing(), *(f"{each.title} (not fetched)" for each in unfetched)]
     parts = composite.contributions
     if composite.constant:
-        parts = parts.assign(**{"Usual growth": composite.constant})
+        parts = parts.assign(**{composites.CONSTANT: composite.constant})
     return [
         _sentence(view, index, composite),
         notice(f"The latest week is estimated without: {'; '.join(lacking)}.", "warning")
@@ -69,7 +69,10 @@ def _chart(view: View, index: pd.Series, parts: pd.DataFrame) -> Content:
         view,
         "series",
         timeline(
-            [*bars, Line("Index", shown["index"], INK, 1.6)], WEEKLY, narrow=view.narrow, decimals=2
+            [*bars, Line("Index", shown[composites.INDEX], INK, 1.6)],
+            WEEKLY,
+            narrow=view.narrow,
+            decimals=2,
         ),
         shown,
         title=view.entry.title,

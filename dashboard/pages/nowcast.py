@@ -6,7 +6,8 @@ from dash import html
 from analytics.nowcasts.nowcast import RATE
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from analytics.workspace.kinds import nowcasts, publishing
+from analytics.workspace.kinds import graph, nowcasts
+from analytics.workspace.kinds.protocol import kind_of
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import select, toolbar
 from dashboard.components.downloads import full_table_links
@@ -54,7 +55,7 @@ def render(view: View) -> Content:
 
 def _rate(view: View) -> list[str]:
     released = view.query.get("release")
-    return [RATE] * (not released and nowcasts.named_by(view.workspace, view.entry)[0].is_rate)
+    return [RATE] * (not released and kind_of(view.entry).inputs(view.workspace)[0].is_rate)
 
 
 def _signed(value: float) -> str:
@@ -132,7 +133,7 @@ def _record(
 
 
 def _sources(view: View) -> str:
-    used = () if view.query.get("release") else publishing.inputs_of(view.workspace, view.entry)
+    used = () if view.query.get("release") else graph.series_behind(view.workspace, view.entry)
     return ", ".join(dict.fromkeys(each.source for each in used if each.source))
 
 

@@ -39,7 +39,7 @@ def full_table(id: str, ending: str) -> Response:
     result = _once_computed(view.adjustment)
     if ending == "toml":
         return _attachment(result.spec.to_toml().encode(), f"{id}.toml", "application/toml")
-    name = f"{id}-{result.route}" if view.entry.total else id
+    name = f"{id}-{result.route}" if view.entry.has_routes else id
     name += "-weather" * bool(result.weather)
     return _table(Download(result.components, about(view.entry, result)), name, ending)
 

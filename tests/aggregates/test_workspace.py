@@ -7,7 +7,7 @@ import pytest
 from analytics import DeseasonError
 from analytics.aggregates.structure import ROOT
 from analytics.workspace.facade import Workspace
-from analytics.workspace.kinds import aggregates, publishing
+from analytics.workspace.kinds import aggregates, graph, publishing
 from tests.aggregates.simulated import write_labour_costs
 from tests.planted import assert_same_fit
 
@@ -33,9 +33,7 @@ def test_a_nested_total_is_the_sum_of_what_is_published_for_its_parts(workspace)
     parts = adjusted(workspace, "ab", "indirect") + adjusted(workspace, "c")
     np.testing.assert_allclose(adjusted(workspace, "all", "indirect"), parts)
     assert not np.allclose(adjusted(workspace, "all"), parts)
-    assert [each.id for each in aggregates.series_behind(workspace, workspace.entry("all"))] == [
-        "c"
-    ]
+    assert [each.id for each in graph.series_behind(workspace, workspace.entry("all"))] == ["c"]
 
 
 def test_each_series_is_adjusted_once_whoever_asks(workspace, monkeypatch):

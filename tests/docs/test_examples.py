@@ -15,9 +15,8 @@ import pytest
 from click.testing import CliRunner
 
 from analytics import Spec
-from analytics.catalogue.document import SECTIONS
 from analytics.catalogue.entry import Entry
-from analytics.catalogue.kinds import Basket, Connection
+from analytics.catalogue.kinds import SECTIONS, Basket, Connection
 from dashboard.cli import main
 from tests.docs.manual import PAGES, ROOT, blocks, prose
 

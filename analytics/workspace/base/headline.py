@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from analytics.catalogue.entry import Entry
 from analytics.monitoring.status import Summary
 from analytics.series import formats
 from analytics.series.frequency import Frequency
@@ -24,12 +23,10 @@ def span_of(summary: Summary) -> str:
     )
 
 
-def headline(entry: Entry, summary: Summary) -> Headline:
+def headline(summary: Summary, decimals: int | None = None) -> Headline:
     last = formats.period(summary.last, summary.frequency, short=True)
-    if entry.nowcast:
-        # Its change on the last period's nowcast would mean nothing.
-        return Headline(formats.percent(summary.level, 2, True), "nowcast", "", "", f"for {last}")
-    decimals = 2 if entry.is_derived else formats.decimals_for(max(map(abs, summary.recent)))
+    if decimals is None:
+        decimals = formats.decimals_for(max(map(abs, summary.recent)))
     if summary.percent:
         change = formats.percent(summary.change, signed=True)
     else:

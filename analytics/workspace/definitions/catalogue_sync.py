@@ -14,7 +14,7 @@ from analytics.workspace.series import deliveries, saved_settings
 
 AUTHOR = "The catalogue file"
 ADDED = "Added"
-_PLACE = ("file", "column", "provider", "id", "url", "components", "inputs")
+_PLACE = ("file", "column", "provider", "id", "url")
 
 
 def follow_file(desk: Desk) -> None:
@@ -100,9 +100,10 @@ def _matched(
 
 def _same_source(desk: Desk, entry: Entry, row: Definition) -> bool:
     if not row.body:
-        return entry.section == "series" and format1.was_its_source(desk, entry, row.key)
+        return entry.is_observed and format1.was_its_source(desk, entry, row.key)
     table = entry.to_table()
-    differing = {name for name in _PLACE if row.body.get(name) != table.get(name)}
+    place = (*_PLACE, *(entry.makeup.identity or entry.makeup.own_keys()))
+    differing = {name for name in place if row.body.get(name) != table.get(name)}
     if row.section != entry.section or not differing <= {"column"}:
         return False
     return not differing or figure_edits.reads_the_same(desk, entry_of(row), entry)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from analytics.catalogue.document import to_toml
 from analytics.catalogue.entry import DESCRIPTION, ID, Entry, Waiting
-from analytics.catalogue.kinds import Crisis
+from analytics.catalogue.kinds import Crisis, makeups
 from analytics.errors import DeseasonError, hint
 from analytics.sources import providers
 from analytics.sources.wording import plain
@@ -42,7 +42,7 @@ def entries(desk: Desk) -> dict[str, Entry]:
             desk.store.definitions.latest(desk.then).values(),
             key=lambda row: (
                 row.home == "gone",
-                row.section != "series",
+                not makeups()[row.section].observed,
                 order.get(row.id, len(order)),
             ),
         )
@@ -111,7 +111,7 @@ def archived(desk: Desk) -> list[Entry]:
         entry_of(row._replace(section="series", body=_described(desk, row)))
         for row in definitions.latest().values()
         if row.home == "gone" and row.declined and keys.get(row.id) == row.key
-        if (row.key in history or row.section != "series")
+        if (row.key in history or not makeups()[row.section].observed)
         and (row.id not in now or now[row.id].home == "gone")
     ]
 
@@ -149,15 +149,15 @@ def as_toml(desk: Desk, entry: Entry) -> str:
     own: dict[str, Any] = {"spec": settings.spec, "policy": settings.policy, "crisis": crises}
     own |= {"uploaded": False, "regressors": settings.regressors or entry.regressors}
     own["weather"] = dict(settings.weather) or None
-    if entry.total:
-        own["total"] = entry.total.model_copy(
+    if entry.has_routes:
+        own["makeup"] = entry.makeup.model_copy(
             update={"route": saved_settings.route_of(desk, entry)}
         )
-    if entry.file or entry.is_remote or entry.is_derived or (entry.total and not entry.uploaded):
+    if entry.file or entry.is_remote or not (entry.is_observed or entry.uploaded):
         return to_toml(entry.model_copy(update=own))
     own["file"] = f"{entry.id}.csv"
     data = "the file that was uploaded, and list its components"
-    data = data if entry.total else f"the output of: deseason read {entry.id}"
+    data = f"the output of: deseason read {entry.id}" if entry.is_observed else data
     comment = f"# Its data are in the store. As {own['file']}, save {data}\n"
     return comment + to_toml(entry.model_copy(update=own))
 

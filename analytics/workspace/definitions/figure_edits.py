@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from analytics.adjustment.spec import Spec
-from analytics.catalogue.entry import TOTAL_KEYS, Entry
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.monitoring.policies import begun
 from analytics.sources.screening import agree
@@ -15,7 +15,11 @@ from analytics.workspace.series import anchors, named_files, raw_data, saved_set
 
 _SOURCE = ("file", "column", "read", "scale", "timezone", "provider", "id", "options")
 _SETTINGS = Spec.model_fields.keys() - {"horizon", "timezone"}
-MEANING = {*_SOURCE, *_SETTINGS, *TOTAL_KEYS, "regressors", "crisis", "policy"}
+
+
+def meaning(entry: Entry) -> set[str]:
+    """The keys of its table that its figures depend on."""
+    return {*_SOURCE, *_SETTINGS, *entry.makeup.own_keys(), "regressors", "crisis", "policy"}
 
 
 def keys_to_hold(desk: Desk, old: Entry, new: Entry, ids: Mapping[str, str]) -> set[str]:
@@ -25,10 +29,10 @@ def keys_to_hold(desk: Desk, old: Entry, new: Entry, ids: Mapping[str, str]) -> 
     if not (anchor or _in_a_held_total(desk, old)):
         return set()
     was, is_now = old.to_table(), new.to_table()
-    edited = {name for name in MEANING if was.get(name) != is_now.get(name)}
+    edited = {name for name in meaning(new) if was.get(name) != is_now.get(name)}
     waiting = {
         name
-        for name in edited & TOTAL_KEYS
+        for name in edited & new.makeup.own_keys()
         if _plain(was.get(name), ids) != _plain(is_now.get(name), ids)
         if not (name == "weights" and _adds_years(was.get(name), is_now.get(name)))
     }
@@ -73,7 +77,7 @@ def reads_the_same(desk: Desk, old: Entry, new: Entry) -> bool:
         return len(set(asked)) == 1
     read_alike = all(getattr(old, n) == getattr(new, n) for n in ("column", "read", "scale"))
     read_alike &= old.spec.timezone == new.spec.timezone and old.is_remote == new.is_remote
-    if old.total or new.is_remote or (read_alike and old.file == new.file):
+    if not old.is_observed or new.is_remote or (read_alike and old.file == new.file):
         return read_alike
     with suppress(DeseasonError):
         in_use = raw_data.observations(desk.at(now()), old)

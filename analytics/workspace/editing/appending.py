@@ -14,7 +14,9 @@ from analytics.errors import DeseasonError
 from analytics.sources.screening import Suspect, agree, check_rows_for, rows_for
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
-from analytics.workspace.kinds import baskets, publishing
+from analytics.workspace.kinds import graph, publishing
+from analytics.workspace.kinds.protocol import kind_of
+from analytics.workspace.kinds.weighted import Weighted
 from analytics.workspace.series import deliveries, raw_data
 from analytics.workspace.series.named_files import table_of
 
@@ -60,7 +62,7 @@ class Plan:
 
 def is_single(entry: Entry) -> bool:
     """An uploaded series. Any other gets its data from its parts, its file or its provider."""
-    own = entry.home == "store" and entry.section == "series"
+    own = entry.home == "store" and entry.is_observed
     return own and not (entry.is_remote or entry.file or entry.uploaded)
 
 
@@ -72,7 +74,7 @@ def takes_rows(desk: Desk, entry: Entry) -> bool:
 
 def _series_of(desk: Desk, entry: Entry) -> list[Entry]:
     with suppress(DeseasonError):
-        return list(filter(is_single, publishing.inputs_of(desk, entry)))
+        return list(filter(is_single, graph.series_behind(desk, entry)))
     return []
 
 
@@ -153,10 +155,9 @@ def _deliver_columns(desk: Desk, entry: Entry, frame: pd.DataFrame, author: str,
     """They are kept beside a vintage of the index or, for a total, of their plain sum."""
     vintages, key = desk.store.vintages, f"{entry.key}@{secrets.token_hex(8)}"
     desk.store.visitors.add(None, key, entry.section, {}, frame.to_parquet())
-    if entry.inflation:
-        series = baskets.index_of(desk, entry.inflation, frame, entry.column)
-    else:
-        series = frame.sum(axis=1)
+    kind = kind_of(entry)
+    assert isinstance(kind, Weighted)
+    series = kind.vintage_of(desk, frame)
     changed = frame.ne(table_of(desk, entry).reindex_like(frame)) & frame.notna()
     vintages.save(entry.key, series, "full", deliveries.origin_of(entry), {"columns": key})
     what = f"Values: {changed.sum(axis=None):,} new or revised, in {changed.any().sum():,} series"

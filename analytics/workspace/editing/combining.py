@@ -9,7 +9,8 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
-from analytics.workspace.kinds import aggregates, composites, nowcasts, publishing
+from analytics.workspace.kinds import aggregates, nowcasts, publishing
+from analytics.workspace.kinds.protocol import kind_of
 
 _FIT_SECONDS = 60
 
@@ -50,7 +51,7 @@ def add_composite(
     desk: Desk, inputs: Sequence[str], table: Mapping[str, Any], author: str = ""
 ) -> Entry:
     made = {**table, "inputs": list(inputs)}
-    composites.named_by(desk, _trial(made, inputs, "composites"))
+    kind_of(_trial(made, inputs, "composites")).inputs(desk)
     return defining.add(desk, made["title"], made, section="composites", author=author)
 
 

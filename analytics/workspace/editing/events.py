@@ -15,7 +15,7 @@ from analytics.monitoring.policies import Window
 from analytics.sources.day_lists import Span
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
-from analytics.workspace.kinds import adjusting
+from analytics.workspace.kinds.adjusting import adjusted_kind
 from analytics.workspace.series import anchors, raw_data, regressors, saved_settings
 from analytics.workspace.series.saved_settings import Settings
 
@@ -52,7 +52,10 @@ def one_off(desk: Desk, entry: Entry, spans: Sequence[Span]) -> Proposal:
 
 def recurring(desk: Desk, entry: Entry, name: str, spans: Sequence[Span]) -> Proposal:
     """The effect of these days is taken out. They join those of an event of the same name."""
-    now, dates = saved_settings.settings_of(desk, entry), adjusting.observations(desk, entry).index
+    now, dates = (
+        saved_settings.settings_of(desk, entry),
+        adjusted_kind(entry).observations(desk).index,
+    )
     if not name:
         raise DeseasonError("The name is empty. Give one, such as School holidays.")
     for first, last in spans:
@@ -73,7 +76,10 @@ def recurring(desk: Desk, entry: Entry, name: str, spans: Sequence[Span]) -> Pro
 
 def crisis(desk: Desk, entry: Entry, start: dt.date, end: dt.date | None) -> Proposal:
     """It takes the place of the windows that it overlaps, so that one under way can be ended."""
-    now, dates = saved_settings.settings_of(desk, entry), adjusting.observations(desk, entry).index
+    now, dates = (
+        saved_settings.settings_of(desk, entry),
+        adjusted_kind(entry).observations(desk).index,
+    )
     if (end or dt.date.max) < dates[0].date():
         raise _outside(dates)
     apart = [w for w in now.crises if (w.end and w.end < start) or (end and end < w.start)]
@@ -103,23 +109,23 @@ def without(desk: Desk, entry: Entry, items: Sequence[object]) -> Proposal:
 
 def published(desk: Desk, entry: Entry) -> Job[Adjustment]:
     """Of a total by the direct route, since its parts have events of their own."""
-    return adjusting.adjustment(desk, entry, {}, {"route": "direct"}, False)
+    return adjusted_kind(entry).adjustment(desk, {}, {"route": "direct"}, False)
 
 
 def trial(desk: Desk, entry: Entry, proposal: Proposal) -> Job[Adjustment]:
     """What would be published, estimated afresh."""
-    settings, series = proposal.settings, adjusting.own_series(desk, entry)
+    settings, series = proposal.settings, adjusted_kind(entry).own_series(desk)
     table = regressors.regressors_of(desk, entry, series, settings.regressors)
     if proposal.upload is not None:
         table = regressors.joined(table, str(proposal.upload.name), proposal.upload, series)
-    spec = settings.spec.restated() if entry.total else settings.spec
+    spec = adjusted_kind(entry).own_spec(settings.spec)
     return anchors.concurrent_job(desk.jobs, series, spec, table, settings.crises)
 
 
 def candidates(desk: Desk, entry: Entry) -> list[Entry]:
     """The series that may be its regressors, those added here first."""
     known = defining.entries(desk).values()
-    usable = [e for e in known if e.section == "series" and e.home != "gone" and e.id != entry.id]
+    usable = [e for e in known if e.is_observed and e.home != "gone" and e.id != entry.id]
     return sorted(
         (e for e in usable if raw_data.has_data(desk, e)), key=lambda e: e.home != "store"
     )

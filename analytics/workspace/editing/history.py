@@ -96,7 +96,9 @@ def undo(desk: Desk, number: int, author: str = "") -> str:
             if old.body and row.home == "file":
                 _undo_fetch(desk, entry.changed(old.body), change, author)
                 _go_back(
-                    desk, entry, figure_edits.with_keys_of(row.body, old.body, figure_edits.MEANING)
+                    desk,
+                    entry,
+                    figure_edits.with_keys_of(row.body, old.body, figure_edits.meaning(entry)),
                 )
             desk.store.record.add(
                 entry.key, author, "decision", "Went back to the earlier factors", note

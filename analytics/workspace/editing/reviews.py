@@ -17,7 +17,7 @@ from analytics.store.estimates import Decision
 from analytics.store.record import trimmed
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining, figure_edits
-from analytics.workspace.kinds import adjusting
+from analytics.workspace.kinds.adjusting import adjusted_kind
 from analytics.workspace.series import anchors, deliveries, saved_settings
 
 # A total is reviewed by its direct route, which has factors of its own.
@@ -44,14 +44,14 @@ def review_job(desk: Desk, entry: Entry, background: bool = False) -> Job[Review
     """None unless the policy holds on to forecast factors."""
     if not saved_settings.settings_of(desk, entry).forecasts:
         return None
-    subject = adjusting.subjects(desk, entry)[-1]
+    subject = adjusted_kind(entry).subjects(desk)[-1]
     return desk.jobs.submit(
         review_factors,
         label="Estimating the factors again",
         background=background,
         base=anchors.base_of(desk, subject, anchors.anchor_of(desk, subject) or 0, background),
-        published=adjusting.adjustment(desk, entry, {}, _DIRECT, background),
-        fresh=adjusting.adjustment(desk, entry, {}, _DIRECT, background, afresh=True),
+        published=adjusted_kind(entry).adjustment(desk, {}, _DIRECT, background),
+        fresh=adjusted_kind(entry).adjustment(desk, {}, _DIRECT, background, afresh=True),
         crises=subject.settings.crises,
     )
 
@@ -59,19 +59,19 @@ def review_job(desk: Desk, entry: Entry, background: bool = False) -> Job[Review
 def edited_job(desk: Desk, entry: Entry) -> Job[Adjustment]:
     """What would be published if the waiting edit were accepted."""
     edited = entry.changed(entry.waiting.table) if entry.waiting else entry
-    return adjusting.adjustment(desk.at(now()), edited, {}, {}, False, afresh=True)
+    return adjusted_kind(edited).adjustment(desk.at(now()), {}, {}, False, afresh=True)
 
 
 def crises_job(desk: Desk, entry: Entry, crises: tuple[Window, ...]) -> Job[Adjustment]:
     """A trial of these crisis windows."""
-    subject = adjusting.subjects(desk, entry)[-1]
+    subject = adjusted_kind(entry).subjects(desk)[-1]
     spec = subject.settings.spec
     return anchors.concurrent_job(desk.jobs, subject.series, spec, subject.regressors, crises)
 
 
 def estimated_to(desk: Desk, entry: Entry) -> pd.Timestamp | None:
     """The last date that the held estimate has seen."""
-    anchor = anchors.anchor_of(desk, adjusting.subjects(desk, entry)[-1])
+    anchor = anchors.anchor_of(desk, adjusted_kind(entry).subjects(desk)[-1])
     return anchors.data_of(desk, anchor).last_valid_index() if anchor else None
 
 
@@ -81,7 +81,7 @@ def decisions(desk: Desk, entry: Entry) -> list[Decision]:
 
 def state_of(desk: Desk, entry: Entry) -> str:
     """Stands for all that the published figures, and a decision on them, rest on."""
-    subjects = adjusting.subjects(desk, entry)
+    subjects = adjusted_kind(entry).subjects(desk)
     state = [
         *((anchors.anchor_of(desk, each), each.series.last_valid_index()) for each in subjects),
         subjects[-1].settings.version,
@@ -130,7 +130,7 @@ def decide(
             desk.store.definitions.append(row._replace(declined=not accept))
         if fetched:
             deliveries.deliver(desk, entry, fetched.series, author, about=fetched.about)
-        subjects = adjusting.subjects(desk, entry)
+        subjects = adjusted_kind(entry).subjects(desk)
         for subject in subjects:
             if accept and subject.settings.held:
                 anchors.set_anchor(desk, subject)

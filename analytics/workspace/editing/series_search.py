@@ -26,6 +26,7 @@ from analytics.store.database import series_from_bytes, series_to_bytes
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
 from analytics.workspace.kinds import publishing
+from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.series import deliveries, raw_data
 
 log = logging.getLogger(__name__)
@@ -82,7 +83,7 @@ def _described(desk: Desk, entry: Entry) -> Found:
         frequency = str(publishing.frequency(desk, entry))
     except DeseasonError:
         return found
-    told = entry.section == "series" and ADJUSTED in raw_data.reading_notes(desk, entry)
+    told = entry.is_observed and ADJUSTED in raw_data.reading_notes(desk, entry)
     first, last = (f"{date:%Y-%m-%d}" for date in dates[[0, -1]])
     return replace(
         found, frequency=frequency, start=first, end=last, adjusted=told or found.adjusted
@@ -91,8 +92,7 @@ def _described(desk: Desk, entry: Entry) -> Found:
 
 def _live_parts(entry: Entry) -> list[Entry]:
     """The series to fetch for it, or none if it is only a sample."""
-    ids = [entry.nowcast.target, *entry.nowcast.inputs] if entry.nowcast else [entry.id]
-    parts = [_bundled().get(id) for id in (entry.total.components if entry.total else ids)]
+    parts = [_bundled().get(id) for id in kind_of(entry).copied_with() or [entry.id]]
     return [part for part in parts if part] if all(p and p.is_remote for p in parts) else []
 
 
@@ -111,10 +111,9 @@ def add_bundled(desk: Desk, id: str, author: str = "") -> Entry:
             added.append(
                 defining.add(desk, part.id, table | {"column": _live_column(part)}, author=author)
             )
-        if entry.section == "series":
+        if entry.is_observed:
             return added[0]
-        ids = [each.id for each in added]
-        links = {"components": ids} if entry.total else {"target": ids[0], "inputs": ids[1:]}
+        links = kind_of(entry).relinked([each.id for each in added])
         return defining.add(desk, entry.id, entry.to_table() | links, None, entry.section, author)
 
 

@@ -20,7 +20,7 @@ from analytics.store.database import now
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
 from analytics.workspace.editing import appending
-from analytics.workspace.kinds import aggregates, publishing
+from analytics.workspace.kinds import aggregates, graph, publishing
 from analytics.workspace.series import deliveries
 from analytics.workspace.series.named_files import GONE, KEPT_DAYS, table_of
 
@@ -131,9 +131,9 @@ def save(desk: Desk, entry: Entry, changes: Mapping[str, Any], author: str = "")
     """Show a private indicator to everybody, under a new id, which is returned."""
     frame, table = table_of(desk, entry), entry.to_table() | {**changes}
     with desk.store.writing():
-        data = None if entry.total else frame.iloc[:, 0]
+        data = frame.iloc[:, 0] if entry.is_observed else None
         saved = defining.add(desk, table["title"], table, data, entry.section, author)
-        if entry.total:
+        if data is None:
             desk.store.visitors.add(None, saved.key, entry.section, {}, frame.to_parquet())
         discard(desk, entry)
     return saved.id
@@ -160,11 +160,11 @@ def save_columns(
 
 
 def archive(desk: Desk, id: str, author: str = "") -> None:
-    """Remove an indicator, unless a total or composite would lose its figures by that."""
+    """Remove an indicator, unless another rests on it."""
     leaving = defining.by_any_name(desk).get(id)
     if leaving and leaving.home == "file":
         return defining.describe(desk, leaving, {"listed": False}, author)
-    if leaving and leaving.home == "store" and (users := publishing.users_of(desk, leaving)):
+    if leaving and leaving.home == "store" and (users := graph.users_of(desk, leaving, deep=False)):
         raise DeseasonError(
             f"{users[0].title} needs this indicator. Archive that first or, if this is its "
             "regressor or weather, remove it there."
@@ -177,7 +177,7 @@ def save_as_update(
 ) -> None:
     """Store a private series as the next vintage of a saved one. `force` skips the screening."""
     target = next((each for each in updatable(desk) if each.id == id), None)
-    if target is None or entry.section != "series":
+    if target is None or not entry.is_observed:
         raise DeseasonError("Only a saved upload of one series can take new data. Pick another.")
     series = table_of(desk, entry).iloc[:, 0].dropna()
     with desk.store.writing():

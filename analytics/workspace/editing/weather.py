@@ -22,7 +22,7 @@ from analytics.sources.wording import named_in, words_of
 from analytics.store.database import series_from_bytes, series_to_bytes
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
-from analytics.workspace.kinds import adjusting
+from analytics.workspace.kinds.adjusting import adjusted_kind
 from analytics.workspace.series import anchors, deliveries, regressors, saved_settings
 
 PROVIDER = "openmeteo"
@@ -47,8 +47,8 @@ def fetch_places(desk: Desk, entry: Entry, text: str) -> None:
     lines = [line for line in text.splitlines() if line.strip()]
     if not 0 < len(lines) <= _MOST_PLACES:
         raise DeseasonError(f"Type a place, or up to {_MOST_PLACES} of them, one on each line.")
-    start = adjusting.observations(desk, entry).index[0].date() - dt.timedelta(31)
-    hourly, found = adjusting.frequency(desk, entry) is Frequency.HOURLY, []
+    start = adjusted_kind(entry).observations(desk).index[0].date() - dt.timedelta(31)
+    hourly, found = adjusted_kind(entry).frequency(desk) is Frequency.HOURLY, []
     for name, weight in map(_weighted, lines):
         place = _place(desk, name, saved_settings.spec_of(desk, entry).calendar[:2])
         id = place.id + "/hourly" * hourly
@@ -104,10 +104,13 @@ def _place(desk: Desk, name: str, country: str) -> Place:
 
 def trial(desk: Desk, entry: Entry, sources: Sequence[Source]) -> Job[Adjustment]:
     """Of a total by the direct route."""
-    settings, series = saved_settings.settings_of(desk, entry), adjusting.own_series(desk, entry)
+    settings, series = (
+        saved_settings.settings_of(desk, entry),
+        adjusted_kind(entry).own_series(desk),
+    )
     temperature = regressors.weighted([(each.values, each.weight) for each in sources])
     given = WithWeather(regressors.regressors_of(desk, entry, series), temperature)
-    spec = settings.spec.restated() if entry.total else settings.spec
+    spec = adjusted_kind(entry).own_spec(settings.spec)
     return anchors.concurrent_job(desk.jobs, series, spec, given, settings.crises)
 
 

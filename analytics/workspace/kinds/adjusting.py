@@ -1,66 +1,75 @@
-"""The indicators that are adjusted themselves: single series, and totals of them."""
+"""The kinds that are adjusted themselves, and so have settings and a revision policy."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.spec import Spec
 from analytics.catalogue.entry import Entry
+from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
-from analytics.series.frequency import Frequency, infer_frequency
 from analytics.store.vintages import moment
 from analytics.workspace.base.desk import Desk
-from analytics.workspace.kinds import aggregates
-from analytics.workspace.series import anchors, raw_data
+from analytics.workspace.kinds.protocol import Keys, Kind, Link, kind_of
+from analytics.workspace.series import anchors
 from analytics.workspace.series.anchors import Adjustable
-from analytics.workspace.series.saved_settings import route_of, spec_of
+from analytics.workspace.series.regressors import covered, regressors_of, series_named
+from analytics.workspace.series.saved_settings import settings_of, spec_of
 
 
-def has_data(desk: Desk, entry: Entry) -> bool:
-    return (aggregates.has_data if entry.total else raw_data.has_data)(desk, entry)
+class Adjusted(Kind[Keys]):
+    """Unless the kind says otherwise, its observations are adjusted as one series."""
+
+    def links(self, desk: Desk) -> Iterator[Link]:
+        yield from super().links(desk)
+        settings = settings_of(desk, self.entry)
+        if isinstance(file := self.entry.regressors, str):
+            yield Link("regressor", desk.catalogue.locate(file))
+        yield from (Link("regressor", series_named(desk, id)) for id in settings.regressors)
+        yield from (Link("temperature", series_named(desk, id)) for id, _ in settings.weather)
+
+    def subject(self, desk: Desk, as_of: str | None = None) -> Adjustable:
+        """Its observations with their settings and regressors."""
+        entry = self.entry
+        series = covered(desk, entry, self.observations(desk, as_of)).rename(None)
+        given, sources = regressors_of(desk, entry, series), (entry,) * entry.is_observed
+        return Adjustable(entry.key, settings_of(desk, entry), series, given, sources)
+
+    def subjects(self, desk: Desk) -> list[Adjustable]:
+        """The series that its policy applies to, with its own last."""
+        return [self.subject(desk)]
+
+    def own_series(self, desk: Desk) -> pd.Series:
+        """What the direct route adjusts."""
+        return self.subject(desk).series
+
+    def own_spec(self, spec: Spec) -> Spec:
+        """What is left of these settings to apply to that series."""
+        return spec
+
+    def adjustment(
+        self,
+        desk: Desk,
+        overrides: Mapping[str, Any],
+        variant: Mapping[str, str],
+        background: bool,
+        afresh: bool = False,
+    ) -> Job[Adjustment]:
+        """`afresh` gives what would be published if everything were estimated again now."""
+        as_of = variant.get("as_of")
+        subject, spec = self.subject(desk, as_of), spec_of(desk, self.entry, overrides)
+        if variant.get("weather"):
+            subject = subject.with_weather(desk, as_of)
+        if afresh:
+            subject = replace(subject, settings=replace(subject.settings, policy="concurrent"))
+        time = moment(as_of) if as_of else None
+        return anchors.published_job(desk, subject, spec, time, background)
 
 
-def observations(desk: Desk, entry: Entry) -> pd.Series:
-    return (
-        aggregates.observations(desk, entry) if entry.total else raw_data.observations(desk, entry)
-    )
-
-
-def own_series(desk: Desk, entry: Entry) -> pd.Series:
-    """What the direct route adjusts: of a total, the published one where there is one."""
-    if not entry.total:
-        return Adjustable.of(desk, entry).series
-    system = aggregates.system_of(desk, entry)
-    return system.own(system.root)
-
-
-def frequency(desk: Desk, entry: Entry) -> Frequency:
-    return infer_frequency(pd.DatetimeIndex(observations(desk, entry).dropna().index))
-
-
-def subjects(desk: Desk, entry: Entry) -> list[Adjustable]:
-    """The series that the indicator's policy applies to, with its own last."""
-    return aggregates.subjects(desk, entry) if entry.total else [Adjustable.of(desk, entry)]
-
-
-def adjustment(
-    desk: Desk,
-    entry: Entry,
-    overrides: Mapping[str, Any],
-    variant: Mapping[str, str],
-    background: bool,
-    afresh: bool = False,
-) -> Job[Adjustment]:
-    """`afresh` gives what would be published if everything were estimated again now."""
-    as_of, weather = variant.get("as_of"), bool(variant.get("weather"))
-    if entry.total:
-        plan = aggregates.plan(desk, entry, overrides, as_of, background, afresh, weather)
-        return plan.adjustment(variant.get("route") or route_of(desk, entry))
-    subject, spec = Adjustable.of(desk, entry, as_of), spec_of(desk, entry, overrides)
-    if weather:
-        subject = subject.with_weather(desk, as_of)
-    if afresh:
-        subject = replace(subject, settings=replace(subject.settings, policy="concurrent"))
-    return anchors.published_job(desk, subject, spec, moment(as_of) if as_of else None, background)
+def adjusted_kind(entry: Entry) -> Adjusted[Any]:
+    if not isinstance(kind := kind_of(entry), Adjusted):
+        raise DeseasonError(f"{entry.title} is not adjusted itself. Choose one of its inputs.")
+    return kind

@@ -1,7 +1,6 @@
-"""Totals as indicators: their raw data, what their policy holds, and the jobs that adjust them."""
+"""The parts of a total: their raw data, what its policy holds, and the jobs that adjust them."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -19,6 +18,8 @@ from analytics.jobs.codec import fingerprint
 from analytics.store.vintages import moment
 from analytics.workspace.base.comparing import Plan, Recipe
 from analytics.workspace.base.desk import Desk
+from analytics.workspace.kinds.adjusting import adjusted_kind
+from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.kinds.structures import Input, Structure, structure_of
 from analytics.workspace.series import anchors, raw_data
 from analytics.workspace.series.anchors import Adjustable
@@ -30,22 +31,15 @@ from analytics.workspace.series.saved_settings import settings_of, spec_of
 _SPAN = ("start", "end", "timezone")
 
 
-def series_behind(desk: Desk, entry: Entry) -> list[Entry]:
-    """Its series of the catalogue at any depth, and the columns of which vintages are kept."""
-    inputs = _used(structure_of(desk, entry)).values()
-    return [_source(each) for each in inputs if each.column is None or _followed(desk, each)]
-
-
-def has_data(desk: Desk, entry: Entry) -> bool:
-    """A faulty definition counts as data, so that asking for them says what is wrong."""
-    with suppress(DeseasonError):
-        return all(raw_data.has_data(desk, each) for each in series_behind(desk, entry))
-    return True
-
-
-def observations(desk: Desk, entry: Entry) -> pd.Series:
-    system = system_of(desk, entry)
-    return system.raw[system.root].rename(entry.id)
+def parts_of(desk: Desk, entry: Entry) -> list[Entry]:
+    """The indicators that it names, and its columns of which vintages are kept."""
+    structure, found = structure_of(desk, entry), []
+    for name in (name for name in _in_use(structure) if name in structure.named):
+        if source := structure.inputs.get(name):
+            found += [_source(source)] if source.column is None or _followed(desk, source) else []
+        elif structure.owners[name].key != entry.key:
+            found.append(structure.owners[name])
+    return found
 
 
 def last_weighted_year(entry: Entry) -> int | None:
@@ -112,7 +106,7 @@ def _subject(
         regressors = regressors_of(desk, owner, series)
         subject = Adjustable(f"{owner.key}/{local}", settings, series, regressors, sources)
     else:
-        subject = Adjustable.of(desk, owner := structure.inputs[name].entry, as_of)
+        subject = adjusted_kind(owner := structure.inputs[name].entry).subject(desk, as_of)
     own = subject.settings
     if owner.key == entry.key:
         return subject
@@ -142,10 +136,10 @@ def _own_spec(desk: Desk, structure: Structure, name: str, overrides: Mapping[st
         raise DeseasonError(f"{structure.titles.get(name, name)}: {error}") from None
 
 
-def _used(structure: Structure) -> dict[str, Input]:
+def _in_use(structure: Structure) -> list[str]:
     names = ordered(structure.nodes, "")
-    totals = (structure.nodes[name].total or "" for name in names if name in structure.nodes)
-    return {name: structure.inputs[name] for name in (*names, *totals) if name in structure.inputs}
+    totals = (structure.nodes[name].total for name in names if name in structure.nodes)
+    return list(dict.fromkeys([*names, *filter(None, totals)]))
 
 
 def _source(source: Input) -> Entry:
@@ -159,10 +153,12 @@ def _followed(desk: Desk, source: Input) -> bool:
 def _inputs(
     desk: Desk, structure: Structure, overrides: Mapping[str, Any], as_of: str | None
 ) -> Iterator[tuple[str, pd.Series]]:
-    for name, source in _used(structure).items():
+    for name in _in_use(structure):
+        if (source := structure.inputs.get(name)) is None:
+            continue
         if source.column is None:
             own = spec_of(desk, source.entry, overrides)
-            series = restated(raw_data.observations(desk, source.entry, as_of), own)
+            series = restated(kind_of(source.entry).observations(desk, as_of), own)
             days = pd.DatetimeIndex(series.index).date
             yield (
                 name,

@@ -1,12 +1,13 @@
-"""A price index made from uploaded prices and weights."""
+"""A price index with a basket of items, and making one from uploaded prices and weights."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from analytics.aggregates.structure import Weights
 from analytics.aggregates.weights import as_weights, plain_weights
 from analytics.catalogue.kinds import Basket, Item
 from analytics.errors import DeseasonError
@@ -18,6 +19,48 @@ from analytics.jobs.codec import fingerprint
 from analytics.sources.weight_lists import WeightList
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
+from analytics.workspace.kinds.protocol import Link
+from analytics.workspace.kinds.singles import Series
+from analytics.workspace.kinds.weighted import Weighted
+from analytics.workspace.series.named_files import table_of
+
+
+class PriceIndex(Series, Weighted):
+    @property
+    def basket(self) -> Basket:
+        return self.entry.inflation or Basket()
+
+    def links(self, desk: Desk) -> Iterator[Link]:
+        yield from super().links(desk)
+        basket = self.basket
+        if isinstance(basket.weights, str):
+            yield Link("weights", desk.catalogue.locate(basket.weights))
+        if basket.file:
+            yield Link("item", desk.catalogue.locate(basket.file))
+        ids = () if self.entry.uploaded or basket.file else basket.components
+        known = defining.by_any_name(desk) if ids or basket.official else {}
+        yield from (Link("item", known[id]) for id in (*ids, basket.official) if id and id in known)
+
+    def weights(self) -> object:
+        fixed = {name: item.weight for name, item in self.basket.components.items()}
+        return self.basket.weights or fixed if self.entry.uploaded else None
+
+    def reweighed(self, new: Weights) -> dict[str, Any]:
+        table = self.entry.to_table()["inflation"]
+        if isinstance(new, pd.DataFrame):
+            return {"inflation": table | {"weights": plain_weights(new), "weights_date": None}}
+        for name, item in table["components"].items():
+            item["weight"] = new[name]
+        return {"inflation": table}
+
+    def added_up(self, desk: Desk) -> pd.Series:
+        return components(desk, self.basket, table_of(desk, self.entry), None).headline.dropna()
+
+    def vintage_of(self, desk: Desk, columns: pd.DataFrame) -> pd.Series:
+        """The published index among the prices, or else the items added up."""
+        if self.entry.column:
+            return columns[self.entry.column].dropna()
+        return components(desk, self.basket, columns, None).headline.dropna()
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,12 +175,6 @@ def components(
         )
         desk.memory.put(key, parts, 40 * parts.basket.prices.size)
     return parts
-
-
-def index_of(desk: Desk, basket: Basket, prices: pd.DataFrame, headline: str | None) -> pd.Series:
-    """The published index among the prices, or else the items added up."""
-    index = prices[headline] if headline else components(desk, basket, prices, None).headline
-    return index.dropna()
 
 
 def _checked(weights: pd.Series) -> list[tuple[str, float]]:

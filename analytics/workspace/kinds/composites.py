@@ -21,10 +21,12 @@ from analytics.monitoring.composite import (
 from analytics.monitoring.moves import at_frequency
 from analytics.series.frequency import Frequency
 from analytics.workspace.base.desk import Desk
-from analytics.workspace.definitions.defining import by_any_name
-from analytics.workspace.kinds import adjusting
+from analytics.workspace.kinds.deriving import Derived, labelled
+from analytics.workspace.kinds.protocol import kind_of
 
 _LABEL = "Building the index"
+# The columns that stand beside the inputs' contributions.
+INDEX, CONSTANT = "index", "Usual growth"
 
 
 @task
@@ -47,55 +49,61 @@ def index_table(composite: Composite, unfetched: list[str]) -> Adjustment:
     return as_adjustment(composite, tuple(notes))
 
 
-def definition_of(entry: Entry) -> Definition:
-    assert entry.composite is not None
-    return entry.composite
+class CompositeIndex(Derived[Definition]):
+    def inputs(self, desk: Desk) -> list[Entry]:
+        return self.named(desk, filter(None, [*self.makeup.inputs, self.makeup.target]))
 
+    def unfetched(self, desk: Desk) -> list[Entry]:
+        return [e for e in self.named(desk, self.makeup.inputs) if not kind_of(e).has_data(desk)]
 
-def inputs_of(desk: Desk, entry: Entry) -> list[Entry]:
-    return [named(desk, entry, id) for id in dict.fromkeys(definition_of(entry).inputs)]
+    def has_data(self, desk: Desk) -> bool:
+        return len(set(self.makeup.inputs)) - len(self.unfetched(desk)) >= 2
 
+    def frequency(self, desk: Desk) -> Frequency:
+        """It is known before the inputs are adjusted."""
+        return Frequency.WEEKLY
 
-def named_by(desk: Desk, entry: Entry) -> list[Entry]:
-    """The inputs, and the target."""
-    target = definition_of(entry).target
-    return inputs_of(desk, entry) + ([named(desk, entry, target)] if target else [])
+    def observations(self, desk: Desk, as_of: str | None = None) -> pd.Series:
+        job = composite_job(desk, self.entry, {"as_of": as_of or ""})
+        return job.result().index.rename(self.entry.id)
 
-
-def unfetched(desk: Desk, entry: Entry) -> list[str]:
-    return [each.title for each in inputs_of(desk, entry) if not adjusting.has_data(desk, each)]
-
-
-def has_data(desk: Desk, entry: Entry) -> bool:
-    return len(inputs_of(desk, entry)) - len(unfetched(desk, entry)) >= 2
-
-
-def observations(desk: Desk, entry: Entry) -> pd.Series:
-    return composite_job(desk, entry).result().index.rename(entry.id)
+    def adjustment(
+        self, desk: Desk, overrides: Mapping[str, Any], variant: Mapping[str, str], background: bool
+    ) -> Job[Adjustment]:
+        if overrides:
+            raise DeseasonError(
+                f"{self.entry.title} is built from adjusted indicators and has no "
+                f"{min(overrides)} of its own. Change the settings of its inputs."
+            )
+        return desk.jobs.submit(
+            index_table,
+            label=_LABEL,
+            background=background,
+            composite=composite_job(desk, self.entry, variant, background),
+            unfetched=[each.title for each in self.unfetched(desk)],
+        )
 
 
 def composite_job(
     desk: Desk, entry: Entry, variant: Mapping[str, str] = {}, background: bool = False
 ) -> Job[Composite]:
     """Each input enters as it is published. One that has not been fetched is left out."""
-    if not has_data(desk, entry):
+    index, past = CompositeIndex(entry), {"as_of": variant.get("as_of", "")}
+    definition = index.makeup
+    fetched = [e for e in index.named(desk, definition.inputs) if kind_of(e).has_data(desk)]
+    if len(fetched) < 2:
         raise DeseasonError(f"{entry.title} needs two inputs with data. Fetch the latest data.")
-    definition, past = definition_of(entry), {"as_of": variant.get("as_of", "")}
-    inputs: dict[str, Job[Adjustment]] = {}
-    for each in (e for e in inputs_of(desk, entry) if adjusting.has_data(desk, e)):
-        name = f"{each.title} ({each.id})" if each.title in inputs else each.title
-        inputs[name] = adjusting.adjustment(desk, each, {}, past, background)
+    inputs = {
+        label: kind_of(each).adjustment(desk, {}, past, background)
+        for label, each in labelled(fetched, (INDEX, CONSTANT)).items()
+    }
     target: Job[Adjustment] | pd.Series | None = None
     if definition.target:
-        aim = named(desk, entry, definition.target)
-        if adjusting.frequency(desk, aim) is not Frequency.QUARTERLY:
-            raise DeseasonError(f"The target {aim.id} is not quarterly. Name one that is.")
+        aim = kind_of(*index.named(desk, [definition.target]))
+        if aim.frequency(desk) is not Frequency.QUARTERLY:
+            raise DeseasonError(f"The target {aim.entry.id} is not quarterly. Name one that is.")
         is_rate = definition.target_growth == "none"
-        target = (
-            adjusting.observations(desk, aim)
-            if is_rate
-            else adjusting.adjustment(desk, aim, {}, past, background)
-        )
+        target = aim.observations(desk) if is_rate else aim.adjustment(desk, {}, past, background)
     return desk.jobs.submit(
         build_index,
         label=_LABEL,
@@ -105,34 +113,3 @@ def composite_job(
         growth=definition.target_growth,
         smoothing=definition.smoothing,
     )
-
-
-def adjustment(
-    desk: Desk,
-    entry: Entry,
-    overrides: Mapping[str, Any],
-    variant: Mapping[str, str],
-    background: bool,
-) -> Job[Adjustment]:
-    if overrides:
-        raise DeseasonError(
-            f"{entry.title} is built from adjusted indicators and has no {min(overrides)} of its "
-            "own. Change the settings of its inputs."
-        )
-    return desk.jobs.submit(
-        index_table,
-        label=_LABEL,
-        background=background,
-        composite=composite_job(desk, entry, variant, background),
-        unfetched=unfetched(desk, entry),
-    )
-
-
-def named(desk: Desk, entry: Entry, id: str) -> Entry:
-    found = by_any_name(desk).get(id)
-    if found is None or found.is_derived:
-        raise DeseasonError(
-            f"[{entry.section}.{entry.id}] names {id!r}, which is not a series or an aggregate "
-            "of the catalogue. Correct it."
-        )
-    return found

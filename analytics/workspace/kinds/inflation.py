@@ -33,7 +33,7 @@ def basket_settings(entry: Entry) -> Basket:
 
 
 def has_components(desk: Desk, entry: Entry) -> bool:
-    return entry.section == "aggregates" or bool(basket_settings(entry).components)
+    return bool(entry.total) or bool(basket_settings(entry).components)
 
 
 def price_adjustment(
@@ -63,7 +63,7 @@ def official_index(desk: Desk, entry: Entry) -> pd.Series:
 
 def published_total(desk: Desk, entry: Entry) -> pd.Series | None:
     """An aggregate is its components added up, which is not quite what its publisher prints."""
-    if entry.section != "aggregates":
+    if not entry.total:
         return None
     system = aggregates.system_of(desk, entry)
     return system.published.get(system.root)
@@ -73,7 +73,7 @@ def components_of(desk: Desk, entry: Entry, headline: pd.Series) -> Components:
     """The basket on the dates of the headline index. Nothing is adjusted for this."""
     settings = basket_settings(entry)
     if not (items := settings.components):
-        if entry.section == "aggregates":
+        if entry.total:
             return basket_of(aggregates.system_of(desk, entry), headline)
         raise DeseasonError(
             f"{entry.title} has no components. Give its prices and weights on the page Your data."

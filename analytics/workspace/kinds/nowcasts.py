@@ -1,6 +1,6 @@
 """Nowcasts as indicators."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -8,14 +8,19 @@ import pandas as pd
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.catalogue.entry import Entry
+from analytics.catalogue.kinds import Nowcast as Definition
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
 from analytics.jobs.tasks import task
+from analytics.monitoring.status import Summary
+from analytics.series import formats
+from analytics.series.frequency import Frequency
 from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.headline import Headline
 from analytics.workspace.definitions import defining
-from analytics.workspace.kinds import adjusting
-from analytics.workspace.kinds.composites import named
-from analytics.workspace.series import raw_data
+from analytics.workspace.kinds.adjusting import adjusted_kind
+from analytics.workspace.kinds.deriving import Derived, labelled
+from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.series.saved_settings import spec_of
 
 if TYPE_CHECKING:
@@ -40,25 +45,48 @@ def nowcast_table(found: "Nowcast") -> Adjustment:
     return as_adjustment(found)
 
 
-def named_by(desk: Desk, entry: Entry) -> list[Entry]:
-    """The target, and the inputs."""
-    assert entry.nowcast is not None
-    ids = dict.fromkeys([entry.nowcast.target, *entry.nowcast.inputs])
-    return [named(desk, entry, id) for id in ids]
+class NowcastOfTarget(Derived[Definition]):
+    looks_ahead = True
+
+    def inputs(self, desk: Desk) -> list[Entry]:
+        """The target first."""
+        return self.named(desk, self.copied_with())
+
+    def frequency(self, desk: Desk) -> Frequency:
+        return kind_of(self.inputs(desk)[0]).frequency(desk)
+
+    def adjustment(
+        self, desk: Desk, overrides: Mapping[str, Any], variant: Mapping[str, str], background: bool
+    ) -> Job[Adjustment]:
+        if overrides:
+            raise DeseasonError(
+                f"{self.entry.title} is a nowcast, and has no {min(overrides)} of its own. Change "
+                "the settings of its target."
+            )
+        found = nowcast_job(desk, self.entry, variant.get("as_of"), background)
+        return desk.jobs.submit(nowcast_table, label=_LABEL, background=background, found=found)
+
+    def headline(self, summary: Summary) -> Headline:
+        """Its change on the last period's nowcast would mean nothing."""
+        last = formats.period(summary.last, summary.frequency, short=True)
+        return Headline(formats.percent(summary.level, 2, True), "nowcast", "", "", f"for {last}")
+
+    def caveat(self, result: Adjustment) -> str:
+        first = result.history.dropna(subset="share_in").iloc[0]
+        if first["judged"] < SHORT_RECORD:
+            return "Too short a record"
+        return "" if first["better"] else "No better than a plain mean"
+
+    def copied_with(self) -> list[str]:
+        return [self.makeup.target, *self.makeup.inputs]
+
+    def relinked(self, ids: Sequence[str]) -> dict[str, Any]:
+        return {"target": ids[0], "inputs": ids[1:]}
 
 
 def of_target(desk: Desk, target: Entry) -> list[Entry]:
-    known = defining.by_any_name(desk)
-    nowcasts = (each for each in defining.entries(desk).values() if each.nowcast)
-    return [each for each in nowcasts if each.nowcast and known.get(each.nowcast.target) == target]
-
-
-def has_data(desk: Desk, entry: Entry) -> bool:
-    return all(adjusting.has_data(desk, each) for each in named_by(desk, entry))
-
-
-def observations(desk: Desk, entry: Entry) -> pd.Series:
-    return adjustment(desk, entry, {}, {}, False).result().history["original"].rename(entry.id)
+    known, every = defining.by_any_name(desk), defining.entries(desk).values()
+    return [each for each in every if each.nowcast and known.get(each.nowcast.target) == target]
 
 
 def nowcast_job(
@@ -67,51 +95,14 @@ def nowcast_job(
     """From the raw series: published factors have seen later data, and would flatter the record."""
 
     def raw(each: Entry) -> pd.Series:
-        if as_of and each.total:
-            raise DeseasonError(
-                f"{each.title} is a total, which has no vintages. Leave out the date."
-            )
-        series = (
-            raw_data.observations(desk, each, as_of)
-            if as_of
-            else adjusting.observations(desk, each)
-        )
-        return series.rename(None)
+        return kind_of(each).observations(desk, as_of).rename(None)
 
-    target, *others = named_by(desk, entry)
-    inputs: dict[str, pd.Series] = {}
-    for each in others:
-        inputs[f"{each.title} ({each.id})" if each.title in inputs else each.title] = raw(each)
-    spec = spec_of(desk, target).restated() if target.total else spec_of(desk, target)
+    target, *others = kind_of(entry).inputs(desk)
     return desk.jobs.submit(
         estimate_nowcast,
         label=_LABEL,
         background=background,
+        inputs={label: raw(each) for label, each in labelled(others).items()},
         target=raw(target),
-        inputs=inputs,
-        spec=spec,
+        spec=adjusted_kind(target).own_spec(spec_of(desk, target)),
     )
-
-
-def adjustment(
-    desk: Desk,
-    entry: Entry,
-    overrides: Mapping[str, Any],
-    variant: Mapping[str, str],
-    background: bool,
-) -> Job[Adjustment]:
-    if overrides:
-        raise DeseasonError(
-            f"{entry.title} is a nowcast, and has no {min(overrides)} of its own. Change the "
-            "settings of its target."
-        )
-    found = nowcast_job(desk, entry, variant.get("as_of"), background)
-    return desk.jobs.submit(nowcast_table, label=_LABEL, background=background, found=found)
-
-
-def weakness(result: Adjustment) -> str:
-    """What must go with the figure wherever it is quoted, if anything."""
-    first = result.history.dropna(subset="share_in").iloc[0]
-    if first["judged"] < SHORT_RECORD:
-        return "Too short a record"
-    return "" if first["better"] else "No better than a plain mean"

@@ -11,8 +11,8 @@ from analytics.aggregates import structure
 from analytics.aggregates.structure import ROOT, Node, Weights
 from analytics.aggregates.weights import as_weights
 from analytics.catalogue.document import file_stamp
-from analytics.catalogue.entry import Entry, part_of
-from analytics.catalogue.kinds import Part, Total
+from analytics.catalogue.entry import Entry
+from analytics.catalogue.kinds import Part, Total, part_of
 from analytics.errors import DeseasonError
 from analytics.jobs.codec import fingerprint
 from analytics.workspace.base.desk import Desk
@@ -30,7 +30,10 @@ class Input:
 
 @dataclass
 class Structure:
-    """`settings` are those that a column or total has of its own, over its `owners`' ones."""
+    """`settings` are those that a column or total has of its own, over its `owners`' ones.
+
+    `named` is what the definition names itself, and not by way of a total within it.
+    """
 
     definition: Total
     nodes: dict[str, Node] = field(default_factory=dict)
@@ -38,6 +41,7 @@ class Structure:
     titles: dict[str, str] = field(default_factory=dict)
     owners: dict[str, Entry] = field(default_factory=dict)
     settings: dict[str, dict[str, Any]] = field(default_factory=dict)
+    named: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
     files: dict[Path, tuple[int, int] | None] = field(default_factory=dict)
 
@@ -97,18 +101,24 @@ def _add(found: Structure, desk: Desk, entry: Entry, path: tuple[str, ...]) -> N
             if name in columns:
                 found.inputs[prefix + name] = Input(entry, name)
             return prefix + name
-        if name not in ids or (as_total and entries[name].section != "series"):
+        if name not in ids or (as_total and not entries[name].is_observed):
             raise structure.unknown_error(name, known, f"column or series, for {entry.title},")
         # A nested total goes by its present id.
         name = entries[name].id if entries[name].total else name
         if name in path:
             raise structure.cycle_error([*path[path.index(name) :], name])
-        if entries[name].section == "series":
+        if not entries[name].total:
             found.inputs[name], found.titles[name] = Input(entries[name]), entries[name].title
         elif entries[name].uploaded:
             raise DeseasonError(f"{name} is an upload of several series. Name single series.")
         elif name not in found.nodes:
             _add(found, desk, entries[name], (*path, name))
+        return name
+
+    def named(name: str, as_total: bool = False) -> str:
+        name = resolved(name, as_total)
+        if not prefix:
+            found.named.add(name)
         return name
 
     root = entry.id if prefix else ROOT
@@ -122,14 +132,14 @@ def _add(found: Structure, desk: Desk, entry: Entry, path: tuple[str, ...]) -> N
         names, signs = structure.signed(part.components, known)
         total = part.total or (name if name in columns else None)
         found.nodes[prefix + name if name else root] = Node(
-            tuple(map(resolved, names)),
+            tuple(map(named, names)),
             signs,
             _weights(desk, above.weights, prefix, {*groups, *columns}),
             part.chain or above.chain or "none",
             above.normalize if part.normalize is None else part.normalize,
             part.weights_date or above.weights_date,
-            total and resolved(total, as_total=True),
-            tuple(map(resolved, part.cross)),
+            total and named(total, as_total=True),
+            tuple(map(named, part.cross)),
         )
 
 

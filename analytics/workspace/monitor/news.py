@@ -11,9 +11,9 @@ from analytics.errors import without_hints
 from analytics.series import formats
 from analytics.workspace.base import running
 from analytics.workspace.base.desk import Desk
-from analytics.workspace.base.headline import headline
 from analytics.workspace.definitions.defining import entries
-from analytics.workspace.kinds import nowcasts, publishing
+from analytics.workspace.kinds import graph
+from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.monitor import overview
 from analytics.workspace.monitor.flags import flags_of
 from analytics.workspace.monitor.overview import Row
@@ -82,14 +82,15 @@ def _news_of(
 ) -> Iterator[tuple[str, str, str, str]]:
     """Each as its kind, its state, its text and its page."""
     entry, summary, now = row.entry, row.summary, overview.now()
-    if not entry.nowcast and not row.sample:
+    indicator = kind_of(entry)
+    if not indicator.looks_ahead and not row.sample:
         yield from _data(row, told.get((entry.key, "data")), now)
-    elif entry.nowcast and summary:
-        said = headline(entry, summary)
-        text = f"The nowcast {said.last} is {said.level}"
+    elif indicator.looks_ahead and summary:
+        said = indicator.headline(summary)
+        text = f"The {said.level_is} {said.last} is {said.level}"
         period, _, before = told.get((entry.key, "nowcast"), "").partition(": ")
         text += f", after {before}." if period == said.last else "."
-        if row.published and (weak := nowcasts.weakness(row.published.result())):
+        if row.published and (weak := indicator.caveat(row.published.result())):
             text += f" {weak}."
         text = " ".join([text, *(row.published.result().notes if row.published else ())])
         yield "nowcast", f"{said.last}: {said.level}", text, "series"
@@ -98,7 +99,7 @@ def _news_of(
         entry.is_derived or (row.sample and row.failure.about.get("unreached"))
     ):
         # One outage is told once, however often the pull fails, and a later one again.
-        sources = publishing.inputs_of(desk, entry)
+        sources = graph.series_behind(desk, entry)
         down = [s for s in sources if (last := raw_data.last_pull(desk, s)) and last.failed]
         state = str([(good := raw_data.last_good(desk, s)) and good.id for s in down])
         yield "failed", state, f"The pull failed. {row.failure.message}", "series"
@@ -123,9 +124,9 @@ def _data(row: Row, told: str | None, now: pd.Timestamp) -> Iterator[tuple[str, 
     added, revised = sum(pull.added for pull in pulls), sum(pull.revised for pull in pulls)
     counts = [formats.count(added, "new value")] * bool(added)
     counts += [formats.count(revised, "revised value")] * bool(revised)
-    text = formats.listing(counts) + " in its inputs" * (row.entry.section != "series") + "."
+    text = formats.listing(counts) + " in its inputs" * (not row.entry.is_observed) + "."
     if row.summary:
-        said = headline(row.entry, row.summary)
+        said = kind_of(row.entry).headline(row.summary)
         level = f"{said.level} ({said.level_is})" if said.level_is else said.level
         text += f" Adjusted, to {said.last}: {level}, {said.change} {said.change_is}."
         if row.diagnosis and row.diagnosis.verdict == "poor":

@@ -23,9 +23,10 @@ from analytics.workspace.base.desk import Desk
 from analytics.workspace.base.diagnosing import submit_diagnosis
 from analytics.workspace.definitions.defining import entries
 from analytics.workspace.editing import reviews
-from analytics.workspace.kinds import publishing
-from analytics.workspace.kinds.publishing import inputs_of
-from analytics.workspace.series import anchors, raw_data, regressors
+from analytics.workspace.kinds import graph, publishing
+from analytics.workspace.kinds.adjusting import adjusted_kind
+from analytics.workspace.kinds.protocol import kind_of
+from analytics.workspace.series import anchors, raw_data
 from analytics.workspace.series.saved_settings import settings_of
 
 if TYPE_CHECKING:
@@ -116,14 +117,14 @@ def rows(desk: Desk) -> tuple[list[Row], int]:
     for entry in entries(desk).values():
         if not entry.listed:
             continue
-        state = _state(desk, catalogue, entry) if entry.section == "series" else stamp
+        state = _state(desk, catalogue, entry) if entry.is_observed else stamp
         seen, row = desk.memory.get(("monitor", entry.id), (None, None))
         if seen != state and time.monotonic() > deadline:
             left += 1
         elif seen != state:
             row = _row(desk, entry)
             # An aggregate's files are not watched, and a refusal may pass.
-            settled = entry.section == "series" and not row.problem
+            settled = entry.is_observed and not row.problem
             desk.memory.put(("monitor", entry.id), (state, row), 20_000, None if settled else 30)
         if row is not None:
             _collect(row)
@@ -134,14 +135,11 @@ def rows(desk: Desk) -> tuple[list[Row], int]:
 
 def _state(desk: Desk, catalogue: Catalogue, entry: Entry) -> tuple[Any, ...]:
     """All that the row of a series rests on, so that one new value redraws one row."""
-    names = [name for name in (entry.file, entry.regressors) if isinstance(name, str)]
-    keys = [entry.key]
-    with suppress(DeseasonError):
-        keys += [each.key for each in regressors.indicators(desk, entry)]
+    used = [entry, *(link.to for link in graph.links(desk, entry, graph.DRIVERS))]
     return (
         entry,
-        list(map(desk.store.record.state, keys)),
-        [file_stamp(catalogue.locate(name)) for name in names],
+        entry.file and file_stamp(catalogue.locate(entry.file)),
+        [desk.store.record.state(e.key) if isinstance(e, Entry) else file_stamp(e) for e in used],
     )
 
 
@@ -156,16 +154,17 @@ def _hurry(desk: Desk, found: list[Row]) -> None:
 
 def is_sample(desk: Desk, entry: Entry) -> bool:
     bundled = desk.catalogue.bundled and entry.home == "file"
-    # A nowcast has no sample, and waits to be fetched like any live indicator.
-    sampled = bundled and not entry.nowcast
-    return sampled and not any(raw_data.last_good(desk, each) for each in inputs_of(desk, entry))
+    sampled = bundled and not kind_of(entry).looks_ahead
+    return sampled and not any(
+        raw_data.last_good(desk, each) for each in graph.series_behind(desk, entry)
+    )
 
 
 def _row(desk: Desk, entry: Entry) -> Row:
     row = Row(entry)
     try:
         row.sample, row.late_after = is_sample(desk, entry), entry.options.late_after
-        for source in inputs_of(desk, entry):
+        for source in graph.series_behind(desk, entry):
             last = raw_data.last_pull(desk, source)
             row.failure = last if last and last.failed else row.failure
             row.changes += raw_data.changing_pulls(desk, source, now() - pd.Timedelta(days=31))
@@ -182,8 +181,8 @@ def _start(desk: Desk, row: Row) -> None:
     entry, fitted = row.entry, None
     published = row.published = publishing.adjustment(desk, entry, background=True)
     settings = settings_of(desk, entry)
-    if entry.section == "series" and (settings.forecasts or settings.crises):
-        own = anchors.Adjustable.of(desk, entry)
+    if entry.is_observed and (settings.forecasts or settings.crises):
+        own = adjusted_kind(entry).subject(desk)
         fitted = anchors.concurrent_job(
             desk.jobs, own.series, settings.spec, own.regressors, (), True
         )

@@ -18,10 +18,8 @@ from analytics.sources.providers.query import Round
 from analytics.store.vintages import Pull as Pull
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions.defining import entries, lookup, remove
-from analytics.workspace.kinds import publishing
-from analytics.workspace.kinds.publishing import inputs_of
+from analytics.workspace.kinds import graph, publishing
 from analytics.workspace.monitor import digest
-from analytics.workspace.series import regressors
 from analytics.workspace.series.deliveries import ask, can_pull, pull, server_of
 from analytics.workspace.series.saved_settings import settings_of
 
@@ -39,11 +37,13 @@ def sources(desk: Desk, ids: Sequence[str] = ()) -> list[Entry]:
     for entry in () if ids else entries(desk).values():
         # A faulty total is reported on its own pages.
         with suppress(DeseasonError):
-            behind = [entry] if not settings_of(desk, entry).held else list(inputs_of(desk, entry))
+            behind = (
+                [entry] if not settings_of(desk, entry).held else graph.series_behind(desk, entry)
+            )
             found |= {each.id: each for each in behind if can_pull(desk, each)}
     for id in ids:
         entry = lookup(desk, id)
-        used = [*inputs_of(desk, entry), *regressors.indicators(desk, entry)]
+        used = graph.series_behind(desk, entry) + graph.rests_on(desk, entry, graph.DRIVERS, False)
         behind = [each for each in used if can_pull(desk, each)]
         if not behind:
             raise DeseasonError(f"{id} has no provider, address or file to refresh it from.")

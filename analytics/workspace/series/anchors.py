@@ -21,9 +21,8 @@ from analytics.series.grid import dated_like
 from analytics.store.estimates import Holding
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.series import deliveries
-from analytics.workspace.series.raw_data import observations
-from analytics.workspace.series.regressors import covered, regressors_of, temperature_of
-from analytics.workspace.series.saved_settings import Settings, settings_of
+from analytics.workspace.series.regressors import temperature_of
+from analytics.workspace.series.saved_settings import Settings
 
 _LABEL = "Taking out season and calendar"
 
@@ -37,12 +36,6 @@ class Adjustable:
     series: pd.Series
     regressors: Regressors
     sources: tuple[Entry, ...]
-
-    @classmethod
-    def of(cls, desk: Desk, entry: Entry, as_of: str | None = None) -> "Adjustable":
-        series = covered(desk, entry, observations(desk, entry, as_of))
-        regressors = regressors_of(desk, entry, series)
-        return cls(entry.key, settings_of(desk, entry), series.rename(None), regressors, (entry,))
 
     def with_weather(
         self, desk: Desk, as_of: str | None, usual: Settings | None = None

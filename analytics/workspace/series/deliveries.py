@@ -32,7 +32,7 @@ _FULL_EVERY = pd.Timedelta(days=30)
 
 def can_pull(desk: Desk, entry: Entry) -> bool:
     own_file = entry.file is not None and not desk.catalogue.bundled
-    return entry.section == "series" and (entry.is_remote or own_file)
+    return entry.is_observed and (entry.is_remote or own_file)
 
 
 def origin_of(entry: Entry) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 from analytics.catalogue.entry import Entry
+from analytics.catalogue.kinds import makeups
 from analytics.errors import DeseasonError
 from analytics.series import temporal
 from analytics.series.frequency import Frequency
@@ -16,12 +17,6 @@ from analytics.workspace.series.saved_settings import settings_of
 
 # The mean of fewer of a period's values may not stand for it.
 _LEAST_COVERAGE = 0.8
-
-
-def indicators(desk: Desk, entry: Entry) -> list[Entry]:
-    """Its regressors and its temperatures."""
-    settings = settings_of(desk, entry)
-    return [series_named(desk, id) for id in (*settings.regressors, *dict(settings.weather))]
 
 
 def temperature_of(
@@ -46,9 +41,11 @@ def weighted(places: Sequence[tuple[pd.Series, float]]) -> pd.Series:
 def series_named(desk: Desk, id: str) -> Entry:
     definitions = desk.store.definitions
     row = definitions.latest(desk.then).get(definitions.keys().get(id, ""))
-    if row is None or row.section != "series":
+    if row is None or not makeups()[row.section].observed:
         raise DeseasonError(f"There is no series {id!r}. Remove it under Events or Weather.")
-    return Entry.from_table(row.id, row.body).model_copy(update={"key": row.key, "home": row.home})
+    return Entry.from_table(row.id, row.body, row.section).model_copy(
+        update={"key": row.key, "home": row.home}
+    )
 
 
 def regressors_of(

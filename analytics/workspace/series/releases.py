@@ -47,7 +47,7 @@ def release(
     results = {entry.key: result} | ({_weather_key(entry): with_weather} if with_weather else {})
     archives = {key: frozen(each) for key, each in results.items()}
     with store.writing():
-        if entry.total:
+        if entry.has_routes:
             choose_route(desk, entry, result.route, author)
         for last in store.releases.of(entry.key)[:1]:
             same_words = store.releases.described(entry.key, last.id) == described

@@ -80,11 +80,11 @@ def spec_of(desk: Desk, entry: Entry, overrides: Mapping[str, Any] | None = None
 
 def route_of(desk: Desk, entry: Entry) -> str:
     """The route by which a total is published."""
-    return settings_of(desk, entry).route or (entry.total.route if entry.total else "direct")
+    return settings_of(desk, entry).route or entry.makeup.usual_route or "direct"
 
 
 def choose_route(desk: Desk, entry: Entry, route: str, author: str) -> None:
-    if not entry.total or route not in ("direct", "indirect"):
+    if not entry.has_routes or route not in ("direct", "indirect"):
         raise DeseasonError("Only a total has a route, and it is direct or indirect. Choose one.")
     with desk.store.writing():
         if route != route_of(desk, entry):

@@ -5,7 +5,7 @@ from dash import html
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.series.formats import when
-from analytics.workspace.kinds import publishing
+from analytics.workspace.kinds import graph
 from analytics.workspace.monitor import refresh, schedule
 from analytics.workspace.monitor.overview import Row
 from dashboard.components.controls import fold
@@ -74,7 +74,7 @@ def unfetched(view: View, rows: list[Row]) -> Content:
 
     def item(row: Row) -> Content:
         entry, said = row.entry, row.entry.source
-        parts = publishing.inputs_of(view.workspace, entry) if waiting else ()
+        parts = graph.series_behind(view.workspace, entry) if waiting else ()
         if states := [waiting[part.id] for part in parts if part.id in waiting]:
             return html.Li([entry.title, html.Small(f"{max(states) or 'Waiting'}…")])
         if row.failure and not row.failure.about.get("unreached"):

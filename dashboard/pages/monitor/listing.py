@@ -9,8 +9,8 @@ from dash import html
 
 from analytics.monitoring.status import Summary
 from analytics.series import formats
-from analytics.workspace.base.headline import headline, span_of
-from analytics.workspace.kinds import nowcasts
+from analytics.workspace.base.headline import span_of
+from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.monitor.flags import Flag
 from analytics.workspace.monitor.overview import Row
 from dashboard.components import verdict
@@ -72,12 +72,13 @@ def _line(view: View, row: Row, flags: list[Flag]) -> Content:
         badges.append(badge("Sample", title="Bundled history, not current figures."))
     figures: list[Content] = [None if row.problem else "…", None, None, None]
     if summary:
-        said = headline(entry, summary)
+        indicator = kind_of(entry)
+        said = indicator.headline(summary)
         level = [said.level, html.Small(said.level_is) if said.level_is else None]
         change = [said.change, html.Small(said.change_is)] if said.change else None
         figures = [level, change, _sparkline(summary), said.last]
-        if entry.nowcast and row.published:
-            figures[1] = html.Small(nowcasts.weakness(row.published.result()))
+        if indicator.looks_ahead and row.published:
+            figures[1] = html.Small(indicator.caveat(row.published.result()))
         if row.diagnosis and row.diagnosis.verdict == "poor":
             caveat = html.Small("Poorly adjusted", className="caveat", title=row.diagnosis.finding)
             figures[1] = [figures[1], caveat]

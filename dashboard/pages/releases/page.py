@@ -34,7 +34,7 @@ def render(view: View) -> Content:
         folds.append(fold(view, "compare", "Compare two releases", comparison.render, hint))
     if not view.entry.is_derived:
         folds.append(fold(view, "policy", "Revision policy", policy.render, policy.hint(settings)))
-    if view.entry.section == "series":
+    if view.entry.is_observed:
         folds.append(fold(view, "vintages", "Data vintages", vintages.render, "Each delivery"))
     folds.append(
         fold(view, "history", "Record of changes", record.render, "Who changed what, and when")
@@ -55,7 +55,7 @@ def _published(view: View) -> Adjustment:
 
 def _job(view: View) -> Job[Adjustment]:
     """A route that the editor has chosen is no mere trial: it is what gets released."""
-    chosen = view.option("route", ("", "direct", "indirect")) if view.entry.total else ""
+    chosen = view.option("route", ("", "direct", "indirect")) if view.entry.has_routes else ""
     return view.workspace.adjustment(view.entry, {}, {"route": chosen})
 
 
@@ -125,7 +125,7 @@ def _release_form(view: View) -> Content:
         return aside("The figures can be released once they are there.")
     note = text_input("note", "Note", hint="Such as: for the March briefing")
     values = {"figures": releases.mark_of(job.result())}
-    what = f"the {job.result().route} adjustment" if view.entry.total else "these figures"
+    what = f"the {job.result().route} adjustment" if view.entry.has_routes else "these figures"
     return html.Div(form("release", [note], f"Release {what}", values), className="releasing")
 
 
@@ -133,7 +133,7 @@ def _release(view: View, submission: Submission) -> Outcome:
     note, seen = (submission.fields.get(name, "") for name in ("note", "figures"))
     workspace, entry, result, weather, lack = view.workspace, view.entry, _published(view), None, ""
     try:
-        job = publishing.with_weather(workspace, entry, result.route if entry.total else None)
+        job = publishing.with_weather(workspace, entry, result.route if entry.has_routes else None)
         weather = job.wait(_WEATHER_SECONDS) if job else None
     except DeseasonError as error:
         lack = f" It is without the weather. {error}"

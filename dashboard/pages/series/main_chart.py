@@ -171,7 +171,7 @@ def _controls(view: View, display: Display, result: Adjustment | None) -> Conten
         controls.choice(view, "by", "Period", periods) if len(periods) > 1 else None,
         controls.select(view, "how", "As", HOWS, display.how) if display.aggregated else None,
         _method_control(view, display.source, result),
-        route.control(view) if view.entry.section == "aggregates" else None,
+        route.control(view) if view.entry.has_routes else None,
         weather.switch(view),
     )
 

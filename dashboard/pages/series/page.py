@@ -15,12 +15,13 @@ from dashboard.pages.series.main_chart import main_chart
 from dashboard.pages.series.sentence import compared, opening
 from dashboard.view import Content, Page, View
 
+# The kinds that draw this tab in their own way, by their sections of the catalogue.
+OWN_TABS = {"composites": composite.render, "nowcasts": nowcast.render}
+
 
 def render(view: View) -> Content:
-    if view.entry.section == "composites":
-        return composite.render(view)
-    if view.entry.nowcast:
-        return nowcast.render(view)
+    if own := OWN_TABS.get(view.entry.section):
+        return own(view)
     # Without data there is nothing to show; without a result there is still the raw series.
     frequency = view.frequency()
     result: Adjustment | None = None

@@ -21,7 +21,6 @@ from dashboard.figures.timeline import Line, timeline
 from dashboard.pages.upload.fields import calendar_of, country_input, words_of
 from dashboard.view import Content, Outcome, Submission, View
 
-_MAKES = {"total": "A total", "composite": "A composite weekly index", "nowcast": "A nowcast"}
 _FORMS = {"sum": "Their sum", "mean": "Their weighted mean"}
 _CHAINS = {"december": "Chain-linked each December, as prices are"}
 _CHAINS |= {"annual-overlap": "Chain-linked by annual overlap, as GDP is"}
@@ -52,13 +51,10 @@ def render(view: View) -> Content:
     shown = {e.id for e in [*found[:_OFFERED], *picked]}
     search = controls.field(view, "find", "Find an indicator", "search", hint="Title or group")
     titles = {id: entry.title for id, entry in known.items() if id in shown}
-    kind = view.option("make", _MAKES)
-    make, fewest = (
-        {"total": _total, "composite": _composite, "nowcast": _nowcast}[kind],
-        1 + (kind != "nowcast"),
-    )
+    _, make, fewest = _MAKES[view.option("make", _MAKES)]
+    labels = {name: label for name, (label, _, _) in _MAKES.items()}
     return [
-        controls.toolbar(controls.choice(view, "make", "Make", _MAKES), search),
+        controls.toolbar(controls.choice(view, "make", "Make", labels), search),
         controls.toolbar(
             controls.ticks(
                 view, "of", "From these faster ones" if fewest == 1 else "Of these", titles
@@ -166,6 +162,14 @@ def _nowcast(view: View, picked: list[Entry]) -> Content:
         aside("It estimates the change of a month or quarter before that is published."),
         form("add_nowcast", [target, *_names("Optional")], "Make the nowcast"),
     ]
+
+
+# Each form with its label, and the fewest indicators that it takes.
+_MAKES = {
+    "total": ("A total", _total, 2),
+    "composite": ("A composite weekly index", _composite, 2),
+    "nowcast": ("A nowcast", _nowcast, 1),
+}
 
 
 def add_nowcast(view: View, submission: Submission) -> Outcome:

@@ -85,7 +85,7 @@ def _added(view: View) -> Content:
         [
             html.A(entry.title, href=view.url(f"series/{entry.id}")),
             deliveries.server_of(entry)
-            or ("Upload" if entry.section == "series" or entry.uploaded else "Combined"),
+            or ("Upload" if entry.is_observed or entry.uploaded else "Combined"),
             form("remove_entry", [], "Archive", {"id": entry.id}, "", f"Archive {entry.title}?"),
         ]
         for entry in entries[shown]
@@ -129,7 +129,9 @@ def _save(view: View, submission: Submission) -> Outcome:
         uploads.save_as_update(workspace, entry, id, view.visitor.name, bool(given.get("force")))
         return Outcome("The new data are stored.", view.url(f"series/{id}"))
     changes = {name: given.get(name, "").strip()[:200] for name in ("title", "group", "source")}
-    changes |= {"route": view.option("route", ("", "direct", "indirect"))} if entry.total else {}
+    changes |= (
+        {"route": view.option("route", ("", "direct", "indirect"))} if entry.has_routes else {}
+    )
     id = uploads.save(
         workspace, entry, {name: text for name, text in changes.items() if text}, view.visitor.name
     )

@@ -1,0 +1,103 @@
+"""What every kind of indicator must do, and the table of kinds."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar, cast
+
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.catalogue.entry import Entry
+from analytics.catalogue.kinds import Makeup
+from analytics.jobs.jobs import Job
+from analytics.monitoring.status import Summary
+from analytics.series.frequency import Frequency, infer_frequency
+from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.headline import Headline, headline
+
+# By the section of the catalogue. They are named and not imported, since kinds rest on each other.
+KINDS = {
+    "series": "analytics.workspace.kinds.singles:Series",
+    "aggregates": "analytics.workspace.kinds.totals:Aggregate",
+    "inflation": "analytics.workspace.kinds.baskets:PriceIndex",
+    "composites": "analytics.workspace.kinds.composites:CompositeIndex",
+    "nowcasts": "analytics.workspace.kinds.nowcasts:NowcastOfTarget",
+}
+
+Keys = TypeVar("Keys", bound=Makeup)
+Role = Literal["input", "item", "weights", "regressor", "temperature"]
+
+
+class Link(NamedTuple):
+    """To an indicator or a file. An `item` is shown beside the figures, and does not move them."""
+
+    role: Role
+    to: Entry | Path
+
+
+@dataclass(frozen=True)
+class Kind(ABC, Generic[Keys]):
+    """An indicator with the behaviour of its kind.
+
+    One that `looks_ahead` estimates periods that are not published yet. It has no sample, and its
+    news is the figure itself and not the data that came in.
+    """
+
+    entry: Entry
+    looks_ahead: ClassVar[bool] = False
+
+    @property
+    def makeup(self) -> Keys:
+        return cast(Keys, self.entry.makeup)
+
+    @abstractmethod
+    def inputs(self, desk: Desk) -> list[Entry]:
+        """The indicators that its own definition makes it from. Refuses a faulty definition."""
+
+    @abstractmethod
+    def observations(self, desk: Desk, as_of: str | None = None) -> pd.Series:
+        """The raw values, now or as they stood at a past date."""
+
+    @abstractmethod
+    def adjustment(
+        self, desk: Desk, overrides: Mapping[str, Any], variant: Mapping[str, str], background: bool
+    ) -> Job[Adjustment]:
+        """The figures. `variant` may have a `route`, a date `as_of`, and `weather`."""
+
+    def links(self, desk: Desk) -> Iterator[Link]:
+        """All that it rests on directly."""
+        return (Link("input", each) for each in self.inputs(desk))
+
+    def has_data(self, desk: Desk) -> bool:
+        return all(kind_of(each).has_data(desk) for each in self.inputs(desk))
+
+    def frequency(self, desk: Desk) -> Frequency:
+        return infer_frequency(pd.DatetimeIndex(self.observations(desk).dropna().index))
+
+    def headline(self, summary: Summary) -> Headline:
+        return headline(summary)
+
+    def caveat(self, result: Adjustment) -> str:
+        """What must go with the figure wherever it is quoted, if anything."""
+        return ""
+
+    def copied_with(self) -> list[str]:
+        """The ids that a bundled one takes along to another workspace. With none it stays."""
+        return []
+
+    def relinked(self, ids: Sequence[str]) -> dict[str, Any]:
+        """The keys that name those by their ids in that workspace."""
+        return {}
+
+
+def kind_of(entry: Entry) -> Kind[Any]:
+    """A basket is a series with a second table."""
+    section = "inflation" if entry.inflation and entry.is_observed else entry.section
+    return _class_named(KINDS[section])(entry)
+
+
+_class_named = cache(resolve_name)
