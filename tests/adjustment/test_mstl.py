@@ -1,6 +1,7 @@
 """MSTL is statsmodels' own. test_methods.py has its identities."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from statsmodels.tsa.seasonal import MSTL
 
@@ -27,7 +28,7 @@ def test_a_planted_season_is_recovered(frequency):
 def test_holidays_are_taken_out_first():
     series = simulated("daily")[0]
     good_fridays = series.index.isin(
-        ["2015-04-03", "2016-03-25", "2017-04-14", "2018-03-30", "2019-04-19"]
+        pd.to_datetime(["2015-04-03", "2016-03-25", "2017-04-14", "2018-03-30", "2019-04-19"])
     )
     result = analytics.adjust(
         series - 30 * good_fridays, method="mstl", transform="none", calendar="DE"
