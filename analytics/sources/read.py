@@ -26,7 +26,7 @@ from analytics.sources.files.choice import NoSuchSeries, choose, listed
 from analytics.sources.files.columns import Found, find_series
 from analytics.sources.files.layout import data_rows, find_axis, finest_rows
 from analytics.sources.files.ledger import Ledger
-from analytics.sources.files.numbers import decimal_marks, read_numbers
+from analytics.sources.files.numbers import MarkNote, decimal_marks, read_numbers
 from analytics.sources.files.sheets import dated_sheets, is_table, sequels, unread_sheets
 from analytics.sources.files.timeline import (
     counted_hours,
@@ -116,7 +116,8 @@ def read_table(
         if skipped:
             notes.append(f"Series without any number are left out: {listed(list(skipped), 5)}.")
         frame = trimmed(frame.drop(columns=empty))
-        return Table(frame, tuple(dict.fromkeys(notes)), how, sheets, skipped)
+        guessed = any(isinstance(note, MarkNote) for note in notes)
+        return Table(frame, tuple(dict.fromkeys(map(str, notes))), how, sheets, skipped, guessed)
     if column and ": " in column and len(axes) > 1:
         # Series that are kept apart by the titles of their sheets have no such name on any one.
         table = read_table(path, None, timezone, **options)

@@ -20,6 +20,7 @@ class Table:
         how: The way the file was read, under the names of the options that correct it.
         sheets: The sheets of a workbook.
         skipped: The series that were left out, each with the reason.
+        guessed_mark: Whether the numbers could also be read with the other decimal mark.
     """
 
     frame: pd.DataFrame
@@ -27,6 +28,7 @@ class Table:
     how: dict[str, str] = field(default_factory=dict)
     sheets: tuple[str, ...] = ()
     skipped: dict[str, str] = field(default_factory=dict)
+    guessed_mark: bool = False
 
     @cached_property
     def frequency(self) -> Frequency:

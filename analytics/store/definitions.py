@@ -70,6 +70,11 @@ class Definitions:
         query = "SELECT max(version) FROM definitions WHERE series = coalesce(?, series)"
         return self.database.row(query, key)[0] or 0
 
+    def made(self, key: str) -> pd.Timestamp:
+        """The time of its first version."""
+        query = "SELECT at FROM definitions WHERE series = ? ORDER BY version LIMIT 1"
+        return pd.Timestamp(self.database.row(query, key)[0])
+
     def append(self, definition: Definition) -> None:
         key, id, section, home, body, proposed, declined = definition
         self.database.insert(

@@ -67,10 +67,14 @@ class Vintages:
         return pull
 
     def fail(
-        self, id: str, message: str, kind: Kind = "failed", origin: str = "", unreached: str = ""
+        self,
+        id: str,
+        message: str,
+        kind: Kind = "failed",
+        origin: str = "",
+        about: Mapping[str, str] = {},
     ) -> Pull:
-        """`unreached` names the server, if there was no way to it."""
-        about = {"unreached": unreached} if unreached else {}
+        """`about` names the server that was `unreached`, and marks it if it was `untrusted`."""
         return self._record(id, None, kind, origin, message, about, None, 0, 0)
 
     def read(self, id: str, vintage: Pull) -> pd.Series:
@@ -85,8 +89,8 @@ class Vintages:
     def first(self, id: str) -> Pull | None:
         return self._last(id, f"id = (SELECT min(id) FROM pulls WHERE series = ? AND {_GOOD})", id)
 
-    def last_pull(self, id: str) -> Pull | None:
-        return self._last(id, "1")
+    def last_pull(self, id: str, as_of: pd.Timestamp | None = None) -> Pull | None:
+        return self._last(id, "at <= ?", until(as_of))
 
     def last_full(self, id: str) -> Pull | None:
         return self._last(id, "kind = 'full'")

@@ -11,7 +11,7 @@ from analytics.errors import DeseasonError
 from analytics.sources import providers
 from analytics.sources.files.timeline import frequency_of
 from analytics.sources.providers import pages
-from analytics.sources.providers.query import ADJUSTED, Found
+from analytics.sources.providers.query import ADJUSTED, Found, is_adjusted
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
 from analytics.workspace.editing import series_search
@@ -57,7 +57,7 @@ def _remote(desk: Desk, text: str) -> list[Found]:
         reply = series_search.fetch_preview(desk, *page)
         first, last = (f"{date:%Y-%m-%d}" for date in reply.series.index[[0, -1]])
         about, frequency = reply.about, str(frequency_of(reply.series.index) or "")
-        adjusted = ADJUSTED in about.get("note", "") or None
+        adjusted = is_adjusted(about) or None
         return [
             Found(
                 *page,

@@ -41,7 +41,7 @@ def notices(view: View) -> Content:
     notes = raw_data.reading_notes(workspace, entry) if entry.is_observed else ""
     twice = (
         notice(f"{ADJUSTED} Quote its raw values, not these.", "warning")
-        if ADJUSTED in notes
+        if raw_data.adjusted_already(workspace, entry)
         else None
     )
     notes = notes.replace(ADJUSTED, "").strip()

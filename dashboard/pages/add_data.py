@@ -153,7 +153,7 @@ def _changes(view: View, planned: appending.Plan) -> Content:
 def _other_mark(view: View) -> Content:
     """A few rows cannot show whether 23,100 is some thousands or a fraction."""
     read = _reading(view).table
-    if not read or not any(note.endswith(" mark.") for note in read.notes):
+    if not read or not read.guessed_mark:
         return None
     question = aside("The numbers can be read in two ways. Which is their decimal mark?")
     return html.Div([question, corrections.answers(view, "decimal", ("point", "comma"))])

@@ -24,7 +24,7 @@ _PAGE = """<!DOCTYPE html>
 <header class="masthead"><div><a class="brand" href="{{ root }}">Deseason</a></div></header>
 <main><form method="post" class="account-form">
 <h1>{{ title }}</h1>
-{% if title == "Sign in" %}
+{% if asks %}
 <p class="aside">Editors can save settings, fetch data and make releases.</p>
 <label class="control"><span class="caption">Your name, for the record of changes</span>
 <input name="name" value="{{ request.form.name }}" autocomplete="username" autofocus></label>
@@ -54,13 +54,15 @@ def sign_in() -> Response | str:
 @routes.route("/sign-out", methods=["GET", "POST"])
 def sign_out() -> Response | str:
     if request.method != "POST":
-        return _page("Sign out")
+        return _page("Sign out", asks=False)
     gate().sign_out()
     return _back()
 
 
-def _page(title: str, refusal: str = "") -> str:
-    return render_template_string(_PAGE, title=title, refusal=refusal, root=gate().hosting.root)
+def _page(title: str, refusal: str = "", asks: bool = True) -> str:
+    return render_template_string(
+        _PAGE, title=title, refusal=refusal, asks=asks, root=gate().hosting.root
+    )
 
 
 def _back() -> Response:

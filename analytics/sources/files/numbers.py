@@ -109,11 +109,19 @@ def _mark_by_level(column: Grid, kind: Kind) -> str | None:
     return None
 
 
+class MarkNote(str):
+    """Says how a point or a comma was read, where the numbers left that open."""
+
+    reading: tuple[str, str]
+
+
 def _note_mark(example: str, mark: str, notes: list[str]) -> None:
     name = "comma" if "," in example else "point"
     role = "decimal" if mark == name else "thousands"
-    if not any(note.startswith(f"The {name}") and note.endswith(f"{role} mark.") for note in notes):
-        notes.append(f"The {name} in numbers like {example} is read as a {role} mark.")
+    if (name, role) not in (note.reading for note in notes if isinstance(note, MarkNote)):
+        note = MarkNote(f"The {name} in numbers like {example} is read as a {role} mark.")
+        note.reading = name, role
+        notes.append(note)
 
 
 def _customary_mark(

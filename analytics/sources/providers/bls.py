@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics.errors import DeseasonError
 from analytics.sources.providers.http import Http
-from analytics.sources.providers.query import ADJUSTED, Query, Reply, series_of
+from analytics.sources.providers.query import Query, Reply, noted, series_of
 
 # Without a key a day allows 25 requests, so a first pull takes three of them.
 _YEARS_KEYLESS, _YEARS_KEYED = 30, 120
@@ -21,7 +21,7 @@ def fetch(query: Query, http: Http) -> Reply:
     first = first if query.since is None else min(query.since.year, this_year)
     rows: list[dict[str, Any]] = []
     # The third letter of an id says whether it is seasonally adjusted.
-    about = {"note": ADJUSTED} if query.id[2:3].upper() == "S" else {}
+    about = noted(adjusted=True) if query.id[2:3].upper() == "S" else {}
     # Too long a range is cut without a word, so each request stays within the limit.
     for end in range(this_year, first - 1, -step)[: 1 if query.trial else None]:
         found = _years(query, http, end - step + 1, end)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics.errors import DeseasonError
 from analytics.sources.providers.http import Http, NotFound
-from analytics.sources.providers.query import ADJUSTED, Found, Query, Reply, series_of
+from analytics.sources.providers.query import Found, Query, Reply, noted, series_of
 from analytics.sources.wording import (
     calendar_only,
     coded_adjusted,
@@ -27,10 +27,9 @@ def fetch(query: Query, http: Http) -> Reply:
         raise DeseasonError(f"The id matches {len(named)} series of DBnomics. Make it name one.")
     doc = named[0]
     copied = f"DBnomics copied this series from its publisher on {doc['indexed_at'][:10]}."
-    note = f"{ADJUSTED} {copied}" if _is_adjusted(doc) else copied
     return Reply(
         series_of(pd.DatetimeIndex(doc["period_start_day"]), doc["value"]),
-        {"title": str(doc.get("series_name", "")), "note": note},
+        {"title": str(doc.get("series_name", ""))} | noted(copied, adjusted=_is_adjusted(doc)),
     )
 
 

@@ -4,7 +4,7 @@ import re
 
 from analytics.errors import DeseasonError
 from analytics.sources.providers.http import Http, WebPage
-from analytics.sources.providers.query import ADJUSTED, Query, Reply
+from analytics.sources.providers.query import Query, Reply, noted
 from analytics.sources.read import read_series
 from analytics.sources.wording import says_adjusted
 
@@ -12,8 +12,8 @@ from analytics.sources.wording import says_adjusted
 def fetch(query: Query, http: Http) -> Reply:
     data = query.round.once(query.id, lambda: http.content(_address(query)))
     series = read_series(data, query.column, query.timezone, **query.read)
-    notes = [ADJUSTED] * bool(says_adjusted(str(series.name))) + [*series.attrs["notes"]]
-    return Reply(series.dropna(), {"note": " ".join(notes)}, data[-1:].isdigit())
+    about = noted(*series.attrs["notes"], adjusted=says_adjusted(str(series.name)))
+    return Reply(series.dropna(), about, data[-1:].isdigit())
 
 
 def content(query: Query, http: Http) -> bytes:

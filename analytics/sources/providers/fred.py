@@ -3,7 +3,14 @@
 import pandas as pd
 
 from analytics.sources.providers.http import Http
-from analytics.sources.providers.query import ADJUSTED, Found, Query, Reply, incomplete, series_of
+from analytics.sources.providers.query import (
+    Found,
+    Query,
+    Reply,
+    incomplete,
+    noted,
+    series_of,
+)
 from analytics.sources.read import read_series
 from analytics.sources.wording import says_adjusted
 
@@ -38,7 +45,7 @@ def _keyed(query: Query, http: Http) -> Reply:
     info = http.json(f"{base}/fred/series", common)["seriess"][0]
     about = {"title": str(info["title"]), "units": str(info["units"])}
     if info["seasonal_adjustment_short"] != "NSA":
-        about["note"] = ADJUSTED
+        about |= noted(adjusted=True)
     return Reply(series, about)
 
 

@@ -16,7 +16,7 @@ import httpx
 from analytics.errors import DeseasonError
 from analytics.sources.files.unpack import MAX_BYTES
 from analytics.sources.providers.network import Route
-from analytics.sources.providers.query import Query, Unreachable
+from analytics.sources.providers.query import Query, Unreachable, Untrusted
 from analytics.sources.providers.quota import Ledger
 from analytics.version import VERSION
 
@@ -131,7 +131,7 @@ class Http:
             ) from None
         except (httpx.ConnectError, httpx.ConnectTimeout, httpx.ProxyError) as error:
             if "certificate" in str(error).lower():
-                raise Unreachable(
+                raise Untrusted(
                     f"{self.title} has a certificate that is not trusted. If a proxy inspects "
                     "traffic, add its certificate to the system's, or set SSL_CERT_FILE."
                 ) from None

@@ -18,6 +18,10 @@ class Unreachable(DeseasonError):
     """The network, a firewall or a certificate is in the way, whatever is asked for."""
 
 
+class Untrusted(Unreachable):
+    """The server's certificate is in the way."""
+
+
 class Shelf(Protocol):
     """Where clients keep what outlasts a pull, and may be lost. It never holds a key."""
 
@@ -119,7 +123,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Reply:
-    """`about` may hold a title, units and a note, which may be `ADJUSTED`.
+    """`about` may hold a title, units, and what `noted` gives.
 
     `open_ended` marks a text that stops within a line, and so perhaps within its last number.
     """
@@ -127,6 +131,18 @@ class Reply:
     series: pd.Series
     about: dict[str, str] = field(default_factory=dict)
     open_ended: bool = False
+
+
+def noted(*notes: str, adjusted: bool | None = None, calendar: bool = False) -> dict[str, str]:
+    """What the publisher has taken out already: as marks to decide by, and first in the note."""
+    said = [ADJUSTED] * bool(adjusted) + [CALENDAR_ADJUSTED] * calendar + [*notes]
+    marks = {"adjusted": "yes" * bool(adjusted), "calendar_adjusted": "yes" * calendar}
+    return {"note": " ".join(said)} | marks
+
+
+def is_adjusted(about: Mapping[str, str]) -> bool:
+    """Releases up to 0.2.0 stored the note alone."""
+    return bool(about.get("adjusted", ADJUSTED in about.get("note", "")))
 
 
 def series_of(dates: pd.DatetimeIndex, values: Iterable[Any]) -> pd.Series:

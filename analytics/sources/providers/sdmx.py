@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from analytics.errors import DeseasonError
 from analytics.sources.providers.http import Http
-from analytics.sources.providers.query import ADJUSTED, CALENDAR_ADJUSTED, Query, Reply
+from analytics.sources.providers.query import Query, Reply, noted
 from analytics.sources.read import read_table
 from analytics.sources.wording import calendar_only, coded_adjusted
 
@@ -39,9 +39,9 @@ def fetch(query: Query, http: Http) -> Reply:
             "Fill in every dimension, so that it names one."
         )
     first = {} if query.column else next(rows_of(data[:50_000]))
-    notes = [ADJUSTED] * bool(coded_adjusted(first)) + [CALENDAR_ADJUSTED] * calendar_only(first)
-    notes += ["Values whose week is unknown (W99) are left out."] * bool(undated)
-    about = described(first) | ({"note": " ".join(notes)} if notes else {})
+    notes = ["Values whose week is unknown (W99) are left out."] * bool(undated)
+    said = noted(*notes, adjusted=coded_adjusted(first), calendar=calendar_only(first))
+    about = described(first) | (said if any(said.values()) else {})
     return Reply(table.series().dropna(), about, data[-1:].isdigit())
 
 

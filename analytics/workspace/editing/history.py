@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+import pandas as pd
+
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError, hint
 from analytics.monitoring.policies import fits_grid
@@ -10,12 +12,12 @@ from analytics.sources.screening import agree
 from analytics.store.record import Change as Change
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining, figure_edits
-from analytics.workspace.definitions.catalogue_sync import ADDED, entry_of
+from analytics.workspace.definitions.catalogue_sync import entry_of
 from analytics.workspace.editing import new_weights, reviews
 from analytics.workspace.kinds import publishing
 from analytics.workspace.series import deliveries, saved_settings
 
-FIRST = "The first vintage"
+_WEIGHTS = ("weights", "inflation")
 
 
 def changes(desk: Desk, entry: Entry | None = None) -> list[Change]:
@@ -40,12 +42,17 @@ def indicator_key(change: Change) -> str:
     return change.key.partition("/")[0]
 
 
+def is_first_vintage(desk: Desk, change: Change) -> bool:
+    """There is nothing to compare it with, or to go back to."""
+    return change.kind == "data" and not desk.store.vintages.vintage(change.key, change.before)
+
+
 def effect_of(desk: Desk, change: Change) -> str:
     """The figures as they stood just before it, against those just after. May raise `Pending`."""
     if change.effect is not None or change.kind == "release":
         return change.effect or "None"
-    if change.kind == "data" and not desk.store.vintages.vintage(change.key, change.before):
-        return FIRST
+    if is_first_vintage(desk, change):
+        return "The first vintage"
     try:
         old, new = (
             publishing.adjustment(then, entry_of(defining.row_of(then, indicator_key(change))))
@@ -113,10 +120,14 @@ def undo(desk: Desk, number: int, author: str = "") -> str:
 
 def _delivered_together(desk: Desk, change: Change) -> list[Change]:
     """The columns of a total's file come as one delivery, which the file's mark identifies."""
+    vintages = desk.store.vintages
 
-    def mark(each: Change) -> tuple[str, bool]:
-        pull = desk.store.vintages.vintage(each.key, each.at)
-        return pull.origin.partition(" ")[2] if pull else "", each.note == change.note
+    def mark(each: Change) -> tuple[str, bool | pd.Timestamp]:
+        pull, last = vintages.vintage(each.key, each.at), vintages.last_pull(each.key, each.before)
+        if not (pull and last and last.origin == pull.origin):
+            return pull.origin.partition(" ")[2] if pull else "", False
+        # The mark comes again when a refused file is accepted, and with an undo, which is one step.
+        return pull.origin.partition(" ")[2], last.failed or each.at
 
     others = desk.store.record.changes(indicator_key(change)) if "/" in change.key else []
     alike = {e.key: e for e in others if e.kind == "data" and mark(e) == mark(change)}
@@ -154,7 +165,7 @@ def _undo_fetch(desk: Desk, old: Entry, change: Change, author: str) -> None:
 
 def _undo_definition(desk: Desk, entry: Entry, change: Change, author: str, note: str) -> None:
     old = defining.row_of(desk.at(change.before), entry.key)
-    if change.what == ADDED or old.home == "gone" != entry.home:
+    if change.at == desk.store.definitions.made(entry.key) or old.home == "gone" != entry.home:
         defining.remove(desk, entry.id, author)
     elif entry.home == "gone":
         defining.restore(desk, entry.id, author)
@@ -162,8 +173,9 @@ def _undo_definition(desk: Desk, entry: Entry, change: Change, author: str, note
         defining.rename(desk, entry, old.id, author)
     else:
         _go_back(desk, entry, old.body)
-        edits = saved_settings.differences(entry.to_table(), entry.changed(old.body).to_table())
-        weighed = edits.keys() & {"Weights", "Inflation"} and entry.home == "store"
+        now, then = entry.to_table(), entry.changed(old.body).to_table()
+        edits = saved_settings.differences(now, then)
+        weighed = entry.home == "store" and any(now.get(k) != then.get(k) for k in _WEIGHTS)
         words = "Went back to the earlier weights" if weighed else saved_settings.in_words(edits)
         desk.store.record.add(entry.key, author, "definition", words or "Declined the edit", note)
 

@@ -20,7 +20,7 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.sources import providers
 from analytics.sources.providers import pages
-from analytics.sources.providers.query import ADJUSTED, Found, Reply, Unreachable
+from analytics.sources.providers.query import Found, Reply, Unreachable
 from analytics.sources.wording import named_in, words_of
 from analytics.store.database import series_from_bytes, series_to_bytes
 from analytics.workspace.base.desk import Desk
@@ -83,7 +83,7 @@ def _described(desk: Desk, entry: Entry) -> Found:
         frequency = str(publishing.frequency(desk, entry))
     except DeseasonError:
         return found
-    told = entry.is_observed and ADJUSTED in raw_data.reading_notes(desk, entry)
+    told = raw_data.adjusted_already(desk, entry)
     first, last = (f"{date:%Y-%m-%d}" for date in dates[[0, -1]])
     return replace(
         found, frequency=frequency, start=first, end=last, adjusted=told or found.adjusted

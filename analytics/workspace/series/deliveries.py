@@ -16,7 +16,7 @@ from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
 from analytics.sources import providers
 from analytics.sources.files.timeline import frequency_of
-from analytics.sources.providers.query import Query, Reply, Round, Unreachable
+from analytics.sources.providers.query import Query, Reply, Round, Unreachable, Untrusted
 from analytics.sources.read import read_series
 from analytics.sources.screening import Suspect, agree, joins_up, merged
 from analytics.store.database import now
@@ -91,8 +91,9 @@ def pull(
                 raise Suspect("The new address gives other values than the old one did.")
     except DeseasonError as error:
         failure: Kind = "suspect" if isinstance(error, Suspect) else "failed"
-        unreached = server_of(entry) if isinstance(error, Unreachable) else ""
-        return store.fail(entry.key, str(error), failure, origin, unreached)
+        cause = {"unreached": server_of(entry)} if isinstance(error, Unreachable) else {}
+        cause |= {"untrusted": "yes"} if isinstance(error, Untrusted) else {}
+        return store.fail(entry.key, str(error), failure, origin, cause)
     whole = since is None or reply.series.index[0] <= series.index[0]
     about = (vintage.about if vintage and not whole else {}) | reply.about | {"from": place}
     with store.database.writing():

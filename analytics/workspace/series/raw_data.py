@@ -7,6 +7,7 @@ import pandas as pd
 
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError, hint
+from analytics.sources.providers.query import is_adjusted
 from analytics.store.estimates import thawed
 from analytics.store.vintages import Pull, moment
 from analytics.workspace.base.desk import Desk
@@ -66,6 +67,12 @@ def reading_notes(desk: Desk, entry: Entry) -> str:
     with suppress(DeseasonError):
         return " ".join(named_files.from_file(desk, entry)[1]) if entry.file else ""
     return ""
+
+
+def adjusted_already(desk: Desk, entry: Entry) -> bool:
+    """Whether the provider said so of the data in use."""
+    vintage = deliveries.current_vintage(desk, entry) if entry.is_observed else None
+    return bool(vintage and is_adjusted(vintage.about))
 
 
 def _as_of(desk: Desk, entry: Entry, as_of: str) -> pd.Series:

@@ -9,7 +9,7 @@ from analytics.calendars.countries import country_in
 from analytics.series import formats
 from analytics.series.frequency import infer_frequency
 from analytics.sources.providers import checked
-from analytics.sources.providers.query import ADJUSTED, CALENDAR_ADJUSTED, Found
+from analytics.sources.providers.query import ADJUSTED, CALENDAR_ADJUSTED, Found, is_adjusted
 from analytics.workspace.definitions import defining
 from analytics.workspace.editing import series_search
 from dashboard.components.chart import chart
@@ -38,10 +38,10 @@ def render(view: View) -> Content:
         return [form("preview_series", [], f"Fetch {id} from {provider.title}", values), back]
     (series, about), found = kept, _found(view, name, id)
     title, units = found.title or about.get("title") or id, found.units or about.get("units", "")
-    adjusted, note = found.adjusted or ADJUSTED in about.get("note", ""), about.get("note", "")
+    adjusted, note = found.adjusted or is_adjusted(about), about.get("note", "")
     frequency = infer_frequency(pd.DatetimeIndex(series.index))
     first, last = (formats.period(date, frequency) for date in series.index[[0, -1]])
-    no_holidays = adjusted or found.calendar_adjusted or CALENDAR_ADJUSTED in note
+    no_holidays = adjusted or found.calendar_adjusted or about.get("calendar_adjusted")
     inputs = [
         text_input(
             "title",

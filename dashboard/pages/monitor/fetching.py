@@ -51,7 +51,7 @@ def state(view: View, rows: list[Row]) -> Content:
         said = f"{formats.count(lacking, 'indicator')} could not be fetched. "
         return notice([said, html.A("See why", href="#unfetched")], "warning") if lacking else None
     servers = sorted({failure.about["unreached"] for failure in failures})
-    untrusted = next((each.message for each in failures if "certificate" in each.message), "")
+    untrusted = next((each.message for each in failures if each.about.get("untrusted")), "")
     names = formats.listing(servers) if len(servers) < 4 else f"{len(servers)} publishers"
     cause = untrusted or (
         "This computer may be offline, or behind a firewall. If your office has a proxy, ask "

@@ -31,12 +31,8 @@ def render(view: View) -> Content:
                 _what(each),
                 html.Small(" · ".join(filter(None, [when(each.at), each.author, each.note]))),
             ],
-            effect := _effect(view, each),
-            *(
-                [None if effect == history.FIRST else _undo_button(each)]
-                if view.visitor.editor
-                else []
-            ),
+            _effect(view, each),
+            *([_undo_button(view, each)] if view.visitor.editor else []),
         ]
         for each in changes[shown]
     ]
@@ -56,8 +52,8 @@ def _effect(view: View, change: Change) -> Content:
         return ["Working it out…", watch(view, list(pending.jobs))]
 
 
-def _undo_button(change: Change) -> Content:
-    if change.kind == "release":
+def _undo_button(view: View, change: Change) -> Content:
+    if change.kind == "release" or history.is_first_vintage(view.workspace, change):
         return None
     sure = f"Go back to {_KINDS[change.kind]} of before {when(change.at)}? "
     sure += "Later changes to them are undone with it. This too can be undone."
