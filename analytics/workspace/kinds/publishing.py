@@ -12,7 +12,6 @@ from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
 from analytics.series.frequency import Frequency
 from analytics.workspace.base.desk import Desk
-from analytics.workspace.kinds import graph
 from analytics.workspace.kinds.adjusting import adjusted_kind
 from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.series import anchors, releases
@@ -56,14 +55,6 @@ def with_weather(desk: Desk, entry: Entry, route: str | None = None) -> Job[Adju
     if not settings_of(desk, entry).weather:
         return None
     return adjustment(desk, entry, {}, {"weather": "1", "route": route or ""})
-
-
-inputs_of = graph.series_behind
-
-
-def users_of(desk: Desk, used: Entry) -> list[Entry]:
-    """Those whose figures move with this one's."""
-    return graph.users_of(desk, used, ["input"])
 
 
 def hold(desk: Desk, entry: Entry) -> None:

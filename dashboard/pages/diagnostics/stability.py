@@ -21,7 +21,7 @@ from dashboard.view import Content, View
 
 
 def render(view: View) -> Content:
-    indirect = view.entry.section == "aggregates" and (
+    indirect = view.entry.has_routes and (
         (view.query.get("route") or view.workspace.route(view.entry)) == "indirect"
     )
     return [

@@ -11,7 +11,7 @@ from analytics.series import formats
 from analytics.workspace.base.running import Pending
 from analytics.workspace.editing import events, reviews, uploads
 from analytics.workspace.editing.events import Proposal
-from analytics.workspace.kinds import publishing
+from analytics.workspace.kinds import graph
 from analytics.workspace.series import saved_settings
 from dashboard.components import lists
 from dashboard.components.chart import chart, range_control
@@ -60,9 +60,7 @@ def render(view: View) -> Content:
 
 
 def _by_parts(view: View) -> Content:
-    parts = [
-        each for each in publishing.inputs_of(view.workspace, view.entry) if "/" not in each.id
-    ]
+    parts = [each for each in graph.series_behind(view.workspace, view.entry) if "/" not in each.id]
     links = [html.Li(html.A(each.title, href=view.url(f"events/{each.id}"))) for each in parts]
     crisis = html.A(
         "Declare a crisis for all parts", href=view.url(f"releases/{view.id}", open="policy")
@@ -144,9 +142,7 @@ def _decision(view: View, wanted: Proposal, tried: Adjustment) -> Content:
     held = " The held factors would be estimated again." * (
         now.held and wanted.settings.crises == now.crises
     )
-    users = formats.listing(
-        e.title for e in publishing.users_of(workspace, entry) if e.section != "series"
-    )
+    users = formats.listing(e.title for e in graph.users_of(workspace, entry, ["input"]))
     version = {"version": str(now.version)}
     submit = "Remove it" if view.query.get("remove") else "Save"
     return html.Div(
