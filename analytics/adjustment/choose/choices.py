@@ -1,11 +1,12 @@
 """The choices made before any method runs: which cycles to remove, and logs or levels.
 
-Both come from one quick regression on fixed cycles with ARIMA(1, 1, 1) errors, in which large
-residuals are pulled in (Huber), so that a shock neither hides a cycle nor feigns one.
+Both come from a quick regression on fixed cycles with ARIMA(1, 1, 1) errors, fitted in levels, in
+logs, and again on the scale that won. Large residuals are pulled in (Huber), so that a shock
+neither hides a cycle nor feigns one.
 """
 
+import math
 from dataclasses import replace
-from statistics import NormalDist
 from typing import Literal
 
 import numpy as np
@@ -30,6 +31,8 @@ _SMALLEST_MONTH = 0.04
 # Dividing by a factor this small would blow up the noise of quiet periods.
 _SMALLEST_FACTOR = 1 / 3
 _ENDS: tuple[Literal["start", "end"], ...] = ("start", "end")
+# Enough for nine digits of an F test, up to hundreds of regressors.
+_FRACTION_DEPTH = 100
 
 
 def possible_cycles(problem: Problem) -> tuple[Cycle, ...]:
@@ -178,9 +181,24 @@ def quarter_label(starting: Problem, ending: Problem) -> Literal["start", "end"]
 
 
 def f_tail(f: float, first: int, second: int) -> float:
-    """The chance of a larger F, by Paulson's cube-root rule: importing scipy takes 0.3 s."""
-    a, b, root = 2 / (9 * first), 2 / (9 * second), np.cbrt(f)
-    return NormalDist().cdf(((1 - a) - (1 - b) * root) / np.sqrt(a + b * root**2))
+    """The chance of a larger F. scipy has it too, but its import would slow a command by 0.1 s."""
+    x = second / (second + first * f)
+    if not 0 < x < 1:
+        return 0.0 if x == 0 else 1.0
+    a, b = second / 2, first / 2
+    # The fraction converges quickly only below the mean.
+    return _beta_share(x, a, b) if x < a / (a + b) else 1 - _beta_share(1 - x, b, a)
+
+
+def _beta_share(x: float, a: float, b: float) -> float:
+    """The regularised incomplete beta function, by its continued fraction."""
+    fraction = 1.0
+    for m in range(_FRACTION_DEPTH, -1, -1):
+        even = (m + 1) * (b - m - 1) * x / ((a + 2 * m + 1) * (a + 2 * m + 2))
+        odd = -(a + m) * (a + b + m) * x / ((a + 2 * m) * (a + 2 * m + 1))
+        fraction = 1 + odd / (1 + even / fraction)
+    log_beta = math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
+    return math.exp(a * math.log(x) + b * math.log1p(-x) - log_beta) / (a * fraction)
 
 
 def _without(problem: Problem, periods: np.ndarray, cycles: tuple[Cycle, ...]) -> Problem:
