@@ -11,7 +11,6 @@ from dateutil.easter import easter
 
 from analytics.adjustment.result import Adjustment
 from analytics.diagnostics.positions import period_of
-from analytics.diagnostics.published import autocorrelations
 from analytics.diagnostics.subject import Subject, holiday_dates, when_open
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Cycle, Frequency
@@ -53,12 +52,18 @@ def cycle_frequencies(adjustment: Adjustment) -> dict[Cycle, float]:
 
 def correlogram(adjustment: Adjustment) -> tuple[pd.DataFrame, float]:
     """Autocorrelations of the changes and residuals, and the 95% limit for white noise."""
+    # Not at the top: it takes half a second to load, and most readers never open this picture.
+    from statsmodels.tsa.stattools import acf
+
     adjustment = when_open(adjustment)
     series = _changes(adjustment)
     lags = min(_LAGS.get(adjustment.frequency, 65), len(series) // 2)
     if adjustment.residuals.count():
         series["residuals"] = adjustment.residuals.to_numpy()[: len(series) + 1][1:]
-    table = {name: autocorrelations(part.to_numpy(), lags)[1:] for name, part in series.items()}
+    table = {
+        name: acf(part, nlags=lags, missing="conservative")[1:] if part.std() else np.zeros(lags)
+        for name, part in series.items()
+    }
     limit = 1.96 / np.sqrt(max(series["adjusted"].count(), 1))
     return pd.DataFrame(table, pd.RangeIndex(1, lags + 1, name="lag")), float(limit)
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.kernels.compiler import Array
+from analytics.models.robust import median_scale
 from analytics.nowcasts.inputs import Input, day_numbers
 from analytics.nowcasts.target import Target
 
@@ -168,17 +169,14 @@ def percent(logs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _slopes(x: Array, y: Array, weights: Array, firm: Array) -> Array:
-    sizes = (
-        np.array([np.median(np.abs(column[column != 0])) if column.any() else 1 for column in x.T])
-        / 0.6745
-    )
+    sizes = np.array([median_scale(each[each != 0] if each.any() else 1) for each in x.T])
     x = x / sizes
     weights = weights / np.maximum(np.abs(x).max(axis=1) / _FAR_OUT, 1) ** 2
     robust = weights
     for _ in range(3):
         slopes = np.linalg.solve(x.T * robust @ x + np.diag(firm), x.T * robust @ y)
         errors = np.abs(y - x @ slopes)
-        limit = _HUBER * np.median(errors) / 0.6745 or 1.0
+        limit = _HUBER * median_scale(errors) or 1.0
         robust = weights * limit / np.maximum(errors, limit)
     # What the inputs add to the target's own past, as an F statistic.
     own = x[:, -_OWN:]

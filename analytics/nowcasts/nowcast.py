@@ -175,7 +175,7 @@ def _path(aim: Target, inputs: Mapping[str, Input], row: int, steps: int) -> pd.
         stages = [day - end for day in weekly[:-1]] + [_stage(each, int(each.known[-1]), end)]
         news += [(day, name, at) for day, at in zip(weekly, stages, strict=False)]
     rows = []
-    for day, name, at in sorted(news):
+    for day, name, at in sorted(news, key=lambda each: each[0]):
         stage |= {name: at} if name else {}
         rows.append((_date(day), name, Bridge(aim, current, dict(stage), steps).predict(row)[0]))
     table = pd.DataFrame(rows, columns=["date", "input", "nowcast"])
