@@ -96,3 +96,12 @@ def methods_for(frequency: Frequency | str) -> tuple[str, ...]:
 def stand_in(frequency: Frequency) -> str:
     """The method that takes over where another fails."""
     return next(name for name in methods_for(frequency) if METHODS[name].stands_in)
+
+
+def coverage() -> str:
+    """For the reference: the frequencies that each method takes."""
+    spans = (
+        f"`{name}` {each.frequencies[0].unit}s to {each.frequencies[-1].unit}s"
+        for name, each in METHODS.items()
+    )
+    return f"each takes some frequencies: {', '.join(spans)}."

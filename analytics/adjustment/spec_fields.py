@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from analytics.adjustment.registry import METHODS
+from analytics.adjustment.registry import METHODS, coverage
 from analytics.adjustment.setting import IF_USED, Control, Flag, Parameter
 from analytics.adjustment.spec_values import (
     Bounds,
@@ -43,8 +43,7 @@ _FINER = tuple(each for each in Frequency if each not in _MONTHS)
 class SpecFields(Frozen, defer_build=True):
     method: Annotated[
         Auto | Method,
-        "`structural` takes hours to weeks, `dsa` hours and days, `x11` and `seats` months and "
-        "quarters, and `airline` and `mstl` all.",
+        coverage(),
         Flag("By default, the best for the frequency.", place=1),
     ] = "auto"
     transform: Annotated[

@@ -25,6 +25,13 @@ def test_a_planted_season_is_recovered(frequency):
     assert spread(result.history["adjusted"], truth) < 0.7
 
 
+def test_a_spike_does_not_dent_its_month_in_other_years():
+    series, truth = simulated("monthly")
+    series.iloc[60] *= 2
+    adjusted = analytics.adjust(series, method="mstl").history["adjusted"]
+    assert (adjusted - truth).iloc[[48, 72]].abs().max() < 2
+
+
 def test_holidays_are_taken_out_first():
     series = simulated("daily")[0]
     good_fridays = series.index.isin(

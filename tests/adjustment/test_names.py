@@ -86,6 +86,14 @@ def test_no_name_of_a_column_changes_a_total():
         np.testing.assert_allclose(compared(names), plain, 1e-9, err_msg=str(names))
 
 
+def test_no_name_of_an_item_takes_the_place_of_the_headline():
+    series = simulated("monthly")[0]
+    prices = pd.DataFrame({"headline": series, "residual": series**2 / 100})
+    table = analytics.price_basket(prices, {"headline": 1, "residual": 3}).contributions().dropna()
+    assert list(table) == ["headline (item)", "residual (item)", "residual", "headline"]
+    np.testing.assert_allclose(table.iloc[:, :2].sum(axis=1), table["headline"], atol=1e-9)
+
+
 def test_the_name_of_a_split_effect_can_be_given_back():
     series = simulated("monthly")[0]
     breaks = [{"name": "Working days", "date": series.index[len(series) // 2].date()}]

@@ -3,7 +3,7 @@
     y(t) - C(t) - O(t) = T(t) + S1(t) + S2(t) + ... + R(t)
 
 Each cycle S comes out by STL in turn, shortest first, and then once more. MSTL knows no calendar
-C and no outliers O: where the spec has any, the stand-in method estimates them first.
+C and no outliers O: DSA or the airline model estimates them first.
 """
 
 from dataclasses import replace
@@ -44,8 +44,9 @@ def estimate(problem: Problem) -> Estimate:
 
 def _regression(problem: Problem) -> Estimate:
     spec, calendar = problem.spec, problem.calendar
-    if not (calendar.holidays or calendar.country or problem.user or spec.add_outliers):
-        return replace(Estimate.nothing(problem), settings={"effects": (), "outliers": "none"})
+    terms = calendar.holidays or calendar.country or problem.user or spec.add_outliers
+    if not terms and spec.outliers == "none":
+        return replace(Estimate.nothing(problem), settings={"effects": ()})
     method = dsa if "week" in problem.periods else airline
     found = method.estimate(replace(problem, spec=spec.replace(windows={})))
     of_its_cycles = dict.fromkeys(("trend", "expected", "standard_error", "residuals", "loglik"))
