@@ -99,7 +99,7 @@ def _components(
     grouped = _all_groups(list(table), groups)
     named = {name: titles.get(name, name) for name in [*grouped, *table]}
     # Tables of contributions have columns of these names beside those of the groups.
-    apart = {
+    apart: dict[str, str] = {
         name: f"{name} (item)" for name in ("headline", "residual", "others") if name in grouped
     }
     grouped = {apart.get(name, name): items for name, items in grouped.items()}
