@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from analytics.inflation.analysis import measure_inflation
     from analytics.inflation.weighting import price_basket
     from analytics.nowcasts.nowcast import Nowcast, nowcast
+    from analytics.signals.reading import Signal, signal
     from analytics.sources.read import read_series
 
 __version__ = VERSION
@@ -28,6 +29,7 @@ _HOMES = {
     "Comparison": "analytics.aggregates.comparison",
     "Diagnosis": "analytics.diagnostics.verdict",
     "Nowcast": "analytics.nowcasts.nowcast",
+    "Signal": "analytics.signals.reading",
     "Spec": "analytics.adjustment.spec",
     "adjust": "analytics.adjusting",
     "compare": "analytics.aggregates.run",
@@ -38,6 +40,7 @@ _HOMES = {
     "price_basket": "analytics.inflation.weighting",
     "read_series": "analytics.sources.read",
     "revision_history": "analytics.diagnostics.stability",
+    "signal": "analytics.signals.reading",
     "sliding_spans": "analytics.diagnostics.stability",
 }
 
@@ -47,6 +50,7 @@ __all__ = [
     "DeseasonError",
     "Diagnosis",
     "Nowcast",
+    "Signal",
     "Spec",
     "adjust",
     "compare",
@@ -57,6 +61,7 @@ __all__ = [
     "price_basket",
     "read_series",
     "revision_history",
+    "signal",
     "sliding_spans",
 ]
 

@@ -1,0 +1,99 @@
+"""What must be said beside a figure for certain dates, whatever the verdict on the whole."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.adjustment.shared.turbulence import within
+from analytics.kernels.compiler import Array
+from analytics.series import formats
+
+Code = Literal["rare holiday", "large factors", "few counts", "turbulent", "estimated"]
+
+# In earlier years. From fewer, a holiday's effect cannot be told from what else happened then.
+_SELDOM = 3
+# Of the level. The factors of weekends reach a third of it in many sound series.
+_LARGE_FACTORS = 0.6
+# With fewer in a period, chance alone moves a count by more than a seventh from one to the next.
+_FEW_COUNTS = 100
+# Of a count's variance by chance. Steadier whole numbers are rounded measures, such as an index.
+_LIKE_CHANCE = 0.3
+
+_WORDS: dict[Code, str] = {
+    "rare holiday": "The effect of {} is uncertain, as the data hold few earlier cases.",
+    "large factors": "Season and calendar are large beside the level, so a small error in them "
+    "moves the figure much.",
+    "few counts": "The counts are small, so chance alone moves them much.",
+    "turbulent": "This is a turbulent time, in which the usual season may not hold.",
+    "estimated": "{} missing, and estimated.",
+}
+
+
+@dataclass(frozen=True)
+class Caveat:
+    """`about` fills the gap in its sentence."""
+
+    code: Code
+    about: str = ""
+
+    @property
+    def text(self) -> str:
+        return _WORDS[self.code].format(self.about)
+
+
+def caveats_on(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> tuple[Caveat, ...]:
+    """On a change between two periods that together reach from `first` to `last`."""
+    table = result.components
+    rows = slice(table.index.searchsorted(first), table.index.searchsorted(last, "right"))
+    raw, adjusted = (table[name].to_numpy() for name in ("original", "adjusted"))
+    known = ~np.isnan(raw[rows] + adjusted[rows])
+    found = []
+    if rare := _rare_holidays(result, first, last):
+        found.append(Caveat("rare holiday", formats.listing(rare)))
+    if known.any() and np.nanmin(raw) >= 0:
+        if _large_factors(result, rows, known):
+            found.append(Caveat("large factors"))
+        if _few_counts(raw[: rows.stop], raw[rows][known]):
+            found.append(Caveat("few counts"))
+    if result.turbulent and within(table.index[rows], result.turbulent).any():
+        found.append(Caveat("turbulent"))
+    if missing := int(table["imputed"].to_numpy()[rows].sum()):
+        count = formats.count(missing, result.frequency.unit)
+        found.append(Caveat("estimated", f"{count} of these {'are' if missing > 1 else 'is'}"))
+    return tuple(found)
+
+
+def _rare_holidays(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> list[str]:
+    labels = result.labels
+    start, stop = labels.index.searchsorted(first), labels.index.searchsorted(last, "right")
+    if start == stop:
+        return []
+    texts, years = labels.iloc[:stop].tolist(), labels.index.year.tolist()
+    seen = {each.name: set[int]() for text in texts[start:] for each in result.occasions_of(text)}
+    for text, year in set(zip(texts[:start], years, strict=False)):
+        for each in result.occasions_of(text):
+            seen.get(each.name, set()).add(year)
+    return [name for name, earlier in seen.items() if len(earlier) < _SELDOM][:3]
+
+
+def _large_factors(result: Adjustment, rows: slice, known: np.ndarray) -> bool:
+    """Ratios are judged without the cycles of day and week, which cancel over a week."""
+    table = result.components
+    later = np.flatnonzero(known)[known.sum() // 2 :]
+    raw, adjusted = (table[name].to_numpy()[rows][later] for name in ("original", "adjusted"))
+    if result.transform == "log":
+        return not 1 - _LARGE_FACTORS < raw.sum() / (adjusted.sum() or 1) < 1 / (1 - _LARGE_FACTORS)
+    slow = table["factor"].to_numpy()[rows][later]
+    return bool(
+        abs(slow.mean()) > _LARGE_FACTORS * abs(adjusted.mean()) or (adjusted <= 0).mean() > 0.1
+    )
+
+
+def _few_counts(history: Array, both: Array) -> bool:
+    if both.sum() >= 2 * _FEW_COUNTS or (both % 1).any():
+        return False
+    lately = history[~np.isnan(history)][-max(2 * len(both), 24) :]
+    return bool(len(lately) > 2 and np.diff(lately).var() / 2 > _LIKE_CHANCE * lately.mean())

@@ -1,0 +1,157 @@
+"""The change between two spans, with its usual size and the range of its revision.
+
+The level's standard error is far too wide for a change, since most of it is common to both spans.
+What is revised is the part of today's movement that later years show to be seasonal:
+
+    (half the range)² = (a usual)² + (b change)² + (c error of the factors)² + (d holidays)²
+"""
+
+from dataclasses import astuple, dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from analytics.adjustment.result import Adjustment
+from analytics.kernels.compiler import Array
+from analytics.series.temporal import suits_percent
+from analytics.signals.course import Course
+from analytics.signals.forecast import usual_size
+
+# Nine changes in ten lie within this many of their usual sizes.
+_USUAL = 1.645
+# A base below this share of the level of the year before is near zero.
+_NEAR_ZERO = 0.1
+# The usual size is that of this many years, or of this many changes if that is more.
+_YEARS, _CHANGES = 3, 24
+# a to d, for spans this many days apart. Those a year apart are revised alike, so hardly at all.
+_DAYS_APART = (7, 28, 91, 300, 364, 371, 450)
+_BY_THE_MODEL = np.array(
+    [(0.21, 0.17, 0.10, 0.26), (0.19, 0.12, 0.24, 0.26)]
+    + [(0.06, 0.05, 0.57, 0.2)] * 2
+    + [(0.01, 0.01, 0.21, 0.4)] * 2
+    + [(0.06, 0.05, 0.57, 0.2)]
+)
+_BY_SIZE = np.array(
+    [(0.33, 0.2, 0, 0.26)] * 2
+    + [(0.3, 0.1, 0, 0.2)] * 2
+    + [(0.07, 0.05, 0, 0.4)] * 2
+    + [(0.3, 0.1, 0, 0.2)]
+)
+# Their factors follow the last years more closely than the structural method's.
+_OTHER_METHODS = 2.3
+
+
+@dataclass(frozen=True)
+class Change:
+    """In percent, or else in the series' units.
+
+    Once revised, it lies between `lower` and `upper` nine times in ten. `usual` is the standard
+    deviation of such changes. These three are NaN if the series is too short to tell.
+    """
+
+    change: float
+    lower: float
+    upper: float
+    usual: float
+    percent: bool
+
+    @property
+    def is_usual(self) -> bool:
+        return not abs(self.change) > _USUAL * self.usual
+
+
+class Span(NamedTuple):
+    """Open rows of a course, with weights that add up to 1."""
+
+    rows: np.ndarray
+    weights: Array
+
+    @classmethod
+    def of(cls, course: Course, rows: np.ndarray, weights: Array | None = None) -> "Span":
+        weights = np.ones(len(rows)) if weights is None else weights
+        known = (rows >= 0) & ~np.isnan(course.values[rows])
+        return cls(rows[known], weights[known] / (weights[known].sum() or 1))
+
+    def mean(self, values: Array) -> float:
+        return float(values[self.rows] @ self.weights) if len(self.rows) else np.nan
+
+
+def assessed(
+    result: Adjustment, before: pd.Series, after: pd.Series, total: bool = False, rate: bool = False
+) -> Change:
+    """Between two spans, each given as a weight for its dates.
+
+    An adjusted `total` is that of a period of average length. A `rate` changes by points.
+    """
+    course = Course.of(result)
+    first, second = (
+        Span.of(course, course.dates.get_indexer(each.index), each.to_numpy(float))
+        for each in (before, after)
+    )
+    found = between(course, first, second, not rate and in_percent(course, [first]))
+    if found.percent or not total:
+        return found
+    size = (before.sum() + after.sum()) / 2
+    change, lower, upper, usual = (float(size * each) for each in astuple(found)[:4])
+    return Change(change, lower, upper, usual, percent=False)
+
+
+def in_percent(course: Course, bases: list[Span]) -> bool:
+    if not suits_percent(course.result.observed):
+        return False
+    for base in (each for each in bases if len(each.rows)):
+        step = course.step_of[base.rows[-1]]
+        normal = np.nanmedian(course.means[max(step - course.steps.year, 0) : step + 1])
+        if not base.mean(course.values) > max(_NEAR_ZERO * normal, 0):
+            return False
+    return True
+
+
+def between(course: Course, before: Span, after: Span, percent: bool) -> Change:
+    base, level = before.mean(course.values), after.mean(course.values)
+    if np.isnan(base + level):
+        return Change(np.nan, np.nan, np.nan, np.nan, percent)
+    change = 100 * (level / base - 1) if percent else level - base
+    usual = _usual(course, before, after, percent)
+    weights, sizes = _revision_weights(course, before, after)
+    # From the model's scale to that of the change.
+    sizes *= (abs(level) if course.logs else 1) * (100 / base if percent else 1)
+    width = float(np.linalg.norm(weights * (usual, change, *sizes)))
+    return Change(change, change - width, change + width, usual, percent)
+
+
+def _revision_weights(course: Course, before: Span, after: Span) -> tuple[Array, Array]:
+    """a to d of the equation, and the error of the factors and the holidays in these spans."""
+    days = abs((course.dates[after.rows[-1]] - course.dates[before.rows[-1]]).days)
+    result = course.result
+    own = result.method == "structural" and result.standard_error is not None
+    table = _BY_THE_MODEL if own else _BY_SIZE
+    weights = np.array([np.interp(days, _DAYS_APART, column) for column in table.T])
+    if not own and result.method not in ("structural", "auto"):
+        weights[0] *= _OTHER_METHODS
+    sizes = (course.factor_error, course.holidays)
+    return weights, np.array([(before.mean(each) + after.mean(each)) / 2 for each in sizes])
+
+
+def _usual(course: Course, before: Span, after: Span, percent: bool) -> float:
+    """From the changes between spans as long and as far apart, up to the one before these."""
+    end, length = int(after.rows[-1]), int(after.rows[-1] - after.rows[0]) + 1
+    lag = max(abs(end - int(before.rows[-1])), 1)
+    per_step = len(course.values) / len(course.means)
+    stride = max(min(lag, round(per_step)), 1)
+    memory = max(_YEARS * course.steps.year * per_step, _CHANGES * min(lag, 2 * length))
+    ends = np.arange(end + 1 - stride, max(end - memory, lag + length - 1), -stride)[::-1].astype(
+        int
+    )
+    sums, counts = course.running
+    with np.errstate(invalid="ignore", divide="ignore"):
+        later, earlier = (
+            (sums[at] - sums[at - length]) / (counts[at] - counts[at - length])
+            for at in (ends, ends - lag)
+        )
+        sizes = later - earlier
+        sizes = 100 * sizes / np.where(earlier > 0, earlier, np.nan) if percent else sizes
+    if np.isfinite(sizes).sum() < 4:
+        return np.nan
+    return float(usual_size(sizes, memory / stride / 2)[0])

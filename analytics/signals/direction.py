@@ -1,0 +1,62 @@
+"""Whether a series is rising or falling over three months, and since when.
+
+    move = forecast mean of the next month - mean of the month that ended a quarter ago
+
+A direction is called where the move is large against the errors of that forecast, so that it is
+likely to hold; and where the change so far is more than noise around a flat level would give.
+"""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from analytics.kernels.compiler import Array
+from analytics.signals.course import Course
+from analytics.signals.forecast import forecasts, moving_mean, usual_size
+
+Direction = Literal["rising", "falling", "unclear"]
+
+# In standard errors of the forecast. Lower gives more calls, and fewer that are borne out.
+_LIKELY = 0.95
+# In standard errors of noise: a flat level passes this less than once in ten times.
+_MORE_THAN_NOISE = 1.7
+# A setback of less than this many standard errors of the forecast does not end a rise or fall.
+_SETBACK = 2.0
+
+
+def direction(course: Course) -> tuple[Direction, pd.Timestamp | None]:
+    z, (month, quarter, year, memory) = course.levels, course.steps
+    if len(z) < max(2 * (quarter + month), 10):
+        return "unclear", None
+    windows = sorted({1, month, max(quarter, 2), year})
+    made, errors = forecasts(z, windows, [(month, month)], memory)
+    months, error = moving_mean(z, month), usual_size(errors, 0.4 * memory)[0]
+    move, so_far = made[0, -1] - months[-1 - quarter], months[-1] - months[-1 - quarter]
+    # Second differences are blind to a steady trend.
+    noise = usual_size(np.diff(z[-memory:], 2), memory)[0] / np.sqrt(6)
+    floor = 1e-9 * np.abs(z[-year:]).max()
+    real = _is_real(z, months, move, noise, course)
+    if abs(move) <= max(_LIKELY * error, floor) or move * so_far <= 0 or not real:
+        return "unclear", None
+    turn = _last_turn(np.sign(move) * months, quarter, _SETBACK * error)
+    # The mean of a month turns in its middle, and the move begins with the step after.
+    step = min(max(turn - month // 2 + 1, 0), len(z) - 1)
+    return "rising" if move > 0 else "falling", course.dates[course.step_of.searchsorted(step)]
+
+
+def _is_real(z: Array, months: Array, move: float, noise: float, course: Course) -> bool:
+    return bool(abs(move) > _MORE_THAN_NOISE * noise / np.sqrt(course.steps.month))
+
+
+def _last_turn(rising: Array, quarter: int, setback: float) -> int:
+    """The lowest point that can be reached from the end without passing a peak above the way."""
+    back = rising[::-1]
+    above = back - np.minimum.accumulate(back) > setback
+    above[: quarter + 1] = False
+    # Nor does a rise reach back through half a year in which the series got no lower.
+    lowest = np.minimum.accumulate(back)
+    above[2 * quarter :] |= lowest[: len(back) - 2 * quarter] - lowest[2 * quarter :] < setback / 4
+    reach = int(above.argmax()) if above.any() else len(back)
+    near = back[:reach] <= back[:reach].min() + setback / 4
+    return len(back) - 1 - int(near.argmax())
