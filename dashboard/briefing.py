@@ -7,7 +7,8 @@ from typing import Any
 
 from analytics.adjustment.registry import METHODS
 from analytics.errors import DeseasonError, without_hints
-from analytics.monitoring.status import days_late, summarize
+from analytics.monitoring.quote import quote
+from analytics.monitoring.status import days_late
 from analytics.series import formats
 from analytics.workspace.base.diagnosing import submit_diagnosis
 from analytics.workspace.base.running import Job, JobFailed, Pending
@@ -67,7 +68,7 @@ def _indicator(view: View) -> tuple[Slide, Item]:
     window, chart = frame.draw(view), "rates" if prices else "series"
     if chart not in view.downloads:
         raise Pending(*view.awaited) if view.awaited else view.problems[0]
-    slide, summary = _slide(view, window, chart), summarize(result, None, entry.is_rate)
+    slide, summary = _slide(view, window, chart), quote(result, kind_of(entry).measure)
     figures, units = kind_of(entry).headline(summary), entry.units
     if prices and result.frequency.per_year <= 12:
         rate = view.downloads[chart].table["yoy"].get(summary.last)
@@ -75,7 +76,9 @@ def _indicator(view: View) -> tuple[Slide, Item]:
         units = ""
     notes = [verdict.partition(":")[0] for verdict in _judged(view)]
     notes += [kind_of(entry).caveat(result)]
-    notes += ["A surprise"] * bool(summary.surprise and _SAMPLE not in slide.caveats)
+    notes += ["A surprise"] * bool(
+        summary.signal and summary.signal.surprise and _SAMPLE not in slide.caveats
+    )
     if _SAMPLE in slide.caveats:
         notes.append("Sample of history")
     elif late := days_late(summary, now(), entry.options.late_after):

@@ -32,6 +32,14 @@ class Explanation:
     parts: dict[str, float]
     percent: bool
 
+    def between_totals(self, before: float, after: float) -> "Explanation":
+        """With the change of these adjusted totals, whose periods are of average length."""
+        underlying = 100 * (after / before - 1) if self.percent else after - before
+        parts = {name: size for name, size in self.parts.items() if name != UNDERLYING}
+        if abs(rest := self.parts[UNDERLYING] - underlying) > 1e-9 * abs(underlying):
+            parts[LENGTH] = parts.get(LENGTH, 0) + rest
+        return Explanation(self.change, parts | {UNDERLYING: underlying}, self.percent)
+
 
 def explain(
     result: Adjustment,
@@ -53,30 +61,36 @@ def explain(
     (raw, adjusted, first), (raw_to, adjusted_to, second) = (
         _span(result, causes, s) for s in spans
     )
-    sizes = second.sub(first, fill_value=0)
+    positive = min(raw, raw_to, adjusted, adjusted_to) > 0
+    percent = not points and (logs or (temporal.suits_percent(result.observed) and positive))
+    # Each side's effects are scaled so that the rest is just the change of the adjusted figures.
+    if not percent:
+        change, underlying = raw_to - raw, adjusted_to - adjusted
+        sides = ((raw, adjusted), (raw_to, adjusted_to))
+        scales = [a * _growth(r / a) if logs else 1.0 for r, a in sides]
+    else:
+        growth = adjusted_to / adjusted
+        change, underlying = 100 * (raw_to / raw - 1), 100 * (growth - 1)
+        scales = [100 * growth / raw, 100 / raw]
+        if logs:
+            scales = [100 * growth * _growth(raw_to / raw / growth)] * 2
+    sizes = (scales[1] * second).sub(scales[0] * first, fill_value=0)
     holidays = sizes.drop(causes.columns, errors="ignore")
     minor = holidays.abs().sort_values(ascending=False).index[_MOST_NAMED:]
     order = [*causes.columns.drop("calendar"), *holidays.index.difference(minor)]
     parts = {name: float(sizes[name]) for name in order}
-    change, underlying = (
-        np.log(after / before) if logs else after - before
-        for before, after in ((raw, raw_to), (adjusted, adjusted_to))
-    )
     parts[OTHER_CALENDAR] = parts.get(OTHER_CALENDAR, 0) + change - underlying - sum(parts.values())
     longer = spans[1].sum() / spans[0].sum() if total else 1.0
-    parts[LENGTH] = np.log(longer) if logs else (longer - 1) * raw_to
-    parts = {
-        name: size for name, size in parts.items() if abs(size) > 1e-12 * (logs or abs(raw) or 1)
-    }
-    parts[UNDERLYING] = underlying
-    whole = sum(parts.values())
-    percent = not points and (
-        logs or (temporal.suits_percent(result.observed) and min(raw, raw_to) > 0)
-    )
-    in_units = raw * mean_growth(np.array([whole]))[0] if logs else 1.0
-    scale = in_units * (100 / raw if percent else spans[0].sum() if total else 1)
-    parts = {name: float(size * scale) for name, size in parts.items()}
-    return Explanation(float(whole * scale), parts, bool(percent))
+    parts[LENGTH] = (longer - 1) * raw_to * (100 / raw if percent else 1)
+    least = 1e-12 * (100 if percent else abs(raw) or 1)
+    parts = {name: size for name, size in parts.items() if abs(size) > least}
+    scale = spans[0].sum() if total and not percent else 1
+    parts = {name: float(size * scale) for name, size in (parts | {UNDERLYING: underlying}).items()}
+    return Explanation(sum(parts.values()), parts, bool(percent))
+
+
+def _growth(ratio: float) -> float:
+    return float(mean_growth(np.log([ratio]))[0])
 
 
 def _causes(result: Adjustment, regressors: pd.DataFrame | None) -> pd.DataFrame:

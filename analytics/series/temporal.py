@@ -1,6 +1,5 @@
 """Aggregation in time, and changes between dates."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -83,9 +82,7 @@ class _Periods:
             value = groups.mean()
         else:
             value = values.groupby(self._holding(values)).last().reindex(periods)
-        labels = (
-            periods.end_time.normalize() if self._to is Frequency.WEEKLY else periods.start_time
-        )
+        labels = dated(periods, self._to)
         table = pd.DataFrame({"value": value, "coverage": coverage})
         return table.set_axis(pd.DatetimeIndex(labels, freq=None, name="date").as_unit("us"))
 
@@ -101,19 +98,29 @@ def aggregate_table(
     week_label: str | None = None,
     holidays: pd.Index | None = None,
 ) -> pd.DataFrame:
-    """Aggregate `original` as raw and any other column as adjusted, and add `complete`.
-
-    A period without an adjusted value is closed. So is a business day's holiday without a raw one.
-    """
-    raw = table["original"]
-    days_off = holidays if holidays is not None and frequency is Frequency.BUSINESS_DAILY else []
-    closed = (raw.isna() & raw.index.isin(days_off)).to_numpy()
-    if "adjusted" in table:
-        closed = closed | table["adjusted"].isna().to_numpy()
+    """Aggregate `original` as raw and any other column as adjusted, and add `complete`."""
+    closed = closed_rows(table, frequency, holidays)
     periods = _Periods(pd.DatetimeIndex(table.index), frequency, to, week_label, closed)
     found = {name: periods.of(table[name], how, name != "original") for name in table}
     longer = pd.DataFrame({name: each["value"] for name, each in found.items()})
     return longer.assign(complete=(found["original"]["coverage"] == 1).astype(int))
+
+
+def closed_rows(table: pd.DataFrame, frequency: Frequency, holidays: pd.Index | None) -> np.ndarray:
+    """Those without an adjusted value, and the holidays of business days without a raw one."""
+    raw = table["original"]
+    days_off = holidays if holidays is not None and frequency is Frequency.BUSINESS_DAILY else []
+    closed = (raw.isna() & raw.index.isin(days_off)).to_numpy()
+    return np.asarray(closed | table["adjusted"].isna() if "adjusted" in table else closed)
+
+
+def period_of(date: pd.Timestamp, to: Frequency) -> pd.Period:
+    return date.tz_localize(None).to_period(_RULES[to])
+
+
+def dated(periods: pd.Period | pd.PeriodIndex, to: Frequency) -> pd.Timestamp | pd.DatetimeIndex:
+    """A week by its Sunday, and any other period by its first day."""
+    return periods.end_time.normalize() if to is Frequency.WEEKLY else periods.start_time
 
 
 def shares_in(
@@ -232,34 +239,3 @@ def suits_percent(values: pd.Series) -> bool:
     """Whether changes are best told in percent: no value is negative, and few are zero."""
     known = values.dropna()
     return bool((known >= 0).all() and (known > 0).mean() > 0.5)
-
-
-@dataclass(frozen=True)
-class Move:
-    """The mean from `start` to `end`, and the mean of the equally long span before it."""
-
-    start: pd.Timestamp
-    end: pd.Timestamp
-    level: float
-    previous: float
-    gaps: int = 0
-
-    @property
-    def difference(self) -> float:
-        return self.level - self.previous
-
-    @property
-    def percent(self) -> float:
-        return 100 * self.difference / self.previous if self.previous > 0 else np.nan
-
-
-def latest_move(values: pd.Series, frequency: Frequency, end: pd.Timestamp | None = None) -> Move:
-    """The last period up to `end`. Single days and hours are too noisy: they give the last week."""
-    values = values.loc[: end or values.last_valid_index()]
-    last, before = values.iloc[-1:], values.iloc[-2:-1]
-    if "week" in frequency.periods:
-        recent = values.iloc[-2 * 168 :]
-        weeks = (recent.index[-1] - recent.index) // pd.Timedelta(weeks=1)
-        last, before = recent[weeks == 0], recent[weeks == 1]
-    gaps = int(last.isna().sum() + before.isna().sum())
-    return Move(last.index[0], last.index[-1], float(last.mean()), float(before.mean()), gaps)

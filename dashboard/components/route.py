@@ -1,5 +1,7 @@
 """The direct and the indirect route of a total: which is shown, and which is published."""
 
+from dataclasses import replace
+
 from analytics.workspace.series import saved_settings
 from dashboard.components.controls import button, choice
 from dashboard.components.forms import form
@@ -17,6 +19,13 @@ def shown(view: View) -> str | None:
     if view.query.get("release"):
         return view.adjustment().route
     return view.option("route", ROUTES, view.workspace.route(view.entry))
+
+
+def quoted(view: View) -> View:
+    """Where both routes are drawn, the words are about the published one."""
+    if view.query.get("release") or shown(view) != "both":
+        return view
+    return replace(view, query={**view.query, "route": view.workspace.route(view.entry)})
 
 
 def control(view: View, default: str | None = None) -> Content:

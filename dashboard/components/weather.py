@@ -1,10 +1,12 @@
 """The weather on the Series page: the switch, its part in the change, and the response."""
 
 import numpy as np
-import pandas as pd
 from dash import html
 
 from analytics.adjustment.result import Adjustment
+from analytics.monitoring import amounts
+from analytics.monitoring.periods import Period
+from analytics.monitoring.quote import Quote
 from analytics.series import formats
 from analytics.workspace.series import regressors, releases, saved_settings
 from dashboard.components import controls
@@ -13,6 +15,9 @@ from dashboard.components.states import empty
 from dashboard.components.text import aside
 from dashboard.figures.style import ACCENT, MUTED, layout, numbers
 from dashboard.view import Content, View
+
+# The share of a period that needs temperatures, if nothing is to be said of the rest.
+_COVERED = 0.9
 
 
 def on_offer(view: View) -> bool:
@@ -35,19 +40,44 @@ def switch(view: View) -> Content:
     return None
 
 
-def taken_out(result: Adjustment) -> bool:
-    neutral = float(result.transform == "log")
-    return "weather" in result.history and not np.allclose(result.history["weather"], neutral)
+def part_in(result: Adjustment, quote: Quote) -> str:
+    """Such as: With the weather left in it was up 4.1%, of which 3.2 points were the cold."""
+    assert quote.before
+    periods = quote.before, quote.after
+    degrees, known = zip(*(_temperatures(result, each) for each in periods), strict=True)
+    if lacking := [str(p) for p, share in zip(periods, known, strict=True) if not share]:
+        return f"There are no temperatures for {' or '.join(lacking)}, so that weather is still in."
+    partly = " Some of these days have no temperatures, so their weather is still in."
+    partly *= bool(min(known) < _COVERED)
+    change, percent = quote.change_of("with_weather"), quote.change.percent
+    part = change - quote.change.change
+    size = amounts.size(quote, part, percent).removesuffix("%")
+    if percent and abs(change) >= 0.1:
+        size = formats.number(abs(part), 1)
+    if amounts.is_nil(size):
+        return partly.strip() or "The weather made no difference to that."
+    points, cause = percent or quote.measure.rate, _cause(*degrees)
+    size += " points" * points
+    if 0 < part / (change or 1) <= 1:
+        share = f", of which {size} {'were' if points else 'was'} {cause}"
+    else:
+        share = f": {cause} {'added' if part > 0 else 'took off'} {size}"
+    return f"With the weather left in it was {amounts.moved(quote, change)}{share}.{partly}"
 
 
-def cause(result: Adjustment, spans: tuple[pd.Series, pd.Series]) -> str:
-    """What the later of two periods had against the earlier one, in two words."""
+def _temperatures(result: Adjustment, period: Period) -> tuple[float, float]:
+    """How far they were above normal, and the share of the period that has any."""
     if not result.weather:
+        return np.nan, 1.0
+    departures, known = result.weather.departures(period.weights.index.tz_localize(None))
+    above, share = np.average([departures[:, 0], known], axis=1, weights=period.weights)
+    return float(above), float(share)
+
+
+def _cause(before: float, now: float) -> str:
+    """What the later of two periods had against the earlier one, in a few words."""
+    if np.isnan(now):
         return "the weather"
-    before, now = (
-        np.average(result.weather.degrees_above_normal(span.index.tz_localize(None)), weights=span)
-        for span in spans
-    )
     if now < before:
         return "the cold" if now < 0 else "the end of a warm spell"
     return "the warmth" if now > 0 else "the end of a cold spell"

@@ -1,19 +1,18 @@
 """On the Series page: why the raw figure moved."""
 
 import textwrap
-from collections.abc import Callable
-from typing import NamedTuple
 
 import pandas as pd
 from dash import html
 
-from analytics.adjustment.result import Adjustment
 from analytics.monitoring import explaining, moves
 from analytics.monitoring.explaining import UNDERLYING, Explanation
+from analytics.monitoring.periods import Period, Periods
+from analytics.monitoring.quote import Quote
 from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.workspace.series.regressors import regressors_of
-from dashboard.components import ahead
+from dashboard.components import ahead, route
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, field, fold, group, toolbar
 from dashboard.components.text import lead
@@ -29,45 +28,37 @@ from dashboard.figures.style import (
 from dashboard.view import Content, View
 
 
-class Compared(NamedTuple):
-    """Two periods as a weight for each of their dates, and as words."""
-
-    spans: tuple[pd.Series, pd.Series]
-    words: tuple[str, str]
-    total: bool = False
-
-
-def sections(view: View, quoted: Callable[[], Compared | None]) -> list[Content]:
-    """`quoted` gives the periods that the page's opening sentence compares, if not single ones."""
-    why = fold(
-        view,
-        "why",
-        "Why did it move?",
-        lambda view: _why(view, quoted()),
-        "Season, holidays or a real change",
-    )
+def sections(view: View, quote: Quote) -> list[Content]:
+    hint = "Season, holidays or a real change"
+    why = fold(view, "why", "Why did it move?", lambda view: _why(view, quote), hint)
     if view.query.get("release"):
         return [why]
     return [why, fold(view, "ahead", "What to expect", ahead.render, "Season and holidays to come")]
 
 
-def _why(view: View, quoted: Compared | None) -> Content:
-    result = view.adjustment()
-    dates = result.observed.dropna().index
-    end = moves.period_holding(result, time) if (time := view.date("why_to")) else dates[-1]
-    start = dates[max(dates.searchsorted(end) - 1, 0)]
-    if time := view.date("why_from"):
-        start = moves.period_holding(result, time)
-    if not quoted or view.query.get("why_from") or view.query.get("why_to"):
-        days = pd.Series(1.0, [start]), pd.Series(1.0, [end])
-        quoted = Compared(days, (_date(start, result), _date(end, result)))
+def _why(view: View, quote: Quote) -> Content:
+    result = route.quoted(view).adjustment()
+    periods = Periods(result, quote.display)
+    before, after = _asked(view, periods, quote)
+    own = (before, after) != (quote.before, quote.after)
     regressors, rate = (
         regressors_of(view.workspace, view.entry, result.observed),
-        view.entry.is_rate,
+        quote.measure.rate,
     )
-    found = explaining.explain(result, *quoted.spans, regressors, total=quoted.total, points=rate)
-    when = "{} to {}".format(*quoted.words)
+    found = explaining.explain(
+        result,
+        before.weights,
+        after.weights,
+        regressors,
+        total=quote.display.totals,
+        points=rate if own else not quote.change.percent,
+    )
+    if quote.display.totals:
+        found = found.between_totals(before.level, after.level)
+    when = f"{before} to {after}"
     unit = "Percent" if found.percent else view.entry.units or "Change"
+    if quote.display.totals and not (found.percent or quote.measure.flow):
+        unit = f"Sum of the {result.frequency} values"
     shown = pd.Series({**found.parts, "Raw change": found.change}).rename_axis("part")
     return [
         _sentence(found, when, rate),
@@ -77,43 +68,47 @@ def _why(view: View, quoted: Compared | None) -> Content:
             _waterfall(found, view.narrow),
             shown.to_frame("percent" if found.percent else "change"),
             title="The raw change and its parts",
-            subtitle=f"{unit}, from {when}",
-            last=formats.period(dates[-1], result.frequency),
-            controls=_date_controls(view, result, start, end, len(quoted.spans[1]) == 1),
+            subtitle=f"{unit}, from {when}" + f", by the {quote.route} route" * bool(quote.route),
+            last=formats.period(quote.last, result.frequency),
+            controls=_date_controls(view, periods, before, after),
         ),
     ]
 
 
-def _date_controls(
-    view: View, result: Adjustment, start: pd.Timestamp, end: pd.Timestamp, single: bool
-) -> Content:
-    kind, pattern = "date", "%Y-%m-%d"
-    if result.frequency is Frequency.HOURLY:
+def _asked(view: View, periods: Periods, quote: Quote) -> tuple[Period, Period]:
+    """The quoted periods, or else those of the chart that hold the reader's own dates."""
+    start, end = view.date("why_from"), view.date("why_to")
+    if quote.before and not (start or end):
+        return quote.before, quote.after
+    after = periods.holding(end) if end else periods.at(quote.after.date)
+    return periods.holding(start) if start else periods.previous(after), after
+
+
+def _date_controls(view: View, periods: Periods, before: Period, after: Period) -> Content:
+    frequency, kind, pattern = periods.display.frequency, "date", "%Y-%m-%d"
+    if frequency is Frequency.HOURLY:
         kind, pattern = "text", "%Y-%m-%d %H:%M"
-    lags = {"A week": pd.DateOffset(weeks=1)} if "week" in result.frequency.periods else {}
-    lags["A year"] = pd.DateOffset(years=1)
-    dates = result.history.index[~result.closed]
-    before = dates[max(dates.searchsorted(end) - 1, 0)]
-    earlier = {f"The {result.frequency.unit}": before} | {n: end - lag for n, lag in lags.items()}
+    # The week that stands for a day or an hour cannot be given by a date.
+    single = after.length is frequency
+    last = after if single else periods.at(after.date)
+    earlier = {f"The {frequency.unit}": periods.previous(last).date}
+    if "week" in frequency.periods:
+        earlier["A week"] = after.date - pd.DateOffset(weeks=1)
+    earlier["A year"] = after.date - pd.DateOffset(years=1)
     buttons = [
         button(
             f"{name} before",
             {"why_from": f"{date:{pattern}}"},
-            aria_pressed=single and date == start,
+            aria_pressed=single and date == before.date,
         )
         for name, date in earlier.items()
-        if date >= result.history.index[0]
+        if date >= periods.levels.index[0]
     ]
     return toolbar(
-        field(view, "why_from", "From", kind, f"{start:{pattern}}" * single),
-        field(view, "why_to", "To", kind, f"{end:{pattern}}" * single),
+        field(view, "why_from", "From", kind, f"{before.date:{pattern}}" * single),
+        field(view, "why_to", "To", kind, f"{after.date:{pattern}}" * single),
         group("Start from", buttons, "segments"),
     )
-
-
-def _date(date: pd.Timestamp, result: Adjustment) -> str:
-    weekday = f"{date:%A} " if "week" in result.frequency.periods else ""
-    return weekday + formats.period(date, result.frequency)
 
 
 def _size(value: float, found: Explanation, signed: bool = True) -> str:

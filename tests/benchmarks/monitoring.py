@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import analytics
-from analytics.monitoring import policies, revisions, status
+from analytics.monitoring import policies, revisions
 from analytics.monitoring.composite import composite_index, growth_rates
 from analytics.monitoring.policies import Window
 from analytics.workspace.facade import Workspace
@@ -94,8 +94,8 @@ def surprise_table(seeds=40):
             for shock in (False, True):
                 data = make(seed=seed, end="2021-11-14")
                 data.iloc[-1] *= 1 + 0.08 * shock
-                summary = status.summarize(analytics.adjust(data, calendar=calendar))
-                counts[shock] += summary.surprise is not None
+                found = analytics.signal(analytics.adjust(data, calendar=calendar))
+                counts[shock] += found.surprise is not None
         row(make.__name__, *(f"{count} of {seeds}" for count in counts))
 
 

@@ -81,7 +81,7 @@ def test_a_briefing_has_an_overview_and_the_librarys_numbers(folder, tmp_path):
 
     with Workspace(folder) as workspace:
         sentence = rides.shapes.title.text.splitlines()[1]
-        assert sentence.endswith("on the week before.")
+        assert sentence.endswith("three months earlier.")
         assert sentence in shown(workspace, "series", "rides")
     latest = words(overview).partition("Rides ")[2].split()[0]
     assert float(latest) == pytest.approx(adjusted[-7:].mean(), abs=0.05)
@@ -149,7 +149,7 @@ def test_a_charts_slide_shows_what_its_page_shows(client):
     (slide,) = Presentation(io.BytesIO(reply.data)).slides
     drawn = {series.name: series.values for series in chart_of(slide).series}
     np.testing.assert_allclose(np.array(drawn["Adjusted"], float), expected, rtol=1e-9)
-    assert "In December 2021" in slide.shapes.title.text
+    assert "in December 2021" in slide.shapes.title.text
     assert "other settings than the published" in words(slide)
 
 

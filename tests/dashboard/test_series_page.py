@@ -8,15 +8,16 @@ from dateutil.easter import easter
 from hypothesis import given
 from hypothesis import strategies as st
 
+from analytics.adjustment.result import derived
+from analytics.monitoring import amounts
+from analytics.monitoring.quote import Measure, quote
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from analytics.series.temporal import Move
 from analytics.workspace.facade import Workspace
 from analytics.workspace.series import releases
 from dashboard import frame
 from dashboard.figures.timeline import MAX_POINTS, extremes
 from dashboard.pages.series.display import measures_for, periods_for
-from dashboard.pages.series.sentence import _moved
 from dashboard.view import View, Visitor
 from tests.dashboard.client import text_of
 from tests.planted import assert_same_fit
@@ -76,14 +77,14 @@ def test_the_sentence_gives_date_level_and_both_changes(workspace):
     before, last = (row for _, row in view.adjustment().history.iloc[-2:].iterrows())
     growth = 100 * (last / before - 1)[["adjusted", "original"]]
     assert growth["adjusted"] == pytest.approx(10, abs=1)
-    assert "In the week to 13 November 2021" in text
+    assert "stepped, to 13 November 2021: " in text
     assert f"{last['adjusted']:,.0f} trips, up {growth['adjusted']:.1f}% on the week before" in text
     assert f"raw figure was up {growth['original']:.1f}%" in text
 
 
 def test_the_sentence_claims_no_calendar_where_none_is_set(workspace):
-    assert "with the season taken out" in show(workspace, "monthly")[1]
-    assert "with season and calendar taken out" in show(workspace, "monthly", calendar="FR")[1]
+    assert "With the season taken out" in show(workspace, "monthly")[1]
+    assert "With season and calendar taken out" in show(workspace, "monthly", calendar="FR")[1]
 
 
 def test_the_sentence_names_the_holidays_that_weigh_most(tmp_path):
@@ -105,16 +106,23 @@ def test_another_method_in_the_address_is_announced(workspace):
 
 @pytest.mark.parametrize(
     ("level", "words"),
-    [(151_047, "up 0.03%"), (150_997, "down 3"), (151_000.2, "unchanged"), (152_000, "up 0.7%")],
+    [
+        (151_047, "up 0.03%"),
+        (150_997, "down 0.002%"),
+        (151_000.2, "unchanged"),
+        (152_000, "up 0.7%"),
+    ],
 )
 def test_a_small_move_is_not_called_unchanged(level, words):
-    day = pd.Timestamp("2021-01-01")
-    assert _moved(Move(day, day, level, 151_000), "%") == words
+    values = pd.Series(151_000.0, GRIDS["monthly"])
+    values.iloc[-1] = level
+    found = quote(derived(values, Frequency.MONTHLY, ()), Measure())
+    assert amounts.moved(found, found.change.change) == words
 
 
 def test_by_month_the_sentence_is_about_the_last_complete_month(workspace):
     view, text = show(workspace, "daily", by="month")
-    assert "In October 2021" in text
+    assert "daily, in October 2021: " in text
     assert "incomplete month" in text
     adjusted = view.downloads["series"].table["adjusted"]
     assert adjusted.max() / adjusted.min() < 1.005

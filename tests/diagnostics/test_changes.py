@@ -103,7 +103,7 @@ def test_a_poor_verdict_stands_beside_the_figure(tmp_path, cycles, poor):
     catalogue(tmp_path, x={"data": weekly(), "cycles": cycles})
     with Workspace(tmp_path) as workspace:
         assert (
-            "on the week before. Quote this with care"
+            "ups and downs. Quote this with care"
             in re.sub(r"\s+", " ", shown(workspace, "series", "x")).replace(" .", ".")
         ) == poor
         assert ("Poorly adjusted" in shown(workspace)) == poor

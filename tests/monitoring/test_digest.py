@@ -93,7 +93,8 @@ def test_each_piece_of_news_is_sent_once(folder, hook):
     refreshed(folder, shocked)
     refreshed(folder)
     first, second = hook.received
-    assert "Power <b>use</b>: A surprise: 19 December 2021" in second and "surprise" not in first
+    assert "Power <b>use</b>: A surprise: " in second and "dated 19 December 2021" in second
+    assert "surprise" not in first
     assert "2 new values" in second
     assert second.endswith("https://office.example/deseason/series/power")
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import analytics
-from analytics.monitoring import status
+from analytics.monitoring.quote import Measure, quote
 from analytics.store.database import now
 from analytics.workspace.facade import Workspace
 from analytics.workspace.monitor import overview, refresh
@@ -25,9 +25,11 @@ def flags(workspace, since=None):
 
 def test_daily_figures_are_means_of_a_week():
     result = analytics.adjust(planted.daily(1))
-    found, adjusted = status.summarize(result), result.history["adjusted"]
-    assert found.level == found.recent[-1] == pytest.approx(adjusted.iloc[-7:].mean())
-    assert found.change == pytest.approx(100 * (found.level / adjusted.iloc[-14:-7].mean() - 1))
+    found, adjusted = quote(result, Measure()), result.history["adjusted"]
+    assert found.after.level == found.recent[-1] == pytest.approx(adjusted.iloc[-7:].mean())
+    assert found.change.change == pytest.approx(
+        100 * (found.after.level / adjusted.iloc[-14:-7].mean() - 1)
+    )
 
 
 @pytest.mark.parametrize("make", [planted.weekly, planted.monthly])
@@ -35,10 +37,10 @@ def test_daily_figures_are_means_of_a_week():
 def test_a_surprise_has_the_sign_and_date_of_the_shock(make, shock):
     series = make()
     series.iloc[-1] *= 1 + shock
-    found = status.summarize(analytics.adjust(series)).surprise
+    found = quote(analytics.adjust(series), Measure()).signal.surprise
     if shock:
         assert found.date == series.index[-1]
-        assert found.size * shock / abs(shock) > 3
+        assert found.errors * shock / abs(shock) > 3
     else:
         assert found is None
 
@@ -69,7 +71,7 @@ def test_bundled_history_is_a_sample_and_not_late(tmp_path):
         row = overview._row(workspace, workspace.entry("us_gasoline"))
         overview._collect(row)
         assert row.sample
-        assert (row.summary.last, flags_of(row, now())) == (pd.Timestamp("2017-01-20"), [])
+        assert (row.quote.last, flags_of(row, now())) == (pd.Timestamp("2017-01-20"), [])
 
 
 def test_search_groups_sorting_and_a_series_that_cannot_be_read(tmp_path):
@@ -93,7 +95,7 @@ def test_search_groups_sorting_and_a_series_that_cannot_be_read(tmp_path):
         assert listed(group="Greens", q="BEA") == ["Beans"]
         opening = planted.shown(workspace).partition("Sort by")[0]
         assert "1 surprised and 1 has a fault.Cress: Cannot be adjusted.Beans: " in opening
-        assert "standard errors" in opening
+        assert "above what was expected" in opening
         assert "Apples" not in opening
 
 

@@ -98,17 +98,6 @@ def test_a_missing_month_gives_missing_changes_not_shifted_ones():
     np.testing.assert_allclose(annual.dropna(), 100 * (1.01**12 - 1))
 
 
-@pytest.mark.parametrize(
-    ("frequency", "rule", "rows"),
-    [(F.HOURLY, "h", 168), (F.DAILY, "D", 7), (F.BUSINESS_DAILY, "B", 5), (F.WEEKLY, "7D", 1)],
-)
-def test_the_latest_move_compares_whole_weeks(frequency, rule, rows):
-    values = 50 * ones("2021-01-01", "2021-03-03", rule)
-    values.iloc[-rows:] = 55
-    move = temporal.latest_move(values, frequency)
-    assert (move.level, move.previous, move.percent) == (55, 50, 10)
-
-
 def test_adjusted_totals_of_business_days_add_up_to_the_raw_ones_despite_closures():
     days = ones("2017-01-01", "2020-12-31", "B")
     closed = days.index[::25]

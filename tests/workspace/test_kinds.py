@@ -59,7 +59,7 @@ def test_a_new_kind_is_read_and_written_by_the_catalogue(office, desk):
 def test_a_new_kind_has_its_row_its_pages_and_its_download(desk, monkeypatch):
     monkeypatch.setattr(overview, "_BUDGET_SECONDS", 600)
     row = next(row for row in overview.rows(desk)[0] if row.entry.id == "share")
-    assert (row.problem, row.summary.last) == ("", RATIO.index[-1])
+    assert (row.problem, row.quote.last) == ("", RATIO.index[-1])
     client = create_app(desk).test_client()
     assert "A per B" in text_of(draw(client, "/"))
     tabs = [n for n, p in pages().items() if p.applies and p.applies(desk, desk.entry("share"))]

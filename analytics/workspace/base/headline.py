@@ -1,10 +1,10 @@
-"""An indicator's latest figures in words, the same on the Monitor, on slides and in the digest."""
+"""A quote as the cells of a table, the same on the Monitor and in a briefing's overview."""
 
 from typing import NamedTuple
 
-from analytics.monitoring.status import Summary
+from analytics.monitoring import amounts
+from analytics.monitoring.quote import Quote
 from analytics.series import formats
-from analytics.series.frequency import Frequency
 
 
 class Headline(NamedTuple):
@@ -17,20 +17,14 @@ class Headline(NamedTuple):
     last: str
 
 
-def span_of(summary: Summary) -> str:
-    return {Frequency.MONTHLY: "month", Frequency.QUARTERLY: "quarter"}.get(
-        summary.frequency, "week"
+def headline(quote: Quote) -> Headline:
+    source, after, change = quote.display.source, quote.after, quote.change
+    largest = max(map(abs, (*quote.recent, after.level)))
+    decimals = 2 if quote.measure.derived else formats.decimals_for(largest)
+    return Headline(
+        formats.number(after.level, decimals),
+        "7-day mean" * (after.length is not source),
+        amounts.size(quote, change.change, change.percent, True) if quote.before else "",
+        f"on the {after.length.unit}" if quote.before else "",
+        formats.period(quote.last, source, short=True),
     )
-
-
-def headline(summary: Summary, decimals: int | None = None) -> Headline:
-    last = formats.period(summary.last, summary.frequency, short=True)
-    if decimals is None:
-        decimals = formats.decimals_for(max(map(abs, summary.recent)))
-    if summary.percent:
-        change = formats.percent(summary.change, signed=True)
-    else:
-        change = formats.number(summary.change, decimals, signed=True)
-    mean = "7-day mean" * ("week" in summary.frequency.periods)
-    level = formats.number(summary.level, decimals)
-    return Headline(level, mean, change, f"on the {span_of(summary)}", last)

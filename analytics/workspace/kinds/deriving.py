@@ -6,9 +6,7 @@ import pandas as pd
 
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
-from analytics.monitoring.status import Summary
 from analytics.workspace.base.desk import Desk
-from analytics.workspace.base.headline import Headline, headline
 from analytics.workspace.definitions.defining import by_any_name
 from analytics.workspace.kinds.protocol import Keys, Kind
 
@@ -17,9 +15,6 @@ class Derived(Kind[Keys]):
     def observations(self, desk: Desk, as_of: str | None = None) -> pd.Series:
         result = self.adjustment(desk, {}, {"as_of": as_of or ""}, False).result()
         return result.history["original"].rename(self.entry.id)
-
-    def headline(self, summary: Summary) -> Headline:
-        return headline(summary, decimals=2)
 
     def named(self, desk: Desk, ids: Iterable[str]) -> list[Entry]:
         known, ids = by_any_name(desk), list(dict.fromkeys(ids))

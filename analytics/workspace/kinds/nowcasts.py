@@ -12,7 +12,7 @@ from analytics.catalogue.kinds import Nowcast as Definition
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
 from analytics.jobs.tasks import task
-from analytics.monitoring.status import Summary
+from analytics.monitoring.quote import Quote
 from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.workspace.base.desk import Desk
@@ -66,10 +66,12 @@ class NowcastOfTarget(Derived[Definition]):
         found = nowcast_job(desk, self.entry, variant.get("as_of"), background)
         return desk.jobs.submit(nowcast_table, label=_LABEL, background=background, found=found)
 
-    def headline(self, summary: Summary) -> Headline:
+    def headline(self, quote: Quote) -> Headline:
         """Its change on the last period's nowcast would mean nothing."""
-        last = formats.period(summary.last, summary.frequency, short=True)
-        return Headline(formats.percent(summary.level, 2, True), "nowcast", "", "", f"for {last}")
+        last = formats.period(quote.last, quote.display.source, short=True)
+        return Headline(
+            formats.percent(quote.after.level, 2, True), "nowcast", "", "", f"for {last}"
+        )
 
     def caveat(self, result: Adjustment) -> str:
         first = result.history.dropna(subset="share_in").iloc[0]

@@ -14,7 +14,7 @@ from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
 from analytics.catalogue.kinds import Makeup
 from analytics.jobs.jobs import Job
-from analytics.monitoring.status import Summary
+from analytics.monitoring.quote import Measure, Quote
 from analytics.series.frequency import Frequency, infer_frequency
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.base.headline import Headline, headline
@@ -78,8 +78,14 @@ class Kind(ABC, Generic[Keys]):
     def frequency(self, desk: Desk) -> Frequency:
         return infer_frequency(pd.DatetimeIndex(self.observations(desk).dropna().index))
 
-    def headline(self, summary: Summary) -> Headline:
-        return headline(summary)
+    @property
+    def measure(self) -> Measure:
+        entry, flow = self.entry, self.entry.aggregation == "sum"
+        facts = entry.is_rate, entry.has_routes, entry.is_derived, self.looks_ahead
+        return Measure(entry.title, entry.units, flow, *facts)
+
+    def headline(self, quote: Quote) -> Headline:
+        return headline(quote)
 
     def caveat(self, result: Adjustment) -> str:
         """What must go with the figure wherever it is quoted, if anything."""

@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
+from analytics.monitoring import wording
 from analytics.series import formats
 from analytics.series.formats import when
 from analytics.workspace.monitor.overview import Row
@@ -20,7 +21,7 @@ class Flag(NamedTuple):
 
 
 def flags_of(row: Row, since: pd.Timestamp) -> list[Flag]:
-    flags, summary = [], row.summary
+    flags = []
     added, revised = row.changed_since(since)
     # One notice speaks for all that the network kept away, and an example does not need it.
     if row.failure and not (row.sample and row.failure.about.get("unreached")):
@@ -42,17 +43,10 @@ def flags_of(row: Row, since: pd.Timestamp) -> list[Flag]:
             detail = "The latest data are unlike any earlier year: a crisis, or a changed season."
         flags.append(Flag("review", "Review factors", "warning", detail, "releases"))
     # A surprise at the end of a sample is old news.
-    if summary and summary.surprise and not row.sample:
-        date, size = summary.surprise.date, summary.surprise.size
-        detail = (
-            f"{formats.period(date, summary.frequency)} was {abs(size):.1f} standard errors "
-            f"{'above' if size > 0 else 'below'} the model's forecast."
-        )
-        text = f"Surprise {formats.number(size, 1, signed=True)} s.e."
-        flags.append(Flag("surprise", text, "warning", detail))
+    if row.quote and not row.sample and (detail := wording.surprise(row.quote)):
+        flags.append(Flag("surprise", "Surprise", "warning", detail))
     if row.late:
-        detail = f"The next value was due {formats.count(row.late, 'day')} ago."
-        flags.append(Flag("late", "Late", "warning", detail))
+        flags.append(Flag("late", "Late", "warning", wording.overdue(row.late)))
     if revised:
         detail = f"The publisher changed {formats.count(revised, 'earlier value')}."
         flags.append(Flag("revised", "Revised", "info", detail, "releases"))

@@ -8,7 +8,9 @@ import pandas as pd
 
 from analytics.catalogue.entry import Entry
 from analytics.errors import without_hints
+from analytics.monitoring import wording
 from analytics.series import formats
+from analytics.signals.surprise import Surprise
 from analytics.workspace.base import running
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions.defining import entries
@@ -21,6 +23,8 @@ from analytics.workspace.series import raw_data
 
 # A workspace that has never looked, or an address that is new, starts with this much of the past.
 RECENT = pd.Timedelta(days=1)
+# The date of a surprise moves as weeks are counted back from newer data.
+_SHIFT = pd.Timedelta(days=14)
 
 
 class Item(NamedTuple):
@@ -81,12 +85,12 @@ def _news_of(
     desk: Desk, row: Row, told: Mapping[tuple[str, str], str]
 ) -> Iterator[tuple[str, str, str, str]]:
     """Each as its kind, its state, its text and its page."""
-    entry, summary, now = row.entry, row.summary, overview.now()
+    entry, quote, now = row.entry, row.quote, overview.now()
     indicator = kind_of(entry)
     if not indicator.looks_ahead and not row.sample:
         yield from _data(row, told.get((entry.key, "data")), now)
-    elif indicator.looks_ahead and summary:
-        said = indicator.headline(summary)
+    elif indicator.looks_ahead and quote:
+        said = indicator.headline(quote)
         text = f"The {said.level_is} {said.last} is {said.level}"
         period, _, before = told.get((entry.key, "nowcast"), "").partition(": ")
         text += f", after {before}." if period == said.last else "."
@@ -105,12 +109,23 @@ def _news_of(
         yield "failed", state, f"The pull failed. {row.failure.message}", "series"
     if row.problem:
         yield "problem", row.problem, f"It cannot be adjusted. {row.problem}", "series"
-    if summary and summary.surprise:
-        for flag in (each for each in flags if each.kind == "surprise"):
-            yield "surprise", str(summary.surprise.date), f"A surprise: {flag.detail}", flag.page
+    for flag in (each for each in flags if each.kind == "surprise"):
+        assert quote and quote.signal and quote.signal.surprise
+        state = _surprise_state(quote.signal.surprise, told.get((entry.key, "surprise")))
+        yield "surprise", state, f"A surprise: {flag.detail}", flag.page
     if due := [flag for flag in flags if flag.kind == "review"]:
         state = f"{[flag.text for flag in due]} since {row.decided_to}"
         yield "review", state, f"A review is due. {' '.join(f.detail for f in due)}", "releases"
+
+
+def _surprise_state(found: Surprise, told: str | None) -> str:
+    """What was told, if this is the same surprise. Earlier releases kept its date alone."""
+    date, side = found.date.tz_localize(None), "above" if found.size > 0 else "below"
+    if told:
+        then, _, told_side = told.partition(", ")
+        if told_side in (side, "") and abs(date - pd.Timestamp(then).tz_localize(None)) <= _SHIFT:
+            return told
+    return f"{date}, {side}"
 
 
 def _data(row: Row, told: str | None, now: pd.Timestamp) -> Iterator[tuple[str, str, str, str]]:
@@ -125,10 +140,6 @@ def _data(row: Row, told: str | None, now: pd.Timestamp) -> Iterator[tuple[str, 
     counts = [formats.count(added, "new value")] * bool(added)
     counts += [formats.count(revised, "revised value")] * bool(revised)
     text = formats.listing(counts) + " in its inputs" * (not row.entry.is_observed) + "."
-    if row.summary:
-        said = kind_of(row.entry).headline(row.summary)
-        level = f"{said.level} ({said.level_is})" if said.level_is else said.level
-        text += f" Adjusted, to {said.last}: {level}, {said.change} {said.change_is}."
-        if row.diagnosis and row.diagnosis.verdict == "poor":
-            text += " Quote this with care: the adjustment is poor."
+    if quote := row.qualified():
+        text = " ".join([text, "".join(wording.sentences(quote, False)), *wording.warnings(quote)])
     yield "data", str(pulls[0].id), text, "series"

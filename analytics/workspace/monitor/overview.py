@@ -2,7 +2,7 @@
 
 import time
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +15,9 @@ from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job, Pending
 from analytics.jobs.scheduler import Busy
 from analytics.jobs.tasks import task
+from analytics.monitoring.quote import Measure, Quote, quote
 from analytics.monitoring.revisions import Review
-from analytics.monitoring.status import Summary, days_late, summarize
+from analytics.monitoring.status import days_late
 from analytics.store.database import now as now
 from analytics.store.vintages import Pull
 from analytics.workspace.base.desk import Desk
@@ -24,9 +25,8 @@ from analytics.workspace.base.diagnosing import submit_diagnosis
 from analytics.workspace.definitions.defining import entries
 from analytics.workspace.editing import reviews
 from analytics.workspace.kinds import graph, publishing
-from analytics.workspace.kinds.adjusting import adjusted_kind
 from analytics.workspace.kinds.protocol import kind_of
-from analytics.workspace.series import anchors, raw_data
+from analytics.workspace.series import raw_data
 from analytics.workspace.series.saved_settings import settings_of
 
 if TYPE_CHECKING:
@@ -38,8 +38,8 @@ _HURRIED = 30
 
 
 @task
-def summarize_result(published: Adjustment, fitted: Adjustment | None, rate: bool) -> Summary:
-    return summarize(published, fitted, rate)
+def quote_latest(published: Adjustment, measure: Measure) -> Quote:
+    return quote(published, measure)
 
 
 @dataclass(eq=False)
@@ -65,8 +65,13 @@ class Row:
     results: dict[str, Any] = field(default_factory=dict)
 
     @property
-    def summary(self) -> Summary | None:
-        return self.results.get("summary")
+    def quote(self) -> Quote | None:
+        return self.results.get("quote")
+
+    def qualified(self) -> Quote | None:
+        """The quote with a poor verdict and lateness, as they stand now."""
+        poor = self.diagnosis.finding if self.diagnosis and self.diagnosis.verdict == "poor" else ""
+        return self.quote and replace(self.quote, poor=poor, late=self.late)
 
     @property
     def diagnosis(self) -> "Diagnosis | None":
@@ -82,23 +87,21 @@ class Row:
 
     @property
     def next_step(self) -> Job[Any]:
-        """The summary's job, or the adjustment that it waits for."""
-        job = self.jobs["summary"]
-        parts = [] if "summary" in self.results else job.parts
+        """The quote's job, or the adjustment that it waits for."""
+        job = self.jobs["quote"]
+        parts = [] if "quote" in self.results else job.parts
         return next((part for part in parts if part.status().pending), job)
 
     @property
     def late(self) -> int:
         return (
-            days_late(self.summary, now(), self.late_after)
-            if self.summary and not self.sample
-            else 0
+            days_late(self.quote, now(), self.late_after) if self.quote and not self.sample else 0
         )
 
     @property
     def needs_review(self) -> bool:
         """Until the analyst has decided on these very data."""
-        undecided = self.summary is not None and self.decided_to != self.summary.last
+        undecided = self.quote is not None and self.decided_to != self.quote.last
         review = self.review
         return bool(
             review and (review.rebased or (self.controlled and review.warranted and undecided))
@@ -144,9 +147,9 @@ def _state(desk: Desk, catalogue: Catalogue, entry: Entry) -> tuple[Any, ...]:
 
 
 def _hurry(desk: Desk, found: list[Row]) -> None:
-    """A summary takes an instant, so it need not queue behind the other indicators' fits."""
-    waiting = (row for row in found if "summary" in row.jobs and "summary" not in row.results)
-    ready = (row.jobs["summary"] for row in waiting if row.next_step is row.jobs["summary"])
+    """A quote takes an instant, so it need not queue behind the other indicators' fits."""
+    waiting = (row for row in found if "quote" in row.jobs and "quote" not in row.results)
+    ready = (row.jobs["quote"] for row in waiting if row.next_step is row.jobs["quote"])
     with suppress(Busy):
         for job in islice(ready, _HURRIED):
             desk.jobs.scheduler.add(job, background=False)
@@ -178,21 +181,14 @@ def _row(desk: Desk, entry: Entry) -> Row:
 
 
 def _start(desk: Desk, row: Row) -> None:
-    entry, fitted = row.entry, None
+    entry, settings = row.entry, settings_of(desk, row.entry)
     published = row.published = publishing.adjustment(desk, entry, background=True)
-    settings = settings_of(desk, entry)
-    if entry.is_observed and (settings.forecasts or settings.crises):
-        own = adjusted_kind(entry).subject(desk)
-        fitted = anchors.concurrent_job(
-            desk.jobs, own.series, settings.spec, own.regressors, (), True
-        )
-    row.jobs["summary"] = desk.jobs.submit(
-        summarize_result,
+    row.jobs["quote"] = desk.jobs.submit(
+        quote_latest,
         label="Adjusting",
         background=True,
         published=published,
-        fitted=fitted,
-        rate=entry.is_rate,
+        measure=kind_of(entry).measure,
     )
     if not entry.is_derived:
         row.jobs["diagnosis"] = submit_diagnosis(desk, published, background=True)
@@ -210,6 +206,6 @@ def _collect(row: Row) -> None:
                 row.results.pop(name, None)
             except DeseasonError as error:
                 row.results[name] = None
-                row.problem = str(error) if name == "summary" else row.problem
+                row.problem = str(error) if name == "quote" else row.problem
             else:
-                row.problem = "" if name == "summary" else row.problem
+                row.problem = "" if name == "quote" else row.problem

@@ -1,15 +1,14 @@
 """The table of indicators."""
 
 from itertools import groupby
-from urllib.parse import quote
+from urllib import parse
 
 import numpy as np
 import pandas as pd
 from dash import html
 
-from analytics.monitoring.status import Summary
+from analytics.monitoring.quote import Quote
 from analytics.series import formats
-from analytics.workspace.base.headline import span_of
 from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.monitor.flags import Flag
 from analytics.workspace.monitor.overview import Row
@@ -51,12 +50,11 @@ def as_frame(rows: list[Row], flags: dict[Row, list[Flag]]) -> pd.DataFrame:
     for row in rows:
         record = {"id": row.entry.id, "title": row.entry.title, "units": row.entry.units}
         figures: dict[str, object] = {}
-        if summary := row.summary:
-            figures = {"latest": summary.level, "change": summary.change}
-            figures["change_is"] = (
-                f"{'percent' if summary.percent else 'difference'} on the {span_of(summary)}"
-            )
-            figures["data_to"] = summary.last.isoformat().removesuffix("T00:00:00")
+        if quote := row.quote:
+            figures = {"latest": quote.after.level, "change": quote.change.change}
+            unit = "percent" if quote.change.percent else "difference"
+            figures["change_is"] = f"{unit} on the {quote.after.length.unit}"
+            figures["data_to"] = quote.last.isoformat().removesuffix("T00:00:00")
         texts = [flag.text for flag in flags[row]] + ["Sample"] * row.sample
         judged = {"verdict": row.diagnosis and row.diagnosis.verdict, "flags": "; ".join(texts)}
         records.append(record | figures | judged)
@@ -64,19 +62,19 @@ def as_frame(rows: list[Row], flags: dict[Row, list[Flag]]) -> pd.DataFrame:
 
 
 def _line(view: View, row: Row, flags: list[Flag]) -> Content:
-    entry, summary = row.entry, row.summary
+    entry, quote = row.entry, row.quote
     name = [html.A(entry.title, href=view.url(f"series/{entry.id}")), html.Small(entry.units)]
     name[0] = briefings.tickable(view, entry, name[0])
     badges = [badge(f.text, f.tone, view.url(f"{f.page}/{entry.id}"), f.detail) for f in flags]
     if row.sample:
         badges.append(badge("Sample", title="Bundled history, not current figures."))
     figures: list[Content] = [None if row.problem else "…", None, None, None]
-    if summary:
+    if quote:
         indicator = kind_of(entry)
-        said = indicator.headline(summary)
+        said = indicator.headline(quote)
         level = [said.level, html.Small(said.level_is) if said.level_is else None]
         change = [said.change, html.Small(said.change_is)] if said.change else None
-        figures = [level, change, _sparkline(summary), said.last]
+        figures = [level, change, _sparkline(quote), said.last]
         if indicator.looks_ahead and row.published:
             figures[1] = html.Small(indicator.caveat(row.published.result()))
         if row.diagnosis and row.diagnosis.verdict == "poor":
@@ -95,8 +93,8 @@ def _line(view: View, row: Row, flags: list[Flag]) -> Content:
     )
 
 
-def _sparkline(summary: Summary) -> Content:
-    values = np.array(summary.recent)
+def _sparkline(quote: Quote) -> Content:
+    values = np.array(quote.recent)
     xs = np.linspace(2, 116, len(values))
     ys = 26 - 23 * (values - values.min()) / (np.ptp(values) or 1)
     points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True))
@@ -106,6 +104,8 @@ def _sparkline(summary: Summary) -> Content:
         f"stroke-linejoin='round'/><circle cx='{xs[-1]:.1f}' cy='{ys[-1]:.1f}' r='2.3' "
         f"fill='{ACCENT}'/></svg>"
     )
-    span = formats.count(len(values), span_of(summary))
+    span = formats.count(len(values), quote.after.length.unit)
     text = f"Last {span}: between {formats.number(values.min())} and {formats.number(values.max())}"
-    return html.Img(src="data:image/svg+xml," + quote(svg, safe=" ,='/:"), alt=text, title=text)
+    return html.Img(
+        src="data:image/svg+xml," + parse.quote(svg, safe=" ,='/:"), alt=text, title=text
+    )

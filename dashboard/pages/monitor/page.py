@@ -115,14 +115,14 @@ def _departed(view: View) -> Content:
 
 
 def _progress(view: View, rows: list[Row], unread: int) -> Content:
-    summaries = [row.next_step for row in rows if "summary" in row.jobs]
+    quotes = [row.next_step for row in rows if "quote" in row.jobs]
     pending = [job for row in rows for job in row.pending]
     if unread:
         # Watching a job that has ended has the page drawn again, which reads the next files.
-        again = watch(view, [job for job in summaries if job not in pending][:1] or pending)
+        again = watch(view, [job for job in quotes if job not in pending][:1] or pending)
         return notice([f"Reading {formats.count(unread, 'more indicator')}…", again], "plain")
-    if any("summary" not in row.results for row in rows if row.jobs):
-        return waiting(view, summaries, "Adjusting the indicators")
+    if any("quote" not in row.results for row in rows if row.jobs):
+        return waiting(view, quotes, "Adjusting the indicators")
     return watch(view, pending) if pending else None
 
 
@@ -163,7 +163,7 @@ def _table(view: View, flags: Flags, fetch: Content) -> Content:
             term("adjusted"),
             " for season and calendar. A ",
             term("surprise"),
-            " is measured against the model's forecast, in standard errors (s.e.).",
+            " stays flagged for a month, while the level stays away.",
             f" Shown: {len(rows[shown])} of {len(flags)}." if len(rows[shown]) < len(flags) else "",
         ),
     ]
@@ -181,17 +181,17 @@ def _searched(row: Row) -> str:
 
 def _order(sort: str, flags: Flags) -> Callable[[Row], Any]:
     def key(row: Row) -> Any:
-        summary, first = row.summary, None
+        quote, first = row.quote, None
         if sort == "group":
             return not row.entry.group, group_of(row), row.entry.title.casefold()
         if sort == "flags":
             first = float(KINDS.index(flags[row][0].kind)) if flags[row] else None
         elif sort == "verdict" and row.diagnosis:
             first = ("poor", "uncertain", "good").index(row.diagnosis.verdict)
-        elif sort == "change" and summary and summary.percent:
-            first = -abs(summary.change)
-        elif sort == "latest" and summary:
-            first = -summary.last.timestamp()
+        elif sort == "change" and quote and quote.change.percent:
+            first = -abs(quote.change.change)
+        elif sort == "latest" and quote:
+            first = -quote.last.timestamp()
         return first is None, first or 0, row.entry.title.casefold()
 
     return key

@@ -4,6 +4,7 @@ import pandas as pd
 from dash import html
 
 from analytics.adjustment.result import Adjustment, Effect
+from analytics.monitoring.display import without_closures
 from analytics.series import formats
 from analytics.series.frequency import Frequency
 from dashboard.components.chart import chart
@@ -15,7 +16,6 @@ from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, facts, term
 from dashboard.figures.panels import panels
 from dashboard.figures.window import within
-from dashboard.pages.series.display import without_closures
 from dashboard.pages.series.panel import drop_button
 from dashboard.view import Content, View
 

@@ -1,73 +1,49 @@
-"""How the address asks for the series to be shown: by which period, and as level or change."""
+"""How the address asks for the series to be shown, and the change that this quotes."""
 
-from dataclasses import dataclass
-from typing import Self, cast
+from contextlib import suppress
+from dataclasses import replace
+from typing import cast
 
 import pandas as pd
 
+from analytics.adjustment.result import Adjustment
+from analytics.monitoring.display import HOWS, Display
+from analytics.monitoring.quote import Quote
 from analytics.series import temporal
 from analytics.series.frequency import Frequency
+from analytics.workspace.monitor.quoting import quote_of
+from dashboard.components import route
+from dashboard.figures.window import EmptySpan, window
 from dashboard.view import View
 
-HOWS = {"mean": "Average", "sum": "Total", "last": "Last value"}
+
+def display_of(view: View, source: Frequency, raw: pd.Series) -> Display:
+    periods = periods_for(source)
+    frequency = periods[view.option("by", periods)]
+    how = cast(temporal.How, view.option("how", HOWS, view.entry.aggregation))
+    show = view.option("show", measures_for(frequency))
+    lag = None if show == "level" else cast(temporal.Lag, show)
+    percent = temporal.suits_percent(raw) and not view.entry.is_rate
+    return Display(source, frequency, how, lag, percent)
 
 
-@dataclass(frozen=True)
-class Display:
-    source: Frequency
-    frequency: Frequency
-    how: temporal.How
-    lag: temporal.Lag | None
-    percent: bool
-
-    @classmethod
-    def of(cls, view: View, source: Frequency, raw: pd.Series) -> Self:
-        periods = periods_for(source)
-        frequency = periods[view.option("by", periods)]
-        how = cast(temporal.How, view.option("how", HOWS, view.entry.aggregation))
-        show = view.option("show", measures_for(frequency))
-        lag = None if show == "level" else cast(temporal.Lag, show)
-        return cls(
-            source, frequency, how, lag, temporal.suits_percent(raw) and not view.entry.is_rate
-        )
-
-    @property
-    def aggregated(self) -> bool:
-        return self.frequency is not self.source
-
-    def levels(
-        self, table: pd.DataFrame, week_label: str | None, holidays: pd.Index
-    ) -> pd.DataFrame:
-        if not self.aggregated:
-            return without_closures(table, self.source)
-        return temporal.aggregate_table(
-            table, self.source, self.frequency, self.how, week_label, holidays
-        )
-
-    def measured(self, levels: pd.DataFrame) -> pd.DataFrame:
-        if self.lag is None:
-            return levels
-        return temporal.change_table(levels, self.frequency, self.lag, self.percent)
-
-    def describe(self, units: str) -> str:
-        """Such as "Births, total of each month"."""
-        unit, parts = self.frequency.unit, [units]
-        if self.lag:
-            before = f"the {unit} before" if self.lag == "period" else f"a {self.lag} earlier"
-            size = "Percent change" if self.percent else "Change"
-            parts = [f"{size} on {before}", "" if self.percent else units]
-        each = f"{HOWS[self.how].lower()} of each {unit}"
-        text = ", ".join(filter(None, [*parts, each if self.aggregated else self.frequency]))
-        # A unit such as kWh keeps its own capitals.
-        return text[0].upper() + text[1:] if text.split()[0].islower() else text
+def quote_on(view: View, result: Adjustment | None = None) -> Quote:
+    """What the Series page says at this address."""
+    result = result or route.quoted(view).adjustment()
+    display = Display(result.frequency, result.frequency)
+    if not view.entry.is_derived:
+        display = display_of(view, result.frequency, result.observed)
+    # The chart says what is wrong with a date.
+    with suppress(EmptySpan):
+        if view.query.get("to"):
+            end = window(view, result.history.index, result.frequency).end
+            display = replace(display, end=end if end < _last_time(result) else None)
+    current = not (view.query.get("release") or view.query.get("as_of"))
+    return quote_of(view.workspace, view.entry, result, display, current=current)
 
 
-def without_closures(table: pd.DataFrame, frequency: Frequency) -> pd.DataFrame:
-    """Nights, weekends and holidays are skipped. A longer closure stays, as a break in the line."""
-    if "adjusted" not in table or not (closed := table["adjusted"].isna()).any():
-        return table
-    length = closed.groupby((~closed).cumsum()).transform("sum")
-    return table.mask(closed, axis=0)[~closed | (length >= frequency.periods.get("week", 0))]
+def _last_time(result: Adjustment) -> pd.Timestamp:
+    return result.history.index[-1].tz_localize(None)
 
 
 def periods_for(source: Frequency) -> dict[str, Frequency]:

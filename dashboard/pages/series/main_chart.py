@@ -4,6 +4,8 @@ import pandas as pd
 
 from analytics.adjustment.registry import METHODS, methods_for
 from analytics.adjustment.result import Adjustment, Span
+from analytics.monitoring.display import HOWS, Display
+from analytics.monitoring.periods import weather_taken_out
 from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.series.grid import regularize
@@ -15,7 +17,7 @@ from dashboard.components.text import term
 from dashboard.figures.style import ACCENT, CONTRAST, GREEN, INK, RAW, Figure
 from dashboard.figures.timeline import Line, Marks, timeline
 from dashboard.figures.window import within
-from dashboard.pages.series.display import HOWS, Display, measures_for, periods_for
+from dashboard.pages.series.display import display_of, measures_for, periods_for
 from dashboard.view import Content, View
 
 _LAYERS = {"raw": "Raw", "trend": "Trend", "band": "95% band"}
@@ -31,7 +33,7 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
         table = regularize(view.workspace.series(view.entry), zone).values.to_frame("original")
     raw = result.observed if result else table["original"]
     display, last = (
-        Display.of(view, frequency, raw),
+        display_of(view, frequency, raw),
         formats.period(raw.last_valid_index(), frequency),
     )
     others: dict[str, tuple[str, pd.Series]] = {}
@@ -60,8 +62,8 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
         _figure(view, shown, names, display, marks, result),
         shown,
         title=view.entry.title,
-        subtitle=display.describe(view.entry.units)
-        + ". The weather is taken out too" * bool(result and weather.taken_out(result)),
+        subtitle=display.describe(view.entry.units, view.entry.aggregation == "sum")
+        + ". The weather is taken out too" * bool(result and weather_taken_out(result)),
         frequency=display.frequency,
         last=last,
         controls=[_controls(view, display, result), pending],

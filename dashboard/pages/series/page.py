@@ -4,15 +4,17 @@ from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
+from analytics.monitoring.quote import Quote
 from analytics.series import formats
 from analytics.workspace.base.running import Pending
-from dashboard.components import route, weather, why
+from dashboard.components import quoted, route, weather, why
 from dashboard.components.controls import fold, other_settings
 from dashboard.components.states import guarded, notice, problem, waiting
 from dashboard.pages import composite, nowcast
 from dashboard.pages.series import details, panel
+from dashboard.pages.series.display import quote_on
 from dashboard.pages.series.main_chart import main_chart
-from dashboard.pages.series.sentence import compared, opening
+from dashboard.pages.series.sentence import opening
 from dashboard.view import Content, Page, View
 
 # The kinds that draw this tab in their own way, by their sections of the catalogue.
@@ -25,9 +27,12 @@ def render(view: View) -> Content:
     # Without data there is nothing to show; without a result there is still the raw series.
     frequency = view.frequency()
     result: Adjustment | None = None
+    quote: Quote | None = None
     try:
         result = view.adjustment()
-        top = opening(view, result)
+        spoken_of = route.quoted(view).adjustment() if result.route == "both" else result
+        quote = quote_on(view, spoken_of)
+        top = opening(view, spoken_of, quote)
     except Pending as pending:
         top = waiting(view, pending.jobs)
     except DeseasonError as error:
@@ -37,8 +42,9 @@ def render(view: View) -> Content:
         html.Div(top, className="opening"),
         html.Div(guarded(view, lambda view: main_chart(view, result, frequency))),
         html.Div(_notes(result)),
+        html.Div(quoted.changes(view, quote) if quote else None),
         html.Div(nowcast.links(view, frequency)),
-        html.Div(_folds(view, result)),
+        html.Div(_folds(view, result, quote)),
     ]
 
 
@@ -48,7 +54,7 @@ def _notes(result: Adjustment | None) -> Content:
     return notice(html.Ul([html.Li(note) for note in result.notes], className="notes"), "plain")
 
 
-def _folds(view: View, result: Adjustment | None) -> Content:
+def _folds(view: View, result: Adjustment | None, quote: Quote | None) -> Content:
     always = [
         fold(view, "settings", "Settings", panel.render, "Try another method, calendar or span"),
         fold(view, "about", "About this series", details.about),
@@ -64,7 +70,7 @@ def _folds(view: View, result: Adjustment | None) -> Content:
         fold(view, "outliers", "Unusual events", details.outliers, outliers),
     ]
     return [
-        why.sections(view, lambda: compared(view, result)),
+        why.sections(view, quote) if quote else None,
         fold(view, "response", "Weather", weather.response, "The response to temperature")
         if weather.on_offer(view)
         else None,

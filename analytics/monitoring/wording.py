@@ -1,0 +1,134 @@
+"""A quote in sentences.
+
+A title may be singular or plural, so it is never the subject of a verb. Sentences come in pieces,
+of which those to stress are `Stressed`; join them for plain text.
+"""
+
+import pandas as pd
+
+from analytics.monitoring import amounts
+from analytics.monitoring.quote import Quote
+from analytics.series import formats
+from analytics.series.frequency import Frequency
+
+
+class Stressed(str):
+    """A piece that a page sets in bold."""
+
+
+def sentences(quote: Quote, named: bool = True) -> list[str]:
+    return [*answer(quote, named), " ", *detail(quote)]
+
+
+def answer(quote: Quote, named: bool = True) -> list[str]:
+    """The dated first sentence, which can stand alone as a title."""
+    name, after = quote.measure.name * named, quote.after
+    if _leads_with_direction(quote):
+        to = str(after) if after.starts else formats.period(after.date, after.length)
+        return [f"{name}, to {to}: " if name else f"To {to}: ", *course(quote), "."]
+    when = f"{'on' if 'week' in after.length.periods else 'in'} {after}: "
+    opening = f"{name}, {when}" if name else when[0].upper() + when[1:]
+    said = _change(quote) or [Stressed(amounts.level(quote))]
+    return [opening, *said, f", {_taken_out(quote)}" * bool(quote.taken_out), "."]
+
+
+def detail(quote: Quote) -> list[str]:
+    """What follows the answer: the level, and whether the change is a large one."""
+    unit, judged = quote.after.length.unit, judgement(quote)
+    if _leads_with_direction(quote):
+        taken = _taken_out(quote)
+        start = f"{taken[0].upper()}{taken[1:]}, the" if taken else "The"
+        change = [", ", *said] if (said := _change(quote)) else []
+        end = f". That is {judged}." if judged else "."
+        return [f"{start} last {unit} ", *_level(quote), *change, end]
+    if quote.before is None:
+        return [f"There is no earlier {unit} to compare it with."]
+    said = [f"That is {judged}. " * bool(judged), f"The {unit} ", *_level(quote), "."]
+    if quote.signal and pd.notna(quote.signal.on_three_months):
+        said += [" In the latest figures: ", direction(quote), "."]
+    return said
+
+
+def direction(quote: Quote) -> str:
+    """Such as "rising since March"."""
+    found = quote.signal
+    if not found or found.direction == "unclear":
+        return "no clear direction"
+    if (since := found.since) is None:
+        return found.direction
+    if quote.display.source is Frequency.QUARTERLY:
+        return f"{found.direction} since {formats.period(since, Frequency.QUARTERLY)}"
+    year = f" {since.year}" * (since.year != quote.last.year)
+    return f"{found.direction} since {since:%B}{year}"
+
+
+def course(quote: Quote) -> list[str]:
+    """The direction, with the change on three months earlier."""
+    assert quote.signal
+    change, percent = quote.signal.on_three_months, quote.signal.percent
+    size = amounts.size(quote, change, percent)
+    gap = f"{size}{amounts.unit(quote, percent)} {'above' if change > 0 else 'below'}"
+    joint = ", at " if quote.signal.direction == "unclear" else ", and "
+    gap = "the same as" if amounts.is_nil(size) else gap
+    return [Stressed(direction(quote)), f"{joint}{gap} three months earlier"]
+
+
+def judgement(quote: Quote) -> str:
+    """Empty if the series is too short to tell."""
+    if pd.isna(quote.change.usual + quote.change.change):
+        return ""
+    return f"{'within' if quote.change.is_usual else 'more than'} the usual ups and downs"
+
+
+def compared_with(quote: Quote) -> str:
+    if quote.display.lag in (None, "period"):
+        return f"the {quote.after.length.unit} before"
+    return f"a {quote.display.lag} earlier"
+
+
+def surprise(quote: Quote) -> str:
+    if not quote.signal or not (found := quote.signal.surprise):
+        return ""
+    source, percent = quote.display.source, quote.signal.percent
+    when = formats.period(found.date, Frequency.DAILY if source.per_year > 12 else source)
+    size = amounts.size(quote, found.size, percent) + amounts.unit(quote, percent)
+    side = "above" if found.size > 0 else "below"
+    return f"After a sudden move, dated {when}, the level is {size} {side} what was expected."
+
+
+def overdue(days: int) -> str:
+    return f"The next value was due {formats.count(days, 'day')} ago."
+
+
+def warnings(quote: Quote) -> list[str]:
+    """All that must go with the figure, the gravest first."""
+    said = ["Quote this with care: the adjustment is poor."] * bool(quote.poor)
+    return [*said, *[overdue(quote.late)] * bool(quote.late), *(c.text for c in quote.caveats)]
+
+
+def _leads_with_direction(quote: Quote) -> bool:
+    return bool(quote.is_plain and quote.signal and pd.notna(quote.signal.on_three_months))
+
+
+def _change(quote: Quote) -> list[str]:
+    if quote.before is None:
+        return []
+    return [Stressed(amounts.moved(quote, quote.change.change)), f" on {compared_with(quote)}"]
+
+
+def _level(quote: Quote) -> list[str]:
+    display, after, level = quote.display, quote.after, Stressed(amounts.level(quote))
+    if display.totals and not quote.measure.flow:
+        return ["had ", f"{display.source} values that add up to ", level]
+    if display.aggregated and display.how == "last":
+        return ["ended at ", level]
+    if after.length is not display.source and not display.totals:
+        return ["averaged ", level]
+    return ["came to " if quote.measure.flow else "stood at ", level]
+
+
+def _taken_out(quote: Quote) -> str:
+    if not quote.taken_out:
+        return ""
+    causes = formats.listing(quote.taken_out) if len(quote.taken_out) > 1 else "the season"
+    return f"with {causes} taken out" + f" by the {quote.route} route" * bool(quote.route)
