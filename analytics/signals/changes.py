@@ -14,7 +14,6 @@ import pandas as pd
 
 from analytics.adjustment.result import Adjustment
 from analytics.kernels.compiler import Array
-from analytics.series.temporal import suits_percent
 from analytics.signals.course import Course
 from analytics.signals.forecast import usual_size
 
@@ -24,22 +23,22 @@ _USUAL = 1.645
 _NEAR_ZERO = 0.1
 # The usual size is that of this many years, or of this many changes if that is more.
 _YEARS, _CHANGES = 3, 24
-# a to d, for spans this many days apart. Those a year apart are revised alike, so hardly at all.
-_DAYS_APART = (7, 28, 91, 300, 364, 371, 450)
+# a to d for spans a week, a month, a quarter and a year apart; those are revised alike, so hardly
+# at all. The second table is for a result without the structural method's standard errors.
 _BY_THE_MODEL = np.array(
-    [(0.21, 0.17, 0.10, 0.26), (0.19, 0.12, 0.24, 0.26)]
-    + [(0.06, 0.05, 0.57, 0.2)] * 2
-    + [(0.01, 0.01, 0.21, 0.4)] * 2
-    + [(0.06, 0.05, 0.57, 0.2)]
+    [
+        (0.21, 0.17, 0.1, 0.26),
+        (0.19, 0.12, 0.24, 0.26),
+        (0.06, 0.05, 0.57, 0.2),
+        (0.01, 0.01, 0.2, 0.3),
+    ]
 )
 _BY_SIZE = np.array(
-    [(0.33, 0.2, 0, 0.26)] * 2
-    + [(0.3, 0.1, 0, 0.2)] * 2
-    + [(0.07, 0.05, 0, 0.4)] * 2
-    + [(0.3, 0.1, 0, 0.2)]
+    [(0.33, 0.2, 0, 0.26), (0.33, 0.2, 0, 0.26), (0.3, 0.1, 0, 0.2), (0.06, 0.05, 0, 0.3)]
 )
+_DAYS_APART, _YEAR_APART = (7, 28, 91), range(357, 372)
 # Their factors follow the last years more closely than the structural method's.
-_OTHER_METHODS = 2.3
+_OTHER_METHODS, _OTHER_METHODS_FOR_MONTHS = 1.2, 2.3
 
 
 @dataclass(frozen=True)
@@ -98,7 +97,7 @@ def assessed(
 
 
 def in_percent(course: Course, bases: list[Span]) -> bool:
-    if not suits_percent(course.result.observed):
+    if not course.is_positive:
         return False
     for base in (each for each in bases if len(each.rows)):
         step = course.step_of[base.rows[-1]]
@@ -124,12 +123,12 @@ def between(course: Course, before: Span, after: Span, percent: bool) -> Change:
 def _revision_weights(course: Course, before: Span, after: Span) -> tuple[Array, Array]:
     """a to d of the equation, and the error of the factors and the holidays in these spans."""
     days = abs((course.dates[after.rows[-1]] - course.dates[before.rows[-1]]).days)
-    result = course.result
-    own = result.method == "structural" and result.standard_error is not None
+    own = course.steady and course.result.standard_error is not None
     table = _BY_THE_MODEL if own else _BY_SIZE
-    weights = np.array([np.interp(days, _DAYS_APART, column) for column in table.T])
-    if not own and result.method not in ("structural", "auto"):
-        weights[0] *= _OTHER_METHODS
+    weights = np.array([np.interp(days, _DAYS_APART, column) for column in table[:3].T])
+    weights = table[3].copy() if days in _YEAR_APART else weights
+    if not course.steady:
+        weights[0] *= _OTHER_METHODS if course.steps.month > 1 else _OTHER_METHODS_FOR_MONTHS
     sizes = (course.factor_error, course.holidays)
     return weights, np.array([(before.mean(each) + after.mean(each)) / 2 for each in sizes])
 

@@ -12,6 +12,7 @@ from analytics.adjustment.result import Adjustment
 from analytics.kernels.compiler import Array
 from analytics.models.stl import interpolated
 from analytics.series.frequency import Frequency
+from analytics.series.temporal import suits_percent
 
 
 class Steps(NamedTuple):
@@ -24,7 +25,7 @@ class Steps(NamedTuple):
 
 
 class Days(NamedTuple):
-    """Each has its first row, its mean on the model's scale, and the size of its holidays."""
+    """Each has its first row, its mean, and the size of its holidays."""
 
     rows: NDArray[np.int_]
     values: Array
@@ -74,6 +75,16 @@ class Course:
     @cached_property
     def logs(self) -> bool:
         return self.result.transform == "log" and bool(np.nanmin(self.values) > 0)
+
+    @cached_property
+    def is_positive(self) -> bool:
+        """Whether it is an amount, whose changes can be told in percent."""
+        return suits_percent(self.result.observed)
+
+    @property
+    def steady(self) -> bool:
+        """Whether the factors are the structural method's, or none. They follow new data least."""
+        return self.result.method in ("structural", "auto")
 
     def scaled(self, values: Array) -> Array:
         return np.log(values) if self.logs else values
@@ -130,7 +141,7 @@ class Course:
         """The open days of hourly or daily data, or else the steps."""
         if "week" not in self.result.frequency.periods:
             rows = np.flatnonzero(~np.isnan(self.values))
-            return Days(rows, self.scaled(self.values[rows]), self.holidays[rows], 1)
+            return Days(rows, self.values[rows], self.holidays[rows], 1)
         known = np.flatnonzero(~np.isnan(self.values))
         back = (self.dates.values[-1] - self.dates.values[known]) // _DAY
         _, firsts, day = np.unique(-back, return_index=True, return_inverse=True)
@@ -139,4 +150,4 @@ class Course:
             for each in (self.values, self.holidays)
         )
         per_step = np.median(np.bincount(self.step_of[known[firsts]])[-_WEEKS.year :])
-        return Days(known[firsts], self.scaled(values), holidays, max(round(per_step), 1))
+        return Days(known[firsts], values, holidays, max(round(per_step), 1))

@@ -18,9 +18,10 @@ from analytics.signals.forecast import forecasts, moving_mean, usual_size
 Direction = Literal["rising", "falling", "unclear"]
 
 # In standard errors of the forecast. Lower gives more calls, and fewer that are borne out.
-_LIKELY = 0.95
-# In standard errors of noise: a flat level passes this less than once in ten times.
-_MORE_THAN_NOISE = 1.7
+_LIKELY = 0.85
+# In standard errors of noise: a flat level passes this less than once in ten times. Weeks need more
+# than months, since neighbouring weeks share some of their noise.
+_OVER_NOISE_OF_WEEKS, _OVER_NOISE_OF_MONTHS = 2.5, 2.0
 # A setback of less than this many standard errors of the forecast does not end a rise or fall.
 _SETBACK = 2.0
 
@@ -36,17 +37,16 @@ def direction(course: Course) -> tuple[Direction, pd.Timestamp | None]:
     # Second differences are blind to a steady trend.
     noise = usual_size(np.diff(z[-memory:], 2), memory)[0] / np.sqrt(6)
     floor = 1e-9 * np.abs(z[-year:]).max()
-    real = _is_real(z, months, move, noise, course)
-    if abs(move) <= max(_LIKELY * error, floor) or move * so_far <= 0 or not real:
+    over = _OVER_NOISE_OF_WEEKS if month > 1 else _OVER_NOISE_OF_MONTHS
+    least = max(_LIKELY * error, over * noise / np.sqrt(month), floor)
+    if not abs(move) > least or move * so_far <= 0:
         return "unclear", None
-    turn = _last_turn(np.sign(move) * months, quarter, _SETBACK * error)
-    # The mean of a month turns in its middle, and the move begins with the step after.
-    step = min(max(turn - month // 2 + 1, 0), len(z) - 1)
+    turn = _last_turn(np.sign(move) * months[:-1], quarter, _SETBACK * error)
+    # The move begins after the last step, around that month, that was no further than noise.
+    around = np.arange(max(turn - month + 1, 0), min(turn + month, len(z) - 2) + 1)
+    level = np.sign(move) * (z[around] - months[turn]) <= noise
+    step = around[level][-1] + 1 if level.any() else turn
     return "rising" if move > 0 else "falling", course.dates[course.step_of.searchsorted(step)]
-
-
-def _is_real(z: Array, months: Array, move: float, noise: float, course: Course) -> bool:
-    return bool(abs(move) > _MORE_THAN_NOISE * noise / np.sqrt(course.steps.month))
 
 
 def _last_turn(rising: Array, quarter: int, setback: float) -> int:

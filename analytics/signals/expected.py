@@ -12,9 +12,12 @@ from analytics.series.frequency import Frequency
 from analytics.signals.course import Course
 from analytics.signals.forecast import forecasts, usual_size
 
-# Standard errors either side for 80%: less than the normal 1.28, as real errors have heavy tails.
+# Standard errors either side, for 80%.
 _WIDTH = 1.28
-_FACTOR_ERROR, _HOLIDAY_ERROR = 1.0, 0.25
+# The shares of the level's standard error, and of a holiday's effect, that a forecast misses by.
+_FACTOR_ERROR, _HOLIDAY_ERROR = 0.5, 0.15
+# The other methods fit their factors so closely that errors ahead are this much larger.
+_OTHER_METHODS = 1.65
 # Forecasts are fitted for leads this many times apart, and the others lie between.
 _LEADS_APART = 2.7
 _MOST_ORIGINS, _FEWEST_VALUES = 400, 8
@@ -35,8 +38,8 @@ def expected(course: Course) -> pd.DataFrame:
         -round(len(known) / len(course.means) * course.steps.month) :
     ]
     error = np.sqrt(
-        error**2
-        + (_FACTOR_ERROR * np.median(lately)) ** 2
+        (error * (1 if course.steady else _OTHER_METHODS)) ** 2
+        + (_FACTOR_ERROR * np.median(lately) * course.steady) ** 2
         + (_HOLIDAY_ERROR * course.holidays[start - course.first :]) ** 2
     )
     values = level[:, None] + _WIDTH * error[:, None] * (0, -1, 1)

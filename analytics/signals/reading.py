@@ -95,7 +95,8 @@ def signal(adjustment: Adjustment, rate: bool = False) -> Signal:
     last = course.dates[-1]
     first = course.dates[course.step_of.searchsorted(course.step_of[-1] - 1)]
     way, since = direction(course)
-    if not (level - base) * (1 if way == "rising" else -1) > 0:
+    found, sign = surprise(course, percent), 1 if way == "rising" else -1
+    if not sign * (level - base) > 0 or (found and sign * found.errors < 0):
         way, since = "unclear", None
     return Signal(
         last,
@@ -111,7 +112,7 @@ def signal(adjustment: Adjustment, rate: bool = False) -> Signal:
             _COLUMNS,
         ),
         periods,
-        surprise(course, percent),
+        found,
         expected(course),
         caveats_on(adjustment, first, last),
     )
