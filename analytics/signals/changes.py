@@ -21,8 +21,8 @@ from analytics.signals.forecast import usual_size
 _USUAL = 1.645
 # A base below this share of the level of the year before is near zero.
 _NEAR_ZERO = 0.1
-# The usual size is that of this many years, or of this many changes if that is more.
-_YEARS, _CHANGES = 3, 24
+# The usual size is that of this many years, or of this many steps if that is more.
+_YEARS, _STEPS = 3, 36
 # a to d for spans a week, a month, a quarter and a year apart; those are revised alike, so hardly
 # at all. The second table is for a result without the structural method's standard errors.
 _BY_THE_MODEL = np.array(
@@ -139,7 +139,7 @@ def _usual(course: Course, before: Span, after: Span, percent: bool) -> float:
     lag = max(abs(end - int(before.rows[-1])), 1)
     per_step = len(course.values) / len(course.means)
     stride = max(min(lag, round(per_step)), 1)
-    memory = max(_YEARS * course.steps.year * per_step, _CHANGES * min(lag, 2 * length))
+    memory = per_step * max(_YEARS * course.steps.year, _STEPS)
     ends = np.arange(end + 1 - stride, max(end - memory, lag + length - 1), -stride)[::-1].astype(
         int
     )

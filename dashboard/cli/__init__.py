@@ -17,6 +17,7 @@ COMMANDS = (
     "serve",
     "read",
     "adjust",
+    "signal",
     "diagnose",
     "periodic",
     "compare",
