@@ -17,7 +17,7 @@ _WIDTH = 1.28
 # The shares of the level's standard error, and of a holiday's effect, that a forecast misses by.
 _FACTOR_ERROR, _HOLIDAY_ERROR = 0.5, 0.15
 # The other methods fit their factors so closely that errors ahead are this much larger.
-_OTHER_METHODS = 1.65
+_OTHER_METHODS = 1.5
 # Forecasts are fitted for leads this many times apart, and the others lie between.
 _LEADS_APART = 2.7
 _MOST_ORIGINS, _FEWEST_VALUES = 400, 8
