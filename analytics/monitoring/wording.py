@@ -25,7 +25,11 @@ def answer(quote: Quote, named: bool = True) -> list[str]:
     name, after = quote.measure.name * named, quote.after
     if _leads_with_direction(quote):
         to = str(after) if after.starts else formats.period(after.date, after.length)
-        return [f"{name}, to {to}: " if name else f"To {to}: ", *course(quote), "."]
+        return [
+            f"{name}, to {to}: " if name else f"To {to}: ",
+            *(_shock(quote) or course(quote)),
+            ".",
+        ]
     when = f"{'on' if 'week' in after.length.periods else 'in'} {after}: "
     opening = f"{name}, {when}" if name else when[0].upper() + when[1:]
     said = _change(quote) or [Stressed(amounts.level(quote))]
@@ -40,9 +44,11 @@ def detail(quote: Quote) -> list[str]:
         start = f"{taken[0].upper()}{taken[1:]}, the" if taken else "The"
         change = [", ", *said] if (said := _change(quote)) else []
         end = f". That is {judged}." if judged else "."
+        if _shock(quote):
+            end += f" Over three months: {direction(quote)}."
         return [f"{start} last {unit} ", *_level(quote), *change, end]
     if quote.before is None:
-        return [f"There is no earlier {unit} to compare it with."]
+        return ["There is no earlier figure to compare it with."]
     said = [f"That is {judged}. " * bool(judged), f"The {unit} ", *_level(quote), "."]
     if quote.signal and pd.notna(quote.signal.on_three_months):
         said += [" In the latest figures: ", direction(quote), "."]
@@ -54,12 +60,17 @@ def direction(quote: Quote) -> str:
     found = quote.signal
     if not found or found.direction == "unclear":
         return "no clear direction"
-    if (since := found.since) is None:
-        return found.direction
+    return f"{found.direction} {since(quote)}".rstrip()
+
+
+def since(quote: Quote, short: bool = False) -> str:
+    if not quote.signal or (date := quote.signal.since) is None:
+        return ""
     if quote.display.source is Frequency.QUARTERLY:
-        return f"{found.direction} since {formats.period(since, Frequency.QUARTERLY)}"
-    year = f" {since.year}" * (since.year != quote.last.year)
-    return f"{found.direction} since {since:%B}{year}"
+        return f"since {formats.period(date, Frequency.QUARTERLY, short)}"
+    if short or date.year != quote.last.year:
+        return f"since {formats.period(date, Frequency.MONTHLY, short)}"
+    return f"since {date:%B}"
 
 
 def course(quote: Quote) -> list[str]:
@@ -68,9 +79,15 @@ def course(quote: Quote) -> list[str]:
     change, percent = quote.signal.on_three_months, quote.signal.percent
     size = amounts.size(quote, change, percent)
     gap = f"{size}{amounts.unit(quote, percent)} {'above' if change > 0 else 'below'}"
-    joint = ", at " if quote.signal.direction == "unclear" else ", and "
     gap = "the same as" if amounts.is_nil(size) else gap
-    return [Stressed(direction(quote)), f"{joint}{gap} three months earlier"]
+    if quote.display.source is Frequency.QUARTERLY:
+        # That change is the one on the quarter before, which follows.
+        return [Stressed(direction(quote))]
+    if quote.display.source is Frequency.MONTHLY:
+        joint = "at" if quote.signal.direction == "unclear" else "and"
+    else:
+        joint = "with the last four weeks"
+    return [Stressed(direction(quote)), f", {joint} {gap} three months earlier"]
 
 
 def judgement(quote: Quote) -> str:
@@ -87,13 +104,19 @@ def compared_with(quote: Quote) -> str:
 
 
 def surprise(quote: Quote) -> str:
+    said = "".join(_shock(quote))
+    return said and f"The latest level is {said}."
+
+
+def _shock(quote: Quote) -> list[str]:
+    """It goes before the direction, whose four weeks can hide most of a collapse."""
     if not quote.signal or not (found := quote.signal.surprise):
-        return ""
+        return []
     source, percent = quote.display.source, quote.signal.percent
     when = formats.period(found.date, Frequency.DAILY if source.per_year > 12 else source)
     size = amounts.size(quote, found.size, percent) + amounts.unit(quote, percent)
     side = "above" if found.size > 0 else "below"
-    return f"After a sudden move, dated {when}, the level is {size} {side} what was expected."
+    return [Stressed(f"{size} {side} what was expected"), f", after a sudden move dated {when}"]
 
 
 def overdue(days: int) -> str:

@@ -28,8 +28,9 @@ def stressed(pieces: list[str]) -> list[Content]:
 
 def warnings(view: View, quote: Quote) -> Content:
     said = [("Late", wording.overdue(quote.late))] * bool(quote.late)
-    # A surprise at the end of a sample is old news.
-    if (surprise := wording.surprise(quote)) and not is_sample(view.workspace, view.entry):
+    # The opening sentence of a plain quote has the surprise. That of a sample is old news.
+    surprise = "" if quote.is_plain else wording.surprise(quote)
+    if surprise and not is_sample(view.workspace, view.entry):
         said.append(("Surprise", surprise))
     items = [html.Li([badge(name, "warning"), " ", text]) for name, text in said]
     items += [html.Li([badge("Note"), " ", each.text]) for each in quote.caveats]
@@ -67,7 +68,6 @@ def changes(view: View, quote: Quote) -> Content:
     )
     links = shown_links(view, "changes", shown, about(view.entry) | {"Units": subtitle})
     head = ["Span", "Change", "Once revised", "Usual size"]
-    recent = "month" if source.per_year == 12 else "four weeks"
     return html.Section(
         [
             html.Header(
@@ -77,8 +77,6 @@ def changes(view: View, quote: Quote) -> Content:
             aside(
                 "Nine revised changes in ten fall in the range. About two changes in three are "
                 "within the usual size.",
-                f" The direction compares the last {recent} with three months earlier."
-                * (source is not Frequency.QUARTERLY),
             ),
         ],
         className="changes",

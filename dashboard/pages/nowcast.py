@@ -8,6 +8,8 @@ from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.workspace.kinds import graph, nowcasts
 from analytics.workspace.kinds.protocol import kind_of
+from analytics.workspace.monitor.quoting import quote_of
+from dashboard.components import quoted
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import select, toolbar
 from dashboard.components.downloads import full_table_links
@@ -38,6 +40,7 @@ def render(view: View) -> Content:
     result = view.adjustment()
     every, frequency = result.history.rename(columns={"original": "nowcast"}), result.frequency
     estimates = every.dropna(subset="share_in")
+    current = not (view.query.get("release") or view.query.get("as_of"))
     later = [
         f"{formats.period(date, frequency)}: {_figure(row)}, "
         f"with {row['share_in']:.0%} of its days in."
@@ -45,6 +48,7 @@ def render(view: View) -> Content:
     ]
     return [
         _sentence(estimates.index[0], estimates.iloc[0], frequency),
+        quoted.warnings(view, quote_of(view.workspace, view.entry, result, current=current)),
         aside("Further ahead, and less sure. ", " ".join(later)) if later else None,
         [notice(note, "warning") for note in dict.fromkeys([*result.notes, *_rate(view)])],
         _record(view, every, estimates, frequency),

@@ -44,6 +44,7 @@ def test_the_first_screen_fetches_and_shows_each_indicator_as_it_arrives(
     expect(page.get_by_text("series are in")).to_be_visible()
     slow.set()
     expect(page.locator(".monitor")).to_contain_text("Euro banknotes")
+    page.get_by_label("Sort by").select_option("group")
     expect(page.locator(".monitor .group")).to_have_text(["Money", "Prices", "Examples"])
 
 

@@ -1,4 +1,5 @@
 import itertools
+import re
 
 import numpy as np
 import pandas as pd
@@ -77,7 +78,7 @@ def test_the_sentence_gives_date_level_and_both_changes(workspace):
     before, last = (row for _, row in view.adjustment().history.iloc[-2:].iterrows())
     growth = 100 * (last / before - 1)[["adjusted", "original"]]
     assert growth["adjusted"] == pytest.approx(10, abs=1)
-    assert "stepped, to 13 November 2021: " in text
+    assert re.search(r"stepped, to 13 November 2021: [\d.]+% above what was expected", text)
     assert f"{last['adjusted']:,.0f} trips, up {growth['adjusted']:.1f}% on the week before" in text
     assert f"raw figure was up {growth['original']:.1f}%" in text
 

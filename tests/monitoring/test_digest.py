@@ -16,6 +16,7 @@ from analytics.workspace.facade import Workspace
 from analytics.workspace.monitor import digest, refresh
 from dashboard.app import create_app
 from dashboard.hosting.configuration import Hosting
+from tests.monitoring import planted
 from tests.monitoring.planted import catalogue, monthly, shown, weekly
 
 SECRET = "s3cr3t-t0ken"
@@ -97,6 +98,16 @@ def test_each_piece_of_news_is_sent_once(folder, hook):
     assert "surprise" not in first
     assert "2 new values" in second
     assert second.endswith("https://office.example/deseason/series/power")
+
+
+def test_a_lasting_surprise_is_told_once(tmp_path, hook):
+    days = planted.daily(1, end="2021-09-30")
+    days.iloc[-12:] *= 0.6
+    catalogue(tmp_path, power={"data": days[:-12], "calendar": "DE"})
+    for cut in (12, 10, 5, 1):
+        refreshed(tmp_path, days[:-cut])
+    assert ["A surprise" in message for message in hook.received] == [False, True, False, False]
+    assert "below what was expected" in hook.received[-1]
 
 
 def test_several_workers_send_one_message(folder, hook):

@@ -1,5 +1,6 @@
 """The figures and flags of the home page."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -9,6 +10,9 @@ from analytics.store.database import now
 from analytics.workspace.facade import Workspace
 from analytics.workspace.monitor import overview, refresh
 from analytics.workspace.monitor.flags import flags_of
+from dashboard import frame
+from dashboard.view import View, Visitor
+from tests.dashboard.client import text_of
 from tests.monitoring import planted
 from tests.sources.loopback import Answer, providing
 
@@ -89,14 +93,29 @@ def test_search_groups_sorting_and_a_series_that_cannot_be_read(tmp_path):
             page = planted.shown(workspace, **query).partition("Sort by")[2]
             return sorted((n for n in ("Apples", "Beans", "Cress") if n in page), key=page.index)
 
-        assert listed() == ["Apples", "Beans", "Cress"]
+        assert listed() == ["Beans", "Apples", "Cress"]
+        assert listed(sort="group") == ["Apples", "Beans", "Cress"]
         assert listed(sort="change") == ["Beans", "Apples", "Cress"]
         assert listed(sort="flags", flagged="1") == ["Cress", "Beans"]
         assert listed(group="Greens", q="BEA") == ["Beans"]
         opening = planted.shown(workspace).partition("Sort by")[0]
-        assert "1 surprised and 1 has a fault.Cress: Cannot be adjusted.Beans: " in opening
+        assert "1 surprised and 1 has a fault." in opening
+        assert "Cress: Cannot be adjusted.Beans: " in opening
         assert "above what was expected" in opening
         assert "Apples" not in opening
+
+
+def test_the_list_has_the_direction_and_keeps_its_released_columns_first(tmp_path):
+    rising = FRESH * 1.01 ** np.arange(len(FRESH))
+    planted.catalogue(tmp_path, a={"file": "gone.csv"}, b={"data": rising})
+    with Workspace(tmp_path) as workspace:
+        view = View(workspace, Visitor("me", True), "", None, {"sort": "name"})
+        assert "Rising" in text_of(frame.draw(view))
+    table = view.downloads["indicators"].table
+    assert ",".join(table.columns[:10]) == (
+        "id,title,units,latest,change,change_is,data_to,verdict,flags,direction"
+    )
+    assert table.loc[1, "week"] == pytest.approx(table.loc[1, "change"])
 
 
 def test_what_the_reader_left_out_of_a_catalogued_file_is_shown(tmp_path):

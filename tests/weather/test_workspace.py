@@ -124,6 +124,14 @@ def test_the_sentence_names_the_cold_and_why_has_its_part(desk):
     assert "the weather +" in text
 
 
+def test_a_week_without_temperatures_is_not_said_to_have_had_no_weather(desk):
+    deliveries.deliver(desk, desk.entry("air"), COLD[: WEEKS.index[-2]], "")
+    add(desk, "gas", WEEKS, weather="air")
+    text = shown(desk, "series", "gas", **ON)
+    assert "There are no temperatures for the week" in text
+    assert "made no difference" not in text
+
+
 def test_the_command_takes_a_file_or_the_indicator_s_own(desk, tmp_path):
     add(desk, "gas", WEEKS[:-10], weather="air")
     pd.DataFrame({"wind": 1.0, "Temperature": COLD[:-70]}).to_csv(file := tmp_path / "t.csv")

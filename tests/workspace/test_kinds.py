@@ -135,4 +135,4 @@ def test_no_title_changes_a_composite(office, desk, titles):
     for name, title in zip("abc", titles, strict=True):
         office.edit(name, title=title)
     assert_unmoved(office.adjusted("index"), before)
-    assert "the index stood at" in text_of(draw(create_app(desk).test_client(), "/series/index"))
+    assert "last week stood at" in text_of(draw(create_app(desk).test_client(), "/series/index"))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from analytics.monitoring import amounts
 from analytics.monitoring.quote import Quote
 from analytics.series import formats
+from analytics.series.frequency import Frequency
 
 
 class Headline(NamedTuple):
@@ -21,9 +22,10 @@ def headline(quote: Quote) -> Headline:
     source, after, change = quote.display.source, quote.after, quote.change
     largest = max(map(abs, (*quote.recent, after.level)))
     decimals = 2 if quote.measure.derived else formats.decimals_for(largest)
+    mean = "7-day mean" + ", an hour" * (quote.measure.flow and source is Frequency.HOURLY)
     return Headline(
         formats.number(after.level, decimals),
-        "7-day mean" * (after.length is not source),
+        mean * (after.length is not source),
         amounts.size(quote, change.change, change.percent, True) if quote.before else "",
         f"on the {after.length.unit}" if quote.before else "",
         formats.period(quote.last, source, short=True),

@@ -24,7 +24,7 @@ from analytics.workspace.series import raw_data
 # A workspace that has never looked, or an address that is new, starts with this much of the past.
 RECENT = pd.Timedelta(days=1)
 # The date of a surprise moves as weeks are counted back from newer data.
-_SHIFT = pd.Timedelta(days=14)
+_SHIFT = pd.Timedelta(days=31)
 
 
 class Item(NamedTuple):

@@ -1,25 +1,31 @@
 """The table of indicators."""
 
 from itertools import groupby
-from urllib import parse
 
-import numpy as np
 import pandas as pd
 from dash import html
 
 from analytics.monitoring.quote import Quote
-from analytics.series import formats
 from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.monitor.flags import Flag
 from analytics.workspace.monitor.overview import Row
 from dashboard.components import verdict
 from dashboard.components.text import attributes, badge
-from dashboard.figures.style import ACCENT
-from dashboard.pages.monitor import briefings
+from dashboard.pages.monitor import briefings, cells
 from dashboard.view import Content, View
 
-_HEAD = ("Indicator", "Latest, adjusted", "Change", "Recent course", "Data to", "Verdict", "Flags")
-_CELLS = ("name", "number latest", "number change", "spark", "date", "verdict", "flags")
+_COLUMNS = {
+    "Indicator": "name",
+    "Direction": "direction",
+    "Latest": "number latest",
+    **{span.title(): f"number change {span}" for span in cells.SPANS},
+    "Course": "spark",
+    "Data to": "date",
+    "Verdict": "verdict",
+    "Flags": "flags",
+}
+_RELEASED = ["id", "title", "units", "latest", "change", "change_is", "data_to", "verdict", "flags"]
+_ADDED = ["direction", "since", "on_three_months", *cells.SPANS, "caveats"]
 EXAMPLES = "Examples"
 
 
@@ -28,9 +34,7 @@ def group_of(row: Row) -> str:
 
 
 def listing(view: View, rows: list[Row], flags: dict[Row, list[Flag]], grouped: bool) -> Content:
-    head = [
-        html.Th(text, scope="col", className=kind) for text, kind in zip(_HEAD, _CELLS, strict=True)
-    ]
+    head = [html.Th(text, scope="col", className=kind) for text, kind in _COLUMNS.items()]
     bodies = []
     for name, members in groupby(rows, group_of if grouped else lambda row: EXAMPLES * row.sample):
         title = html.Tr(html.Th(name, scope="rowgroup", colSpan=len(head)), className="group")
@@ -57,55 +61,57 @@ def as_frame(rows: list[Row], flags: dict[Row, list[Flag]]) -> pd.DataFrame:
             figures["data_to"] = quote.last.isoformat().removesuffix("T00:00:00")
         texts = [flag.text for flag in flags[row]] + ["Sample"] * row.sample
         judged = {"verdict": row.diagnosis and row.diagnosis.verdict, "flags": "; ".join(texts)}
-        records.append(record | figures | judged)
-    return pd.DataFrame(records)
+        records.append(record | figures | judged | _course(row.quote))
+    table = pd.DataFrame(records)
+    # The released columns keep their places, whichever row comes first.
+    return table[[name for name in _RELEASED + _ADDED if name in table]]
+
+
+def _course(quote: Quote | None) -> dict[str, object]:
+    if not quote or not (found := quote.signal):
+        return {}
+    since = found.since and f"{found.since:%Y-%m-%d}"
+    said = {"direction": found.direction, "since": since, "on_three_months": found.on_three_months}
+    caveats = " ".join(each.text for each in quote.caveats)
+    return (
+        said | dict.fromkeys(cells.SPANS) | found.changes["change"].to_dict() | {"caveats": caveats}
+    )
 
 
 def _line(view: View, row: Row, flags: list[Flag]) -> Content:
-    entry, quote = row.entry, row.quote
+    entry, quote = row.entry, row.qualified()
     name = [html.A(entry.title, href=view.url(f"series/{entry.id}")), html.Small(entry.units)]
     name[0] = briefings.tickable(view, entry, name[0])
     badges = [badge(f.text, f.tone, view.url(f"{f.page}/{entry.id}"), f.detail) for f in flags]
     if row.sample:
         badges.append(badge("Sample", title="Bundled history, not current figures."))
-    figures: list[Content] = [None if row.problem else "…", None, None, None]
-    if quote:
-        indicator = kind_of(entry)
-        said = indicator.headline(quote)
-        level = [said.level, html.Small(said.level_is) if said.level_is else None]
-        change = [said.change, html.Small(said.change_is)] if said.change else None
-        figures = [level, change, _sparkline(quote), said.last]
-        if indicator.looks_ahead and row.published:
-            figures[1] = html.Small(indicator.caveat(row.published.result()))
-        if row.diagnosis and row.diagnosis.verdict == "poor":
-            caveat = html.Small("Poorly adjusted", className="caveat", title=row.diagnosis.finding)
-            figures[1] = [figures[1], caveat]
+    if quote and quote.caveats:
+        link, caveats = view.url(f"series/{entry.id}"), " ".join(c.text for c in quote.caveats)
+        badges.append(badge("Note", href=link, title=caveats))
+    figures = _figures(row, quote) if quote else [None, None if row.problem else "…", *[None] * 6]
     judged = (
         verdict.badge(view, entry, row.published)
         if row.published and "diagnosis" in row.jobs
         else None
     )
-    cells = zip([*figures, judged, badges], _CELLS[1:], strict=True)
+    filled = zip([*figures, judged, badges], list(_COLUMNS.values())[1:], strict=True)
     return html.Tr(
         [html.Th(name, scope="row", className="name")]
-        + [html.Td(cell, className=kind) for cell, kind in cells],
+        + [html.Td(cell, className=kind) for cell, kind in filled],
         key=entry.id,
     )
 
 
-def _sparkline(quote: Quote) -> Content:
-    values = np.array(quote.recent)
-    xs = np.linspace(2, 116, len(values))
-    ys = 26 - 23 * (values - values.min()) / (np.ptp(values) or 1)
-    points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True))
-    svg = (
-        "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 120 29'>"
-        f"<polyline points='{points}' fill='none' stroke='{ACCENT}' stroke-width='1.3' "
-        f"stroke-linejoin='round'/><circle cx='{xs[-1]:.1f}' cy='{ys[-1]:.1f}' r='2.3' "
-        f"fill='{ACCENT}'/></svg>"
-    )
-    span = formats.count(len(values), quote.after.length.unit)
-    text = f"Last {span}: between {formats.number(values.min())} and {formats.number(values.max())}"
-    return html.Img(
-        src="data:image/svg+xml," + parse.quote(svg, safe=" ,='/:"), alt=text, title=text
-    )
+def _figures(row: Row, quote: Quote) -> list[Content]:
+    indicator = kind_of(row.entry)
+    said, direction = indicator.headline(quote), cells.direction(quote)
+    if row.published and indicator.looks_ahead:
+        direction = html.Small(indicator.caveat(row.published.result()))
+    if quote.poor:
+        direction = [
+            *direction,
+            html.Small("Poorly adjusted", className="caveat", title=quote.poor),
+        ]
+    level = [said.level, html.Small(said.level_is) if said.level_is else None]
+    changes = [cells.change(quote, span) for span in cells.SPANS]
+    return [direction, level, *changes, cells.sparkline(quote), said.last]

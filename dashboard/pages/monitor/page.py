@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from analytics.monitoring import ranking
 from analytics.series import formats
 from analytics.workspace.definitions import defining
 from analytics.workspace.monitor import overview
@@ -26,8 +27,8 @@ from dashboard.view import Content, Page, View
 ROWS = 40
 # More names than these would push the list itself off a phone's screen.
 _NAMED = 3
-_SORTS = {"group": "Group", "flags": "Flags", "name": "Name", "change": "Largest change"}
-_SORTS |= {"latest": "Latest data", "verdict": "Worst verdict"}
+_SORTS = {"matters": "What matters", "group": "Group", "flags": "Flags", "name": "Name"}
+_SORTS |= {"change": "Largest change", "latest": "Latest data", "verdict": "Worst verdict"}
 _SINCE = {"1": "Last day", "3": "Last 3 days", "7": "Last week", "31": "Last month"}
 _NEWS = {
     "new": ("has new data", "have new data"),
@@ -78,14 +79,29 @@ def _opening(view: View, current: Flags, every: Flags) -> Content:
     today, indicators = f"On {formats.day(now())}", formats.count(len(flags), noun)
     if news:
         counted = html.Strong(formats.listing(news))
-        return [lead(f"{today}, of {indicators}, ", counted, "."), _foremost(view, flags)]
+        return [
+            lead(f"{today}, of {indicators}, ", counted, ".", _ways(flags)),
+            _foremost(view, flags),
+        ]
     if all(row.sample for row in flags):
         return lead(
             f"{today} there are {indicators}, all of them ",
             html.Strong("samples of history"),
             ". Open one to see it with season and calendar taken out.",
         )
-    return lead(f"{today}, ", html.Strong("nothing is new or late"), f" among {indicators}.")
+    return lead(
+        f"{today}, ", html.Strong("nothing is new or late"), f" among {indicators}.", _ways(flags)
+    )
+
+
+def _ways(flags: Flags) -> str:
+    counts = Counter(row.quote.signal.direction for row in flags if row.quote and row.quote.signal)
+    said = [
+        f"{n} {'is' if n == 1 else 'are'} {way}"
+        for way, n in (("rising", counts["rising"]), ("falling", counts["falling"]))
+        if n
+    ]
+    return f" Over three months, {formats.listing(said)}." if said else ""
 
 
 def _foremost(view: View, flags: Flags) -> Content:
@@ -161,7 +177,8 @@ def _table(view: View, flags: Flags, fetch: Content) -> Content:
         aside(
             "Figures are ",
             term("adjusted"),
-            " for season and calendar. A ",
+            " for season and calendar. The direction is that of three months. A change marked * "
+            "is more than the usual ups and downs. A ",
             term("surprise"),
             " stays flagged for a month, while the level stays away.",
             f" Shown: {len(rows[shown])} of {len(flags)}." if len(rows[shown]) < len(flags) else "",
@@ -181,12 +198,15 @@ def _searched(row: Row) -> str:
 
 def _order(sort: str, flags: Flags) -> Callable[[Row], Any]:
     def key(row: Row) -> Any:
-        quote, first = row.quote, None
+        quote = row.quote
+        first: float | None = None
         if sort == "group":
             return not row.entry.group, group_of(row), row.entry.title.casefold()
-        if sort == "flags":
-            first = float(KINDS.index(flags[row][0].kind)) if flags[row] else None
-        elif sort == "verdict" and row.diagnosis:
+        if sort in ("matters", "flags"):
+            pressing = KINDS.index(flags[row][0].kind) if flags[row] else len(KINDS)
+            rank = ranking.rank(said) if (said := row.qualified()) else ()
+            return pressing * (sort == "flags"), not rank, rank, row.entry.title.casefold()
+        if sort == "verdict" and row.diagnosis:
             first = ("poor", "uncertain", "good").index(row.diagnosis.verdict)
         elif sort == "change" and quote and quote.change.percent:
             first = -abs(quote.change.change)

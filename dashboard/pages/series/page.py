@@ -10,8 +10,8 @@ from analytics.workspace.base.running import Pending
 from dashboard.components import quoted, route, weather, why
 from dashboard.components.controls import fold, other_settings
 from dashboard.components.states import guarded, notice, problem, waiting
-from dashboard.pages import composite, nowcast
-from dashboard.pages.series import details, panel
+from dashboard.pages import nowcast
+from dashboard.pages.series import composite, details, panel
 from dashboard.pages.series.display import quote_on
 from dashboard.pages.series.main_chart import main_chart
 from dashboard.pages.series.sentence import opening

@@ -1,12 +1,14 @@
 """What the Series page shows for a composite index: the index and what drives it."""
 
 import pandas as pd
-from dash import html
 
+from analytics.monitoring import wording
 from analytics.monitoring.composite import WEAK, Composite
+from analytics.monitoring.quote import Quote
 from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.workspace.kinds import composites
+from dashboard.components import quoted
 from dashboard.components.chart import chart, range_control
 from dashboard.components.downloads import full_table_links
 from dashboard.components.states import notice
@@ -15,6 +17,7 @@ from dashboard.components.text import aside, lead, section, term
 from dashboard.figures.style import INK, PALETTE, translucent
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within
+from dashboard.pages.series.display import quote_on
 from dashboard.view import Content, View
 
 WEEKLY = Frequency.WEEKLY
@@ -22,9 +25,14 @@ WEEKLY = Frequency.WEEKLY
 
 def render(view: View) -> Content:
     index = view.adjustment().history["original"].rename(composites.INDEX)
+    quote = quote_on(view, view.adjustment())
     # A release holds the index alone.
     if view.query.get("release"):
-        return [_sentence(view, index, None), _chart(view, index, pd.DataFrame(index=index.index))]
+        return [
+            _sentence(quote, None),
+            _chart(view, index, pd.DataFrame(index=index.index)),
+            quoted.changes(view, quote),
+        ]
     variant = {"as_of": view.query.get("as_of", "")}
     composite = composites.composite_job(view.workspace, view.entry, variant).result()
     unfetched = composites.CompositeIndex(view.entry).unfetched(view.workspace)
@@ -33,25 +41,22 @@ def render(view: View) -> Content:
     if composite.constant:
         parts = parts.assign(**{composites.CONSTANT: composite.constant})
     return [
-        _sentence(view, index, composite),
+        _sentence(quote, composite),
+        quoted.warnings(view, quote),
         notice(f"The latest week is estimated without: {'; '.join(lacking)}.", "warning")
         if lacking
         else None,
         notice(WEAK, "warning") if composite.weak else None,
         _chart(view, index, parts),
+        quoted.changes(view, quote),
         _inputs(composite),
     ]
 
 
-def _sentence(view: View, index: pd.Series, composite: Composite | None) -> Content:
-    said = [
-        f"In the week to {formats.day(index.index[-1])} the index stood at ",
-        html.Strong(formats.number(index.iloc[-1], 2, signed=True)),
-        f" ({view.entry.units})" if view.entry.units else "",
-        f", after {formats.number(index.iloc[-2], 2, signed=True)} the week before.",
-    ]
+def _sentence(quote: Quote, composite: Composite | None) -> Content:
+    said = quoted.stressed(wording.sentences(quote))
     if composite:
-        latest = composite.contributions.iloc[-1].dropna()
+        latest = composite.contributions.loc[quote.after.date].dropna()
         name = latest.abs().idxmax()
         said.append(
             f" The largest part, {formats.number(latest[name], 2, True)}, came from {name}."
