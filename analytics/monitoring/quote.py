@@ -16,6 +16,7 @@ from analytics.signals.reading import Signal, signal
 
 _RECENT = {Frequency.MONTHLY: 36, Frequency.QUARTERLY: 20}
 _UNKNOWN = Change(np.nan, np.nan, np.nan, np.nan, False)
+_quotes: "WeakKeyDictionary[Adjustment, dict[tuple[Measure, Display], Quote]]" = WeakKeyDictionary()
 _signals: WeakKeyDictionary[Adjustment, dict[bool, Signal]] = WeakKeyDictionary()
 
 
@@ -80,6 +81,14 @@ class Quote:
 def quote(result: Adjustment, measure: Measure, display: Display | None = None) -> Quote:
     """The last change that the display shows. By default, the latest on the period before."""
     display = display or Display(result.frequency, result.frequency)
+    # A zoom can end anywhere, so those are not kept.
+    known = _quotes.setdefault(result, {}) if display.end is None else {}
+    if (measure, display) not in known:
+        known[measure, display] = _made(result, measure, display)
+    return known[measure, display]
+
+
+def _made(result: Adjustment, measure: Measure, display: Display) -> Quote:
     periods = Periods(result, display)
     if not len(dates := periods.quotable()):
         return quote(result, measure, replace(display, frequency=result.frequency, lag=None))

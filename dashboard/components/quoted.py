@@ -39,9 +39,10 @@ def warnings(view: View, quote: Quote) -> Content:
 
 def changes(view: View, quote: Quote) -> Content:
     """Always of the latest figures in the data's own units, whatever period the chart has."""
-    if not (found := quote.signal) or (sizes := found.changes.dropna(subset="change")).empty:
+    if not (found := quote.signal) or found.changes.empty:
         return None
     source, measure = quote.display.source, quote.measure
+    sizes = dict(zip(found.changes.index, found.changes.to_numpy().tolist(), strict=True))
     unit = "percent" if found.percent else "points" if measure.rate else measure.units or "units"
     if measure.flow and not found.percent:
         unit += f" per {source.unit}"
@@ -52,20 +53,19 @@ def changes(view: View, quote: Quote) -> Content:
     rows = [
         [
             [name.title(), html.Small(_compared(name, source))],
-            html.Strong(size(row.change)),
-            f"{size(row.lower)} to {size(row.upper)}" if pd.notna(row.lower) else formats.MISSING,
-            f"±{size(row.usual, False)}" if pd.notna(row.usual) else formats.MISSING,
+            html.Strong(size(change)),
+            f"{size(lower)} to {size(upper)}" if pd.notna(lower) else formats.MISSING,
+            f"±{size(usual, False)}" if pd.notna(usual) else formats.MISSING,
         ]
-        for name, row in sizes.iterrows()
+        for name, (change, lower, upper, usual) in sizes.items()
     ]
     last = formats.period(quote.last, source)
     subtitle = f"Adjusted, in {unit}, to {last}" + f", by the {quote.route} route" * bool(
         quote.route
     )
-    dates = {name: [*before, *after] for name, (before, after) in found.periods.items()}
-    shown = sizes.assign(unit=unit).join(
-        pd.DataFrame.from_dict(dates, "index", columns=_DATES).map(_iso)
-    )
+    dates = {name: map(_iso, [*before, *after]) for name, (before, after) in found.periods.items()}
+    records = [[*row, unit, *dates[name]] for name, row in sizes.items()]
+    shown = pd.DataFrame(records, found.changes.index, [*found.changes.columns, "unit", *_DATES])
     links = shown_links(view, "changes", shown, about(view.entry) | {"Units": subtitle})
     head = ["Span", "Change", "Once revised", "Usual size"]
     return html.Section(
