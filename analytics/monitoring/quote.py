@@ -98,6 +98,9 @@ def _made(result: Adjustment, measure: Measure, display: Display) -> Quote:
             dates = shown
         else:
             display = replace(display, end=None)
+    if measure.looks_ahead:
+        # The next period to be published, which is the surest.
+        dates = dates[dates <= result.history["share_in"].first_valid_index()]
     before, after = periods.compared(dates[-1])
     latest = None if display.end or measure.looks_ahead else _signal(result, measure.rate)
     route = ("indirect" if result.from_parts else "direct") * measure.has_routes

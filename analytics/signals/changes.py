@@ -117,7 +117,8 @@ def between(course: Course, before: Span, after: Span, percent: bool) -> Change:
     # From the model's scale to that of the change.
     sizes *= (abs(level) if course.logs else 1) * (100 / base if percent else 1)
     width = float(np.linalg.norm(weights * (usual, change, *sizes)))
-    return Change(change, change - width, change + width, usual, percent)
+    lower = float(np.maximum(change - width, -100)) if percent else change - width
+    return Change(change, lower, change + width, usual, percent)
 
 
 def _revision_weights(course: Course, before: Span, after: Span) -> tuple[Array, Array]:

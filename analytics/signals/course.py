@@ -35,7 +35,10 @@ class Days(NamedTuple):
 
 _WEEKS = Steps(4, 13, 52, 130)
 _STEPS = {Frequency.MONTHLY: Steps(1, 3, 12, 96), Frequency.QUARTERLY: Steps(1, 1, 4, 48)}
-_DAY = np.timedelta64(1, "D")
+
+
+def _days_back(dates: pd.DatetimeIndex) -> NDArray[np.int_]:
+    return np.asarray((dates[-1] - dates).days)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +65,7 @@ class Course:
         dates, back = pd.DatetimeIndex(table.index[:end]), np.arange(end)[::-1]
         first = 0
         if "week" in result.frequency.periods:
-            back = (dates.values[-1] - dates.values) // (7 * _DAY)
+            back = _days_back(dates) // 7
             counts = np.bincount(back)
             first = int(counts[-1]) if len(counts) > 1 and counts[-1] < counts[-2] else 0
         back = back[first:]
@@ -143,7 +146,7 @@ class Course:
             rows = np.flatnonzero(~np.isnan(self.values))
             return Days(rows, self.values[rows], self.holidays[rows], 1)
         known = np.flatnonzero(~np.isnan(self.values))
-        back = (self.dates.values[-1] - self.dates.values[known]) // _DAY
+        back = _days_back(self.dates)[known]
         _, firsts, day = np.unique(-back, return_index=True, return_inverse=True)
         values, holidays = (
             np.bincount(day, each[known]) / np.bincount(day)

@@ -68,7 +68,7 @@ class NowcastOfTarget(Derived[Definition]):
 
     def headline(self, quote: Quote) -> Headline:
         """Its change on the last period's nowcast would mean nothing."""
-        last = formats.period(quote.last, quote.display.source, short=True)
+        last = formats.period(quote.after.date, quote.display.source, short=True)
         return Headline(
             formats.percent(quote.after.level, 2, True), "nowcast", "", "", f"for {last}"
         )
