@@ -137,7 +137,7 @@ class Estimate:
         transitory: The outliers that pass, and the `breaks`.
         shifts: The level shifts and ramps, which end up in the trend.
         breaks: The breaks in the season, which end up in the factors.
-        trend: Without the level shifts.
+        trend: Without the level shifts. A `rough_trend` is a mere smooth, and may be improved.
         expected: The series with estimates in its gaps.
         counted: The number of terms in the likelihood, to put it back in the series' units.
         settings: What the method chose for the resolved spec.
@@ -149,6 +149,7 @@ class Estimate:
     shifts: Array
     breaks: Array | None = None
     trend: Array | None = None
+    rough_trend: bool = False
     expected: Array | None = None
     standard_error: Array | None = None
     residuals: Array | None = None

@@ -1,1 +1,1 @@
-"""Whether an adjustment can be trusted: tests, the verdict, pictures and stability."""
+"""What an adjustment has left behind: tests, the verdict, pictures and stability."""

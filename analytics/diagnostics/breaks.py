@@ -17,7 +17,7 @@ from analytics.adjustment.spec import EffectBreak, OutlierAt
 from analytics.calendars.terms import WORKING_DAYS
 from analytics.diagnostics.reasons import Reason, Repair
 from analytics.diagnostics.subject import Subject
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.kernels.compiler import Array
 from analytics.models.airline import Airline
 from analytics.models.outliers import Shock, patterns
@@ -48,9 +48,10 @@ class Break:
     def reason(self) -> Reason:
         date = str(self.setting.date)
         if isinstance(self.setting, OutlierAt):
-            advice, code = f"add a break in the season at {date}", f"an outlier SO:{date}"
+            advice, code = f"add a break in the season at {date}", hint(f"an outlier SO:{date}")
             return Reason("poor", self.finding, advice, Repair("add_outliers", date), code)
-        advice, code = f"use only the data from {date}", "start, or keep all by effect_breaks"
+        advice = f"use only the data from {date}"
+        code = hint("start, or keep all by effect_breaks")
         return Reason("poor", self.finding, advice, Repair("start", date), code)
 
 

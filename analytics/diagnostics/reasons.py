@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from analytics.errors import hint
-
 Verdict = Literal["good", "uncertain", "poor"]
 VERDICTS: tuple[Verdict, ...] = ("good", "uncertain", "poor")
 
@@ -25,7 +23,7 @@ class Reason:
     """`finding` and `advice` have no full stop.
 
     Attributes:
-        code: The repair as a script would make it.
+        hint: The repair as a script would make it, from `errors.hint`.
         in_the_data: Whether the series is of a kind that must be declared, whatever the method.
     """
 
@@ -33,10 +31,10 @@ class Reason:
     finding: str
     advice: str = ""
     repair: Repair = Repair()
-    code: str = ""
+    hint: str = ""
     in_the_data: bool = False
 
     @property
     def text(self) -> str:
         sentence = f"{self.finding}: {self.advice}." if self.advice else f"{self.finding}."
-        return sentence + (hint(self.code) if self.code else "")
+        return sentence + self.hint

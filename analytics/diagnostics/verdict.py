@@ -9,6 +9,8 @@ import numpy as np
 from analytics.adjustment.prepare.misfits import misfits
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.shared.turbulence import within
+from analytics.diagnostics.advice import CYCLE_NAMES as CYCLE_NAMES
+from analytics.diagnostics.advice import for_calendar, for_cycle
 from analytics.diagnostics.breaks import find_breaks
 from analytics.diagnostics.calendar_effects import CalendarTest, examine_calendar
 from analytics.diagnostics.changes import GRAVE as GRAVE_CHANGE
@@ -25,14 +27,8 @@ from analytics.diagnostics.seasonality import (
 from analytics.diagnostics.subject import GRAVE, Leftover, Subject, when_open
 from analytics.kernels.threads import one_thread
 from analytics.series.formats import listing
-from analytics.series.frequency import Cycle, Frequency
+from analytics.series.frequency import Frequency
 
-CYCLE_NAMES: dict[Cycle, str] = {
-    "day": "hour-of-day",
-    "week": "weekday",
-    "month": "day-of-month",
-    "year": "annual",
-}
 _WHEN: dict[Window, str] = {
     "all": "",
     "last_three_years": " in the last three years",
@@ -157,7 +153,7 @@ def _reasons(
             each.finding,
             each.advice,
             Repair(each.setting, each.value),
-            each.code,
+            each.hint,
             in_the_data=True,
         )
         for each in misfits(adjustment.history, adjustment.frequency, adjustment.spec)
@@ -179,7 +175,7 @@ def _change_reasons(
         return []
     worst = max(found, key=lambda test: test.size)
     moves = "rises" if worst.gap > 0 else "falls"
-    advice, repair = _cycle_repair(adjustment, "year", moving=False)
+    advice, repair = for_cycle(adjustment, "year", moving=False)
     text = (
         f"Every year the adjusted series still {moves} by about {_amount(worst.gap, subject)} in "
         f"{worst.where}, where a {worst.span} otherwise moves it by about "
@@ -200,13 +196,13 @@ def _cycle_reasons(
             # The longest stretch in which the leftover is at its gravest.
             grave = GRAVE * (_monthly_movement(subject) if cycle == "year" else 1)
             window = max(fixed, key=lambda window: fixed[window].size >= grave)
-            advice, repair = _cycle_repair(adjustment, cycle, moving=window != "all")
+            advice, repair = for_cycle(adjustment, cycle, moving=window != "all")
             text = f"{_still(fixed[window], subject)}{_WHEN[window]}"
             reasons.append(
                 Reason("poor" if fixed[window].size >= grave else "uncertain", text, advice, repair)
             )
         elif drift >= NOTABLE_DRIFT:
-            advice, repair = _cycle_repair(adjustment, cycle, moving=True)
+            advice, repair = for_cycle(adjustment, cycle, moving=True)
             text = f"A changing {CYCLE_NAMES[cycle]} pattern is left in the series"
             reasons.append(
                 Reason("poor" if drift >= GRAVE_DRIFT else "uncertain", text, advice, repair)
@@ -224,55 +220,11 @@ def _monthly_movement(subject: Subject) -> float:
     return max(spread(daily.after.diff(rows).to_numpy()) / np.sqrt(2) / subject.noise, 1)
 
 
-def _cycle_repair(adjustment: Adjustment, cycle: Cycle, moving: bool) -> tuple[str, Repair]:
-    name, other = CYCLE_NAMES[cycle], _other_method(adjustment)
-    if cycle not in adjustment.cycles:
-        return (
-            f"the {name} pattern was not removed, so add the {cycle} to the cycles to take out",
-            Repair("cycles", ",".join((*adjustment.cycles, cycle))),
-        )
-    if moving and adjustment.method in ("dsa", "x11"):
-        return f"try a shorter {name} window", Repair("windows")
-    if moving:
-        return f"try {other}, or a later start so that recent years count more", Repair("method")
-    if adjustment.transform == "none" and adjustment.observed.min() > 0:
-        return f"try the multiplicative (log) transform or {other}", Repair("transform", "log")
-    return f"try {other}", Repair("method")
-
-
-def _other_method(adjustment: Adjustment) -> str:
-    """Only the structural method lets cycles and holidays depend on each other."""
-    applies = "week" in adjustment.frequency.periods and adjustment.method != "structural"
-    return "the structural method" if applies else "another method"
-
-
 def _calendar_reasons(
     adjustment: Adjustment, subject: Subject, tests: list[CalendarTest]
 ) -> list[Reason]:
-    without = adjustment.spec.calendar == "none"
-    choose = "choose the country's holiday calendar", Repair("calendar")
-    other = _other_method(adjustment)
-    repairs = {
-        "all holidays": (
-            f"check the calendar's country and region, or try {other}",
-            Repair("calendar"),
-        ),
-        "holiday": choose
-        if without
-        else (f"check the table of effects, or try {other}", Repair("effects")),
-        "recurring date": choose
-        if without
-        else (f"add these dates as an event, or try {other}", Repair("events")),
-        "trading days": (f"{choose[0]}, which brings trading-day effects", choose[1])
-        if without
-        else ("try a method or settings with trading-day effects", Repair("method")),
-        "last day": (
-            "if it is a level at the period's end, declare it a stock in the settings",
-            Repair("stock", "true"),
-        ),
-    }
     reasons: list[Reason] = []
-    for kind, (advice, repair) in repairs.items():
+    for kind, (advice, repair) in for_calendar(adjustment).items():
         if not (found := [test for test in tests if test.kind == kind and test.found]):
             continue
         worst = max(found, key=lambda test: test.leftover.size)

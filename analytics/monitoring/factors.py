@@ -9,6 +9,7 @@ from analytics.adjustment.finish.components import weather_last
 from analytics.adjustment.prepare.scales import adjusted_like
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
+from analytics.models.sharp_trend import sharpened, trend_window
 from analytics.series.frequency import Frequency
 
 # The trend of values that no model has seen is the mean of this many of them.
@@ -76,13 +77,12 @@ def applied(base: Adjustment, values: pd.Series, horizon: int) -> Adjustment:
     span = _SMOOTHING[base.frequency]
     adjusted = adjusted.mask(closed)
     adjusted = adjusted.fillna(adjusted.rolling(span, min_periods=1).mean()).ffill().mask(closed)
-    smooth = adjusted.rolling(span, center=True, min_periods=1).mean()
     past["original"], past["adjusted"], past["imputed"] = (
         values,
         adjusted,
         (values.isna() & ~closed).astype(int),
     )
-    past["trend"] = past["trend"].fillna(smooth)
+    past["trend"] = past["trend"].fillna(_smooth(adjusted, base))
     past["outliers"] = past["outliers"].fillna(1.0 if base.transform == "log" else 0.0)
     if "closed" in past:
         past["closed"] = closed.astype(int)
@@ -98,6 +98,12 @@ def applied(base: Adjustment, values: pd.Series, horizon: int) -> Adjustment:
         residuals=base.residuals.reindex(values.index),
         standard_error=None if error is None else error.reindex(values.index).ffill().mask(closed),
     )
+
+
+def _smooth(adjusted: pd.Series, base: Adjustment) -> pd.Series:
+    means = adjusted.rolling(_SMOOTHING[base.frequency], center=True, min_periods=1).mean()
+    window = trend_window(base.frequency.per_year, len(adjusted))
+    return pd.Series(sharpened(means.to_numpy(), adjusted.to_numpy(), window), adjusted.index)
 
 
 def on_dates(base: Adjustment, dates: pd.Index) -> Adjustment:

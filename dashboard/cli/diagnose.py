@@ -32,7 +32,7 @@ from dashboard.evidence import (
 def command(
     source: Source, settings: Settings, stability: bool, as_json: bool, output: Path | None
 ) -> None:
-    """Adjust a series and say whether the result can be trusted.
+    """Adjust a series and test what season and calendar have left in it.
 
     SOURCE is a file or an id from the catalogue.
     """

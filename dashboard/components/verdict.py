@@ -26,8 +26,9 @@ def badge(view: View, entry: Entry, job: Job[Adjustment]) -> Content:
         return html.Span([text.badge("Checking…", href=link), watch(view, [judged])])
     except JobFailed as failure:
         return text.badge("Not checked", href=link, title=str(failure))
-    label = diagnosis.verdict.capitalize() + (" adjustment" if own else "")
-    return text.badge(label, TONES[diagnosis.verdict], link, diagnosis.reasons[0])
+    label = diagnosis.verdict.capitalize() + (" adjustment overall" if own else "")
+    tip = f"{diagnosis.finding} This judges the whole history, not the latest figure."
+    return text.badge(label, TONES[diagnosis.verdict], link, tip)
 
 
 def caveat(view: View, job: Job[Adjustment]) -> Content:

@@ -7,7 +7,7 @@ from tests.browser.driving import download, press, settle, visit
 def test_from_the_badge_to_the_evidence(page, site):
     visit(page, f"{site}/series/us_gasoline")
     page.get_by_role("link", name="Good adjustment").click()
-    expect(page.locator(".lead")).to_contain_text("can be trusted")
+    expect(page.locator(".lead")).to_contain_text("show no season or calendar")
     page.get_by_role("button", name="SI ratios").click()
     settle(page)
     table = pd.read_csv(download(page, "si", "What is shown, as CSV"))

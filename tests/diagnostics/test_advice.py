@@ -5,12 +5,14 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
+import analytics
 from analytics.diagnostics.verdict import Diagnosis, Repair
 from analytics.workspace.facade import Workspace
 from dashboard import frame
 from dashboard.pages.diagnostics import advice
 from dashboard.pages.series.drafts import draft_of
 from dashboard.view import View, Visitor
+from tests import references as ref
 from tests.adjustment.test_kinds import combined, prices, rebased, year_to_date
 from tests.dashboard.client import text_of
 
@@ -42,7 +44,11 @@ def opening(view, *repairs, verdict="uncertain"):
 
 @pytest.mark.parametrize(
     ("verdict", "words"),
-    [("good", "Quote them as they are"), ("uncertain", "several months"), ("poor", "Do not quote")],
+    [
+        ("good", "read its range and caveats"),
+        ("uncertain", "several months"),
+        ("poor", "Do not quote"),
+    ],
 )
 def test_each_verdict_says_what_to_do(view, verdict, words):
     assert words in text_of(opening(view("fine"), Repair(), verdict=verdict))
@@ -63,7 +69,7 @@ def test_the_change_that_is_offered_mends_the_figures(view, id, query):
     href = re.search(r"'Preview this change', href='([^']*)'", str(drawn))[1]
     assert urlsplit(href).path == f"/series/{id}"
     mended = draft_of(view(id, **dict(parse_qsl(urlsplit(href).query))))
-    assert "can be trusted" in text_of(frame.draw(mended))
+    assert "show no season or calendar" in text_of(frame.draw(mended))
 
 
 def test_a_break_is_added_to_the_outliers_that_there_are(view):
@@ -77,3 +83,12 @@ def test_readers_get_only_the_links_that_they_can_use(view):
     assert set(links(opening(view("fine"), *repairs))) == for_all
     assert set(links(opening(view("fine", True), *repairs))) == for_all | {"Declare a crisis"}
     assert "Ask an editor" in text_of(opening(view("fine"), *repairs))
+
+
+@pytest.mark.parametrize("method", ["auto", "dsa", "airline"])
+def test_advice_on_a_poor_result_never_goes_in_a_circle(shared, method):
+    notes = ref.table("test-only/recent/ar_banknotes_daily.csv").iloc[:, 0]
+    found = analytics.diagnose(analytics.adjust(notes, calendar="AR", method=method))
+    to = {repair.value for repair in found.repairs if repair.setting == "method"}
+    assert found.verdict == "poor" and found.repairs[0].setting
+    assert to == (set() if method == "auto" else {"structural"})

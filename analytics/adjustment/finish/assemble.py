@@ -20,16 +20,26 @@ from analytics.kernels.compiler import Array
 from analytics.models.arima import Orders
 from analytics.models.regarima import fit
 from analytics.models.robust import robust_scale
+from analytics.models.sharp_trend import sharpened, trend_window
 from analytics.models.stl import robust_trend
 from analytics.series import weeks
 from analytics.series.frequency import Frequency
 
 
 def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
+    # A trend that the method gives is part of its definition, and stays as it is.
+    smoothed = estimate.trend is None or estimate.rough_trend
     estimate = _completed(problem, estimate)
+    assert estimate.expected is not None and estimate.trend is not None
+    trend = estimate.trend + estimate.shifts
+    if smoothed:
+        level = estimate.expected - _known(problem, estimate) + estimate.shifts
+        # The scale of a collapse slopes ahead of a sudden one, and outliers make up the gap.
+        level = level + estimate.transitory * estimate.rough_trend
+        trend = sharpened(trend, level, _window(problem))
     notes = frame.notes + note_on(estimate.turbulent) + estimate.notes
     index = frame.stamps[: len(frame.original)]
-    components = components_of(problem, estimate, frame, notes)
+    components = components_of(problem, estimate, trend, frame, notes)
     found = sorted(estimate.outliers + _wild(problem, estimate, frame, notes), key=lambda o: o.date)
     if missing := np.count_nonzero(components["imputed"].to_numpy()):
         unit = frame.frequency.unit
@@ -41,7 +51,6 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
     spec = problem.spec.replace(**estimate.settings)
     history = components.iloc[: len(index)] if spec.horizon else components
     notes += [each.text for each in misfits(history, frame.frequency, spec)]
-    assert estimate.trend is not None
     # What turns the model's units into the series' own, unless they are logs.
     to_units = np.full(problem.n, frame.scale)
     if spec.bounds:
@@ -95,7 +104,7 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
 
 def _completed(problem: Problem, estimate: Estimate) -> Estimate:
     """Fill in what the method left open, from the adjusted series without its outliers."""
-    n, gaps = problem.n, np.isnan(problem.y)
+    gaps = np.isnan(problem.y)
     known = _known(problem, estimate)
     plain = problem.y - known
     expected, residuals, trend = estimate.expected, estimate.residuals, estimate.trend
@@ -110,11 +119,14 @@ def _completed(problem: Problem, estimate: Estimate) -> Estimate:
             error = np.sqrt(error**2 + gaps * np.minimum(spread, np.nanvar(plain)))
     expected = problem.y if expected is None else expected
     if trend is None:
-        quarter = problem.periods["year"] / 4
-        trend = robust_trend(expected - known, int(max(min(quarter, n / 3), 7)))
+        trend = robust_trend(expected - known, _window(problem))
     return replace(
         estimate, expected=expected, residuals=residuals, trend=trend, standard_error=error
     )
+
+
+def _window(problem: Problem) -> int:
+    return trend_window(problem.periods["year"], problem.n)
 
 
 def _wild(problem: Problem, estimate: Estimate, frame: Frame, notes: list[str]) -> list[Found]:

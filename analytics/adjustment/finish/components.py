@@ -18,14 +18,17 @@ _SELDOM_OPEN = 0.25
 
 
 def components_of(
-    problem: Problem, estimate: Estimate, frame: Frame, notes: list[str]
+    problem: Problem, estimate: Estimate, trend: Array, frame: Frame, notes: list[str]
 ) -> pd.DataFrame:
+    """`trend` is the one to show. No factor rests on it."""
     n, total = len(frame.original), len(frame.stamps)
     closed = frame.closed[:n]
     missing = np.isnan(frame.original) & ~closed
     levels, factors = _on_stamps(problem, estimate, frame, notes)
     untouched = not any(values.any() for values in factors.values())
-    levels, factors = _in_units(problem, frame, levels, factors)
+    last = float(levels["trend"][-1])
+    levels["trend"] = trend[frame.rows[:n]]
+    levels, factors = _in_units(problem, frame, levels, factors, last)
     table = _Table(problem, frame, levels, factors, notes)
     if not untouched:
         table.finish()
@@ -98,11 +101,13 @@ def _on_stamps(
     return {"adjusted": adjusted, "trend": trend, "plain": adjusted - outliers}, factors
 
 
-def _in_units(problem: Problem, frame: Frame, levels: Parts, factors: Parts) -> tuple[Parts, Parts]:
-    """The factors become ratios under logs, and otherwise amounts."""
+def _in_units(
+    problem: Problem, frame: Frame, levels: Parts, factors: Parts, last: float
+) -> tuple[Parts, Parts]:
+    """The factors become ratios under logs, and otherwise amounts: ahead, at the level `last`."""
     if (bounds := problem.spec.bounds) is not None:
         ahead = len(frame.stamps) - len(frame.original)
-        logits = np.concatenate((levels["adjusted"], np.full(ahead, levels["trend"][-1])))
+        logits = np.concatenate((levels["adjusted"], np.full(ahead, last)))
         whole = np.sum(list(factors.values()), axis=0)[: len(frame.original)]
         usual = whole[~frame.closed[: len(whole)]]
         amounts, before = {}, scales.over_the_seasons(logits, usual, bounds)

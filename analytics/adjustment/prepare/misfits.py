@@ -20,18 +20,18 @@ _LEAST_REBASING, _REBASING, _NEAR_BASE, _STEADY = 0.04, 20, 0.2, 6
 
 
 class Misfit(NamedTuple):
-    """The repair is to give `value` for `setting`. `code` says that to those who program."""
+    """The repair is to give `value` for `setting`. `hint` says that to those who program."""
 
     grave: bool
     finding: str
     advice: str
-    code: str
+    hint: str
     setting: str
     value: str
 
     @property
     def text(self) -> str:
-        return f"{self.finding}: {self.advice}.{hint(self.code)}"
+        return f"{self.finding}: {self.advice}.{self.hint}"
 
 
 def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator[Misfit]:
@@ -45,7 +45,7 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
             "The values look like sums over the year to date, whose changes are not those of "
             f"single {frequency.unit}s",
             "declare them as such in the settings",
-            "year_to_date=True",
+            hint("year_to_date=True"),
             "year_to_date",
             "true",
         )
@@ -55,7 +55,7 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
             "January is always missing and February looks like both months together, so the level "
             "is wrong",
             "declare that January comes with the next month in the settings",
-            'combined="January"',
+            hint('combined="January"'),
             "combined",
             "January",
         )
@@ -66,7 +66,7 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
             f"The index looks rebased on {after[0]:%Y-%m-%d}, where it goes from {before[1]:.4g} "
             f"to {after[1]:.4g} and stays there, so changes across that date are false",
             "give that date as its new base in the settings, or correct the link's factor",
-            "the setting links",
+            hint("the setting links"),
             "links",
             f"{after[0]:%Y-%m-%d}",
         )
@@ -79,7 +79,7 @@ def misfits(history: pd.DataFrame, frequency: Frequency, spec: Spec) -> Iterator
                 f"The series looks like a rate that cannot pass {bound}, but is adjusted to "
                 f"{history['adjusted'].max():.3g}",
                 f"say in the settings that it stays within 0 to {bound}",
-                f"bounds=(0, {bound})",
+                hint(f"bounds=(0, {bound})"),
                 "bounds",
                 f"0 to {bound}",
             )

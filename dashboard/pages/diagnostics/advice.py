@@ -12,14 +12,17 @@ from dashboard.pages.diagnostics.shared import last_period
 from dashboard.view import Content, View
 
 _MEANINGS = {
-    "good": ("can be trusted", "A rise or fall in them is not the work of season or calendar."),
+    "good": (
+        "show no season or calendar effect that matters",
+        "That was tested on their whole history, and says little about any single figure.",
+    ),
     "uncertain": ("should be read with care", "Part of a rise or fall in them may not be real."),
     "poor": ("should not be relied on", "They can show a rise or fall that is not real."),
 }
 _USES = {
-    "good": "Quote them as they are. Nothing needs mending.",
+    "good": "Before you quote the latest figure, read its range and caveats on the tab Series.",
     "uncertain": "Quote the direction over several {unit}s, and call the figures provisional.",
-    "poor": "Do not quote a change in them until this is mended.",
+    "poor": "Do not quote a change that the findings below touch. Each says what to try.",
 }
 # For each setting, the link's words and the section of the Series page that holds the control.
 _CONTROLS = {

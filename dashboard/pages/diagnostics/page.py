@@ -149,7 +149,7 @@ def _residuals(view: View) -> Content:
         aside(
             "The ",
             term("residuals"),
-            " say how far standard errors and bands can be trusted. They do not enter the verdict."
+            " say how far standard errors and bands hold. They do not enter the verdict."
             if checks
             else " are too few to test, or this adjustment has no model.",
         ),

@@ -1,4 +1,4 @@
-"""What is new, what surprised, what is stale, and what can be trusted."""
+"""What is new, what surprised, and what is stale."""
 
 from collections import Counter
 from collections.abc import Callable

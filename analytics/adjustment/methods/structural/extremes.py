@@ -100,6 +100,7 @@ def scaled(result: Estimate, scale: Array, problem: Problem) -> Estimate:
         shifts=result.shifts * past,
         # A smooth of the scaled series would lag behind the fall.
         trend=past * robust_trend(interpolated(plain), int(problem.periods["year"] / 4)),
+        rough_trend=True,
         standard_error=result.standard_error * past,
         outliers=sized,
         notes=[*result.notes, note],
