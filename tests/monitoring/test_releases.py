@@ -78,9 +78,7 @@ def test_a_release_outlives_its_source(tmp_path, loss):
         planted.catalogue(tmp_path)
     assert downloads(tmp_path, f"release={id}") == before
     with Workspace(tmp_path) as workspace:
-        assert "26 December 2021, with the season" in planted.shown(
-            workspace, "series", "x", release=id
-        )
+        assert "26 December 2021: " in planted.shown(workspace, "series", "x", release=id)
         assert id in planted.shown(workspace, "releases", "x")
         assert "has no release '1'" in planted.shown(workspace, "series", "x", release="1")
         with pytest.raises(DeseasonError, match="frozen"):
