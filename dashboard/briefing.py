@@ -7,17 +7,17 @@ from typing import Any
 
 from analytics.adjustment.registry import METHODS
 from analytics.errors import DeseasonError, without_hints
-from analytics.monitoring.quote import quote
-from analytics.monitoring.status import days_late
+from analytics.monitoring import wording
 from analytics.series import formats
 from analytics.workspace.base.diagnosing import submit_diagnosis
 from analytics.workspace.base.running import Job, JobFailed, Pending
 from analytics.workspace.editing import briefings
 from analytics.workspace.kinds.inflation import is_price_index
 from analytics.workspace.kinds.protocol import kind_of
-from analytics.workspace.monitor.overview import is_sample, now
+from analytics.workspace.monitor.overview import is_sample
 from dashboard import frame
 from dashboard.components import route
+from dashboard.pages.series.display import quote_on
 from dashboard.powerpoint.deck import Item, Slide, deck
 from dashboard.view import Content, View
 
@@ -68,24 +68,18 @@ def _indicator(view: View) -> tuple[Slide, Item]:
     window, chart = frame.draw(view), "rates" if prices else "series"
     if chart not in view.downloads:
         raise Pending(*view.awaited) if view.awaited else view.problems[0]
-    slide, summary = _slide(view, window, chart), quote(result, kind_of(entry).measure)
-    figures, units = kind_of(entry).headline(summary), entry.units
-    if prices and result.frequency.per_year <= 12:
-        rate = view.downloads[chart].table["yoy"].get(summary.last)
-        figures = figures._replace(level=formats.percent(rate), level_is="annual rate, unadjusted")
-        units = ""
-    notes = [verdict.partition(":")[0] for verdict in _judged(view)]
-    notes += [kind_of(entry).caveat(result)]
-    notes += ["A surprise"] * bool(
-        summary.signal and summary.signal.surprise and _SAMPLE not in slide.caveats
-    )
-    if _SAMPLE in slide.caveats:
-        notes.append("Sample of history")
-    elif late := days_late(summary, now(), entry.options.late_after):
-        overdue = f"The next value was due {formats.count(late, 'day')} ago."
-        slide, notes = replace(slide, caveats=[*slide.caveats, overdue]), [*notes, "Late"]
+    slide, quote = _slide(view, window, chart), quote_on(view, result)
+    sample, kind = is_sample(view.workspace, entry), kind_of(entry)
+    notes = [_judged(view)[0], kind.caveat(result)]
+    notes += ["A surprise"] * bool(quote.signal and quote.signal.surprise and not sample)
+    notes += ["Sample of history"] * sample + ["Late"] * bool(quote.late)
+    if prices:
+        # Its slide is of the tab Inflation, and the overview of what the Monitor has.
+        rate = view.downloads[chart].table["yoy"].dropna()
+        notes[:0] = [f"Annual rate {formats.percent(each)}" for each in rate[-1:]]
+        slide = replace(slide, caveats=[*slide.caveats, *wording.warnings(quote)])
     note = ". ".join(filter(None, notes)) or "See its slide" * bool(slide.caveats)
-    return slide, Item(entry.title, units, figures, note)
+    return slide, Item(entry.title, entry.units, kind.headline(quote), note)
 
 
 def _slide(view: View, window: Content, chart: str) -> Slide:
@@ -96,25 +90,29 @@ def _slide(view: View, window: Content, chart: str) -> Slide:
         raise DeseasonError("That chart cannot be made a slide. Download its picture instead.")
     facts, sentence, further = shown.about, shown.about["Chart"], ""
     leads = [_text(part) for part in parts if _is(part, "lead")]
+    if said := view.said.get(chart):
+        sentence, further = said.answer, said.detail
     # The opening sentence speaks of the first chart alone.
-    if leads and chart == next(
+    elif leads and chart == next(
         name for name, each in view.downloads.items() if "Chart" in each.about
     ):
         sentence, further = [*_SENTENCE_END.split(leads[0], maxsplit=1), ""][:2]
     warnings = [_text(part) for part in parts if _is(part, "notice warning", "notice bad")]
-    caveats, notes = [*warnings, *_judged(view)], [facts.get("Terms", "")]
+    caveats, notes = [*warnings, *(said.warnings if said else ())], [facts.get("Terms", "")]
     credit = [f"{name}: {facts[name]}" for name in ("Source", "Version") if name in facts]
     credit.insert("Source" in facts, shown.last and f"Data to {shown.last}")
     if view.id:
+        whole = facts["Title"] == view.entry.title
+        caveats += [": ".join(filter(None, _judged(view)))] * whole
         caveats += [_SAMPLE] * is_sample(view.workspace, view.entry)
         result = view.adjustment()
-        notes = [*result.notes, *notes]
-        if way := route.shown(view):
+        notes = [*result.notes * whole, *notes]
+        if way := facts.get("Route", "").lower() or route.shown(view):
             credit.append("Both routes" if way == "both" else f"{way.capitalize()} adjustment")
         elif not view.entry.is_derived:
             credit.append(f"Adjusted by the {METHODS[result.method].title} method")
     credit.append("Estimates by Deseason, not the publisher's own.")
-    name = view.entry.title if view.id else facts["Chart"]
+    name = facts.get("Title", facts["Chart"])
     units = (
         facts["Units"]
         if facts["Chart"] in (name, sentence)
@@ -127,21 +125,21 @@ def _slide(view: View, window: Content, chart: str) -> Slide:
         units,
         shown.figure,
         ". ".join(each.removesuffix(".") for each in credit if each) + ".",
-        list(dict.fromkeys(caveats)),
+        list(dict.fromkeys(filter(None, caveats))),
         list(filter(None, notes)),
     )
 
 
-def _judged(view: View) -> list[str]:
-    """The verdict, unless it is good."""
+def _judged(view: View) -> tuple[str, str]:
+    """The verdict and its finding, unless it is good."""
     if not view.id or view.entry.is_derived:
-        return []
+        return "", ""
     try:
-        diagnosis = submit_diagnosis(view.workspace, view.job()).result()
+        diagnosis = submit_diagnosis(view.workspace, route.quoted(view).job()).result()
     except JobFailed:
-        return ["The adjustment could not be checked."]
-    said = f"{diagnosis.verdict.capitalize()} adjustment: {diagnosis.finding}"
-    return [] if diagnosis.verdict == "good" else [said]
+        return "The adjustment could not be checked", ""
+    said = f"{diagnosis.verdict.capitalize()} adjustment", diagnosis.finding
+    return ("", "") if diagnosis.verdict == "good" else said
 
 
 def _parts(content: Content) -> Iterator[Content]:

@@ -52,6 +52,15 @@ class Download:
     last: str = ""
 
 
+@dataclass(frozen=True)
+class Said:
+    """What a page says of one chart, for its slide."""
+
+    answer: str
+    detail: str = ""
+    warnings: tuple[str, ...] = ()
+
+
 @dataclass(eq=False)
 class View:
     """One address, as one visitor sees it. The query holds the whole state of the page."""
@@ -65,6 +74,7 @@ class View:
     narrow: bool = False
     # Filled while the page is drawn, so that routes can serve exactly what it shows.
     downloads: dict[str, Download] = field(default_factory=dict)
+    said: dict[str, Said] = field(default_factory=dict)
     awaited: list[Job[Any]] = field(default_factory=list)
     cancellable: set[str] = field(default_factory=set)
     problems: list[DeseasonError] = field(default_factory=list)
@@ -78,7 +88,7 @@ class View:
 
     def afresh(self) -> "View":
         """With nothing drawn yet."""
-        return replace(self, downloads={}, awaited=[], cancellable=set(), problems=[])
+        return replace(self, downloads={}, said={}, awaited=[], cancellable=set(), problems=[])
 
     def lookup(self, id: str) -> Entry:
         """Any indicator that this visitor may see."""

@@ -30,10 +30,14 @@ def answer(quote: Quote, named: bool = True) -> list[str]:
             *(_shock(quote) or course(quote)),
             ".",
         ]
-    when = f"{'on' if 'week' in after.length.periods else 'in'} {after}: "
-    opening = f"{name}, {when}" if name else when[0].upper() + when[1:]
+    opening = f"{name}, {when(quote)}: " if name else f"{when(quote, opening=True)}: "
     said = _change(quote) or [Stressed(amounts.level(quote))]
     return [opening, *said, f", {_taken_out(quote)}" * bool(quote.taken_out), "."]
+
+
+def when(quote: Quote, opening: bool = False) -> str:
+    word = "on" if "week" in quote.after.length.periods else "in"
+    return f"{word.title() if opening else word} {quote.after}"
 
 
 def detail(quote: Quote) -> list[str]:
@@ -113,10 +117,10 @@ def _shock(quote: Quote) -> list[str]:
     if not quote.signal or not (found := quote.signal.surprise):
         return []
     source, percent = quote.display.source, quote.signal.percent
-    when = formats.period(found.date, Frequency.DAILY if source.per_year > 12 else source)
+    date = formats.period(found.date, Frequency.DAILY if source.per_year > 12 else source)
     size = amounts.size(quote, found.size, percent) + amounts.unit(quote, percent)
     side = "above" if found.size > 0 else "below"
-    return [Stressed(f"{size} {side} what was expected"), f", after a sudden move dated {when}"]
+    return [Stressed(f"{size} {side} what was expected"), f", after a sudden move dated {date}"]
 
 
 def overdue(days: int) -> str:

@@ -11,6 +11,7 @@ from dashboard.components.controls import button, field, group, toggled, toolbar
 from dashboard.components.downloads import (
     about,
     download_menu,
+    file_stem,
     picture_buttons,
     shown_links,
     slide_link,
@@ -48,13 +49,14 @@ def chart(
     note: Content = None,
     headings: Mapping[str, str] = {},
     downloads: Sequence[Content] = (),
+    of: Mapping[str, str] = {},
 ) -> Content:
     """One card. `name` is unique on the page, and `table` holds just what the figure draws.
 
     The subtitle states the units; `last` is the last observation, written out. The source is by
-    default the indicator's.
+    default the indicator's. `of` has the `Title` and `Route` of figures that are not the page's.
     """
-    facts = about(view.entry) if view.id else {}
+    facts = (about(view.entry) if view.id else {}) | {**of}
     source = facts.get("Source", "") if source is None else source
     credit = ". ".join(filter(None, [source and f"Source: {source}", last and f"Data to {last}"]))
     facts |= {"Chart": title, "Units": subtitle} | ({"Source": source} if source else {})
@@ -92,7 +94,7 @@ def chart(
         ],
         className="chart",
         id=f"chart-{name}",
-        **attributes(data_name=f"{view.id or view.page}-{name}", data_credit=carried),
+        **attributes(data_name=f"{file_stem(view)}-{name}", data_credit=carried),
     )
 
 

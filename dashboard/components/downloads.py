@@ -1,5 +1,7 @@
 """The menu of downloads."""
 
+import hashlib
+import re
 from collections.abc import Callable, Mapping
 
 import pandas as pd
@@ -9,6 +11,7 @@ import analytics
 from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
 from analytics.workspace.base.exports import FORMATS
+from dashboard.components import route
 from dashboard.components.text import attributes
 from dashboard.view import Content, Download, View
 
@@ -22,6 +25,28 @@ def about(entry: Entry, result: Adjustment | None = None) -> dict[str, str]:
     if result:
         facts |= {"Notes": "\n".join(result.notes), "Settings": result.spec.to_toml()}
     return {name: text for name, text in facts.items() if text}
+
+
+def file_stem(view: View) -> str:
+    """Figures that differ get names that differ. The published ones have the plainest."""
+    query = view.query
+    if not view.id:
+        return view.page or "monitor"
+    # The comparison's own tables hold both routes, unless one is asked for.
+    way = query.get("route") if view.page == "aggregates" else route.shown(view)
+    part = re.sub(r"[^A-Za-z0-9]+", "_", name := query.get("part", ""))[:40]
+    tried = {name: value for name, value in view.overrides.items() if name != "horizon"}
+    marks = [
+        *(view.id, part if part == name else f"{part}_{_mark(name)}", way),
+        query.get("weather") and "weather",
+        query.get("as_of") and "as-of-" + re.sub(r"\D", "", query["as_of"])[:14],
+        tried and f"trial-{_mark(repr(sorted(tried.items())))}",
+    ]
+    return "-".join(str(each) for each in marks if each)
+
+
+def _mark(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:6]
 
 
 def shown_links(

@@ -11,7 +11,7 @@ from analytics.workspace.monitor.overview import is_sample
 from dashboard.components.downloads import about, download_menu, shown_links
 from dashboard.components.tables import table
 from dashboard.components.text import aside, badge
-from dashboard.view import Content, View
+from dashboard.view import Content, Said, View
 
 _DATES = ["earlier_from", "earlier_to", "later_from", "later_to"]
 _SPANS = {
@@ -24,6 +24,12 @@ _SPANS = {
 
 def stressed(pieces: list[str]) -> list[Content]:
     return [html.Strong(str(p)) if isinstance(p, wording.Stressed) else p for p in pieces if p]
+
+
+def tell(view: View, chart: str, quote: Quote) -> None:
+    """For the chart's slide, which has the name above the sentence, and its own verdict."""
+    answer, detail = "".join(wording.answer(quote, named=False)), "".join(wording.detail(quote))
+    view.said[chart] = Said(answer, detail, tuple(wording.warnings(quote)))
 
 
 def warnings(view: View, quote: Quote) -> Content:

@@ -1,15 +1,22 @@
 """Several indicators on one chart, rebased."""
 
+from contextlib import suppress
+
+import pandas as pd
 from dash import html
 
+from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
-from analytics.monitoring import moves
+from analytics.monitoring import moves, wording
+from analytics.monitoring.display import Display
 from analytics.series import formats
-from analytics.workspace.base.running import results
+from analytics.workspace.base.diagnosing import submit_diagnosis
+from analytics.workspace.base.running import Job, JobFailed, results
 from analytics.workspace.definitions import defining
+from analytics.workspace.monitor.quoting import quote_of
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import field, labelled, menu, tick, toggled, toolbar
-from dashboard.components.states import empty, guarded
+from dashboard.components.states import empty, guarded, notice
 from dashboard.components.text import aside, lead
 from dashboard.figures.style import PALETTE
 from dashboard.figures.timeline import Line, timeline
@@ -73,6 +80,7 @@ def _chart(view: View, entries: list[Entry]) -> Content:
             *changes,
             ".",
         ),
+        html.Div(guarded(view, lambda view: _caveats(view, entries, jobs, last.name))),
         chart(
             view,
             "compare",
@@ -88,6 +96,23 @@ def _chart(view: View, entries: list[Entry]) -> Content:
             headings=dict(zip(names, names, strict=True)),
         ),
     ]
+
+
+def _caveats(
+    view: View, entries: list[Entry], jobs: dict[str, Job[Adjustment]], end: pd.Timestamp
+) -> Content:
+    """What each indicator's own page says beside its figure for that date."""
+    said = []
+    for entry, (name, job) in zip(entries, jobs.items(), strict=True):
+        result, poor = job.result(), ""
+        with suppress(JobFailed):
+            diagnosis = submit_diagnosis(view.workspace, job).result()
+            poor = diagnosis.finding * (diagnosis.verdict == "poor" and not entry.is_derived)
+        display = Display(result.frequency, result.frequency, end=end)
+        quote = quote_of(view.workspace, entry, result, display, poor=poor)
+        if warnings := list(filter(None, [*wording.warnings(quote), wording.surprise(quote)])):
+            said.append(notice(f"{name}: {' '.join(warnings)}", "warning"))
+    return said
 
 
 PAGE = Page("Compare", render)

@@ -18,7 +18,8 @@ from dashboard.powerpoint.charts import add_chart
 from dashboard.powerpoint.template import Template, open_template
 from dashboard.powerpoint.text import Box, Words, add_text, clean, fitted, height_of, write
 
-_COLUMNS = {"Indicator": 0.37, "Latest": 0.14, "Change": 0.13, "Data to": 0.17, "Note": 0.19}
+_COLUMNS = {"Indicator": 0.27, "Latest": 0.13, "Change": 0.17, "Data to": 0.13}
+_COLUMNS |= {"Three months": 0.13, "Note": 0.17}
 _ROWS = 10
 # The table style "No Style, No Grid".
 _PLAIN = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
@@ -127,6 +128,7 @@ def _cells(item: Item, scale: float) -> list[list[Words]]:
         cell(said.level, said.level_is),
         cell(said.change, said.change_is),
         cell(said.last),
+        cell(said.direction, said.since),
         [Words(item.note or " ", 11 * scale, False, CONTRAST)],
     ]
 

@@ -19,7 +19,7 @@ from analytics.workspace.editing import briefings
 from dashboard import frame
 from dashboard.addresses import current_workspace, view_at, view_of
 from dashboard.components import route
-from dashboard.components.downloads import about
+from dashboard.components.downloads import about, file_stem
 from dashboard.view import Download
 
 T = TypeVar("T")
@@ -39,8 +39,7 @@ def full_table(id: str, ending: str) -> Response:
     result = _once_computed(view.adjustment)
     if ending == "toml":
         return _attachment(result.spec.to_toml().encode(), f"{id}.toml", "application/toml")
-    name = f"{id}-{result.route}" if view.entry.has_routes else id
-    name += "-weather" * bool(result.weather)
+    name = file_stem(view)
     return _table(Download(result.components, about(view.entry, result)), name, ending)
 
 
@@ -59,10 +58,7 @@ def shown(name: str, ending: str) -> Response:
         if name not in view.downloads:
             unknown = UnknownIndicator("That page has no such table. Reload it.")
             raise Pending(*view.awaited) if view.awaited else (view.problems or [unknown])[0]
-        # The comparison's own tables hold both routes.
-        way = route.shown(view) if view.id and view.page != "aggregates" else None
-        weather = view.query.get("weather") and "weather"
-        stem = "-".join(filter(None, [view.id or view.page or "monitor", way, weather, name]))
+        stem = f"{file_stem(view)}-{name}"
         if ending != "pptx":
             return _table(view.downloads[name], stem, ending)
         from dashboard.briefing import one_slide

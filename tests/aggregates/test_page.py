@@ -43,7 +43,7 @@ def upload(view, data, **table):
 def test_every_part_is_drawn_and_can_be_downloaded(view, query):
     shown = view("index", open=FOLDS, **query)
     text = drawn(shown)
-    assert "With data to Q4 2015, " in text and "Use the " in text and "Revision of growth" in text
+    assert "In Q4 2015, " in text and "Use the " in text and "Revision of growth" in text
     charts = {"routes", "discrepancy", "distance", "contributions", "tree", "reconciled"}
     assert charts | {"revisions", "calendar", "linkings"} <= set(shown.downloads)
     assert ("gap" in shown.downloads) == (not query)

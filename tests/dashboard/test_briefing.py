@@ -1,6 +1,7 @@
 """Slides are read back with python-pptx and a workbook reader, and compared with the library."""
 
 import io
+import re
 import zipfile
 
 import numpy as np
@@ -39,6 +40,8 @@ def folder(tmp_path_factory):
     with (folder / "catalogue.toml").open("a") as file:
         file.write('\n[aggregates.total]\nfile = "parts.csv"\n')
         file.write('components = ["a", "b"]\nroute = "indirect"\n')
+        file.write('[aggregates.all]\ncomponents = ["total", "power"]\ntitle = "Everything"\n')
+        file.write('[series.lumpy]\nfile = "power.csv"\ncycles = []\ntitle = "Lumpy"\n')
     return folder
 
 
@@ -82,7 +85,7 @@ def test_a_briefing_has_an_overview_and_the_librarys_numbers(folder, tmp_path):
     with Workspace(folder) as workspace:
         sentence = rides.shapes.title.text.splitlines()[1]
         assert sentence.endswith("three months earlier.")
-        assert sentence in shown(workspace, "series", "rides")
+        assert sentence.removeprefix("To") in shown(workspace, "series", "rides")
     latest = words(overview).partition("Rides ")[2].split()[0]
     assert float(latest) == pytest.approx(adjusted[-7:].mean(), abs=0.05)
     assert "Source: Transit office. Data to 31 December 2021" in words(rides)
@@ -149,8 +152,65 @@ def test_a_charts_slide_shows_what_its_page_shows(client):
     (slide,) = Presentation(io.BytesIO(reply.data)).slides
     drawn = {series.name: series.values for series in chart_of(slide).series}
     np.testing.assert_allclose(np.array(drawn["Adjusted"], float), expected, rtol=1e-9)
-    assert "in December 2021" in slide.shapes.title.text
+    assert "In December 2021" in slide.shapes.title.text
     assert "other settings than the published" in words(slide)
+
+
+def slide_of(client, chart, at):
+    reply = client.get(f"/download/shown/{chart}.pptx", query_string={"at": at})
+    return Presentation(io.BytesIO(reply.data)).slides[0]
+
+
+def test_a_slides_title_is_about_what_it_shows(client):
+    assert (
+        "on a year earlier"
+        in slide_of(client, "series", "/series/rides?show=year").shapes.title.text
+    )
+    zoomed = slide_of(client, "series", "/series/rides?from=2020-01-01&to=2020-06-30")
+    assert "30 June 2020" in zoomed.shapes.title.text
+
+
+def test_a_slide_of_the_routes_credits_its_own_route_and_total(client):
+    assert "Indirect adjustment" in words(slide_of(client, "contributions", "/aggregates/all"))
+    assert "Both routes" in words(slide_of(client, "routes", "/aggregates/all"))
+    part = slide_of(client, "routes", "/aggregates/all?part=total&route=indirect")
+    assert part.shapes.title.text.startswith("total (in Everything)")
+    assert "Indirect adjustment" in words(part)
+
+
+def test_the_routes_and_the_overview_quote_what_the_series_page_does(folder, tmp_path):
+    with Workspace(folder) as workspace:
+        moved = re.search(r"(up|down) [\d.]+%", shown(workspace, "series", "total"))[0]
+        assert moved in shown(workspace, "aggregates", "total")
+        prices = re.search(
+            r"(?:up|down) ([\d.]+%) on the month", shown(workspace, "series", "prices")
+        )
+    overview = words(run(folder, tmp_path, "prices", "rides")[1].slides[0])
+    assert prices[1] in overview and "Annual rate" in overview and "within the usual" in overview
+
+
+def test_compare_says_that_an_adjustment_is_poor(folder):
+    with Workspace(folder) as workspace:
+        page = shown(workspace, "compare", ids="lumpy,power")
+    assert page.count("Quote this with care") == 1 and "Lumpy: Quote this with care" in page
+
+
+def test_other_figures_get_other_file_names(client):
+    def name(address, **query):
+        return client.get(address, query_string=query).headers["Content-Disposition"]
+
+    queries = [
+        "",
+        "route=direct",
+        "route=indirect",
+        "part=total",
+        "transform=none",
+        "transform=log",
+    ]
+    names = [name("/download/shown/routes.csv", at=f"/aggregates/all?{each}") for each in queries]
+    assert len(set(names)) == len(names) and names[0].endswith("=all-routes.csv")
+    assert name("/download/rides.csv").endswith("=rides.csv")
+    assert "rides-trial-" in name("/download/rides.csv", calendar="none")
 
 
 def test_an_incomplete_period_is_marked_on_its_slide(client):

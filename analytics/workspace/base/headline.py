@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from analytics.monitoring import amounts
+from analytics.monitoring import amounts, wording
 from analytics.monitoring.quote import Quote
 from analytics.series import formats
 from analytics.series.frequency import Frequency
@@ -16,6 +16,8 @@ class Headline(NamedTuple):
     change: str
     change_is: str
     last: str
+    direction: str = ""
+    since: str = ""
 
 
 def headline(quote: Quote) -> Headline:
@@ -23,10 +25,14 @@ def headline(quote: Quote) -> Headline:
     largest = max(map(abs, (*quote.recent, after.level)))
     decimals = 2 if quote.measure.derived else formats.decimals_for(largest)
     mean = "7-day mean" + ", an hour" * (quote.measure.flow and source is Frequency.HOURLY)
+    usual = ", within the usual" * bool(change.is_usual and wording.judgement(quote))
+    direction = quote.signal.direction.capitalize() if quote.signal else ""
     return Headline(
         formats.number(after.level, decimals),
         mean * (after.length is not source),
         amounts.size(quote, change.change, change.percent, True) if quote.before else "",
-        f"on the {after.length.unit}" if quote.before else "",
+        f"on the {after.length.unit}{usual}" if quote.before else "",
         formats.period(quote.last, source, short=True),
+        direction,
+        wording.since(quote, short=True),
     )

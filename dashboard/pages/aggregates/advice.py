@@ -1,15 +1,20 @@
 """What the choice of route means for the latest figure, and what to do."""
 
+from dataclasses import replace
+
 import numpy as np
 from dash import html
 
-from dashboard.components import route
+from analytics.monitoring import amounts, wording
+from analytics.monitoring.display import Display
+from dashboard.components import quoted, route
 from dashboard.components.controls import button, toolbar
 from dashboard.components.states import notice
 from dashboard.components.text import lead, what_to_do
 from dashboard.pages import edit
 from dashboard.pages.aggregates.shown import Shown
-from dashboard.view import Content
+from dashboard.pages.series.display import quote_to
+from dashboard.view import Content, Said
 
 _WAYS = {"direct": "as a whole", "indirect": "part by part"}
 
@@ -30,35 +35,39 @@ def opening(shown: Shown) -> Content:
 
 
 def _meaning(shown: Shown) -> Content:
-    found = shown.found
-    latest = found.growth().loc[found.table.dropna().index[-1]]
-    moves = {way: _move(shown, latest[way]) for way in _WAYS}
-    name = shown.title(found.system.root) if found.system.root else "the total"
-    start = f"With data to {shown.last}, {name} "
-    since = f" on the {shown.frequency.unit} before"
-    if latest[list(_WAYS)].isna().any():
-        return lead(start, f"has no change{since} to compare.")
-    if moves["direct"] == moves["indirect"]:
+    """The change that the Series page quotes, by each route."""
+    view, frequency, root = shown.view, shown.frequency, shown.found.system.root
+    display = Display(frequency, frequency, percent=shown.found.percent)
+    if view.query.get("show") == "period":
+        display = replace(display, lag="period")
+    quotes = {way: quote_to(view, shown.plan.adjustment(way).result(), display) for way in _WAYS}
+    moves = {way: amounts.moved(each, each.change.change) for way, each in quotes.items()}
+    main = quotes[shown.routes[0] if len(shown.routes) == 1 else view.workspace.route(view.entry)]
+    name = shown.title(root) if root else "the total"
+    start = f"{wording.when(main, opening=True)}, {name} "
+    since, more = f" on {wording.compared_with(main)}", []
+    if main.before is None:
+        said = [start, f"has no change{since} to compare."]
+    elif moves["direct"] == moves["indirect"]:
         either = ", whether it is adjusted as a whole (direct) or part by part (indirect)."
-        return lead(start, html.Strong(moves["direct"]), since, either)
-    agree = np.sign(latest["direct"]) == np.sign(latest["indirect"])
-    return lead(
-        start,
-        html.Strong(moves["direct"]),
-        f"{since} if it is adjusted as a whole (direct), and ",
-        html.Strong(moves["indirect"]),
-        " if it is adjusted part by part (indirect). ",
-        "The direction is the same either way."
-        if agree
-        else "They disagree on the direction, so do not report it as a clear rise or fall.",
-    )
-
-
-def _move(shown: Shown, change: float) -> str:
-    size = shown.size(abs(change), "%")
-    if not size.strip("0.%"):
-        return "did not change"
-    return f"{'rose' if change > 0 else 'fell'} by {size}"
+        said = [start, "was ", wording.Stressed(moves["direct"]), since, either]
+    else:
+        said = [
+            *(start, "was ", wording.Stressed(moves["direct"])),
+            f"{since} if it is adjusted as a whole (direct), and ",
+            wording.Stressed(moves["indirect"]),
+            " if it is adjusted part by part (indirect).",
+        ]
+        agree = len({np.sign(each.change.change) for each in quotes.values()}) == 1
+        more.append(
+            "The direction is the same either way."
+            if agree
+            else "They disagree on the direction, so do not report it as a clear rise or fall."
+        )
+    if judged := wording.judgement(main):
+        more.append(f"The {main.route} change is {judged}.")
+    view.said["routes"] = Said("".join(said), " ".join(more), tuple(wording.warnings(main)))
+    return [lead(*quoted.stressed(said), " ", " ".join(more)), quoted.warnings(view, main)]
 
 
 def _standing(shown: Shown) -> tuple[str, Content]:

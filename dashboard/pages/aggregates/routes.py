@@ -55,6 +55,7 @@ def main_chart(shown: Shown) -> Content:
             f" is made from {len(found.system.leaves)} adjusted components.",
         ],
         headings={"original": "Raw"},
+        of=shown.of("both" if both else shown.routes[0]),
         downloads=[] if found.system.root else [full_table_links(routed)],
     )
 
@@ -135,6 +136,7 @@ def contributions(shown: Shown) -> Content:
         else None,
         note=["The ", term("contribution", "contributions"), " add up to the indirect total."],
         headings=names,
+        of=shown.of("indirect"),
     )
 
 

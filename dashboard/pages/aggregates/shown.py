@@ -86,6 +86,13 @@ class Shown:
         return timeline(lines, self.frequency, narrow=self.view.narrow, **options)
 
     def chart(self, name: str, figure: Figure, table: pd.DataFrame, **options: Any) -> Content:
-        return chart(
-            self.view, name, figure, table, frequency=self.frequency, last=self.last, **options
+        options = {"frequency": self.frequency, "last": self.last, "of": self.of("both")} | options
+        return chart(self.view, name, figure, table, **options)
+
+    def of(self, route: str) -> dict[str, str]:
+        """The total or subtotal, and the route, that a chart is of."""
+        root = self.found.system.root
+        title = (
+            f"{self.title(root)} (in {self.view.entry.title})" if root else self.view.entry.title
         )
+        return {"Title": title, "Route": route.capitalize()}

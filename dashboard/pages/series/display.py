@@ -33,6 +33,11 @@ def quote_on(view: View, result: Adjustment | None = None) -> Quote:
     display = Display(result.frequency, result.frequency)
     if not view.entry.is_derived:
         display = display_of(view, result.frequency, result.observed)
+    return quote_to(view, result, display)
+
+
+def quote_to(view: View, result: Adjustment, display: Display) -> Quote:
+    """To the end of the span that the address asks for."""
     # The chart says what is wrong with a date.
     with suppress(EmptySpan):
         if view.query.get("to"):

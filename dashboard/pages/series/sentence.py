@@ -23,6 +23,7 @@ def opening(view: View, result: Adjustment, quote: Quote) -> Content:
         quoted.stressed(wording.sentences(quote)),
         verdict.caveat(view, route.quoted(view).job()),
     )
+    quoted.tell(view, "series", quote)
     if "weather" in quote.taken_out and quote.before:
         said.append(f" {weather.part_in(result, quote)}")
         beside = guarded(view, lambda view: _published(view, quote))
