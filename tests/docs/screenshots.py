@@ -4,7 +4,6 @@ Run `python -m tests.docs.screenshots`. The picture of the slide needs LibreOffi
 """
 
 import io
-import os
 import shutil
 import subprocess
 import tempfile
@@ -14,6 +13,7 @@ from PIL import Image
 from playwright.sync_api import Page, expect, sync_playwright
 
 from tests.browser.driving import PATIENCE_MS, download, press, serving, settle, visit
+from tests.programs import chromium
 
 ROOT = Path(__file__).parents[2]
 IMAGES = ROOT / "docs" / "images"
@@ -100,14 +100,12 @@ def draw_slide(slide: Path, folder: Path) -> None:
 
 
 def main() -> None:
-    names = ("chromium", "chromium-browser", "google-chrome")
-    path = os.environ.get("DESEASON_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     with (
         tempfile.TemporaryDirectory() as folder,
         serving(folder) as server,
         sync_playwright() as playwright,
     ):
-        browser = playwright.chromium.launch(executable_path=path)
+        browser = playwright.chromium.launch(executable_path=chromium())
         page = browser.new_page(viewport={"width": WIDTH, "height": 900})
         page.set_default_timeout(PATIENCE_MS / 2)
         expect.set_options(timeout=PATIENCE_MS)
