@@ -10,10 +10,10 @@
     if (!stay) fading = setTimeout(() => (toast.textContent = ""), 8000);
   };
 
-  async function post(action, body) {
+  async function post(action, body, previewed) {
     const at = encodeURIComponent(deseason.url());
     try {
-      const url = `${document.body.dataset.root}action/${action}?at=${at}`;
+      const url = `${document.body.dataset.root}action/${action}?at=${at}&previewed=${previewed}`;
       const reply = await fetch(url, { method: "POST", body });
       const type = reply.headers.get("Content-Type") ?? "";
       if (type.includes("json")) return await reply.json();
@@ -24,6 +24,33 @@
     }
   }
 
+  // Shows which indicators a change would move, and gives whether the editor goes ahead.
+  function agreed(effects) {
+    const make = (tag, props, ...children) => {
+      const element = Object.assign(document.createElement(tag), props);
+      element.append(...children);
+      return element;
+    };
+    const rows = effects.map(([title, text]) => make("div", {}, make("dt", {}, title), make("dd", {}, text)));
+    const buttons = [
+      make("button", { className: "button primary", value: "yes" }, "Go ahead"),
+      make("button", { className: "button", autofocus: true }, "Cancel"),
+    ];
+    const title = "What this will change";
+    const dialog = make(
+      "dialog",
+      { className: "effects", ariaLabel: title },
+      make("h2", {}, title),
+      make("dl", { className: "facts" }, ...rows),
+      make("form", { method: "dialog", className: "toolbar" }, ...buttons),
+    );
+    document.body.append(dialog);
+    dialog.showModal();
+    return new Promise((resolve) => {
+      dialog.onclose = () => resolve(dialog.returnValue === "yes", dialog.remove());
+    });
+  }
+
   async function send(form, files = []) {
     if (form.ariaBusy === "true" || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
     const body = new FormData(form);
@@ -32,8 +59,12 @@
     form.querySelector(".refusal")?.remove();
     form.ariaBusy = "true";
     const typed = deseason.keysOf(form);
-    const outcome = await post(form.dataset.action, body);
+    let outcome = await post(form.dataset.action, body, "");
+    while (outcome.preview && (await agreed(outcome.preview))) {
+      outcome = await post(form.dataset.action, body, outcome.state);
+    }
     form.ariaBusy = "false";
+    if (outcome.preview) return;
     if (outcome.error) {
       const refusal = { className: "refusal", role: "alert", textContent: outcome.error };
       if (!form.isConnected) return deseason.say(outcome.error);

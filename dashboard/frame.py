@@ -7,11 +7,12 @@ from dash import html
 
 import analytics
 from analytics.errors import DeseasonError, without_hints
+from analytics.workspace.base.running import store_problem
 from analytics.workspace.definitions.defining import UnknownIndicator
 from analytics.workspace.facade import Workspace
 from dashboard.components import freshness, route, verdict
 from dashboard.components.controls import toolbar
-from dashboard.components.states import guarded
+from dashboard.components.states import guarded, notice
 from dashboard.components.text import attributes, lead
 from dashboard.pages import pages
 from dashboard.view import Content, Page, View
@@ -21,7 +22,13 @@ def draw(view: View, drawing: int = 0) -> Content:
     """The whole window for this address. `drawing` is the browser's number for its request."""
     # Taken first, so that data arriving while the page is drawn have it drawn again.
     stamp = stamp_of(view.workspace)
-    content = _flat(guarded(view, _content))
+    content = guarded(view, _content)
+    unwritten = store_problem(view.workspace)
+    content = _flat(
+        [notice(f"Nothing new can be stored. {unwritten}", "warning"), content]
+        if unwritten
+        else content
+    )
     return html.Div(
         [_masthead(view), html.Main(content, id="main", tabIndex="-1"), _footer(view)],
         className="window",

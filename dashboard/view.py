@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 from urllib.parse import quote, urlencode
 
 import pandas as pd
@@ -18,6 +18,7 @@ from analytics.series.frequency import Frequency
 from analytics.workspace.base.running import Job
 from analytics.workspace.definitions.defining import UnknownIndicator
 from analytics.workspace.facade import Workspace
+from analytics.workspace.kinds.publishing import as_it_stood
 from analytics.workspace.series.releases import as_released
 from dashboard import settings
 
@@ -86,6 +87,11 @@ class View:
         entry, release = self.lookup(self.id), self.query.get("release")
         return as_released(self.workspace, entry, release) if release else entry
 
+    @cached_property
+    def past(self) -> tuple[Workspace, Entry]:
+        """The workspace and the indicator as they stood at the address's release or date."""
+        return as_it_stood(self.workspace, self.entry, self.query)
+
     def afresh(self) -> "View":
         """With nothing drawn yet."""
         return replace(self, downloads={}, said={}, awaited=[], cancellable=set(), problems=[])
@@ -114,7 +120,8 @@ class View:
         """The raw series. That of a release outlives its file or provider."""
         if self.query.get("release"):
             return self.adjustment().history["original"]
-        return self.workspace.series(self.entry)
+        workspace, entry = self.past
+        return workspace.series(entry)
 
     def frequency(self) -> Frequency:
         if self.query.get("release"):
@@ -192,10 +199,15 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Action:
-    """Something that a form or button does on the server. Only editors may, unless said."""
+    """Something that a form or button does on the server. Only editors may, unless said.
+
+    One that can move figures has a `preview`: of `all` indicators, or of the `others`, where its
+    page has shown the effect on its own. It must then change nothing but the store.
+    """
 
     run: Callable[[View, Submission], Outcome]
     editor: bool = True
+    preview: Literal["all", "others"] | None = None
 
 
 @dataclass(frozen=True)

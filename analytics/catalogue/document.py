@@ -1,6 +1,8 @@
 """The catalogue file: definitions as TOML."""
 
+import hashlib
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -13,6 +15,8 @@ from analytics.catalogue.kinds import SECTIONS, Basket, Connection, Model, makeu
 from analytics.errors import DeseasonError
 
 FORMAT = 1
+# As much as the reader takes.
+_LARGEST_TABLE = 100_000_000
 
 
 @cache
@@ -34,13 +38,18 @@ def file_stamp(path: Path) -> tuple[int, int] | None:
 
 @dataclass(frozen=True)
 class Catalogue:
-    """`baskets` also holds those of indicators that were added in the browser."""
+    """`baskets` also holds those of indicators that were added in the browser.
+
+    `files` are all that it was read from, with its tables of weights and the like, whose `contents`
+    it has by their digests.
+    """
 
     path: Path
     files: tuple[Path, ...]
     entries: dict[str, Entry]
     baskets: dict[str, Basket]
     providers: dict[str, Connection]
+    contents: dict[str, bytes]
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -51,8 +60,8 @@ class Catalogue:
         files = (path, *(path.parent / name for name in included))
         tables: dict[str, dict[str, dict[str, Any]]] = {name: {} for name in SECTIONS}
         for file in files:
-            for section, found in (main if file == path else _document(file)).items():
-                _add(tables, section, found, file)
+            for section, given in (main if file == path else _document(file)).items():
+                _add(tables, section, given, file)
         baskets = _checked(tables, "inflation", Basket)
         providers = _checked(tables, "providers", Connection)
         entries: dict[str, Entry] = {}
@@ -69,7 +78,14 @@ class Catalogue:
                 entries[id] = entry.model_copy(
                     update={"inflation": baskets.get(id, entry.inflation)}
                 )
-        return cls(path, files, entries, baskets, providers)
+        named = {n: _located(path, n) for entry in entries.values() for n in entry.tables_named}
+        found = {name: data for name, file in named.items() if (data := _bytes_of(file))}
+        digests = {name: hashlib.sha256(data).hexdigest()[:24] for name, data in found.items()}
+        for id, entry in entries.items():
+            own = {name: digests[name] for name in entry.tables_named if name in digests}
+            entries[id] = entry.model_copy(update={"contents": own})
+        contents = {digests[name]: data for name, data in found.items()}
+        return cls(path, (*files, *named.values()), entries, baskets, providers, contents)
 
     @property
     def bundled(self) -> bool:
@@ -88,11 +104,23 @@ class Catalogue:
 
     def locate(self, file: str) -> Path:
         """A file that an entry names, relative to the catalogue."""
-        return self.path.parent / Path(file).expanduser()
+        return _located(self.path, file)
+
+
+def _located(catalogue: Path, file: str) -> Path:
+    return catalogue.parent / Path(file).expanduser()
+
+
+def _bytes_of(file: Path) -> bytes | None:
+    """A file that cannot be read is named by the indicator that needs it."""
+    with suppress(OSError):
+        if file.is_file() and file.stat().st_size <= _LARGEST_TABLE:
+            return file.read_bytes()
+    return None
 
 
 def to_toml(entry: Entry) -> str:
-    table = entry.to_table()
+    table = entry.model_copy(update={"contents": {}}).to_table()
     basket = {"inflation": {entry.id: table.pop("inflation")}} if "inflation" in table else {}
     return tomli_w.dumps({entry.section: {entry.id: table}} | basket)
 

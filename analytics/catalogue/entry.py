@@ -21,10 +21,10 @@ from analytics.catalogue.kinds import (
     taken,
     validated,
 )
+from analytics.catalogue.kinds import Policy as Policy
 from analytics.errors import DeseasonError
 
 ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,99}")
-Policy = Literal["concurrent", "partial", "current", "controlled"]
 # Where a definition is kept: in the catalogue file, in the store, in one visitor's uploads, or
 # only in the store's memory of one that has been removed.
 Home = Literal["file", "store", "private", "gone"]
@@ -48,6 +48,7 @@ class Entry(Strict):
         key: Its lasting identity, under which the store keeps its history. `id` may change.
         makeup: The keys of its kind.
         uploaded: Whether a total's or a basket's columns were uploaded, and lie in the store.
+        contents: The digest of each file of weights, regressors or items' prices that it names.
         regressors: A file, or the ids of series.
         weather: The id of a series of temperatures, or several with their weights.
     """
@@ -74,6 +75,7 @@ class Entry(Strict):
     column: str | None = None
     read: dict[str, Any] = Field(default_factory=dict)
     regressors: str | tuple[str, ...] | None = None
+    contents: dict[str, str] = Field(default_factory=dict)
     weather: str | dict[str, Annotated[float, Field(gt=0, allow_inf_nan=False)]] | None = None
     provider: str | None = None
     provider_id: str | None = None
@@ -130,6 +132,15 @@ class Entry(Strict):
         own = {"id": f"{self.id}/{name}", "key": f"{self.key}/{name}", "column": name}
         kind = {"section": "series", "makeup": Single(), "inflation": None}
         return self.model_copy(update=own | kind)
+
+    @property
+    def tables_named(self) -> dict[str, Literal["weights", "regressor", "item"]]:
+        """The files that it rests on besides that of its own values, each with its role."""
+        total, basket = self.total or Total(), self.inflation or Basket()
+        weights = [total.weights, basket.weights, *(p.get("weights") for p in total.parts.values())]
+        named: list[tuple[Any, Any]] = [(basket.file, "item"), (self.regressors, "regressor")]
+        named += [(each, "weights") for each in weights]
+        return {file: role for file, role in named if isinstance(file, str)}
 
     @property
     def total(self) -> Total | None:

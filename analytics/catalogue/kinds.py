@@ -2,13 +2,14 @@
 
 import datetime as dt
 from collections.abc import Collection, Mapping
-from typing import Any, ClassVar, Literal, Self, TypeVar
+from typing import Any, ClassVar, Literal, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 
+Policy = Literal["concurrent", "partial", "current", "controlled"]
 Model = TypeVar("Model", bound=BaseModel)
 # What a derived indicator may have besides the keys of its kind.
 _WORDS = {"title", "description", "group", "units", "source", "terms", "listed", "was"}
@@ -23,13 +24,15 @@ class Makeup(Strict):
 
     Attributes:
         observed: Its values are delivered, and not worked out from others.
-        derived: It is not adjusted itself, and so has no settings and no policy.
+        derived: It is not adjusted itself, and so has no settings.
+        policies: The revision policies that it can have.
         identity: The keys by which it is known again under a new heading. By default all.
     """
 
     observed: ClassVar[bool] = False
     derived: ClassVar[bool] = False
     identity: ClassVar[tuple[str, ...]] = ()
+    policies: ClassVar[tuple[Policy, ...]] = get_args(Policy)
 
     @classmethod
     def own_keys(cls) -> set[str]:
@@ -38,7 +41,10 @@ class Makeup(Strict):
     @classmethod
     def take(cls, fields: dict[str, Any], where: str) -> Self:
         """Takes its keys out of an indicator's table."""
-        names = fields.keys() - _WORDS if cls.derived else cls.own_keys()
+        shared = _WORDS | ({"policy"} if cls.policies else set())
+        names = fields.keys() - shared if cls.derived else cls.own_keys()
+        if cls.derived and cls.policies and fields.get("policy") not in (None, *cls.policies):
+            raise DeseasonError(f"In [{where}] the policy can be {' or '.join(cls.policies)}.")
         return validated(cls, taken(fields, names), where)
 
     @property
@@ -126,6 +132,7 @@ class Composite(Makeup):
     """`target_growth` is `none` where the target is a rate already."""
 
     derived, identity = True, ("inputs",)
+    policies = ("concurrent", "current")
 
     inputs: tuple[str, ...] = Field(min_length=2)
     target: str | None = None
@@ -144,6 +151,7 @@ class Composite(Makeup):
 
 class Nowcast(Makeup):
     derived, identity = True, ("inputs",)
+    policies = ()
 
     target: str
     inputs: tuple[str, ...] = Field(min_length=1)

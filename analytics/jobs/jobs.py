@@ -1,5 +1,6 @@
 """Jobs: calls of tasks whose results are cached, and computed once however many ask."""
 
+import copy
 import json
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -37,18 +38,27 @@ class Status:
 
 @dataclass(eq=False)
 class Job(Deferred, Generic[T]):
-    """A handle on a result. Given to another task as an argument, it arrives as that result."""
+    """A handle on a result. Given to another task as an argument, it arrives as that result.
+
+    `keep` is given the result before any that rests on it is handed out.
+    """
 
     key: str
     label: str
     function: Callable[..., T]
     arguments: dict[str, Any] = field(repr=False)
     jobs: "Jobs" = field(repr=False)
+    keep: Callable[[T], None] | None = field(default=None, repr=False)
 
     @cached_property
     def parts(self) -> list["Job[Any]"]:
         """The jobs whose results this one needs."""
         return list(_jobs_in(self.arguments))
+
+    @cached_property
+    def _unkept(self) -> list["Job[Any]"]:
+        below = (job for part in self.parts for job in part._unkept)
+        return list(dict.fromkeys([*below, *[self] * bool(self.keep)]))
 
     def status(self) -> Status:
         return self.jobs.status(self.key)
@@ -57,6 +67,10 @@ class Job(Deferred, Generic[T]):
         """The result, shared with others and so never to be changed; or `Pending`."""
         for _ in range(2):
             if (value := self.jobs.load(self.key)) is not _ABSENT:
+                for job in self._unkept:
+                    if (keep := job.keep) and (found := self.jobs.load(job.key)) is not _ABSENT:
+                        job.keep = None
+                        keep(found)
                 return value
             status = self.status()
             if status.stopped:
@@ -114,7 +128,13 @@ class Jobs:
     def __init__(self, cache: Cache, workers: Sequence[Worker] = ()) -> None:
         self.cache = cache
         self.scheduler = Scheduler(cache, list(workers))
-        self._results = Memory(256 * MEGABYTE)
+        self._results, self._starts = Memory(256 * MEGABYTE), True
+
+    def unstarted(self) -> "Jobs":
+        """The same, but a job begins only when its result is asked for."""
+        other = copy.copy(self)
+        other._starts = False
+        return other
 
     def submit(
         self,
@@ -133,7 +153,7 @@ class Jobs:
         """
         key = fingerprint([name_of(function), code_version(), sorted(arguments.items())])
         job = Job(key, label, function, arguments, self)
-        if start and self._results.get(key, _ABSENT) is _ABSENT:
+        if start and self._starts and self._results.get(key, _ABSENT) is _ABSENT:
             self.scheduler.add(job, background)
         return job
 

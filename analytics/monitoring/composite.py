@@ -52,6 +52,30 @@ class Composite:
         return [*self.contributions.columns[self.contributions.iloc[-1].isna()], *self.left_out]
 
 
+@dataclass(frozen=True)
+class Loadings:
+    """All that is estimated, so that a policy can hold it.
+
+    Attributes:
+        inputs: For each input, the mean and spread of its growth, and its loading.
+        variance: That of the component.
+        k: Noise over signal.
+        start: The first week.
+    """
+
+    inputs: dict[str, tuple[float, float, float]]
+    variance: float
+    k: float
+    start: str
+    extreme: int
+    constant: float = 0.0
+    slope: float = 1.0
+    fit: float | None = None
+
+    def renamed(self, names: Mapping[str, str]) -> "Loadings":
+        return replace(self, inputs={names.get(n, n): each for n, each in self.inputs.items()})
+
+
 def growth_rates(inputs: Mapping[str, Adjustment], smoothing: int = 1) -> dict[str, pd.Series]:
     """Each week's growth over 13 weeks, as its mean over the last `smoothing` weeks.
 
@@ -89,34 +113,68 @@ def composite_index(
 
     Means, spreads, loadings and the scale come from the calm weeks alone.
     """
-    table = _shared_span(pd.concat(growth, axis=1, sort=True).asfreq("W-SUN"))
+    return index_with(loadings_of(growth, target, smoothing), growth, target)
+
+
+def loadings_of(
+    growth: Mapping[str, pd.Series], target: pd.Series | None = None, smoothing: int = 1
+) -> Loadings:
+    table = _shared_span(_by_input(growth))
     calm = _calm(table)
-    z = (table - table[calm].mean()) / table[calm].std()
+    means, spreads = table[calm].mean(), table[calm].std()
     values, vectors = np.linalg.eigh(
-        z[calm].corr(min_periods=FEWEST_WEEKS // 2).fillna(0).to_numpy()
+        table[calm].corr(min_periods=FEWEST_WEEKS // 2).fillna(0).to_numpy()
     )
     # A component has no sign of its own: it rises with the first input that has a say in it.
     loadings = vectors[:, -1]
     loadings = loadings * np.sign(loadings[np.abs(loadings) >= np.abs(loadings).max() / 3][0])
     noise = max(values[:-1].mean(), 1e-6)
-    k = noise / max(values[-1] - noise, 1e-6)
-    weight = (1 + k) / (z.notna() @ loadings**2 + k) / np.sqrt(values[-1])
-    contributions = (z * loadings).mul(weight, axis=0).rename_axis("date")
-    index = contributions.sum(axis=1, min_count=1)
-    constant, slope, fit = 0.0, 1.0, None
-    if target is not None:
-        constant, slope, fit = _scale(index.where(calm), target, smoothing)
-    return Composite(
-        constant + slope * index,
-        slope * contributions,
-        dict(zip(table, (np.sign(slope) * loadings).tolist(), strict=True)),
-        float(values[-1] / len(values)),
-        constant,
-        fit,
-        target,
-        tuple(name for name in growth if name not in table),
+    found = Loadings(
+        {
+            n: (float(means[n]), float(spreads[n]), float(loadings[at]))
+            for at, n in enumerate(table)
+        },
+        float(values[-1]),
+        float(noise / max(values[-1] - noise, 1e-6)),
+        table.index[0].isoformat(),
         int((~calm).sum()),
     )
+    if target is None:
+        return found
+    constant, slope, fit = _scale(index_with(found, growth).index.where(calm), target, smoothing)
+    return replace(found, constant=constant, slope=slope, fit=fit)
+
+
+def index_with(
+    held: Loadings, growth: Mapping[str, pd.Series], target: pd.Series | None = None
+) -> Composite:
+    """Each week rests on that week's growth alone, so new weeks leave the earlier ones still."""
+    table = _to_the_end(_by_input(growth).loc[held.start :]).reindex(columns=list(held.inputs))
+    table = table.loc[: table.last_valid_index()]
+    means, spreads, loadings = np.array(list(held.inputs.values())).T
+    z = (table - means) / spreads
+    weight = (1 + held.k) / (z.notna() @ loadings**2 + held.k) / np.sqrt(held.variance)
+    contributions = held.slope * (z * loadings).mul(weight, axis=0).rename_axis("date")
+    return Composite(
+        held.constant + contributions.sum(axis=1, min_count=1),
+        contributions,
+        dict(zip(table, (np.sign(held.slope) * loadings).tolist(), strict=True)),
+        held.variance / len(loadings),
+        held.constant,
+        held.fit,
+        target,
+        tuple(name for name in growth if name not in table),
+        held.extreme,
+    )
+
+
+def _by_input(growth: Mapping[str, pd.Series]) -> pd.DataFrame:
+    return pd.concat(growth, axis=1, sort=True).asfreq("W-SUN")
+
+
+def _to_the_end(table: pd.DataFrame) -> pd.DataFrame:
+    """Up to a quarter past the last week that has two inputs."""
+    return table.loc[: table.index[table.count(axis=1) >= 2].max() + pd.Timedelta(weeks=WEEKS)]
 
 
 def _calm(table: pd.DataFrame) -> pd.Series:
@@ -135,7 +193,7 @@ def _is_extreme(values: pd.DataFrame) -> pd.DataFrame:
 
 
 def _shared_span(table: pd.DataFrame) -> pd.DataFrame:
-    """From when half of the inputs have begun, to a quarter past the last week that has two."""
+    """From when half of the inputs have begun."""
     present = table.notna().sum(axis=1)
     begun = table.index[present >= max(2, table.shape[1] / 2)]
     if len(begun) < FEWEST_WEEKS:
@@ -143,7 +201,7 @@ def _shared_span(table: pd.DataFrame) -> pd.DataFrame:
             f"The inputs share {len(begun)} weeks of growth, and {FEWEST_WEEKS} are needed. "
             "Choose indicators that cover the same years."
         )
-    table = table.loc[begun[0] : table.index[present >= 2][-1] + pd.Timedelta(weeks=WEEKS)]
+    table = _to_the_end(table.loc[begun[0] :])
     # A live input may lie wholly after the samples that stand in for the others.
     usable = (table.count() >= FEWEST_WEEKS // 2) & (table.std() > 0)
     if usable.sum() < 2:

@@ -27,12 +27,18 @@ class Revision:
     """Changes to the adjusted values that both have, in percent or in the series' units.
 
     `table` has `total`, and its parts `data` (revised raw values) and `estimation` (new factors).
+    The new one has `added` values after the old one's last, and lacks the `dropped` ones.
     """
 
     table: pd.DataFrame
     percent: bool
     added: int
     noticeable: int
+    dropped: int = 0
+
+    @property
+    def moved(self) -> int:
+        return int((self.table["total"].abs() > 0).sum())
 
     def mean(self, part: str = "total") -> float:
         return float(self.table[part].abs().mean())
@@ -71,12 +77,13 @@ class Review:
         return self.ran_out or self.turbulent or self.rebased or fits_better
 
 
-def revision(old: Adjustment, new: Adjustment) -> Revision:
+def revision(old: Adjustment, new: Adjustment, worked_out: bool = False) -> Revision:
     before, after = _on_shared_dates(old, new)
     # The new raw values, adjusted with the old factors.
     between = without(after["original"], before["factor"], old.transform)
     unchanged = (after["original"] == before["original"]) | after["original"].isna()
-    between = between.mask(unchanged, before["adjusted"])
+    # Figures that are worked out from others have no raw values that a publisher could revise.
+    between = between.mask(unchanged | worked_out, before["adjusted"])
     table = pd.DataFrame(
         {
             "total": after["adjusted"] - before["adjusted"],
@@ -84,13 +91,13 @@ def revision(old: Adjustment, new: Adjustment) -> Revision:
             "estimation": after["adjusted"] - between,
         }
     )
-    percent = bool((before["adjusted"] > 0).all())
+    percent = bool((before["adjusted"] > 0).all()) and not worked_out
     size = before["adjusted"].abs() if percent else before["adjusted"].abs().mean()
     table = table.where(table.abs().gt(_ROUNDING * size, axis=0), 0.0)
     noticeable = int((100 * table["total"].abs() > NOTICEABLE_PERCENT * size).sum())
     table = 100 * table.div(size, axis=0) if percent else table
     added = int((new.history.index > before.index[-1]).sum())
-    return Revision(table, percent, added, noticeable)
+    return Revision(table, percent, added, noticeable, int((~old.closed).sum()) - len(before))
 
 
 def _on_shared_dates(old: Adjustment, new: Adjustment) -> tuple[pd.DataFrame, pd.DataFrame]:

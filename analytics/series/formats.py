@@ -1,6 +1,7 @@
 """Numbers, dates and lists, written the same way on every page."""
 
 import math
+import re
 from collections.abc import Iterable
 
 import pandas as pd
@@ -22,6 +23,7 @@ OUTLIER_KINDS = {
     "SO": "Break in the season",
     "RP": "Ramp",
 }
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 
 def decimals_for(size: float) -> int:
@@ -83,3 +85,8 @@ def listing(names: Iterable[str]) -> str:
 
 def count(how_many: int, noun: str, plural: str | None = None) -> str:
     return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
+
+
+def printable(text: str) -> str:
+    """Control characters would steer a terminal or a mail program, and some turn text around."""
+    return _CONTROL.sub(" ", text)

@@ -7,13 +7,16 @@ from contextlib import closing
 from pathlib import Path
 
 from analytics.errors import DeseasonError
-from analytics.store.database import RESTORE
+from analytics.store.opening import RESTORE, locked
 
 _SQLITE = b"SQLite format 3\0"
+_DRAFT = ".deseason-backup-"
+# `entries` is that of format 1, of which the workspace may keep a copy.
+_PRIVATE = {"files", "uploads", "entries"}
 
 
 def back_up(workspace: Path, target: Path) -> None:
-    """Everything but the cache. The target appears whole or not at all."""
+    """Everything but the cache and visitors' private uploads. It appears whole, or not."""
     target = target.absolute()
     if not any((workspace / name).is_file() for name in ("store.db", "catalogue.toml")):
         raise DeseasonError(
@@ -35,7 +38,11 @@ def back_up(workspace: Path, target: Path) -> None:
 
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
+        _sweep(target.parent)
+        with (
+            tempfile.TemporaryDirectory(prefix=_DRAFT, dir=target.parent) as scratch,
+            locked(Path(scratch) / "lock", 5),
+        ):
             draft = Path(scratch) / "workspace"
             shutil.copytree(workspace, draft, ignore=left_out, copy_function=_copy)
             draft.rename(target)
@@ -43,6 +50,15 @@ def back_up(workspace: Path, target: Path) -> None:
         raise DeseasonError(
             f"The backup could not be made: {error}. Choose another place, or make room."
         ) from None
+
+
+def _sweep(folder: Path) -> None:
+    """Remove the drafts of backups that were killed. One that is under way holds its lock."""
+    for lock in folder.glob(f"{_DRAFT}*/lock"):
+        with locked(lock, 0) as abandoned:
+            pass
+        if abandoned:
+            shutil.rmtree(lock.parent, ignore_errors=True)
 
 
 def _is_database(path: Path) -> bool:
@@ -57,3 +73,10 @@ def _copy(source: str, target: str) -> None:
         return
     with closing(sqlite3.connect(source)) as live, closing(sqlite3.connect(target)) as copy:
         live.backup(copy)
+        if Path(source).match("store*.db"):
+            tables = {name for (name,) in copy.execute("SELECT name FROM sqlite_master")}
+            with copy:
+                for table in tables & _PRIVATE:
+                    copy.execute(f"DELETE FROM {table} WHERE owner NOT NULL")
+            # Deleted rows would still lie in the file's free pages.
+            copy.execute("VACUUM")

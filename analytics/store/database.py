@@ -5,36 +5,50 @@ import io
 import sqlite3
 import threading
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
-from analytics.store import migrations
+from analytics.store.opening import RESTORE, StoreFile
 
-RESTORE = (
-    "Stop Deseason, and put a backup of the whole workspace folder in its place, as "
-    "docs/hosting.md describes."
-)
+# A step of the history, a time, or None for the present.
+Moment: TypeAlias = int | pd.Timestamp | None
+_ALWAYS = 2**62
 
 
 class Conflict(DeseasonError):
     """Somebody else changed the same thing first."""
 
 
+class Unwritable(DeseasonError):
+    """The disk is full or protected. What is stored can still be read."""
+
+
 class Database:
-    """Each write is one transaction, which is on the disk whole or not at all."""
+    """Each write is one transaction, which is on the disk whole or not at all.
+
+    A transaction that adds to the history is a step. Steps are counted, and that count orders the
+    history, since a clock can be set back. `problem` is why the last write failed, if it did.
+    """
 
     def __init__(self, path: Path) -> None:
-        self.path = path
-        self._local = threading.local()
+        self.path, self.problem = path, ""
+        self._file, self._local = StoreFile(path), _Thread()
 
     def rows(self, query: str, *values: Any) -> list[Any]:
         with self._explained():
-            return self._connection().execute(query, values).fetchall()
+            try:
+                connection = self._connection()
+            except sqlite3.OperationalError:
+                if (glance := self._file.glance()) is None:
+                    raise
+                with closing(glance):
+                    return glance.execute(query, values).fetchall()
+            return connection.execute(query, values).fetchall()
 
     def row(self, query: str, *values: Any) -> Any:
         return next(iter(self.rows(query, *values)), None)
@@ -43,27 +57,78 @@ class Database:
     def writing(self, redraw: bool = True) -> Iterator[sqlite3.Connection]:
         """No other writer comes between what is read and written in here. It may be nested."""
         with self._explained():
-            connection = self._connection()
-            if connection.in_transaction:
-                yield connection
-                return
-            with connection:
+            connection, local = self._connection(), self._local
+            if not (nested := connection.in_transaction):
                 connection.execute("BEGIN IMMEDIATE")
-                self._local.time = time_text()
-                yield connection
-                if redraw:
-                    connection.execute("UPDATE stamp SET count = count + 1")
+            if not local.depth:
+                local.time, local.step = time_text(), 0
+            local.depth += 1
+            try:
+                # A rehearsal stays open, so that it can be taken back.
+                with nullcontext() if nested or local.rehearsing else connection:
+                    yield connection
+                    if redraw and local.depth == 1:
+                        connection.execute("UPDATE stamp SET count = count + 1")
+            finally:
+                local.depth -= 1
+            self.problem = self.problem if nested else ""
+
+    @contextmanager
+    def rehearsal(self) -> Iterator[None]:
+        """What this thread writes in here, it alone sees, and only until the end."""
+        self._local.rehearsing = True
+        try:
+            yield
+        finally:
+            self._local.rehearsing = False
+            if self._local.connection:
+                self._local.connection.rollback()
+
+    @property
+    def rehearsing(self) -> bool:
+        return self._local.rehearsing
 
     @property
     def time(self) -> str:
-        """Of the running transaction. All its rows share it, so none of them is there earlier."""
+        """Of the running transaction. All its rows share it."""
         return self._local.time
+
+    def step(self, time: str | None = None) -> int:
+        """That of the running transaction, which is counted when first asked for."""
+        if not self._local.step:
+            added = "INSERT INTO steps (at) VALUES (?)"
+            self._local.step = self._connection().execute(added, [time or self.time]).lastrowid or 0
+        return self._local.step
+
+    def last_step(self) -> int:
+        return self.row("SELECT max(id) FROM steps")[0]
+
+    def until(self, then: Moment) -> int:
+        """For `step <= ?`. With no moment, every row passes.
+
+        A time stands for its own step, or else for all before the first later one. Steps dated
+        in the future come from a clock that was wrong, and are not taken for later.
+        """
+        if not isinstance(then, pd.Timestamp):
+            return _ALWAYS if then is None else then
+        return self.row(
+            "SELECT coalesce((SELECT max(id) FROM steps WHERE at = ?1), "
+            "(SELECT min(id) - 1 FROM steps WHERE at > ?1 AND at <= ?2), "
+            "(SELECT max(id) FROM steps WHERE at <= ?1))",
+            time_text(then),
+            time_text(),
+        )[0]
 
     def insert(self, table: str, **row: Any) -> int:
         with self.writing() as connection:
             row = {"at": self.time} | row
             query = f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
             return connection.execute(query, tuple(row.values())).lastrowid or 0
+
+    def append(self, table: str, **row: Any) -> int:
+        """Insert a row of the history."""
+        with self.writing():
+            return self.insert(table, step=self.step(row.get("at")), **row)
 
     def change(self, query: str, *values: Any, redraw: bool = True) -> int:
         """Gives the number of rows that it changed."""
@@ -76,62 +141,35 @@ class Database:
 
     @contextmanager
     def lock(self, name: str, wait: float) -> Iterator[bool]:
-        """Whether this thread has the lock. The system frees it when its holder dies."""
-        path = self.path.with_name(f"{name}.lock")
-        with self._explained():
-            connection = sqlite3.connect(path, timeout=wait, isolation_level=None)
-        with closing(connection):
-            held = True
+        """Whether this thread has the lock."""
+        with ExitStack() as stack:
             with self._explained():
-                try:
-                    connection.execute("PRAGMA journal_mode = OFF")
-                    connection.execute("BEGIN IMMEDIATE")
-                except sqlite3.OperationalError as error:
-                    if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
-                        raise
-                    held = False
+                held = stack.enter_context(self._file.lock(name, wait))
             yield held
 
     def _connection(self) -> sqlite3.Connection:
-        if hasattr(self._local, "connection"):
-            return self._local.connection
-        if not self.path.exists():
-            with self.lock("store", 60):
-                if not self.path.exists():
-                    migrations.create(self.path)
-        emptied = DeseasonError(
-            f"The store {self.path} is empty, so its vintages, held factors and releases are "
-            f"missing. {RESTORE} To start afresh without them, delete the file."
-        )
-        # Opening an empty file would have SQLite delete its log, which may hold all that is left.
-        if not self.path.stat().st_size:
-            raise emptied
-        connection = sqlite3.connect(self.path, timeout=60, isolation_level=None)
-        connection.execute("PRAGMA synchronous = FULL")
-        if not (found := migrations.format_of(connection)):
-            raise emptied
-        if found > migrations.FORMAT:
-            raise DeseasonError(
-                f"The store has format {found}, and this Deseason reads format "
-                f"{migrations.FORMAT}. Upgrade Deseason."
-            )
-        if found < migrations.FORMAT:
-            with self.lock("store", 600):
-                migrations.migrate(connection, self.path)
-        self._local.connection = connection
-        return connection
+        self._file.check(self._local.connection)
+        if self._local.connection is None:
+            self._local.connection = self._file.connect()
+        return self._local.connection
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
             yield
         except (sqlite3.OperationalError, PermissionError) as error:
-            raise DeseasonError(
+            self.problem = (
                 f"The store cannot be used: {error}. What it held is unchanged. Check that the "
                 "workspace is writable and its disk has room, and try again."
-            ) from None
+            )
+            raise Unwritable(self.problem) from None
         except sqlite3.DatabaseError as error:
             raise DeseasonError(f"The store is damaged: {error}. {RESTORE}") from None
+
+
+class _Thread(threading.local):
+    connection: sqlite3.Connection | None = None
+    time, step, depth, rehearsing = "", 0, 0, False
 
 
 def now() -> pd.Timestamp:
@@ -141,11 +179,6 @@ def now() -> pd.Timestamp:
 def time_text(time: pd.Timestamp | None = None) -> str:
     """A time, by default the present, in a form that sorts as text."""
     return (time or now()).tz_convert("UTC").isoformat(timespec="microseconds")
-
-
-def until(time: pd.Timestamp | None) -> str:
-    """For `at <= ?`. With no time, every row passes."""
-    return time_text(time) if time else "9"
 
 
 def zone_of(series: pd.Series) -> str | None:

@@ -1,4 +1,4 @@
-"""The store's formats. A new store is made in the first, and takes each step like an old one."""
+"""The store's formats. A new store is made in the first, and is migrated like an old one."""
 
 import os
 import sqlite3
@@ -88,8 +88,27 @@ CREATE TABLE news (
     state TEXT NOT NULL, text TEXT NOT NULL, page TEXT NOT NULL);
 CREATE INDEX news_by_series ON news (series, kind, id)
 """
-_STEPS = (_FORMAT_1, _FORMAT_2, _FORMAT_3)
-FORMAT = len(_STEPS)
+# A step is one transaction, and orders the history. The first stands for all that has no time.
+_STEPPED = ("pulls", "settings", "anchors", "decisions", "record", "definitions", "releases")
+_FORMAT_4 = f"""
+CREATE TABLE steps (id INTEGER PRIMARY KEY, at TEXT NOT NULL);
+CREATE INDEX steps_by_time ON steps (at);
+INSERT INTO steps (at)
+    SELECT '' {"".join(f" UNION SELECT at FROM {t}" for t in _STEPPED)} ORDER BY 1;
+{"".join(f"ALTER TABLE {t} ADD COLUMN step INTEGER NOT NULL DEFAULT 0;" for t in _STEPPED)}
+{"".join(f"UPDATE {t} SET step = (SELECT id FROM steps WHERE at = {t}.at);" for t in _STEPPED)}
+CREATE INDEX record_by_step ON record (step);
+REPLACE INTO preferences SELECT 'upgraded_at_step', max(id) FROM steps;
+ALTER TABLE anchors ADD COLUMN decided INTEGER NOT NULL DEFAULT 0;
+UPDATE anchors SET decided = (SELECT max(id) FROM steps);
+ALTER TABLE definitions ADD COLUMN moves INTEGER NOT NULL DEFAULT 0;
+CREATE TABLE contents (digest TEXT PRIMARY KEY, data BLOB NOT NULL);
+CREATE TABLE effects (
+    change INTEGER NOT NULL, series TEXT NOT NULL, effect TEXT NOT NULL,
+    PRIMARY KEY (change, series))
+"""
+_FORMATS = (_FORMAT_1, _FORMAT_2, _FORMAT_3, _FORMAT_4)
+FORMAT = len(_FORMATS)
 
 
 def format_of(connection: sqlite3.Connection) -> int:
@@ -106,7 +125,7 @@ def create(path: Path) -> None:
 
 
 def migrate(connection: sqlite3.Connection, path: Path) -> None:
-    """Keeps a copy first. The steps are one transaction, so a kill leaves the old format whole."""
+    """Keeps a copy first. It is one transaction, so a kill leaves the old format whole."""
     if (found := format_of(connection)) == FORMAT:
         return
     draft = _cleared(path.with_suffix(".draft"))
@@ -121,8 +140,8 @@ def migrate(connection: sqlite3.Connection, path: Path) -> None:
 def _step_up(connection: sqlite3.Connection) -> None:
     with connection:
         connection.execute("BEGIN IMMEDIATE")
-        for step in _STEPS[format_of(connection) :]:
-            for statement in step.split(";"):
+        for script in _FORMATS[format_of(connection) :]:
+            for statement in script.split(";"):
                 connection.execute(statement)
         connection.execute(f"PRAGMA user_version = {FORMAT}")
 

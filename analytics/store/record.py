@@ -9,12 +9,15 @@ from analytics.store.database import Database
 from analytics.store.estimates import OF_THE_INDICATOR
 
 Kind = Literal["data", "definition", "settings", "decision", "release"]
-_CHANGE = "SELECT id, series, at, author, kind, what, note, effect FROM record"
+_CHANGE = "SELECT id, series, at, author, kind, what, note, effect, step FROM record"
 _LONGEST_NOTE = 2000
 
 
 class Change(NamedTuple):
-    """`effect` is on the published figures, and is None until it has been worked out."""
+    """`effect` is on the published figures, where a store of format 2 or 3 had worked it out.
+
+    A delivery that is shown as one change has the keys of all its indicators in `together`.
+    """
 
     id: int
     key: str
@@ -24,10 +27,17 @@ class Change(NamedTuple):
     what: str
     note: str
     effect: str | None
+    step: int
+    together: tuple[str, ...] = ()
 
     @property
-    def before(self) -> pd.Timestamp:
-        return self.at - pd.Timedelta(microseconds=1)
+    def before(self) -> int:
+        return self.step - 1
+
+    @property
+    def indicator(self) -> str:
+        """Its key. The change may be of one of its columns."""
+        return self.key.partition("/")[0]
 
 
 @dataclass(frozen=True)
@@ -36,16 +46,28 @@ class Record:
 
     def add(self, key: str, author: str, kind: Kind, what: str, note: str = "") -> None:
         row = {"author": author, "kind": kind, "what": what, "note": trimmed(note)}
-        self.database.insert("record", series=key, **row)
+        self.database.append("record", series=key, **row)
 
     def changes(self, key: str | None = None) -> list[Change]:
         """Of one indicator with its parts, or of all; the latest first."""
-        query = f"{_CHANGE} WHERE ?1 IS NULL OR {OF_THE_INDICATOR} ORDER BY id DESC"
+        query = f"{_CHANGE} WHERE {OF_THE_INDICATOR if key else '?1 IS NULL'} ORDER BY id DESC"
         return [_change(row) for row in self.database.rows(query, key)]
 
     def change(self, id: int) -> Change | None:
         row = self.database.row(f"{_CHANGE} WHERE id = ?", min(id, 2**62))
         return _change(row) if row else None
+
+    def of_step(self, step: int) -> list[Change]:
+        return [_change(row) for row in self.database.rows(f"{_CHANGE} WHERE step = ?", step)]
+
+    def after(self, id: int) -> list[Change]:
+        return [_change(row) for row in self.database.rows(f"{_CHANGE} WHERE id > ?", id)]
+
+    def last_id(self, key: str | None = None) -> int:
+        """Of anything but a release, which moves no figure."""
+        of = OF_THE_INDICATOR if key else "?1 IS NULL"
+        query = f"SELECT max(id) FROM record WHERE {of} AND kind != 'release'"
+        return self.database.row(query, key)[0] or 0
 
     def state(self, key: str) -> tuple[int, int]:
         """Changes with anything that happens to the indicator, a pull without news included."""
@@ -55,8 +77,15 @@ class Record:
             key,
         )
 
-    def set_effect(self, id: int, effect: str) -> None:
-        self.database.change("UPDATE record SET effect = ? WHERE id = ?", effect, id, redraw=False)
+    def effect_on(self, key: str, change: Change) -> str | None:
+        """On the indicator itself or on one that rests on it."""
+        query = "SELECT effect FROM effects WHERE change = ? AND series = ?"
+        row = self.database.row(query, change.id, key)
+        return row[0] if row else change.effect if key == change.indicator else None
+
+    def set_effect(self, key: str, change: Change, effect: str) -> None:
+        query = "REPLACE INTO effects VALUES (?, ?, ?)"
+        self.database.change(query, change.id, key, effect, redraw=False)
 
 
 def trimmed(note: str) -> str:
@@ -64,4 +93,4 @@ def trimmed(note: str) -> str:
 
 
 def _change(row: tuple[Any, ...]) -> Change:
-    return Change._make((*row[:2], pd.Timestamp(row[2]), *row[3:]))
+    return Change(row[0], row[1], pd.Timestamp(row[2]), *row[3:])

@@ -22,6 +22,7 @@ class Release(NamedTuple):
     policy: str
     data_to: pd.Timestamp
     frequency: Frequency
+    step: int
 
 
 @dataclass(frozen=True)
@@ -34,18 +35,20 @@ class Releases:
         return f"{day}-{sum(each.id.startswith(day) for each in self.of(key)) + 1}"
 
     def add(self, key: str, described: dict[str, Any], **row: Any) -> None:
-        self.database.insert("releases", series=key, entry=json.dumps(described), **row)
+        self.database.append("releases", series=key, entry=json.dumps(described), **row)
 
     def of(self, key: str) -> list[Release]:
         """The latest first."""
         rows = self.database.rows(
-            "SELECT id, at, author, note, version, vintage, policy, data_to, frequency "
+            "SELECT id, at, author, note, version, vintage, policy, data_to, frequency, step "
             "FROM releases WHERE series = ? ORDER BY rowid DESC",
             key,
         )
         return [
-            Release._make((name, pd.Timestamp(at), *facts, pd.Timestamp(end), Frequency(frequency)))
-            for name, at, *facts, end, frequency in rows
+            Release._make(
+                (name, pd.Timestamp(at), *facts, pd.Timestamp(end), Frequency(unit), step)
+            )
+            for name, at, *facts, end, unit, step in rows
         ]
 
     def described(self, key: str, id: str) -> dict[str, Any]:

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
-from analytics.store.database import Database, dated, time_text, until, zone_of
+from analytics.store.database import Database, Moment, dated, time_text, zone_of
 
 # A `sample` is bundled history, and a `suspect` reply was read but not trusted.
 Kind = Literal["full", "partial", "sample", "failed", "suspect"]
 _GOOD = "kind IN ('full', 'partial', 'sample')"
-_PULL = "SELECT id, at, kind, origin, message, about, zone, added, revised FROM pulls"
+_PULL = "SELECT id, at, kind, origin, message, about, zone, added, revised, step FROM pulls"
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Pull:
     zone: str | None
     added: int
     revised: int
+    step: int = 0
 
     @property
     def failed(self) -> bool:
@@ -82,15 +83,15 @@ class Vintages:
         values = self._values(id, vintage.id)
         return dated(values.to_numpy(), values.index.to_numpy(), vintage.zone)
 
-    def vintage(self, id: str, as_of: pd.Timestamp | None = None) -> Pull | None:
-        """The last good pull, or the last one up to a time."""
-        return self._last(id, f"{_GOOD} AND at <= ?", until(as_of))
+    def vintage(self, id: str, as_of: Moment = None) -> Pull | None:
+        """The last good pull, or the last one up to a moment."""
+        return self._last(id, f"{_GOOD} AND step <= ?", self.database.until(as_of))
 
     def first(self, id: str) -> Pull | None:
         return self._last(id, f"id = (SELECT min(id) FROM pulls WHERE series = ? AND {_GOOD})", id)
 
-    def last_pull(self, id: str, as_of: pd.Timestamp | None = None) -> Pull | None:
-        return self._last(id, "at <= ?", until(as_of))
+    def last_pull(self, id: str, as_of: Moment = None) -> Pull | None:
+        return self._last(id, "step <= ?", self.database.until(as_of))
 
     def last_full(self, id: str) -> Pull | None:
         return self._last(id, "kind = 'full'")
@@ -102,6 +103,11 @@ class Vintages:
         """The pulls that changed something, the latest first."""
         query = f"{_PULL} WHERE series = ? AND added + revised > 0 AND at >= ? ORDER BY id DESC"
         return list(map(_pull, self.database.rows(query, id, time_text(since) if since else "")))
+
+    def columns(self, key: str) -> list[str]:
+        """Those of a total's file that have been pulled."""
+        query = "SELECT DISTINCT series FROM pulls WHERE series >= ?1 || '/' AND series < ?1 || '0'"
+        return [each.partition("/")[2] for (each,) in self.database.rows(query, key)]
 
     def _last(self, id: str, condition: str, *values: Any) -> Pull | None:
         query = f"{_PULL} WHERE series = ? AND {condition} ORDER BY id DESC LIMIT 1"
@@ -134,15 +140,14 @@ class Vintages:
         with self.database.writing() as connection:
             time = time_text(at) if at else self.database.time
             row = (time, kind, origin, message, json.dumps({**about}), zone, added, revised)
-            insert = "INSERT INTO pulls VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
-            return _pull((connection.execute(insert, (id, *row)).lastrowid, *row))
+            insert = "INSERT INTO pulls VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+            step = self.database.step(time)
+            return _pull((connection.execute(insert, (id, *row, step)).lastrowid, *row, step))
 
 
 def _pull(row: tuple[Any, ...]) -> Pull:
-    id, at, kind, origin, message, about, zone, added, revised = row
-    return Pull(
-        id, pd.Timestamp(at), kind, origin, message, json.loads(about), zone, added, revised
-    )
+    id, at, kind, origin, message, about, *rest = row
+    return Pull(id, pd.Timestamp(at), kind, origin, message, json.loads(about), *rest)
 
 
 def moment(text: str) -> pd.Timestamp:

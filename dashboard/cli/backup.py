@@ -1,5 +1,7 @@
 """`deseason backup`."""
 
+import signal
+import sys
 from pathlib import Path
 
 import click
@@ -16,5 +18,7 @@ def command(folder: Path) -> None:
 
     To restore it, use that folder as the workspace.
     """
+    # So that a backup that is stopped removes its draft.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     source = back_up(click.get_current_context().meta.get("workspace"), folder)
     click.echo(f"{source} is copied to {folder}.", err=True)

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 import pandas as pd
 
+from analytics.series.formats import printable
 from analytics.workspace.editing import history
 from dashboard.cli import workspace_option
 from dashboard.cli.options import output_option
@@ -26,10 +27,13 @@ def command(id: str | None, last: int, output: Path | None) -> None:
     rows = [
         (
             *(each.id, f"{each.at:%Y-%m-%dT%H:%M:%SZ}", each.author),
-            names[key := history.indicator_key(each)] + each.key.removeprefix(key),
-            *(each.kind, each.what, history.effect_of(workspace, each), each.note),
+            " ".join(names[key] for key in each.together)
+            or names[each.indicator] + each.key.removeprefix(each.indicator),
+            *(each.kind, each.what, history.effect_of(workspace, each, entry), each.note),
         )
         for each in history.changes(workspace, entry)[:last]
     ]
     columns = ["number", "time", "author", "indicator", "kind", "change", "effect", "note"]
-    write_table(pd.DataFrame(rows, columns=columns), output, {})
+    table = pd.DataFrame(rows, columns=columns)
+    table[columns[1:]] = table[columns[1:]].map(printable)
+    write_table(table, output, {})

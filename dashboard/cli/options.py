@@ -17,6 +17,9 @@ from dashboard.settings import text_of, value_of
 
 Command = Callable[..., Any]
 
+preview_option = click.option(
+    "--preview", is_flag=True, help="Print what it would do to each indicator, and change nothing."
+)
 output_option = click.option(
     "-o",
     "--output",

@@ -3,13 +3,14 @@
 import json
 import math
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 import pandas as pd
 
+from analytics.series.formats import printable
 from analytics.workspace.base.exports import FORMATS, export
 from analytics.workspace.base.whole_file import write_whole
 
@@ -30,7 +31,7 @@ def write_json(value: Any, path: Path | None = None) -> None:
 
 def write_notes(notes: Iterable[str]) -> None:
     for note in notes:
-        click.echo(f"Note: {note}", err=True)
+        click.echo(f"Note: {printable(note)}", err=True)
 
 
 def write_bytes(content: bytes, path: Path | None) -> None:
@@ -53,6 +54,7 @@ def _finite(value: Any) -> Any:
 def write_standing(workspace: "Workspace", entry: "Entry | None" = None) -> None:
     """Waiting edits, and indicators that have left the catalogue: of one, or of all."""
     from analytics.workspace.definitions import defining
+    from analytics.workspace.editing import reviews
     from analytics.workspace.series import saved_settings
 
     for each in [entry] if entry else workspace.entries().values():
@@ -61,9 +63,23 @@ def write_standing(workspace: "Workspace", entry: "Entry | None" = None) -> None
             edit = saved_settings.in_words(defining.waiting_edit(each))
             how = f"To accept it: deseason decide {each.id} --accept"
             write_notes([f"An edit of {each.id} {state}, and is not in force. {edit}. {how}"])
+    if entry and saved_settings.settings_of(workspace, entry).forecasts:
+        write_notes(
+            f"{entry.id} is held, and is without the latest changes to {below.id}. To take them "
+            f"up: deseason decide {entry.id} --accept"
+            for below in reviews.undecided_below(workspace, entry)
+        )
     write_notes(
         f"{each.id} has left the catalogue, and its history is still in the store. To bring it "
         f"back: deseason restore {each.id}. If it was renamed, give the new entry "
         f'was = "{each.id}".'
         for each in defining.departed(workspace)
     )
+
+
+def write_effects(workspace: "Workspace", change: Callable[["Workspace"], object]) -> None:
+    """What a change would do to each indicator. It is not made."""
+    from analytics.workspace.editing import previews
+
+    rows = [(e.entry.id, e.in_words() or "None") for e in previews.effects(workspace, change)]
+    write_table(pd.DataFrame(rows, columns=["indicator", "effect"]).map(printable), None)

@@ -5,7 +5,6 @@ import click
 from analytics.errors import DeseasonError
 from analytics.workspace.editing import reviews
 from analytics.workspace.kinds import publishing
-from analytics.workspace.series import releases
 from dashboard.cli import workspace_option
 from dashboard.cli.output import write_notes, write_standing
 from dashboard.cli.session import author, open_workspace
@@ -41,7 +40,7 @@ def command(id: str, note: str, re_estimate: bool, route: str | None) -> None:
         weather = job.wait() if job else None
     except DeseasonError as error:
         write_notes([f"The release is without the weather. {error}"])
-    made, new = releases.release(workspace, entry, result, author(), note, None, weather)
+    made, new = publishing.release(workspace, entry, result, author(), note, None, weather)
     if not new:
         write_notes([f"Nothing has changed since the release {made.id}, so no new one was made."])
     click.echo(made.id)

@@ -7,7 +7,7 @@ from analytics.catalogue.entry import Entry
 from analytics.series import formats
 from analytics.series.formats import when
 from analytics.sources.providers.query import ADJUSTED
-from analytics.workspace.editing import appending, new_weights, uploads
+from analytics.workspace.editing import appending, new_weights, reviews, uploads
 from analytics.workspace.kinds import graph
 from analytics.workspace.monitor.overview import is_sample
 from analytics.workspace.monitor.refresh import Pull
@@ -28,7 +28,7 @@ def notices(view: View) -> Content:
         text = f"This is release {release.id}, frozen on {when(release.at)}.{note}"
         return notice([text, button("Show the current figures", {"release": None}, "quiet")])
     if as_of := view.query.get("as_of"):
-        text = f"These figures rest on the data as they stood on {as_of[:10]}."
+        text = f"These figures rest on the data and settings as they stood on {as_of[:10]}."
         return notice([text, button("Show the current figures", {"as_of": None}, "quiet")])
     if entry.home == "private":
         return _private(view)
@@ -45,7 +45,14 @@ def notices(view: View) -> Content:
         else None
     )
     notes = notes.replace(ADJUSTED, "").strip()
-    return [*failures[:3], _standing(view), awaited(view), twice, aside(notes) if notes else None]
+    return [
+        *failures[:3],
+        _standing(view),
+        _below(view),
+        awaited(view),
+        twice,
+        aside(notes) if notes else None,
+    ]
 
 
 def awaited(view: View, series: pd.Series | None = None) -> Content:
@@ -90,6 +97,22 @@ def _standing(view: View) -> Content:
         "Review the edit", href=view.url(f"releases/{entry.id}"), className="button quiet"
     )
     return notice([text, link], "warning")
+
+
+def _below(view: View) -> Content:
+    """What has happened to the indicators that it rests on."""
+    workspace, entry = view.workspace, view.entry
+    said = [
+        notice(f"{each.title} has left the catalogue, and its last data are used here.", "warning")
+        for each in graph.rests_on(workspace, entry)
+        if each.home == "gone" and "/" not in each.key
+    ]
+    if view.page != "releases" and (changed := reviews.undecided_below(workspace, entry)):
+        names = formats.listing(each.title for each in changed[:5])
+        text = f"These figures are held, and are without the latest changes to {names}."
+        link = html.A("Review", href=view.url(f"releases/{entry.id}"), className="button quiet")
+        said.append(notice([text, link], "warning"))
+    return said[:4]
 
 
 def _failure(view: View, entry: Entry, last: Pull) -> Content:

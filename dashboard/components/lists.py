@@ -28,4 +28,4 @@ def receive(view: View, submission: Submission) -> str:
         raise DeseasonError(
             "Nothing is given, or more than one file. Drop one, or fill in the box."
         )
-    return uploads.receive(view.workspace, view.visitor.key, files)
+    return uploads.receive(view.workspace, view.visitor.key, files, view.visitor.editor)

@@ -18,7 +18,7 @@ def shown(view: View) -> str | None:
         return None
     if view.query.get("release"):
         return view.adjustment().route
-    return view.option("route", ROUTES, view.workspace.route(view.entry))
+    return view.option("route", ROUTES, saved_settings.route_of(*view.past))
 
 
 def quoted(view: View) -> View:

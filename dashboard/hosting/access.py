@@ -23,7 +23,7 @@ from dashboard.view import Visitor
 VISITOR_COOKIE = "deseason_visitor"
 # A little more than the reader takes, so that the reader's own message is the one seen.
 LARGEST_UPLOAD = 110 * MEGABYTE
-STATIC = ("/assets/", "/_dash-component-suites/", "/_favicon.ico")
+STATIC = ("/assets/", "/_dash-component-suites/")
 _FORWARDING = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Real-IP")
 
 
@@ -87,7 +87,7 @@ class Gate:
         self._check_host()
         if request.method not in ("GET", "HEAD"):
             self._check_origin()
-        if request.path.startswith(STATIC) or request.path == "/healthz":
+        if request.path.startswith(STATIC) or request.path in ("/healthz", "/_favicon.ico"):
             return None
         g.token = request.cookies.get(VISITOR_COOKIE, "")
         if len(g.token) < 32:

@@ -191,6 +191,6 @@ PAGE = Page(
     "Add data",
     render,
     applies=appending.takes_rows,
-    actions={"receive_rows": Action(_receive), "append_rows": Action(_append)},
+    actions={"receive_rows": Action(_receive), "append_rows": Action(_append, preview="all")},
     editor=True,
 )

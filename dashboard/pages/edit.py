@@ -96,7 +96,8 @@ def _effect(view: View) -> Content:
 
 
 def _reweigh(view: View, submission: Submission) -> Outcome:
-    new_weights.save(view.workspace, view.entry, _reweighed(view), view.visitor.name)
+    if not new_weights.save(view.workspace, view.entry, _reweighed(view), view.visitor.name):
+        return Outcome("The weights wait for a decision.", view.url(f"releases/{view.entry.id}"))
     return Outcome("The weights are saved.", view.url(f"series/{view.entry.id}"))
 
 
@@ -110,6 +111,6 @@ PAGE = Page(
     "Edit",
     render,
     applies=lambda workspace, entry: entry.home in ("store", "file"),
-    actions={"describe": Action(_describe), "reweigh": Action(_reweigh)},
+    actions={"describe": Action(_describe), "reweigh": Action(_reweigh, preview="all")},
     editor=True,
 )

@@ -142,7 +142,7 @@ def _sources(view: View) -> str:
 
 
 def _path(view: View) -> Content:
-    found = nowcasts.nowcast_job(view.workspace, view.entry, view.query.get("as_of")).result()
+    found = nowcasts.nowcast_job(*view.past, view.query.get("as_of")).result()
     periods = {
         f"{date:%Y-%m}": formats.period(date, found.frequency) for date in found.estimates.index
     }

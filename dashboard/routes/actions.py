@@ -1,18 +1,22 @@
 """The one door through which a browser changes anything."""
 
 import logging
+import time
+from dataclasses import replace
 
 from flask import Blueprint, Response, jsonify, request
 
 from analytics.errors import DeseasonError, without_hints
 from analytics.workspace.base import running
 from analytics.workspace.base.running import Pending
+from analytics.workspace.editing import previews
 from dashboard import frame
 from dashboard.addresses import view_at
 from dashboard.pages import pages
 from dashboard.view import Action, Outcome, Submission, View
 
 log = logging.getLogger(__name__)
+_PREVIEW_SECONDS = 20
 routes = Blueprint("actions", __name__)
 
 
@@ -24,7 +28,10 @@ def act(name: str) -> Response | tuple[Response, int]:
     if action.editor and not view.visitor.editor:
         return jsonify(error="Only editors may do this. Sign in as an editor."), 403
     try:
-        outcome = action.run(view, Submission(request.form, request.files))
+        submission = Submission(request.form, request.files)
+        if asked := _preview(action, view, submission):
+            return jsonify(preview=asked, state=previews.state(view.workspace))
+        outcome = action.run(view, submission)
     except Pending:
         return jsonify(error="The figures are still being computed. Try again in a moment.")
     except DeseasonError as error:
@@ -32,6 +39,28 @@ def act(name: str) -> Response | tuple[Response, int]:
     if action.editor:
         log.info("%s did %s at %r", view.visitor.name or "An editor", name, view.path)
     return jsonify(message=without_hints(outcome.message), goto=outcome.goto)
+
+
+def _preview(action: Action, view: View, submission: Submission) -> list[list[str]]:
+    """What the editor has yet to see: a title and an effect for each indicator that would move.
+
+    A browser asks for it with `previewed`, which is the state that it last showed one for.
+    """
+    shown = request.args.get("previewed")
+    if not action.preview or shown in (None, previews.state(view.workspace)):
+        return []
+    found = previews.effects(
+        view.workspace, lambda desk: action.run(replace(view, workspace=desk), submission)
+    )
+    deadline, said = time.monotonic() + _PREVIEW_SECONDS, []
+    for each in found:
+        if action.preview == "all" or not each.changed or each.waits:
+            try:
+                text = each.in_words(max(deadline - time.monotonic(), 0))
+            except Pending:
+                text = "It may move. That is still being worked out: cancel, and ask again soon."
+            said += [[each.entry.title, without_hints(text)]] * bool(text)
+    return said
 
 
 def _cancel(view: View, submission: Submission) -> Outcome:

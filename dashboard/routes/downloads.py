@@ -12,7 +12,8 @@ from typing import TypeVar
 from flask import Blueprint, Response, request
 
 from analytics.errors import DeseasonError
-from analytics.workspace.base.exports import FORMATS, export
+from analytics.workspace.base.exporting import exported
+from analytics.workspace.base.exports import FORMATS
 from analytics.workspace.base.running import Busy, Pending, wait_for_change
 from analytics.workspace.definitions.defining import UnknownIndicator
 from analytics.workspace.editing import briefings
@@ -107,7 +108,8 @@ def _table(download: Download, name: str, ending: str) -> Response:
     if format not in FORMATS or FORMATS[format][1] != ending:
         endings = ", ".join(dict.fromkeys(f".{known[1]}" for known in FORMATS.values()))
         raise DeseasonError(f"There is no such kind of download. Ask for one of {endings}.")
-    content = export(download.table, format, download.about)
+    workspace = current_workspace()
+    content = _once_computed(lambda: exported(workspace, download.table, format, download.about))
     return _attachment(content, f"{name}.{ending}", FORMATS[format][2])
 
 

@@ -1,20 +1,19 @@
 """The news as an Atom feed (RFC 4287)."""
 
 import os
-import re
 import uuid
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from flask import Blueprint, Response, current_app, request
 
+from analytics.series.formats import printable
 from analytics.workspace.monitor import digest, news
 from analytics.workspace.monitor.overview import now
 from dashboard.addresses import current_workspace
 from dashboard.hosting.access import gate
 
 _ENTRIES = 200
-_NOT_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 routes = Blueprint("feed", __name__)
 
 
@@ -44,5 +43,5 @@ def feed() -> Response:
 
 def _fill(element: Element, link: str, **texts: str) -> None:
     for name, text in texts.items():
-        SubElement(element, name).text = _NOT_XML.sub(" ", text)
+        SubElement(element, name).text = printable(text)
     SubElement(element, "link", href=link)

@@ -17,6 +17,7 @@ from analytics.workspace.facade import Workspace
 from analytics.workspace.monitor import refresh
 from tests.monitoring import planted
 from tests.references import FOLDER
+from tests.workspace.office import Office
 
 CRISIS = (Window(dt.date(2020, 3, 23), dt.date(2020, 8, 30)),)
 SPEC = analytics.Spec(calendar="DE", transform="none")
@@ -137,6 +138,25 @@ def monitor_table(count=500):
             timed("Reading every file again after a restart", workspace)
 
 
+def refresh_table():
+    heading("Refresh of a held total, from one file", "CPU time")
+    spent = []
+    for count in (20, 200):
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            parts = pd.DataFrame({f"p{n}": planted.weekly(6, n) for n in range(count)})
+            total = {"components": list(parts), "policy": "current", "method": "airline"}
+            Office(folder).edit("all", "aggregates", file="parts.csv", **total)
+            for rows in (-2, None):
+                parts[:rows].to_csv(folder / "parts.csv")
+                started = time.process_time()
+                with Workspace(folder) as workspace:
+                    refresh.refresh(workspace)
+            spent.append(time.process_time() - started)
+            row(f"{count} parts", f"{spent[-1]:.2f} s")
+    row("Ten times the parts", f"{spent[1] / spent[0]:.1f} times the time")
+
+
 def main():
     shared = FOLDER
     if shared.is_dir():
@@ -145,6 +165,7 @@ def main():
     surprise_table()
     composite_table()
     monitor_table()
+    refresh_table()
 
 
 if __name__ == "__main__":

@@ -37,9 +37,13 @@ def serving(workspace, *flags, program=(sys.executable, "-m", "dashboard"), **en
 
 
 def settle(page):
-    """Wait until the page shows its address, with no job pending and every chart drawn."""
+    """Wait until the page shows its address, with no job pending and every chart drawn.
+
+    A preview of what a change would move is agreed to.
+    """
     page.wait_for_function(
-        """() => window.deseason?.current?.()
+        """() => !document.querySelector(".effects [value=yes]")?.click()
+            && window.deseason?.current?.()
             && !document.querySelector("[data-jobs], [data-dash-is-loading], [aria-busy=true]")
             && !document.querySelector(".dash-graph--pending")
             && [...document.querySelectorAll(".graph")].every((g) => g.querySelector("svg"))"""

@@ -1,30 +1,63 @@
 """What the verbs work with: the catalogue file, the store and the jobs."""
 
+import copy
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import Any, NamedTuple, Self
 
 from analytics.catalogue.document import Catalogue, bundled_catalogue, file_stamp
+from analytics.catalogue.entry import Policy
 from analytics.jobs.cache import Memory
 from analytics.jobs.jobs import Jobs
+from analytics.store.database import Moment
 from analytics.store.store import Store
+
+
+class Holder(NamedTuple):
+    """A held indicator, for which those below it stay adjusted as at its last decision.
+
+    `decided` is that step, or None while its factors are being set.
+    """
+
+    key: str
+    policy: Policy
+    epoch: int
+    decided: int | None
 
 
 @dataclass(eq=False)
 class Desk:
-    """With a time `then`, it shows all as it stood at that time, and changes nothing."""
+    """With a step `then`, it shows all as it stood after that step, and changes nothing.
+
+    `holders` are the indicators on whose behalf it works, the outermost first.
+    """
 
     folder: Path
     store: Store
     jobs: Jobs
     memory: Memory
-    then: pd.Timestamp | None = None
+    then: int | None = None
+    holders: tuple[Holder, ...] = ()
     kept: dict[str, Any] = field(default_factory=dict)
 
-    def at(self, time: pd.Timestamp) -> "Desk":
-        return Desk(self.folder, self.store, self.jobs, self.memory, time, dict(self.kept))
+    def at(self, then: Moment = None) -> Self:
+        """As it stood after a step or at a time. By default as it stands now."""
+        step = min(self.store.until(then), self.store.last_step())
+        return self.but(then=step, kept=dict(self.kept))
+
+    def but(self, **changes: Any) -> Self:
+        other = copy.copy(self)
+        vars(other).update(changes)
+        return other
+
+    def settled(self, key: str) -> int | None:
+        """The step as of which this indicator's settings and factors count. None is now."""
+        steps = [self.then]
+        for holder in self.holders:
+            if holder.key == key.partition("/")[0]:
+                break
+            steps.append(holder.decided)
+        return min(filter(None, steps), default=None)
 
     @property
     def catalogue(self) -> Catalogue:

@@ -51,4 +51,9 @@ def queued(desk: Desk) -> int:
 
 
 def is_degraded(desk: Desk) -> bool:
-    return bool(desk.jobs.cache.problem)
+    return bool(desk.jobs.cache.problem or desk.store.problem)
+
+
+def store_problem(desk: Desk) -> str:
+    """Why the last write failed, if it did."""
+    return desk.store.problem

@@ -7,8 +7,10 @@ would move held figures: then that part of it waits for a decision.
 import json
 
 from analytics.catalogue.entry import Entry
+from analytics.store.database import Unwritable
 from analytics.store.definitions import Definition
 from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.stored import entry_of
 from analytics.workspace.definitions import figure_edits, format1
 from analytics.workspace.series import deliveries, saved_settings
 
@@ -18,9 +20,14 @@ _PLACE = ("file", "column", "provider", "id", "url")
 
 
 def follow_file(desk: Desk) -> None:
+    """While nothing can be written, the stored definitions stay in force."""
     if not _in_step(desk):
-        with desk.store.writing():
-            _follow(desk)
+        try:
+            with desk.store.writing():
+                _follow(desk)
+        except Unwritable:
+            if not desk.store.definitions.version():
+                raise
 
 
 def _in_step(desk: Desk) -> bool:
@@ -48,8 +55,14 @@ def _follow(desk: Desk) -> None:
                 desk.store.record.add(row.key, AUTHOR, "definition", "Left the catalogue")
         elif row.key not in taken and row.home == "store":
             format1.inherit(desk, entry_of(row))
+    for digest, data in catalogue.contents.items():
+        definitions.keep_content(digest, data)
+    upgrade = desk.store.preferences.upgraded_at()
     for id, entry in catalogue.entries.items():
         table = catalogue.tables[id]
+        key = matched[id].key if id in matched else ""
+        if key and entry.contents and definitions.adopt(key, entry.contents, upgrade):
+            matched[id] = definitions.latest(None, key)[key]
         if (known := matched.get(id)) is None:
             key = new_key(desk, id, rows)
             definitions.append(Definition(key, id, entry.section, "file", table))
@@ -63,11 +76,6 @@ def _follow(desk: Desk) -> None:
 
 def new_key(desk: Desk, id: str, taken: dict[str, Definition]) -> str:
     return f"{id}~{desk.store.definitions.version()}" if id in taken else id
-
-
-def entry_of(row: Definition) -> Entry:
-    entry = Entry.from_table(row.id, row.body, row.section)
-    return entry.model_copy(update={"key": row.key, "home": row.home})
 
 
 def _matched(

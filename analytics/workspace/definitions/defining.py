@@ -16,8 +16,9 @@ from analytics.sources import providers
 from analytics.sources.wording import plain
 from analytics.store.definitions import Definition
 from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.stored import entry_of
 from analytics.workspace.definitions import catalogue_sync, figure_edits, format1
-from analytics.workspace.definitions.catalogue_sync import ADDED, entry_of
+from analytics.workspace.definitions.catalogue_sync import ADDED
 from analytics.workspace.series import deliveries, saved_settings
 
 _WORDS = {*DESCRIPTION, "listed"}
@@ -60,6 +61,20 @@ def by_any_name(desk: Desk) -> dict[str, Entry]:
     return {
         id: by_key[key] for id, key in desk.store.definitions.keys().items() if key in by_key
     } | now
+
+
+def usable(desk: Desk) -> dict[str, Entry]:
+    """What others may rest on. One that has left goes on with its last definition and data."""
+    stamp, found = desk.kept.get("usable", ("", {}))
+    if stamp != desk.listing_stamp():
+        definitions = desk.store.definitions
+        found = {id: each for id, each in by_any_name(desk).items() if each.home != "gone"}
+        rows, history = definitions.latest(desk.then), definitions.with_history()
+        for id, key in definitions.keys().items():
+            if id not in found and rows[key].home == "gone" and rows[key].body and key in history:
+                found[id] = entry_of(rows[key])
+        desk.kept["usable"] = desk.listing_stamp(), found
+    return found
 
 
 def lookup(desk: Desk, id: str, visitor: str | None = None) -> Entry:
@@ -136,9 +151,11 @@ def choose_country(desk: Desk, code: str) -> None:
 
 
 def waiting_edit(entry: Entry) -> dict[str, str]:
-    """How the catalogue file differs from the definition in force."""
-    return (
-        saved_settings.differences(entry.to_table(), entry.waiting.table) if entry.waiting else {}
+    """How the edit that waits differs from the definition in force."""
+    if not entry.waiting:
+        return {}
+    return saved_settings.differences(
+        entry.to_table(), entry.changed(entry.waiting.table).to_table()
     )
 
 
@@ -221,20 +238,29 @@ def describe(desk: Desk, entry: Entry, words: Mapping[str, Any], author: str = "
             redefine(desk, entry, edits, author, archives if "listed" in edits else what)
 
 
-def redefine(desk: Desk, entry: Entry, edits: Mapping[str, Any], author: str, what: str) -> None:
-    """What the catalogue file says otherwise counts as declined, until it is edited there."""
+def redefine(desk: Desk, entry: Entry, edits: Mapping[str, Any], author: str, what: str) -> bool:
+    """Whether the edits are in force. Those that would move held figures wait for a decision.
+
+    What the catalogue file says otherwise counts as declined, until it is edited there.
+    """
     row = row_of(desk, entry.key)
-    body = row.body | {**edits}
+    body, proposed = row.body | {**edits}, row.proposed and row.proposed | {**edits}
+    ids = desk.store.definitions.keys()
+    if figure_edits.keys_to_hold(desk, entry, entry.changed(body), ids):
+        waiting = row._replace(proposed=body, declined=False)
+        _put(desk, waiting, author, f"Waiting for a decision. {what}")
+        return False
     if row.home == "file":
         body, written = entry.changed(body).to_table(), desk.catalogue.tables[row.id]
-        declined = body != written and (row.declined or not row.proposed)
-        row = row._replace(proposed=written if body != written else None, declined=declined)
-    _put(desk, row._replace(body=body), author, what)
+        proposed = written if body != written else None
+        row = row._replace(declined=bool(proposed) and (row.declined or not row.proposed))
+    _put(desk, row._replace(body=body, proposed=proposed), author, what)
+    return True
 
 
 def rename(desk: Desk, entry: Entry, id: str, author: str = "") -> None:
     with desk.store.writing():
-        if entry.home != "store":
+        if entry.home == "file":
             raise DeseasonError(
                 f"{entry.id} is defined by the catalogue file. Write its heading there as "
                 f'[{entry.section}.{id}], with the line was = "{entry.id}". Its history follows.'
@@ -252,7 +278,12 @@ def remove(desk: Desk, id: str, author: str = "") -> None:
         entry = next((each for each in departed(desk) if each.id == id), None) or lookup(desk, id)
         if entry.home not in ("store", "gone"):
             raise DeseasonError(f"{entry.title} is in the catalogue file. Remove it there.")
-        _put(desk, row_of(desk, entry.key)._replace(home="gone", declined=True), author, "Removed")
+        _put(
+            desk,
+            row_of(desk, entry.key)._replace(home="gone", proposed=None, declined=True),
+            author,
+            "Removed",
+        )
 
 
 def restore(desk: Desk, id: str, author: str = "") -> Entry:
@@ -276,7 +307,7 @@ def restore(desk: Desk, id: str, author: str = "") -> Entry:
 
 
 def row_of(desk: Desk, key: str) -> Definition:
-    return desk.store.definitions.latest(desk.then)[key]
+    return desk.store.definitions.latest(desk.then, key)[key]
 
 
 def _put(desk: Desk, row: Definition, author: str, what: str) -> None:
@@ -300,15 +331,18 @@ def _in_force(desk: Desk, row: Definition) -> Entry | None:
         }
         untitled = {"title": row.body["id"]} if "id" in row.body else {}
         entry = entry_of(row._replace(body=untitled | told | row.body))
-        basket = desk.catalogue.baskets.get(row.id)
-        return entry.model_copy(update={"inflation": basket}) if basket else entry
+        basket = desk.catalogue.baskets.get(row.id) or entry.inflation
+        undecided = row.proposed and not row.declined
+        waiting = Waiting(table=untitled | told | (row.proposed or {})) if undecided else None
+        return entry.model_copy(update={"inflation": basket, "waiting": waiting})
     if row.proposed:
         if row.declined and figure_edits.with_keys_of(row.proposed, row.body, _WORDS) == row.body:
             return entry_of(row)
         waiting = Waiting(table=row.proposed, declined=row.declined)
         return entry_of(row).model_copy(update={"waiting": waiting})
-    written = None if desk.then else desk.catalogue.entries.get(row.id)
-    return written.model_copy(update={"key": row.key}) if written else entry_of(row)
+    if desk.catalogue.tables.get(row.id) == row.body:
+        return desk.catalogue.entries[row.id].model_copy(update={"key": row.key})
+    return entry_of(row)
 
 
 def _described(desk: Desk, row: Definition) -> dict[str, Any]:

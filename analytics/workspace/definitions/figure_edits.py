@@ -6,27 +6,29 @@ from typing import Any
 
 from analytics.adjustment.spec import Spec
 from analytics.catalogue.entry import Entry
+from analytics.catalogue.kinds import Basket
 from analytics.errors import DeseasonError
 from analytics.monitoring.policies import begun
 from analytics.sources.screening import agree
-from analytics.store.database import now
 from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.stored import entry_of
 from analytics.workspace.series import anchors, named_files, raw_data, saved_settings
 
 _SOURCE = ("file", "column", "read", "scale", "timezone", "provider", "id", "options")
+_DRIVERS = ("regressors", "contents")
 _SETTINGS = Spec.model_fields.keys() - {"horizon", "timezone"}
 
 
 def meaning(entry: Entry) -> set[str]:
     """The keys of its table that its figures depend on."""
-    return {*_SOURCE, *_SETTINGS, *entry.makeup.own_keys(), "regressors", "crisis", "policy"}
+    return {*_SOURCE, *_SETTINGS, *entry.makeup.own_keys(), *_DRIVERS, "crisis", "policy"}
 
 
 def keys_to_hold(desk: Desk, old: Entry, new: Entry, ids: Mapping[str, str]) -> set[str]:
     """The keys whose new values must wait for a decision. `ids` gives each id's lasting key."""
     before, after = saved_settings.settings_of(desk, old), saved_settings.settings_of(desk, new)
     anchor = before.held and desk.store.estimates.last_anchor(old.key)
-    if not (anchor or _in_a_held_total(desk, old)):
+    if not (anchor or _is_held_above(desk, old)):
         return set()
     was, is_now = old.to_table(), new.to_table()
     edited = {name for name in meaning(new) if was.get(name) != is_now.get(name)}
@@ -39,32 +41,68 @@ def keys_to_hold(desk: Desk, old: Entry, new: Entry, ids: Mapping[str, str]) -> 
     if edited.intersection(_SOURCE) and not reads_the_same(desk, old, new):
         waiting |= edited.intersection(_SOURCE)
     waiting |= edited & {"regressors"}
+    if (
+        old.uploaded
+        and old.inflation
+        and not old.column
+        and _reweighs(old.inflation, new.inflation)
+    ):
+        # Its index is its items added up.
+        waiting.add("inflation")
+    # The definition in force keeps the files that it names.
+    if "contents" in edited and (
+        waiting & {"regressors", "weights", "parts"} or not _files_only_grow(desk, old, new)
+    ):
+        waiting.add("contents")
     # Saved settings outrank the definition's, which then change nothing.
     if anchor and before.spec != after.spec:
         waiting |= edited & _SETTINGS
     if anchor and before.forecasts and not after.forecasts:
         waiting.add("policy")
-    if anchor and begun(before.crises, data := anchors.data_of(desk, anchor)) != begun(
-        after.crises, data
+    if (
+        anchor
+        and not old.is_derived
+        and begun(before.crises, data := anchors.data_of(desk, anchor)) != begun(after.crises, data)
     ):
         waiting.add("crisis")
     return waiting
 
 
-def _in_a_held_total(desk: Desk, entry: Entry) -> bool:
+def _is_held_above(desk: Desk, entry: Entry) -> bool:
     holders = desk.store.estimates.holders(entry.key)
     rows = desk.store.definitions.latest() if holders else {}
-    totals = (Entry.from_table(rows[key].id, rows[key].body, rows[key].section) for key in holders)
-    return any(
-        saved_settings.settings_of(desk, total.model_copy(update={"key": key})).held
-        for key, total in zip(holders, totals, strict=True)
-        if rows[key].home != "gone"
-    )
+    present = (rows[key] for key in holders if rows[key].home != "gone")
+    return any(saved_settings.settings_of(desk, entry_of(row)).held for row in present)
 
 
 def _adds_years(old: Any, new: Any) -> bool:
     tables = isinstance(old, dict) and isinstance(new, dict) and all(map(str.isdecimal, new))
     return tables and all(new.get(year) == row for year, row in old.items())
+
+
+def _reweighs(old: Basket, new: Basket | None) -> bool:
+    fixed = ([item.weight for item in each.components.values()] for each in (old, new or Basket()))
+    same = new and (old.weights == new.weights or _adds_years(old.weights, new.weights))
+    return next(fixed) != next(fixed) or not same
+
+
+def _files_only_grow(desk: Desk, old: Entry, new: Entry) -> bool:
+    """Whether its weights and regressors are as they were, for all that has been published."""
+    try:
+        for file, role in old.tables_named.items():
+            if role == "item" or old.contents.get(file) in (None, new.contents.get(file)):
+                continue
+            was, is_now = (named_files.named_table(desk, each, file) for each in (old, new))
+            if role == "regressor" and old.is_observed:
+                last = raw_data.observations(desk.at(), old).index[-1].tz_localize(None)
+                was = was[was.index.tz_localize(None) <= last]
+            is_now = is_now[: was.index[-1]] if len(was) else is_now[:0]
+            was, is_now = (each.dropna(how="all").sort_index(axis=1) for each in (was, is_now))
+            if not was.equals(is_now):
+                return False
+    except (DeseasonError, TypeError):
+        return False
+    return True
 
 
 def reads_the_same(desk: Desk, old: Entry, new: Entry) -> bool:
@@ -80,7 +118,7 @@ def reads_the_same(desk: Desk, old: Entry, new: Entry) -> bool:
     if not old.is_observed or new.is_remote or (read_alike and old.file == new.file):
         return read_alike
     with suppress(DeseasonError):
-        in_use = raw_data.observations(desk.at(now()), old)
+        in_use = raw_data.observations(desk.at(), old)
         return agree(in_use, named_files.from_file(desk, new)[0])
     # A file that has moved, and is not there yet, is screened when it comes.
     return read_alike

@@ -132,8 +132,7 @@ def append(
     desk: Desk, entry: Entry, planned: Callable[[], Plan], seen: str, author: str = ""
 ) -> Plan:
     """`seen` is the mark of the plan that the editor has checked, with its doubt if any."""
-    for each in (entry, *planned().targets.values()):
-        publishing.hold(desk, each)
+    publishing.hold_all(desk)
     if entry.uploaded and not desk.store.vintages.vintage(entry.key):
         # So that there is a state to go back to.
         desk.store.vintages.save(entry.key, table_of(desk, entry).sum(axis=1), "sample", "")

@@ -7,11 +7,11 @@ from analytics.aggregates.weights import as_weights
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.workspace.base.desk import Desk
-from analytics.workspace.definitions import defining, figure_edits
+from analytics.workspace.definitions import defining
 from analytics.workspace.kinds import graph
 from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.kinds.weighted import Weighted
-from analytics.workspace.series import deliveries, raw_data, saved_settings
+from analytics.workspace.series import deliveries, raw_data
 from analytics.workspace.series.named_files import table_of
 
 
@@ -52,14 +52,7 @@ def reweighed(desk: Desk, entry: Entry, new: Weights, year: int | None = None) -
         new = new.to_frame(year or old.index[-1] + 1).T
     if isinstance(old, pd.DataFrame):
         new = new.combine_first(old)[old.columns]
-    edited = entry.changed(entry.to_table() | _weighted(entry).reweighed(new))
-    held = saved_settings.settings_of(desk, entry).held
-    if held and figure_edits.keys_to_hold(desk, entry, edited, desk.store.definitions.keys()):
-        raise DeseasonError(
-            "These weights would move figures that the revision policy holds. Give only new "
-            "years, or set the policy to Concurrent on the tab Releases first."
-        )
-    return edited
+    return entry.changed(entry.to_table() | _weighted(entry).reweighed(new))
 
 
 def added_up(desk: Desk, entry: Entry) -> pd.Series:
@@ -77,13 +70,15 @@ def _unweighted(entry: Entry) -> DeseasonError:
     return DeseasonError(f"{entry.title} has no weights that can be changed here.")
 
 
-def save(desk: Desk, entry: Entry, edited: Entry, author: str = "") -> None:
+def save(desk: Desk, entry: Entry, edited: Entry, author: str = "") -> bool:
+    """Whether they are in force. Where they would move held figures they wait for a decision."""
     added_up(desk, edited)
     old = entry.to_table()
     edits = {name: value for name, value in edited.to_table().items() if value != old.get(name)}
     with desk.store.writing():
-        defining.redefine(desk, entry, edits, author, "New weights")
-        follow(desk, edited)
+        if in_force := defining.redefine(desk, entry, edits, author, "New weights"):
+            follow(desk, edited)
+    return in_force
 
 
 def follow(desk: Desk, entry: Entry) -> None:

@@ -1,6 +1,6 @@
 """Reviewing held factors and waiting edits, and deciding on them."""
 
-import hashlib
+from contextlib import suppress
 
 import pandas as pd
 
@@ -12,16 +12,17 @@ from analytics.jobs.tasks import task
 from analytics.monitoring import revisions
 from analytics.monitoring.policies import Window
 from analytics.monitoring.revisions import Review, Revision
-from analytics.store.database import Conflict, now
+from analytics.store.database import Conflict
 from analytics.store.estimates import Decision
 from analytics.store.record import trimmed
 from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.stored import as_decided
 from analytics.workspace.definitions import defining, figure_edits
+from analytics.workspace.editing import new_weights
+from analytics.workspace.kinds import graph
 from analytics.workspace.kinds.adjusting import adjusted_kind
+from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.series import anchors, deliveries, saved_settings
-
-# A total is reviewed by its direct route, which has factors of its own.
-_DIRECT = {"route": "direct"}
 
 
 @task
@@ -32,26 +33,37 @@ def review_factors(
 
 
 @task
-def compare_results(old: Adjustment, new: Adjustment) -> Revision:
-    return revisions.revision(old, new)
+def compare_results(old: Adjustment, new: Adjustment, worked_out: bool) -> Revision:
+    return revisions.revision(old, new, worked_out)
 
 
-def revision_job(desk: Desk, old: Job[Adjustment], new: Job[Adjustment]) -> Job[Revision]:
-    return desk.jobs.submit(compare_results, label="Comparing", old=old, new=new)
+def revision_job(
+    desk: Desk, old: Job[Adjustment], new: Job[Adjustment], worked_out: bool = False
+) -> Job[Revision]:
+    """`worked_out` is for an indicator that is not adjusted itself."""
+    return desk.jobs.submit(
+        compare_results, label="Comparing", old=old, new=new, worked_out=worked_out
+    )
+
+
+def fresh_job(desk: Desk, entry: Entry, background: bool = False) -> Job[Adjustment]:
+    """What accepting a new estimate would publish."""
+    return kind_of(entry).adjustment(desk, {}, {}, background, afresh=True)
 
 
 def review_job(desk: Desk, entry: Entry, background: bool = False) -> Job[Review] | None:
-    """None unless the policy holds on to forecast factors."""
-    if not saved_settings.settings_of(desk, entry).forecasts:
+    """Of the published route. None unless the policy holds on to forecast factors."""
+    if entry.is_derived or not saved_settings.settings_of(desk, entry).forecasts:
         return None
+    published = kind_of(entry).adjustment(desk, {}, {}, background)
     subject = adjusted_kind(entry).subjects(desk)[-1]
     return desk.jobs.submit(
         review_factors,
         label="Estimating the factors again",
         background=background,
         base=anchors.base_of(desk, subject, anchors.anchor_of(desk, subject) or 0, background),
-        published=adjusted_kind(entry).adjustment(desk, {}, _DIRECT, background),
-        fresh=adjusted_kind(entry).adjustment(desk, {}, _DIRECT, background, afresh=True),
+        published=published,
+        fresh=fresh_job(desk, entry, background),
         crises=subject.settings.crises,
     )
 
@@ -59,7 +71,7 @@ def review_job(desk: Desk, entry: Entry, background: bool = False) -> Job[Review
 def edited_job(desk: Desk, entry: Entry) -> Job[Adjustment]:
     """What would be published if the waiting edit were accepted."""
     edited = entry.changed(entry.waiting.table) if entry.waiting else entry
-    return adjusted_kind(edited).adjustment(desk.at(now()), {}, {}, False, afresh=True)
+    return fresh_job(desk.at(), edited)
 
 
 def crises_job(desk: Desk, entry: Entry, crises: tuple[Window, ...]) -> Job[Adjustment]:
@@ -71,8 +83,38 @@ def crises_job(desk: Desk, entry: Entry, crises: tuple[Window, ...]) -> Job[Adju
 
 def estimated_to(desk: Desk, entry: Entry) -> pd.Timestamp | None:
     """The last date that the held estimate has seen."""
-    anchor = anchors.anchor_of(desk, adjusted_kind(entry).subjects(desk)[-1])
+    kind, settings = kind_of(entry), saved_settings.settings_of(desk, entry)
+    if settings.held:
+        kind.hold(desk)
+    anchor = desk.store.estimates.anchor(settings.holding(kind.anchor_key))
     return anchors.data_of(desk, anchor).last_valid_index() if anchor else None
+
+
+def changed_below(desk: Desk, entry: Entry) -> list[Entry]:
+    """Its inputs that are now adjusted or made up otherwise than its held figures have them."""
+    held, estimates = kind_of(entry).for_inputs(desk), desk.store.estimates
+
+    def state(at: Desk, each: Entry) -> tuple[object, ...]:
+        settings, kind = saved_settings.settings_of(at, each), kind_of(each)
+        anchor = anchors.anchor_at(at, settings.holding(kind.anchor_key), at.settled(each.key))
+        own = settings.forecasts and not estimates.holds_for(entry.key, each.key)
+        how = settings.spec, settings.crises, settings.regressors, settings.route
+        return *how, as_decided(at, each), estimates.decided(anchor) if own and anchor else None
+
+    below = graph.rests_on(desk, entry, ["input"]) if held.holders else []
+    return [e for e in below if "/" not in e.key and state(held, e) != state(desk, e)]
+
+
+def undecided_below(desk: Desk, entry: Entry) -> list[Entry]:
+    """Those of them that have changed since the editor last kept the factors."""
+    record, kept = desk.store.record, next((d.step for d in decisions(desk, entry)), 0)
+    return [
+        each
+        for each in changed_below(desk, entry)
+        if any(
+            c.step > kept and c.kind not in ("data", "release") for c in record.changes(each.key)
+        )
+    ]
 
 
 def decisions(desk: Desk, entry: Entry) -> list[Decision]:
@@ -81,15 +123,11 @@ def decisions(desk: Desk, entry: Entry) -> list[Decision]:
 
 def state_of(desk: Desk, entry: Entry) -> str:
     """Stands for all that the published figures, and a decision on them, rest on."""
-    subjects = adjusted_kind(entry).subjects(desk)
-    state = [
-        *((anchors.anchor_of(desk, each), each.series.last_valid_index()) for each in subjects),
-        subjects[-1].settings.version,
-        desk.store.definitions.version(entry.key),
-        len(decisions(desk, entry)),
-    ]
-    data = b"".join(each.series.to_numpy().tobytes() for each in subjects)
-    return hashlib.sha256(repr(state).encode() + data).hexdigest()[:16]
+    with suppress(DeseasonError):
+        # A file that has changed is read, and so recorded, first.
+        kind_of(entry).data_to(desk)
+    below = graph.rests_on(desk, entry)
+    return str(max(desk.store.record.last_id(each.key) for each in (entry, *below)))
 
 
 def decide(
@@ -127,14 +165,15 @@ def decide(
             what += f", and {'the' if accept else 'declined the'} edit. {words}"
             if accept:
                 entry, row = edited, row._replace(body=waiting.table, proposed=None)
-            desk.store.definitions.append(row._replace(declined=not accept))
+            desk.store.definitions.append(row._replace(declined=not accept), moves=accept)
+            new_weights.follow(desk, entry)
         if fetched:
             deliveries.deliver(desk, entry, fetched.series, author, about=fetched.about)
-        subjects = adjusted_kind(entry).subjects(desk)
-        for subject in subjects:
-            if accept and subject.settings.held:
-                anchors.set_anchor(desk, subject)
-        last = subjects[-1].series.last_valid_index().isoformat()
+        kind, settings = kind_of(entry), saved_settings.settings_of(desk, entry)
+        if accept and settings.held:
+            desk.store.estimates.lapse(entry.key, settings.holding(entry.key).holds)
+            kind.hold(desk)
+        last = kind.data_to(desk).isoformat()
         desk.store.estimates.decide(entry.key, author, accept, last, trimmed(note))
         desk.store.record.add(entry.key, author, "decision", what, note)
     return what

@@ -65,13 +65,15 @@ def cells(desk: Desk, visitor: str, id: str) -> list[list[str]]:
     ).result()
 
 
-def receive(desk: Desk, visitor: str, files: Sequence[tuple[str, bytes]]) -> str:
+def receive(
+    desk: Desk, visitor: str, files: Sequence[tuple[str, bytes]], editor: bool = False
+) -> str:
     """Keep these names and contents for a while, and give the id of the upload."""
     if not 0 < len(files) <= MAX_FILES:
         raise DeseasonError(f"Drop one file, or up to {MAX_FILES} downloads of the same series.")
     id = secrets.token_hex(8)
     with desk.store.writing(redraw=False):
-        _check_room(desk, visitor, sum(len(data) for _, data in files))
+        _check_room(desk, visitor, sum(len(data) for _, data in files), editor)
         desk.store.visitors.add_files(visitor, id, [(name[:200], data) for name, data in files])
     return id
 
@@ -102,22 +104,29 @@ def read(desk: Desk, files: list[bytes], options: dict[str, Any]) -> Job[Reading
 
 
 def keep(
-    desk: Desk, visitor: str, frame: pd.DataFrame, table: Mapping[str, Any], section: str = "series"
+    desk: Desk,
+    visitor: str,
+    frame: pd.DataFrame,
+    table: Mapping[str, Any],
+    section: str = "series",
+    editor: bool = False,
 ) -> Entry:
     """Make a private indicator of one series, or a total of several."""
     entry = Entry.from_table(f"upload-{secrets.token_hex(8)}", table, section)
     data = frame.to_parquet()
     with desk.store.writing(redraw=False):
-        _check_room(desk, visitor, len(data))
+        _check_room(desk, visitor, len(data), editor)
         desk.store.visitors.add(visitor, entry.id, section, entry.to_table(), data)
     return entry.model_copy(update={"home": "private"})
 
 
-def redefine(desk: Desk, visitor: str, entry: Entry, **changes: Any) -> Entry:
+def redefine(
+    desk: Desk, visitor: str, entry: Entry, editor: bool = False, /, **changes: Any
+) -> Entry:
     """Replace a private total by one that is made in another way, if that is sound."""
     table = {name: value for name, value in (entry.to_table() | changes).items() if value}
     aggregates.system_of(desk, entry.changed(table))
-    kept = keep(desk, visitor, table_of(desk, entry), table, entry.section)
+    kept = keep(desk, visitor, table_of(desk, entry), table, entry.section, editor)
     discard(desk, entry)
     return kept
 
@@ -164,12 +173,10 @@ def archive(desk: Desk, id: str, author: str = "") -> None:
     leaving = defining.by_any_name(desk).get(id)
     if leaving and leaving.home == "file":
         return defining.describe(desk, leaving, {"listed": False}, author)
-    if leaving and leaving.home == "store" and (users := graph.users_of(desk, leaving, deep=False)):
-        raise DeseasonError(
-            f"{users[0].title} needs this indicator. Archive that first or, if this is its "
-            "regressor or weather, remove it there."
-        )
-    defining.remove(desk, id, author)
+    with desk.store.writing():
+        if leaving and leaving.home == "store":
+            graph.check_unneeded(desk, leaving)
+        return defining.remove(desk, id, author)
 
 
 def save_as_update(
@@ -181,7 +188,7 @@ def save_as_update(
         raise DeseasonError("Only a saved upload of one series can take new data. Pick another.")
     series = table_of(desk, entry).iloc[:, 0].dropna()
     with desk.store.writing():
-        publishing.hold(desk, target)
+        publishing.hold_all(desk)
         if not force and (vintage := deliveries.current_vintage(desk, target)):
             try:
                 series = merged(desk.store.vintages.read(target.key, vintage), series)
@@ -208,12 +215,13 @@ def expire(desk: Desk) -> None:
     desk.store.visitors.expire(now() - pd.Timedelta(days=KEPT_DAYS))
 
 
-def _check_room(desk: Desk, visitor: str, size: int) -> None:
+def _check_room(desk: Desk, visitor: str, size: int, editor: bool) -> None:
+    """Visitors cannot use up the room of editors, who have only their own limit."""
     own, everybody = desk.store.visitors.bytes_used(visitor)
     if own + size > BYTES_EACH:
         raise DeseasonError(
             f"Your uploads would take more than {BYTES_EACH // 10**6} MB. Delete them on the page "
             "Your data first."
         )
-    if everybody + size > BYTES_IN_ALL:
+    if not editor and everybody + size > BYTES_IN_ALL:
         raise DeseasonError("The server has no room for more uploads now. Try again tomorrow.")

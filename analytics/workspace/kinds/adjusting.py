@@ -11,7 +11,6 @@ from analytics.adjustment.spec import Spec
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
-from analytics.store.vintages import moment
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.kinds.protocol import Keys, Kind, Link, kind_of
 from analytics.workspace.series import anchors
@@ -26,8 +25,6 @@ class Adjusted(Kind[Keys]):
     def links(self, desk: Desk) -> Iterator[Link]:
         yield from super().links(desk)
         settings = settings_of(desk, self.entry)
-        if isinstance(file := self.entry.regressors, str):
-            yield Link("regressor", desk.catalogue.locate(file))
         yield from (Link("regressor", series_named(desk, id)) for id in settings.regressors)
         yield from (Link("temperature", series_named(desk, id)) for id, _ in settings.weather)
 
@@ -41,6 +38,13 @@ class Adjusted(Kind[Keys]):
     def subjects(self, desk: Desk) -> list[Adjustable]:
         """The series that its policy applies to, with its own last."""
         return [self.subject(desk)]
+
+    def hold(self, desk: Desk) -> None:
+        for subject in self.subjects(desk):
+            anchors.anchor_of(desk, anchors.held_above(desk, subject))
+
+    def data_to(self, desk: Desk) -> pd.Timestamp:
+        return self.subjects(desk)[-1].series.last_valid_index()
 
     def own_series(self, desk: Desk) -> pd.Series:
         """What the direct route adjusts."""
@@ -58,15 +62,14 @@ class Adjusted(Kind[Keys]):
         background: bool,
         afresh: bool = False,
     ) -> Job[Adjustment]:
-        """`afresh` gives what would be published if everything were estimated again now."""
         as_of = variant.get("as_of")
         subject, spec = self.subject(desk, as_of), spec_of(desk, self.entry, overrides)
         if variant.get("weather"):
             subject = subject.with_weather(desk, as_of)
         if afresh:
             subject = replace(subject, settings=replace(subject.settings, policy="concurrent"))
-        time = moment(as_of) if as_of else None
-        return anchors.published_job(desk, subject, spec, time, background)
+        subject = anchors.held_above(desk, subject)
+        return anchors.published_job(desk, subject, spec, as_of, background)
 
 
 def adjusted_kind(entry: Entry) -> Adjusted[Any]:

@@ -15,7 +15,6 @@ from analytics.aggregates.weights import as_weights
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.codec import fingerprint
-from analytics.store.vintages import moment
 from analytics.workspace.base.comparing import Plan, Recipe
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.kinds.adjusting import adjusted_kind
@@ -49,13 +48,24 @@ def last_weighted_year(entry: Entry) -> int | None:
     return int(weights.index.max()) if isinstance(weights, pd.DataFrame) else None
 
 
-def system_of(desk: Desk, entry: Entry) -> System:
+def root_key(entry: Entry) -> str:
+    """That of the anchor of its direct route."""
+    return f"{entry.key}/"
+
+
+def _for_parts(desk: Desk, entry: Entry, afresh: bool = False) -> Desk:
+    return anchors.on_behalf_of(desk, root_key(entry), settings_of(desk, entry), afresh)
+
+
+def system_of(desk: Desk, entry: Entry, as_of: str | None = None) -> System:
     """The raw components and totals, with their weights. Nothing is adjusted."""
-    return _system(desk, entry, structure_of(desk, entry), {}, None)
+    desk = _for_parts(desk, entry)
+    return _system(desk, entry, structure_of(desk, entry), {}, as_of)
 
 
 def subjects(desk: Desk, entry: Entry) -> list[Adjustable]:
     """What this total's own policy holds, with the total itself last."""
+    desk = _for_parts(desk, entry)
     structure, system = structure_of(desk, entry), system_of(desk, entry)
     found = (_subject(desk, entry, structure, system, name, None) for name in system.order)
     return [each for each in found if each.key.startswith(f"{entry.key}/")]
@@ -71,11 +81,13 @@ def plan(
     weather: bool = False,
 ) -> Plan:
     """`afresh` leaves aside what the total's own policy holds."""
-    structure, recipes = structure_of(desk, entry), {}
+    desk, recipes = _for_parts(desk, entry, afresh), {}
+    structure = structure_of(desk, entry)
     system = _system(desk, entry, structure, overrides, as_of)
-    time, trial = moment(as_of) if as_of else None, bool(overrides.keys() - {"horizon"})
+    trial = bool(overrides.keys() - {"horizon"})
     for name in system.order:
-        subject = _subject(desk, entry, structure, system, name, as_of)
+        subject = _subject(desk, entry, structure, system, name, as_of, afresh)
+        subject = anchors.held_above(desk, subject)
         spec = _spec(desk, structure, name, overrides)
         if weather:
             subject = subject.with_weather(desk, as_of, settings_of(desk, entry))
@@ -84,7 +96,7 @@ def plan(
         elif not as_of:
             # Both routes are held from the same day on, whichever is asked for first.
             anchors.anchor_of(desk, subject)
-        job = partial(anchors.published_job, desk, subject, spec, time, background)
+        job = partial(anchors.published_job, desk, subject, spec, as_of, background)
         own_job = subject.settings.held or name not in structure.owners
         recipes[name] = Recipe(
             spec, subject.regressors, subject.settings.crises, job if own_job else None
@@ -93,7 +105,13 @@ def plan(
 
 
 def _subject(
-    desk: Desk, entry: Entry, structure: Structure, system: System, name: str, as_of: str | None
+    desk: Desk,
+    entry: Entry,
+    structure: Structure,
+    system: System,
+    name: str,
+    as_of: str | None,
+    afresh: bool = False,
 ) -> Adjustable:
     """A part follows its own indicator if that holds factors, and else the total's policy."""
     total = settings_of(desk, entry)
@@ -114,7 +132,8 @@ def _subject(
     held = replace(settings, policy=total.policy, epoch=total.epoch)
     by_total = replace(subject, key=f"{entry.key}//{subject.key}", settings=held)
     # Factors that the total holds already outlast a policy that the part is given later.
-    if total.held and desk.store.estimates.anchor(by_total.holding, desk.then):
+    holding = total.held and not afresh
+    if holding and desk.store.estimates.anchor(by_total.holding, desk.settled(entry.key)):
         return by_total
     if own.forecasts or (own.held and not total.forecasts):
         return subject
@@ -167,7 +186,7 @@ def _inputs(
             continue
         if _followed(desk, source):
             series = raw_data.observations(desk, _source(source), as_of)
-        elif as_of:
+        elif as_of and not source.entry.uploaded:
             raise DeseasonError(
                 f"The store keeps no vintages of the file of {source.entry.title}. "
                 "Leave out the date."

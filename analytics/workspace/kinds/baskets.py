@@ -33,10 +33,6 @@ class PriceIndex(Series, Weighted):
     def links(self, desk: Desk) -> Iterator[Link]:
         yield from super().links(desk)
         basket = self.basket
-        if isinstance(basket.weights, str):
-            yield Link("weights", desk.catalogue.locate(basket.weights))
-        if basket.file:
-            yield Link("item", desk.catalogue.locate(basket.file))
         ids = () if self.entry.uploaded or basket.file else basket.components
         known = defining.by_any_name(desk) if ids or basket.official else {}
         yield from (Link("item", known[id]) for id in (*ids, basket.official) if id and id in known)

@@ -7,7 +7,7 @@ import pandas as pd
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.workspace.base.desk import Desk
-from analytics.workspace.definitions.defining import by_any_name
+from analytics.workspace.definitions.defining import usable
 from analytics.workspace.kinds.protocol import Keys, Kind
 
 
@@ -17,7 +17,7 @@ class Derived(Kind[Keys]):
         return result.history["original"].rename(self.entry.id)
 
     def named(self, desk: Desk, ids: Iterable[str]) -> list[Entry]:
-        known, ids = by_any_name(desk), list(dict.fromkeys(ids))
+        known, ids = usable(desk), list(dict.fromkeys(ids))
         for id in ids:
             if id not in known or known[id].is_derived:
                 raise DeseasonError(

@@ -38,13 +38,29 @@ def users_of(
     desk: Desk, used: Entry, roles: Collection[Role] = ROLES, deep: bool = True
 ) -> list[Entry]:
     """The indicators that rest on this one, in the order of the catalogue."""
+    return users_of_any(desk, [used], roles, deep)
+
+
+def users_of_any(
+    desk: Desk, used: Iterable[Entry], roles: Collection[Role] = ROLES, deep: bool = True
+) -> list[Entry]:
     every = [entry for entry in entries(desk).values() if entry.home != "gone"]
     above: dict[str, list[Entry]] = {}
     for entry in every:
         for each in rests_on(desk, entry, roles, deep=False):
             above.setdefault(each.key, []).append(entry)
-    found = {each.key for each in _reached(used, lambda each: above.get(each.key, ()), deep)}
+    found = {
+        each.key for start in used for each in _reached(start, lambda e: above.get(e.key, ()), deep)
+    }
     return [entry for entry in every if entry.key in found]
+
+
+def check_unneeded(desk: Desk, leaving: Entry) -> None:
+    if users := users_of(desk, leaving, deep=False):
+        raise DeseasonError(
+            f"{users[0].title} needs this indicator. Archive that first or, if this is its "
+            "regressor, weather or part, remove it there."
+        )
 
 
 def series_behind(desk: Desk, entry: Entry) -> list[Entry]:

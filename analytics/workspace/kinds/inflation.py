@@ -19,7 +19,7 @@ from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions.defining import lookup
 from analytics.workspace.kinds import aggregates, baskets, publishing
 from analytics.workspace.series.anchors import concurrent_job
-from analytics.workspace.series.named_files import file_table, table_of
+from analytics.workspace.series.named_files import named_table, table_of
 from analytics.workspace.series.regressors import regressors_of
 from analytics.workspace.series.saved_settings import spec_of
 
@@ -82,7 +82,7 @@ def components_of(desk: Desk, entry: Entry, headline: pd.Series) -> Components:
     if entry.uploaded:
         prices = table_of(desk, entry)
     elif settings.file:
-        prices = file_table(desk, settings.file).frame
+        prices = named_table(desk, entry, settings.file)
         if absent := [name for name in items if name not in prices]:
             raise DeseasonError(f"{settings.file} has no column {absent[0]}. Check the catalogue.")
     else:
@@ -92,7 +92,7 @@ def components_of(desk: Desk, entry: Entry, headline: pd.Series) -> Components:
         )
         titles = {name: each.title for name, each in entries.items()}
     file = settings.weights if isinstance(settings.weights, str) else None
-    weights = file_table(desk, file).frame if file else None
+    weights = named_table(desk, entry, file) if file else None
     return baskets.components(desk, settings, prices, headline, weights, titles)
 
 

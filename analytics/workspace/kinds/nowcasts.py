@@ -56,7 +56,12 @@ class NowcastOfTarget(Derived[Definition]):
         return kind_of(self.inputs(desk)[0]).frequency(desk)
 
     def adjustment(
-        self, desk: Desk, overrides: Mapping[str, Any], variant: Mapping[str, str], background: bool
+        self,
+        desk: Desk,
+        overrides: Mapping[str, Any],
+        variant: Mapping[str, str],
+        background: bool,
+        afresh: bool = False,
     ) -> Job[Adjustment]:
         if overrides:
             raise DeseasonError(

@@ -18,6 +18,8 @@ from analytics.monitoring.quote import Measure, Quote
 from analytics.series.frequency import Frequency, infer_frequency
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.base.headline import Headline, headline
+from analytics.workspace.series.anchors import on_behalf_of
+from analytics.workspace.series.saved_settings import settings_of
 
 # By the section of the catalogue. They are named and not imported, since kinds rest on each other.
 KINDS = {
@@ -64,16 +66,43 @@ class Kind(ABC, Generic[Keys]):
 
     @abstractmethod
     def adjustment(
-        self, desk: Desk, overrides: Mapping[str, Any], variant: Mapping[str, str], background: bool
+        self,
+        desk: Desk,
+        overrides: Mapping[str, Any],
+        variant: Mapping[str, str],
+        background: bool,
+        afresh: bool = False,
     ) -> Job[Adjustment]:
-        """The figures. `variant` may have a `route`, a date `as_of`, and `weather`."""
+        """The figures. `variant` may have a `route`, a date `as_of`, and `weather`.
+
+        `afresh` gives what would be published if an editor accepted a new estimate now.
+        """
+
+    def hold(self, desk: Desk) -> None:
+        """Set the anchors that its policy, or that of the desk's holders, still lacks."""
+        for each in self.inputs(desk):
+            kind_of(each).hold(desk)
+
+    def for_inputs(self, desk: Desk, afresh: bool = False) -> Desk:
+        """The desk at which its inputs are adjusted for it."""
+        return on_behalf_of(desk, self.anchor_key, settings_of(desk, self.entry), afresh)
+
+    @property
+    def anchor_key(self) -> str:
+        return self.entry.key
 
     def links(self, desk: Desk) -> Iterator[Link]:
         """All that it rests on directly."""
-        return (Link("input", each) for each in self.inputs(desk))
+        for file, role in self.entry.tables_named.items():
+            yield Link(role, desk.catalogue.locate(file))
+        yield from (Link("input", each) for each in self.inputs(desk))
 
     def has_data(self, desk: Desk) -> bool:
         return all(kind_of(each).has_data(desk) for each in self.inputs(desk))
+
+    def data_to(self, desk: Desk) -> pd.Timestamp:
+        """The last date that a new estimate would see."""
+        return self.observations(desk).last_valid_index()
 
     def frequency(self, desk: Desk) -> Frequency:
         return infer_frequency(pd.DatetimeIndex(self.observations(desk).dropna().index))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -11,11 +11,16 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
 from analytics.series.frequency import Frequency
+from analytics.store.vintages import moment
 from analytics.workspace.base.desk import Desk
-from analytics.workspace.kinds.adjusting import adjusted_kind
+from analytics.workspace.definitions.defining import entries
+from analytics.workspace.kinds import graph
 from analytics.workspace.kinds.protocol import kind_of
-from analytics.workspace.series import anchors, releases
+from analytics.workspace.series import deliveries, releases
+from analytics.workspace.series.releases import Release
 from analytics.workspace.series.saved_settings import settings_of
+
+AnyDesk = TypeVar("AnyDesk", bound=Desk)
 
 
 def has_data(desk: Desk, entry: Entry) -> bool:
@@ -47,7 +52,20 @@ def adjustment(
     if release := chosen.pop("release", None):
         weather = bool(chosen.pop("weather", None))
         return releases.released(desk, entry, release, weather, {**(overrides or {}), **chosen})
+    desk, entry = as_it_stood(desk, entry, chosen)
     return kind_of(entry).adjustment(desk, overrides or {}, chosen, background)
+
+
+def as_it_stood(desk: AnyDesk, entry: Entry, variant: Mapping[str, str]) -> tuple[AnyDesk, Entry]:
+    """All that it rested on at the `release` or the date `as_of`, where the variant has one."""
+    if name := variant.get("release"):
+        then = desk.at(releases.release_named(desk, entry, name).step)
+    elif (date := variant.get("as_of")) and not desk.then:
+        then = desk.at(moment(date))
+    else:
+        return desk, entry
+    past = (each for each in entries(then).values() if each.key == entry.key)
+    return then, next(past, entry)
 
 
 def with_weather(desk: Desk, entry: Entry, route: str | None = None) -> Job[Adjustment] | None:
@@ -62,5 +80,32 @@ def hold(desk: Desk, entry: Entry) -> None:
     # An indicator that cannot be adjusted says so on its pages.
     with suppress(DeseasonError):
         if settings_of(desk, entry).held:
-            for subject in adjusted_kind(entry).subjects(desk):
-                anchors.anchor_of(desk, subject)
+            kind_of(entry).hold(desk)
+
+
+def hold_all(desk: Desk) -> None:
+    """Before a change, so that what rests on it is held as it was published until then."""
+    for entry in entries(desk).values():
+        hold(desk, entry)
+
+
+def settle(desk: Desk, entry: Entry) -> None:
+    """Wait until the estimates that it holds are in the store, for both routes of a total."""
+    if settings_of(desk, entry).held:
+        adjustment(desk, entry, {}, {"route": "both" * entry.has_routes}).wait()
+
+
+def release(
+    desk: Desk,
+    entry: Entry,
+    result: Adjustment,
+    author: str = "",
+    note: str = "",
+    seen: str | None = None,
+    with_weather: Adjustment | None = None,
+) -> tuple[Release, bool]:
+    """As `releases.release`, with a vintage of each item, so that contributions are frozen too."""
+    with desk.store.writing():
+        for each in graph.rests_on(desk, entry) if entry.price_index or entry.inflation else ():
+            deliveries.follow(desk, each)
+        return releases.release(desk, entry, result, author, note, seen, with_weather)

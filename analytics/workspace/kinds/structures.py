@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,14 +9,14 @@ import pandas as pd
 from analytics.aggregates import structure
 from analytics.aggregates.structure import ROOT, Node, Weights
 from analytics.aggregates.weights import as_weights
-from analytics.catalogue.document import file_stamp
 from analytics.catalogue.entry import Entry
 from analytics.catalogue.kinds import Part, Total, part_of
 from analytics.errors import DeseasonError
 from analytics.jobs.codec import fingerprint
 from analytics.workspace.base.desk import Desk
-from analytics.workspace.definitions.defining import by_any_name
-from analytics.workspace.series.named_files import file_table, table_of
+from analytics.workspace.base.stored import as_decided
+from analytics.workspace.definitions.defining import usable
+from analytics.workspace.series.named_files import named_table, table_of
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,6 @@ class Structure:
     settings: dict[str, dict[str, Any]] = field(default_factory=dict)
     named: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
-    files: dict[Path, tuple[int, int] | None] = field(default_factory=dict)
 
     @cached_property
     def key(self) -> str:
@@ -52,9 +50,9 @@ class Structure:
 
 def structure_of(desk: Desk, entry: Entry) -> Structure:
     """Kept until the catalogue, its data or a file of weights changes."""
-    key = ("structure", entry.model_dump_json(), desk.stamp())
-    found = desk.memory.get(key)
-    if found and all(file_stamp(path) == stamp for path, stamp in found.files.items()):
+    entry = as_decided(desk, entry)
+    key = ("structure", entry.model_dump_json(), desk.stamp(), desk.holders)
+    if found := desk.memory.get(key):
         return found
     found = Structure(entry.total or Total())
     if entry.uploaded:
@@ -80,7 +78,7 @@ def _add_columns(found: Structure, frame: pd.DataFrame, entry: Entry) -> None:
 def _add(found: Structure, desk: Desk, entry: Entry, path: tuple[str, ...]) -> None:
     """Add an aggregate. Inside another, it goes by its id, and its own names follow that."""
     definition, columns = entry.total or Total(), list(table_of(desk, entry))
-    entries, prefix = by_any_name(desk), f"{entry.id}/" if len(path) > 1 else ""
+    entries, prefix = usable(desk), f"{entry.id}/" if len(path) > 1 else ""
     ids = [id for id, each in entries.items() if not each.is_derived]
     parts: dict[str, Part] = {}
     for name, table in definition.parts.items():
@@ -112,7 +110,7 @@ def _add(found: Structure, desk: Desk, entry: Entry, path: tuple[str, ...]) -> N
         elif entries[name].uploaded:
             raise DeseasonError(f"{name} is an upload of several series. Name single series.")
         elif name not in found.nodes:
-            _add(found, desk, entries[name], (*path, name))
+            _add(found, desk, as_decided(desk, entries[name]), (*path, name))
         return name
 
     def named(name: str, as_total: bool = False) -> str:
@@ -126,15 +124,12 @@ def _add(found: Structure, desk: Desk, entry: Entry, path: tuple[str, ...]) -> N
     for name, part in (groups | {ROOT: definition}).items():
         # A group follows the aggregate's weights and chain, unless it has weights of its own.
         above = definition if part.weights is None else part
-        if isinstance(above.weights, str):
-            file = desk.catalogue.locate(above.weights)
-            found.files[file] = file_stamp(file)
         names, signs = structure.signed(part.components, known)
         total = part.total or (name if name in columns else None)
         found.nodes[prefix + name if name else root] = Node(
             tuple(map(named, names)),
             signs,
-            _weights(desk, above.weights, prefix, {*groups, *columns}),
+            _weights(desk, entry, above.weights, prefix, {*groups, *columns}),
             part.chain or above.chain or "none",
             above.normalize if part.normalize is None else part.normalize,
             part.weights_date or above.weights_date,
@@ -144,11 +139,11 @@ def _add(found: Structure, desk: Desk, entry: Entry, path: tuple[str, ...]) -> N
 
 
 def _weights(
-    desk: Desk, given: str | dict[str, Any] | None, prefix: str, local: set[str]
+    desk: Desk, entry: Entry, given: str | dict[str, Any] | None, prefix: str, local: set[str]
 ) -> Weights | None:
     if not given:
         return None
-    read = file_table(desk, given).frame if isinstance(given, str) else given
-    renamed = {id: each.id for id, each in by_any_name(desk).items() if each.total}
+    read = named_table(desk, entry, given) if isinstance(given, str) else given
+    renamed = {id: each.id for id, each in usable(desk).items() if each.total}
     table, names = as_weights(read), renamed | {name: prefix + name for name in local}
     return table.rename(names) if isinstance(table, pd.Series) else table.rename(columns=names)

@@ -1,6 +1,6 @@
 """A total of other indicators, or of the columns of its file or upload."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -17,7 +17,6 @@ from analytics.jobs.jobs import Job
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.kinds import aggregates
 from analytics.workspace.kinds.adjusting import Adjusted
-from analytics.workspace.kinds.protocol import Link
 from analytics.workspace.kinds.weighted import Weighted
 from analytics.workspace.series.anchors import Adjustable
 from analytics.workspace.series.saved_settings import route_of
@@ -27,10 +26,9 @@ class Aggregate(Adjusted[Total], Weighted):
     def inputs(self, desk: Desk) -> list[Entry]:
         return aggregates.parts_of(desk, self.entry)
 
-    def links(self, desk: Desk) -> Iterator[Link]:
-        given = [self.makeup.weights, *(part.get("weights") for part in self.makeup.parts.values())]
-        yield from (Link("weights", desk.catalogue.locate(f)) for f in given if isinstance(f, str))
-        yield from super().links(desk)
+    @property
+    def anchor_key(self) -> str:
+        return aggregates.root_key(self.entry)
 
     def has_data(self, desk: Desk) -> bool:
         """A faulty definition counts as data, so that asking for them says what is wrong."""
@@ -39,15 +37,14 @@ class Aggregate(Adjusted[Total], Weighted):
         return True
 
     def observations(self, desk: Desk, as_of: str | None = None) -> pd.Series:
-        if as_of:
-            raise DeseasonError(
-                f"{self.entry.title} is a total, which has no vintages. Leave out the date."
-            )
-        system = aggregates.system_of(desk, self.entry)
+        system = aggregates.system_of(desk, self.entry, as_of)
         return system.raw[system.root].rename(self.entry.id)
 
     def subjects(self, desk: Desk) -> list[Adjustable]:
         return aggregates.subjects(desk, self.entry)
+
+    def hold(self, desk: Desk) -> None:
+        aggregates.plan(desk, self.entry)
 
     def own_series(self, desk: Desk) -> pd.Series:
         """The published total, where there is one."""

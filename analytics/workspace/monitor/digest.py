@@ -146,7 +146,8 @@ def message(desk: Desk, items: Sequence[Item]) -> tuple[str, str]:
         told.setdefault(item.path.partition("/")[2], {}).setdefault(item.kind, item)
     parts = []
     for first, *rest in map(list, map(dict.values, list(told.values())[:_MOST_INDICATORS])):
-        text = " ".join(f"{first.title}: {' '.join(i.text for i in [first, *rest])}".split())
+        text = formats.printable(f"{first.title}: {' '.join(i.text for i in [first, *rest])}")
+        text = " ".join(text.split())
         parts.append(f"{text}\n{home}{quote(first.path)}")
     if (more := len(told) - _MOST_INDICATORS) > 0:
         parts.append(f"And news of {more} more.\n{home}")

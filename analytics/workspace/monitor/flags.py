@@ -30,8 +30,12 @@ def flags_of(row: Row, since: pd.Timestamp) -> list[Flag]:
     if row.problem:
         flags.append(Flag("failed", "Cannot be adjusted", "bad", row.problem))
     if row.entry.waiting and not row.entry.waiting.declined:
-        detail = "An edit of the catalogue would move held figures, and waits for a decision."
+        detail = "An edit would move held figures, and waits for a decision."
         flags.append(Flag("review", "Edit waiting", "warning", detail, "releases"))
+    if row.changed_below:
+        names = formats.listing(each.title for each in row.changed_below[:3])
+        detail = f"Its held figures are without the latest changes to {names}."
+        flags.append(Flag("review", "Input changed", "warning", detail, "releases"))
     if row.review and row.review.ran_out:
         detail = "The forecast factors have run out. Re-estimate."
         flags.append(Flag("review", "Factors ran out", "warning", detail, "releases"))

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import pandas as pd
@@ -11,6 +12,7 @@ from analytics.errors import without_hints
 from analytics.monitoring import wording
 from analytics.series import formats
 from analytics.signals.surprise import Surprise
+from analytics.store.database import Unwritable
 from analytics.workspace.base import running
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions.defining import entries
@@ -49,7 +51,7 @@ def gather(desk: Desk, patience: float = 0) -> None:
     ready = [row for row in rows if not row.pending]
     if _untold(desk, ready):
         # Asked again, since another process may have found the same in between.
-        with desk.store.writing():
+        with suppress(Unwritable), desk.store.writing():
             for found in _untold(desk, ready):
                 desk.store.news.add(*found)
 

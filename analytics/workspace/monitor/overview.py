@@ -48,6 +48,7 @@ class Row:
 
     Attributes:
         sample: Whether the data are bundled history that has never been refreshed.
+        changed_below: The inputs whose changes its held figures have not taken up.
         changes: The pulls that brought new or revised values, the latest first.
     """
 
@@ -57,6 +58,7 @@ class Row:
     problem: str = ""
     failure: Pull | None = None
     changes: list[Pull] = field(default_factory=list)
+    changed_below: list[Entry] = field(default_factory=list)
     late_after: float | None = None
     controlled: bool = False
     decided_to: pd.Timestamp | None = None
@@ -192,6 +194,7 @@ def _start(desk: Desk, row: Row) -> None:
     )
     if not entry.is_derived:
         row.jobs["diagnosis"] = submit_diagnosis(desk, published, background=True)
+    row.changed_below = reviews.undecided_below(desk, entry)
     if review := reviews.review_job(desk, entry, True):
         row.jobs["review"], row.controlled = review, settings.policy == "controlled"
         row.decided_to = next((d.data_to for d in reviews.decisions(desk, entry)), None)

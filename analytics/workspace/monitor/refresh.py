@@ -6,7 +6,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from itertools import takewhile
 from typing import Any, TypeVar
 
@@ -101,11 +101,11 @@ def _pulled(
         tell(entry.id, None)
         return result
 
-    return _by_server(desk, wanted, pulled)
+    return _by_server(desk, wanted, pulled, stores=True)
 
 
 def _by_server(
-    desk: Desk, wanted: list[Entry], task: Callable[[Entry, Round], Answer]
+    desk: Desk, wanted: list[Entry], task: Callable[[Entry, Round], Answer], stores: bool = False
 ) -> Iterator[tuple[Entry, Answer]]:
     """All servers are asked at once, each for one series at a time, so none waits for another."""
     lanes: dict[str, list[Entry]] = {}
@@ -116,8 +116,12 @@ def _by_server(
     def work(lane: list[Entry]) -> None:
         shared = Round([entry.provider_id or "" for entry in lane], desk.jobs.cache)
         try:
-            for entry in takewhile(lambda _: not stop.is_set(), lane):
-                done.put((entry, task(entry, shared)))
+            for together in takewhile(lambda _: not stop.is_set(), _by_file(lane)):
+                # A file is one delivery, which is recorded and undone as one.
+                with desk.store.writing() if stores and len(together) > 1 else nullcontext():
+                    answers = [(entry, task(entry, shared)) for entry in together]
+                for answer in answers:
+                    done.put(answer)
         except BaseException as error:
             done.put(error)
 
@@ -130,6 +134,14 @@ def _by_server(
             yield result
     finally:
         stop.set()
+
+
+def _by_file(lane: list[Entry]) -> list[list[Entry]]:
+    found: dict[tuple[bool, str | None], list[Entry]] = {}
+    for entry in lane:
+        place = entry.key if entry.is_remote else entry.file
+        found.setdefault((entry.is_remote, place), []).append(entry)
+    return list(found.values())
 
 
 def progress(desk: Desk) -> tuple[int, dict[str, str]]:

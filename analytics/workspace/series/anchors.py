@@ -4,7 +4,10 @@ A policy other than `concurrent` holds on to an anchor, which is found by the in
 never by its definition. Only a decision, or data that it cannot fit, put another in its place.
 """
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import pandas as pd
 
@@ -18,12 +21,14 @@ from analytics.jobs.tasks import task
 from analytics.monitoring import policies
 from analytics.monitoring.policies import Window
 from analytics.series.grid import dated_like
+from analytics.store.database import Unwritable
 from analytics.store.estimates import Holding
-from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.desk import Desk, Holder
 from analytics.workspace.series import deliveries
 from analytics.workspace.series.regressors import temperature_of
 from analytics.workspace.series.saved_settings import Settings
 
+Result = TypeVar("Result")
 _LABEL = "Taking out season and calendar"
 
 
@@ -51,8 +56,7 @@ class Adjustable:
 
     @property
     def holding(self) -> Holding:
-        holds = "factors" if self.settings.forecasts else "model"
-        return Holding(self.key, holds, self.settings.epoch)
+        return self.settings.holding(self.key)
 
 
 @task
@@ -114,7 +118,7 @@ def concurrent_job(
 
 
 def published_job(
-    desk: Desk, subject: Adjustable, spec: Spec, as_of: pd.Timestamp | None, background: bool
+    desk: Desk, subject: Adjustable, spec: Spec, as_of: str | None, background: bool
 ) -> Job[Adjustment]:
     """Other settings than the saved ones are a trial, which is always estimated afresh."""
     settings, series, regressors, anchor = (
@@ -124,8 +128,8 @@ def published_job(
         None,
     )
     if settings.held and spec.replace(horizon=settings.spec.horizon) == settings.spec:
-        stored = desk.store.estimates.anchor
-        anchor = stored(subject.holding, as_of) if as_of else anchor_of(desk, subject)
+        stored, then = desk.store.estimates.anchor, desk.settled(subject.key)
+        anchor = stored(subject.holding, then) if as_of else anchor_of(desk, subject)
     if anchor is None:
         return concurrent_job(desk.jobs, series, spec, regressors, settings.crises, background)
     return desk.jobs.submit(
@@ -145,10 +149,10 @@ def anchor_of(desk: Desk, subject: Adjustable) -> int | None:
     estimates = desk.store.estimates
     if not subject.settings.held:
         return None
-    if desk.then:
-        return estimates.anchor(subject.holding, desk.then) or estimates.next_anchor(
-            subject.holding, desk.then
-        )
+    if step := desk.settled(subject.key):
+        found = anchor_at(desk, subject.holding, step)
+        if desk.then or (found and policies.fits_grid(data_of(desk, found), subject.series)):
+            return found
 
     def lapsed(anchor: int) -> str:
         data = data_of(desk, anchor)
@@ -159,7 +163,8 @@ def anchor_of(desk: Desk, subject: Adjustable) -> int | None:
 
     if (anchor := estimates.anchor(subject.holding)) and not lapsed(anchor):
         # The first release held factors without keeping a vintage of the file.
-        _follow(desk, subject)
+        with suppress(Unwritable):
+            _follow(desk, subject)
         return anchor
     with desk.store.writing(redraw=False):
         if anchor := estimates.anchor(subject.holding):
@@ -167,6 +172,40 @@ def anchor_of(desk: Desk, subject: Adjustable) -> int | None:
                 return anchor
             desk.store.record.add(subject.key, "Deseason", "decision", reason)
         return set_anchor(desk, subject)
+
+
+def anchor_at(desk: Desk, holding: Holding, step: int | None) -> int | None:
+    """Anchors are set at first use, so before the first, that one is the best that is known."""
+    estimates = desk.store.estimates
+    return estimates.anchor(holding, step) or (
+        estimates.next_anchor(holding, step) if step else None
+    )
+
+
+def on_behalf_of(desk: Desk, key: str, settings: Settings, afresh: bool = False) -> Desk:
+    """The desk at which an indicator's inputs are adjusted. `key` is that of its own anchor.
+
+    `afresh` takes them as they are now, as a decision on it would.
+    """
+    indicator = key.partition("/")[0]
+    if afresh or not settings.forecasts or any(each.key == indicator for each in desk.holders):
+        return desk
+    estimates = desk.store.estimates
+    anchor = anchor_at(desk, settings.holding(key), desk.settled(key))
+    decided = estimates.decided(anchor) if anchor else None
+    holder = Holder(indicator, settings.policy, settings.epoch, decided)
+    return desk.but(holders=(*desk.holders, holder))
+
+
+def held_above(desk: Desk, subject: Adjustable) -> Adjustable:
+    """A held indicator holds factors for each series below it that has none held already."""
+    for holder in reversed(desk.holders):
+        if subject.key.partition("/")[0] != holder.key:
+            settings = replace(subject.settings, policy=holder.policy, epoch=holder.epoch)
+            theirs = replace(subject, key=f"{holder.key}//{subject.key}", settings=settings)
+            held = desk.store.estimates.anchor(theirs.holding, desk.settled(holder.key))
+            subject = theirs if held or not subject.settings.forecasts else subject
+    return subject
 
 
 def set_anchor(desk: Desk, subject: Adjustable) -> int:
@@ -224,6 +263,18 @@ def base_of(
             crises=crises,
             **arguments,
         )
+    return kept_by(desk, job, lambda result: estimates.keep(*key, result, size))
+
+
+def kept_by(desk: Desk, job: Job[Result], keep: Callable[[Result], None]) -> Job[Result]:
+    """A held estimate is stored before any figure is shown that rests on it."""
+
+    def store(result: Result) -> None:
+        with suppress(Unwritable):
+            keep(result)
+
+    # The anchors of a rehearsal are taken back, and their numbers used again.
+    job.keep = None if desk.store.rehearsing else store
     if job.status().state == "done":
-        estimates.keep(*key, job.result(), size)
+        job.result()
     return job

@@ -17,12 +17,12 @@ from analytics.series.frequency import Frequency
 from analytics.sources import providers
 from analytics.sources.files.timeline import frequency_of
 from analytics.sources.providers.query import Query, Reply, Round, Unreachable, Untrusted
-from analytics.sources.read import read_series
 from analytics.sources.screening import Suspect, agree, joins_up, merged
-from analytics.store.database import now
+from analytics.store.database import Unwritable, now
 from analytics.store.vintages import Kind, Pull, Vintages
 from analytics.workspace.base.desk import Desk
-from analytics.workspace.series.named_files import scaled
+from analytics.workspace.base.stored import entry_of
+from analytics.workspace.series.named_files import column_of_file, scaled
 
 # A pull asks again for the days that are often revised, and for all of them now and then.
 _REVISED_DAYS = {Frequency.HOURLY: 14, Frequency.DAILY: 90, Frequency.BUSINESS_DAILY: 90}
@@ -89,6 +89,8 @@ def pull(
                 and not agree(old, reply.series)
             ):
                 raise Suspect("The new address gives other values than the old one did.")
+    except Unwritable:
+        raise
     except DeseasonError as error:
         failure: Kind = "suspect" if isinstance(error, Suspect) else "failed"
         cause = {"unreached": server_of(entry)} if isinstance(error, Unreachable) else {}
@@ -103,6 +105,31 @@ def pull(
         return deliver(
             desk, entry, series, author, note, "full" if whole else "partial", origin, about
         )
+
+
+def pull_file(desk: Desk, entry: Entry) -> Pull:
+    """A changed file is one delivery, to all the series that follow it."""
+    vintages, path = desk.store.vintages, desk.catalogue.locate(entry.file or "")
+    with suppress(DeseasonError):
+        # Read before other writers are kept waiting.
+        column_of_file(desk, entry)
+    with desk.store.writing():
+        sharing: dict[str, Entry] = {}
+        for row in desk.store.definitions.latest().values():
+            if row.body.get("file") and desk.catalogue.locate(row.body["file"]) == path:
+                whole = entry_of(row)
+                columns = map(whole.column_of, vintages.columns(row.key))
+                sharing |= {each.key: each for each in (whole, *columns) if row.home != "gone"}
+        for each in (sharing | {entry.key: entry}).values():
+            last = vintages.last_pull(each.key)
+            if last and is_followed(desk, each) and last.origin != file_mark(desk, each):
+                pull(desk, each)
+        return vintages.last_pull(entry.key) or pull(desk, entry)
+
+
+def is_followed(desk: Desk, entry: Entry) -> bool:
+    """Whether its values come from a file of the office's own."""
+    return can_pull(desk, entry) and not entry.is_remote
 
 
 def _suffices(old: pd.Series, recent: pd.Series) -> bool:
@@ -141,7 +168,7 @@ def deliver(
 
 def follow(desk: Desk, entry: Entry) -> None:
     """From its first vintage on, each change to a file is screened."""
-    if can_pull(desk, entry) and not entry.is_remote and not current_vintage(desk, entry):
+    if is_followed(desk, entry) and not current_vintage(desk, entry):
         last = desk.store.vintages.last_pull(entry.key)
         if not (last and last.origin == file_mark(desk, entry)):
             pull(desk, entry)
@@ -196,12 +223,10 @@ def query_for(desk: Desk, provider: str, id: str, shared: Round | None = None) -
 
 def _own_file(desk: Desk, entry: Entry) -> Reply:
     path = desk.catalogue.locate(entry.file or "")
-    series = read_series(path, entry.column, entry.spec.timezone, **entry.read)
+    series, notes = column_of_file(desk, entry)
     with suppress(OSError), path.open("rb") as file:
         file.seek(-1, os.SEEK_END)
-        return Reply(
-            series.dropna(), {"note": " ".join(series.attrs["notes"])}, file.read().isdigit()
-        )
+        return Reply(series.dropna(), {"note": " ".join(notes)}, file.read().isdigit())
     return Reply(series.dropna())
 
 

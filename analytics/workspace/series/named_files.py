@@ -32,6 +32,21 @@ def file_table(
     return table
 
 
+def named_table(desk: Desk, entry: Entry, file: str) -> pd.DataFrame:
+    """Its weights, regressors or items' prices, as the file was when this definition was made."""
+    digest = entry.contents.get(file, "")
+    if (frame := desk.memory.get(("content", digest))) is None:
+        data = desk.catalogue.contents.get(digest) or desk.store.definitions.content(digest)
+        if data is None:
+            return file_table(desk, file).frame
+        try:
+            frame = read_table(data).frame
+        except DeseasonError as error:
+            raise DeseasonError(f"{file}: {error}") from None
+        desk.memory.put(("content", digest), frame, 16 * frame.size)
+    return frame
+
+
 def table_of(desk: Desk, entry: Entry) -> pd.DataFrame:
     """The columns of an indicator's own upload or file."""
     if not (entry.uploaded or entry.home == "private"):
@@ -49,25 +64,31 @@ def table_of(desk: Desk, entry: Entry) -> pd.DataFrame:
 
 
 def from_file(desk: Desk, entry: Entry) -> tuple[pd.Series, tuple[str, ...]]:
-    """Many entries may share a wide file, which is then read once."""
+    """In the entry's units, with the reader's notes."""
     where = (entry.file or "", entry.spec.timezone, entry.read)
     path = desk.catalogue.locate(where[0])
     key = ("series", path, file_stamp(path), repr(where), entry.column, entry.scale)
     if (found := desk.memory.get(key)) is None:
-        try:
-            table = file_table(desk, *where)
-            listed = entry.column is None or entry.column in table.frame
-        except DeseasonError:
-            if entry.column is None:
-                raise
-            listed = False
-        if not listed:
-            table = file_table(desk, *where, entry.column)
-        series = table.series(entry.column if listed else None)
+        series, notes = column_of_file(desk, entry)
         # Beside a provider, a file is a sample that is in the right units already.
-        found = series if entry.is_remote else scaled(series, entry.scale), table.notes
+        found = series if entry.is_remote else scaled(series, entry.scale), notes
         desk.memory.put(key, found, 16 * len(found[0]))
     return found
+
+
+def column_of_file(desk: Desk, entry: Entry) -> tuple[pd.Series, tuple[str, ...]]:
+    """Many entries may share a wide file, which is then read once."""
+    where = (entry.file or "", entry.spec.timezone, entry.read)
+    try:
+        table = file_table(desk, *where)
+        listed = entry.column is None or entry.column in table.frame
+    except DeseasonError:
+        if entry.column is None:
+            raise
+        listed = False
+    if not listed:
+        table = file_table(desk, *where, entry.column)
+    return table.series(entry.column if listed else None), table.notes
 
 
 def scaled(series: pd.Series, scale: float) -> pd.Series:

@@ -11,8 +11,9 @@ from analytics.series import temporal
 from analytics.series.frequency import Frequency
 from analytics.series.grid import regularize
 from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.stored import as_decided, entry_of
 from analytics.workspace.series import raw_data
-from analytics.workspace.series.named_files import file_table
+from analytics.workspace.series.named_files import named_table
 from analytics.workspace.series.saved_settings import settings_of
 
 # The mean of fewer of a period's values may not stand for it.
@@ -40,19 +41,20 @@ def weighted(places: Sequence[tuple[pd.Series, float]]) -> pd.Series:
 
 def series_named(desk: Desk, id: str) -> Entry:
     definitions = desk.store.definitions
-    row = definitions.latest(desk.then).get(definitions.keys().get(id, ""))
+    key = definitions.keys().get(id, "?")
+    row = definitions.latest(desk.then, key).get(key)
     if row is None or not makeups()[row.section].observed:
         raise DeseasonError(f"There is no series {id!r}. Remove it under Events or Weather.")
-    return Entry.from_table(row.id, row.body, row.section).model_copy(
-        update={"key": row.key, "home": row.home}
-    )
+    return entry_of(row)
 
 
 def regressors_of(
     desk: Desk, entry: Entry, series: pd.Series, ids: Sequence[str] | None = None
 ) -> pd.DataFrame | None:
     """For this series of the indicator. `ids` are by default the saved ones."""
-    table = file_table(desk, entry.regressors).frame if isinstance(entry.regressors, str) else None
+    entry = as_decided(desk, entry)
+    file = entry.regressors
+    table = named_table(desk, entry, file) if isinstance(file, str) else None
     for id in settings_of(desk, entry).regressors if ids is None else ids:
         # Named by id, since a title may change while a policy holds the effect.
         table = joined(table, id, raw_data.observations(desk, series_named(desk, id)), series)

@@ -13,8 +13,10 @@ from analytics.errors import DeseasonError
 from analytics.monitoring.policies import Window
 from analytics.store.database import Conflict
 from analytics.store.definitions import SavedSettings
+from analytics.store.estimates import Holding
 from analytics.store.record import trimmed
 from analytics.workspace.base.desk import Desk
+from analytics.workspace.base.stored import as_defined
 
 POLICIES: tuple[Policy, ...] = get_args(Policy)
 # A longer list, such as of school holidays, would bury the rest of a change.
@@ -51,6 +53,9 @@ class Settings:
     def held(self) -> bool:
         return self.policy != "concurrent"
 
+    def holding(self, key: str) -> Holding:
+        return Holding(key, "factors" if self.forecasts else "model", self.epoch)
+
     def table(self) -> dict[str, Any]:
         crises = list(map(str, self.crises))
         own: dict[str, Any] = {"policy": self.policy, "crisis_windows": crises, "route": self.route}
@@ -66,7 +71,9 @@ def catalogued(entry: Entry) -> Settings:
 
 
 def settings_of(desk: Desk, entry: Entry) -> Settings:
-    rows = desk.store.definitions.settings(entry.key, desk.then)
+    rows = desk.store.definitions.settings(entry.key, desk.settled(entry.key))
+    if desk.holders and (step := desk.settled(entry.key)) != desk.then:
+        entry = as_defined(desk, entry, step or 0)
     return _settings(entry, rows[0]) if rows else catalogued(entry)
 
 
@@ -102,12 +109,12 @@ def save(desk: Desk, entry: Entry, seen: int, author: str, note: str, **changes:
     with desk.store.writing():
         old = check_version(desk, entry, seen)
         new = replace(old, **changes)
-        if entry.is_derived:
-            raise DeseasonError(
-                "A composite or nowcast follows its inputs. Change their settings instead."
-            )
-        if new.policy not in POLICIES:
-            raise DeseasonError(f"There is no policy {new.policy!r}. Use {', '.join(POLICIES)}.")
+        if entry.is_derived and (
+            not entry.makeup.policies or new != replace(old, policy=new.policy)
+        ):
+            raise DeseasonError(f"{entry.title} follows its inputs. Change their settings instead.")
+        if new.policy not in (known := entry.makeup.policies):
+            raise DeseasonError(f"Its policy cannot be {new.policy!r}. Use {', '.join(known)}.")
         if new == old:
             raise DeseasonError("These are the published settings already. Change one first.")
         goes_on = new.policy == old.policy or (new.forecasts and old.forecasts)
@@ -145,7 +152,12 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, str
             "_", " "
         ).capitalize(): f"{_written(old.get(name))} → {_written(new.get(name))}"
         for name in {**old, **new}
-        if old.get(name) != new.get(name)
+        if old.get(name) != new.get(name) and name != "contents"
+    } | {
+        f"The file {name}": "changed" if name in files else "cannot be read"
+        for name, digest in old.get("contents", {}).items()
+        if (files := new.get("contents", {})).get(name) != digest
+        if name in files or not any(new.get(k) != old.get(k) for k in new.keys() - {"contents"})
     }
 
 

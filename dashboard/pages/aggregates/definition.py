@@ -69,7 +69,9 @@ def _columns(view: View) -> list[str]:
 
 
 def _redefined(view: View, **options: Any) -> Outcome:
-    kept = uploads.redefine(view.workspace, view.visitor.key, view.entry, **options)
+    kept = uploads.redefine(
+        view.workspace, view.visitor.key, view.entry, view.visitor.editor, **options
+    )
     return Outcome(goto=view.carrying(f"aggregates/{kept.id}", open="definition"))
 
 

@@ -32,7 +32,7 @@ def render(view: View) -> Content:
 
 
 def _comparison(view: View) -> Content:
-    whole = aggregates.plan(view.workspace, view.entry, view.overrides, view.query.get("as_of"))
+    whole = aggregates.plan(*view.past, view.overrides, view.query.get("as_of"))
     totals = {name: whole.system.titles[name] for name in reversed(whole.system.totals)}
     plan = whole.below(view.option("part", totals, ROOT))
     shown = Shown(view, plan, plan.comparison().result(), totals)

@@ -148,7 +148,7 @@ def _decision(view: View, wanted: Proposal, tried: Adjustment) -> Content:
     return html.Div(
         [
             html.P(html.Strong(said + held)),
-            notice(f"The figures of {users} may move too, also where they are held.", "warning")
+            notice(f"It is part of {users}. Saving first shows what it would do there.")
             if users
             else None,
             facts([*_measured(view, wanted, tried)]),
@@ -229,6 +229,6 @@ PAGE = Page(
     "Events",
     render,
     applies=lambda workspace, entry: entry.home in ("store", "file") and not entry.is_derived,
-    actions={"receive_days": Action(_receive), "save_events": Action(_save)},
+    actions={"receive_days": Action(_receive), "save_events": Action(_save, preview="others")},
     editor=True,
 )

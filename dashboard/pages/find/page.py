@@ -141,7 +141,7 @@ def _search(view: View, submission: Submission) -> Outcome:
         return adding.open_preview(view, *series)
     if pages.is_address(text) and not pages.series_at(text):
         file = series_search.download(view.workspace, text, view.visitor.reach)
-        id = uploads.receive(view.workspace, view.visitor.key, [file])
+        id = uploads.receive(view.workspace, view.visitor.key, [file], view.visitor.editor)
         return Outcome(goto=view.url("upload", file=id, address=text))
     series_search.start_search(view.workspace, text)
     return Outcome()

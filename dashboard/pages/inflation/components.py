@@ -23,12 +23,12 @@ MOST_BARS = len(PALETTE)
 
 
 def parts_of(reading: Reading, view: View) -> Components:
-    return components_of(view.workspace, view.entry, reading.adjustment.history["original"])
+    return components_of(*view.past, reading.adjustment.history["original"])
 
 
 def items_of(parts: Components, view: View) -> AdjustedItems:
     """Raises `Pending` until all are adjusted."""
-    return adjusted_items(view.workspace, view.entry, parts, view.overrides)
+    return adjusted_items(*view.past, parts, view.overrides)
 
 
 def last_priced(parts: Components) -> str:

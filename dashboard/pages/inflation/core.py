@@ -148,7 +148,7 @@ def _heat(reading: Reading, view: View, rates: pd.DataFrame, units: str) -> Cont
 def official(reading: Reading, view: View) -> Content:
     frequency, table = reading.adjustment.frequency, reading.adjustment.history
     levels = {
-        "official": official_index(view.workspace, view.entry),
+        "official": official_index(*view.past),
         "direct": table["adjusted"].where(table["original"].notna()),
     }
     status = None

@@ -91,7 +91,7 @@ def _opening(reading: Reading, view: View) -> Content:
         if move.opposed(words.VISIBLE):
             misleads = abs(move.base_effect) > abs(move.momentum)
             notices.insert(0, notice(words.warning(move), "warning" if misleads else "info"))
-    if (total := published_total(view.workspace, view.entry)) is not None and reading.by is None:
+    if (total := published_total(*view.past)) is not None and reading.by is None:
         theirs = rate_over(total, frequency, 12).get(date)
         text = "These are the components added up. The annual rate of the published total is"
         notices.append(notice(f"{text} {formats.percent(theirs)}.", "plain"))

@@ -73,7 +73,7 @@ def year_starts(frequency: Frequency) -> dict[str, str]:
 
 def read(view: View) -> Reading:
     settings = basket_settings(view.entry)
-    adjustment, notes = price_adjustment(view.workspace, view.entry, view.job(), view.overrides)
+    adjustment, notes = price_adjustment(*view.past, view.job(), view.overrides)
     offered = periods_on_offer(adjustment.frequency)
     period = view.option("by", offered, settings.by if settings.by in offered else None)
     by = None if period == "own" else cast(By, period)

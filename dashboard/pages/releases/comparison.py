@@ -35,7 +35,7 @@ def render(view: View) -> Content:
     controls = toolbar(
         select(view, "old", "From", known, old), select(view, "new", "To", later, new)
     )
-    change = reviews.revision_job(workspace, *jobs).result()
+    change = reviews.revision_job(workspace, jobs[0], jobs[1], entry.is_derived).result()
     frequency = jobs[1].result().frequency
     added = (
         f" The later one adds {formats.count(change.added, frequency.unit)}."
@@ -50,13 +50,23 @@ def render(view: View) -> Content:
         Line(_NAMES[part], shown[part], colour, kind="bar")
         for part, colour in (("estimation", ACCENT), ("data", CONTRAST))
     ]
+    causes = (
+        f": {size(change.mean('data'), change)} from new raw data and "
+        f"{size(change.mean('estimation'), change)} from re-estimation."
+    )
+    note = (
+        "New data is the publisher's revision of the raw values, under the earlier factors. "
+        "Re-estimation is the change in the factors."
+    )
+    if entry.is_derived:
+        causes = ", by working them out again from the later data of their inputs."
+        note, lines = "It has no raw values of its own that a publisher could revise.", lines[:1]
     return [
         controls,
         lead(
-            "The adjusted figures were ",
+            "The figures were " if entry.is_derived else "The adjusted figures were ",
             html.Strong(f"revised by {size(change.mean(), change)} on average"),
-            f": {size(change.mean('data'), change)} from new raw data and "
-            f"{size(change.mean('estimation'), change)} from re-estimation. The largest revision, "
+            f"{causes} The largest revision, "
             f"{size(largest, change)}, is to {formats.period(date, frequency)}.{added}",
         ),
         chart(
@@ -70,8 +80,7 @@ def render(view: View) -> Content:
             frequency=frequency,
             last=formats.period(change.table.index[-1], frequency),
             below=range_control(view, change.table.index, frequency),
-            note="New data is the publisher's revision of the raw values, under the earlier "
-            "factors. Re-estimation is the change in the factors.",
+            note=note,
             headings=_NAMES,
         ),
     ]

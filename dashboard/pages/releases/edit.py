@@ -1,4 +1,4 @@
-"""An edit of the catalogue file that is not in force, and the decision on it."""
+"""An edit that is not in force, and the decision on it."""
 
 from dash import html
 
@@ -24,6 +24,8 @@ def render(view: View) -> Content:
         "An edit was declined" if waiting.declined else "An edit is waiting for a decision",
         aside(
             "The catalogue file differs from the definition that the figures are published under."
+            if view.entry.home == "file"
+            else "It would move held figures, which are still published without it."
         ),
         facts(list(defining.waiting_edit(view.entry).items())),
         html.Div(guarded(view, _effect)),
@@ -34,7 +36,7 @@ def render(view: View) -> Content:
 def _effect(view: View) -> Content:
     workspace, entry = view.workspace, view.entry
     now, edited = workspace.adjustment(entry), reviews.edited_job(workspace, entry)
-    change = reviews.revision_job(workspace, now, edited).result()
+    change = reviews.revision_job(workspace, now, edited, entry.is_derived).result()
     date, largest = change.largest
     return aside(
         f"Accepting it estimates the factors again. Earlier figures would move by "

@@ -32,9 +32,9 @@ def render(view: View) -> Content:
     if known:
         hint = "What was revised, and why"
         folds.append(fold(view, "compare", "Compare two releases", comparison.render, hint))
-    if not view.entry.is_derived:
+    if view.entry.makeup.policies:
         folds.append(fold(view, "policy", "Revision policy", policy.render, policy.hint(settings)))
-    if view.entry.is_observed:
+    if not view.entry.is_derived:
         folds.append(fold(view, "vintages", "Data vintages", vintages.render, "Each delivery"))
     folds.append(
         fold(view, "history", "Record of changes", record.render, "Who changed what, and when")
@@ -71,7 +71,7 @@ def _opening(view: View, known: list[Release]) -> Content:
         )
     latest, workspace = known[0], view.workspace
     old = workspace.adjustment(view.entry, {}, {"release": latest.id})
-    change = reviews.revision_job(workspace, old, _job(view)).result()
+    change = reviews.revision_job(workspace, old, _job(view), view.entry.is_derived).result()
     news = []
     if change.added:
         news.append(f"{formats.count(change.added, 'new ' + now.frequency.unit)} (to {last})")
@@ -137,7 +137,7 @@ def _release(view: View, submission: Submission) -> Outcome:
         weather = job.wait(_WEATHER_SECONDS) if job else None
     except DeseasonError as error:
         lack = f" It is without the weather. {error}"
-    made, new = releases.release(workspace, entry, result, view.visitor.name, note, seen, weather)
+    made, new = publishing.release(workspace, entry, result, view.visitor.name, note, seen, weather)
     return Outcome(
         f"Released as {made.id}.{lack}" if new else f"Nothing has changed since {made.id}."
     )
@@ -155,11 +155,11 @@ PAGE = Page(
     applies=_applies,
     actions={
         "release": Action(_release),
-        "decide": Action(review.decide),
-        "save_policy": Action(policy.save),
-        "save_settings": Action(saving.save_settings),
-        "roll_back": Action(policy.roll_back),
-        "publish_route": Action(route.publish),
-        "undo": Action(record.undo),
+        "decide": Action(review.decide, preview="others"),
+        "save_policy": Action(policy.save, preview="all"),
+        "save_settings": Action(saving.save_settings, preview="all"),
+        "roll_back": Action(policy.roll_back, preview="all"),
+        "publish_route": Action(route.publish, preview="all"),
+        "undo": Action(record.undo, preview="all"),
     },
 )

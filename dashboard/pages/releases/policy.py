@@ -2,10 +2,10 @@
 
 from dash import html
 
-from analytics.errors import DeseasonError
 from analytics.monitoring.policies import Window
 from analytics.series import formats
 from analytics.workspace.editing import reviews
+from analytics.workspace.kinds import publishing
 from analytics.workspace.series import saved_settings
 from analytics.workspace.series.saved_settings import Settings
 from dashboard.components import saving
@@ -21,6 +21,10 @@ _MEANINGS = {
     "current": "New data get forecast factors, so no earlier figure changes until you re-estimate.",
     "controlled": "As current, and the Monitor page asks for a review when new factors fit better.",
 }
+_OF_AN_INDEX = {
+    "concurrent": "The loadings are estimated again with each delivery, so history can change.",
+    "current": "The loadings and the inputs' factors are held until you re-estimate.",
+}
 _FIT_SECONDS = 20
 
 
@@ -31,12 +35,13 @@ def hint(settings: Settings) -> str:
 
 def render(view: View) -> Content:
     settings = saved_settings.settings_of(view.workspace, view.entry)
+    meanings = _OF_AN_INDEX if view.entry.is_derived else _MEANINGS
     windows = formats.listing(map(str, settings.crises)) or "none"
     now = facts(
         [
-            ("Policy", f"{POLICY_NAMES[settings.policy]}. {_MEANINGS[settings.policy]}"),
+            ("Policy", f"{POLICY_NAMES[settings.policy]}. {meanings[settings.policy]}"),
             (term("crisis window", "Crisis windows"), windows[0].upper() + windows[1:]),
-        ]
+        ][: 1 if view.entry.is_derived else 2]
     )
     if not view.visitor.editor:
         return now
@@ -45,8 +50,8 @@ def render(view: View) -> Content:
     # Somebody else's save must not rewrite a form that is being filled in.
     seen, versions = saving.version_seen(view), saved_settings.history(view.workspace, view.entry)
     begun = next((each for each in versions if each.version == seen), settings)
-    inputs = [menu_input("policy", "Policy", POLICY_NAMES, begun.policy)]
-    for window in (*begun.crises, None):
+    inputs = [menu_input("policy", "Policy", {n: POLICY_NAMES[n] for n in meanings}, begun.policy)]
+    for window in () if view.entry.is_derived else (*begun.crises, None):
         start, _, end = (window.to_text() if window else "").partition("/")
         dates = [
             text_input("start", "Crisis from", start, "date"),
@@ -56,9 +61,11 @@ def render(view: View) -> Content:
     inputs.append(text_input("note", "Why"))
     editor = [
         saving.overtaken(view, settings),
-        facts([(POLICY_NAMES[name], meaning) for name, meaning in _MEANINGS.items()]),
+        facts([(POLICY_NAMES[name], meaning) for name, meaning in meanings.items()]),
         form("save_policy", inputs, "Save the policy", about=str(seen)),
-        aside("Leave the end empty while a crisis lasts. Empty both dates to drop a window."),
+        aside("Leave the end empty while a crisis lasts. Empty both dates to drop a window.")
+        if len(inputs) > 2
+        else None,
         button("Cancel", {"editing": None}, "quiet"),
     ]
     return [now, html.Div(editor, className="panel")]
@@ -66,18 +73,16 @@ def render(view: View) -> Content:
 
 def save(view: View, submission: Submission) -> Outcome:
     workspace, entry, fields = view.workspace, view.entry, submission.fields
-    if entry.is_derived:
-        raise DeseasonError(
-            "A composite or nowcast follows the policies of its inputs. Set it on those."
-        )
     spans = zip(fields.getlist("start"), fields.getlist("end"), strict=False)
     crises = tuple(Window.from_text(f"{start}/{end}") for start, end in spans if start or end)
     # A window with too little before it is refused here, and not on every reader's page.
-    reviews.crises_job(workspace, entry, crises).wait(_FIT_SECONDS)
+    if not entry.is_derived:
+        reviews.crises_job(workspace, entry, crises).wait(_FIT_SECONDS)
     seen, author, note = saving.version_seen(view), view.visitor.name, fields.get("note", "")
     saved_settings.save(
         workspace, entry, seen, author, note, policy=fields.get("policy"), crises=crises
     )
+    publishing.hold(workspace, entry)
     return Outcome("The policy is saved.", view.here(editing=None))
 
 

@@ -1,8 +1,10 @@
 """The record of changes to one indicator or to all, each with its effect and a way to undo it."""
 
+from collections.abc import Mapping
+
 from dash import html
 
-from analytics.series.formats import when
+from analytics.series.formats import listing, when
 from analytics.workspace.base.running import Pending
 from analytics.workspace.editing import history
 from analytics.workspace.editing.history import Change
@@ -23,11 +25,11 @@ def render(view: View) -> Content:
     if not (changes := history.changes(view.workspace, view.entry if view.id else None)):
         return empty("Nothing has been changed yet.")
     shown, pages = pager(view, "history_page", len(changes), 10)
-    titles = {} if view.id else history.titles(view.workspace)
+    titles = history.titles(view.workspace)
     rows = [
         [
             [
-                html.Div(html.Strong(titles.get(history.indicator_key(each)))) if titles else None,
+                _whose(view, each, titles),
                 _what(each),
                 html.Small(" · ".join(filter(None, [when(each.at), each.author, each.note]))),
             ],
@@ -40,14 +42,22 @@ def render(view: View) -> Content:
     return [table("Record of changes", head, rows), pages]
 
 
+def _whose(view: View, change: Change, titles: Mapping[str, str]) -> Content:
+    keys = change.together or (change.indicator,)
+    if view.id and keys == (view.entry.key,):
+        return None
+    more = [f"{len(keys) - 3:,} more"] * (len(keys) > 3)
+    return html.Div(html.Strong(listing([*(titles[key] for key in keys[:3]), *more])))
+
+
 def _what(change: Change) -> str:
     part = change.key.partition("/")[2].strip("/")
-    return f"{part}: {change.what}" if part else change.what
+    return f"{part}: {change.what}" if part and not change.together else change.what
 
 
 def _effect(view: View, change: Change) -> Content:
     try:
-        return history.effect_of(view.workspace, change)
+        return history.effect_of(view.workspace, change, view.entry if view.id else None)
     except Pending as pending:
         return ["Working it out…", watch(view, list(pending.jobs))]
 
@@ -56,7 +66,7 @@ def _undo_button(view: View, change: Change) -> Content:
     if change.kind == "release" or history.is_first_vintage(view.workspace, change):
         return None
     sure = f"Go back to {_KINDS[change.kind]} of before {when(change.at)}? "
-    sure += "Later changes to them are undone with it. This too can be undone."
+    sure += "Later changes to the same are undone with it. This too can be undone."
     return form("undo", [], "Undo", {"change": str(change.id)}, "", sure)
 
 

@@ -15,6 +15,7 @@ from analytics.monitoring.revisions import (
 from analytics.series import formats
 from analytics.series.formats import when
 from analytics.workspace.editing import reviews
+from analytics.workspace.series import saved_settings
 from dashboard.components.chart import chart
 from dashboard.components.controls import choice, toolbar
 from dashboard.components.forms import form
@@ -33,31 +34,68 @@ def render(view: View) -> Content:
     workspace, entry = view.workspace, view.entry
     # A waiting edit is decided first, and brings new factors if it is accepted.
     undecided = entry.waiting and not entry.waiting.declined
-    if undecided or not (job := reviews.review_job(workspace, entry)):
+    if undecided or not saved_settings.settings_of(workspace, entry).forecasts:
         return None
+    if not (job := reviews.review_job(workspace, entry)):
+        return _loadings(view)
     state, review = reviews.state_of(workspace, entry), job.result()
-    published = workspace.adjustment(entry, {}, {"route": "direct"}).result()
+    published = workspace.adjustment(entry).result()
     since = formats.period(reviews.estimated_to(workspace, entry), published.frequency)
-    if not review.compared and not review.revision.mean() and not review.warranted:
+    below = _changed_below(view)
+    if not (review.compared or review.revision.mean() or review.warranted or below):
         said = (
             f"No. The factors were estimated on the data to {since}, and would come out the same."
         )
         return section(_TITLE, notice(said, "good"), _last_decision(view))
-    buttons = [
-        form("decide", [], label, {"accept": accept, "state": state}, "primary" if advised else "")
-        for label, accept, advised in (
-            ("Accept the new factors", "1", review.warranted),
-            ("Keep the factors", "", not review.warranted),
-        )
-    ]
     return section(
         _TITLE,
-        _verdict(review, since),
+        below or _verdict(review, since),
         _figures(review, published),
         _chart(view, review, published),
-        html.Div(buttons, className="toolbar") if view.visitor.editor else None,
+        _buttons(view, "factors", state, review.warranted or bool(below)),
         _last_decision(view),
     )
+
+
+def _loadings(view: View) -> Content:
+    workspace, entry = view.workspace, view.entry
+    state, held = reviews.state_of(workspace, entry), workspace.adjustment(entry)
+    change = reviews.revision_job(
+        workspace, held, reviews.fresh_job(workspace, entry), True
+    ).result()
+    since, below = formats.day(reviews.estimated_to(workspace, entry)), _changed_below(view)
+    said = f"The loadings were estimated on the data to {since}"
+    if not (change.moved or below):
+        return section(_TITLE, notice(f"No. {said}, and would come out the same.", "good"))
+    date, largest = change.largest
+    return section(
+        _TITLE,
+        below,
+        html.P(
+            f"{said}. New ones would revise {formats.count(change.moved, 'week')}, by "
+            f"{size(change.mean(), change)} on average and by at most {size(largest, change)} "
+            f"({formats.day(date)})."
+        ),
+        _buttons(view, "loadings", state, bool(below)),
+        _last_decision(view),
+    )
+
+
+def _changed_below(view: View) -> Content:
+    if not (changed := reviews.changed_below(view.workspace, view.entry)):
+        return None
+    names = formats.listing(each.title for each in changed[:5])
+    said = f"The held figures are without the latest changes to {names}. "
+    return notice([html.Strong(said), "Accepting brings them in."], "warning")
+
+
+def _buttons(view: View, what: str, state: str, advised: bool) -> Content:
+    choices = ((f"Accept the new {what}", "1", advised), (f"Keep the {what}", "", not advised))
+    buttons = [
+        form("decide", [], label, {"accept": accept, "state": state}, "primary" * first)
+        for label, accept, first in choices
+    ]
+    return html.Div(buttons, className="toolbar") if view.visitor.editor else None
 
 
 def _verdict(review: Review, since: str) -> Content:
@@ -104,7 +142,8 @@ def _figures(review: Review, published: Adjustment) -> Content:
         (
             "History it would revise",
             formats.count(change.noticeable, unit),
-            f"of {len(change.table):,}, by over {NOTICEABLE_PERCENT}%",
+            f"of {len(change.table):,}, by over {NOTICEABLE_PERCENT}%"
+            + f"; {change.dropped:,} would be dropped" * bool(change.dropped),
         ),
         (
             "Mean revision",

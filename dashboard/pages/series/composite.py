@@ -34,7 +34,7 @@ def render(view: View) -> Content:
             quoted.changes(view, quote),
         ]
     variant = {"as_of": view.query.get("as_of", "")}
-    composite = composites.composite_job(view.workspace, view.entry, variant).result()
+    composite = composites.composite_job(*view.past, variant).result()
     unfetched = composites.CompositeIndex(view.entry).unfetched(view.workspace)
     lacking = [*composite.missing(), *(f"{each.title} (not fetched)" for each in unfetched)]
     parts = composite.contributions

@@ -110,7 +110,10 @@ def _archived(view: View) -> Content:
 def _upload(view: View, submission: Submission) -> Outcome:
     files = [(file.filename or "file", file.read()) for file in submission.files.getlist("file")]
     return Outcome(
-        goto=view.url("upload", file=uploads.receive(view.workspace, view.visitor.key, files))
+        goto=view.url(
+            "upload",
+            file=uploads.receive(view.workspace, view.visitor.key, files, view.visitor.editor),
+        )
     )
 
 
@@ -157,7 +160,7 @@ PAGE = Page(
         "upload": Action(_upload, editor=False),
         "open_upload": Action(preview.open_upload, editor=False),
         "discard_uploads": Action(_discard, editor=False),
-        "save_upload": Action(_save),
+        "save_upload": Action(_save, preview="all"),
         "add_columns": Action(preview.add_columns),
         "upload_prices": Action(_upload_prices),
         "receive_weights": Action(weights.receive),

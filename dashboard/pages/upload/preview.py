@@ -189,8 +189,16 @@ def open_upload(view: View, submission: Submission) -> Outcome:
             raise DeseasonError("A total needs two parts or more. Tick them.")
         frame = trimmed(table.frame[[*parts, *([names[total]] if total else [])]])
         entry |= {"aggregation": "sum", "uploaded": True, "total": names.get(total)}
-        kept = uploads.keep(view.workspace, view.visitor.key, frame, entry, "aggregates")
+        kept = uploads.keep(
+            view.workspace, view.visitor.key, frame, entry, "aggregates", view.visitor.editor
+        )
         return Outcome(goto=view.url(f"aggregates/{kept.id}"))
     entry |= kind_of(submission)
-    kept = uploads.keep(view.workspace, view.visitor.key, table.series(name).to_frame(), entry)
+    kept = uploads.keep(
+        view.workspace,
+        view.visitor.key,
+        table.series(name).to_frame(),
+        entry,
+        editor=view.visitor.editor,
+    )
     return Outcome(goto=view.url(f"series/{kept.id}"))
