@@ -10,10 +10,10 @@
     if (!stay) fading = setTimeout(() => (toast.textContent = ""), 8000);
   };
 
-  async function post(action, body, previewed) {
-    const at = encodeURIComponent(deseason.url());
+  async function post(form, body, previewed) {
+    const query = new URLSearchParams({ at: deseason.url(), version: deseason.versionOf(form), previewed });
     try {
-      const url = `${document.body.dataset.root}action/${action}?at=${at}&previewed=${previewed}`;
+      const url = `${document.body.dataset.root}action/${form.dataset.action}?${query}`;
       const reply = await fetch(url, { method: "POST", body });
       const type = reply.headers.get("Content-Type") ?? "";
       if (type.includes("json")) return await reply.json();
@@ -59,14 +59,18 @@
     form.querySelector(".refusal")?.remove();
     form.ariaBusy = "true";
     const typed = deseason.keysOf(form);
-    let outcome = await post(form.dataset.action, body, "");
+    let outcome = await post(form, body, "");
     while (outcome.preview && (await agreed(outcome.preview))) {
-      outcome = await post(form.dataset.action, body, outcome.state);
+      outcome = await post(form, body, outcome.state);
     }
     form.ariaBusy = "false";
     if (outcome.preview) return;
+    // Once the page shows what a colleague did, the next try builds on that.
+    if (outcome.overtaken || !outcome.error) deseason.caughtUp();
+    if (outcome.overtaken) deseason.redraw();
     if (outcome.error) {
       const refusal = { className: "refusal", role: "alert", textContent: outcome.error };
+      if (outcome.overtaken) deseason.say("Not saved: a colleague was quicker.");
       if (!form.isConnected) return deseason.say(outcome.error);
       return form.append(Object.assign(document.createElement("p"), refusal));
     }

@@ -3,6 +3,7 @@
   const deseason = (window.deseason ??= {});
   const phone = matchMedia("(max-width: 700px)");
   const handledZooms = new WeakSet();
+  const ticked = new Map();
   let drawings = 0;
   let typing;
   let wanted;
@@ -22,6 +23,23 @@
     history.replaceState(null, "", location.pathname + (search && `?${search}`));
     deseason.redraw();
   };
+
+  // The page may still show an earlier list, so ticks add up here until it has caught up.
+  function tick(control, name, { items, item, empty }) {
+    const list = ticked.get(name) ?? items;
+    ticked.set(name, list.includes(item) ? list.filter((each) => each !== item) : [...list, item]);
+    control.toggleAttribute("data-flipped");
+    return ticked.get(name).join(",") || empty;
+  }
+
+  function press(control) {
+    const changes = JSON.parse(control.dataset.set);
+    for (const [name, value] of Object.entries(changes)) {
+      if (value?.items) changes[name] = tick(control, name, value);
+      else ticked.set(name, value?.split(",") ?? []);
+    }
+    deseason.set(changes);
+  }
 
   deseason.go = (url) => {
     const samePage = new URL(url, location).pathname === location.pathname;
@@ -50,7 +68,7 @@
 
   document.addEventListener("click", (event) => {
     const control = event.target.closest("[data-set]");
-    if (control) return deseason.set(JSON.parse(control.dataset.set));
+    if (control) return press(control);
     const link = event.target.closest("a[href]");
     const elsewhere = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
     if (!link || elsewhere || link.origin !== location.origin || link.hash) return;
@@ -62,18 +80,48 @@
 
   function submit(input) {
     clearTimeout(typing);
-    const { sets: name, empty } = input.closest("[data-sets]")?.dataset ?? {};
-    // A year that is still being typed is a valid date too.
-    if (!name || (input.type === "date" && input.value.startsWith("0"))) return;
-    const changes = { [name]: input.value || empty };
-    for (const end of input.closest(".dates")?.querySelectorAll("input") ?? []) {
-      changes[end.name] = end.value;
+    const { sets: name, empty, adds } = input.closest("[data-sets]")?.dataset ?? {};
+    if (!name) return;
+    const group = groupOf(input);
+    const ends = [...group.querySelectorAll("[data-field]")];
+    ends.forEach((end) => delete end.dataset.keyed);
+    // Without its century, a year is one of the first.
+    if (ends.some((end) => end.type === "date" && (end.validity.badInput || end.value.startsWith("0")))) {
+      return deseason.say("That date is not complete. Give its day, its month and all of its year.");
     }
-    deseason.sent(deseason.keysOf(input.closest(".dates") ?? input.closest("[data-sets]")));
+    const changes = Object.fromEntries(ends.map((end) => [end.name, end.value]));
+    changes[name] = input.value || empty;
+    if (adds !== undefined) {
+      if (!input.value) return;
+      changes[name] = tick(input, name, { items: adds.split(",").filter(Boolean), item: input.value });
+    }
+    // It stays in its box until the page has caught up.
+    deseason.sentOnceDrawn(deseason.keysOf(group));
     deseason.set(changes);
   }
 
-  document.addEventListener("change", ({ target }) => submit(target));
+  // A date box and a menu report a change at each key. So what is keyed in counts only once it is
+  // finished: by Enter, by leaving it, or by the last digit of a year that comes last.
+  const groupOf = (input) => input.closest(".dates") ?? input.closest("[data-sets]");
+  const isKeyed = (input) => groupOf(input)?.querySelector("[data-keyed]") && input.closest("[data-sets]");
+  const yearIsLast = new Intl.DateTimeFormat().formatToParts().findLast(({ type }) => type !== "literal").type === "year";
+  document.addEventListener("keydown", (event) => {
+    const { key, target } = event;
+    if (!target.matches?.("input[type=date], select")) return;
+    if (key === "Enter" && isKeyed(target)) return event.preventDefault(), submit(target);
+    if (!["Tab", "Shift", "Enter", "Escape", " ", "Alt"].includes(key) && !event.altKey) target.dataset.keyed = target.value;
+  });
+  document.addEventListener("pointerdown", ({ target }) => target.matches?.("select") && delete target.dataset.keyed);
+  document.addEventListener("focusout", ({ target, relatedTarget }) => {
+    if (target.matches?.("[data-field]") && isKeyed(target) && !groupOf(target).contains(relatedTarget)) submit(target);
+  });
+  document.addEventListener("change", ({ target }) => {
+    const before = target.dataset.keyed;
+    if (before === undefined) return submit(target);
+    const [from, to] = [...(target.closest(".dates")?.querySelectorAll("input") ?? [])].map(({ value }) => value);
+    const finished = target.type === "date" && yearIsLast && before.startsWith("0") && /^[1-9]/.test(target.value);
+    if (finished && !(from > to)) submit(target);
+  });
   // The box of a search lies outside the form of its button.
   document.addEventListener("keydown", ({ key, target }) => {
     const form = key === "Enter" && target.type === "search" && target.closest(".finding")?.querySelector("form");
@@ -90,6 +138,10 @@
   phone.addEventListener("change", deseason.redraw);
 
   new MutationObserver(() => {
+    if (deseason.current()) {
+      ticked.clear();
+      document.querySelectorAll("[data-flipped]").forEach((each) => delete each.dataset.flipped);
+    }
     if (wanted && deseason.current()) {
       document.querySelector(".fold:has(.fold-body)")?.scrollIntoView();
       wanted = undefined;

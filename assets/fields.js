@@ -3,7 +3,11 @@
 (() => {
   const deseason = (window.deseason ??= {});
   const drafts = new Map();
+  // The version of what a form changes, as it was when its first key was typed.
+  const begun = new Map();
+  const leaving = new Set();
   let focused;
+  const drawnValues = new WeakMap();
   let drawnAt;
 
   const fields = (root = document) => [...root.querySelectorAll("[data-field]")];
@@ -11,14 +15,24 @@
   function keyOf(field) {
     const { action, about } = field.form?.dataset ?? {};
     const namesakes = fields(field.form ?? document).filter(({ name }) => name === field.name);
-    return JSON.stringify([location.pathname, action, about, field.name, namesakes.indexOf(field)]);
+    return JSON.stringify([location.pathname, action, about, field.name, field.dataset.field || namesakes.indexOf(field)]);
   }
 
-  deseason.unsent = (field) => field?.dataset.field !== undefined && drafts.has(keyOf(field));
+  const formKey = ({ dataset }) => JSON.stringify([location.pathname, dataset.action, dataset.about]);
+  const drawnVersion = () => document.querySelector(".window")?.dataset.version ?? "";
+  deseason.versionOf = (form) => (deseason.keysOf(form).some((key) => drafts.has(key)) && begun.get(formKey(form))) || drawnVersion();
+  deseason.caughtUp = () => begun.clear();
+  deseason.sentOnceDrawn = (keys) => keys.forEach((key) => leaving.add(key));
+  deseason.unsent = (field) =>
+    field?.dataset.field !== undefined && (field.dataset.keyed !== undefined || (field.form && drafts.has(keyOf(field))));
   deseason.keysOf = (root) => fields(root).map(keyOf);
   deseason.sent = (keys) => keys.forEach((key) => drafts.delete(key));
 
   function show(field, value) {
+    drawnValues.set(field, value);
+    // A date that is half typed has no value that could be put back.
+    if (field.dataset.keyed !== undefined && field === document.activeElement) return;
+    if (deseason.current() && leaving.delete(keyOf(field))) drafts.delete(keyOf(field));
     const draft = drafts.get(keyOf(field));
     const offered = !field.options || [...field.options].some((option) => option.value === draft);
     const wanted = draft !== undefined && offered ? draft : value;
@@ -30,15 +44,15 @@
     }
   }
 
-  deseason.Field = ({ name, value, kind, hint, options }) => {
+  deseason.Field = ({ name, value, kind, hint, options, slot }) => {
     const ref = React.useRef();
     React.useLayoutEffect(() => show(ref.current, value));
-    const shared = { ref, name, "data-field": "" };
+    const shared = { ref, name, "data-field": slot ?? "" };
     if (kind === "lines") {
       return React.createElement("textarea", { ...shared, placeholder: hint, rows: 5 });
     }
     if (!options) {
-      const box = { type: kind, placeholder: hint, autoComplete: "off" };
+      const box = { type: kind, placeholder: hint, autoComplete: "off", max: kind === "date" ? "9999-12-31" : undefined };
       return React.createElement("input", { ...shared, ...box });
     }
     const items = options.map(([value, text]) => React.createElement("option", { value }, text));
@@ -47,7 +61,13 @@
 
   const keyIfField = (target) => (target.matches?.("[data-field]") ? keyOf(target) : undefined);
   document.addEventListener("input", ({ target }) => {
-    if (keyIfField(target)) drafts.set(keyOf(target), target.value);
+    if (!keyIfField(target)) return;
+    const { form } = target;
+    if (form && !(begun.has(formKey(form)) && deseason.keysOf(form).some((key) => drafts.has(key)))) {
+      begun.set(formKey(form), drawnVersion());
+    }
+    leaving.delete(keyOf(target));
+    drafts.set(keyOf(target), target.value);
   });
   document.addEventListener("focusin", ({ target }) => (focused = keyIfField(target)));
   document.addEventListener("pointerdown", () => (focused = undefined));
@@ -55,14 +75,16 @@
   document.addEventListener("focusout", ({ target }) => {
     if (!keyIfField(target) || target.form) return;
     setTimeout(() => {
-      const left = target.isConnected && document.activeElement !== target;
-      if (left && drafts.delete(keyOf(target))) deseason.redraw();
+      const left = target.isConnected && !(target.closest(".dates") ?? target).contains(document.activeElement);
+      if (left && !leaving.has(keyOf(target)) && drafts.delete(keyOf(target))) deseason.redraw();
     });
   });
 
   // A form that gives way to a progress bar comes back; one that the reader closed does not.
   new MutationObserver(() => {
-    if (drawnAt === deseason.url() || !deseason.current()) return;
+    if (!deseason.current()) return;
+    for (const field of fields().filter((each) => leaving.has(keyOf(each)))) show(field, drawnValues.get(field));
+    if (drawnAt === deseason.url()) return;
     drawnAt = deseason.url();
     const present = new Set(deseason.keysOf(document));
     deseason.sent([...drafts.keys()].filter((key) => !present.has(key)));

@@ -19,7 +19,7 @@
   }
 
   // Figures must not change unnoticed while somebody types a note on them.
-  const typing = () => document.activeElement?.form && deseason.unsent(document.activeElement);
+  const typing = () => deseason.unsent(document.activeElement);
   const drawing = () => document.querySelector("#window[data-dash-is-loading]");
 
   async function ask() {

@@ -8,10 +8,12 @@ from dash import html
 import analytics
 from analytics.errors import DeseasonError, without_hints
 from analytics.workspace.base.running import store_problem
-from analytics.workspace.definitions.defining import UnknownIndicator
+from analytics.workspace.definitions.defining import Archived, UnknownIndicator
+from analytics.workspace.editing import editions
 from analytics.workspace.facade import Workspace
 from dashboard.components import freshness, route, verdict
 from dashboard.components.controls import toolbar
+from dashboard.components.forms import form
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import attributes, lead
 from dashboard.pages import pages
@@ -21,7 +23,7 @@ from dashboard.view import Content, Page, View
 def draw(view: View, drawing: int = 0) -> Content:
     """The whole window for this address. `drawing` is the browser's number for its request."""
     # Taken first, so that data arriving while the page is drawn have it drawn again.
-    stamp = stamp_of(view.workspace)
+    stamp, version = stamp_of(view.workspace), version_of(view)
     content = guarded(view, _content)
     unwritten = store_problem(view.workspace)
     content = _flat(
@@ -32,7 +34,9 @@ def draw(view: View, drawing: int = 0) -> Content:
     return html.Div(
         [_masthead(view), html.Main(content, id="main", tabIndex="-1"), _footer(view)],
         className="window",
-        **attributes(data_stamp=stamp, data_title=_title(view), data_drawing=drawing),
+        **attributes(
+            data_stamp=stamp, data_title=_title(view), data_drawing=drawing, data_version=version
+        ),
     )
 
 
@@ -42,6 +46,14 @@ def stamp_of(workspace: Workspace) -> str:
     except DeseasonError as error:
         stamp = str(error)
     return hashlib.sha256(stamp.encode()).hexdigest()[:16]
+
+
+def version_of(view: View) -> str:
+    """Of what the page's forms can change."""
+    with contextlib.suppress(DeseasonError):
+        if view.visitor.editor:
+            return editions.version(view.workspace, view.entry if view.id else None)
+    return ""
 
 
 def page_of(view: View) -> Page:
@@ -83,7 +95,7 @@ def _content(view: View) -> Content:
             heading or html.H1(page.title),
             lead("This page is for editors. Sign in to use it."),
         ]
-    body = guarded(view, _tab) if page.applies else page.render(view)
+    body = guarded(view, _tab if page.applies else page.render)
     return [heading, html.Div(body, key=view.path, className="page")]
 
 
@@ -93,7 +105,10 @@ def _not_found(view: View, error: UnknownIndicator) -> Content:
     if error.close:
         href = view.url(f"{view.page}/{error.close}")
         links.insert(0, html.A(f"Open {error.close}", href=href, className="button primary"))
-    return html.Div([html.H1("Not found"), lead(str(error)), toolbar(*links)], className="page")
+    if isinstance(error, Archived) and view.visitor.editor:
+        links.insert(0, form("restore_entry", [], "Restore it", {"id": error.id}))
+    title = "Archived" if isinstance(error, Archived) else "Not found"
+    return html.Div([html.H1(title), lead(str(error)), toolbar(*links)], className="page")
 
 
 def _tab(view: View) -> Content:

@@ -1,9 +1,8 @@
 """What a page is, and what it is given to draw itself."""
 
 import datetime as dt
-import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 from urllib.parse import quote, urlencode
@@ -14,6 +13,7 @@ from werkzeug.datastructures import FileStorage, MultiDict
 from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
+from analytics.series.formats import typed_number
 from analytics.series.frequency import Frequency
 from analytics.workspace.base.running import Job
 from analytics.workspace.definitions.defining import UnknownIndicator
@@ -79,6 +79,11 @@ class View:
     awaited: list[Job[Any]] = field(default_factory=list)
     cancellable: set[str] = field(default_factory=set)
     problems: list[DeseasonError] = field(default_factory=list)
+    # The dates and numbers of the address that were read, those that the page is drawn without,
+    # each with its reason, and those whose box shows that reason.
+    entered: list[str] = field(default_factory=list)
+    refused: dict[str, str] = field(default_factory=dict)
+    explained: set[str] = field(default_factory=set)
 
     @cached_property
     def entry(self) -> Entry:
@@ -94,7 +99,9 @@ class View:
 
     def afresh(self) -> "View":
         """With nothing drawn yet."""
-        return replace(self, downloads={}, said={}, awaited=[], cancellable=set(), problems=[])
+        return View(
+            self.workspace, self.visitor, self.page, self.id, self.query, self.root, self.narrow
+        )
 
     def lookup(self, id: str) -> Entry:
         """Any indicator that this visitor may see."""
@@ -137,19 +144,17 @@ class View:
     def items(self, name: str) -> list[str]:
         return [item for item in self.query.get(name, "").split(",") if item]
 
+    def _entered(self, name: str) -> str:
+        if text := "" if name in self.refused else self.query.get(name, "").strip():
+            self.entered.append(name)
+        return text
+
     def number(self, name: str) -> float | None:
-        if not (text := self.query.get(name, "").strip()):
-            return None
-        try:
-            if math.isfinite(value := float(text.replace("−", "-"))):
-                return value
-        except ValueError:
-            pass
-        raise DeseasonError(f"{name} cannot be {text!r}. Give a number such as 2.5.")
+        return typed_number(text) if (text := self._entered(name)) else None
 
     def date(self, name: str) -> pd.Timestamp | None:
         """A date, or a time on the series' own clock."""
-        if not (text := self.query.get(name, "").strip()):
+        if not (text := self._entered(name)):
             return None
         try:
             return pd.Timestamp(dt.datetime.fromisoformat(text).replace(tzinfo=None))
@@ -202,12 +207,14 @@ class Action:
     """Something that a form or button does on the server. Only editors may, unless said.
 
     One that can move figures has a `preview`: of `all` indicators, or of the `others`, where its
-    page has shown the effect on its own. It must then change nothing but the store.
+    page has shown the effect on its own. It must then change nothing but the store. One that only
+    adds or fetches something has `overwrites` false, and need not wait for a colleague.
     """
 
     run: Callable[[View, Submission], Outcome]
     editor: bool = True
     preview: Literal["all", "others"] | None = None
+    overwrites: bool = True
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """Numbers, dates and lists, written the same way on every page."""
 
+import datetime as dt
 import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 
 import pandas as pd
 
+from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
 
 MISSING = "–"
@@ -90,3 +93,30 @@ def count(how_many: int, noun: str, plural: str | None = None) -> str:
 def printable(text: str) -> str:
     """Control characters would steer a terminal or a mail program, and some turn text around."""
     return _CONTROL.sub(" ", text)
+
+
+def typed_number(text: str) -> float:
+    """A number as people type it: with a decimal point or comma, and perhaps a percent sign."""
+    bare = re.sub(r"[\s%']", "", text).replace("−", "-")
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", bare):
+        raise DeseasonError(
+            f"{text!r} can be read in two ways. Write {bare.replace(',', '')} or "
+            f"{bare.replace(',', '.')}."
+        )
+    # Of two marks the last is the decimal one, and one that comes twice groups thousands.
+    if bare.count(",") > 1 or bare.find(".") > bare.find(","):
+        bare = bare.replace(",", "") if re.fullmatch(r"[-+]?\d+(,\d{3})*(\.\d*)?", bare) else bare
+    elif re.fullmatch(r"[-+]?\d+(\.\d{3})+,\d*", bare):
+        bare = bare.replace(".", "")
+    with suppress(ValueError):
+        if math.isfinite(value := float(bare.replace(",", "."))):
+            return value
+    raise DeseasonError(f"{text[:40]!r} is no number. Give one such as 2.5.")
+
+
+def span(first: dt.date, last: dt.date) -> str:
+    """Such as 18 to 22 July 2022."""
+    start, end = (day(pd.Timestamp(each)).split() for each in (first, last))
+    while start and start[-1] == end[len(start) - 1]:
+        start.pop()
+    return " ".join([*start, "to", *end] if start else end)

@@ -17,6 +17,18 @@ _LIKE_A_DATE = r"^\d+[-./]|^\d+ \w+\.? \d|^\w+\.? \d+,? \d|\d[-./]\d+[-./]\d"
 _DAY_AND_MONTH = r"(\d\d?)([-/.])(\d\d?)\2\d\d(?:\d\d)?"
 # A file's reader may have taken the spaces in 13 Feb 2023 for the ends of cells.
 _SPLIT_DATE = r"(?<![\w./-])(\d\d?\.?; [^\W\d]+\.?|[^\W\d]+\.?; \d\d?,?); \d{4}(?![-./\d])"
+_TO, _NAME = r"(?:\s+(?:to|until|bis|au)\s+|\s*[-–—]\s*)", r"[^\W\d]{3,}\.?"
+_START, _YEAR = r"(?<![\w./-])", r"(\d{4})(?![-./\d])"
+_SHORTENED = {
+    r"(?<=\d)(?:st|nd|rd|th)\b|^(?:from|vom|du) ": "",
+    rf"{_START}(\d\d?)\.?{_TO}(\d\d?)\.? ({_NAME}) {_YEAR}": r"\1 \3 \4 to \2 \3 \4",
+    rf"{_START}(\d\d?\.? {_NAME}){_TO}(\d\d?\.? {_NAME}) {_YEAR}": r"\1 \3 to \2 \3",
+    rf"{_START}({_NAME}) (\d\d?){_TO}(\d\d?),? {_YEAR}": r"\2 \1 \4 to \3 \1 \4",
+    rf"{_START}({_NAME} \d\d?){_TO}({_NAME} \d\d?),? {_YEAR}": r"\1, \3 to \2, \3",
+    rf"{_START}(\d\d?)\.{_TO}(\d\d?)\.(\d\d?)\.{_YEAR}": r"\1.\3.\4 to \2.\3.\4",
+    rf"{_START}(\d\d?\.\d\d?\.){_TO}(\d\d?\.\d\d?\.){_YEAR}": r"\1\3 to \2\3",
+}
+_HALF_A_SPAN = r"\w\.?\s+(?:to|until|bis|au)\s+\d|\d\s+(?:to|until|bis|au)\b|\d\.?\s*[–—]\s*\d"
 _MONTHS = {Grain.MONTH: 1, Grain.QUARTER: 3}
 
 
@@ -24,12 +36,14 @@ def read_days(text: str) -> list[Span]:
     """Two dates on a line are a first and a last day. A month or quarter stands for its days."""
     text = re.sub(_SPLIT_DATE, lambda date: date[0].replace(";", ""), text)
     lines = [line.strip() for line in text.replace('"', "").splitlines() if re.search(r"\w", line)]
-    rows = [[cell.strip() for cell in re.split(_BETWEEN, line)] for line in lines]
+    rows = [[cell.strip() for cell in re.split(_BETWEEN, _in_full(line))] for line in lines]
     known = _spans_of(sorted({cell for row in rows for cell in row}))
     spans: list[Span] = []
     for number, (line, row) in enumerate(zip(lines, rows, strict=True)):
         found = [known[cell] for cell in row if cell in known]
         slips = [cell for cell in row if cell not in known and re.search(_LIKE_A_DATE, cell)]
+        # Half a span would pass for a single day.
+        slips += [line] * (len(found) == 1 and bool(re.search(_HALF_A_SPAN, line, re.IGNORECASE)))
         heading = number == 0 or not (spans or re.search(r"\d", line))
         if slips or not (found or heading):
             raise DeseasonError(
@@ -42,6 +56,13 @@ def read_days(text: str) -> list[Span]:
     if not spans:
         raise DeseasonError("No date is given. Click the chart, or write one like 2024-03-18.")
     return sorted(set(spans))
+
+
+def _in_full(line: str) -> str:
+    """Each end of a span with its own month and year, where people write those once."""
+    for pattern, full in _SHORTENED.items():
+        line = re.sub(pattern, full, line, flags=re.IGNORECASE)
+    return line
 
 
 def _spans_of(cells: list[str]) -> dict[str, Span]:

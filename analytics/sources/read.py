@@ -170,11 +170,11 @@ def _sheet_frame(
     if not blocks:
         if axis.rivals and axis.header and not options.date_column:
             notes.append(f"Several columns hold dates; those of {axis.header!r} are used.")
-        frame = _frame(axis, column, timezone, options, notes, ledger)
+        frame = _frame(axis, column, timezone, options, notes, ledger, how)
         return frame if column else _highest_frequency(frame, notes)
     for block, _ in blocks:
         block.across = axis.across
-    frames = [_frame(block, None, timezone, options, notes, ledger) for block, _ in blocks]
+    frames = [_frame(block, None, timezone, options, notes, ledger, how) for block, _ in blocks]
     axes, titles = [block for block, _ in blocks], [title for _, title in blocks]
     frames = at_the_finest(frames, axes, notes)
     frame = joined(frames, titles, axes, notes, bool(beside) and not axis.across)
@@ -196,6 +196,7 @@ def _frame(
     options: ReadOptions,
     notes: list[str],
     ledger: Ledger,
+    how: dict[str, str],
 ) -> pd.DataFrame:
     """The series of one table, in the order of the file."""
     rows = data_rows(axis, notes, ledger)
@@ -222,7 +223,8 @@ def _frame(
     elif cells.separator != "semicolon" and axis.parts.order == "mdy":
         # Those who write the month first have the custom of comma-separated files.
         cells = replace(cells, separator="comma")
-    values = read_numbers(cells, marks, [names[c] for c in columns], options, notes)
+    values = read_numbers(cells, marks, [names[c] for c in columns], options, notes, how)
+    how |= {"date_order": axis.parts.order} if axis.parts.order else {}
     observed = ~np.isnan(values).all(axis=1)
     if not observed.any():
         raise DeseasonError(f"The column {found[0].name!r} has no numbers. Choose another.")

@@ -20,6 +20,8 @@ _FEWEST_FOR_A_BASE = 3
 _MOST_LOST = 0.1
 # A mistyped year leaves a gap of more days than this. Even a lockdown divides a value by less.
 _LONG_GAP, _FAR_SMALLER = 330, 500
+# The air in degrees Celsius or Fahrenheit, and in kelvin.
+_TEMPERATURES = ((-90, 135), (200, 330))
 
 
 class Suspect(DeseasonError):
@@ -107,11 +109,31 @@ def check_rows_for(old: pd.Series, rows: pd.Series) -> None:
     spliced = len(old.index.difference(rows.index)) > 0
     if spliced and len(_ratios(old, rows)) >= _FEWEST_FOR_A_BASE and is_rebased(old, rows):
         raise Suspect("The new data cover only part of the series, and are on another scale.")
+    check_same_series(old, rows)
     # An editor is there to say that it is right, so a far smaller doubt is worth raising.
     low = old.min() / _RESCALED if old.min() > 0 else old.min() - np.ptp(old)
     high = old.max() * _RESCALED if old.min() > 0 else old.max() + np.ptp(old)
     if len(odd := rows[~rows.between(low, high)]):
         raise _odd_row(old, odd)
+
+
+def check_same_series(old: pd.Series, new: pd.Series) -> None:
+    """A file of another country or measure can be of the same size, and revises nearly all."""
+    ratios = _ratios(old, new)
+    if len(ratios) >= _FEWEST_FOR_A_SHIFT and (apart := np.median(abs(ratios - 1))) > _REBASED - 1:
+        raise Suspect(
+            f"This looks like another series, or another base: on the {len(ratios):,} dates that "
+            f"both have, the values typically differ by {apart:.0%}."
+        )
+
+
+def check_temperatures(values: pd.Series) -> None:
+    low, high = values.quantile([0.02, 0.98])
+    if not any(least <= low and high <= most for least, most in _TEMPERATURES):
+        raise Suspect(
+            f"These are no temperatures: they run from {low:,.4g} to {high:,.4g}. Choose another "
+            "column or file."
+        )
 
 
 def _odd_row(old: pd.Series, odd: pd.Series) -> Suspect:

@@ -69,6 +69,13 @@ class Record:
         query = f"SELECT max(id) FROM record WHERE {of} AND kind != 'release'"
         return self.database.row(query, key)[0] or 0
 
+    def last_edit(self, key: str) -> Change | None:
+        kinds = "kind NOT IN ('data', 'release')"
+        row = self.database.row(
+            f"{_CHANGE} WHERE series = ? AND {kinds} ORDER BY id DESC LIMIT 1", key
+        )
+        return _change(row) if row else None
+
     def state(self, key: str) -> tuple[int, int]:
         """Changes with anything that happens to the indicator, a pull without news included."""
         return self.database.row(

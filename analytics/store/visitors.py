@@ -43,6 +43,11 @@ class Visitors:
     def data(self, key: str) -> bytes | None:
         return (self.database.row("SELECT data FROM uploads WHERE id = ?", key) or [None])[0]
 
+    def about(self, key: str) -> dict[str, str]:
+        """How the file of a saved total's or basket's columns was read."""
+        row = self.database.row("SELECT body FROM uploads WHERE id = ? AND owner IS NULL", key)
+        return {n: v for n, v in json.loads(row[0]).items() if isinstance(v, str)} if row else {}
+
     def discard(self, id: str) -> bool:
         return self.database.change("DELETE FROM uploads WHERE id = ? AND owner NOT NULL", id) > 0
 

@@ -29,7 +29,12 @@ def command(id: str | None, last: int, output: Path | None) -> None:
             *(each.id, f"{each.at:%Y-%m-%dT%H:%M:%SZ}", each.author),
             " ".join(names[key] for key in each.together)
             or names[each.indicator] + each.key.removeprefix(each.indicator),
-            *(each.kind, each.what, history.effect_of(workspace, each, entry), each.note),
+            *(
+                each.kind,
+                history.in_words_of(workspace, each),
+                history.effect_of(workspace, each, entry),
+                each.note,
+            ),
         )
         for each in history.changes(workspace, entry)[:last]
     ]

@@ -13,6 +13,7 @@ import pandas as pd
 from analytics.series.formats import printable
 from analytics.workspace.base.exports import FORMATS, export
 from analytics.workspace.base.whole_file import write_whole
+from analytics.workspace.series import change_words
 
 if TYPE_CHECKING:
     from analytics.catalogue.entry import Entry
@@ -60,7 +61,7 @@ def write_standing(workspace: "Workspace", entry: "Entry | None" = None) -> None
     for each in [entry] if entry else workspace.entries().values():
         if each.waiting:
             state = "was declined" if each.waiting.declined else "is waiting for a decision"
-            edit = saved_settings.in_words(defining.waiting_edit(each))
+            edit = change_words.in_words(defining.waiting_edit(each))
             how = f"To accept it: deseason decide {each.id} --accept"
             write_notes([f"An edit of {each.id} {state}, and is not in force. {edit}. {how}"])
     if entry and saved_settings.settings_of(workspace, entry).forecasts:

@@ -1,8 +1,8 @@
 """Controls that change the query of the address. assets/address.js listens to them all."""
 
 import json
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypedDict
 
 from dash import html
 from dash.development.base_component import Component
@@ -12,7 +12,16 @@ from dashboard.components.states import guarded, notice
 from dashboard.components.text import attributes
 from dashboard.view import Content, View
 
-Changes = Mapping[str, str | None]
+
+class Toggled(TypedDict):
+    """A list with one item put in or taken out, which the browser works out."""
+
+    items: list[str]
+    item: str
+    empty: str | None
+
+
+Changes = Mapping[str, str | Toggled | None]
 
 
 def toolbar(*controls: Content, inline: bool = False) -> Content:
@@ -66,11 +75,25 @@ def select(
 
 
 def field(
-    view: View, name: str, label: str, kind: str = "text", value: str | None = None, hint: str = ""
+    view: View,
+    name: str,
+    label: str,
+    kind: str = "text",
+    value: str | None = None,
+    hint: str = "",
+    empty: str = "",
 ) -> Content:
-    """A box of the kind "text", "search" or "date". It holds `value`, or else the query's."""
-    value = view.query.get(name, "") if value is None else value
-    return labelled(label, box(name, value, kind, hint), data_sets=name)
+    """A box of the kind "text", "search" or "date". It holds `value`, or else the query's.
+
+    A refused entry stays in it, with the reason. `empty` is what an emptied box sets.
+    """
+    reason = view.refused.get(name)
+    typed = view.query.get(name, "") if value is None or reason else value
+    control = labelled(label, box(name, typed, kind, hint), data_sets=name, data_empty=empty)
+    if reason:
+        view.explained.add(name)
+        control.children.append(html.Span(reason, className="refusal", role="alert"))
+    return control
 
 
 def tick(label: Content, ticked: bool, changes: Changes) -> Content:
@@ -84,11 +107,12 @@ def switch(view: View, name: str, label: Content) -> Content:
     return tick(label, on, {name: None if on else "1"})
 
 
-def ticks(view: View, name: str, label: str, options: Mapping[str, str]) -> Content:
-    """Check boxes for a list in the query. Read it with `view.items(name)`."""
-    chosen = view.items(name)
+def ticks(
+    view: View, name: str, label: str, options: Mapping[str, str], chosen: Sequence[str]
+) -> Content:
+    """Check boxes for a list in the query, which has `none` when all are unticked."""
     boxes = [
-        tick(text, value in chosen, {name: toggled(chosen, value)})
+        tick(text, value in chosen, {name: toggled(chosen, value, "none")})
         for value, text in options.items()
     ]
     return group(label, boxes, "ticks")
@@ -114,8 +138,15 @@ def other_settings(view: View) -> Content:
     return notice(["These figures use other settings than the published ones.", back], "warning")
 
 
-def toggled(items: list[str], item: str) -> str | None:
-    return ",".join([i for i in items if i != item] if item in items else [*items, item]) or None
+def toggled(items: Sequence[str], item: str, empty: str | None = None) -> Toggled:
+    """`empty` is what the address holds for a list with nothing in it."""
+    return {"items": [*items], "item": item, "empty": empty}
+
+
+def adding(name: str, label: str, items: Sequence[str], options: Mapping[str, str]) -> Content:
+    """A menu that adds what is picked to a list in the query."""
+    picker = menu(name, {"": "Choose…"} | {**options}, "")
+    return labelled(label, picker, data_sets=name, data_adds=",".join(items))
 
 
 def labelled(label: str, control: Content, **extra: Any) -> Content:
@@ -127,8 +158,9 @@ def menu(name: str, options: Mapping[str, str], current: str) -> Content:
     return _Field(name=name, value=current, options=list(options.items()))
 
 
-def box(name: str, value: str, kind: str = "text", hint: str = "") -> Content:
-    return _Field(name=name, value=value, kind=kind, hint=hint)
+def box(name: str, value: str, kind: str = "text", hint: str = "", slot: str = "") -> Content:
+    """Among boxes of one name, what is typed stays with its `slot`, wherever that moves."""
+    return _Field(name=name, value=value, kind=kind, hint=hint, slot=slot)
 
 
 class _Field(Component):
@@ -137,6 +169,7 @@ class _Field(Component):
     _namespace, _type = "deseason", "Field"
 
     def __init__(self, **props: Any) -> None:
-        self._prop_names = self.available_properties = ["name", "value", "kind", "hint", "options"]
+        names = ["name", "value", "kind", "hint", "options", "slot"]
+        self._prop_names = self.available_properties = names
         self._valid_wildcard_attributes = []
         super().__init__(**props)

@@ -38,10 +38,10 @@ def form(
 
 
 def text_input(
-    name: str, label: str, value: str = "", kind: str = "text", hint: str = ""
+    name: str, label: str, value: str = "", kind: str = "text", hint: str = "", slot: str = ""
 ) -> Content:
     """`kind` is "text", "lines", "date" or "password"."""
-    return labelled(label, box(name, value, kind, hint))
+    return labelled(label, box(name, value, kind, hint, slot))
 
 
 def menu_input(name: str, label: str, options: Mapping[str, str], value: str = "") -> Content:

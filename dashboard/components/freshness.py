@@ -7,6 +7,7 @@ from analytics.catalogue.entry import Entry
 from analytics.series import formats
 from analytics.series.formats import when
 from analytics.sources.providers.query import ADJUSTED
+from analytics.workspace.definitions import defining
 from analytics.workspace.editing import appending, new_weights, reviews, uploads
 from analytics.workspace.kinds import graph
 from analytics.workspace.monitor.overview import is_sample
@@ -86,9 +87,11 @@ def awaited(view: View, series: pd.Series | None = None) -> Content:
 def _standing(view: View) -> Content:
     """Where the definition in force is not what the catalogue file says."""
     entry = view.entry
-    if entry.home == "gone":
+    if entry.home == "gone" or defining.is_put_away(view.workspace, entry):
         back = form("restore_entry", [], "Restore it", {"id": entry.id}, kind="")
-        text = "This indicator has left the catalogue. Its history is kept."
+        left = entry.id in (each.id for each in defining.departed(view.workspace))
+        state = "has left the catalogue" if left else "is archived"
+        text = f"This indicator {state}. Its history is kept."
         return notice([text, back if view.visitor.editor else None], "warning")
     if not entry.waiting or entry.waiting.declined or view.page == "releases":
         return None

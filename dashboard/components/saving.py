@@ -5,7 +5,7 @@ from dash import html
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.series.formats import when
-from analytics.workspace.series import saved_settings
+from analytics.workspace.series import change_words, saved_settings
 from analytics.workspace.series.saved_settings import Settings
 from dashboard import settings
 from dashboard.components.controls import button
@@ -73,7 +73,7 @@ def save_settings(view: View, submission: Submission) -> Outcome:
 
 
 def differences(old: Spec, new: Spec) -> dict[str, str]:
-    return saved_settings.differences(old.model_dump(mode="json"), new.model_dump(mode="json"))
+    return change_words.differences(old.model_dump(mode="json"), new.model_dump(mode="json"))
 
 
 def _wanted(view: View) -> Spec:

@@ -22,7 +22,7 @@ WATCHED_JOBS = 40
 def guarded(view: View, render: Callable[[View], Content], cancel: bool = False) -> Content:
     """Draw a part of a page, or its progress or refusal, without holding up the rest."""
     try:
-        return render(view)
+        return _without_refused(view, render)
     except Pending as pending:
         return waiting(view, pending.jobs, cancel=cancel)
     except DeseasonError as error:
@@ -31,6 +31,29 @@ def guarded(view: View, render: Callable[[View], Content], cancel: bool = False)
         log.exception("The page %r could not be drawn.", view.path)
         message = "Deseason met a fault of its own here. The server's log has the details."
         return problem(view, DeseasonError(message))
+
+
+def _without_refused(view: View, render: Callable[[View], Content]) -> Content:
+    """A part that fails for a typed date or number is drawn without it, so that its box stays."""
+    start = len(view.entered)
+    try:
+        return render(view)
+    except JobFailed:
+        raise
+    except DeseasonError as error:
+        typed = list(dict.fromkeys(reversed(view.entered[start:])))
+        reason = f"{error} The page is drawn without it."
+        for names in [*([name] for name in typed), *[typed] * (len(typed) > 1)]:
+            view.refused |= dict.fromkeys(names, reason)
+            try:
+                content = render(view)
+            except DeseasonError:
+                for name in names:
+                    del view.refused[name]
+                continue
+            view.problems.append(error)
+            return content if view.explained.issuperset(names) else [notice(reason, "bad"), content]
+        raise
 
 
 def waiting(view: View, jobs: Sequence[Job[Any]], label: str = "", cancel: bool = False) -> Content:

@@ -20,6 +20,9 @@ from dashboard.components.text import aside, lead
 from dashboard.pages.upload import corrections
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 
+# So few dates, such as 1/2 and 2/2, may be evenly spaced whichever comes first.
+_FEW = 13
+
 
 def render(view: View) -> Content:
     if view.query.get("file"):
@@ -39,7 +42,10 @@ def _asking(view: View) -> Content:
     hint, label = "", "Or paste rows, under a line of headings"
     if appending.is_single(view.entry):
         date, value = next(iter(_last(view).items()))
-        hint = f"{str(date).removesuffix(' 00:00:00')}; {value:.10g}"
+        mark = (
+            "," if appending.how_read(view.workspace, view.entry).get("decimal") == "comma" else "."
+        )
+        hint = f"{str(date).removesuffix(' 00:00:00')}; {value:.10g}".replace(".", mark)
         label = "Or paste rows: a date and a value on each line"
     return lists.asking(view, "receive_rows", "file", "a file", label, hint, "Check the rows")
 
@@ -48,14 +54,22 @@ def _reading(view: View) -> uploads.Reading:
     zone = pd.DatetimeIndex(view.observations().index).tz
     options: dict[str, Any] = {"timezone": str(zone)} if zone else {}
     options |= corrections.options_of(view)
-    id = view.query.get("file", "")
-    return uploads.reading(view.workspace, view.visitor.key, id, options).result()
+    known = {
+        n: v for n, v in appending.how_read(view.workspace, view.entry).items() if n != "column"
+    }
+    read = partial(uploads.reading, view.workspace, view.visitor.key, view.query.get("file", ""))
+    # What the file itself shows outranks how the earlier ones were read.
+    found = read(options).result()
+    if known and (found.table is None or found.table.guessed_mark or len(found.table.frame) < _FEW):
+        as_before = read(known | options).result()
+        return as_before if as_before.table is not None or found.table is None else found
+    return found
 
 
 def _columns(view: View, frame: pd.DataFrame) -> tuple[dict[str, str], str]:
     """The columns by their places, and the place of the chosen one, if there is one."""
     names = {str(n): name for n, name in enumerate(frame.columns)}
-    found = appending.column_for(view.observations().dropna(), view.entry.title, frame)
+    found = appending.column_of(view.workspace, view.entry, frame)
     default = next((place for place, name in names.items() if name == found or len(names) == 1), "")
     return names, view.option("series", names, default)
 
@@ -182,8 +196,12 @@ def _append(view: View, submission: Submission) -> Outcome:
     if (read := _reading(view).table) is None:
         raise DeseasonError("The file has not been read yet. Reload the page.")
     planned, seen = partial(_plan, view, read.frame), submission.fields.get("seen", "")
-    done = appending.append(view.workspace, view.entry, planned, seen, view.visitor.name)
+    # Pasted rows say nothing of the next file.
+    pasted = uploads.pasted(view.workspace, view.visitor.key, view.query.get("file", ""))
+    how = {} if pasted else corrections.to_remember(view, read) | {"column": ""}
+    done = appending.append(view.workspace, view.entry, planned, seen, view.visitor.name, how)
     message = "Stored: {:,} new, {:,} revised.".format(*_counts(done))
+    message += f" Not updated: {listed(done.absent)}." if done.absent else ""
     return Outcome(message, view.url(f"series/{view.entry.id}"))
 
 
@@ -191,6 +209,9 @@ PAGE = Page(
     "Add data",
     render,
     applies=appending.takes_rows,
-    actions={"receive_rows": Action(_receive), "append_rows": Action(_append, preview="all")},
+    actions={
+        "receive_rows": Action(_receive, overwrites=False),
+        "append_rows": Action(_append, preview="all"),
+    },
     editor=True,
 )

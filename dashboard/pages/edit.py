@@ -1,6 +1,7 @@
 """Renaming, describing, regrouping, reweighing and archiving an indicator."""
 
 from contextlib import suppress
+from typing import Any
 
 import pandas as pd
 from dash import html
@@ -10,13 +11,17 @@ from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.workspace.definitions import defining
 from analytics.workspace.editing import new_weights
+from analytics.workspace.editing.combining import can_remake
 from dashboard.components import weights
 from dashboard.components.controls import fold, select, toolbar
 from dashboard.components.forms import form, text_input
 from dashboard.components.states import guarded, notice
+from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead, section
+from dashboard.pages.upload import combining, fields
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 
+_YEARS = 8
 _LABELS = {"title": "Title", "group": "Group", "units": "Units", "source": "Source"}
 _LABELS |= {"description": "Description"}
 
@@ -27,9 +32,13 @@ def render(view: View) -> Content:
         text_input(name, label, getattr(entry, name), "lines" if name == "description" else "text")
         for name, label in _LABELS.items()
     ]
+    inputs.insert(3, None if entry.is_derived else fields.present_kind(entry))
     return [
         lead("Change what it is called and where it is listed. Its figures and links stay."),
         html.Div(form("describe", inputs, "Save"), className="panel"),
+        fold(view, "parts", "What it is made of", combining.render, "Its parts or inputs")
+        if can_remake(entry)
+        else None,
         fold(view, "weights", "Weights", _weights, "Give those of a new year, or correct them")
         if new_weights.weights_of(entry) is not None
         else None,
@@ -49,9 +58,21 @@ def _weights(view: View) -> Content:
     years = f"are for {now.index[0]} to {now.index[-1]}" if isinstance(now, pd.DataFrame) else ""
     return [
         aside(f"The present weights {years or 'are the same for all years'}."),
+        None if view.query.get("weights") else _present(view, now, titles),
         html.Div(guarded(view, _matching) if view.query.get("weights") else None),
         weights.asking(view, f"{next(iter(titles.values()))}; 12.5"),
     ]
+
+
+def _present(view: View, now: pd.DataFrame | pd.Series, titles: dict[str, str]) -> Content:
+    latest = now.iloc[::-1][:_YEARS].T if isinstance(now, pd.DataFrame) else now.to_frame("Weight")
+    shown, pages = pager(view, "weights_page", len(latest), 15)
+    rows = [
+        [titles[name], *("" if pd.isna(w) else f"{w:,.6g}" for w in row)]
+        for name, *row in latest.iloc[shown].itertuples()
+    ]
+    head = ["Part", *map(str, latest.columns)]
+    return [table("Present weights", head, rows, range(1, len(head))), pages]
 
 
 def _matched(view: View) -> weights.Matched:
@@ -102,7 +123,12 @@ def _reweigh(view: View, submission: Submission) -> Outcome:
 
 
 def _describe(view: View, submission: Submission) -> Outcome:
-    words = {name: text.strip() for name, text in submission.fields.items() if name in _LABELS}
+    words: dict[str, Any] = {
+        name: text.strip() for name, text in submission.fields.items() if name in _LABELS
+    }
+    entry, kind = view.entry, submission.fields.get("kind")
+    if kind and kind != ("prices" if entry.price_index else entry.aggregation):
+        words |= fields.kind_of(submission)
     defining.describe(view.workspace, view.entry, words, view.visitor.name)
     return Outcome("Saved.", view.url(f"series/{view.entry.id}"))
 
@@ -111,6 +137,10 @@ PAGE = Page(
     "Edit",
     render,
     applies=lambda workspace, entry: entry.home in ("store", "file"),
-    actions={"describe": Action(_describe), "reweigh": Action(_reweigh, preview="all")},
+    actions={
+        "describe": Action(_describe),
+        "remake": Action(combining.remake, preview="all"),
+        "reweigh": Action(_reweigh, preview="all"),
+    },
     editor=True,
 )

@@ -8,8 +8,9 @@ from dash import html
 from analytics.adjustment.notes import notes_on
 from analytics.errors import DeseasonError
 from analytics.series import formats
-from analytics.workspace.editing import events, uploads, weather
+from analytics.workspace.editing import appending, events, uploads, weather
 from analytics.workspace.editing.weather import Source
+from analytics.workspace.kinds import graph
 from analytics.workspace.series import raw_data, saved_settings
 from dashboard.components import lists
 from dashboard.components.controls import button, select, toolbar
@@ -40,6 +41,11 @@ def render(view: View) -> Content:
                 "See the figures",
                 href=view.url(f"series/{view.id}", weather="1"),
                 className="button",
+            ),
+            *(
+                html.A(f"Add data to {e.title}", href=view.url(f"data/{e.id}"), className="button")
+                for e in graph.rests_on(view.workspace, view.entry, ["temperature"], deep=False)
+                if appending.is_single(e)
             ),
             form("save_weather", [], "Remove the weather", version | {"remove": "1"}, "quiet"),
         ),
@@ -90,12 +96,8 @@ def _sources(view: View) -> list[Source]:
         return weather.fetched_places(workspace, view.entry, text)
     names, place = _column(view, frame := columns(view))
     file = uploads.file_names(workspace, view.visitor.key, view.query["file"])[0]
-    return [
-        Source(
-            frame[names[place]].dropna(),
-            table={"title": f"{stem(view)}: {names[place]}", "source": file},
-        )
-    ]
+    table = {"title": f"{stem(view)}: {names[place]}", "source": file}
+    return weather.from_file(workspace, view.entry, frame[names[place]].dropna(), table)
 
 
 def _preview(view: View) -> Content:
@@ -154,9 +156,9 @@ PAGE = Page(
     render,
     applies=lambda workspace, entry: entry.home in ("store", "file") and not entry.is_derived,
     actions={
-        "fetch_weather": Action(_fetch),
-        "receive_weather": Action(_receive),
-        "save_weather": Action(_save),
+        "fetch_weather": Action(_fetch, overwrites=False),
+        "receive_weather": Action(_receive, overwrites=False),
+        "save_weather": Action(_save, preview="others"),
     },
     editor=True,
 )

@@ -6,6 +6,7 @@ import re
 from flask import Blueprint, abort, redirect, render_template_string, request
 from werkzeug.wrappers import Response
 
+from analytics.series.formats import printable
 from dashboard.hosting.access import gate
 
 log = logging.getLogger(__name__)
@@ -27,7 +28,8 @@ _PAGE = """<!DOCTYPE html>
 {% if asks %}
 <p class="aside">Editors can save settings, fetch data and make releases.</p>
 <label class="control"><span class="caption">Your name, for the record of changes</span>
-<input name="name" value="{{ request.form.name }}" autocomplete="username" autofocus></label>
+<input name="name" value="{{ request.form.name }}" autocomplete="username" autofocus
+required></label>
 <label class="control"><span class="caption">Password</span>
 <input name="password" type="password" autocomplete="current-password" required></label>
 {% endif %}
@@ -47,7 +49,9 @@ def sign_in() -> Response | str:
     if not gate().knows(request.form.get("password", "")):
         log.warning("A wrong password was tried.")
         return _page("Sign in", "That is not the editors' password. Try again.")
-    gate().sign_in(" ".join(request.form.get("name", "").split())[:100])
+    if not (name := " ".join(printable(request.form.get("name", "")).split())[:100]):
+        return _page("Sign in", "Your name is empty. Give it, so that colleagues see who did what.")
+    gate().sign_in(name)
     return _back()
 
 

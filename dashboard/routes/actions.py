@@ -2,6 +2,7 @@
 
 import logging
 import time
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 
 from flask import Blueprint, Response, jsonify, request
@@ -9,7 +10,7 @@ from flask import Blueprint, Response, jsonify, request
 from analytics.errors import DeseasonError, without_hints
 from analytics.workspace.base import running
 from analytics.workspace.base.running import Pending
-from analytics.workspace.editing import previews
+from analytics.workspace.editing import editions, previews
 from dashboard import frame
 from dashboard.addresses import view_at
 from dashboard.pages import pages
@@ -29,9 +30,13 @@ def act(name: str) -> Response | tuple[Response, int]:
         return jsonify(error="Only editors may do this. Sign in as an editor."), 403
     try:
         submission = Submission(request.form, request.files)
-        if asked := _preview(action, view, submission):
-            return jsonify(preview=asked, state=previews.state(view.workspace))
-        outcome = action.run(view, submission)
+        with _in_turn(action, view):
+            state = previews.state(view.workspace)
+            if asked := _preview(action, view, submission):
+                return jsonify(preview=asked, state=state)
+            outcome = action.run(view, submission)
+    except editions.Conflict as error:
+        return jsonify(error=without_hints(str(error)), overtaken=True)
     except Pending:
         return jsonify(error="The figures are still being computed. Try again in a moment.")
     except DeseasonError as error:
@@ -39,6 +44,13 @@ def act(name: str) -> Response | tuple[Response, int]:
     if action.editor:
         log.info("%s did %s at %r", view.visitor.name or "An editor", name, view.path)
     return jsonify(message=without_hints(outcome.message), goto=outcome.goto)
+
+
+def _in_turn(action: Action, view: View) -> AbstractContextManager[None]:
+    """A browser sends the `version` that its form was drawn from."""
+    if not (action.editor and action.overwrites and (seen := request.args.get("version"))):
+        return nullcontext()
+    return editions.unchanged_since(view.workspace, view.entry if view.id else None, seen)
 
 
 def _preview(action: Action, view: View, submission: Submission) -> list[list[str]]:

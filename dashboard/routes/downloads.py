@@ -56,7 +56,7 @@ def shown(name: str, ending: str) -> Response:
             opened = ",".join([*view.items("open"), name])
             view = replace(view, query={**view.query, "open": opened})
             window = frame.draw(view)
-        if name not in view.downloads:
+        if name not in view.downloads or view.refused:
             unknown = UnknownIndicator("That page has no such table. Reload it.")
             raise Pending(*view.awaited) if view.awaited else (view.problems or [unknown])[0]
         stem = f"{file_stem(view)}-{name}"

@@ -52,9 +52,14 @@ def _is_decimal(column: Grid, kind: Kind) -> bool | None:
 
 
 def read_numbers(
-    cells: Grid, marks: list[str | None], names: list[str], options: ReadOptions, notes: list[str]
+    cells: Grid,
+    marks: list[str | None],
+    names: list[str],
+    options: ReadOptions,
+    notes: list[str],
+    how: dict[str, str],
 ) -> np.ndarray:
-    """The values of a grid whose columns are series; NaN where there is none."""
+    """The values of a grid whose columns are series, NaN for none. `how` is told their mark."""
     kinds = cells.kinds
     comma = kinds == Kind.COMMA
     doubtful = kinds >= Kind.POINT_OR_GROUP
@@ -69,6 +74,9 @@ def read_numbers(
             mark = mark or marks[column]
             mark = mark or _customary_mark(example, kinds[:, column], cells.separator, notes)
             comma[:, column] |= rows & (mark == "comma")
+    point = (doubtful | (kinds == Kind.POINT)) & ~comma & ~cells.typed[cells.at]
+    if comma.any() != point.any():
+        how["decimal"] = "comma" if comma.any() else "point"
     values = np.full(kinds.shape, np.nan)
     bracketed = np.zeros(kinds.shape, dtype=bool)
     for mark, where in ((".", (kinds >= Kind.WHOLE) & ~comma), (",", comma)):

@@ -12,7 +12,7 @@ from analytics.store.definitions import Definition
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.base.stored import entry_of
 from analytics.workspace.definitions import figure_edits, format1
-from analytics.workspace.series import deliveries, saved_settings
+from analytics.workspace.series import change_words, deliveries, saved_settings
 
 AUTHOR = "The catalogue file"
 ADDED = "Added"
@@ -148,10 +148,10 @@ def _edit(desk: Desk, row: Definition, new: Entry, ids: dict[str, str]) -> None:
     said = [f"Renamed from {row.id}"] * (row.id != new.id)
     said += ["Back in the catalogue"] * (row.home == "gone" and row.id == new.id)
     unsaid = {"was": new.was} | ({"title": new.title} if body.get("title") == row.id else {})
-    said.append(saved_settings.in_words(saved_settings.differences(body | unsaid, in_force)))
+    said.append(change_words.in_words(change_words.differences(body | unsaid, in_force)))
     if waiting and not (row.proposed and same):
-        edit = saved_settings.differences(in_force, table)
-        said.append(f"Waiting for a decision. {saved_settings.in_words(edit)}")
+        edit = change_words.differences(in_force, table)
+        said.append(f"Waiting for a decision. {change_words.in_words(edit)}")
     if what := ". ".join(filter(None, said)):
         desk.store.record.add(row.key, AUTHOR, "definition", what)
 

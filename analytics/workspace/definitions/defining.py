@@ -19,9 +19,9 @@ from analytics.workspace.base.desk import Desk
 from analytics.workspace.base.stored import entry_of
 from analytics.workspace.definitions import catalogue_sync, figure_edits, format1
 from analytics.workspace.definitions.catalogue_sync import ADDED
-from analytics.workspace.series import deliveries, saved_settings
+from analytics.workspace.series import change_words, deliveries, saved_settings
 
-_WORDS = {*DESCRIPTION, "listed"}
+_WORDS = {*DESCRIPTION, "listed", "price_index"}
 
 
 class UnknownIndicator(DeseasonError):
@@ -30,6 +30,14 @@ class UnknownIndicator(DeseasonError):
     def __init__(self, message: str, close: str | None = None) -> None:
         super().__init__(message)
         self.close = close
+
+
+class Archived(UnknownIndicator):
+    """It can be restored under its `id`."""
+
+    def __init__(self, message: str, id: str) -> None:
+        super().__init__(message)
+        self.id = id
 
 
 def entries(desk: Desk) -> dict[str, Entry]:
@@ -86,10 +94,12 @@ def lookup(desk: Desk, id: str, visitor: str | None = None) -> Entry:
     if found := known.get(id) or next(own, None) or by_any_name(desk).get(id):
         return found
     if any(each.id == id for each in departed(desk)):
-        raise UnknownIndicator(
-            f"{id} has left the catalogue. An editor can restore it on the Monitor."
-            + hint(f"deseason restore {id}")
-        )
+        text = f"{id} has left the catalogue. An editor can restore it."
+        raise Archived(text + hint(f"deseason restore {id}"), id)
+    key = desk.store.definitions.keys().get(id)
+    if gone := next((each for each in archived(desk) if each.key == key), None):
+        text = f"{gone.title} is archived, with its history. An editor can restore it."
+        raise Archived(text + hint(f"deseason restore {gone.id}"), gone.id)
     close = difflib.get_close_matches(id, known, n=1)
     advice = f"Did you mean {close[0]}?" if close else "Pick one from the list of indicators."
     raise UnknownIndicator(f"There is no indicator {id!r}. {advice}", *close)
@@ -122,7 +132,7 @@ def archived(desk: Desk) -> list[Entry]:
     """Those that an editor has removed, and whose history is there to restore."""
     definitions, now = desk.store.definitions, entries(desk)
     history, keys = definitions.with_history(), definitions.keys()
-    return [entry for entry in now.values() if _is_put_away(desk, entry)] + [
+    return [entry for entry in now.values() if is_put_away(desk, entry)] + [
         entry_of(row._replace(section="series", body=_described(desk, row)))
         for row in definitions.latest().values()
         if row.home == "gone" and row.declined and keys.get(row.id) == row.key
@@ -131,7 +141,7 @@ def archived(desk: Desk) -> list[Entry]:
     ]
 
 
-def _is_put_away(desk: Desk, entry: Entry) -> bool:
+def is_put_away(desk: Desk, entry: Entry) -> bool:
     """One that the catalogue file defines cannot be removed here, so it is no longer listed."""
     written = desk.catalogue.entries.get(entry.id)
     return bool(entry.home == "file" and written and written.listed and not entry.listed)
@@ -154,9 +164,7 @@ def waiting_edit(entry: Entry) -> dict[str, str]:
     """How the edit that waits differs from the definition in force."""
     if not entry.waiting:
         return {}
-    return saved_settings.differences(
-        entry.to_table(), entry.changed(entry.waiting.table).to_table()
-    )
+    return change_words.differences(entry.to_table(), entry.changed(entry.waiting.table).to_table())
 
 
 def as_toml(desk: Desk, entry: Entry) -> str:
@@ -186,8 +194,9 @@ def add(
     data: pd.Series | None = None,
     section: str = "series",
     author: str = "",
+    about: Mapping[str, str] = {},
 ) -> Entry:
-    """Keep a new indicator in the store, with its data if it has no provider."""
+    """Keep a new indicator in the store, with any data and what is known `about` them."""
     definitions = desk.store.definitions
     with desk.store.writing():
         stem, history = (
@@ -205,7 +214,7 @@ def add(
         if entry.spec.calendar != "none" and not usual_country(desk):
             choose_country(desk, entry.spec.calendar.partition("-")[0])
         if data is not None:
-            deliveries.deliver(desk, entry, data, author)
+            deliveries.deliver(desk, entry, data, author, about=about)
     return entry
 
 
@@ -222,6 +231,16 @@ def add_from_provider(
     return add(desk, f"{provider} {id}", table, author=author).id
 
 
+def check_new_address(desk: Desk, table: Mapping[str, Any]) -> None:
+    for entry in entries(desk).values() if table.get("url") else ():
+        same = entry.url == table["url"] and entry.read == table.get("read", {})
+        if same and entry.home != "gone" and entry.column == table.get("column"):
+            raise DeseasonError(
+                f"That series of that address is here already, as {entry.title}. Open it from the "
+                "Monitor."
+            )
+
+
 def describe(desk: Desk, entry: Entry, words: Mapping[str, Any], author: str = "") -> None:
     """Change its title, group or other words, none of which moves a figure."""
     if words.get("title") == "":
@@ -230,8 +249,8 @@ def describe(desk: Desk, entry: Entry, words: Mapping[str, Any], author: str = "
         now = {name: getattr(entry, name) for name in _WORDS}
         # A provider's title stays the provider's until it is changed.
         edits = {name: words[name] for name in now if words.get(name, now[name]) != now[name]}
-        what = saved_settings.in_words(
-            saved_settings.differences({name: now[name] for name in edits}, edits)
+        what = change_words.in_words(
+            change_words.differences({name: now[name] for name in edits}, edits)
         )
         if what:
             archives = "Restored" if edits.get("listed") else "Archived"
@@ -244,7 +263,11 @@ def redefine(desk: Desk, entry: Entry, edits: Mapping[str, Any], author: str, wh
     What the catalogue file says otherwise counts as declined, until it is edited there.
     """
     row = row_of(desk, entry.key)
-    body, proposed = row.body | {**edits}, row.proposed and row.proposed | {**edits}
+
+    def edited(table: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in (table | {**edits}).items() if value is not None}
+
+    body, proposed = edited(row.body), row.proposed and edited(row.proposed)
     ids = desk.store.definitions.keys()
     if figure_edits.keys_to_hold(desk, entry, entry.changed(body), ids):
         waiting = row._replace(proposed=body, declined=False)
@@ -282,14 +305,14 @@ def remove(desk: Desk, id: str, author: str = "") -> None:
             desk,
             row_of(desk, entry.key)._replace(home="gone", proposed=None, declined=True),
             author,
-            "Removed",
+            "Archived",
         )
 
 
 def restore(desk: Desk, id: str, author: str = "") -> Entry:
     """Bring back one that was removed, with its history. The store then defines it."""
     with desk.store.writing():
-        if (present := entries(desk).get(id)) and _is_put_away(desk, present):
+        if (present := entries(desk).get(id)) and is_put_away(desk, present):
             describe(desk, present, {"listed": True}, author)
             return present
         if present and present.home != "gone":

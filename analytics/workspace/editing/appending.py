@@ -2,7 +2,7 @@
 
 import secrets
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -19,6 +19,9 @@ from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.kinds.weighted import Weighted
 from analytics.workspace.series import deliveries, raw_data
 from analytics.workspace.series.named_files import table_of
+
+# The options of the reader that a few rows cannot settle.
+REMEMBERED = ("decimal", "date_order")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,7 @@ class Plan:
     deliveries: dict[str, Delivery]
     targets: dict[str, Entry]
     absent: list[str]
+    columns: dict[str, str]
 
     @property
     def changes(self) -> pd.DataFrame:
@@ -78,6 +82,28 @@ def _series_of(desk: Desk, entry: Entry) -> list[Entry]:
     return []
 
 
+def how_read(desk: Desk, entry: Entry) -> dict[str, str]:
+    """The `column` and the REMEMBERED options of its earlier files, the latest first to count."""
+    found = desk.store.visitors.about(entry.key)
+    if not (entry.uploaded or is_single(entry)):
+        for each in _series_of(desk, entry):
+            found |= how_read(desk, each)
+    elif is_single(entry):
+        # Before the column was kept, its heading was the first title.
+        first = defining.row_of(desk.at(desk.store.definitions.made(entry.key)), entry.key)
+        found["column"] = first.body.get("title", entry.id)
+    for pull in reversed(desk.store.vintages.changes(entry.key)):
+        found |= pull.about
+    return {name: found[name] for name in (*REMEMBERED, "column") if name in found}
+
+
+def column_of(desk: Desk, entry: Entry, frame: pd.DataFrame) -> str | None:
+    """The one that it was read from before, or else the one that fits."""
+    if (known := how_read(desk, entry).get("column")) in frame:
+        return known
+    return column_for(raw_data.observations(desk, entry).dropna(), entry.title, frame)
+
+
 def column_for(old: pd.Series, title: str, frame: pd.DataFrame) -> str | None:
     """The one column that repeats the stored values, or else bears the title."""
     alike = []
@@ -88,9 +114,15 @@ def column_for(old: pd.Series, title: str, frame: pd.DataFrame) -> str | None:
 
 
 def siblings(desk: Desk, entry: Entry, frame: pd.DataFrame) -> list[Entry]:
-    """The other uploads of its group that have their titles in this file."""
-    others = (e for e in defining.added(desk) if is_single(e) and e.id != entry.id)
-    return [e for e in others if e.group == entry.group and e.title in frame]
+    """The uploads that came in one file with it, and those of its group that have a column here."""
+    made = desk.store.definitions.made
+    return [
+        each
+        for each in defining.added(desk)
+        if is_single(each) and each.id != entry.id
+        if made(each.key) == made(entry.key) > 1
+        or (each.group == entry.group and how_read(desk, each).get("column") in frame)
+    ]
 
 
 def plan(
@@ -107,15 +139,24 @@ def plan(
     stored |= dict(table_of(desk, entry).items()) if entry.uploaded else {}
     columns = {}
     for name, old in stored.items():
-        found = name if name in frame else column_for(old.dropna(), name, frame)
-        columns[name] = column if column and targets.get(name) == entry else found
+        if name not in targets:
+            columns[name] = name if name in frame else column_for(old.dropna(), name, frame)
+        elif column and targets[name] == entry:
+            columns[name] = column
+        else:
+            columns[name] = column_of(desk, targets[name], frame.drop(columns=column or []))
     given = {n: frame[c] for n, c in columns.items() if c is not None and frame[c].count()}
     if not given:
         raise DeseasonError(
             f"The file has no column for {listed(list(stored))}. Give each that heading."
         )
     deliveries = {name: _delivery(stored[name].dropna(), rows) for name, rows in given.items()}
-    return Plan(deliveries, targets, [name for name in stored if name not in given])
+    return Plan(
+        deliveries,
+        targets,
+        [name for name in stored if name not in given],
+        {n: str(columns[n]) for n in given},
+    )
 
 
 def _delivery(old: pd.Series, rows: pd.Series) -> Delivery:
@@ -129,7 +170,12 @@ def _delivery(old: pd.Series, rows: pd.Series) -> Delivery:
 
 
 def append(
-    desk: Desk, entry: Entry, planned: Callable[[], Plan], seen: str, author: str = ""
+    desk: Desk,
+    entry: Entry,
+    planned: Callable[[], Plan],
+    seen: str,
+    author: str = "",
+    how: Mapping[str, str] = {},
 ) -> Plan:
     """`seen` is the mark of the plan that the editor has checked, with its doubt if any."""
     publishing.hold_all(desk)
@@ -146,7 +192,8 @@ def append(
             _deliver_columns(desk, entry, pd.DataFrame(columns), author, note)
         else:
             for name, rows in done.deliveries.items():
-                deliveries.deliver(desk, done.targets[name], rows.series, author, note)
+                about = {**how, "column": done.columns[name]} if how else {}
+                deliveries.deliver(desk, done.targets[name], rows.series, author, note, about=about)
     return done
 
 

@@ -9,16 +9,65 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
-from analytics.workspace.kinds import aggregates, nowcasts, publishing
+from analytics.workspace.editing import reviews
+from analytics.workspace.kinds import graph, publishing
 from analytics.workspace.kinds.protocol import kind_of
+from analytics.workspace.series import change_words
 
 _FIT_SECONDS = 60
 
 
-def candidates(desk: Desk) -> list[Entry]:
-    """Those made in the browser first."""
-    usable = [e for e in defining.entries(desk).values() if e.home != "gone" and not e.is_derived]
+def candidates(desk: Desk, of: Entry | None = None) -> list[Entry]:
+    """What can go into a new indicator, or into this one. Those made in the browser come first."""
+    above = {each.key for each in (of, *graph.users_of(desk, of))} if of else set()
+    usable = [
+        each
+        for each in defining.entries(desk).values()
+        if each.home != "gone" and not each.is_derived and each.key not in above
+    ]
     return sorted(usable, key=lambda entry: entry.home != "store")
+
+
+def can_remake(entry: Entry) -> bool:
+    """The catalogue file's own are changed there."""
+    return entry.home == "store" and not entry.is_observed and not entry.file
+
+
+def remake(desk: Desk, entry: Entry, keys: Mapping[str, Any], author: str = "") -> bool:
+    """Give its kind's keys these values. False if that waits for a decision."""
+    table = entry.to_table()
+    kept = {name: table[name] for name in table.keys() - keys.keys()}
+    edited = entry.changed(
+        kept | {name: value for name, value in keys.items() if value is not None}
+    )
+    if edited.makeup == entry.makeup:
+        raise DeseasonError("That is how it is made already. Change something first.")
+    _check(desk, edited)
+    new, known = edited.to_table(), defining.by_any_name(desk)
+
+    def said(each: Entry) -> dict[str, Any]:
+        return {n: _titled(v, known) for n, v in each.makeup.model_dump(mode="json").items()}
+
+    what = change_words.in_words(change_words.differences(said(entry), said(edited)))
+    with desk.store.writing():
+        return defining.redefine(desk, entry, {name: new.get(name) for name in keys}, author, what)
+
+
+def _titled(value: Any, known: Mapping[str, Entry]) -> Any:
+    if isinstance(value, list):
+        return [_titled(item, known) for item in value]
+    if isinstance(value, dict):
+        return {_titled(name, known): item for name, item in value.items()}
+    id = value.removeprefix("-") if isinstance(value, str) else ""
+    return "less " * (id != value) + known[id].title if id in known else value
+
+
+def _check(desk: Desk, entry: Entry) -> None:
+    """One that cannot be worked out is refused, and not saved."""
+    if entry.is_derived:
+        reviews.fresh_job(desk, entry).wait(_FIT_SECONDS)
+    else:
+        kind_of(entry).observations(desk)
 
 
 def total(desk: Desk, ids: Sequence[str], form: str, weights: Weights) -> Entry:
@@ -41,7 +90,7 @@ def total(desk: Desk, ids: Sequence[str], form: str, weights: Weights) -> Entry:
 
 def add_total(desk: Desk, trial: Entry, table: Mapping[str, Any], author: str = "") -> Entry:
     made = trial.to_table() | {"title": "", **table}
-    aggregates.system_of(desk, _trial(made, made["components"], "aggregates"))
+    _check(desk, _trial(made, made["components"], "aggregates"))
     entry = defining.add(desk, made["title"], made, section="aggregates", author=author)
     publishing.hold(desk, entry)
     return entry
@@ -51,7 +100,7 @@ def add_composite(
     desk: Desk, inputs: Sequence[str], table: Mapping[str, Any], author: str = ""
 ) -> Entry:
     made = {**table, "inputs": list(inputs)}
-    kind_of(_trial(made, inputs, "composites")).inputs(desk)
+    _check(desk, _trial(made, inputs, "composites"))
     return defining.add(desk, made["title"], made, section="composites", author=author)
 
 
@@ -59,10 +108,7 @@ def add_nowcast(
     desk: Desk, target: str, inputs: Sequence[str], table: Mapping[str, Any], author: str = ""
 ) -> Entry:
     made = {**table, "target": target, "inputs": [id for id in inputs if id != target]}
-    # One that cannot be worked out is refused, and not saved.
-    nowcasts.nowcast_job(desk, _trial(made, [target, *made["inputs"]], "nowcasts")).wait(
-        _FIT_SECONDS
-    )
+    _check(desk, _trial(made, [target, *made["inputs"]], "nowcasts"))
     return defining.add(desk, made["title"], made, section="nowcasts", author=author)
 
 

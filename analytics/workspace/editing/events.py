@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -12,31 +13,53 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
 from analytics.monitoring.policies import Window
+from analytics.series.frequency import Frequency
 from analytics.sources.day_lists import Span
+from analytics.sources.screening import agree, rows_for
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
+from analytics.workspace.editing import appending
 from analytics.workspace.kinds.adjusting import adjusted_kind
-from analytics.workspace.series import anchors, raw_data, regressors, saved_settings
+from analytics.workspace.series import (
+    anchors,
+    change_words,
+    deliveries,
+    raw_data,
+    regressors,
+    saved_settings,
+)
 from analytics.workspace.series.saved_settings import Settings
 
 # Each period of a one-off event is an outlier. A longer stretch is better held as a crisis.
 _MOST_ONE_OFF = 92
 # Longer than any school's summer. Two dates so far apart on one line are two events.
 _LONGEST_RECURRING = 125
-_FIT_SECONDS = 60
+_FIT_SECONDS, _FEW_VALUES = 60, 10
 
 
 @dataclass(frozen=True, eq=False)
 class Proposal:
-    """Other settings. An `upload` is one more regressor, which saving makes a series of."""
+    """Other settings. An `upload` is one more regressor, which saving makes a series of.
+
+    Attributes:
+        spans: The dates that were given, as they were understood.
+        extends: The id of the stored regressor that the upload is a later file of.
+    """
 
     settings: Settings
     upload: pd.Series | None = None
+    spans: Sequence[Span] = ()
+    extends: str = ""
 
 
-def one_off(desk: Desk, entry: Entry, spans: Sequence[Span]) -> Proposal:
-    """These days stay in the figures, and cannot bend the season."""
-    now, result = saved_settings.settings_of(desk, entry), published(desk, entry).result()
+def one_off(
+    desk: Desk, entry: Entry, spans: Sequence[Span], instead: Sequence[object] = ()
+) -> Proposal:
+    """These days stay in the figures, and cannot bend the season.
+
+    They take the place of the events that they overlap, and of the items `instead`.
+    """
+    now, result = without(desk, entry, instead).settings, published(desk, entry).result()
     dates, label = result.history["original"].dropna().index, result.spec.week_label
     hit = sum(Window(*span).covers(dates, result.frequency, label) for span in spans)
     days = sorted({date.date() for date in dates[hit > 0]})
@@ -44,14 +67,25 @@ def one_off(desk: Desk, entry: Entry, spans: Sequence[Span]) -> Proposal:
         raise _outside(dates)
     if len(days) > _MOST_ONE_OFF:
         raise DeseasonError(f"That is {len(days):,} periods. Mark so long a stretch as a crisis.")
-    added = dict.fromkeys([*now.spec.add_outliers, *(OutlierAt(kind="AO", date=d) for d in days)])
+    new = [OutlierAt(kind="AO", date=day) for day in days]
+    known = runs_of(now, result.frequency)
+    added = [*(each for run in known if not {*run} & {*new} for each in run), *new]
+    added = [*now.spec.add_outliers] if {*added} == {*now.spec.add_outliers} else added
     dropped = [day for day in now.spec.drop_outliers if day not in days]
     spec = now.spec.replace(add_outliers=tuple(added), drop_outliers=dropped)
-    return Proposal(replace(now, spec=spec))
+    return Proposal(replace(now, spec=spec), spans=spans)
 
 
-def recurring(desk: Desk, entry: Entry, name: str, spans: Sequence[Span]) -> Proposal:
-    """The effect of these days is taken out. They join those of an event of the same name."""
+def runs_of(settings: Settings, frequency: Frequency) -> list[list[OutlierAt]]:
+    """One-off values in periods that follow each other, also across a weekend, are one event."""
+    return change_words.runs(settings.spec.add_outliers, 366 / frequency.per_year + 2)
+
+
+def recurring(
+    desk: Desk, entry: Entry, name: str, spans: Sequence[Span], instead: Sequence[object] = ()
+) -> Proposal:
+    """The effect of these days is taken out. They replace those of an event of the same name."""
+    old = next((each for each in instead if isinstance(each, Event)), None)
     now, dates = (
         saved_settings.settings_of(desk, entry),
         adjusted_kind(entry).observations(desk).index,
@@ -64,34 +98,57 @@ def recurring(desk: Desk, entry: Entry, name: str, spans: Sequence[Span]) -> Pro
                 f"From {first} to {last} is too long for days that recur. Put separate dates on "
                 "separate lines."
             )
-    events = {event.name: event for event in now.spec.events}
-    old = events[name].model_dump() if name in events else {"name": name, "dates": ()}
-    single = {*old["dates"], *(first for first, last in spans if first == last)}
-    longer = {*old.get("spans", ()), *(span for span in spans if span[0] != span[1])}
-    events[name] = Event(**old | {"dates": sorted(single), "spans": sorted(longer)})
+    events = {event.name: event for event in now.spec.events if event != old or event.name == name}
+    around = (old := events.get(name, old)) and {"before": old.before, "after": old.after}
+    single = sorted({first for first, last in spans if first == last})
+    longer = sorted({span for span in spans if span[0] != span[1]})
+    events[name] = Event(name=name, dates=tuple(single), spans=tuple(longer), **(around or {}))
     if not any(dates[0].date() <= day <= dates[-1].date() for day in events[name].days):
         raise _outside(dates)
-    return Proposal(replace(now, spec=now.spec.replace(events=tuple(events.values()))))
+    return Proposal(replace(now, spec=now.spec.replace(events=tuple(events.values()))), spans=spans)
 
 
-def crisis(desk: Desk, entry: Entry, start: dt.date, end: dt.date | None) -> Proposal:
+def crisis(
+    desk: Desk, entry: Entry, start: dt.date, end: dt.date | None, instead: Sequence[object] = ()
+) -> Proposal:
     """It takes the place of the windows that it overlaps, so that one under way can be ended."""
     now, dates = (
-        saved_settings.settings_of(desk, entry),
+        without(desk, entry, instead).settings,
         adjusted_kind(entry).observations(desk).index,
     )
     if (end or dt.date.max) < dates[0].date():
         raise _outside(dates)
     apart = [w for w in now.crises if (w.end and w.end < start) or (end and end < w.start)]
     crises = sorted([*apart, Window(start, end)], key=lambda window: window.start)
-    return Proposal(replace(now, crises=tuple(crises)))
+    return Proposal(replace(now, crises=tuple(crises)), spans=[(start, end or start)])
 
 
 def regressor(desk: Desk, entry: Entry, source: Entry | pd.Series) -> Proposal:
     now = saved_settings.settings_of(desk, entry)
     if isinstance(source, pd.Series):
-        return Proposal(now, source.dropna())
+        known, values = continued(desk, now.regressors, source.dropna(), str(source.name))
+        if known is None:
+            return Proposal(now, values)
+        ids = tuple(dict.fromkeys([*now.regressors, known.id]))
+        same = values.equals(raw_data.observations(desk, known))
+        return Proposal(replace(now, regressors=ids), None if same else values, extends=known.id)
     return Proposal(replace(now, regressors=tuple(dict.fromkeys([*now.regressors, source.id]))))
+
+
+def continued(
+    desk: Desk, in_use: Sequence[str], values: pd.Series, title: str
+) -> tuple[Entry | None, pd.Series]:
+    """The stored upload that this is a later or corrected file of, with all its values then."""
+    for each in defining.added(desk):
+        if appending.is_single(each) and not each.listed:
+            old = raw_data.observations(desk, each)
+            with suppress(DeseasonError):
+                rows = rows_for(old, values)
+                # Dummies are mostly zero, so equal ones alone prove little.
+                alike = agree(old, rows) and agree(rows, old) and old.nunique() > _FEW_VALUES
+                if alike or (each.title == title and (each.id in in_use or agree(old, rows))):
+                    return each, rows.combine_first(old).rename(each.id)
+    return None, values
 
 
 def without(desk: Desk, entry: Entry, items: Sequence[object]) -> Proposal:
@@ -115,7 +172,10 @@ def published(desk: Desk, entry: Entry) -> Job[Adjustment]:
 def trial(desk: Desk, entry: Entry, proposal: Proposal) -> Job[Adjustment]:
     """What would be published, estimated afresh."""
     settings, series = proposal.settings, adjusted_kind(entry).own_series(desk)
-    table = regressors.regressors_of(desk, entry, series, settings.regressors)
+    replaced = proposal.extends if proposal.upload is not None else None
+    table = regressors.regressors_of(
+        desk, entry, series, [id for id in settings.regressors if id != replaced]
+    )
     if proposal.upload is not None:
         table = regressors.joined(table, str(proposal.upload.name), proposal.upload, series)
     spec = adjusted_kind(entry).own_spec(settings.spec)
@@ -137,7 +197,11 @@ def save(desk: Desk, entry: Entry, proposal: Proposal, seen: int, author: str, n
     new = proposal.settings
     with desk.store.writing():
         ids = new.regressors
-        if (upload := proposal.upload) is not None:
+        if (upload := proposal.upload) is not None and proposal.extends:
+            deliveries.deliver(desk, defining.lookup(desk, proposal.extends), upload, author)
+            if new == saved_settings.check_version(desk, entry, seen):
+                return
+        elif upload is not None:
             table = {"title": str(upload.name), "group": "Regressors", "listed": False}
             ids += (defining.add(desk, str(upload.name), table, upload, author=author).id,)
         saved_settings.save(

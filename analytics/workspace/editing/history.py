@@ -16,6 +16,7 @@ from analytics.workspace.editing import reviews
 from analytics.workspace.editing.previews import in_words
 from analytics.workspace.editing.undoing import undo as undo
 from analytics.workspace.kinds import graph, publishing
+from analytics.workspace.series import saved_settings
 
 # Each takes two adjustments.
 _MOST_COMPARED = 24
@@ -48,6 +49,17 @@ def _as_one(desk: Desk, rows: list[Change]) -> Change:
     what = f"Values: {added:,} new, {revised:,} revised, in {len(rows):,} series"
     others = dict.fromkeys(each.indicator for each in reversed(rows))
     return rows[-1]._replace(what=what, effect=None, together=tuple(others))
+
+
+def in_words_of(desk: Desk, change: Change) -> str:
+    """A change of settings is told from the settings themselves, whichever release recorded it."""
+    if change.kind != "settings":
+        return change.what
+    old, new = (
+        saved_settings.settings_of(then, entry_of(defining.row_of(then, change.indicator)))
+        for then in (desk.at(change.before), desk.at(change.step))
+    )
+    return saved_settings.said_of(desk, old, new) or change.what
 
 
 def names(desk: Desk) -> dict[str, str]:

@@ -22,7 +22,7 @@ from analytics.workspace.editing import new_weights
 from analytics.workspace.kinds import graph
 from analytics.workspace.kinds.adjusting import adjusted_kind
 from analytics.workspace.kinds.protocol import kind_of
-from analytics.workspace.series import anchors, deliveries, saved_settings
+from analytics.workspace.series import anchors, change_words, deliveries, saved_settings
 
 
 @task
@@ -159,7 +159,7 @@ def decide(
         what = "Accepted new factors" if accept else "Kept the factors"
         if waiting:
             words, row = (
-                saved_settings.in_words(defining.waiting_edit(entry)),
+                change_words.in_words(defining.waiting_edit(entry)),
                 defining.row_of(desk, entry.key),
             )
             what += f", and {'the' if accept else 'declined the'} edit. {words}"

@@ -199,13 +199,22 @@ def download(desk: Desk, address: str, reach: str) -> tuple[str, bytes]:
     return PurePosixPath(urlsplit(query.id).path).name or providers.server_of("url", query.id), data
 
 
+def address_keys(address: str, reach: str) -> dict[str, Any]:
+    """Those of a series that is refreshed from this address."""
+    if not pages.is_address(address):
+        raise DeseasonError("That is no web address. Paste one that begins with https://.")
+    source = providers.server_of("url", address)
+    return {"source": source, "url": address.strip(), "options": {"reach": reach}}
+
+
 def add_address(
     desk: Desk, address: str, reach: str, table: Mapping[str, Any], author: str = ""
 ) -> Entry:
-    if not pages.is_address(address):
-        raise DeseasonError("That is no web address. Paste one that begins with https://.")
-    body = {"source": providers.server_of("url", address), **table, "url": address.strip()}
-    return defining.add(desk, body["title"], body | {"options": {"reach": reach}}, author=author)
+    keys = address_keys(address, reach)
+    body = keys | {**table, "url": keys["url"], "options": keys["options"]}
+    with desk.store.writing():
+        defining.check_new_address(desk, body)
+        return defining.add(desk, body["title"], body, author=author)
 
 
 def _key(*parts: str) -> str:

@@ -15,7 +15,7 @@ from analytics.workspace.base.stored import entry_of
 from analytics.workspace.definitions import defining, figure_edits
 from analytics.workspace.editing import new_weights
 from analytics.workspace.kinds import graph, publishing
-from analytics.workspace.series import deliveries, saved_settings
+from analytics.workspace.series import change_words, deliveries, saved_settings
 
 _WEIGHTS = ("weights", "inflation")
 
@@ -154,7 +154,7 @@ def _undo_definition(desk: Desk, entry: Entry, change: Change, author: str, note
     _go_back(desk, entry, body)
     now, then = entry.to_table(), entry.changed(body).to_table()
     weighed = entry.home == "store" and any(now.get(k) != then.get(k) for k in _WEIGHTS)
-    words = saved_settings.in_words(saved_settings.differences(now, then))
+    words = change_words.in_words(change_words.differences(now, then))
     words = "Went back to the earlier weights" if weighed else words or "Declined the edit"
     return desk.store.record.add(entry.key, author, "definition", words, note)
 

@@ -14,7 +14,7 @@ from analytics.jobs.tasks import task
 from analytics.sources.files.unpack import open_file
 from analytics.sources.options import Ambiguous, ReadOptions
 from analytics.sources.read import read_linked
-from analytics.sources.screening import merged
+from analytics.sources.screening import check_same_series, merged
 from analytics.sources.table import Table
 from analytics.store.database import now
 from analytics.workspace.base.desk import Desk
@@ -141,17 +141,27 @@ def save(desk: Desk, entry: Entry, changes: Mapping[str, Any], author: str = "")
     frame, table = table_of(desk, entry), entry.to_table() | {**changes}
     with desk.store.writing():
         data = frame.iloc[:, 0] if entry.is_observed else None
-        saved = defining.add(desk, table["title"], table, data, entry.section, author)
+        about = table.pop("options", {}).get("read", {})
+        saved = defining.add(desk, table["title"], table, data, entry.section, author, about)
         if data is None:
-            desk.store.visitors.add(None, saved.key, entry.section, {}, frame.to_parquet())
+            desk.store.visitors.add(None, saved.key, entry.section, about, frame.to_parquet())
         discard(desk, entry)
     return saved.id
 
 
 def save_columns(
-    desk: Desk, frame: pd.DataFrame, shared: Mapping[str, Any], author: str = "", total: str = ""
+    desk: Desk,
+    frame: pd.DataFrame,
+    shared: Mapping[str, Any],
+    author: str = "",
+    total: str = "",
+    how: Mapping[str, str] = {},
+    source: Mapping[str, Any] = {},
 ) -> None:
-    """An indicator for each column, or none at all. `total` is the title of their sum."""
+    """An indicator for each column, or none at all. `total` is the title of their sum.
+
+    `how` the file was read is kept for the next. `source` has the keys of their address, if any.
+    """
     with desk.store.writing():
         known, ids = {(entry.title, entry.group) for entry in defining.added(desk)}, []
         table = {key: value for key, value in shared.items() if value}
@@ -162,7 +172,10 @@ def save_columns(
                     "group. To bring it up to date, use Add data on its page."
                 )
             series = frame[name].dropna()
-            ids.append(defining.add(desk, name, table | {"title": name}, series, author=author).id)
+            own = table | {"title": name} | ({**source, "column": name} if source else {})
+            defining.check_new_address(desk, own)
+            about = {**how, "column": name}
+            ids.append(defining.add(desk, name, own, series, author=author, about=about).id)
         if total:
             table |= {"title": total, "components": ids}
             defining.add(desk, total, table, section="aggregates", author=author)
@@ -191,13 +204,15 @@ def save_as_update(
         publishing.hold_all(desk)
         if not force and (vintage := deliveries.current_vintage(desk, target)):
             try:
-                series = merged(desk.store.vintages.read(target.key, vintage), series)
+                series = merged(old := desk.store.vintages.read(target.key, vintage), series)
+                check_same_series(old, table_of(desk, entry).iloc[:, 0].dropna())
             except DeseasonError as error:
                 raise DeseasonError(
                     f"{error} If the data are right, choose to replace the data, or save them as "
                     "a new indicator."
                 ) from None
-        deliveries.deliver(desk, target, series, author, "Accepted without the screening" * force)
+        note = "Accepted without the screening" * force
+        deliveries.deliver(desk, target, series, author, note, about=entry.options.read)
         discard(desk, entry)
 
 

@@ -18,12 +18,14 @@ from analytics.jobs.jobs import Job
 from analytics.series.frequency import Frequency
 from analytics.sources import providers
 from analytics.sources.providers.query import Place
+from analytics.sources.screening import check_temperatures
 from analytics.sources.wording import named_in, words_of
 from analytics.store.database import series_from_bytes, series_to_bytes
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
+from analytics.workspace.editing import events
 from analytics.workspace.kinds.adjusting import adjusted_kind
-from analytics.workspace.series import anchors, deliveries, regressors, saved_settings
+from analytics.workspace.series import anchors, deliveries, raw_data, regressors, saved_settings
 
 PROVIDER = "openmeteo"
 SOURCE = "Weather data by Open-Meteo.com"
@@ -34,12 +36,16 @@ _NUMBER = r"-?\d+(?:\.\d+)?"
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """Temperatures with their weight. Without an `id`, saving makes a series of the `table`."""
+    """Temperatures with their weight. Without an `id`, saving makes a series of the `table`.
+
+    They are `delivered` if a file brings them for the stored series of that id.
+    """
 
     values: pd.Series
     weight: float = 1.0
     id: str = ""
     table: dict[str, Any] = field(default_factory=dict)
+    delivered: bool = False
 
 
 def fetch_places(desk: Desk, entry: Entry, text: str) -> None:
@@ -72,6 +78,24 @@ def fetched_places(desk: Desk, entry: Entry, text: str) -> list[Source]:
         Source(series_from_bytes(data or b""), w, table=t)
         for (w, t), data in zip(found, kept, strict=True)
     ]
+
+
+def from_file(desk: Desk, entry: Entry, values: pd.Series, table: dict[str, Any]) -> list[Source]:
+    """A later file of temperatures that are in use extends those."""
+    in_use = dict(saved_settings.settings_of(desk, entry).weather)
+    known, values = events.continued(desk, [*in_use], values, table["title"])
+    if known is None:
+        return [Source(values, table=table)]
+    own = Source(values, in_use.get(known.id, 1), known.id, {"title": known.title}, True)
+    others = [regressors.series_named(desk, id) for id in in_use if known.id in in_use]
+    return [
+        own
+        if each.id == known.id
+        else Source(
+            raw_data.observations(desk, each), in_use[each.id], each.id, {"title": each.title}
+        )
+        for each in others
+    ] or [own]
 
 
 def _weighted(line: str) -> tuple[str, float]:
@@ -108,6 +132,8 @@ def trial(desk: Desk, entry: Entry, sources: Sequence[Source]) -> Job[Adjustment
         saved_settings.settings_of(desk, entry),
         adjusted_kind(entry).own_series(desk),
     )
+    for each in sources:
+        check_temperatures(each.values)
     temperature = regressors.weighted([(each.values, each.weight) for each in sources])
     given = WithWeather(regressors.regressors_of(desk, entry, series), temperature)
     spec = adjusted_kind(entry).own_spec(settings.spec)
@@ -121,9 +147,13 @@ def save(desk: Desk, entry: Entry, sources: Sequence[Source], seen: int, author:
     with desk.store.writing():
         weights: dict[str, float] = {}
         for each in sources:
+            if each.id and each.delivered:
+                deliveries.deliver(desk, defining.lookup(desk, each.id), each.values, author)
             id = each.id or _series_for(desk, each, author)
             weights[id] = weights.get(id, 0) + each.weight
-        saved_settings.save(desk, entry, seen, author, "", weather=(*weights.items(),))
+        same = saved_settings.check_version(desk, entry, seen).weather == (*weights.items(),)
+        if not (same and any(each.delivered for each in sources)):
+            saved_settings.save(desk, entry, seen, author, "", weather=(*weights.items(),))
 
 
 def _series_for(desk: Desk, source: Source, author: str) -> str:

@@ -129,7 +129,9 @@ def draft(
     return Draft(kept, headline or None, basket, held, suspects, parts)
 
 
-def add(desk: Desk, made: Draft, table: Mapping[str, Any], author: str = "") -> str:
+def add(
+    desk: Desk, made: Draft, table: Mapping[str, Any], author: str = "", how: Mapping[str, str] = {}
+) -> str:
     if not table.get("title"):
         raise DeseasonError("The title is empty. Give one.")
     body = {**table, "price_index": True, "uploaded": True, "column": made.headline}
@@ -137,7 +139,7 @@ def add(desk: Desk, made: Draft, table: Mapping[str, Any], author: str = "") -> 
     with desk.store.writing():
         index = made.parts.headline.dropna()
         entry = defining.add(desk, table["title"], body, index, author=author)
-        desk.store.visitors.add(None, entry.key, "series", {}, made.prices.to_parquet())
+        desk.store.visitors.add(None, entry.key, "series", {**how}, made.prices.to_parquet())
     return entry.id
 
 

@@ -17,10 +17,9 @@ from analytics.store.estimates import Holding
 from analytics.store.record import trimmed
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.base.stored import as_defined
+from analytics.workspace.series.change_words import sentences
 
 POLICIES: tuple[Policy, ...] = get_args(Policy)
-# A longer list, such as of school holidays, would bury the rest of a change.
-_LISTED = 8
 
 
 @dataclass(frozen=True)
@@ -145,34 +144,14 @@ def check_version(desk: Desk, entry: Entry, seen: int) -> Settings:
     return latest
 
 
-def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, str]:
-    """Between two tables of plain values, in words."""
-    return {
-        name.replace(
-            "_", " "
-        ).capitalize(): f"{_written(old.get(name))} → {_written(new.get(name))}"
-        for name in {**old, **new}
-        if old.get(name) != new.get(name) and name != "contents"
-    } | {
-        f"The file {name}": "changed" if name in files else "cannot be read"
-        for name, digest in old.get("contents", {}).items()
-        if (files := new.get("contents", {})).get(name) != digest
-        if name in files or not any(new.get(k) != old.get(k) for k in new.keys() - {"contents"})
-    }
-
-
-def in_words(changes: Mapping[str, str]) -> str:
-    return ". ".join(f"{name}: {change}" for name, change in changes.items())
-
-
-def _written(value: Any) -> str:
-    if isinstance(value, dict):
-        given = {name: item for name, item in value.items() if item not in (None, [])}
-        return ", ".join(f"{name} {_written(item)}" for name, item in given.items()) or "none"
-    if isinstance(value, list):
-        more = [f"and {len(value) - _LISTED} before"] * (len(value) > _LISTED)
-        return "; ".join([*map(_written, value[-_LISTED:]), *more]) or "none"
-    return "the default" if value is None else str(value)
+def said_of(desk: Desk, old: Settings, new: Settings) -> str:
+    """What changed from one to the other, in words."""
+    ids = {id for each in (old, new) for id in (*each.regressors, *dict(each.weather))}
+    keys = desk.store.definitions.keys() if ids else {}
+    rows = {id: desk.store.definitions.latest(None, keys[id])[keys[id]] for id in ids & keys.keys()}
+    return sentences(
+        old.table(), new.table(), {id: r.body.get("title", id) for id, r in rows.items()}
+    )
 
 
 def _append(
@@ -181,7 +160,7 @@ def _append(
     old, row = settings_of(desk, entry), {"author": author, "note": trimmed(note), "body": body}
     desk.store.definitions.save_settings(entry.key, version=version, epoch=epoch, **row)
     new = settings_of(desk, entry)
-    what = in_words(differences(old.table(), new.table())) or f"Saved version {version}"
+    what = said_of(desk, old, new) or f"Saved version {version}"
     desk.store.record.add(entry.key, author, "settings", what, note)
     return new
 

@@ -1,6 +1,8 @@
 """The order of things on the Events page, and what a proposal would do to the figures."""
 
+import datetime as dt
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 from dash import html
@@ -9,7 +11,7 @@ from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.workspace.base.running import Pending
-from analytics.workspace.editing import events, reviews, uploads
+from analytics.workspace.editing import appending, events, reviews, uploads
 from analytics.workspace.editing.events import Proposal
 from analytics.workspace.kinds import graph
 from analytics.workspace.series import saved_settings
@@ -34,13 +36,14 @@ _MEANINGS = {
     "crisis": "Within it the season of before is used. Give only its first day while it lasts.",
     "regressor": "Its effect is measured and taken out. It needs a value for every period.",
 }
-_DRAFT = dict.fromkeys(("file", "name", "indicator", "series", "remove"))
+_SPANS = 60
+_DRAFT = dict.fromkeys(("file", "name", "indicator", "series", "remove", "edit"))
 
 
 def render(view: View) -> Content:
     if view.workspace.route(view.entry) == "indirect":
         return _by_parts(view)
-    tried, top = None, None
+    wanted, tried, top = None, None, None
     try:
         if wanted := proposals.proposal(view):
             tried = events.trial(view.workspace, view.entry, wanted).result()
@@ -55,7 +58,7 @@ def render(view: View) -> Content:
         toolbar(choice(view, "kind", "Add", KINDS, also=_DRAFT)),
         html.Div(guarded(view, _asking)),
         html.Div(top),
-        html.Div(guarded(view, lambda view: _chart(view, tried))),
+        html.Div(guarded(view, lambda view: _chart(_around(view, wanted), tried))),
     ]
 
 
@@ -80,9 +83,17 @@ def _known(view: View) -> Content:
             each.kind,
             html.A(each.name, href=view.url(f"series/{each.id}")) if each.id else each.name,
             each.dates,
-            button("Remove…", _DRAFT | {"remove": str(place)}, "quiet"),
+            [
+                button("Edit", _DRAFT | {"edit": each.token, "kind": each.form}, "quiet")
+                if each.form
+                else None,
+                html.A("Add data", href=view.url(f"data/{each.id}"), className="button quiet")
+                if each.id in view.workspace.entries() and appending.is_single(view.lookup(each.id))
+                else None,
+                button("Remove…", _DRAFT | {"remove": each.token}, "quiet"),
+            ],
         ]
-        for place, each in enumerate(proposals.known(view))
+        for each in proposals.known(view)
     ]
     return rows and section("In use", table("In use", ["Kind", "What", "When", "Action"], rows))
 
@@ -102,10 +113,13 @@ def _asking(view: View) -> Content:
             "receive_days", "Or drop a file of dates and values here, or click to choose"
         )
         return [aside(_MEANINGS[kind]), toolbar(*controls), zone]
-    text = uploads.pasted(view.workspace, view.visitor.key, id)
+    text, name = uploads.pasted(view.workspace, view.visitor.key, id), view.query.get("name", "")
+    with suppress(DeseasonError):
+        if edited := proposals.chosen(view, "edit"):
+            text, name = text or edited.as_typed, name or edited.name
     label = "Dates: type or paste them, or click the chart. Shift-click ends a span"
     inputs = [
-        text_input("name", "Name", view.query.get("name", ""), hint="Such as School holidays")
+        text_input("name", "Name", name, hint="Such as School holidays")
         if kind == "days"
         else None,
         text_input("rows", label, text, "lines", "2024-03-18\n2024-07-15 to 2024-08-26"),
@@ -114,7 +128,12 @@ def _asking(view: View) -> Content:
         aside(_MEANINGS[kind]),
         html.Div(
             [
-                form("receive_days", inputs, "See the effect", about=kind),
+                form(
+                    "receive_days",
+                    inputs,
+                    "See the effect",
+                    about=kind + view.query.get("edit", ""),
+                ),
                 dropzone("receive_days", "Or drop a file of dates here, or click to choose"),
             ],
             className="picking",
@@ -147,17 +166,33 @@ def _decision(view: View, wanted: Proposal, tried: Adjustment) -> Content:
     submit = "Remove it" if view.query.get("remove") else "Save"
     return html.Div(
         [
-            html.P(html.Strong(said + held)),
+            html.P(html.Strong(_what(view, wanted))),
+            html.P(said + held),
             notice(f"It is part of {users}. Saving first shows what it would do there.")
             if users
             else None,
-            facts([*_measured(view, wanted, tried)]),
+            facts([*_understood(wanted), *_measured(view, wanted, tried)]),
             *[notice(note) for note in tried.notes if note not in old_notes],
             form("save_events", [text_input("note", "Why", hint="Optional")], submit, version),
             button("Cancel", _DRAFT, "quiet"),
         ],
         className="panel",
     )
+
+
+def _what(view: View, wanted: Proposal) -> str:
+    now = saved_settings.settings_of(view.workspace, view.entry)
+    said = saved_settings.said_of(view.workspace, now, wanted.settings)
+    if wanted.upload is not None:
+        title = view.lookup(wanted.extends).title if wanted.extends else wanted.upload.name
+        said = f"{'New data for' if wanted.extends else 'Added'} the regressor {title}"
+    return f"Not saved yet: {said}."
+
+
+def _understood(wanted: Proposal) -> list[tuple[Content, Content]]:
+    spans = [formats.span(*span) for span in wanted.spans]
+    more = [f"and {len(spans) - _SPANS:,} more"] * (len(spans) > _SPANS)
+    return [("Dates, as understood", "; ".join([*spans[:_SPANS], *more]))] * bool(spans)
 
 
 def _measured(view: View, wanted: Proposal, tried: Adjustment) -> list[tuple[Content, Content]]:
@@ -176,13 +211,29 @@ def _measured(view: View, wanted: Proposal, tried: Adjustment) -> list[tuple[Con
         listed = (
             f"{formats.count(len(event.days), 'day')}, from {first}. None is assumed after {last}"
         )
-        faint = "" if event.name in effects else ". Their effect is too small to tell from noise"
+        faint = ". Their effect is too small to tell from noise"
+        if event.name in effects:
+            faint = (
+                f". Their effect is {formats.effect(effects[event.name].estimate, tried.transform)}"
+            )
         pairs.append((event.name, listed + faint))
-    dates = {str(o.date) for o in new.spec.add_outliers if o not in now.spec.add_outliers}
+    own = {o for o in new.spec.add_outliers if any(a <= o.date <= b for a, b in wanted.spans)}
+    dates = {str(o.date) for o in own | ({*new.spec.add_outliers} - {*now.spec.add_outliers})}
     if sizes := [o.estimate for o in tried.outliers if o.date[:10] in dates and o.kind == "AO"]:
         mean = formats.effect(sum(sizes) / len(sizes), tried.transform)
         pairs.append(("The event", f"{mean} on average, in {formats.count(len(sizes), 'period')}"))
     return pairs + [("Crisis", str(w)) for w in new.crises if w not in now.crises]
+
+
+def _around(view: View, wanted: Proposal | None) -> View:
+    """The chart opens on the last of the event's own dates, unless a span was chosen."""
+    last = view.observations().index[-1].date()
+    spans = [span for span in (wanted.spans if wanted else ()) if span[0] <= last]
+    if not spans or any(map(view.query.get, ("range", "from", "to"))):
+        return view
+    margin = dt.timedelta(max(30 * 365 / view.frequency().per_year, 7))
+    ends = {"from": str(spans[-1][0] - margin), "to": str(spans[-1][1] + margin)}
+    return replace(view, query={**view.query, **ends})
 
 
 def _chart(view: View, tried: Adjustment | None) -> Content:
@@ -214,7 +265,7 @@ def _chart(view: View, tried: Adjustment | None) -> Content:
 
 def _receive(view: View, submission: Submission) -> Outcome:
     given = {"file": lists.receive(view, submission), "name": submission.fields.get("name")}
-    return Outcome(goto=view.here(**_DRAFT | given))
+    return Outcome(goto=view.here(**_DRAFT | given | {"edit": view.query.get("edit")}))
 
 
 def _save(view: View, submission: Submission) -> Outcome:
@@ -229,6 +280,9 @@ PAGE = Page(
     "Events",
     render,
     applies=lambda workspace, entry: entry.home in ("store", "file") and not entry.is_derived,
-    actions={"receive_days": Action(_receive), "save_events": Action(_save, preview="others")},
+    actions={
+        "receive_days": Action(_receive, overwrites=False),
+        "save_events": Action(_save, preview="others"),
+    },
     editor=True,
 )

@@ -1,12 +1,13 @@
 """The change that the address proposes, and the things that can be removed."""
 
-from collections.abc import Iterable
+import datetime as dt
+import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
 import pandas as pd
 
-from analytics.adjustment.spec import OutlierAt
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.day_lists import read_days
@@ -25,25 +26,44 @@ KINDS = {
 
 @dataclass(frozen=True)
 class Known:
-    """One line of the list, with the settings that it stands for."""
+    """One line of the list, with the settings that it stands for.
+
+    One that can be edited has the `form` for that, and its `spans`.
+    """
 
     kind: str
     name: str
     dates: str
     items: list[object]
     id: str = ""
+    form: str = ""
+    spans: Sequence[tuple[dt.date, dt.date | None]] = ()
+
+    @property
+    def token(self) -> str:
+        """Names it in an address, wherever it stands in the list."""
+        return hashlib.sha256(repr(self.items).encode()).hexdigest()[:10]
+
+    @property
+    def as_typed(self) -> str:
+        ends = (dict.fromkeys(filter(None, span)) for span in self.spans)
+        return "\n".join(" to ".join(map(str, each)) for each in ends)
 
 
 def known(view: View) -> list[Known]:
     settings, found = saved_settings.settings_of(view.workspace, view.entry), []
     for event in settings.spec.events:
         days = sorted(event.days)
-        dates = f"{formats.count(len(days), 'day')}, {_span(days[0], days[-1])}"
-        found.append(Known("Days taken out", event.name, dates, [event]))
-    for run in _runs(settings.spec.add_outliers, 366 / view.frequency().per_year):
-        kind, last = formats.OUTLIER_KINDS[run[0].kind], run[-1].end or run[-1].date
-        found.append(Known("Event left in", kind, _span(run[0].date, last), [*run]))
-    found += [Known("Crisis", "", f"F{str(window)[1:]}", [window]) for window in settings.crises]
+        dates = f"{formats.count(len(days), 'day')}, {formats.span(days[0], days[-1])}"
+        spans = sorted([*event.spans, *((day, day) for day in event.dates)])
+        found.append(Known("Days taken out", event.name, dates, [event], "", "days", spans))
+    for run in events.runs_of(settings, view.frequency()):
+        kind, ends = formats.OUTLIER_KINDS[run[0].kind], (run[0].date, run[-1].end or run[-1].date)
+        form = "once" * (run[0].kind == "AO")
+        found.append(Known("Event left in", kind, formats.span(*ends), [*run], "", form, [ends]))
+    for each in settings.crises:
+        window = [(each.start, each.end)]
+        found.append(Known("Crisis", "", f"F{str(each)[1:]}", [each], "", "crisis", window))
     for id in settings.regressors:
         try:
             other = regressors.series_named(view.workspace, id)
@@ -53,27 +73,20 @@ def known(view: View) -> list[Known]:
     return found
 
 
-def _runs(outliers: Iterable[OutlierAt], days_each: float) -> list[list[OutlierAt]]:
-    """One-off values that follow each other, also across a weekend, are one event."""
-    runs: list[list[OutlierAt]] = []
-    for each in sorted(outliers, key=lambda outlier: outlier.date):
-        last = runs[-1][-1] if runs else None
-        if (
-            last
-            and last.kind == each.kind == "AO"
-            and (each.date - last.date).days <= days_each + 2
-        ):
-            runs[-1].append(each)
-        else:
-            runs.append([each])
-    return runs
+def chosen(view: View, name: str) -> Known | None:
+    """The line that the address names under `remove` or `edit`."""
+    if not (token := view.query.get(name)):
+        return None
+    if found := next((each for each in known(view) if each.token == token), None):
+        return found
+    raise DeseasonError("That has been changed or removed since. Choose again from the list.")
 
 
 def proposal(view: View) -> Proposal | None:
     workspace, entry, kind = view.workspace, view.entry, view.option("kind", KINDS)
-    if place := view.query.get("remove"):
-        listed = {str(n): each.items for n, each in enumerate(known(view))}
-        return events.without(workspace, entry, listed[place]) if place in listed else None
+    if removed := chosen(view, "remove"):
+        return events.without(workspace, entry, removed.items)
+    instead = edited.items if (edited := chosen(view, "edit")) else []
     if kind == "regressor" and (id := view.query.get("indicator")):
         return events.regressor(workspace, entry, view.lookup(id))
     if not view.query.get("file"):
@@ -87,13 +100,13 @@ def proposal(view: View) -> Proposal | None:
         )
     spans = read_days(listed_days(view))
     if kind == "once":
-        return events.one_off(workspace, entry, spans)
+        return events.one_off(workspace, entry, spans, instead)
     if kind == "days":
-        return events.recurring(workspace, entry, name_of(view), spans)
+        return events.recurring(workspace, entry, name_of(view), spans, instead)
     if len(spans) > 1 and (len(spans) > 2 or any(first != last for first, last in spans)):
         raise DeseasonError("Give one crisis at a time: its first day, and its last if it is over.")
     start, end = spans[0][0], spans[-1][1]
-    return events.crisis(workspace, entry, start, None if start == end else end)
+    return events.crisis(workspace, entry, start, None if start == end else end, instead)
 
 
 def listed_days(view: View) -> str:
@@ -119,7 +132,3 @@ def name_of(view: View) -> str:
 def stem(view: View) -> str:
     name = uploads.file_names(view.workspace, view.visitor.key, view.query["file"])[0]
     return "" if name == uploads.PASTED else PurePath(name).stem.replace("_", " ").capitalize()
-
-
-def _span(first: object, last: object) -> str:
-    return " to ".join(dict.fromkeys(formats.day(pd.Timestamp(day)) for day in (first, last)))

@@ -129,7 +129,7 @@ def _add_bundled(view: View, submission: Submission) -> Outcome:
 
 
 ACTIONS = {
-    "preview_series": Action(_preview),
-    "add_series": Action(_add),
-    "add_bundled": Action(_add_bundled),
+    "preview_series": Action(_preview, overwrites=False),
+    "add_series": Action(_add, overwrites=False),
+    "add_bundled": Action(_add_bundled, overwrites=False),
 }

@@ -150,6 +150,6 @@ def _search(view: View, submission: Submission) -> Outcome:
 PAGE = Page(
     "Find data",
     render,
-    actions={"search_providers": Action(_search), **adding.ACTIONS},
+    actions={"search_providers": Action(_search, overwrites=False), **adding.ACTIONS},
     editor=True,
 )

@@ -15,10 +15,9 @@ from analytics.series.frequency import Frequency
 from analytics.workspace.kinds.inflation import has_components, is_price_index, published_total
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import (
-    box,
     choice,
+    field,
     fold,
-    labelled,
     other_settings,
     select,
     switch,
@@ -153,9 +152,7 @@ def _trio(reading: Reading, view: View) -> Content:
     controls = toolbar(
         select(view, "by", "Periods", periods, reading.by) if len(periods) > 1 else None,
         select(view, "fiscal", "Year starts in", year_starts(frequency), str(reading.fiscal_start)),
-        labelled(
-            "Target, %", box("target", target, hint="None"), data_sets="target", data_empty="none"
-        ),
+        field(view, "target", "Target, %", value=target, hint="None", empty="none"),
         choice(view, "annualise", "Annualise by", methods),
         switch(view, "yearly", "Draw annualised"),
     )

@@ -3,6 +3,7 @@
 from dash import html
 
 from analytics.catalogue.entry import Entry
+from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.workspace.editing import briefings
 from dashboard.components import controls
@@ -80,7 +81,10 @@ def _template(view: View) -> Content:
 
 
 def _save(view: View, submission: Submission) -> Outcome:
-    name = briefings.save(view.workspace, submission.fields.get("name", ""), view.items("pick"))
+    name = " ".join(submission.fields.get("name", "").split())
+    if name in briefings.saved(view.workspace) and name != view.query.get("name"):
+        raise DeseasonError(f"{name} is a briefing already. Choose another name, or open that one.")
+    name = briefings.save(view.workspace, name, view.items("pick"))
     return Outcome(f"Saved as {name}.", view.here(name=name))
 
 

@@ -78,4 +78,4 @@ def _test(view: View, submission: Submission) -> Outcome:
     return Outcome(f"A test was sent to {formats.count(len(tried), 'address', 'addresses')}.")
 
 
-ACTIONS = {"test_digest": Action(_test)}
+ACTIONS = {"test_digest": Action(_test, overwrites=False)}

@@ -126,4 +126,4 @@ def _choose(view: View, submission: Submission) -> Outcome:
     return Outcome("Saved.")
 
 
-ACTIONS = {"refresh": Action(_refresh), "schedule": Action(_choose)}
+ACTIONS = {"refresh": Action(_refresh, overwrites=False), "schedule": Action(_choose)}

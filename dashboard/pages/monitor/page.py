@@ -9,6 +9,7 @@ from dash import html
 
 from analytics.monitoring import ranking
 from analytics.series import formats
+from analytics.sources.wording import plain
 from analytics.workspace.definitions import defining
 from analytics.workspace.monitor import overview
 from analytics.workspace.monitor.flags import KINDS, Flag, flags_of
@@ -145,7 +146,7 @@ def _progress(view: View, rows: list[Row], unread: int) -> Content:
 def _table(view: View, flags: Flags, fetch: Content) -> Content:
     names = sorted({group_of(row) for row in flags})
     groups = {"": "All"} | dict(zip(names, names, strict=True))
-    words, group = view.query.get("q", "").casefold().split(), view.option("group", groups)
+    words, group = plain(view.query.get("q", "")).split(), view.option("group", groups)
     sort = view.option("sort", _SORTS)
     rows = [
         row
@@ -193,7 +194,7 @@ def _elsewhere(view: View) -> Content:
 
 def _searched(row: Row) -> str:
     entry = row.entry
-    return f"{entry.title} {entry.id} {entry.group} {entry.source} {entry.description}".casefold()
+    return plain(f"{entry.title} {entry.id} {entry.group} {entry.source} {entry.description}")
 
 
 def _order(sort: str, flags: Flags) -> Callable[[Row], Any]:

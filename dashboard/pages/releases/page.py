@@ -154,7 +154,7 @@ PAGE = Page(
     render,
     applies=_applies,
     actions={
-        "release": Action(_release),
+        "release": Action(_release, overwrites=False),
         "decide": Action(review.decide, preview="others"),
         "save_policy": Action(policy.save, preview="all"),
         "save_settings": Action(saving.save_settings, preview="all"),

@@ -54,15 +54,15 @@ def render(view: View) -> Content:
     for window in () if view.entry.is_derived else (*begun.crises, None):
         start, _, end = (window.to_text() if window else "").partition("/")
         dates = [
-            text_input("start", "Crisis from", start, "date"),
-            text_input("end", "to", end, "date"),
+            text_input("start", "Crisis from", start, "date", slot=start or "new"),
+            text_input("end", "to", end, "date", slot=start or "new"),
         ]
         inputs.append(html.Div(dates, className="dates"))
     inputs.append(text_input("note", "Why"))
     editor = [
         saving.overtaken(view, settings),
         facts([(POLICY_NAMES[name], meaning) for name, meaning in meanings.items()]),
-        form("save_policy", inputs, "Save the policy", about=str(seen)),
+        form("save_policy", inputs, "Save the policy"),
         aside("Leave the end empty while a crisis lasts. Empty both dates to drop a window.")
         if len(inputs) > 2
         else None,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from dash import html
 
+from analytics.catalogue.entry import Entry
 from analytics.series.formats import listing, when
 from analytics.workspace.base.running import Pending
 from analytics.workspace.editing import history
@@ -22,18 +23,28 @@ _KINDS = {
 
 
 def render(view: View) -> Content:
-    if not (changes := history.changes(view.workspace, view.entry if view.id else None)):
+    entry = view.entry if view.id else None
+    if not (changes := history.changes(view.workspace, entry)):
         return empty("Nothing has been changed yet.")
+    return listed(view, changes, entry)
+
+
+def listed(view: View, changes: list[Change], on: Entry | None) -> Content:
+    """With their effects `on` one indicator, or else on those that they changed."""
     shown, pages = pager(view, "history_page", len(changes), 10)
     titles = history.titles(view.workspace)
     rows = [
         [
             [
-                _whose(view, each, titles),
-                _what(each),
-                html.Small(" · ".join(filter(None, [when(each.at), each.author, each.note]))),
+                _whose(on, each, titles),
+                _what(view, each),
+                html.Small(
+                    " · ".join(
+                        filter(None, [f"Change {each.id}", when(each.at), each.author, each.note])
+                    )
+                ),
             ],
-            _effect(view, each),
+            _effect(view, each, on),
             *([_undo_button(view, each)] if view.visitor.editor else []),
         ]
         for each in changes[shown]
@@ -42,22 +53,25 @@ def render(view: View) -> Content:
     return [table("Record of changes", head, rows), pages]
 
 
-def _whose(view: View, change: Change, titles: Mapping[str, str]) -> Content:
+def _whose(on: Entry | None, change: Change, titles: Mapping[str, str]) -> Content:
     keys = change.together or (change.indicator,)
-    if view.id and keys == (view.entry.key,):
+    if on and keys == (on.key,):
         return None
     more = [f"{len(keys) - 3:,} more"] * (len(keys) > 3)
     return html.Div(html.Strong(listing([*(titles[key] for key in keys[:3]), *more])))
 
 
-def _what(change: Change) -> str:
-    part = change.key.partition("/")[2].strip("/")
-    return f"{part}: {change.what}" if part and not change.together else change.what
+def _what(view: View, change: Change) -> str:
+    part, what = (
+        change.key.partition("/")[2].strip("/"),
+        history.in_words_of(view.workspace, change),
+    )
+    return f"{part}: {what}" if part and not change.together else what
 
 
-def _effect(view: View, change: Change) -> Content:
+def _effect(view: View, change: Change, on: Entry | None) -> Content:
     try:
-        return history.effect_of(view.workspace, change, view.entry if view.id else None)
+        return history.effect_of(view.workspace, change, on)
     except Pending as pending:
         return ["Working it out…", watch(view, list(pending.jobs))]
 
@@ -67,7 +81,7 @@ def _undo_button(view: View, change: Change) -> Content:
         return None
     sure = f"Go back to {_KINDS[change.kind]} of before {when(change.at)}? "
     sure += "Later changes to the same are undone with it. This too can be undone."
-    return form("undo", [], "Undo", {"change": str(change.id)}, "", sure)
+    return form("undo", [], "Undo", {"change": str(change.id)}, "", sure, str(change.id))
 
 
 def undo(view: View, submission: Submission) -> Outcome:

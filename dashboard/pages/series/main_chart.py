@@ -209,7 +209,7 @@ def _layer_controls(
         return None
     hidden = [name for name in hidden if name in _LAYERS]
     ticks = [
-        controls.tick(text, name not in hidden, {"hide": controls.toggled(hidden, name) or "none"})
+        controls.tick(text, name not in hidden, {"hide": controls.toggled(hidden, name, "none")})
         for name, text in layers.items()
     ]
     overlays = {} if view.query.get("release") else _overlays(result)

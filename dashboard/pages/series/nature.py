@@ -15,7 +15,7 @@ def nature_controls(draft: View, spec: Spec, chosen: Spec | None, frequency: Fre
     ticks = declared_controls("kind", draft, spec, chosen, frequency)
     if frequency is Frequency.MONTHLY:
         for month in spec.combined or MONTHS[:1]:
-            changes = {"try_combined": toggled(list(spec.combined), month) or "none"}
+            changes = {"try_combined": toggled(list(spec.combined), month, "none")}
             ticks.append(
                 tick(f"{month} comes with the next month", month in spec.combined, changes)
             )
@@ -40,7 +40,7 @@ def _closed(draft: View, spec: Spec, frequency: Frequency) -> Content:
             tick(
                 "Holidays" if time == HOLIDAYS else time[:3],
                 time in listed,
-                {"try_closed": toggled(listed, time) or "none"},
+                {"try_closed": toggled(listed, time, "none")},
             )
             for time in times
         ]

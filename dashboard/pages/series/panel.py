@@ -106,7 +106,7 @@ def _cycles(draft: View, spec: Spec, chosen: Spec | None, frequency: Frequency) 
     used = [str(cycle) for cycle in frequency.periods if cycle in (chosen or spec).cycles]
     listed = ",".join(used) or "none"
     ticks = [tick("Automatic", tested, {"try_cycles": listed if tested else "auto"})] + [
-        tick(formats.CYCLE_NAMES[c], c in used, {"try_cycles": toggled(used, c) or "none"})
+        tick(formats.CYCLE_NAMES[c], c in used, {"try_cycles": toggled(used, c, "none")})
         for c in frequency.periods
     ]
     windows = [
@@ -139,7 +139,7 @@ def _outliers(view: View, spec: Spec, declared: list[Content]) -> Content:
     add = {"try_add": ",".join(dict.fromkeys([*added, new]))}
     drop = {"try_drop": ",".join(dict.fromkeys([*dropped, date]))}
     listed = [
-        tick(f"{word} {item}", True, {f"try_{name}": toggled(items, item) or "none"})
+        tick(f"{word} {item}", True, {f"try_{name}": toggled(items, item, "none")})
         for word, name, items in (("Added", "add", added), ("Dropped", "drop", dropped))
         for item in items
     ]

@@ -11,7 +11,7 @@ from dashboard.components.controls import select, toolbar
 from dashboard.components.forms import dropzone, form, text_input
 from dashboard.components.states import guarded, notice, problem
 from dashboard.components.text import aside, lead, section
-from dashboard.pages.upload import fields
+from dashboard.pages.upload import corrections, fields
 from dashboard.view import Content, Outcome, Submission, View
 
 _NONE = "none"
@@ -139,5 +139,7 @@ def add(view: View, submission: Submission, table: Table, source: str) -> Outcom
     words = fields.words_of(submission) | {"source": source}
     words["calendar"] = fields.calendar_of(submission)
     made = _draft(view, table, _found(view, table))
-    id = baskets.add(view.workspace, made, words, view.visitor.name)
+    id = baskets.add(
+        view.workspace, made, words, view.visitor.name, corrections.to_remember(view, table)
+    )
     return Outcome("The price index is made.", view.url(f"inflation/{id}", open="components,core"))

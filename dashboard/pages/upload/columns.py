@@ -6,11 +6,11 @@ from analytics.aggregates.subtotals import sum_of_the_others
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.table import Table
-from analytics.workspace.editing import uploads
+from analytics.workspace.editing import series_search, uploads
 from dashboard.components.controls import button, tick, toggled, toolbar
 from dashboard.components.forms import form, text_input
 from dashboard.components.text import aside
-from dashboard.pages.upload import fields
+from dashboard.pages.upload import corrections, fields
 from dashboard.view import Content, Outcome, Submission, View
 
 # Each is a check box, and a few hundred of those are all that draw at once.
@@ -45,7 +45,10 @@ def render(view: View, table: Table, source: str) -> Content:
         f"“{total}” is the sum of the others. Make it their total, to compare direct and indirect"
     )
     return [
-        aside("Each ticked column becomes an indicator that everybody can see, under its heading."),
+        aside(
+            "Each ticked column becomes an indicator that everybody can see, under its heading.",
+            " Each is refreshed from the address." * bool(view.query.get("address")),
+        ),
         toolbar(
             button("Tick all", {"skip": None}),
             button("Tick none", {"skip": ",".join(map(str, range(len(names))))}),
@@ -66,6 +69,13 @@ def add(view: View, submission: Submission, table: Table, source: str) -> Outcom
     shared |= fields.kind_of(submission)
     total = "" if view.query.get("apart") else _total(view, table)
     frame = table.frame[[name for name in names if name != total]]
-    uploads.save_columns(view.workspace, frame, shared, view.visitor.name, total)
+    keys, how = {}, corrections.to_remember(view, table)
+    if address := view.query.get("address"):
+        read, keys = (
+            corrections.options_of(view),
+            series_search.address_keys(address, view.visitor.reach),
+        )
+        keys |= {"timezone": read.pop("timezone", None), "read": read}
+    uploads.save_columns(view.workspace, frame, shared, view.visitor.name, total, how, keys)
     message = f"Added {formats.count(len(names), 'indicator')}."
     return Outcome(message, view.url(group=shared["group"]))

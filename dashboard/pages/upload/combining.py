@@ -1,7 +1,11 @@
-"""A total, a composite or a nowcast, made from indicators that are there already."""
+"""A total, a composite or a nowcast, made from indicators that are there already.
 
-import math
+On the tab Edit of one, the same controls start from how it is made now.
+"""
+
+from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import pandas as pd
 from dash import html
@@ -9,6 +13,8 @@ from dash import html
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.series import formats
+from analytics.series.frequency import Frequency
+from analytics.sources.wording import plain
 from analytics.workspace.editing import combining
 from analytics.workspace.kinds import aggregates
 from dashboard.components import controls, weights
@@ -18,6 +24,7 @@ from dashboard.components.saving import POLICY_NAMES
 from dashboard.components.states import guarded
 from dashboard.components.text import aside
 from dashboard.figures.timeline import Line, timeline
+from dashboard.pages.upload import present
 from dashboard.pages.upload.fields import calendar_of, country_input, words_of
 from dashboard.view import Content, Outcome, Submission, View
 
@@ -32,34 +39,36 @@ _OFFERED = 60
 
 
 def _offered(view: View) -> dict[str, Entry]:
-    return {entry.id: entry for entry in combining.candidates(view.workspace)}
+    if view.id and view.entry.uploaded:
+        return {}
+    found = combining.candidates(view.workspace, view.entry if view.id else None)
+    return {entry.id: entry for entry in found}
 
 
 def _picked(view: View) -> list[Entry]:
-    known = _offered(view)
-    return [known[id] for id in dict.fromkeys(view.items("of")) if id in known]
+    known, ids = _offered(view), view.items("of")
+    return [known[id] for id in dict.fromkeys(ids or present.of(view).ids) if id in known]
 
 
 def render(view: View) -> Content:
+    if view.id and view.entry.uploaded:
+        return present.columns(view)
     known, picked = _offered(view), _picked(view)
     if len(known) < 2:
         return aside("Add two indicators or more first.")
-    words = view.query.get("find", "").casefold().split()
-    found = [
-        e for e in known.values() if all(w in f"{e.title} {e.group}".casefold() for w in words)
-    ]
+    words = plain(view.query.get("find", "")).split()
+    found = [e for e in known.values() if all(w in plain(f"{e.title} {e.group}") for w in words)]
     shown = {e.id for e in [*found[:_OFFERED], *picked]}
     search = controls.field(view, "find", "Find an indicator", "search", hint="Title or group")
     titles = {id: entry.title for id, entry in known.items() if id in shown}
-    _, make, fewest = _MAKES[view.option("make", _MAKES)]
+    _, make, fewest = _MAKES[present.of(view).make or view.option("make", _MAKES)]
     labels = {name: label for name, (label, _, _) in _MAKES.items()}
+    label = "From these faster ones" if fewest == 1 else "Of these"
     return [
-        controls.toolbar(controls.choice(view, "make", "Make", labels), search),
         controls.toolbar(
-            controls.ticks(
-                view, "of", "From these faster ones" if fewest == 1 else "Of these", titles
-            )
+            None if view.id else controls.choice(view, "make", "Make", labels), search
         ),
+        controls.toolbar(controls.ticks(view, "of", label, titles, [each.id for each in picked])),
         aside(f"Search to see the other {len(found) - _OFFERED:,}.") if found[_OFFERED:] else None,
         html.Div(
             make(view, picked)
@@ -67,6 +76,26 @@ def render(view: View) -> Content:
             else aside(f"Tick {'one' if fewest == 1 else 'two'} or more.")
         ),
     ]
+
+
+def _saving(
+    view: View, action: str, own: list[Content], new: list[Content], submit: str
+) -> Content:
+    """`new` are the inputs that only a new indicator needs."""
+    return form("remake", own, "Save") if view.id else form(action, [*new, *own], submit)
+
+
+def _form(view: View) -> str:
+    return view.option("form", _FORMS | _CHAINS, present.of(view).form)
+
+
+def _targets(view: View, fits: Callable[[Frequency], bool]) -> dict[str, str]:
+    found, picked = {}, _picked(view)
+    for entry in _offered(view).values():
+        with suppress(DeseasonError):
+            if entry not in picked and fits(view.workspace.frequency(entry)):
+                found[entry.id] = entry.title
+    return found
 
 
 def _names(hint: str = "") -> list[Content]:
@@ -80,9 +109,9 @@ def _total(view: View, picked: list[Entry]) -> Content:
         menu_input("route", "Publish", _ROUTES),
         menu_input("policy", "Revision policy", POLICY_NAMES),
     ]
-    chained = view.option("form", _FORMS | _CHAINS) in _CHAINS
+    chained = _form(view) in _CHAINS
     boxes = [
-        controls.field(view, f"w_{e.id}", f"Weight of {e.title}", value=_typed(view, e))
+        controls.field(view, f"w_{e.id}", f"Weight of {e.title}", value=f"{_weight(view, e):.10g}")
         for e in picked
     ]
     yearly = [
@@ -95,10 +124,14 @@ def _total(view: View, picked: list[Entry]) -> Content:
         aside("In a sum, each is multiplied by its weight, so a weight of −1 subtracts it."),
     ]
     return [
-        controls.toolbar(controls.select(view, "form", "The total is", _FORMS | _CHAINS)),
+        controls.toolbar(
+            controls.select(view, "form", "The total is", _FORMS | _CHAINS, _form(view))
+        ),
         html.Div(yearly if chained else fixed),
-        html.Div(form("add_total", inputs, "Make the total"), className="panel"),
-        html.Div(guarded(view, _preview) if view.query.get("weights") or not chained else None),
+        html.Div(_saving(view, "add_total", [], inputs, "Make the total"), className="panel"),
+        html.Div(
+            guarded(view, _preview) if view.query.get("weights") or view.id or not chained else None
+        ),
     ]
 
 
@@ -111,12 +144,15 @@ def _matching(view: View) -> Content:
 
 
 def _trial(view: View) -> Entry:
-    picked, how = _picked(view), view.option("form", _FORMS | _CHAINS)
-    if how in _CHAINS:
+    picked, how, yearly = _picked(view), _form(view), present.of(view).yearly
+    ids = [entry.id for entry in picked]
+    if how in _CHAINS and not view.query.get("weights") and {*ids} <= {*yearly}:
+        given = yearly[ids]
+    elif how in _CHAINS:
         given = _matched(view).weights
     else:
         given = pd.Series({entry.id: _weight(view, entry) for entry in picked}, dtype=float)
-    return combining.total(view.workspace, [entry.id for entry in picked], how, given)
+    return combining.total(view.workspace, ids, how, given)
 
 
 def _preview(view: View) -> Content:
@@ -137,30 +173,29 @@ def _preview(view: View) -> Content:
 
 
 def _composite(view: View, picked: list[Entry]) -> Content:
-    targets = {"": "None"} | {id: entry.title for id, entry in _offered(view).items()}
-    inputs = [
-        *_names(),
-        menu_input("target", "Scale it to", targets),
-        menu_input("target_growth", "Taking", _GROWTH),
+    targets = {"": "None"} | _targets(view, lambda each: each is Frequency.QUARTERLY)
+    now = present.of(view)
+    own = [
+        menu_input("target", "Scale it to", targets, now.target),
+        menu_input("target_growth", "Taking", _GROWTH, now.growth),
     ]
     return [
-        aside("It follows what their growth has in common. It can be scaled to GDP, for example."),
-        form("add_composite", inputs, "Make the index"),
+        aside(
+            "It follows what their growth has in common. It can be scaled to a quarterly "
+            "indicator, such as GDP."
+        ),
+        _saving(view, "add_composite", own * (len(targets) > 1), _names(), "Make the index"),
     ]
 
 
 def _nowcast(view: View, picked: list[Entry]) -> Content:
-    targets = {}
-    for entry in _offered(view).values():
-        with suppress(DeseasonError):
-            if entry not in picked and view.workspace.frequency(entry).per_year <= 12:
-                targets[entry.id] = entry.title
-    if not targets:
+    if not (targets := _targets(view, lambda each: each.per_year <= 12)):
         return aside("There is no monthly or quarterly indicator to nowcast. Add one first.")
-    target = menu_input("target", "To nowcast", targets, view.query.get("target", ""))
+    usual = view.query.get("target") or present.of(view).target
+    target = menu_input("target", "To nowcast", targets, usual)
     return [
         aside("It estimates the change of a month or quarter before that is published."),
-        form("add_nowcast", [target, *_names("Optional")], "Make the nowcast"),
+        _saving(view, "add_nowcast", [target], _names("Optional"), "Make the nowcast"),
     ]
 
 
@@ -180,20 +215,29 @@ def add_nowcast(view: View, submission: Submission) -> Outcome:
     return Outcome("The nowcast is made.", view.url(f"series/{entry.id}"))
 
 
-def _typed(view: View, entry: Entry) -> str:
-    return view.query.get(f"w_{entry.id}", "1").strip()
-
-
 def _weight(view: View, entry: Entry) -> float:
-    text = _typed(view, entry)
-    try:
-        if math.isfinite(weight := float(text.replace("−", "-"))):
-            return weight
-    except ValueError:
-        pass
-    raise DeseasonError(
-        f"The weight of {entry.title} cannot be {text!r}. Give a number such as 2.5."
-    )
+    typed = view.number(f"w_{entry.id}")
+    return present.of(view).weights.get(entry.id, 1.0) if typed is None else typed
+
+
+def remake(view: View, submission: Submission) -> Outcome:
+    entry, fields = view.entry, submission.fields
+    if not combining.can_remake(entry):
+        raise DeseasonError("This indicator is not made here. Change it in the catalogue file.")
+    keys: dict[str, Any]
+    if entry.uploaded:
+        keys = present.ticked_columns(view)
+    elif entry.total:
+        table = _trial(view).to_table()
+        keys = {name: table.get(name) for name in ("components", "weights", "normalize", "chain")}
+    else:
+        keys = {
+            name: fields.get(name) or None for name in ("target", "target_growth") if name in fields
+        }
+        keys["inputs"] = [each.id for each in _picked(view)]
+    if combining.remake(view.workspace, entry, keys, view.visitor.name):
+        return Outcome("Saved.", view.url(f"series/{entry.id}"))
+    return Outcome("The change waits for a decision.", view.url(f"releases/{entry.id}"))
 
 
 def add_total(view: View, submission: Submission) -> Outcome:

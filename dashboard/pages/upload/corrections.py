@@ -5,6 +5,7 @@ from typing import Any
 from zoneinfo import available_timezones
 
 from analytics.sources.table import Table
+from analytics.workspace.editing.appending import REMEMBERED
 from dashboard.components.controls import button, field, select, switch, toolbar
 from dashboard.view import Content, View
 
@@ -32,6 +33,12 @@ def options_of(view: View) -> dict[str, Any]:
     names = (*_MENUS, *_TYPED, "sheet", "timezone")
     options: dict[str, Any] = {name: view.query[name] for name in names if view.query.get(name)}
     return options | ({"link": True} if view.query.get("link") == "1" else {})
+
+
+def to_remember(view: View, table: Table) -> dict[str, str]:
+    """How this file was read, as far as the next one may leave that open."""
+    how = table.how | options_of(view)
+    return {name: how[name] for name in REMEMBERED if name in how}
 
 
 def answers(view: View, option: str, choices: tuple[str, ...]) -> Content:

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from analytics.calendars.countries import countries
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.workspace.definitions import defining
 from dashboard.components.forms import form, menu_input
@@ -11,6 +12,7 @@ from dashboard.components.text import aside
 from dashboard.view import Content, Outcome, Submission, View
 
 _KINDS = {"mean": "A level or rate", "sum": "A count or flow", "prices": "A price index"}
+_KINDS |= {"last": "A stock at the end of each period"}
 _PRICES = (
     r"(?i)price.?ind|consumer.?price|preisindex|indice de.? pr|(?<![a-z])(cpi|hicp|wpi|ppi|ipc)"
 )
@@ -45,7 +47,14 @@ def kind_input(name: str = "") -> Content:
 
 def kind_of(submission: Submission) -> dict[str, Any]:
     kind = submission.fields.get("kind")
-    return {"aggregation": "sum" if kind == "sum" else "mean", "price_index": kind == "prices"}
+    aggregation = kind if kind in ("sum", "last") else "mean"
+    return {"aggregation": aggregation, "price_index": kind == "prices"}
+
+
+def present_kind(entry: Entry) -> Content:
+    return menu_input(
+        "kind", "The series is", _KINDS, "prices" if entry.price_index else entry.aggregation
+    )
 
 
 def calendar_of(submission: Submission) -> str:

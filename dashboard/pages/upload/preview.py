@@ -188,12 +188,14 @@ def open_upload(view: View, submission: Submission) -> Outcome:
         if len(parts) < 2:
             raise DeseasonError("A total needs two parts or more. Tick them.")
         frame = trimmed(table.frame[[*parts, *([names[total]] if total else [])]])
+        entry["options"] = {"read": corrections.to_remember(view, table)}
         entry |= {"aggregation": "sum", "uploaded": True, "total": names.get(total)}
         kept = uploads.keep(
             view.workspace, view.visitor.key, frame, entry, "aggregates", view.visitor.editor
         )
         return Outcome(goto=view.url(f"aggregates/{kept.id}"))
     entry |= kind_of(submission)
+    entry["options"] = {"read": corrections.to_remember(view, table) | {"column": name}}
     kept = uploads.keep(
         view.workspace,
         view.visitor.key,
