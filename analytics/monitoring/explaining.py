@@ -49,17 +49,19 @@ def explain(
     *,
     total: bool = False,
     points: bool = False,
+    estimated: bool = False,
 ) -> Explanation:
     """Split the raw change between two dates, or two spans given as a weight for each date.
 
-    Spans are compared by their means, or by their `total`. A rate changes by `points`.
+    Spans are compared by their means, or by their `total`. A rate changes by `points`. A span
+    with no raw value at all is refused, unless it may be `estimated`.
     """
     logs, causes = result.transform == "log", _causes(result, regressors)
     spans = [
         pd.Series(1.0, [each]) if isinstance(each, pd.Timestamp) else each for each in (start, end)
     ]
     (raw, adjusted, first), (raw_to, adjusted_to, second) = (
-        _span(result, causes, s) for s in spans
+        _span(result, causes, s, estimated) for s in spans
     )
     positive = min(raw, raw_to, adjusted, adjusted_to) > 0
     percent = not points and (logs or (temporal.suits_percent(result.observed) and positive))
@@ -122,14 +124,14 @@ def _apart(name: str, taken: set[str] = _OWN_PARTS) -> str:
 
 
 def _span(
-    result: Adjustment, causes: pd.DataFrame, weights: pd.Series
+    result: Adjustment, causes: pd.DataFrame, weights: pd.Series, estimated: bool
 ) -> tuple[float, float, pd.Series]:
     """The raw and the adjusted mean, and what each cause puts between them."""
     rows, logs = result.history.loc[weights.index], result.transform == "log"
     raw, adjusted, date = rows["original"], rows["adjusted"], rows.index[0]
     if adjusted.isna().any():
         raise DeseasonError(f"The series is closed on {date:%Y-%m-%d}. Choose another date.")
-    if raw.isna().all():
+    if raw.isna().all() and not estimated:
         raise DeseasonError(f"There is no raw value on {date:%Y-%m-%d}. Choose another date.")
     raw = raw.fillna(adjusted * rows["factor"] if logs else adjusted + rows["factor"])
     weights = weights / weights.sum()

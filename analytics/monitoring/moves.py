@@ -11,6 +11,7 @@ from analytics.series import temporal, weeks
 from analytics.series.frequency import Frequency
 from analytics.series.grid import calendar_quarters, off_calendar
 
+_SIX_DAYS = pd.Timedelta(days=6)
 CYCLE_PARTS = {
     "seasonal_day": "Hour of the day",
     "seasonal_week": "Weekday",
@@ -66,12 +67,34 @@ def period_holding(result: Adjustment, time: pd.Timestamp) -> pd.Timestamp:
 
 
 def side_by_side(results: Mapping[str, Adjustment]) -> tuple[pd.DataFrame, Frequency]:
-    """The adjusted series as means of the lowest of their frequencies, and at most daily."""
+    """The adjusted series as means of the lowest of their frequencies.
+
+    A single day is too noisy to quote, so each has the mean of the seven days that end on it.
+    """
     frequency = min((r.frequency for r in results.values()), key=lambda each: each.per_year)
     if frequency.per_year > Frequency.WEEKLY.per_year:
         frequency = Frequency.DAILY
     columns = {name: at_frequency(result, frequency) for name, result in results.items()}
+    if frequency is Frequency.DAILY:
+        columns = {
+            name: days.rolling("7D").mean()[days.index >= days.index.min() + _SIX_DAYS]
+            for name, days in columns.items()
+        }
     return pd.concat(columns, axis=1, sort=True), frequency
+
+
+def rows_behind(result: Adjustment, date: pd.Timestamp, frequency: Frequency) -> pd.Index:
+    """The dates of the series that make its figure of this date in `side_by_side`."""
+    dates = pd.DatetimeIndex(result.history.index)
+    middle, date = dates.tz_localize(None).normalize(), date.tz_localize(None)
+    if result.frequency is Frequency.WEEKLY:
+        middle = weeks.first_day(middle, result.spec.week_label) + pd.Timedelta(days=3)
+    elif result.frequency is Frequency.QUARTERLY and off_calendar(dates):
+        middle += pd.DateOffset(months=-1 if result.spec.quarter_label == "end" else 1)
+    if frequency.per_year >= Frequency.WEEKLY.per_year:
+        return dates[(middle >= date - _SIX_DAYS) & (middle <= date)]
+    period = temporal.period_of(date, frequency)
+    return dates[middle.to_period(period.freq) == period]
 
 
 def at_frequency(result: Adjustment, frequency: Frequency) -> pd.Series:

@@ -39,10 +39,17 @@ class Period:
     def __str__(self) -> str:
         said = formats.period(self.date, self.length)
         if self.length is Frequency.WEEKLY:
-            said = f"the week {'from' if self.starts else 'to'} {said}"
+            said = f"the week {'starting' if self.starts else 'to'} {said}"
         elif "week" in self.length.periods:
             said = f"{self.date:%A} {said}"
         return said + " (incomplete)" * (not self.complete)
+
+
+def from_to(before: Period, after: Period) -> str:
+    """Such as "from May 2026 to June 2026". The name of a week has a "to" of its own."""
+    if after.length is Frequency.WEEKLY:
+        return f"between {before} and {after}"
+    return f"from {before} to {after}"
 
 
 def weather_taken_out(result: Adjustment) -> bool:

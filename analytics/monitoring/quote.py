@@ -70,6 +70,11 @@ class Quote:
         """Whether it is the latest change as the Monitor has it."""
         return not (self.display.aggregated or self.display.lag or self.display.end)
 
+    @property
+    def is_of_average_length(self) -> bool:
+        """Whether its levels are totals that were adjusted for the length of the period."""
+        return self.display.totals and self.display.source is not Frequency.MONTHLY
+
     def change_of(self, figure: str) -> float:
         """That of another figure of the periods, such as `raw`, in the unit of `change`."""
         before, after = getattr(self.before, figure, np.nan), getattr(self.after, figure)
@@ -140,8 +145,13 @@ def _caveats(
 
 
 def _causes(result: Adjustment) -> tuple[str, ...]:
-    calendar = result.spec.calendar != "none" or result.history["calendar"].nunique() > 1
-    return ("season", *["calendar"] * calendar, *["weather"] * weather_taken_out(result))
+    season, calendar = (result.history[name].nunique() > 1 for name in ("seasonal", "calendar"))
+    calendar = calendar or (season and result.spec.calendar != "none")
+    return (
+        *["season"] * season,
+        *["calendar"] * calendar,
+        *["weather"] * weather_taken_out(result),
+    )
 
 
 def _recent(result: Adjustment, latest: Period) -> tuple[float, ...]:

@@ -24,15 +24,20 @@ def answer(quote: Quote, named: bool = True) -> list[str]:
     """The dated first sentence, which can stand alone as a title."""
     name, after = quote.measure.name * named, quote.after
     if _leads_with_direction(quote):
-        to = str(after) if after.starts else formats.period(after.date, after.length)
-        return [
-            f"{name}, to {to}: " if name else f"To {to}: ",
-            *(_shock(quote) or course(quote)),
-            ".",
-        ]
+        to = f"as of {after}" if after.starts else f"to {data_to(quote, after.date)}"
+        opening = f"{name}, {to}: " if name else f"{to[0].upper()}{to[1:]}: "
+        return [opening, *(_shock(quote) or course(quote)), "."]
     opening = f"{name}, {when(quote)}: " if name else f"{when(quote, opening=True)}: "
     said = _change(quote) or [Stressed(amounts.level(quote))]
     return [opening, *said, f", {_taken_out(quote)}" * bool(quote.taken_out), "."]
+
+
+def data_to(quote: Quote, date: pd.Timestamp, short: bool = False) -> str:
+    """A composite dates its weeks by their Sundays, of which the last may be yet to come."""
+    length = quote.after.length
+    if quote.measure.derived and length is Frequency.WEEKLY and date > pd.Timestamp.now(date.tz):
+        return f"the week of {formats.day(date - pd.Timedelta(days=6), short)}"
+    return formats.period(date, length, short)
 
 
 def when(quote: Quote, opening: bool = False) -> str:
@@ -53,10 +58,18 @@ def detail(quote: Quote) -> list[str]:
         return [f"{start} last {unit} ", *_level(quote), *change, end]
     if quote.before is None:
         return ["There is no earlier figure to compare it with."]
-    said = [f"That is {judged}. " * bool(judged), f"The {unit} ", *_level(quote), "."]
+    said = [f"That is {judged}. " * bool(judged), _subject(quote), *_level(quote), "."]
     if quote.signal and pd.notna(quote.signal.on_three_months):
-        said += [" In the latest figures: ", direction(quote), "."]
+        verb = "show" if quote.signal.direction == "unclear" else "have been"
+        said.append(f" The latest figures {verb} {direction(quote)}.")
     return said
+
+
+def _subject(quote: Quote) -> str:
+    unit = quote.after.length.unit
+    if quote.is_of_average_length:
+        return f"Adjusted, and at average length, the {unit} "
+    return f"Adjusted, the {unit} " if quote.taken_out else f"The {unit} "
 
 
 def direction(quote: Quote) -> str:
@@ -112,6 +125,11 @@ def surprise(quote: Quote) -> str:
     return said and f"The latest level is {said}."
 
 
+def further_surprise(quote: Quote) -> str:
+    """Empty if the answer has it."""
+    return "" if _leads_with_direction(quote) else surprise(quote)
+
+
 def _shock(quote: Quote) -> list[str]:
     """It goes before the direction, whose four weeks can hide most of a collapse."""
     if not quote.signal or not (found := quote.signal.surprise):
@@ -157,5 +175,9 @@ def _level(quote: Quote) -> list[str]:
 def _taken_out(quote: Quote) -> str:
     if not quote.taken_out:
         return ""
-    causes = formats.listing(quote.taken_out) if len(quote.taken_out) > 1 else "the season"
+    causes = (
+        formats.listing(quote.taken_out)
+        if len(quote.taken_out) > 1
+        else f"the {quote.taken_out[0]}"
+    )
     return f"with {causes} taken out" + f" by the {quote.route} route" * bool(quote.route)

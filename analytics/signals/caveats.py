@@ -11,7 +11,9 @@ from analytics.adjustment.shared.turbulence import within
 from analytics.kernels.compiler import Array
 from analytics.series import formats
 
-Code = Literal["rare holiday", "large factors", "few counts", "turbulent", "estimated"]
+Code = Literal[
+    "rare holiday", "large factors", "few counts", "turbulent", "estimated", "short history"
+]
 
 # In earlier years. From fewer, a holiday's effect cannot be told from what else happened then.
 _SELDOM = 3
@@ -29,6 +31,7 @@ _WORDS: dict[Code, str] = {
     "few counts": "The counts are small, so chance alone moves them much.",
     "turbulent": "This is a turbulent time, in which the usual season may not hold.",
     "estimated": "{} missing, and estimated.",
+    "short history": "The history is too short to call a direction, which takes {} of data.",
 }
 
 
@@ -60,9 +63,12 @@ def caveats_on(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> t
             found.append(Caveat("few counts"))
     if result.turbulent and within(table.index[rows], result.turbulent).any():
         found.append(Caveat("turbulent"))
-    if missing := int(table["imputed"].to_numpy()[rows].sum()):
-        count = formats.count(missing, result.frequency.unit)
-        found.append(Caveat("estimated", f"{count} of these {'are' if missing > 1 else 'is'}"))
+    if len(missing := table.index[rows][table["imputed"].to_numpy()[rows] == 1]):
+        start, end = (formats.period(missing[at], result.frequency) for at in (0, -1))
+        several = f"{len(missing):,} values from {start} to {end} are"
+        found.append(
+            Caveat("estimated", several if missing[1:].size else f"The value for {start} is")
+        )
     return tuple(found)
 
 

@@ -3,7 +3,10 @@
 The level's standard error is far too wide for a change, since most of it is common to both spans.
 What is revised is the part of today's movement that later years show to be seasonal:
 
-    (half the range)² = (a usual)² + (b change)² + (c error of the factors)² + (d holidays)²
+    (half the range)² = (a size)² + (b change)² + (c error of the factors)² + (d holidays)²
+
+That size is the root mean square of such changes. The usual size is their standard deviation in
+calm times, so that neither steady growth nor a crisis passes for ups and downs.
 """
 
 from dataclasses import astuple, dataclass
@@ -13,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.shared.turbulence import within
 from analytics.kernels.compiler import Array
 from analytics.signals.course import Course
 from analytics.signals.forecast import usual_size
@@ -23,6 +27,10 @@ _USUAL = 1.645
 _NEAR_ZERO = 0.1
 # The usual size is that of this many years, or of this many steps if that is more.
 _YEARS, _STEPS = 3, 36
+_FEWEST_CHANGES = 4
+# Not every method marks turbulent times. A series that mostly moves by under a tenth in a step is
+# in one when it has doubled or halved.
+_STEADY, _CRISIS = 0.1, 2.0
 # a to d for spans a week, a month, a quarter and a year apart; those are revised alike, so hardly
 # at all. The second table is for a result without the structural method's standard errors.
 _BY_THE_MODEL = np.array(
@@ -46,7 +54,8 @@ class Change:
     """In percent, or else in the series' units.
 
     Once revised, it lies between `lower` and `upper` nine times in ten. `usual` is the standard
-    deviation of such changes. These three are NaN if the series is too short to tell.
+    deviation of such changes in calm times.
+    These three are NaN if the series is too short to tell.
     """
 
     change: float
@@ -112,11 +121,11 @@ def between(course: Course, before: Span, after: Span, percent: bool) -> Change:
     if np.isnan(base + level):
         return Change(np.nan, np.nan, np.nan, np.nan, percent)
     change = 100 * (level / base - 1) if percent else level - base
-    usual = _usual(course, before, after, percent)
+    size, usual = _past_sizes(course, before, after, percent)
     weights, sizes = _revision_weights(course, before, after)
     # From the model's scale to that of the change.
     sizes *= (abs(level) if course.logs else 1) * (100 / base if percent else 1)
-    width = float(np.linalg.norm(weights * (usual, change, *sizes)))
+    width = float(np.linalg.norm(weights * (size, change, *sizes)))
     lower = float(np.maximum(change - width, -100)) if percent else change - width
     return Change(change, lower, change + width, usual, percent)
 
@@ -134,8 +143,8 @@ def _revision_weights(course: Course, before: Span, after: Span) -> tuple[Array,
     return weights, np.array([(before.mean(each) + after.mean(each)) / 2 for each in sizes])
 
 
-def _usual(course: Course, before: Span, after: Span, percent: bool) -> float:
-    """From the changes between spans as long and as far apart, up to the one before these."""
+def _past_sizes(course: Course, before: Span, after: Span, percent: bool) -> tuple[float, float]:
+    """The size and the usual size of earlier changes between spans as long and as far apart."""
     end, length = int(after.rows[-1]), int(after.rows[-1] - after.rows[0]) + 1
     lag = max(abs(end - int(before.rows[-1])), 1)
     per_step = len(course.values) / len(course.means)
@@ -152,6 +161,21 @@ def _usual(course: Course, before: Span, after: Span, percent: bool) -> float:
         )
         sizes = later - earlier
         sizes = 100 * sizes / np.where(earlier > 0, earlier, np.nan) if percent else sizes
-    if np.isfinite(sizes).sum() < 4:
-        return np.nan
-    return float(usual_size(sizes, memory / stride / 2)[0])
+    half_life, calm = memory / stride / 2, sizes
+    if course.is_positive and _is_steady(course):
+        crisis = np.maximum(later, earlier) > _CRISIS * np.minimum(later, earlier)
+        calm = np.where(crisis, np.nan, calm)
+    if spans := course.result.turbulent:
+        rough = within(course.dates, spans)
+        calm = np.where(rough[ends - 1] | rough[ends - 1 - lag], np.nan, calm)
+    size, usual = np.nan, np.nan
+    if np.isfinite(sizes).sum() >= _FEWEST_CHANGES:
+        size = float(usual_size(sizes, half_life)[0])
+    if np.isfinite(calm).sum() >= _FEWEST_CHANGES:
+        usual = float(usual_size(calm - np.nanmedian(calm), half_life)[0])
+    return size, usual
+
+
+def _is_steady(course: Course) -> bool:
+    means = course.means[~np.isnan(course.means)]
+    return bool(len(means) > 1 and np.median(np.abs(np.diff(means))) < _STEADY * np.median(means))

@@ -1,6 +1,6 @@
 """The adjusted series up to its last observation, in the steps by which it is judged."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -108,6 +108,11 @@ class Course:
     def levels(self) -> Array:
         """Those means on the model's scale, with a straight line across a closure."""
         return interpolated(self.scaled(self.means))
+
+    def levels_with(self, offsets: Array) -> Array:
+        """If each row were moved by this much on the model's scale."""
+        values = self.values * np.exp(offsets) if self.logs else self.values + offsets
+        return replace(self, values=values).levels if offsets.any() else self.levels
 
     @cached_property
     def running(self) -> tuple[Array, Array]:

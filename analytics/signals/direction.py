@@ -14,6 +14,7 @@ import pandas as pd
 from analytics.kernels.compiler import Array
 from analytics.signals.course import Course
 from analytics.signals.forecast import forecasts, moving_mean, usual_size
+from analytics.signals.shifts import Shifts
 
 Direction = Literal["rising", "falling", "unclear"]
 
@@ -26,22 +27,30 @@ _OVER_NOISE_OF_WEEKS, _OVER_NOISE_OF_MONTHS = 2.5, 2.0
 _SETBACK = 2.0
 
 
-def direction(course: Course) -> tuple[Direction, pd.Timestamp | None]:
+def steps_lacking(course: Course) -> int:
+    """How many more it takes to call a direction."""
+    return max(max(2 * (course.steps.quarter + course.steps.month), 10) - len(course.means), 0)
+
+
+def direction(course: Course, shifts: Shifts) -> tuple[Direction, pd.Timestamp | None]:
     z, (month, quarter, year, memory) = course.levels, course.steps
-    if len(z) < max(2 * (quarter + month), 10):
+    if steps_lacking(course):
         return "unclear", None
     windows = sorted({1, month, max(quarter, 2), year})
-    made, errors = forecasts(z, windows, [(month, month)], memory)
+    levelled = course.levels_with(shifts.offsets)
+    made, errors = forecasts(levelled, windows, [(month, month)], memory)
     months, error = moving_mean(z, month), usual_size(errors, 0.4 * memory)[0]
     move, so_far = made[0, -1] - months[-1 - quarter], months[-1] - months[-1 - quarter]
     # Second differences are blind to a steady trend.
-    noise = usual_size(np.diff(z[-memory:], 2), memory)[0] / np.sqrt(6)
+    noise = usual_size(np.diff(levelled[-memory:], 2), memory)[0] / np.sqrt(6)
     floor = 1e-9 * np.abs(z[-year:]).max()
     over = _OVER_NOISE_OF_WEEKS if month > 1 else _OVER_NOISE_OF_MONTHS
     least = max(_LIKELY * error, over * noise / np.sqrt(month), floor)
     if not abs(move) > least or move * so_far <= 0:
         return "unclear", None
-    turn = _last_turn(np.sign(move) * months[:-1], quarter, _SETBACK * error)
+    # Beside a sudden move, the wobbles before it are no part of the rise or fall.
+    setback = max(_SETBACK * error, abs((levelled - z)[-quarter - month]) / 2)
+    turn = _last_turn(np.sign(move) * months[:-1], quarter, setback)
     # The move begins after the last step, around that month, that was no further than noise.
     around = np.arange(max(turn - month + 1, 0), min(turn + month, len(z) - 2) + 1)
     level = np.sign(move) * (z[around] - months[turn]) <= noise

@@ -1,7 +1,8 @@
 """The raw figures to expect: the forecast of the adjusted series, times the forecast factors.
 
 The range comes from the forecast's own past errors at the same lead. Those are too small, since
-the factors were fitted to the same data, so the error of the factors is added.
+the factors were fitted to the same data, so the error of the factors is added. After a surprise
+the level may stay or go back, and the range reaches over both.
 """
 
 import numpy as np
@@ -11,6 +12,7 @@ from analytics.kernels.compiler import Array
 from analytics.series.frequency import Frequency
 from analytics.signals.course import Course
 from analytics.signals.forecast import forecasts, usual_size
+from analytics.signals.shifts import Shifts
 
 # Standard errors either side, for 80%.
 _WIDTH = 1.28
@@ -24,7 +26,7 @@ _MOST_ORIGINS, _FEWEST_VALUES = 400, 8
 _COLUMNS = ["original", "lower", "upper"]
 
 
-def expected(course: Course) -> pd.DataFrame:
+def expected(course: Course, shifts: Shifts) -> pd.DataFrame:
     """NaN where the series is closed, or too short to be forecast."""
     result, known = course.result, np.flatnonzero(~np.isnan(course.values))
     table, start = result.components, len(result.components) - result.spec.horizon
@@ -33,16 +35,23 @@ def expected(course: Course) -> pd.DataFrame:
     end = course.first + len(course.dates)
     is_open = table["closed"].to_numpy() != 1 if "closed" in table else np.ones(len(table), bool)
     leads = np.maximum(np.cumsum(is_open[end:])[start - end :], 1)
-    level, error = _level(course, course.scaled(course.values[known]), leads)
+    level, error = _level(course, (course.scaled(course.values) + shifts.offsets)[known], leads)
     lately = course.factor_error[known][
         -round(len(known) / len(course.means) * course.steps.month) :
     ]
     error = np.sqrt(
-        (error * (1 if course.steady else _OTHER_METHODS)) ** 2
+        np.maximum(error * (1 if course.steady else _OTHER_METHODS), shifts.spread) ** 2
         + (_FACTOR_ERROR * np.median(lately) * course.steady) ** 2
         + (_HOLIDAY_ERROR * course.holidays[start - course.first :]) ** 2
     )
-    values = level[:, None] + _WIDTH * error[:, None] * (0, -1, 1)
+    outcomes = [level]
+    if shifts.lasted:
+        outcomes.append(level - shifts.open)
+    elif shifts.open:
+        latest = course.scaled(course.days.values[-1:])
+        outcomes += [np.broadcast_to(each, level.shape) for each in (latest, latest - shifts.open)]
+    low, high = np.min(outcomes, axis=0) - _WIDTH * error, np.max(outcomes, axis=0) + _WIDTH * error
+    values = np.column_stack([level, low, high])
     values = np.exp(values) if course.logs else values
     factor = table["factor"].to_numpy()[start:, None]
     values = values * factor if result.transform == "log" else values + factor

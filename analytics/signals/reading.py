@@ -8,12 +8,14 @@ import pandas as pd
 
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
+from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.signals.caveats import Caveat, caveats_on
 from analytics.signals.changes import Change, Span, between, in_percent
 from analytics.signals.course import Course
-from analytics.signals.direction import Direction, direction
+from analytics.signals.direction import Direction, direction, steps_lacking
 from analytics.signals.expected import expected
+from analytics.signals.shifts import shifts
 from analytics.signals.surprise import Surprise, surprise
 
 Dates = tuple[pd.Timestamp, pd.Timestamp]
@@ -33,7 +35,7 @@ class Signal:
             standard deviation of such changes.
         periods: For each of those, the first and last date of the earlier and the later span.
         expected: The raw figure for each date of the horizon, with its 80% range.
-        caveats: On the first of the changes.
+        caveats: On the first of the changes, and on the direction.
     """
 
     last: pd.Timestamp
@@ -94,8 +96,13 @@ def signal(adjustment: Adjustment, rate: bool = False) -> Signal:
     periods = {name: (_ends(course, a), _ends(course, b)) for name, (a, b) in pairs.items()}
     last = course.dates[-1]
     first = course.dates[course.step_of.searchsorted(course.step_of[-1] - 1)]
-    way, since = direction(course)
-    found, sign = surprise(course, percent), 1 if way == "rising" else -1
+    found = surprise(course, percent)
+    moved = shifts(course, found)
+    way, since = direction(course, moved)
+    sign, caveats = 1 if way == "rising" else -1, caveats_on(adjustment, first, last)
+    if lacking := steps_lacking(course):
+        unit = "week" if month > 1 else adjustment.frequency.unit
+        caveats += (Caveat("short history", formats.count(lacking, f"more {unit}")),)
     if not sign * (level - base) > 0 or (found and sign * found.errors < 0):
         way, since = "unclear", None
     return Signal(
@@ -113,8 +120,8 @@ def signal(adjustment: Adjustment, rate: bool = False) -> Signal:
         ),
         periods,
         found,
-        expected(course),
-        caveats_on(adjustment, first, last),
+        expected(course, moved),
+        caveats,
     )
 
 

@@ -45,15 +45,19 @@ def command(
     from analytics.signals.reading import signal
 
     result = source.adjustment(settings, **variant)
-    quote = _quote(
-        source, settings, result, rate, current=not (variant["release"] or variant["as_of"])
-    )
+    past = variant["release"] or variant["as_of"] or result.spec.end
+    quote = _quote(source, settings, result, rate, current=not past)
     found = quote.signal or signal(result, quote.measure.rate)
-    warnings = list(filter(None, [wording.surprise(quote), *wording.warnings(quote)]))
+    warnings = wording.warnings(quote)
+    if quote.poor:
+        # There is no link to the diagnostics here, so the reason follows the verdict.
+        warnings[0] += f" {quote.poor}"
     sentence = "".join(wording.sentences(quote))
     if as_json:
+        warnings = list(filter(None, [wording.surprise(quote), *warnings]))
         write_json(found.report() | {"sentence": sentence, "warnings": warnings}, output)
     else:
+        warnings = list(filter(None, [wording.further_surprise(quote), *warnings]))
         parts = ["\n".join([sentence, *(f"- {each}" for each in warnings)]), *_tables(quote)]
         write_bytes(("\n\n".join(filter(None, parts)) + "\n").encode(), output)
 
@@ -75,7 +79,7 @@ def _quote(
     if found.measure.derived:
         return found
     reason = gravest(result, source.in_crises(settings, result))
-    return replace(found, poor=reason.finding) if reason.verdict == "poor" else found
+    return replace(found, poor=reason.text) if reason.verdict == "poor" else found
 
 
 def _tables(quote: "Quote") -> list[str]:
@@ -91,17 +95,22 @@ def _tables(quote: "Quote") -> list[str]:
         [span, size(row.change), f"{size(row.lower)} to {size(row.upper)}", size(row.usual, False)]
         for span, row in found.changes.iterrows()
     ]
+    to = "To (old level or new)" if found.surprise else "To (80%)"
     ahead = [
         [formats.period(date, quote.display.source, short=True), *map(formats.number, row)]
         for date, row in found.expected.dropna().iterrows()
     ]
-    unit = "percent" if found.percent else "points" if quote.measure.rate else "the series' units"
+    unit = (
+        "percent"
+        if found.percent
+        else "points"
+        if quote.measure.rate
+        else quote.measure.units or "the series' units"
+    )
     return [
         text_table(
             f"Adjusted changes, in {unit}",
             [["On the", "Change", "Once revised (90%)", "Usual size"], *changes],
         ),
-        text_table(
-            "Raw figures to expect", ahead and [["Date", "Expected", "From", "To (80%)"], *ahead]
-        ),
+        text_table("Raw figures to expect", ahead and [["Date", "Expected", "From", to], *ahead]),
     ]

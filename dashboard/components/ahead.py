@@ -9,8 +9,7 @@ from analytics.adjustment.result import Adjustment
 from analytics.monitoring import moves
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from analytics.signals.course import Course
-from analytics.signals.expected import expected
+from analytics.signals.reading import signal
 from dashboard.components.chart import chart
 from dashboard.components.states import empty
 from dashboard.components.tables import table
@@ -37,11 +36,12 @@ _HEADINGS = {"original": "Expected raw figure", "lower": "From", "upper": "To"}
 def render(view: View) -> Content:
     frequency = view.adjustment().frequency
     result = view.adjustment(horizon=_AHEAD[frequency])
-    figures = expected(Course.of(result))
-    return [_figures(view, result, figures), _effects(view, result, figures)]
+    found = signal(result)
+    figures, surprised = found.expected, found.surprise is not None
+    return [_figures(view, result, figures, surprised), _effects(view, result, figures)]
 
 
-def _figures(view: View, result: Adjustment, figures: pd.DataFrame) -> Content:
+def _figures(view: View, result: Adjustment, figures: pd.DataFrame, surprised: bool) -> Content:
     frequency, coming = result.frequency, figures.dropna()
     if coming.empty:
         return empty("No figure can be foreseen: the series is too short, or closed for a while.")
@@ -59,7 +59,9 @@ def _figures(view: View, result: Adjustment, figures: pd.DataFrame) -> Content:
         lead(
             "Expect a raw figure of about ",
             html.Strong(value),
-            f"{when}: four times in five it lies between {low} and {high}.",
+            f"{when}. The sudden move may last or be undone, so allow for {low} to {high}."
+            if surprised
+            else f"{when}: four times in five it lies between {low} and {high}.",
         ),
         chart(
             view,
@@ -75,7 +77,8 @@ def _figures(view: View, result: Adjustment, figures: pd.DataFrame) -> Content:
             ),
             shown,
             title="Raw figures to expect",
-            subtitle=f"In {view.entry.units or 'its own units'}, with the 80% range",
+            subtitle=f"In {view.entry.units or 'its own units'}, with "
+            + ("a range over the old level and the new" if surprised else "the 80% range"),
             frequency=frequency,
             last=formats.period(result.history.index[-1], frequency),
             note="The recent adjusted level is carried on, and season and calendar are put back. "

@@ -34,8 +34,8 @@ def tell(view: View, chart: str, quote: Quote) -> None:
 
 def warnings(view: View, quote: Quote) -> Content:
     said = [("Late", wording.overdue(quote.late))] * bool(quote.late)
-    # The opening sentence of a plain quote has the surprise. That of a sample is old news.
-    surprise = "" if quote.is_plain else wording.surprise(quote)
+    # The surprise of a sample is old news.
+    surprise = wording.further_surprise(quote)
     if surprise and not is_sample(view.workspace, view.entry):
         said.append(("Surprise", surprise))
     items = [html.Li([badge(name, "warning"), " ", text]) for name, text in said]
@@ -65,7 +65,11 @@ def changes(view: View, quote: Quote) -> Content:
         ]
         for name, (change, lower, upper, usual) in sizes.items()
     ]
-    last = formats.period(quote.last, source)
+    last = (
+        wording.data_to(quote, quote.last)
+        if measure.derived
+        else formats.period(quote.last, source)
+    )
     subtitle = f"Adjusted, in {unit}, to {last}" + f", by the {quote.route} route" * bool(
         quote.route
     )
@@ -81,8 +85,8 @@ def changes(view: View, quote: Quote) -> Content:
             ),
             table("Latest changes", head, rows, [1, 2, 3]),
             aside(
-                "Nine revised changes in ten fall in the range. About two changes in three are "
-                "within the usual size.",
+                "Nine revised changes in ten fall in the range. The usual size is the standard "
+                "deviation of such changes in calm times, so steady growth is no part of it.",
             ),
         ],
         className="changes",

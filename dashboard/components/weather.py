@@ -57,7 +57,7 @@ def part_in(result: Adjustment, quote: Quote) -> str:
     if amounts.is_nil(size):
         return partly.strip() or "The weather made no difference to that."
     points, cause = percent or quote.measure.rate, _cause(*degrees)
-    size += " points" * points
+    size += " points" if points else amounts.unit(quote, False, quote.display.totals)
     if 0 < part / (change or 1) <= 1:
         share = f", of which {size} {'were' if points else 'was'} {cause}"
     else:

@@ -1,13 +1,14 @@
 """On the Series page: why the raw figure moved."""
 
 import textwrap
+from dataclasses import replace
 
 import pandas as pd
 from dash import html
 
-from analytics.monitoring import explaining, moves
+from analytics.monitoring import amounts, explaining, moves
 from analytics.monitoring.explaining import UNDERLYING, Explanation
-from analytics.monitoring.periods import Period, Periods
+from analytics.monitoring.periods import Period, Periods, from_to
 from analytics.monitoring.quote import Quote
 from analytics.series import formats
 from analytics.series.frequency import Frequency
@@ -15,7 +16,7 @@ from analytics.workspace.series.regressors import regressors_of
 from dashboard.components import ahead, route
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, field, fold, group, toolbar
-from dashboard.components.text import lead
+from dashboard.components.text import aside, lead
 from dashboard.figures.style import (
     ACCENT,
     INK,
@@ -52,23 +53,30 @@ def _why(view: View, quote: Quote) -> Content:
         regressors,
         total=quote.display.totals,
         points=rate if own else not quote.change.percent,
+        estimated=not own,
     )
     if quote.display.totals:
         found = found.between_totals(before.level, after.level)
-    when = f"{before} to {after}"
+    when = from_to(before, after)
+    gaps = [str(each) for each in (before, after) if pd.isna(each.raw)]
     unit = "Percent" if found.percent else view.entry.units or "Change"
     if quote.display.totals and not (found.percent or quote.measure.flow):
         unit = f"Sum of the {result.frequency} values"
     shown = pd.Series({**found.parts, "Raw change": found.change}).rename_axis("part")
     return [
-        _sentence(found, when, rate),
+        _sentence(
+            found, when, amounts.unit(replace(quote, after=after), False, quote.display.totals)
+        ),
+        aside(f"Estimates stand in for what is missing of {formats.listing(gaps)}.")
+        if gaps
+        else None,
         chart(
             view,
             "why",
             _waterfall(found, view.narrow),
             shown.to_frame("percent" if found.percent else "change"),
             title="The raw change and its parts",
-            subtitle=f"{unit}, from {when}" + f", by the {quote.route} route" * bool(quote.route),
+            subtitle=f"{unit}, {when}" + f", by the {quote.route} route" * bool(quote.route),
             last=formats.period(quote.last, result.frequency),
             controls=_date_controls(view, periods, before, after),
         ),
@@ -113,12 +121,16 @@ def _date_controls(view: View, periods: Periods, before: Period, after: Period) 
 
 def _size(value: float, found: Explanation, signed: bool = True) -> str:
     largest = max(map(abs, found.parts.values()))
-    decimals = (1 if largest >= 1 else 2) if found.percent else formats.decimals_for(largest)
+    decimals = 1 if largest >= 1 else 2
+    if not found.percent:
+        # At most two decimals, unless the parts are too small to show in them.
+        four_digits = formats.decimals_for(largest)
+        decimals = min(four_digits, 2) if largest >= 0.01 else max(four_digits - 2, 0)
     return formats.number(value, decimals, signed)
 
 
-def _sentence(found: Explanation, when: str, rate: bool) -> Content:
-    sign, points = ("%", " points") if found.percent else (" points" * rate,) * 2
+def _sentence(found: Explanation, when: str, unit: str) -> Content:
+    sign, points = ("%", " points") if found.percent else (unit, unit)
     size = _size(abs(found.change), found, signed=False)
     moved = f"{'rose' if found.change > 0 else 'fell'} {size}{sign}"
     usual = {
@@ -130,7 +142,7 @@ def _sentence(found: Explanation, when: str, rate: bool) -> Content:
     ]
     listed, kind = formats.listing(causes), "usual " * (explaining.WEATHER not in usual) + "effects"
     return lead(
-        f"From {when} the raw figure ",
+        f"{when[0].upper()}{when[1:]} the raw figure ",
         html.Strong(moved if size.strip("0.") else "did not change"),
         f". The {kind}{', in points,' * found.percent} were {listed}. That leaves "
         if causes

@@ -1,6 +1,7 @@
 """Several indicators on one chart, rebased."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 from dash import html
@@ -10,6 +11,8 @@ from analytics.catalogue.entry import Entry
 from analytics.monitoring import moves, wording
 from analytics.monitoring.display import Display
 from analytics.series import formats
+from analytics.series.frequency import Frequency
+from analytics.signals.caveats import caveats_on
 from analytics.workspace.base.diagnosing import submit_diagnosis
 from analytics.workspace.base.running import Job, JobFailed, results
 from analytics.workspace.definitions import defining
@@ -73,21 +76,22 @@ def _chart(view: View, entries: list[Entry]) -> Content:
     lines = [
         Line(name, shown[name], PALETTE[n], 1.8, _DASHES[n % 3]) for n, name in enumerate(shown)
     ]
-    start = formats.period(base, frequency)
+    start, end = (formats.period(date, frequency) for date in (base, last.name))
+    span, average = f"From {start} to {end}", f"each {frequency.unit}"
+    if frequency is Frequency.DAILY:
+        span, average = f"{span}, as means of seven days", "the seven days to each date"
     return [
-        lead(
-            f"From {start} to {formats.period(last.name, frequency)}: ",
-            *changes,
-            ".",
+        lead(f"{span}: ", *changes, "."),
+        html.Div(
+            guarded(view, lambda view: _caveats(view, entries, jobs, (base, last.name), frequency))
         ),
-        html.Div(guarded(view, lambda view: _caveats(view, entries, jobs, last.name))),
         chart(
             view,
             "compare",
             timeline(lines, frequency, narrow=view.narrow, decimals=1, reference=(100, "")),
             shown,
             title="With season and calendar taken out",
-            subtitle=f"Average of each {frequency.unit}, {start} = 100",
+            subtitle=f"Average of {average}, {start} = 100",
             frequency=frequency,
             source="; ".join(dict.fromkeys(entry.source for entry in entries if entry.source)),
             last=formats.period(shown.index[-1], frequency),
@@ -99,17 +103,24 @@ def _chart(view: View, entries: list[Entry]) -> Content:
 
 
 def _caveats(
-    view: View, entries: list[Entry], jobs: dict[str, Job[Adjustment]], end: pd.Timestamp
+    view: View,
+    entries: list[Entry],
+    jobs: dict[str, Job[Adjustment]],
+    ends: tuple[pd.Timestamp, pd.Timestamp],
+    frequency: Frequency,
 ) -> Content:
-    """What each indicator's own page says beside its figure for that date."""
+    """What must be said of each indicator, and of its two figures that are compared."""
     said = []
     for entry, (name, job) in zip(entries, jobs.items(), strict=True):
         result, poor = job.result(), ""
         with suppress(JobFailed):
             diagnosis = submit_diagnosis(view.workspace, job).result()
             poor = diagnosis.finding * (diagnosis.verdict == "poor" and not entry.is_derived)
-        display = Display(result.frequency, result.frequency, end=end)
+        display = Display(result.frequency, result.frequency, end=ends[1])
         quote = quote_of(view.workspace, entry, result, display, poor=poor)
+        spans = [moves.rows_behind(result, date, frequency) for date in ends]
+        found = [c for rows in spans if len(rows) for c in caveats_on(result, rows[0], rows[-1])]
+        quote = replace(quote, caveats=tuple(dict.fromkeys(found)))
         if warnings := list(filter(None, [*wording.warnings(quote), wording.surprise(quote)])):
             said.append(notice(f"{name}: {' '.join(warnings)}", "warning"))
     return said

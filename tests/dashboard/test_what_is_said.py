@@ -64,7 +64,7 @@ def test_the_parts_of_a_change_between_two_months_add_up(transform):
 @pytest.mark.parametrize(
     ("frequency", "query", "words"),
     [
-        ("daily", {}, "From the week to 24 December 2019 to the week to 31 December 2019"),
+        ("daily", {}, "Between the week to 24 December 2019 and the week to 31 December 2019"),
         ("daily", {"by": "month", "how": "sum"}, "From November 2019 to December 2019"),
         ("weekly", {"by": "quarter"}, "From Q2 2019 to Q3 2019"),
     ],

@@ -27,14 +27,16 @@ def change(quote: Quote, span: str) -> Content:
         return None
     found = quote.signal.change(span)
     text = amounts.size(quote, found.change, found.percent, signed=True)
-    if pd.isna(found.usual):
-        return text
-    title = f"The usual size is {amounts.size(quote, found.usual, found.percent)}."
-    return (
-        html.Span(text, title=title)
-        if found.is_usual
-        else html.Strong(text, title=title, className="unusual")
-    )
+    unit = amounts.unit(quote, found.percent)
+    figure: Content = text
+    if pd.notna(found.usual):
+        title = f"The usual size is {amounts.size(quote, found.usual, found.percent)}{unit}."
+        figure = (
+            html.Span(text, title=title)
+            if found.is_usual
+            else html.Strong(text, title=title, className="unusual")
+        )
+    return [figure, html.Small(unit.strip())] if unit else figure
 
 
 def sparkline(quote: Quote) -> Content:

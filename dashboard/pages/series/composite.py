@@ -30,7 +30,7 @@ def render(view: View) -> Content:
     if view.query.get("release"):
         return [
             _sentence(quote, None),
-            _chart(view, index, pd.DataFrame(index=index.index)),
+            _chart(view, quote, index, pd.DataFrame(index=index.index)),
             quoted.changes(view, quote),
         ]
     variant = {"as_of": view.query.get("as_of", "")}
@@ -47,7 +47,7 @@ def render(view: View) -> Content:
         if lacking
         else None,
         notice(WEAK, "warning") if composite.weak else None,
-        _chart(view, index, parts),
+        _chart(view, quote, index, parts),
         quoted.changes(view, quote),
         _inputs(composite),
     ]
@@ -64,7 +64,7 @@ def _sentence(quote: Quote, composite: Composite | None) -> Content:
     return lead(*said)
 
 
-def _chart(view: View, index: pd.Series, parts: pd.DataFrame) -> Content:
+def _chart(view: View, quote: Quote, index: pd.Series, parts: pd.DataFrame) -> Content:
     shown = within(view, pd.concat([index, parts], axis=1), WEEKLY)
     bars = [
         Line(name, shown[name], translucent(PALETTE[n % len(PALETTE)], 0.6), kind="bar")
@@ -85,7 +85,7 @@ def _chart(view: View, index: pd.Series, parts: pd.DataFrame) -> Content:
             ", "
         ),
         frequency=WEEKLY,
-        last=formats.day(index.index[-1]),
+        last=wording.data_to(quote, index.index[-1]),
         below=range_control(view, index.index, WEEKLY),
         note=["The first ", term("principal component"), " of the inputs' growth over 13 weeks."],
         downloads=[full_table_links(view)],

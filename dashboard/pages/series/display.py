@@ -43,8 +43,21 @@ def quote_to(view: View, result: Adjustment, display: Display) -> Quote:
         if view.query.get("to"):
             end = window(view, result.history.index, result.frequency).end
             display = replace(display, end=end if end < _last_time(result) else None)
-    current = not (view.query.get("release") or view.query.get("as_of"))
+    current = not (view.query.get("release") or view.query.get("as_of") or _cut_short(view, result))
     return quote_of(view.workspace, view.entry, result, display, current=current)
+
+
+def gives_way(quote: Quote) -> bool:
+    """Whether a difference is quoted of a series whose changes are otherwise in percent."""
+    in_percent = quote.display.percent and not (quote.measure.derived or quote.measure.rate)
+    return bool(in_percent and quote.before and not quote.change.percent)
+
+
+def _cut_short(view: View, result: Adjustment) -> bool:
+    """Whether the address sets an end that leaves later data out."""
+    if not view.overrides.get("end"):
+        return False
+    return bool(view.observations().last_valid_index().date() > _last_time(result).date())
 
 
 def _last_time(result: Adjustment) -> pd.Timestamp:

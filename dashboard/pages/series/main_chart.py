@@ -1,5 +1,7 @@
 """The raw series, the adjusted one and the trend, with the controls that restate them."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from analytics.adjustment.registry import METHODS, methods_for
@@ -24,8 +26,10 @@ _LAYERS = {"raw": "Raw", "trend": "Trend", "band": "95% band"}
 _NAMES = {"original": "Raw", "lower": "Lower 95% limit", "upper": "Upper 95% limit"}
 
 
-def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> Content:
-    """With no result yet, the raw series alone."""
+def main_chart(
+    view: View, result: Adjustment | None, frequency: Frequency, differences: bool = False
+) -> Content:
+    """With no result yet, the raw series alone. Its table can have `differences` beside percent."""
     if result:
         table = result.history[["original", "adjusted", "trend"]]
     else:
@@ -56,10 +60,15 @@ def main_chart(view: View, result: Adjustment | None, frequency: Frequency) -> C
     left_out = [{"raw": "original"}.get(name, name) for name in hidden if name in ("raw", "trend")]
     shown = within(view, table.drop(columns=left_out), display.frequency)
     marks = _marks(shown, display, result) if result else []
+    figure = _figure(view, shown, names, display, marks, result)
+    if differences and display.lag:
+        gaps = replace(display, percent=False).measured(levels.filter(["adjusted", "indirect"]))
+        shown = shown.join(gaps.add_suffix("_difference"))
+        names |= {f"{n}_difference": f"{names.get(n, n.title())}, as a difference" for n in gaps}
     return chart(
         view,
         "series",
-        _figure(view, shown, names, display, marks, result),
+        figure,
         shown,
         title=view.entry.title,
         subtitle=display.describe(view.entry.units, view.entry.aggregation == "sum")

@@ -12,7 +12,7 @@ from dashboard.components.controls import fold, other_settings
 from dashboard.components.states import guarded, notice, problem, waiting
 from dashboard.pages import nowcast
 from dashboard.pages.series import composite, details, panel
-from dashboard.pages.series.display import quote_on
+from dashboard.pages.series.display import gives_way, quote_on
 from dashboard.pages.series.main_chart import main_chart
 from dashboard.pages.series.sentence import opening
 from dashboard.view import Content, Page, View
@@ -37,10 +37,11 @@ def render(view: View) -> Content:
         top = waiting(view, pending.jobs)
     except DeseasonError as error:
         top = problem(view, error)
+    differences = bool(quote and gives_way(quote))
     return [
         html.Div(other_settings(view)),
         html.Div(top, className="opening"),
-        html.Div(guarded(view, lambda view: main_chart(view, result, frequency))),
+        html.Div(guarded(view, lambda view: main_chart(view, result, frequency, differences))),
         html.Div(_notes(result)),
         html.Div(quoted.changes(view, quote) if quote else None),
         html.Div(nowcast.links(view, frequency)),

@@ -1,5 +1,6 @@
 """The dated sentences with which the Series page opens."""
 
+import math
 from dataclasses import replace
 
 import pandas as pd
@@ -11,7 +12,7 @@ from analytics.series import formats
 from dashboard.components import quoted, route, verdict, weather
 from dashboard.components.states import guarded
 from dashboard.components.text import aside, lead, term
-from dashboard.pages.series.display import quote_on
+from dashboard.pages.series.display import gives_way, quote_on
 from dashboard.view import Content, View
 
 # The share of the largest holiday's effect from which another is named beside it.
@@ -29,7 +30,17 @@ def opening(view: View, result: Adjustment, quote: Quote) -> Content:
         beside = guarded(view, lambda view: _published(view, quote))
     else:
         beside = _contrast(result, quote)
-    return [lead(*said, poor), beside, quoted.warnings(view, quote)]
+    return [lead(*said, poor), beside, _no_percent(quote), quoted.warnings(view, quote)]
+
+
+def _no_percent(quote: Quote) -> Content:
+    if not gives_way(quote):
+        return None
+    chart = " The chart stays in percent, and its download also has the difference."
+    return aside(
+        "The change is given as a difference, since a percentage from a base near zero would "
+        f"mislead.{chart * bool(quote.display.lag)}"
+    )
 
 
 def _published(view: View, quote: Quote) -> Content:
@@ -55,10 +66,19 @@ def _contrast(result: Adjustment, quote: Quote) -> Content:
         return aside(*said, " as well.")
     names = [] if quote.display.aggregated else _holidays(result, quote)
     including = f", which here include {formats.listing(names)}" if names else ""
-    usual = ["the ", term("season")]
-    if "calendar" in quote.taken_out:
-        usual = [term("season"), " and ", term("calendar effect", "calendar")]
-    return aside(*said, ". The difference is the usual effect of ", *usual, f"{including}.")
+    causes: list[Content] = []
+    lengths = (each.weights.sum() for each in (quote.before, quote.after))
+    if quote.is_of_average_length and not math.isclose(*lengths):
+        causes = [
+            f"the length of the {quote.after.length.unit}",
+            " and from " * bool(quote.taken_out),
+        ]
+    if "season" in quote.taken_out:
+        calendar = [" and ", term("calendar effect", "calendar")] * ("calendar" in quote.taken_out)
+        causes += ["the usual effect of " + "the " * (not calendar), term("season"), *calendar]
+    elif quote.taken_out:
+        causes += ["the usual effect of the ", term("calendar effect", "calendar")]
+    return aside(*said, ". The difference comes from " * bool(causes), *causes, f"{including}.")
 
 
 def _holidays(result: Adjustment, quote: Quote) -> list[str]:
