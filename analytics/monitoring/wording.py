@@ -75,6 +75,8 @@ def _subject(quote: Quote) -> str:
 def direction(quote: Quote) -> str:
     """Such as "rising since March"."""
     found = quote.signal
+    if found and any(each.code == "short history" for each in found.caveats):
+        return "too little history for a direction"
     if not found or found.direction == "unclear":
         return "no clear direction"
     return f"{found.direction} {since(quote)}".rstrip()

@@ -28,6 +28,7 @@ def workspace(tmp_path_factory):
     for name, values in series.items():
         values.to_csv(folder / f"{name}.csv")
     entries = {n: {"file": f"{n}.csv", "units": "trips", "aggregation": "sum"} for n in series}
+    entries["ships"]["transform"] = "log"
     entries["weekly"]["week_label"] = "start"
     (folder / "catalogue.toml").write_text(tomli_w.dumps({"series": entries}))
     return Workspace(folder)
@@ -101,6 +102,10 @@ def test_nothing_is_said_to_be_taken_out_where_nothing_was(workspace):
 def test_a_series_that_the_address_cuts_short_is_not_late(workspace):
     assert "was due" not in show(workspace, "daily", end="2021-09-30")[1]
     assert "was due" in show(workspace, "daily", end="2022-01-01")[1]
+
+
+def test_a_short_history_is_not_said_to_have_no_direction():
+    assert "too little history" in "".join(wording.answer(quoted(np.arange(100.0, 125))))
 
 
 def test_weeks_are_named_plainly_and_never_by_a_day_to_come(workspace):

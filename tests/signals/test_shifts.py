@@ -46,8 +46,9 @@ def test_the_forecast_starts_from_a_level_that_has_lasted(frequency, periods, is
 
 @pytest.mark.parametrize("frequency", RULES)
 def test_the_range_after_one_odd_figure_covers_both_outcomes(frequency):
-    ahead = fallen(frequency, 1)[1].expected
-    assert (ahead["lower"] < 800).all() and (ahead["upper"] > 1000).all()
+    series, found = fallen(frequency, 1)
+    ahead = found.expected
+    assert (ahead["lower"] < series.iloc[-1]).all() and (ahead["upper"] > 1000).all()
 
 
 @pytest.mark.parametrize("seed", range(4))
