@@ -53,6 +53,7 @@ def test_a_difference_has_its_unit(workspace):
     assert re.search(r"\d trips a day below what was expected", text)
     assert re.search(r"underlying change of \S+ trips a day", text)
     assert "The sudden move may last" in show(workspace, "ships", open="ahead")[1]
+    assert "four times in five" in show(workspace, "daily", open="ahead")[1]
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def test_the_command_takes_a_file_or_an_indicator(office):
 def test_what_to_expect_is_drawn_and_can_be_downloaded(office):
     expected = analytics.signal(analytics.adjust(SERIES, horizon=13)).expected
     with Workspace(office.folder) as workspace:
-        assert "four times in five" in shown(workspace, "series", "rides", open="ahead")
+        assert "may last or be undone" in shown(workspace, "series", "rides", open="ahead")
         client = create_app(workspace).test_client()
         for name in ("expected", "ahead"):
             reply = client.get(f"/download/shown/{name}.csv?at=/series/rides%3Fopen=ahead")

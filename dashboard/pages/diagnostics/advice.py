@@ -22,7 +22,7 @@ _MEANINGS = {
 _USES = {
     "good": "Before you quote the latest figure, read its range and caveats on the tab Series.",
     "uncertain": "Quote the direction over several {unit}s, and call the figures provisional.",
-    "poor": "Quote with care, and no change that the findings below touch. Each says what to try.",
+    "poor": "Do not quote a change that the findings below touch. Each says what to try.",
 }
 # For each setting, the link's words and the section of the Series page that holds the control.
 _CONTROLS = {
