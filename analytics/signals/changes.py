@@ -162,7 +162,7 @@ def _past_sizes(course: Course, before: Span, after: Span, percent: bool) -> tup
         sizes = later - earlier
         sizes = 100 * sizes / np.where(earlier > 0, earlier, np.nan) if percent else sizes
     half_life, calm = memory / stride / 2, sizes
-    if course.is_positive and _is_steady(course):
+    if course.is_positive and course.wobble < _STEADY:
         crisis = np.maximum(later, earlier) > _CRISIS * np.minimum(later, earlier)
         calm = np.where(crisis, np.nan, calm)
     if spans := course.result.turbulent:
@@ -171,11 +171,7 @@ def _past_sizes(course: Course, before: Span, after: Span, percent: bool) -> tup
     size, usual = np.nan, np.nan
     if np.isfinite(sizes).sum() >= _FEWEST_CHANGES:
         size = float(usual_size(sizes, half_life)[0])
-    if np.isfinite(calm).sum() >= _FEWEST_CHANGES:
-        usual = float(usual_size(calm - np.nanmedian(calm), half_life)[0])
+    if len(known := np.sort(calm[np.isfinite(calm)])) >= _FEWEST_CHANGES:
+        median = (known[len(known) // 2] + known[~(len(known) // 2)]) / 2
+        usual = float(usual_size(calm - median, half_life)[0])
     return size, usual
-
-
-def _is_steady(course: Course) -> bool:
-    means = course.means[~np.isnan(course.means)]
-    return bool(len(means) > 1 and np.median(np.abs(np.diff(means))) < _STEADY * np.median(means))

@@ -109,6 +109,17 @@ class Course:
         """Those means on the model's scale, with a straight line across a closure."""
         return interpolated(self.scaled(self.means))
 
+    @cached_property
+    def wobble(self) -> float:
+        """The median change from step to step, as a share of the median level."""
+        means = self.means[~np.isnan(self.means)]
+        level = np.median(means)
+        return (
+            float(np.median(np.abs(np.diff(means))) / level)
+            if level > 0 and means[1:].size
+            else np.inf
+        )
+
     def levels_with(self, offsets: Array) -> Array:
         """If each row were moved by this much on the model's scale."""
         values = self.values * np.exp(offsets) if self.logs else self.values + offsets
