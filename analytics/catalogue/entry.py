@@ -11,6 +11,7 @@ from analytics.catalogue.kinds import (
     Basket,
     Composite,
     Crisis,
+    Formula,
     Makeup,
     Nowcast,
     Options,
@@ -153,6 +154,10 @@ class Entry(Strict):
     @property
     def nowcast(self) -> Nowcast | None:
         return self.makeup if isinstance(self.makeup, Nowcast) else None
+
+    @property
+    def formula(self) -> Formula | None:
+        return self.makeup if isinstance(self.makeup, Formula) else None
 
     @property
     def is_observed(self) -> bool:

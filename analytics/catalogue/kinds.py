@@ -2,12 +2,14 @@
 
 import datetime as dt
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any, ClassVar, Literal, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
+from analytics.formulas.syntax import renamed
 
 Policy = Literal["concurrent", "partial", "current", "controlled"]
 Model = TypeVar("Model", bound=BaseModel)
@@ -46,6 +48,10 @@ class Makeup(Strict):
         if cls.derived and cls.policies and fields.get("policy") not in (None, *cls.policies):
             raise DeseasonError(f"In [{where}] the policy can be {' or '.join(cls.policies)}.")
         return validated(cls, taken(fields, names), where)
+
+    def under_keys(self, ids: Mapping[str, str]) -> dict[str, Any]:
+        """Those of its values that have ids within a text, with each id's lasting key instead."""
+        return {}
 
     @property
     def units(self) -> str:
@@ -161,6 +167,29 @@ class Nowcast(Makeup):
         return "percent change, adjusted"
 
 
+class Formula(Makeup):
+    """A faulty expression is refused by its own pages, and leaves the other indicators alone."""
+
+    identity = ("expression",)
+
+    expression: str = Field(min_length=1)
+    route: Literal["direct", "indirect"] = "indirect"
+
+    @classmethod
+    def take(cls, fields: dict[str, Any], where: str) -> Self:
+        if given := [name for name in ("file", "provider", "url", "scale") if name in fields]:
+            raise DeseasonError(
+                f"[{where}] in the catalogue cannot have a {given[0]}. Give that to a series, and "
+                "name the series in the expression."
+            )
+        return super().take(fields, where)
+
+    def under_keys(self, ids: Mapping[str, str]) -> dict[str, Any]:
+        with suppress(DeseasonError):
+            return {"expression": "".join(renamed(self.expression, ids).split())}
+        return {}
+
+
 class Options(Strict):
     """Where a series has both a file and a provider, `column` and `read` here are the latter's.
 
@@ -189,6 +218,7 @@ SECTIONS: dict[str, type[Strict]] = {
     "inflation": Basket,
     "composites": Composite,
     "nowcasts": Nowcast,
+    "formulas": Formula,
     "providers": Connection,
 }
 

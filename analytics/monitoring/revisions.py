@@ -127,7 +127,13 @@ def review(
     judged = factors[factors.index > base.history.index[-1]].dropna()
     for window in crises:
         judged = judged[~window.covers(judged.index, fresh.frequency, fresh.spec.week_label)]
-    noise = base.history["irregular"].iloc[-2 * round(base.frequency.per_year) :]
+    # The base is the direct route's, whose factors may be of the other form.
+    alike = base if base.transform == transform else published
+    noise = (
+        alike.history["irregular"]
+        .loc[: base.history.index[-1]]
+        .iloc[-2 * round(base.frequency.per_year) :]
+    )
     if transform == "log":
         judged, noise = np.log(judged[judged > 0].dropna()), np.log(noise[noise > 0])
         factors = 100 * (factors - 1)

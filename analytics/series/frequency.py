@@ -14,6 +14,8 @@ CYCLES: tuple[Cycle, ...] = ("day", "week", "month", "year")
 HABIT = 8
 # A weekday with less than this share of the usual number of values has only stray ones.
 _STRAYS = 0.15
+# Every page asks whether its series is annual, and a longer one need not be looked at.
+_MOST_YEARS = 1000
 
 
 class Frequency(StrEnum):
@@ -92,6 +94,15 @@ def infer_frequency(dates: pd.DatetimeIndex) -> Frequency:
         f"The dates are mostly {step} apart. "
         "Give hourly, daily, weekly, monthly or quarterly observations."
     )
+
+
+def is_annual(values: pd.Series | pd.DataFrame) -> bool:
+    """Whether they lie a year or more apart, which is no `Frequency`: there is no season."""
+    if len(values) > _MOST_YEARS:
+        return False
+    dates = pd.DatetimeIndex(values.dropna(how="all").index)
+    steps = np.diff(dates.tz_localize(None).to_numpy("M8[D]")).astype(int)
+    return bool(len(steps) and steps.min() >= 360 and dates.year.is_unique)
 
 
 def open_weekdays(dates: pd.DatetimeIndex) -> tuple[int, ...]:

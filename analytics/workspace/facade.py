@@ -71,7 +71,11 @@ class Workspace(Desk):
         with contextlib.suppress(DeseasonError):
             for entry in [only] if only else self.entries().values():
                 try:
-                    if entry.listed and not entry.is_derived and self.has_data(entry):
+                    if (
+                        entry.listed
+                        and publishing.is_adjustable(self, entry)
+                        and self.has_data(entry)
+                    ):
                         job = self.adjustment(entry, background=True)
                         submit_diagnosis(self, job, background=True)
                 except DeseasonError as error:

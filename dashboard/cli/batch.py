@@ -12,6 +12,7 @@ from analytics.errors import DeseasonError
 from analytics.workspace import batch
 from analytics.workspace.base import running
 from analytics.workspace.base.running import usual_workers
+from analytics.workspace.kinds import publishing
 from dashboard.cli.options import adjust_options, source_options
 from dashboard.cli.output import write_json, write_notes
 from dashboard.cli.session import open_workspace
@@ -38,8 +39,10 @@ def command(source: Source, settings: Settings, output: Path, workers: int | Non
     running.start(workspace)
     path, overrides = Path(source.name), source.overrides(settings)
     if source.name == "catalogue" and not path.exists():
-        # A composite is made of adjusted series, and is not adjusted itself.
-        adjusted = (e for e in workspace.entries().values() if not e.is_derived)
+        # Composites, nowcasts and annual series are not adjusted themselves.
+        adjusted = (
+            e for e in workspace.entries().values() if publishing.is_adjustable(workspace, e)
+        )
         entries = [entry for entry in adjusted if workspace.has_data(entry)]
         items = batch.of_entries(workspace, entries, overrides, settings.regressors)
     elif not path.is_dir() and source.entry:

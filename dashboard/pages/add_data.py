@@ -10,7 +10,7 @@ from analytics.aggregates.structure import listed
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.workspace.editing import appending, new_weights, uploads
-from dashboard.components import lists
+from dashboard.components import annual, lists
 from dashboard.components.controls import button, fold, select, switch, toolbar
 from dashboard.components.forms import form
 from dashboard.components.freshness import awaited
@@ -30,7 +30,7 @@ def render(view: View) -> Content:
     what = "the whole series or only some rows"
     if not appending.is_single(view.entry):
         what = "a column for each part, with all its rows or only some"
-    last = formats.period(_last(view).index[0], view.frequency())
+    last = annual.period(view, _last(view).index[0])
     return [lead("The data run to ", html.Strong(last), f". Give {what}."), _asking(view)]
 
 
@@ -118,7 +118,7 @@ def _counts(planned: appending.Plan) -> tuple[int, int]:
 
 
 def _changes(view: View, planned: appending.Plan) -> Content:
-    changes, frequency = planned.changes, view.frequency()
+    changes = planned.changes
     absent = planned.absent and notice(
         f"The file has no column for {listed(planned.absent)}, whose data stay as they are.",
         "warning",
@@ -131,7 +131,7 @@ def _changes(view: View, planned: appending.Plan) -> Content:
     shown, pages = pager(view, "changes_page", len(changes), 10)
     latest_first = changes.sort_index(level=1, ascending=False, sort_remaining=False)
     lines = [
-        [formats.period(date, frequency, short=True), *[name] * several, *map(_written, values)]
+        [annual.period(view, date, short=True), *[name] * several, *map(_written, values)]
         for (name, date), *values in latest_first.iloc[shown].itertuples()
     ]
     head = ["Date", *["Series"] * several, "Stored", "Delivered"]
@@ -141,7 +141,7 @@ def _changes(view: View, planned: appending.Plan) -> Content:
             "This brings ",
             html.Strong(f"{formats.count(added, 'new value')} and {revised:,} revised"),
             f", in {changes.index.get_level_values(0).nunique():,} series" * several,
-            f". The data will run to {formats.period(last, frequency)}. It can be undone, on the "
+            f". The data will run to {annual.period(view, last)}. It can be undone, on the "
             "page Changes.",
         ),
         notice(planned.doubt, "warning") if planned.doubt else None,

@@ -10,7 +10,7 @@ from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.workspace.editing import appending, events, uploads, weather
 from analytics.workspace.editing.weather import Source
-from analytics.workspace.kinds import graph
+from analytics.workspace.kinds import graph, publishing
 from analytics.workspace.series import raw_data, saved_settings
 from dashboard.components import lists
 from dashboard.components.controls import button, select, toolbar
@@ -154,7 +154,9 @@ def _save(view: View, submission: Submission) -> Outcome:
 PAGE = Page(
     "Weather",
     render,
-    applies=lambda workspace, entry: entry.home in ("store", "file") and not entry.is_derived,
+    applies=lambda workspace, entry: (
+        entry.home in ("store", "file") and publishing.is_adjustable(workspace, entry)
+    ),
     actions={
         "fetch_weather": Action(_fetch, overwrites=False),
         "receive_weather": Action(_receive, overwrites=False),

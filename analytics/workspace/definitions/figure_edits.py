@@ -30,7 +30,7 @@ def keys_to_hold(desk: Desk, old: Entry, new: Entry, ids: Mapping[str, str]) -> 
     anchor = before.held and desk.store.estimates.last_anchor(old.key)
     if not (anchor or _is_held_above(desk, old)):
         return set()
-    was, is_now = old.to_table(), new.to_table()
+    was, is_now = (each.to_table() | each.makeup.under_keys(ids) for each in (old, new))
     edited = {name for name in meaning(new) if was.get(name) != is_now.get(name)}
     waiting = {
         name

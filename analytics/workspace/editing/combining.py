@@ -1,4 +1,4 @@
-"""New totals, composites and nowcasts of the indicators that are there."""
+"""New totals, composites, nowcasts and formulas of the indicators that are there."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -7,10 +7,12 @@ from analytics.aggregates.structure import Weights
 from analytics.aggregates.weights import plain_weights
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
+from analytics.formulas.operand import Operand
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
 from analytics.workspace.editing import reviews
 from analytics.workspace.kinds import graph, publishing
+from analytics.workspace.kinds.formulas import Computed
 from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.series import change_words
 
@@ -110,6 +112,28 @@ def add_nowcast(
     made = {**table, "target": target, "inputs": [id for id in inputs if id != target]}
     _check(desk, _trial(made, [target, *made["inputs"]], "nowcasts"))
     return defining.add(desk, made["title"], made, section="nowcasts", author=author)
+
+
+def formula(
+    desk: Desk, expression: str, of: Entry | None = None
+) -> tuple[Operand, tuple[str, ...]]:
+    """The raw result and the notes of a new formula, or of this one with another expression."""
+    if not expression.strip():
+        raise DeseasonError("The expression is empty. Type one, such as 100 * sales / prices.")
+    table = {"title": "The formula"} | (of.to_table() if of else {}) | {"expression": expression}
+    trial = of.changed(table) if of else Entry.from_table("new-formulas", table, "formulas")
+    return Computed(trial, anew=True).raw(desk)
+
+
+def add_formula(desk: Desk, expression: str, table: Mapping[str, Any], author: str = "") -> Entry:
+    raw = formula(desk, expression)[0]
+    if not table.get("title"):
+        raise DeseasonError("The title is empty. Give one.")
+    made = {"aggregation": raw.how, **table, "expression": expression.strip()}
+    made |= {"week_label": raw.week_label} if raw.week_label else {}
+    entry = defining.add(desk, made["title"], made, section="formulas", author=author)
+    publishing.hold(desk, entry)
+    return entry
 
 
 def _trial(table: Mapping[str, Any], ids: Collection[str], section: str) -> Entry:

@@ -16,7 +16,7 @@ from analytics.workspace.kinds.protocol import Keys, Kind, Link, kind_of
 from analytics.workspace.series import anchors
 from analytics.workspace.series.anchors import Adjustable
 from analytics.workspace.series.regressors import covered, regressors_of, series_named
-from analytics.workspace.series.saved_settings import settings_of, spec_of
+from analytics.workspace.series.saved_settings import Settings, settings_of, spec_of
 
 
 class Adjusted(Kind[Keys]):
@@ -62,10 +62,30 @@ class Adjusted(Kind[Keys]):
         background: bool,
         afresh: bool = False,
     ) -> Job[Adjustment]:
+        return self.direct(desk, overrides, variant, background, afresh)
+
+    def direct(
+        self,
+        desk: Desk,
+        overrides: Mapping[str, Any],
+        variant: Mapping[str, str],
+        background: bool,
+        afresh: bool = False,
+        above: Settings | None = None,
+    ) -> Job[Adjustment]:
+        """An indicator `above` it lends it its crisis windows, and temperatures if it has none."""
+        if self.is_annual(desk):
+            raise DeseasonError(
+                f"{self.entry.title} is annual, and so has no season to take out. Use it in a "
+                "formula, such as a figure per head."
+            )
         as_of = variant.get("as_of")
         subject, spec = self.subject(desk, as_of), spec_of(desk, self.entry, overrides)
         if variant.get("weather"):
-            subject = subject.with_weather(desk, as_of)
+            subject = subject.with_weather(desk, as_of, above)
+        if above and not subject.settings.forecasts:
+            crises = tuple(dict.fromkeys((*subject.settings.crises, *above.crises)))
+            subject = replace(subject, settings=replace(subject.settings, crises=crises))
         if afresh:
             subject = replace(subject, settings=replace(subject.settings, policy="concurrent"))
         subject = anchors.held_above(desk, subject)

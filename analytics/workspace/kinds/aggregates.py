@@ -24,7 +24,7 @@ from analytics.workspace.series import anchors, raw_data
 from analytics.workspace.series.anchors import Adjustable
 from analytics.workspace.series.named_files import scaled, table_of
 from analytics.workspace.series.regressors import regressors_of
-from analytics.workspace.series.saved_settings import settings_of, spec_of
+from analytics.workspace.series.saved_settings import route_of, settings_of, spec_of
 
 # Settings that a total and its components must share.
 _SPAN = ("start", "end", "timezone")
@@ -98,6 +98,15 @@ def plan(
             anchors.anchor_of(desk, subject)
         job = partial(anchors.published_job, desk, subject, spec, as_of, background)
         own_job = subject.settings.held or name not in structure.owners
+        part = None if name in structure.owners else structure.inputs[name].entry
+        if part and part.has_routes and route_of(desk, part) == "indirect":
+            # A formula enters as it is published.
+            theirs, kind = settings_of(desk, part), kind_of(part)
+            if desk.holders and not as_of:
+                kind.hold(desk)
+            variant = {"as_of": as_of or "", "weather": "1" * bool(weather and theirs.weather)}
+            anew = afresh and not theirs.forecasts
+            job = partial(kind.adjustment, desk, overrides, variant, background, anew)
         recipes[name] = Recipe(
             spec, subject.regressors, subject.settings.crises, job if own_job else None
         )

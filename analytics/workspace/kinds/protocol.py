@@ -28,6 +28,7 @@ KINDS = {
     "inflation": "analytics.workspace.kinds.baskets:PriceIndex",
     "composites": "analytics.workspace.kinds.composites:CompositeIndex",
     "nowcasts": "analytics.workspace.kinds.nowcasts:NowcastOfTarget",
+    "formulas": "analytics.workspace.kinds.formulas:Computed",
 }
 
 Keys = TypeVar("Keys", bound=Makeup)
@@ -99,6 +100,10 @@ class Kind(ABC, Generic[Keys]):
 
     def has_data(self, desk: Desk) -> bool:
         return all(kind_of(each).has_data(desk) for each in self.inputs(desk))
+
+    def is_annual(self, desk: Desk) -> bool:
+        """Such a series cannot be adjusted, and serves as an input of formulas."""
+        return False
 
     def data_to(self, desk: Desk) -> pd.Timestamp:
         """The last date that a new estimate would see."""

@@ -27,6 +27,15 @@ def has_data(desk: Desk, entry: Entry) -> bool:
     return kind_of(entry).has_data(desk)
 
 
+def is_annual(desk: Desk, entry: Entry) -> bool:
+    return kind_of(entry).is_annual(desk)
+
+
+def is_adjustable(desk: Desk, entry: Entry) -> bool:
+    """Whether it has a season of its own to take out."""
+    return not (entry.is_derived or is_annual(desk, entry))
+
+
 def observations(desk: Desk, entry: Entry) -> pd.Series:
     """The raw observations, as they stand now."""
     return kind_of(entry).observations(desk)

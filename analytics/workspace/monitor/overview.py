@@ -47,6 +47,7 @@ class Row:
     """One indicator. What is not known yet is None, and `pending` holds the jobs for it.
 
     Attributes:
+        annual: Whether it is only an input of formulas, and so is not shown.
         sample: Whether the data are bundled history that has never been refreshed.
         changed_below: The inputs whose changes its held figures have not taken up.
         changes: The pulls that brought new or revised values, the latest first.
@@ -54,6 +55,7 @@ class Row:
 
     entry: Entry
     fetched: bool = True
+    annual: bool = False
     sample: bool = False
     problem: str = ""
     failure: Pull | None = None
@@ -131,7 +133,7 @@ def rows(desk: Desk) -> tuple[list[Row], int]:
             # An aggregate's files are not watched, and a refusal may pass.
             settled = entry.is_observed and not row.problem
             desk.memory.put(("monitor", entry.id), (state, row), 20_000, None if settled else 30)
-        if row is not None:
+        if row is not None and not row.annual:
             _collect(row)
             found.append(row)
     _hurry(desk, found)
@@ -175,7 +177,8 @@ def _row(desk: Desk, entry: Entry) -> Row:
             row.changes += raw_data.changing_pulls(desk, source, now() - pd.Timedelta(days=31))
         row.changes.sort(key=lambda pull: -pull.id)
         row.fetched = publishing.has_data(desk, entry)
-        if row.fetched:
+        row.annual = publishing.is_annual(desk, entry)
+        if row.fetched and not row.annual:
             _start(desk, row)
     except DeseasonError as error:
         row.problem = str(error)

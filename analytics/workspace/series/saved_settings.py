@@ -91,7 +91,9 @@ def route_of(desk: Desk, entry: Entry) -> str:
 
 def choose_route(desk: Desk, entry: Entry, route: str, author: str) -> None:
     if not entry.has_routes or route not in ("direct", "indirect"):
-        raise DeseasonError("Only a total has a route, and it is direct or indirect. Choose one.")
+        raise DeseasonError(
+            "Only a total or a formula has a route: direct or indirect. Choose one."
+        )
     with desk.store.writing():
         if route != route_of(desk, entry):
             save(desk, entry, settings_of(desk, entry).version, author, "", route=route)

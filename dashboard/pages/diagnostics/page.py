@@ -8,6 +8,7 @@ from analytics.diagnostics.verdict import Diagnosis
 from analytics.series import formats
 from analytics.workspace.base.diagnosing import submit_diagnosis
 from analytics.workspace.facade import Workspace
+from analytics.workspace.kinds import publishing
 from dashboard import evidence
 from dashboard.components.controls import choice, fold, other_settings, toolbar
 from dashboard.components.states import empty, guarded
@@ -158,7 +159,7 @@ def _residuals(view: View) -> Content:
 
 
 def _applies(workspace: Workspace, entry: Entry) -> bool:
-    return not entry.is_derived and workspace.has_data(entry)
+    return publishing.is_adjustable(workspace, entry) and workspace.has_data(entry)
 
 
 PAGE = Page("Diagnostics", render, applies=_applies)

@@ -25,7 +25,7 @@ def render(view: View) -> Content:
         (view.query.get("route") or view.workspace.route(view.entry)) == "indirect"
     )
     return [
-        notice("These runs adjust the total directly.") if indirect else None,
+        notice("These runs take the direct route.") if indirect else None,
         section("Revision history", html.Div(guarded(view, _revisions, cancel=True))),
         section("Sliding spans", html.Div(guarded(view, _spans, cancel=True))),
     ]

@@ -13,7 +13,7 @@ from analytics.series import formats
 from analytics.workspace.base.running import Pending
 from analytics.workspace.editing import appending, events, reviews, uploads
 from analytics.workspace.editing.events import Proposal
-from analytics.workspace.kinds import graph
+from analytics.workspace.kinds import graph, publishing
 from analytics.workspace.series import saved_settings
 from dashboard.components import lists
 from dashboard.components.chart import chart, range_control
@@ -70,9 +70,7 @@ def _by_parts(view: View) -> Content:
     )
     outliers = html.A("Try an outlier in all parts", href=view.tab("series", open="settings"))
     return [
-        lead(
-            "This total is published as the sum of its adjusted parts, so events belong to those."
-        ),
+        lead("This indicator is published from its adjusted parts, so events belong to those."),
         html.Ul([*links, html.Li(crisis), None if parts else html.Li(outliers)]),
     ]
 
@@ -279,7 +277,9 @@ def _save(view: View, submission: Submission) -> Outcome:
 PAGE = Page(
     "Events",
     render,
-    applies=lambda workspace, entry: entry.home in ("store", "file") and not entry.is_derived,
+    applies=lambda workspace, entry: (
+        entry.home in ("store", "file") and publishing.is_adjustable(workspace, entry)
+    ),
     actions={
         "receive_days": Action(_receive, overwrites=False),
         "save_events": Action(_save, preview="others"),

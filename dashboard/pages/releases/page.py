@@ -144,7 +144,7 @@ def _release(view: View, submission: Submission) -> Outcome:
 
 
 def _applies(workspace: Workspace, entry: Entry) -> bool:
-    if entry.home == "private":
+    if entry.home == "private" or publishing.is_annual(workspace, entry):
         return False
     return workspace.has_data(entry) or bool(releases.releases_of(workspace, entry))
 

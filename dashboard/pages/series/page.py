@@ -7,11 +7,13 @@ from analytics.errors import DeseasonError
 from analytics.monitoring.quote import Quote
 from analytics.series import formats
 from analytics.workspace.base.running import Pending
-from dashboard.components import quoted, route, weather, why
+from analytics.workspace.kinds import publishing
+from dashboard.components import annual, quoted, route, weather, why
 from dashboard.components.controls import fold, other_settings
 from dashboard.components.states import guarded, notice, problem, waiting
+from dashboard.components.text import lead
 from dashboard.pages import nowcast
-from dashboard.pages.series import composite, details, panel
+from dashboard.pages.series import composite, details, formula, panel
 from dashboard.pages.series.display import gives_way, quote_on
 from dashboard.pages.series.main_chart import main_chart
 from dashboard.pages.series.sentence import opening
@@ -24,6 +26,12 @@ OWN_TABS = {"composites": composite.render, "nowcasts": nowcast.render}
 def render(view: View) -> Content:
     if own := OWN_TABS.get(view.entry.section):
         return own(view)
+    if publishing.is_annual(view.workspace, view.entry):
+        series, units = view.observations(), f" Its units are {view.entry.units}."
+        said = lead(
+            "It has ", html.Strong(annual.span(series)), ".", units * bool(view.entry.units)
+        )
+        return [said, annual.values(view, series)]
     # Without data there is nothing to show; without a result there is still the raw series.
     frequency = view.frequency()
     result: Adjustment | None = None
@@ -42,6 +50,7 @@ def render(view: View) -> Content:
         html.Div(other_settings(view)),
         html.Div(top, className="opening"),
         html.Div(guarded(view, lambda view: main_chart(view, result, frequency, differences))),
+        html.Div(guarded(view, lambda view: formula.below_chart(view, result))),
         html.Div(_notes(result)),
         html.Div(quoted.changes(view, quote) if quote else None),
         html.Div(nowcast.links(view, frequency)),

@@ -1,4 +1,4 @@
-"""A total, a composite or a nowcast, made from indicators that are there already.
+"""A total, a composite, a nowcast or a formula, made from indicators that are there already.
 
 On the tab Edit of one, the same controls start from how it is made now.
 """
@@ -24,7 +24,7 @@ from dashboard.components.saving import POLICY_NAMES
 from dashboard.components.states import guarded
 from dashboard.components.text import aside
 from dashboard.figures.timeline import Line, timeline
-from dashboard.pages.upload import present
+from dashboard.pages.upload import formula, present
 from dashboard.pages.upload.fields import calendar_of, country_input, words_of
 from dashboard.view import Content, Outcome, Submission, View
 
@@ -54,8 +54,8 @@ def render(view: View) -> Content:
     if view.id and view.entry.uploaded:
         return present.columns(view)
     known, picked = _offered(view), _picked(view)
-    if len(known) < 2:
-        return aside("Add two indicators or more first.")
+    if not known:
+        return aside("Add some indicators first.")
     words = plain(view.query.get("find", "")).split()
     found = [e for e in known.values() if all(w in plain(f"{e.title} {e.group}") for w in words)]
     shown = {e.id for e in [*found[:_OFFERED], *picked]}
@@ -204,6 +204,7 @@ _MAKES = {
     "total": ("A total", _total, 2),
     "composite": ("A composite weekly index", _composite, 2),
     "nowcast": ("A nowcast", _nowcast, 1),
+    "formula": ("A formula", formula.render, 0),
 }
 
 
@@ -227,6 +228,8 @@ def remake(view: View, submission: Submission) -> Outcome:
     keys: dict[str, Any]
     if entry.uploaded:
         keys = present.ticked_columns(view)
+    elif entry.formula:
+        keys = {"expression": formula.expression(view, _picked(view)).strip()}
     elif entry.total:
         table = _trial(view).to_table()
         keys = {name: table.get(name) for name in ("components", "weights", "normalize", "chain")}
@@ -251,3 +254,10 @@ def add_composite(view: View, submission: Submission) -> Outcome:
     ids = [entry.id for entry in _picked(view)]
     entry = combining.add_composite(view.workspace, ids, table, view.visitor.name)
     return Outcome("The index is made.", view.url(f"series/{entry.id}"))
+
+
+def add_formula(view: View, submission: Submission) -> Outcome:
+    table = words_of(submission, "units", "route", "policy") | {"calendar": calendar_of(submission)}
+    expression = formula.expression(view, _picked(view))
+    entry = combining.add_formula(view.workspace, expression, table, view.visitor.name)
+    return Outcome("The formula is made.", view.url(f"series/{entry.id}"))

@@ -51,7 +51,7 @@ def _for_editors(view: View) -> Content:
             "combine",
             "Combine indicators",
             combining.render,
-            "A total, a composite or a nowcast",
+            "A total, a composite, a nowcast or a formula",
         ),
         fold(view, "basket", "Prices and weights", basket.invitation, "Inflation by component"),
         aside(
@@ -169,6 +169,8 @@ PAGE = Page(
         "add_total": Action(combining.add_total, overwrites=False),
         "add_nowcast": Action(combining.add_nowcast, overwrites=False),
         "add_composite": Action(combining.add_composite, overwrites=False),
+        "add_formula": Action(combining.add_formula, overwrites=False),
+        "add_annual": Action(preview.add_annual, overwrites=False),
         "add_address": Action(preview.add_address, overwrites=False),
         "remove_entry": Action(_remove),
         "restore_entry": Action(_restore),

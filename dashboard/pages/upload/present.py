@@ -7,6 +7,7 @@ import pandas as pd
 
 from analytics.aggregates.weights import as_weights, plain_weights
 from analytics.errors import DeseasonError
+from analytics.formulas.syntax import names_in, parse, renamed
 from analytics.workspace.definitions import defining
 from analytics.workspace.editing import new_weights
 from analytics.workspace.series.named_files import table_of
@@ -26,6 +27,7 @@ class Present:
     yearly: pd.DataFrame = field(default_factory=pd.DataFrame)
     target: str = ""
     growth: str = ""
+    expression: str = ""
 
 
 def of(view: View) -> Present:
@@ -36,6 +38,9 @@ def of(view: View) -> Present:
         ids, target = tuple(now.get(id, id) for id in made.inputs), now.get(made.target or "", "")
         growth = entry.composite.target_growth if entry.composite else ""
         return Present("composite" if growth else "nowcast", ids, target=target, growth=growth)
+    if entry.formula:
+        text = renamed(entry.formula.expression, now)
+        return Present("formula", (*names_in(parse(text)),), expression=text)
     if not (total := entry.total):
         return Present()
     signs = {

@@ -8,10 +8,12 @@ from dash import html
 
 from analytics.errors import DeseasonError
 from analytics.series import formats
-from analytics.series.frequency import infer_frequency
+from analytics.series.frequency import infer_frequency, is_annual
 from analytics.sources.table import Table, trimmed
 from analytics.sources.wording import says_adjusted
+from analytics.workspace.definitions import defining
 from analytics.workspace.editing import series_search, uploads
+from dashboard.components import annual
 from dashboard.components.chart import chart
 from dashboard.components.controls import fold, select, tick, toggled, toolbar
 from dashboard.components.forms import form, text_input
@@ -75,10 +77,18 @@ def _chosen(view: View) -> tuple[Table, dict[str, str], str]:
 def _found(view: View) -> Content:
     table, names, name = _chosen(view)
     series = table.series(name)
-    frequency = infer_frequency(pd.DatetimeIndex(series.dropna().index))
-    first, last = (formats.period(date, frequency) for date in series.index[[0, -1]])
     picker = toolbar(select(view, "series", "Series", names)) if len(names) > 1 else None
     notes = html.Ul([html.Li(note) for note in table.notes], className="notes")
+    if is_annual(series):
+        return [
+            lead(f"Read from {_name(view)}: “{name}” has ", html.Strong(annual.span(series)), "."),
+            notice(notes, "plain") if table.notes else None,
+            picker,
+            html.Div(_annual_form(view, name), className="panel") if view.visitor.editor else None,
+            annual.values(view, series),
+        ]
+    frequency = infer_frequency(pd.DatetimeIndex(series.dropna().index))
+    first, last = (formats.period(date, frequency) for date in series.index[[0, -1]])
     return [
         lead(
             f"Read from {_name(view)}: ",
@@ -130,6 +140,23 @@ def _opening_form(view: View, name: str, submit: str, total: bool = False) -> Co
     if view.query.get("address") and view.visitor.editor and not total:
         return form("add_address", inputs, "Add it, and keep it up to date", about=name)
     return form("open_upload", inputs, submit, values, about=f"{submit} {name}")
+
+
+def _annual_form(view: View, name: str) -> Content:
+    inputs = [kind_input(name), text_input("title", "Title", name)]
+    inputs.append(text_input("units", "Units", hint="Optional"))
+    action = "add_address" if view.query.get("address") else "add_annual"
+    return form(action, inputs, "Add it for formulas", about=name)
+
+
+def add_annual(view: View, submission: Submission) -> Outcome:
+    table, _, name = _chosen(view)
+    own = {"title": name, "source": _name(view)} | words_of(submission, "units")
+    about = corrections.to_remember(view, table) | {"column": name}
+    series, author = table.series(name).dropna(), view.visitor.name
+    own |= kind_of(submission) | {"price_index": False}
+    entry = defining.add(view.workspace, own["title"], own, series, author=author, about=about)
+    return Outcome("It is added, and formulas can use it.", view.url(f"series/{entry.id}"))
 
 
 def add_address(view: View, submission: Submission) -> Outcome:
