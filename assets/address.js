@@ -73,7 +73,7 @@
     const elsewhere = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
     if (!link || elsewhere || link.origin !== location.origin || link.hash) return;
     const path = link.pathname.slice(document.body.dataset.root.length);
-    if (link.hasAttribute("download") || /^(download\/|api\/|sign-|feed\.)/.test(path)) return;
+    if (link.hasAttribute("download") || link.target || /^(download\/|api\/|sign-|feed\.)/.test(path)) return;
     event.preventDefault();
     deseason.go(link.href);
   });

@@ -59,6 +59,9 @@
     return React.createElement("select", shared, ...items);
   };
 
+  // Tables and pictures with more parts than Dash can draw quickly. The server escapes their text.
+  deseason.Markup = ({ html }) => React.createElement("div", { dangerouslySetInnerHTML: { __html: html } });
+
   const keyIfField = (target) => (target.matches?.("[data-field]") ? keyOf(target) : undefined);
   document.addEventListener("input", ({ target }) => {
     if (!keyIfField(target)) return;

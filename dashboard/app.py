@@ -10,12 +10,13 @@ from analytics.errors import DeseasonError
 from analytics.workspace.definitions.defining import UnknownIndicator
 from analytics.workspace.facade import Workspace
 from dashboard import frame, routes
-from dashboard.addresses import view_at
+from dashboard.addresses import view_at, view_of
 from dashboard.drawings import Drawings
 from dashboard.hosting import responses
 from dashboard.hosting.access import Gate
 from dashboard.hosting.configuration import Hosting
 from dashboard.pages import pages
+from dashboard.pages.boards.page import from_briefing
 from dashboard.view import Content
 
 INDEX = """<!DOCTYPE html>
@@ -42,16 +43,19 @@ def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
     responses.compress(server)
     Gate(server, hosting, workspace)
     routes.register(server)
-    responses.protect(server, _add_pages(server, hosting.root).csp_hashes())
+    responses.protect(server, _add_pages(server, hosting.root).csp_hashes(), hosting.framing)
     server.after_request(_finish_window)
     return server
 
 
 def _finish_window(response: Response) -> Response:
     """Dash answers any address with the same empty window, which knows nothing of its page."""
+    if request.path == "/" and request.args.get("briefing") == "1" and response.status_code == 200:
+        response.status_code, response.location = 302, from_briefing(view_of(""))
     if request.url_rule and request.url_rule.rule == "/<path:path>" and response.status_code == 200:
         view = view_at(current_app.config["ROOT"] + request.path.lstrip("/"))
         try:
+            frame.name_of(view)
             if frame.page_of(view).applies:
                 entry = view.lookup(view.id or "")
                 # The browser needs a second for its scripts, in which the work can be under way.

@@ -3,20 +3,22 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 from analytics.adjustment.registry import METHODS
 from analytics.errors import DeseasonError, without_hints
 from analytics.monitoring import wording
 from analytics.series import formats
 from analytics.workspace.base.diagnosing import submit_diagnosis
-from analytics.workspace.base.running import Job, JobFailed, Pending
+from analytics.workspace.base.running import JobFailed, Pending
+from analytics.workspace.boards import choices
+from analytics.workspace.boards.choices import OWN, Board
 from analytics.workspace.editing import briefings
 from analytics.workspace.kinds.inflation import is_price_index
 from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.monitor.overview import is_sample
 from dashboard import frame
 from dashboard.components import route
+from dashboard.pages.boards.showing import Showing, showing
 from dashboard.pages.series.display import quote_on
 from dashboard.powerpoint.deck import Item, Slide, deck
 from dashboard.view import Content, View
@@ -29,10 +31,17 @@ _SENTENCE_END = re.compile(r"(?<!\.[A-Za-z]\.)(?<=\.) (?=[A-Z])")
 def briefing(
     view: View, title: str, ids: Sequence[str], template: bytes | None = None
 ) -> tuple[bytes, list[str]]:
+    return board_slides(replace(view, query={}), Board(OWN, title, (*ids,)), template, False)
+
+
+def board_slides(
+    view: View, board: Board, template: bytes | None = None, heat: bool = True
+) -> tuple[bytes, list[str]]:
     """The file, and why any indicator has no slide in it. The overview says that too."""
-    slides, items, lacking, awaited = [], [], [], list[Job[Any]]()
-    for id in briefings.checked(list(ids)):
-        own, name = replace(view, page="series", id=id, query={}).afresh(), id
+    found = showing(view, choices.members(view.workspace, board)[0]) if heat else Showing(view)
+    slides, items, lacking, awaited = [], [], [], list(found.awaited)
+    for id in choices.checked(board.indicators):
+        own, name = replace(view, page="series", id=id, query=found.shared).afresh(), id
         try:
             name = own.entry.title
             slide, item = _indicator(own)
@@ -47,11 +56,14 @@ def briefing(
         else:
             slides.append(slide)
             items.append(item)
+    if found.unread:
+        return board_slides(view, board, template)
     if awaited:
         raise Pending(*awaited)
     if not slides:
         raise DeseasonError(lacking[0])
-    return deck(title, slides, items, template or briefings.template(view.workspace)), lacking
+    template = template or briefings.template(view.workspace)
+    return deck(board.title, slides, items, template, found.heat()[0]), lacking
 
 
 def one_slide(view: View, window: Content, chart: str) -> bytes:
@@ -61,14 +73,19 @@ def one_slide(view: View, window: Content, chart: str) -> bytes:
 
 
 def _indicator(view: View) -> tuple[Slide, Item]:
-    entry, result = view.entry, view.adjustment()
-    prices = is_price_index(view.workspace, entry)
+    entry = view.entry
+    query = {n: v for n, v in view.query.items() if v and (n != "route" or entry.has_routes)}
+    result = (view := replace(view, query=query)).adjustment()
+    prices = is_price_index(view.workspace, entry) and not query.get("show")
     # A slide is read from across a room, so it has fewer lines than the page.
-    view = replace(view, page="inflation" if prices else "series", query={"hide": "trend,band"})
+    view = replace(
+        view, page="inflation" if prices else "series", query=query | {"hide": "trend,band"}
+    )
     window, chart = frame.draw(view), "rates" if prices else "series"
     if chart not in view.downloads:
         raise Pending(*view.awaited) if view.awaited else view.problems[0]
-    slide, quote = _slide(view, window, chart), quote_on(view, result)
+    # The overview has the latest change, whatever the chart shows.
+    slide, quote = _slide(view, window, chart), quote_on(replace(view, query={}), result)
     sample, kind = is_sample(view.workspace, entry), kind_of(entry)
     notes = [_judged(view)[0], kind.caveat(result)]
     notes += ["A surprise"] * bool(quote.signal and quote.signal.surprise and not sample)

@@ -28,7 +28,7 @@ class Drawings:
         key = (frame.stamp_of(view.workspace), view.here(), view.narrow, view.visitor)
         if (window := self._kept.get(key)) is None:
             drawn = frame.draw(view, drawing)
-            if view.awaited or view.problems:
+            if view.awaited or view.problems or view.unfinished:
                 return drawn
             window = _plain(drawn)
             self._kept.put(key, window, len(pickle.dumps(window)), KEPT_SECONDS)
@@ -46,7 +46,9 @@ def _plain(content: Content) -> Content:
 
 
 def _is_public(view: View) -> bool:
-    """Whether this is a tab of an indicator that anybody may see."""
+    """Whether this is a board, or a tab of an indicator that anybody may see."""
+    if view.page == "boards":
+        return bool(view.id)
     page = pages().get(view.page)
     try:
         return (

@@ -6,6 +6,7 @@ import hashlib
 from dash import html
 
 import analytics
+from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError, without_hints
 from analytics.workspace.base.running import store_problem
 from analytics.workspace.definitions.defining import Archived, UnknownIndicator
@@ -17,6 +18,7 @@ from dashboard.components.forms import form
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import attributes, lead
 from dashboard.pages import pages
+from dashboard.pages.boards.showing import board_of
 from dashboard.view import Content, Page, View
 
 
@@ -52,8 +54,13 @@ def version_of(view: View) -> str:
     """Of what the page's forms can change."""
     with contextlib.suppress(DeseasonError):
         if view.visitor.editor:
-            return editions.version(view.workspace, view.entry if view.id else None)
+            return editions.version(view.workspace, indicator_of(view))
     return ""
+
+
+def indicator_of(view: View) -> Entry | None:
+    """That of which the page is a tab."""
+    return view.entry if view.id and page_of(view).applies else None
 
 
 def page_of(view: View) -> Page:
@@ -88,6 +95,7 @@ def _content(view: View) -> Content:
     try:
         page = page_of(view)
         heading = _heading(view) if page.applies else None
+        name_of(view)
     except UnknownIndicator as error:
         return _not_found(view, error)
     if page.editor and not view.visitor.editor:
@@ -184,6 +192,12 @@ def _title(view: View) -> str:
     with contextlib.suppress(DeseasonError):
         page = page_of(view)
         parts.insert(0, page.title)
-        if page.applies:
-            parts.insert(0, view.entry.title)
-    return " · ".join(parts)
+        parts.insert(0, name_of(view))
+    return " · ".join(filter(None, parts))
+
+
+def name_of(view: View) -> str:
+    """Of the indicator or board that the address names. Refuses one that is not there."""
+    if page_of(view).applies:
+        return view.entry.title
+    return board_of(view).title if view.page == "boards" and view.id else ""

@@ -79,6 +79,7 @@ class View:
     awaited: list[Job[Any]] = field(default_factory=list)
     cancellable: set[str] = field(default_factory=set)
     problems: list[DeseasonError] = field(default_factory=list)
+    unfinished: bool = False
     # The dates and numbers of the address that were read, those that the page is drawn without,
     # each with its reason, and those whose box shows that reason.
     entered: list[str] = field(default_factory=list)

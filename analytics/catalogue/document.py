@@ -1,6 +1,7 @@
 """The catalogue file: definitions as TOML."""
 
 import hashlib
+import re
 import tomllib
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,7 +12,15 @@ from typing import Any, Self
 import tomli_w
 
 from analytics.catalogue.entry import Entry
-from analytics.catalogue.kinds import SECTIONS, Basket, Connection, Model, makeups, validated
+from analytics.catalogue.kinds import (
+    SECTIONS,
+    Basket,
+    BoardTable,
+    Connection,
+    Model,
+    makeups,
+    validated,
+)
 from analytics.errors import DeseasonError
 
 FORMAT = 1
@@ -50,6 +59,7 @@ class Catalogue:
     baskets: dict[str, Basket]
     providers: dict[str, Connection]
     contents: dict[str, bytes]
+    boards: dict[str, BoardTable]
 
     @classmethod
     def read(cls, path: Path) -> Self:
@@ -85,7 +95,10 @@ class Catalogue:
             own = {name: digests[name] for name in entry.tables_named if name in digests}
             entries[id] = entry.model_copy(update={"contents": own})
         contents = {digests[name]: data for name, data in found.items()}
-        return cls(path, (*files, *named.values()), entries, baskets, providers, contents)
+        boards = _checked(tables, "boards", BoardTable)
+        if odd := [id for id in boards if not re.fullmatch(r"[A-Za-z0-9_-]{1,100}", id)]:
+            raise DeseasonError(f"{odd[0]!r} cannot be a board's id. Use letters, digits and _.")
+        return cls(path, (*files, *named.values()), entries, baskets, providers, contents, boards)
 
     @property
     def bundled(self) -> bool:

@@ -212,6 +212,13 @@ class Connection(Strict):
     retries: int = Field(default=3, ge=0, le=10)
 
 
+class BoardTable(Strict):
+    """A table `[boards.<id>]`."""
+
+    title: str = ""
+    indicators: tuple[str, ...] = Field(min_length=1)
+
+
 SECTIONS: dict[str, type[Strict]] = {
     "series": Single,
     "aggregates": Total,
@@ -220,6 +227,7 @@ SECTIONS: dict[str, type[Strict]] = {
     "nowcasts": Nowcast,
     "formulas": Formula,
     "providers": Connection,
+    "boards": BoardTable,
 }
 
 

@@ -104,6 +104,10 @@ class Vintages:
         query = f"{_PULL} WHERE series = ? AND added + revised > 0 AND at >= ? ORDER BY id DESC"
         return list(map(_pull, self.database.rows(query, id, time_text(since) if since else "")))
 
+    def withdrawn(self, pull: Pull) -> int:
+        query = "SELECT count(*) FROM observations WHERE pull = ?1 AND value IS NULL AND series ="
+        return self.database.row(f"{query} (SELECT series FROM pulls WHERE id = ?1)", pull.id)[0]
+
     def columns(self, key: str) -> list[str]:
         """Those of a total's file that have been pulled."""
         query = "SELECT DISTINCT series FROM pulls WHERE series >= ?1 || '/' AND series < ?1 || '0'"

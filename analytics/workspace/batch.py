@@ -216,6 +216,21 @@ def run(items: list[Item], folder: Path, at_once: int, advance: Callable[[], Non
     return ordered
 
 
+def side_by_side(rows: list[Row], folder: Path) -> pd.DataFrame:
+    """The adjusted values of a finished batch, each on its own dates, and empty if it failed."""
+    columns = {}
+    for row, file in zip(rows, file_names([row.series for row in rows]), strict=True):
+        if row.status == "ok":
+            table = pd.read_csv(folder / file, index_col=0, float_precision="round_trip")
+            columns[row.series] = table["adjusted"].dropna()
+    found = pd.concat(columns, axis=1, sort=True).reindex(columns=[row.series for row in rows])
+    # Times keep their offsets, as text.
+    days = found.index.str.len().max() == len("2020-03-31")
+    return found.set_axis(pd.DatetimeIndex(found.index) if days else found.index).rename_axis(
+        "date"
+    )
+
+
 def file_names(names: list[str]) -> list[str]:
     """Safe on every system, and distinct also where capitals do not count."""
     files, taken = [], set()

@@ -11,7 +11,7 @@ from dashboard.cli.session import open_workspace
 
 @click.command("briefing")
 @click.argument("ids", nargs=-1, metavar="[ID]...")
-@click.option("--name", default="", help="The title. With no ID, a briefing saved on the Monitor.")
+@click.option("--name", default="", help="The title. With no ID, a board by its name.")
 @click.option(
     "--template",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
@@ -30,8 +30,8 @@ def command(ids: tuple[str, ...], name: str, template: Path | None, output: Path
 
     Exits with 1 if an indicator has no figure. The overview says which.
     """
-    from analytics.workspace.editing import briefings
-    from dashboard.briefing import briefing
+    from analytics.workspace.boards import choices
+    from dashboard.briefing import board_slides, briefing
     from dashboard.cli.output import write_bytes, write_notes
     from dashboard.view import View, Visitor
 
@@ -39,11 +39,14 @@ def command(ids: tuple[str, ...], name: str, template: Path | None, output: Path
         raise DeseasonError(f"{output.name} would not open in PowerPoint. End its name in .pptx.")
     workspace = open_workspace()
     chosen = [workspace.entry(id).id for id in ids]
-    chosen = chosen or (briefings.named(workspace, name) if name else [])
-    view = View(workspace, Visitor("", editor=False), "")
-    content, lacking = briefing(
-        view, name or "Briefing", chosen, template.read_bytes() if template else None
+    view, look = (
+        View(workspace, Visitor("", editor=False), ""),
+        template.read_bytes() if template else None,
     )
+    if name and not chosen:
+        content, lacking = board_slides(view, choices.titled(workspace, name), look)
+    else:
+        content, lacking = briefing(view, name or "Briefing", chosen, look)
     write_bytes(content, output)
     write_notes(lacking)
     raise click.exceptions.Exit(int(bool(lacking)))

@@ -98,7 +98,7 @@ def chart(
     )
 
 
-def range_control(view: View, dates: pd.Index, frequency: Frequency) -> Content:
+def range_control(view: View, dates: pd.Index, frequency: Frequency | None) -> Content:
     """Buttons and boxes for the span that `window` reads from the address."""
     start, end, preset = window(view, dates, frequency)
     buttons = [

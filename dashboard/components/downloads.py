@@ -30,8 +30,8 @@ def about(entry: Entry, result: Adjustment | None = None) -> dict[str, str]:
 def file_stem(view: View) -> str:
     """Figures that differ get names that differ. The published ones have the plainest."""
     query = view.query
-    if not view.id:
-        return view.page or "monitor"
+    if not view.id or view.page == "boards":
+        return view.id or view.page or "monitor"
     # The comparison's own tables hold both routes, unless one is asked for.
     way = query.get("route") if view.page == "aggregates" else route.shown(view)
     part = re.sub(r"[^A-Za-z0-9]+", "_", name := query.get("part", ""))[:40]
@@ -58,7 +58,7 @@ def shown_links(
 ) -> Content:
     """Offer a table of this page for download, in every format."""
     view.downloads[name] = Download(table, facts)
-    return _links(
+    return links(
         label,
         lambda ending, format: view.url(
             f"download/shown/{name}.{ending}", at=view.here(), format=format
@@ -68,7 +68,7 @@ def shown_links(
 
 def full_table_links(view: View) -> Content:
     """The indicator's whole table of components, with the settings of this address."""
-    return _links(
+    return links(
         "Full table: all dates and components",
         lambda ending, format: view.carrying(f"download/{view.id}.{ending}", format=format),
     )
@@ -92,7 +92,7 @@ def download_menu(*rows: Content) -> Content:
     return html.Details([summary, html.Div(list(rows), className="sheet")], className="menu")
 
 
-def _links(label: str, address: Callable[[str, str | None], str]) -> Content:
+def links(label: str, address: Callable[[str, str | None], str]) -> Content:
     links = [
         html.A(
             text,

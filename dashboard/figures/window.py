@@ -21,7 +21,9 @@ _RANGES = {
     "10y": ("10 years", pd.DateOffset(years=10)),
 }
 # The spans on offer, and the one at which the seasonal pattern can still be made out.
-_OFFERED = {
+_OFFERED: dict[Frequency | None, tuple[tuple[str, ...], str]] = {
+    # A board, whose indicators may have any frequency.
+    None: (("3m", "1y", "2y", "5y", "10y"), "2y"),
     Frequency.HOURLY: (("1w", "1m", "3m", "1y"), "1m"),
     Frequency.DAILY: (("3m", "1y", "5y"), "1y"),
     Frequency.BUSINESS_DAILY: (("3m", "1y", "5y"), "1y"),
@@ -43,21 +45,26 @@ class Window(NamedTuple):
     preset: str | None
 
 
-def ranges_for(dates: pd.Index, frequency: Frequency) -> dict[str, str]:
+def ranges_for(dates: pd.Index, frequency: Frequency | None) -> dict[str, str]:
     shorter = [n for n in _OFFERED[frequency][0] if dates[-1] - _RANGES[n][1] > dates[0]]
     return {name: _RANGES[name][0] for name in shorter} | {"all": "All"}
 
 
-def window(view: View, dates: pd.Index, frequency: Frequency) -> Window:
+def end_of(view: View) -> pd.Timestamp | None:
+    """A date stands for the end of its day."""
+    end = view.date("to")
+    whole_day = end is not None and len(view.query["to"].strip()) <= len("2020-03-31")
+    return end + pd.Timedelta(days=1, seconds=-1) if whole_day else end
+
+
+def window(view: View, dates: pd.Index, frequency: Frequency | None) -> Window:
     first, last = dates[0].tz_localize(None), dates[-1].tz_localize(None)
     try:
-        start, end = view.date("from"), view.date("to")
+        start, end = view.date("from"), end_of(view)
     except DeseasonError as error:
         # The boxes that would mend it are part of the chart, which is now not drawn.
         raise EmptySpan(str(error)) from None
     if start is not None or end is not None:
-        if end is not None and len(view.query["to"].strip()) <= len("2020-03-31"):
-            end += pd.Timedelta(days=1, seconds=-1)
         return Window(max(start or first, first), min(end or last, last), None)
     offered, usual = ranges_for(dates, frequency), _OFFERED[frequency][1]
     preset = view.option("range", offered, usual if usual in offered else "all")

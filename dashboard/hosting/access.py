@@ -151,11 +151,15 @@ class Gate:
             abort(429, "Too many requests. Wait a moment, and try again.")
 
     def _ask_to_sign_in(self) -> Redirect:
-        if self.hosting.password and request.path == "/feed.atom":
-            # A feed reader sends its password only when it is asked in this way.
+        if self.hosting.password and request.endpoint in ("feed.feed", "boards.download"):
+            # A feed reader or a spreadsheet sends its password only when it is asked in this way.
             challenge = {"WWW-Authenticate": 'Basic realm="Deseason"'}
             return Response("This server is private.\n", 401, challenge, mimetype="text/plain")
-        if self.hosting.password and "text/html" in request.headers.get("Accept", ""):
+        # The page to sign in on cannot be framed.
+        page = (
+            "text/html" in request.headers.get("Accept", "") and request.endpoint != "boards.embed"
+        )
+        if self.hosting.password and page:
             back = self.hosting.root + request.full_path.lstrip("/").removesuffix("?")
             return redirect(f"{self.hosting.root}sign-in?{urlencode({'next': back})}")
         abort(401, "This server is private. Sign in first.")

@@ -23,6 +23,7 @@ class Hosting:
     editors: tuple[str, ...] = ()
     proxies: tuple[Network, ...] = ()
     private: bool = False
+    framing: tuple[str, ...] = ()
 
     @classmethod
     def from_environment(cls, loopback: bool) -> Self:
@@ -54,6 +55,7 @@ class Hosting:
             editors=tuple(name.casefold() for name in _listed("DESEASON_EDITORS")),
             proxies=proxies,
             private=private,
+            framing=tuple(map(_origin, _listed("DESEASON_EMBED"))),
         )
 
     def trusts(self, address: str | None) -> bool:
@@ -79,6 +81,15 @@ def is_loopback(host: str) -> bool:
 
 def _listed(variable: str) -> list[str]:
     return [item.strip() for item in os.environ.get(variable, "").split(",") if item.strip()]
+
+
+def _origin(text: str) -> str:
+    if re.fullmatch(r"https?://(\*\.)?[A-Za-z0-9.-]+(:\d+)?/?", text):
+        return text.removesuffix("/")
+    raise DeseasonError(
+        f"{text!r} in DESEASON_EMBED is not a site. Give sites such as https://intranet.example, "
+        "with commas between them."
+    )
 
 
 def _network(text: str) -> Network:

@@ -16,7 +16,7 @@ _POLICY = (
     "default-src 'self'; script-src 'self' {scripts}; "
     # Plotly writes its styles into the page, and draws pictures from data and blobs.
     "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
-    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors "
 )
 _UNLOGGED = (*STATIC, "/api/pulse", "/healthz", "/_dash-layout", "/_dash-dependencies")
 
@@ -31,12 +31,15 @@ def compress(server: Flask) -> None:
     Compress(server)
 
 
-def protect(server: Flask, script_hashes: Iterable[str]) -> None:
+def protect(server: Flask, script_hashes: Iterable[str], framing: Iterable[str] = ()) -> None:
+    """Only what is under /embed/ may be framed, and only by the `framing` sites."""
     policy = _POLICY.format(scripts=" ".join(script_hashes))
 
     @server.after_request
     def add_headers(response: Response) -> Response:
-        response.headers["Content-Security-Policy"] = policy
+        embedded = request.endpoint == "boards.embed"
+        sites = " ".join(framing) if embedded else ""
+        response.headers["Content-Security-Policy"] = policy + (sites or "'none'")
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["Referrer-Policy"] = "same-origin"
         if not request.path.startswith(STATIC):

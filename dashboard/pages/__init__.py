@@ -8,6 +8,7 @@ from dashboard.view import Page
 # By the first part of the address, in the order of the menu and the tabs.
 _MODULES = {
     "": "monitor",
+    "boards": "boards",
     "series": "series",
     "aggregates": "aggregates",
     "inflation": "inflation",

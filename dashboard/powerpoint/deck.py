@@ -7,12 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pptx.dml.color import RGBColor
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 from pptx.oxml import parse_xml
 from pptx.oxml.ns import nsdecls
 from pptx.util import Pt
 
 from analytics.workspace.base.headline import Headline
+from dashboard.figures.heat_map import MEANING, HeatMap, grade_of
 from dashboard.figures.style import ACCENT, CONTRAST, GRID, MUTED, Figure
 from dashboard.powerpoint.charts import add_chart
 from dashboard.powerpoint.template import Template, open_template
@@ -20,7 +22,7 @@ from dashboard.powerpoint.text import Box, Words, add_text, clean, fitted, heigh
 
 _COLUMNS = {"Indicator": 0.27, "Latest": 0.13, "Change": 0.17, "Data to": 0.13}
 _COLUMNS |= {"Three months": 0.13, "Note": 0.17}
-_ROWS = 10
+_ROWS, _HEAT_ROWS = 10, 20
 # The table style "No Style, No Grid".
 _PLAIN = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
 
@@ -54,6 +56,7 @@ def deck(
     slides: Sequence[Slide],
     overview: Sequence[Item] = (),
     template: bytes | None = None,
+    heat: HeatMap | None = None,
 ) -> bytes:
     opened = open_template(template)
     # Sizes of letters are for a slide 7.5 inches high.
@@ -62,6 +65,9 @@ def deck(
     for page in range(pages):
         rows = math.ceil(len(overview) / pages)
         _overview(opened, title, overview[page * rows : (page + 1) * rows], scale)
+    for first in range(0, heat.table.shape[1] if heat else 0, _HEAT_ROWS):
+        assert heat
+        _heat_slide(opened, heat, slice(first, first + _HEAT_ROWS), scale)
     for slide in slides:
         _chart_slide(opened, slide, scale)
     facts, now = opened.presentation.core_properties, dt.datetime.now(dt.UTC).replace(tzinfo=None)
@@ -116,6 +122,34 @@ def _overview(template: Template, title: str, items: Sequence[Item], scale: floa
         for place, (cell, words) in enumerate(zip(row.cells, texts, strict=True)):
             room = Box(0, 0, table.columns[place].width - Pt(14), row.height)
             _fill(cell, fitted(words, room, 7), place in (1, 2, 3), GRID if n else MUTED)
+
+
+def _heat_slide(template: Template, heat: HeatMap, rows: slice, scale: float) -> None:
+    title = Words("Where growth is unusual", 24 * scale, True, ACCENT * template.is_own)
+    slide = _titled(template, [title, Words(f"{MEANING}, by {heat.by.unit}", 15 * scale)], scale)
+    (left, top, width, height), values = template.body, heat.table.iloc[:, rows]
+    pitch = min(height // (values.shape[1] + 1), Pt(30 * scale))
+    table = slide.shapes.add_table(
+        values.shape[1] + 1, len(values) + 1, left, top, width, pitch
+    ).table
+    table._tbl.tblPr[0].text, table.horz_banding = _PLAIN, False
+    for place, column in enumerate(table.columns):
+        column.width = int(0.74 * width / len(values) if place else 0.26 * width)
+    lines = [["", *(short for short, _ in heat.dates)]]
+    lines += [[name, *column] for name, column in values.items()]
+    for row, line in zip(table.rows, lines, strict=True):
+        row.height = pitch
+        for place, (cell, value) in enumerate(zip(row.cells, line, strict=True)):
+            text = value if isinstance(value, str) else "" if math.isnan(value) else f"{value:+.1f}"
+            cell.vertical_anchor = MSO_ANCHOR.MIDDLE
+            cell.margin_top = cell.margin_bottom = cell.margin_left = cell.margin_right = 0
+            words = [Words(text.replace("-", "−") if place else text, (8 if place else 10) * scale)]
+            room = Box(0, 0, table.columns[place].width, pitch)
+            write(cell.text_frame, fitted(words if text else [Words(" ", 8 * scale)], room, 6))
+            cell.text_frame.paragraphs[0].alignment = PP_ALIGN.CENTER if place else PP_ALIGN.LEFT
+            if text and not isinstance(value, str):
+                cell.fill.solid()
+                cell.fill.fore_color.rgb = RGBColor.from_string(grade_of(value).colour[1:])
 
 
 def _cells(item: Item, scale: float) -> list[list[Words]]:

@@ -6,7 +6,7 @@ from werkzeug.exceptions import HTTPException
 from analytics.errors import DeseasonError, without_hints
 from analytics.workspace.base.running import FULL_DISK, Busy, is_full_disk
 from analytics.workspace.definitions.defining import UnknownIndicator
-from dashboard.routes import account, actions, api, downloads, feed
+from dashboard.routes import account, actions, api, boards, downloads, feed
 
 _MESSAGES = {
     413: "That is too large: a file may have 100 MB. Remove the series that you do not need.",
@@ -15,7 +15,7 @@ _MESSAGES = {
 
 
 def register(server: Flask) -> None:
-    for module in (account, actions, api, downloads, feed):
+    for module in (account, actions, api, boards, downloads, feed):
         server.register_blueprint(module.routes)
     server.register_error_handler(DeseasonError, _refusal)
     server.register_error_handler(HTTPException, _plainly)

@@ -50,7 +50,7 @@ def _in_turn(action: Action, view: View) -> AbstractContextManager[None]:
     """A browser sends the `version` that its form was drawn from."""
     if not (action.editor and action.overwrites and (seen := request.args.get("version"))):
         return nullcontext()
-    return editions.unchanged_since(view.workspace, view.entry if view.id else None, seen)
+    return editions.unchanged_since(view.workspace, frame.indicator_of(view), seen)
 
 
 def _preview(action: Action, view: View, submission: Submission) -> list[list[str]]:
@@ -65,14 +65,17 @@ def _preview(action: Action, view: View, submission: Submission) -> list[list[st
         view.workspace, lambda desk: action.run(replace(view, workspace=desk), submission)
     )
     deadline, said = time.monotonic() + _PREVIEW_SECONDS, []
+    matters = False
     for each in found:
         if action.preview == "all" or not each.changed or each.waits:
             try:
                 text = each.in_words(max(deadline - time.monotonic(), 0))
+                matters |= each.matters()
             except Pending:
+                matters = True
                 text = "It may move. That is still being worked out: cancel, and ask again soon."
             said += [[each.entry.title, without_hints(text)]] * bool(text)
-    return said
+    return said * matters
 
 
 def _cancel(view: View, submission: Submission) -> Outcome:

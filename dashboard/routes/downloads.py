@@ -12,11 +12,13 @@ from typing import TypeVar
 from flask import Blueprint, Response, request
 
 from analytics.errors import DeseasonError
+from analytics.monitoring.tables import Asked, table_of
 from analytics.workspace.base.exporting import exported
 from analytics.workspace.base.exports import FORMATS
 from analytics.workspace.base.running import Busy, Pending, wait_for_change
+from analytics.workspace.boards import choices
 from analytics.workspace.definitions.defining import UnknownIndicator
-from analytics.workspace.editing import briefings
+from analytics.workspace.kinds.protocol import kind_of
 from dashboard import frame
 from dashboard.addresses import current_workspace, view_at, view_of
 from dashboard.components import route
@@ -25,7 +27,7 @@ from dashboard.view import Download
 
 T = TypeVar("T")
 PATIENCE_SECONDS = 180
-_SLIDES = "application/vnd.openxmlformats-officedocument.presentationml.presentation"
+SLIDES = "application/vnd.openxmlformats-officedocument.presentationml.presentation"
 # A waiting download holds one of the server's threads, and pages need the rest.
 _waiting = threading.BoundedSemaphore(8)
 
@@ -37,11 +39,20 @@ def full_table(id: str, ending: str) -> Response:
     view = view_of("series", id)
     if ending == "toml" and route.shown(view) == "indirect":
         raise DeseasonError("An indirect adjustment has no settings of its own. Add route=direct.")
-    result = _once_computed(view.adjustment)
+    result = once_computed(view.adjustment)
     if ending == "toml":
-        return _attachment(result.spec.to_toml().encode(), f"{id}.toml", "application/toml")
-    name = file_stem(view)
-    return _table(Download(result.components, about(view.entry, result)), name, ending)
+        return attachment(result.spec.to_toml().encode(), f"{id}.toml", "application/toml")
+    entry, asked = view.entry, Asked.of(view.query)
+    asked, measure = replace(asked, how=asked.how or entry.aggregation), kind_of(entry).measure
+    table, facts, name = result.components, about(entry, result), file_stem(view)
+    if (display := asked.exactly(result, measure)).aggregated or display.lag:
+        table, facts["Units"] = (
+            table_of(result, display),
+            display.describe(entry.units, measure.flow),
+        )
+        marks = [asked.by, asked.how] * display.aggregated
+        name = "-".join(filter(None, [name, *marks, asked.show]))
+    return as_file(Download(table, facts), name, ending)
 
 
 @routes.get("/download/shown/<name>.<ending>")
@@ -61,12 +72,12 @@ def shown(name: str, ending: str) -> Response:
             raise Pending(*view.awaited) if view.awaited else (view.problems or [unknown])[0]
         stem = f"{file_stem(view)}-{name}"
         if ending != "pptx":
-            return _table(view.downloads[name], stem, ending)
+            return as_file(view.downloads[name], stem, ending)
         from dashboard.briefing import one_slide
 
-        return _attachment(one_slide(view, window, name), f"{stem}.pptx", _SLIDES)
+        return attachment(one_slide(view, window, name), f"{stem}.pptx", SLIDES)
 
-    return _once_computed(drawn)
+    return once_computed(drawn)
 
 
 @routes.get("/download/briefing/slides.pptx")
@@ -76,12 +87,12 @@ def slides() -> Response:
 
     view = view_of("")
     name = view.query.get("name", "")
-    ids = view.items("pick") or (briefings.named(view.workspace, name) if name else [])
-    content, _ = _once_computed(lambda: briefing(view, name or "Briefing", ids))
-    return _attachment(content, f"{name or 'briefing'}-{dt.date.today()}.pptx", _SLIDES)
+    ids = view.items("pick") or (choices.titled(view.workspace, name).indicators if name else [])
+    content, _ = once_computed(lambda: briefing(view, name or "Briefing", ids))
+    return attachment(content, f"{name or 'briefing'}-{dt.date.today()}.pptx", SLIDES)
 
 
-def _once_computed(compute: Callable[[], T]) -> T:
+def once_computed(compute: Callable[[], T]) -> T:
     with contextlib.suppress(Pending):
         return compute()
     workspace, deadline = current_workspace(), time.monotonic() + PATIENCE_SECONDS
@@ -103,16 +114,16 @@ def _all_pending(pending: Pending) -> bool:
     return all(job.status().pending for job in pending.jobs)
 
 
-def _table(download: Download, name: str, ending: str) -> Response:
+def as_file(download: Download, name: str, ending: str) -> Response:
     format = request.args.get("format", ending)
     if format not in FORMATS or FORMATS[format][1] != ending:
         endings = ", ".join(dict.fromkeys(f".{known[1]}" for known in FORMATS.values()))
         raise DeseasonError(f"There is no such kind of download. Ask for one of {endings}.")
     workspace = current_workspace()
-    content = _once_computed(lambda: exported(workspace, download.table, format, download.about))
-    return _attachment(content, f"{name}.{ending}", FORMATS[format][2])
+    content = once_computed(lambda: exported(workspace, download.table, format, download.about))
+    return attachment(content, f"{name}.{ending}", FORMATS[format][2])
 
 
-def _attachment(content: bytes, name: str, media_type: str) -> Response:
+def attachment(content: bytes, name: str, media_type: str) -> Response:
     disposition = "attachment; filename=" + re.sub(r"[^A-Za-z0-9_.-]", "_", name)
     return Response(content, content_type=media_type, headers={"Content-Disposition": disposition})

@@ -2,6 +2,7 @@
 
 import os
 import uuid
+from collections.abc import Collection
 from urllib.parse import quote
 from xml.etree.ElementTree import Element, SubElement, tostring
 
@@ -19,15 +20,23 @@ routes = Blueprint("feed", __name__)
 
 @routes.get("/feed.atom")
 def feed() -> Response:
+    return feed_of("Deseason", current_app.config["ROOT"])
+
+
+def feed_of(title: str, page: str, ids: Collection[str] | None = None) -> Response:
+    """Of these indicators, or of all. `page` is the address on this server that it tells of."""
     workspace = current_workspace()
     home = f"http{'s' * gate().is_secure()}://{request.host}{current_app.config['ROOT']}"
     home = digest.dashboard_address(workspace) if os.environ.get("DESEASON_URL") else home
     news.gather(workspace)
-    items = news.items(workspace, most=_ENTRIES)
+    items = news.items(workspace, most=_ENTRIES if ids is None else -1)
+    items = [i for i in items if ids is None or i.path.partition("/")[2] in ids][:_ENTRIES]
+    own = home + request.full_path.lstrip("/").removesuffix("?")
     root = Element("feed", xmlns="http://www.w3.org/2005/Atom")
     updated = items[0].at if items else now()
-    _fill(root, home, title="Deseason", id=f"{home}feed.atom", updated=updated.isoformat())
-    SubElement(root, "link", rel="self", href=f"{home}feed.atom")
+    link = home + page.removeprefix(current_app.config["ROOT"])
+    _fill(root, link, title=title, id=own, updated=updated.isoformat())
+    SubElement(root, "link", rel="self", href=own)
     SubElement(SubElement(root, "author"), "name").text = "Deseason"
     for item in items:
         # The same whatever address the server has, so that a reader never shows an item twice.

@@ -23,6 +23,7 @@ ADDRESSES = [
     "/series/rides?try_transform=none",
     "/series/total?route=both",
     "/series/index",
+    "/boards/all?editing=1",
     "/aggregates/total?open=findings,distance",
     "/inflation/total",
     "/diagnostics/rides?cycles=year&open=removed,irregular,spectrum",
@@ -58,6 +59,7 @@ def site(tmp_path_factory):
             "visits": fitted | {"file": "visits.csv"},
         },
         "aggregates": {"total": fitted | total | {"weights": dict.fromkeys(parts, 1)}},
+        "boards": {"all": {"title": NAME, "indicators": ["rides", "total", "index"]}},
         "composites": {"index": words | {"inputs": ["rides", "visits"]}},
     }
     (folder / "catalogue.toml").write_text(tomli_w.dumps(catalogue), encoding="utf-8")
@@ -82,7 +84,8 @@ def editor(page, site):
 def open_every_section(page):
     heads = page.locator(".fold-head[aria-expanded=false]")
     while changes := heads.evaluate_all("(all) => all.map((head) => head.dataset.set)"):
-        names = {name for each in changes for name in json.loads(each)["open"].split(",")}
+        lists = [json.loads(each)["open"] for each in changes]
+        names = {name for each in lists for name in (*each["items"], each["item"])}
         page.evaluate("(open) => deseason.set({ open })", ",".join(names))
         settle(page)
 

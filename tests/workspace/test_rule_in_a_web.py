@@ -140,7 +140,8 @@ class Web:
         }
 
     def archive(self):
-        uploads.archive(self.desk, "b")
+        with pytest.raises(DeseasonError, match="needs this indicator"):
+            uploads.archive(self.desk, str(self.rng.choice(["b", "inner"])))
 
     def check(self):
         now = self.figures()
@@ -227,3 +228,19 @@ def test_a_nowcast_keeps_its_inputs_and_follows_a_held_total_in_its_record(web):
             change(desk)
     web.deliver(), web.check()
     assert history.changes(desk, nowcast)[0].together == ("a", "b", "c")
+
+def test_a_part_is_renamed_with_or_without_its_heading_in_the_weights(web):
+    web.office.rename("a", "z")
+    web.office.edit("inner", "aggregates", components=["z", "b"])
+    web.check()
+    web.office.rewrite("weights.csv", lambda table: table.rename(columns={"a": "z"}))
+    web.check()
+
+
+def test_a_second_row_of_weights_waits(web):
+    path = web.office.folder / "weights.csv"
+    path.write_text("date,a,b\n2015-01-01,400,600\n")
+    reviews.decide(web.desk, web.desk.entry("inner"), True, None, "")
+    path.write_text("date,a,b\n2015-01-01,400,600\n2027-01-01,900,100\n")
+    assert web.desk.entry("inner").waiting
+    web.check()

@@ -90,7 +90,7 @@ def _workbook(table: pd.DataFrame, about: Mapping[str, str]) -> bytes:
             for row in np.flatnonzero(pd.notna(values)).tolist():
                 write(row + 1, place, values[row], style)
         sheet = book.add_worksheet("Source and settings")
-        sheet.set_column(0, 0, 14)
+        sheet.set_column(0, 0, min(max([12, *map(len, about)]), 40) + 2)
         sheet.set_column(1, 1, 100)
         lines = [(name, text.strip().split("\n")) for name, text in about.items()]
         row = 0

@@ -361,7 +361,8 @@ def _in_force(desk: Desk, row: Definition) -> Entry | None:
     if row.proposed:
         if row.declined and figure_edits.with_keys_of(row.proposed, row.body, _WORDS) == row.body:
             return entry_of(row)
-        waiting = Waiting(table=row.proposed, declined=row.declined)
+        table = figure_edits.with_keys_of(row.proposed, row.body, _WORDS)
+        waiting = Waiting(table=table, declined=row.declined)
         return entry_of(row).model_copy(update={"waiting": waiting})
     if desk.catalogue.tables.get(row.id) == row.body:
         return desk.catalogue.entries[row.id].model_copy(update={"key": row.key})

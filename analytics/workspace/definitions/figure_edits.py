@@ -51,9 +51,9 @@ def keys_to_hold(desk: Desk, old: Entry, new: Entry, ids: Mapping[str, str]) -> 
         waiting.add("inflation")
     # The definition in force keeps the files that it names.
     if "contents" in edited and (
-        waiting & {"regressors", "weights", "parts"} or not _files_only_grow(desk, old, new)
+        waiting & {"regressors", "weights", "parts"} or not _files_only_grow(desk, old, new, ids)
     ):
-        waiting.add("contents")
+        waiting |= {"contents"} | (edited & new.makeup.own_keys())
     # Saved settings outrank the definition's, which then change nothing.
     if anchor and before.spec != after.spec:
         waiting |= edited & _SETTINGS
@@ -86,14 +86,19 @@ def _reweighs(old: Basket, new: Basket | None) -> bool:
     return next(fixed) != next(fixed) or not same
 
 
-def _files_only_grow(desk: Desk, old: Entry, new: Entry) -> bool:
+def _files_only_grow(desk: Desk, old: Entry, new: Entry, ids: Mapping[str, str]) -> bool:
     """Whether its weights and regressors are as they were, for all that has been published."""
     try:
         for file, role in old.tables_named.items():
             if role == "item" or old.contents.get(file) in (None, new.contents.get(file)):
                 continue
             was, is_now = (named_files.named_table(desk, each, file) for each in (old, new))
-            if role == "regressor" and old.is_observed:
+            if role == "weights":
+                # A single row holds for all years, and no longer does once there is a second.
+                if len(was) == 1 < len(is_now):
+                    return False
+                was, is_now = (each.rename(columns=ids) for each in (was, is_now))
+            elif old.is_observed:
                 last = raw_data.observations(desk.at(), old).index[-1].tz_localize(None)
                 was = was[was.index.tz_localize(None) <= last]
             is_now = is_now[: was.index[-1]] if len(was) else is_now[:0]

@@ -10,7 +10,7 @@ from analytics.series import formats
 from analytics.store.database import Conflict as Conflict
 from analytics.workspace.base.desk import Desk
 
-_CHOICES = ("country", "refresh_every", "briefings", "boards")
+_CHOICES = ("country", "refresh_every", "boards")
 _PATIENCE_SECONDS = 120
 
 

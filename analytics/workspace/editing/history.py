@@ -1,5 +1,7 @@
 """The record of changes, and what each did to the published figures."""
 
+from analytics.workspace.series import deliveries
+from analytics.workspace.kinds.protocol import kind_of
 from contextlib import suppress
 from itertools import groupby
 
@@ -31,8 +33,10 @@ def changes(desk: Desk, entry: Entry | None = None) -> list[Change]:
     record = desk.store.record
     found = record.changes(entry.key if entry else None)
     if entry:
+        # A held indicator may still rest on what its inputs were made of.
+        below = [e for at in (desk, kind_of(entry).for_inputs(desk)) for e in graph.rests_on(at, entry)]
         made = desk.store.definitions.made(entry.key)
-        for key in {each.key.partition("/")[0] for each in graph.rests_on(desk, entry)} - {
+        for key in {each.key.partition("/")[0] for each in below} - {
             entry.key
         }:
             found += [c for c in record.changes(key) if c.step > made and c.kind != "release"]
@@ -45,8 +49,7 @@ def _as_one(desk: Desk, rows: list[Change]) -> Change:
     if len(rows) == 1:
         return rows[0]
     pulls = [desk.store.vintages.vintage(each.key, each.step) for each in rows]
-    added, revised = (sum(getattr(p, name) for p in pulls if p) for name in ("added", "revised"))
-    what = f"Values: {added:,} new, {revised:,} revised, in {len(rows):,} series"
+    what = f"{deliveries.values_in_words(desk, list(filter(None, pulls)))}, in {len(rows):,} series"
     others = dict.fromkeys(each.indicator for each in reversed(rows))
     return rows[-1]._replace(what=what, effect=None, together=tuple(others))
 

@@ -1,5 +1,6 @@
 """What a change would do to every indicator, found by making it and taking it back."""
 
+from contextlib import suppress
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -32,15 +33,23 @@ class Effect:
     waits: bool
     revision: Job[Revision] | DeseasonError
 
+    def matters(self) -> bool:
+        """Whether it does more than add figures. May raise `Pending`."""
+        with suppress(DeseasonError):
+            if isinstance(self.revision, Job):
+                found = self.revision.result()
+                return bool(self.waits or found.moved or found.dropped)
+        return True
+
     def in_words(self, patience: float | None = None) -> str:
-        """Empty if no published figure moves and nothing waits. May raise `Pending`."""
+        """Empty if no figure changes and nothing waits. May raise `Pending`."""
         try:
             if isinstance(self.revision, DeseasonError):
                 raise self.revision
             revision = self.revision.wait(patience)
         except DeseasonError as error:
             return f"It would have no figures. {error}"
-        said = [f"{in_words([revision])}."] * bool(revision.moved or revision.dropped)
+        said = [f"{in_words([revision])}."] * bool(revision.moved or revision.dropped or revision.added)
         return " ".join(
             said + ["It is held, so the change waits for a decision there."] * self.waits
         )
@@ -53,7 +62,9 @@ def effects(desk: AnyDesk, change: Callable[[AnyDesk], object]) -> list[Effect]:
     after: dict[str, tuple[Entry, list[Entry], Job[Adjustment] | DeseasonError]] = {}
     with desk.store.rehearsal():
         change(_apart(desk))
-        tried, changed = _apart(desk), {each.indicator for each in desk.store.record.after(last)}
+        tried, made = _apart(desk), desk.store.record.after(last)
+        changed = {each.indicator for each in made}
+        edited = {each.indicator for each in made if each.kind != "data"}
         own = [each for each in entries(tried).values() if each.key in changed]
         for each in (*own, *graph.users_of_any(tried, own)):
             if each.key in before and each.home != "gone":
@@ -62,7 +73,7 @@ def effects(desk: AnyDesk, change: Callable[[AnyDesk], object]) -> list[Effect]:
     for key, (entry, below, new) in after.items():
         if isinstance(old := _figures(desk, before[key]), DeseasonError):
             continue
-        waits = any(each.key in changed for each in below) or bool(
+        waits = any(each.key in edited for each in below) or bool(
             entry.waiting and not entry.waiting.declined and entry.waiting != before[key].waiting
         )
         revision = (

@@ -34,7 +34,9 @@ def undo(desk: Desk, number: int, author: str = "") -> str:
             raise DeseasonError("A release is for good. Correct the figures, and release again.")
         for each in _made_together(desk, change):
             _undo(desk, each, author, f"Undoes change {number}")
-    return f"Change {number} is undone."
+    since = [d for d in desk.store.estimates.decisions(change.indicator) if d.step > change.step]
+    stays = " Factors that were accepted since have seen those data, and stay until that is undone too."
+    return f"Change {number} is undone." + stays * (change.kind == "data" and any(d.accepted for d in since))
 
 
 def _undo(desk: Desk, change: Change, author: str, note: str) -> None:
@@ -167,8 +169,9 @@ def _go_back(desk: Desk, entry: Entry, body: Mapping[str, Any]) -> None:
     if figure_edits.reads_the_same(desk, entry, earlier):
         deliveries.carry_over(desk, entry, earlier)
     declined = bool(proposed) or (row.declined and row.home == "gone")
-    moves = any(row.body.get(name) != body.get(name) for name in figure_edits.meaning(entry))
-    if moves or (body, proposed, declined) != (row.body, row.proposed, row.declined):
+    # What held figures took up without a decision, they give up without one.
+    moves = bool(figure_edits.keys_to_hold(desk, earlier, entry, desk.store.definitions.keys()))
+    if (body, proposed, declined) != (row.body, row.proposed, row.declined):
         desk.store.definitions.append(
             row._replace(body={**body}, proposed=proposed, declined=declined), moves
         )

@@ -184,11 +184,11 @@ def save_columns(
 def archive(desk: Desk, id: str, author: str = "") -> None:
     """Remove an indicator, unless another rests on it."""
     leaving = defining.by_any_name(desk).get(id)
-    if leaving and leaving.home == "file":
-        return defining.describe(desk, leaving, {"listed": False}, author)
     with desk.store.writing():
-        if leaving and leaving.home == "store":
+        if leaving and leaving.home != "gone":
             graph.check_unneeded(desk, leaving)
+        if leaving and leaving.home == "file":
+            return defining.describe(desk, leaving, {"listed": False}, author)
         return defining.remove(desk, id, author)
 
 

@@ -56,7 +56,9 @@ def users_of_any(
 
 
 def check_unneeded(desk: Desk, leaving: Entry) -> None:
-    if users := users_of(desk, leaving, deep=False):
+    users = users_of(desk, leaving, deep=False)
+    # One of the catalogue file is only taken off the lists, which does no harm to an unlisted user.
+    if users := [each for each in users if each.listed or leaving.home != "file"]:
         raise DeseasonError(
             f"{users[0].title} needs this indicator. Archive that first or, if this is its "
             "regressor, weather or part, remove it there."

@@ -1,5 +1,6 @@
 """Aggregates as the catalogue and uploads define them, turned into totals and their inputs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -129,7 +130,7 @@ def _add(found: Structure, desk: Desk, entry: Entry, path: tuple[str, ...]) -> N
         found.nodes[prefix + name if name else root] = Node(
             tuple(map(named, names)),
             signs,
-            _weights(desk, entry, above.weights, prefix, {*groups, *columns}),
+            _weights(desk, entry, above.weights, prefix, {*groups, *columns}, names),
             part.chain or above.chain or "none",
             above.normalize if part.normalize is None else part.normalize,
             part.weights_date or above.weights_date,
@@ -139,11 +140,14 @@ def _add(found: Structure, desk: Desk, entry: Entry, path: tuple[str, ...]) -> N
 
 
 def _weights(
-    desk: Desk, entry: Entry, given: str | dict[str, Any] | None, prefix: str, local: set[str]
+    desk: Desk, entry: Entry, given: str | dict[str, Any] | None, prefix: str, local: set[str], parts: Sequence[str]
 ) -> Weights | None:
     if not given:
         return None
     read = named_table(desk, entry, given) if isinstance(given, str) else given
-    renamed = {id: each.id for id, each in usable(desk).items() if each.total}
+    # A weight may name its part by another of that indicator's ids.
+    known = usable(desk)
+    called = {known[name].key: name for name in parts if name in known}
+    renamed = {id: each.id if each.total else called.get(each.key, id) for id, each in known.items()}
     table, names = as_weights(read), renamed | {name: prefix + name for name in local}
     return table.rename(names) if isinstance(table, pd.Series) else table.rename(columns=names)

@@ -1,6 +1,7 @@
 """The state of every listed indicator, gathered quickly enough for each visit to the home page."""
 
 import time
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -67,6 +68,7 @@ class Row:
     published: Job[Adjustment] | None = None
     jobs: dict[str, Job[Any]] = field(default_factory=dict)
     results: dict[str, Any] = field(default_factory=dict)
+    tiles: dict[Hashable, Job[Any]] = field(default_factory=dict)
 
     @property
     def quote(self) -> Quote | None:
@@ -117,13 +119,11 @@ class Row:
         return sum(pull.added for pull in recent), sum(pull.revised for pull in recent)
 
 
-def rows(desk: Desk) -> tuple[list[Row], int]:
-    """The listed indicators, and how many more there was no time to look at."""
+def rows(desk: Desk, chosen: Sequence[Entry] | None = None) -> tuple[list[Row], int]:
+    """These indicators or else the listed ones, and how many more there was no time to look at."""
     deadline, stamp = time.monotonic() + _BUDGET_SECONDS, desk.stamp()
     catalogue, found, left = desk.catalogue, [], 0
-    for entry in entries(desk).values():
-        if not entry.listed:
-            continue
+    for entry in [e for e in entries(desk).values() if e.listed] if chosen is None else chosen:
         state = _state(desk, catalogue, entry) if entry.is_observed else stamp
         seen, row = desk.memory.get(("monitor", entry.id), (None, None))
         if seen != state and time.monotonic() > deadline:

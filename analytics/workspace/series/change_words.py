@@ -32,7 +32,7 @@ def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, str
     }
     for name, digest in old.get("contents", {}).items():
         if (now := new.get("contents", {}).get(name)) != digest and (now or len(names) == 1):
-            found[f"The file {name}"] = "changed" if now else "cannot be read"
+            found[f"The file {name}"] = "changed" if now else "cannot be read, so put it back"
     return found
 
 

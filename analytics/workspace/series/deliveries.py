@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -161,9 +161,15 @@ def deliver(
     with desk.store.writing():
         done = desk.store.vintages.save(entry.key, series, kind, origin or origin_of(entry), about)
         if done.added or done.revised:
-            what = f"Values: {done.added:,} new, {done.revised:,} revised"
+            what = values_in_words(desk, [done])
             desk.store.record.add(entry.key, author, "data", what, note)
     return done
+
+
+def values_in_words(desk: Desk, pulls: Sequence[Pull]) -> str:
+    gone = sum(desk.store.vintages.withdrawn(each) for each in pulls if each.revised)
+    added, revised = sum(each.added for each in pulls), sum(each.revised for each in pulls) - gone
+    return f"Values: {added:,} new, {revised:,} revised" + f", {gone:,} withdrawn" * bool(gone)
 
 
 def follow(desk: Desk, entry: Entry) -> None:

@@ -6,17 +6,25 @@ from dash import html
 
 from analytics.aggregates.structure import ROOT
 from analytics.series import formats
+from analytics.series.frequency import Frequency
+from analytics.workspace.base.running import results
+from analytics.workspace.boards.tiles import heat_job
 from analytics.workspace.kinds import aggregates
 from dashboard.components.controls import button, fold, other_settings
+from dashboard.components.heat import heat_map
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import figures, term
+from dashboard.figures.heat_map import HeatMap
+from dashboard.figures.window import end_of
 from dashboard.pages.aggregates import advice, definition, evidence, routes, tree, variants
 from dashboard.pages.aggregates.shown import Shown
 from dashboard.view import Content, Page, View
 
 Part = Callable[[Shown], Content]
 _MOST_NOTES = 4
-_NO_RELEASE = "A release holds no components, so this page shows today's data."
+_NO_RELEASE = (
+    "A release holds no components, so these are worked out again from the data of its time."
+)
 
 
 def render(view: View) -> Content:
@@ -75,6 +83,15 @@ def _findings(shown: Shown) -> Content:
     ]
 
 
+def _heat(shown: Shown) -> Content:
+    view, system = shown.view, shown.found.system
+    by = Frequency.WEEKLY if shown.frequency.per_year > 12 else Frequency.MONTHLY
+    rate, parts = view.entry.is_rate, {name: shown.plan.part(name) for name in system.leaves}
+    found = results({name: heat_job(view.workspace, job, by, rate) for name, job in parts.items()})
+    rows = [(system.titles[name], table["heat"]) for name, table in found.items()]
+    return heat_map(view, HeatMap(rows, by, end_of(view)), [""] * len(rows))
+
+
 def _notes(shown: Shown) -> Content:
     notes = shown.found.notes
     if not notes:
@@ -90,6 +107,7 @@ def _folds(shown: Shown) -> list[tuple[str, str, Part, str]]:
     opposite = formats.count(scores["opposite_signs"]["count"], shown.frequency.unit)
     folds: list[tuple[str, str, Part, str]] = [
         ("findings", "The evidence for the advice", _findings, "Findings and scorecard"),
+        ("heat", "Heat map of the parts", _heat, "Where growth is unusual, and since when"),
         ("distance", "The distance test", evidence.distance, "Whether they differ beyond chance"),
         (
             "reconciled",

@@ -11,7 +11,7 @@ from analytics.workspace.monitor.flags import Flag
 from analytics.workspace.monitor.overview import Row
 from dashboard.components import verdict
 from dashboard.components.text import attributes, badge
-from dashboard.pages.monitor import briefings, cells
+from dashboard.pages.monitor import cells
 from dashboard.view import Content, View
 
 _COLUMNS = {
@@ -81,7 +81,6 @@ def _course(quote: Quote | None) -> dict[str, object]:
 def _line(view: View, row: Row, flags: list[Flag]) -> Content:
     entry, quote = row.entry, row.qualified()
     name = [html.A(entry.title, href=view.url(f"series/{entry.id}")), html.Small(entry.units)]
-    name[0] = briefings.tickable(view, entry, name[0])
     badges = [badge(f.text, f.tone, view.url(f"{f.page}/{entry.id}"), f.detail) for f in flags]
     if row.sample:
         badges.append(badge("Sample", title="Bundled history, not current figures."))

@@ -20,7 +20,8 @@ from dashboard.components.forms import form
 from dashboard.components.states import empty, notice, waiting, watch
 from dashboard.components.tables import pager
 from dashboard.components.text import aside, attributes, lead, term
-from dashboard.pages.monitor import briefings, digest, fetching
+from dashboard.pages.boards.listing import listing as boards
+from dashboard.pages.monitor import digest, fetching
 from dashboard.pages.monitor.listing import as_frame, group_of, listing
 from dashboard.view import Content, Page, View
 
@@ -60,11 +61,11 @@ def render(view: View) -> Content:
             if flags
             else None
         ),
+        html.Div(boards(view, every, ready_only=True)),
         html.Div(fetching.state(view, every)),
         html.Div(_departed(view)),
         html.Div(digest.failures(view)),
         html.Div(_progress(view, every, unread)),
-        html.Div(briefings.panel(view)),
         html.Div(_table(view, flags, None if first else fetching.button(view)) if flags else None),
         html.Div(fetching.unfetched(view, unfetched)),
         html.Div([fetching.regular(view), digest.section(view)]),
@@ -158,7 +159,6 @@ def _table(view: View, flags: Flags, fetch: Content) -> Content:
     shown, pages = pager(view, "page", len(rows), ROWS)
     tools = [
         fetch,
-        briefings.button(view),
         html.Button("Print", type="button", className="button", **attributes(data_print=True)),
         download_menu(shown_links(view, "indicators", as_frame(rows, flags), label="This list")),
     ]
@@ -218,4 +218,4 @@ def _order(sort: str, flags: Flags) -> Callable[[Row], Any]:
     return key
 
 
-PAGE = Page("Monitor", render, actions=fetching.ACTIONS | briefings.ACTIONS | digest.ACTIONS)
+PAGE = Page("Monitor", render, actions=fetching.ACTIONS | digest.ACTIONS)

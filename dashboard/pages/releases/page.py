@@ -34,7 +34,7 @@ def render(view: View) -> Content:
         folds.append(fold(view, "compare", "Compare two releases", comparison.render, hint))
     if view.entry.makeup.policies:
         folds.append(fold(view, "policy", "Revision policy", policy.render, policy.hint(settings)))
-    if not view.entry.is_derived:
+    if view.entry.home != "gone":
         folds.append(fold(view, "vintages", "Data vintages", vintages.render, "Each delivery"))
     folds.append(
         fold(view, "history", "Record of changes", record.render, "Who changed what, and when")
@@ -155,7 +155,7 @@ PAGE = Page(
     applies=_applies,
     actions={
         "release": Action(_release, overwrites=False),
-        "decide": Action(review.decide, preview="others"),
+        "decide": Action(review.decide, preview="all"),
         "save_policy": Action(policy.save, preview="all"),
         "save_settings": Action(saving.save_settings, preview="all"),
         "roll_back": Action(policy.roll_back, preview="all"),

@@ -14,12 +14,6 @@ from dashboard.components.states import empty, watch
 from dashboard.components.tables import pager, table
 from dashboard.view import Content, Outcome, Submission, View
 
-_KINDS = {
-    "data": "the data",
-    "definition": "the definition",
-    "settings": "the settings",
-    "decision": "the factors",
-}
 
 
 def render(view: View) -> Content:
@@ -79,11 +73,9 @@ def _effect(view: View, change: Change, on: Entry | None) -> Content:
 def _undo_button(view: View, change: Change) -> Content:
     if change.kind == "release" or history.is_first_vintage(view.workspace, change):
         return None
-    sure = f"Go back to {_KINDS[change.kind]} of before {when(change.at)}? "
-    sure += "Later changes to the same are undone with it. This too can be undone."
-    return form("undo", [], "Undo", {"change": str(change.id)}, "", sure, str(change.id))
+    return form("undo", [], "Undo", {"change": str(change.id)}, "", about=str(change.id))
 
 
 def undo(view: View, submission: Submission) -> Outcome:
-    history.undo(view.workspace, submission.fields.get("change", 0, type=int), view.visitor.name)
-    return Outcome("Undone.")
+    number = submission.fields.get("change", 0, type=int)
+    return Outcome(history.undo(view.workspace, number, view.visitor.name))

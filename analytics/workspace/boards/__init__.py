@@ -1,0 +1,1 @@
+"""Boards: named choices of indicators, their small charts and their one table."""
