@@ -221,7 +221,7 @@ def side_by_side(rows: list[Row], folder: Path) -> pd.DataFrame:
     columns = {}
     for row, file in zip(rows, file_names([row.series for row in rows]), strict=True):
         if row.status == "ok":
-            table = pd.read_csv(folder / file, index_col=0, float_precision="round_trip")
+            table = pd.read_csv(folder / file, index_col=0)
             columns[row.series] = table["adjusted"].dropna()
     found = pd.concat(columns, axis=1, sort=True).reindex(columns=[row.series for row in rows])
     # Times keep their offsets, as text.

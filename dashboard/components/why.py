@@ -1,11 +1,13 @@
 """On the Series page: why the raw figure moved."""
 
 import textwrap
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
 from dash import html
 
+from analytics.errors import DeseasonError
 from analytics.monitoring import amounts, explaining, moves
 from analytics.monitoring.explaining import UNDERLYING, Explanation
 from analytics.monitoring.periods import Period, Periods, from_to
@@ -110,13 +112,20 @@ def _date_controls(view: View, periods: Periods, before: Period, after: Period) 
             aria_pressed=single and date == before.date,
         )
         for name, date in earlier.items()
-        if date >= periods.levels.index[0]
+        if date >= periods.levels.index[0] and _has_figure(periods, date)
     ]
     return toolbar(
         field(view, "why_from", "From", kind, f"{before.date:{pattern}}" * single),
         field(view, "why_to", "To", kind, f"{after.date:{pattern}}" * single),
         group("Start from", buttons, "segments"),
     )
+
+
+def _has_figure(periods: Periods, date: pd.Timestamp) -> bool:
+    """A holiday of business days has none."""
+    with suppress(DeseasonError):
+        return bool(pd.notna(periods.holding(date.tz_localize(None)).level))
+    return False
 
 
 def _size(value: float, found: Explanation, signed: bool = True) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
@@ -78,6 +79,8 @@ class HeatMap:
             grade, text = grade_of(heat), formats.number(heat, 1, True)
             return f'<td class="{grade.name}" title="{text}">{text if numbers else grade.sign}</td>'
 
-        cells = [Markup("".join(map(cell, row))) for row in self.table.to_numpy().T]
+        none = f'<td colspan="{len(self.table)}">No figures for these {self.by.unit}s</td>'
+        rows = self.table.to_numpy().T
+        cells = [Markup(none if np.isnan(row).all() else "".join(map(cell, row))) for row in rows]
         lines = zip(self.table.columns, links, cells, strict=True)
         return rendered("heat_map", map=self, lines=lines, grades=GRADES, numbers=numbers)

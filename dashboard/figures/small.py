@@ -22,7 +22,7 @@ def small_chart(
     zero: bool = False,
 ) -> Markup:
     """On the span that all charts of a page share. Changes have a line at `zero`."""
-    kept = values.iloc[extremes(values.to_numpy(), _POINTS)]
+    kept = values.iloc[extremes(values.to_numpy()[:, None], _POINTS)]
     low, high = min(kept.min(), 0 if zero else np.inf), max(kept.max(), 0 if zero else -np.inf)
     margin = 0.08 * ((high - low) or abs(high) or 1)
     low, high = low - margin, high + margin

@@ -18,7 +18,7 @@ from analytics.workspace.base.running import Job, JobFailed, results
 from analytics.workspace.definitions import defining
 from analytics.workspace.monitor.quoting import quote_of
 from dashboard.components.chart import chart, range_control
-from dashboard.components.controls import field, labelled, menu, tick, toggled, toolbar
+from dashboard.components.controls import adding, field, tick, toggled, toolbar
 from dashboard.components.states import empty, guarded, notice
 from dashboard.components.text import aside, lead
 from dashboard.figures.style import PALETTE
@@ -36,19 +36,16 @@ def render(view: View) -> Content:
     offered = [*defining.private_entries(workspace, view.visitor.key), *listed]
     titles = {entry.id: entry.title for entry in offered}
     more = {
-        ",".join([*ids, entry.id]): entry.title
+        entry.id: entry.title
         for entry in sorted(offered, key=lambda entry: entry.title.casefold())
         if entry.id not in ids and workspace.has_data(entry)
     }
-    here = ",".join(ids)
-    adding = labelled(
-        "Add an indicator", menu("ids", {here: "Choose…"} | more, here), data_sets="ids"
-    )
+    picker = adding("ids", "Add an indicator", ids, more)
     chosen = [tick(titles.get(id, id), True, {"ids": toggled(ids, id)}) for id in ids]
     return [
         html.H1("Compare"),
         aside("Adjusted indicators side by side, each set to 100 on the same date."),
-        toolbar(adding if len(ids) < len(PALETTE) else None, html.Div(chosen, className="ticks")),
+        toolbar(picker if len(ids) < len(PALETTE) else None, html.Div(chosen, className="ticks")),
         html.Div(
             guarded(view, lambda view: _chart(view, [view.lookup(id) for id in ids]))
             if ids
@@ -82,6 +79,7 @@ def _chart(view: View, entries: list[Entry]) -> Content:
         span, average = f"{span}, as means of seven days", "the seven days to each date"
     return [
         lead(f"{span}: ", *changes, "."),
+        html.Div(_moved(view.date("base"), base, frequency)),
         html.Div(
             guarded(view, lambda view: _caveats(view, entries, jobs, (base, last.name), frequency))
         ),
@@ -100,6 +98,15 @@ def _chart(view: View, entries: list[Entry]) -> Content:
             headings=dict(zip(names, names, strict=True)),
         ),
     ]
+
+
+def _moved(asked: pd.Timestamp | None, base: pd.Timestamp, frequency: Frequency) -> Content:
+    if asked is None or asked.date() == base.date():
+        return None
+    return notice(
+        f"They are set to 100 on {formats.period(base, frequency)}. That is the first date from "
+        f"{formats.day(asked)} on that lies in the span, and on which all have a figure."
+    )
 
 
 def _caveats(

@@ -257,18 +257,17 @@ def test_a_nowcast_is_made_and_goes_into_a_briefing(page, site):
     sentence, record = page.locator(".lead").inner_text(), drawn(page, "series")["Nowcast"]
     check(page)
 
-    follow(page, "Monitor")
-    press(page, "Briefings")
+    follow(page, "Boards")
+    follow(page, "Make a board")
     for name in ("Nowcast: Output", "Rides"):
         page.get_by_role("checkbox", name=name).click()
         settle(page)
     page.get_by_label("Name", exact=True).fill("Board")
-    press(page, "Save")
-    press(page, "Untick all")
-    press(page, "Board")
+    press(page, "Save as a new board")
+    page.locator(".board-head summary").click()
     with page.expect_download() as started:
-        page.get_by_role("link", name="Download the slides").click()
-    _, first, _ = Presentation(started.value.path()).slides
+        page.get_by_role("link", name="PowerPoint").click()
+    _, _, first, _ = Presentation(started.value.path()).slides
     assert first.shapes.title.text.splitlines()[1] in sentence
     chart = next(shape.chart for shape in first.shapes if shape.has_chart)
     np.testing.assert_allclose(

@@ -54,7 +54,9 @@ def test_heat_is_growth_against_the_series_own_and_is_blind_to_scale_and_trend()
     logs[-3:] -= [0.03, 0.06, 0.09]
 
     def of(logs):
-        return heat(derived(pd.Series(np.exp(logs), dates), Frequency.MONTHLY, ()), Frequency.MONTHLY)
+        return heat(
+            derived(pd.Series(np.exp(logs), dates), Frequency.MONTHLY, ()), Frequency.MONTHLY
+        )
 
     found = of(logs)
     assert found["growth"].iloc[-1] == pytest.approx(100 * np.expm1(logs[-1] - logs[-4]))
@@ -68,7 +70,9 @@ def test_a_board_says_what_turned_and_draws_without_plotly(client):
     assert "1 of 2 is rising and 1 falling. Turned up: <up>. Turned down: <down>." in text_of(reply)
     assert "Graph" not in (sent := json.dumps(reply.json))
     assert "&lt;up&gt;" in sent
-    assert "left out: left" in text_of(draw(client, "/boards/all?by=month&show=year&route=indirect"))
+    assert "left out: left" in text_of(
+        draw(client, "/boards/all?by=month&show=year&route=indirect")
+    )
     assert client.get("/boards/none").status_code == 404
 
 
@@ -76,12 +80,18 @@ def test_the_table_has_what_each_download_has(client):
     wide = table(client, "/boards/all.csv?by=month&show=period&route=indirect")
     assert list(wide) == ["up", "down", "days", "months", "both", "left"]
     for id in ("up", "days", "months", "both"):
-        own = table(client, f"/download/{id}.csv?by=month&show=period&route={'indirect' * (id == 'both')}")
-        pd.testing.assert_series_equal(wide[id].dropna(), own["adjusted"][wide[id].dropna().index], check_names=False)
+        own = table(
+            client, f"/download/{id}.csv?by=month&show=period&route={'indirect' * (id == 'both')}"
+        )
+        pd.testing.assert_series_equal(
+            wide[id].dropna(), own["adjusted"][wide[id].dropna().index], check_names=False
+        )
     days = table(client, "/download/days.csv")["adjusted"]
     means = table(client, "/download/days.csv?by=month&how=mean")["adjusted"]
     np.testing.assert_allclose(means, days.resample("MS").mean())
-    pd.testing.assert_series_equal(table(client, "/boards/all.csv")["days"].dropna(), days, check_names=False)
+    pd.testing.assert_series_equal(
+        table(client, "/boards/all.csv")["days"].dropna(), days, check_names=False
+    )
     sheets = pd.read_excel(io.BytesIO(client.get("/boards/all.xlsx").data), None, engine="calamine")
     assert "No longer in the catalogue." in sheets["Source and settings"].to_numpy()
 
@@ -104,7 +114,10 @@ def test_pandas_reads_a_board_from_its_address(desk):
 def test_slides_have_the_heat_map_as_a_table_and_the_feed_only_its_own(client, desk):
     slides = Presentation(io.BytesIO(client.get("/boards/own.pptx?pick=up,down").data)).slides
     (found,) = (shape.table for shape in slides[1].shapes if shape.has_table)
-    last = [float(row.cells[len(found.columns) - 1].text.replace("−", "-")) for row in list(found.rows)[1:]]
+    last = [
+        float(row.cells[len(found.columns) - 1].text.replace("−", "-"))
+        for row in list(found.rows)[1:]
+    ]
     assert last[0] > 2 > -2 > last[1]
     Office(desk.folder).run("refresh")
     feed = client.get("/boards/own.atom?pick=up").text
@@ -114,7 +127,9 @@ def test_slides_have_the_heat_map_as_a_table_and_the_feed_only_its_own(client, d
 def test_only_embedded_pages_can_be_framed_and_they_hold_no_form(client, desk):
     for id in ("up", "all"):
         reply = client.get(f"/embed/{id}")
-        assert reply.headers["Content-Security-Policy"].endswith("ancestors https://intranet.example")
+        assert reply.headers["Content-Security-Policy"].endswith(
+            "ancestors https://intranet.example"
+        )
         assert "<svg" in reply.text
         assert not any(tag in reply.text for tag in ("<form", "<script", "<up>"))
     assert client.get("/boards/all").headers["Content-Security-Policy"].endswith("ancestors 'none'")

@@ -14,7 +14,7 @@ from pptx.util import Inches
 import analytics
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
-from analytics.workspace.editing import briefings
+from analytics.workspace.boards import choices
 from analytics.workspace.facade import Workspace
 from dashboard.app import create_app
 from dashboard.cli import main
@@ -222,7 +222,7 @@ def test_an_incomplete_period_is_marked_on_its_slide(client):
 def test_a_choice_is_saved_under_a_name(client, folder, tmp_path):
     at = {"at": "/?pick=power,rides"}
     assert (
-        "Give the briefing a name"
+        "Give the board a name"
         in client.post("/action/save_briefing", query_string=at).json["error"]
     )
     client.post("/action/save_briefing", query_string=at, data={"name": "Board\r\nmeeting"})
@@ -233,10 +233,10 @@ def test_a_choice_is_saved_under_a_name(client, folder, tmp_path):
         run(folder, tmp_path, "--name", "Board meeting")[1],
     ):
         titles = [slide.shapes.title.text.splitlines()[0] for slide in made.slides]
-        assert titles[::2] == ["Board meeting", "Rides"]
+        assert (titles[0], titles[-1]) == ("Board meeting", "Rides")
     client.post("/action/delete_briefing", query_string=at, data={"name": "Board meeting"})
     with Workspace(folder) as workspace:
-        assert briefings.saved(workspace) == {}
+        assert choices.boards(workspace) == {}
 
 
 def test_hours_are_labelled_in_words():

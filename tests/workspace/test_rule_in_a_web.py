@@ -229,6 +229,7 @@ def test_a_nowcast_keeps_its_inputs_and_follows_a_held_total_in_its_record(web):
     web.deliver(), web.check()
     assert history.changes(desk, nowcast)[0].together == ("a", "b", "c")
 
+
 def test_a_part_is_renamed_with_or_without_its_heading_in_the_weights(web):
     web.office.rename("a", "z")
     web.office.edit("inner", "aggregates", components=["z", "b"])

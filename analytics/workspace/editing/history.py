@@ -1,7 +1,5 @@
 """The record of changes, and what each did to the published figures."""
 
-from analytics.workspace.series import deliveries
-from analytics.workspace.kinds.protocol import kind_of
 from contextlib import suppress
 from itertools import groupby
 
@@ -18,7 +16,8 @@ from analytics.workspace.editing import reviews
 from analytics.workspace.editing.previews import in_words
 from analytics.workspace.editing.undoing import undo as undo
 from analytics.workspace.kinds import graph, publishing
-from analytics.workspace.series import saved_settings
+from analytics.workspace.kinds.protocol import kind_of
+from analytics.workspace.series import deliveries, saved_settings
 
 # Each takes two adjustments.
 _MOST_COMPARED = 24
@@ -34,11 +33,11 @@ def changes(desk: Desk, entry: Entry | None = None) -> list[Change]:
     found = record.changes(entry.key if entry else None)
     if entry:
         # A held indicator may still rest on what its inputs were made of.
-        below = [e for at in (desk, kind_of(entry).for_inputs(desk)) for e in graph.rests_on(at, entry)]
+        below = [
+            e for at in (desk, kind_of(entry).for_inputs(desk)) for e in graph.rests_on(at, entry)
+        ]
         made = desk.store.definitions.made(entry.key)
-        for key in {each.key.partition("/")[0] for each in below} - {
-            entry.key
-        }:
+        for key in {each.key.partition("/")[0] for each in below} - {entry.key}:
             found += [c for c in record.changes(key) if c.step > made and c.kind != "release"]
     found.sort(key=lambda change: -change.id)
     steps = groupby(found, key=lambda change: (change.step, change.kind == "data" or change.id))

@@ -1,7 +1,7 @@
 """What a change would do to every indicator, found by making it and taking it back."""
 
-from contextlib import suppress
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -49,7 +49,9 @@ class Effect:
             revision = self.revision.wait(patience)
         except DeseasonError as error:
             return f"It would have no figures. {error}"
-        said = [f"{in_words([revision])}."] * bool(revision.moved or revision.dropped or revision.added)
+        said = [f"{in_words([revision])}."] * bool(
+            revision.moved or revision.dropped or revision.added
+        )
         return " ".join(
             said + ["It is held, so the change waits for a decision there."] * self.waits
         )

@@ -165,7 +165,9 @@ def decide(
             what += f", and {'the' if accept else 'declined the'} edit. {words}"
             if accept:
                 # Words that were changed in the browser stay so, whatever the file says.
-                written = row.proposed if row.home == "file" and row.proposed != waiting.table else None
+                written = (
+                    row.proposed if row.home == "file" and row.proposed != waiting.table else None
+                )
                 entry, row = edited, row._replace(body=waiting.table, proposed=written)
             desk.store.definitions.append(row._replace(declined=bool(row.proposed)), moves=accept)
             new_weights.follow(desk, entry)

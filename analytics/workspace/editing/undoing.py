@@ -35,8 +35,12 @@ def undo(desk: Desk, number: int, author: str = "") -> str:
         for each in _made_together(desk, change):
             _undo(desk, each, author, f"Undoes change {number}")
     since = [d for d in desk.store.estimates.decisions(change.indicator) if d.step > change.step]
-    stays = " Factors that were accepted since have seen those data, and stay until that is undone too."
-    return f"Change {number} is undone." + stays * (change.kind == "data" and any(d.accepted for d in since))
+    stays = (
+        " Factors that were accepted since have seen those data, and stay until that is undone too."
+    )
+    return f"Change {number} is undone." + stays * (
+        change.kind == "data" and any(d.accepted for d in since)
+    )
 
 
 def _undo(desk: Desk, change: Change, author: str, note: str) -> None:

@@ -140,7 +140,12 @@ def _add(found: Structure, desk: Desk, entry: Entry, path: tuple[str, ...]) -> N
 
 
 def _weights(
-    desk: Desk, entry: Entry, given: str | dict[str, Any] | None, prefix: str, local: set[str], parts: Sequence[str]
+    desk: Desk,
+    entry: Entry,
+    given: str | dict[str, Any] | None,
+    prefix: str,
+    local: set[str],
+    parts: Sequence[str],
 ) -> Weights | None:
     if not given:
         return None
@@ -148,6 +153,8 @@ def _weights(
     # A weight may name its part by another of that indicator's ids.
     known = usable(desk)
     called = {known[name].key: name for name in parts if name in known}
-    renamed = {id: each.id if each.total else called.get(each.key, id) for id, each in known.items()}
+    renamed = {
+        id: each.id if each.total else called.get(each.key, id) for id, each in known.items()
+    }
     table, names = as_weights(read), renamed | {name: prefix + name for name in local}
     return table.rename(names) if isinstance(table, pd.Series) else table.rename(columns=names)

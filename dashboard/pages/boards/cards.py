@@ -89,9 +89,8 @@ def _card(found: Showing, item: Item, span: Window | None, heading: str) -> Card
         card.change = amounts.size(quote, change.change, change.percent, True)
         unit = amounts.unit(quote, change.percent, quote.display.totals)
         card.change_is = f"{unit} on {wording.compared_with(quote)}"
-        card.change_is += ", more than usual" * bool(
-            wording.judgement(quote) and not change.is_usual
-        )
+        if wording.judgement(quote):
+            card.change_is += ", within the usual" if change.is_usual else ", more than usual"
         card.last = card.last if quote.is_plain else wording.when(quote, opening=True)
     if quote.signal:
         card.direction, card.since = quote.signal.direction, wording.since(quote, short=True)
@@ -157,7 +156,9 @@ def sentence(found: Showing) -> list[str]:
         ]
         said += _named(words, own)
     said += _named("Surprised", flagged("surprise")) + _named("New data", flagged("new"))
-    return said + [" Nothing is new."] * (not flagged("new") and not items[0].row.sample)
+    said += [" Nothing is new."] * (not flagged("new") and not items[0].row.sample)
+    late = len(flagged("late"))
+    return said + [f" The data of {late} are late."] * bool(late)
 
 
 def _named(what: str, items: Sequence[Item]) -> list[str]:

@@ -42,5 +42,6 @@ def _effect(view: View) -> Content:
         f"Accepting it estimates the factors again. Earlier figures would move by "
         f"{size(change.mean(), change)} on average, and by at most {size(largest, change)} "
         f"({formats.period(date, now.result().frequency)})."
-        + f" {change.dropped:,} figures would be dropped." * bool(change.dropped)
+        + f" {change.dropped:,} figures would be dropped."
+        * bool(change.dropped)
     )

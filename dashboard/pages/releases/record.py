@@ -15,7 +15,6 @@ from dashboard.components.tables import pager, table
 from dashboard.view import Content, Outcome, Submission, View
 
 
-
 def render(view: View) -> Content:
     entry = view.entry if view.id else None
     if not (changes := history.changes(view.workspace, entry)):
