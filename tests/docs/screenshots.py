@@ -9,9 +9,11 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+import tomli_w
 from PIL import Image
 from playwright.sync_api import Page, expect, sync_playwright
 
+from analytics.catalogue.document import Catalogue, bundled_catalogue
 from tests.browser.driving import PATIENCE_MS, download, press, serving, settle, visit
 from tests.programs import chromium
 
@@ -31,7 +33,7 @@ def shoot(page: Page, name: str, last: str) -> None:
     """From the top of the page to the end of the element `last`."""
     page.mouse.move(0, 0)
     bottom = page.locator(last).first.evaluate("(e) => e.getBoundingClientRect().bottom + scrollY")
-    clip = {"x": 0, "y": 0, "width": WIDTH, "height": bottom + 14}
+    clip = {"x": 0, "y": 0, "width": page.viewport_size["width"], "height": bottom + 14}
     keep(name, page.screenshot(clip=clip, full_page=True, style="#toast { display: none }"))
     print(f"{name}: {page.locator('.lead').first.inner_text()}")
 
@@ -99,6 +101,26 @@ def draw_slide(slide: Path, folder: Path) -> None:
     keep("slide", (folder / "slide.png").read_bytes())
 
 
+def board(page: Page, folder: Path) -> None:
+    """Of the groups of the bundled US CPI."""
+    total = Catalogue.read(bundled_catalogue()).entries["us_cpi_groups"]
+    shared = {
+        "file": str(ROOT / "data" / total.file),
+        "source": total.source,
+        "start": "2010-01-01",
+    }
+    shared |= {"units": "index", "options": {"late_after": 36500}}
+    parts = total.total.parts
+    series = {n: shared | {"column": n, "title": parts[n]["title"]} for n in total.total.components}
+    boards = {"prices": {"title": "US consumer prices", "indicators": list(series)}}
+    folder.mkdir()
+    (folder / "catalogue.toml").write_text(tomli_w.dumps({"series": series, "boards": boards}))
+    page.set_viewport_size({"width": 1280, "height": 900})
+    with serving(folder) as server:
+        visit(page, f"{server.url}/boards/prices?show=year&range=5y")
+        shoot(page, "board", "#chart-heat")
+
+
 def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -112,6 +134,7 @@ def main() -> None:
         visit(page, f"{server.url}/series/us_births")
         shoot(page, "overview", "#chart-series")
         draw_slide(tutorial(page, server.url), Path(folder))
+        board(page, Path(folder) / "board")
 
 
 if __name__ == "__main__":
