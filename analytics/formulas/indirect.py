@@ -126,3 +126,13 @@ def indirect_adjustment(
 def _operand(raw: Operand, result: Adjustment, values: pd.Series) -> Operand:
     closed = result.components.get("closed", pd.Series(0, values.index))[values.index] == 1
     return replace(raw, values=values.mask(closed), closed=closed, adjusted=True)
+
+
+def with_gaps(result: Adjustment) -> Adjustment:
+    """A formula with no raw value has no adjusted one either. A series would get an estimate."""
+    table = result.components.copy()
+    if not (gaps := table["imputed"] == 1).any():
+        return result
+    table.loc[gaps, ["adjusted", "trend", "outliers", "irregular"]] = np.nan
+    table["closed"] = (gaps | (table.get("closed", 0) == 1)).astype("int64")
+    return replace(result, components=table)

@@ -13,8 +13,8 @@ from analytics.errors import DeseasonError
 from analytics.workspace import batch
 from analytics.workspace.base import running
 from analytics.workspace.base.running import usual_workers
-from analytics.workspace.kinds import publishing
 from analytics.workspace.boards import choices
+from analytics.workspace.kinds import publishing
 from dashboard.cli.options import adjust_options, source_options
 from dashboard.cli.output import write_json, write_notes, write_table
 from dashboard.cli.session import open_workspace

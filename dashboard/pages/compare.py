@@ -16,6 +16,7 @@ from analytics.signals.caveats import caveats_on
 from analytics.workspace.base.diagnosing import submit_diagnosis
 from analytics.workspace.base.running import Job, JobFailed, results
 from analytics.workspace.definitions import defining
+from analytics.workspace.kinds import publishing
 from analytics.workspace.monitor.quoting import quote_of
 from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import adding, field, tick, toggled, toolbar
@@ -32,7 +33,7 @@ _DASHES = ("solid", "6px,2px", "2px,2px")
 def render(view: View) -> Content:
     workspace = view.workspace
     ids = list(dict.fromkeys(view.items("ids")))[: len(PALETTE)]
-    listed = [e for e in workspace.entries().values() if e.listed and not e.is_derived]
+    listed = [each for each in publishing.on_offer(workspace) if not each.is_derived]
     offered = [*defining.private_entries(workspace, view.visitor.key), *listed]
     titles = {entry.id: entry.title for entry in offered}
     more = {

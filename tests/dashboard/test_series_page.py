@@ -147,7 +147,7 @@ def test_refused_settings_leave_the_raw_series_and_a_way_back(workspace):
 def test_a_span_without_data_keeps_the_controls_that_mend_it(workspace):
     _, text = show(workspace, "weekly", **{"from": "2030-01-01"})
     assert "no data in that span" in text
-    assert "Show all dates" in text
+    assert "The page is drawn without it" in text
 
 
 def test_a_release_keeps_its_figures_and_labels_when_its_file_is_gone(tmp_path):

@@ -55,9 +55,9 @@ def test_every_variable_is_named(source):
 
 
 def test_every_key_of_the_catalogue_is_named():
-    names = ("catalogue", "aggregates", "inflation", "nowcasts")
+    names = ("catalogue", "aggregates", "inflation", "nowcasts", "boards")
     manual = "".join(text_of(ROOT / "docs" / f"{name}.md") for name in names)
-    keys = Entry.model_fields.keys() - _OWN - {"uploaded", "inflation"}
+    keys = Entry.model_fields.keys() - _OWN - {"uploaded", "inflation", "contents"}
     keys |= {
         key
         for model in kinds.Strict.__subclasses__()

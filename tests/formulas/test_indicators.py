@@ -158,3 +158,18 @@ def test_the_form_draws_the_result_or_gives_the_reason(desk):
     reply = draw(client, f"{page}&ready=typed&expression=a/nobody")
     assert '"a/nobody"' in reply.text.replace("\\u002f", "/")
     assert "no indicator" in text_of(reply) and "Make the formula" not in text_of(reply)
+
+
+@pytest.mark.parametrize("route", ["direct", "indirect"])
+def test_a_division_by_zero_leaves_no_adjusted_figure(tmp_path, route):
+    office, below = Office(tmp_path), weekly(1)
+    below.iloc[100] = 0
+    for id, series in (("a", weekly()), ("b", below)):
+        series.to_csv(tmp_path / f"{id}.csv")
+        office.edit(id, file=f"{id}.csv", method="airline")
+    office.edit("f", "formulas", expression="a / b", route=route, method="airline")
+    assert np.flatnonzero(office.adjusted("f").isna()).tolist() == [100]
+    with Workspace(tmp_path) as desk:
+        client = create_app(desk).test_client()
+        for address in ("series/f?route=both&open=why,ahead", "diagnostics/f", "boards/own?pick=f"):
+            assert '"notice bad"' not in draw(client, f"/{address}").text

@@ -15,7 +15,7 @@ from analytics.catalogue.entry import Entry
 from analytics.catalogue.kinds import Formula
 from analytics.errors import DeseasonError
 from analytics.formulas.evaluation import evaluate
-from analytics.formulas.indirect import indirect_adjustment
+from analytics.formulas.indirect import indirect_adjustment, with_gaps
 from analytics.formulas.operand import Operand
 from analytics.formulas.syntax import names_in, parse, renamed
 from analytics.jobs.codec import fingerprint
@@ -36,12 +36,12 @@ _OWN = ("start", "end", "horizon")
 def from_adjusted(
     expression: str, inputs: dict[str, Operand], results: dict[str, Adjustment], spec: Spec
 ) -> Adjustment:
-    return indirect_adjustment(expression, inputs, results, spec)
+    return with_gaps(indirect_adjustment(expression, inputs, results, spec))
 
 
 @task
 def with_notes(direct: Adjustment, notes: tuple[str, ...]) -> Adjustment:
-    return replace(direct, notes=(*notes, *direct.notes))
+    return with_gaps(replace(direct, notes=(*notes, *direct.notes)))
 
 
 @task

@@ -36,6 +36,11 @@ def is_adjustable(desk: Desk, entry: Entry) -> bool:
     return not (entry.is_derived or is_annual(desk, entry))
 
 
+def on_offer(desk: Desk) -> list[Entry]:
+    """The listed indicators that can have adjusted figures."""
+    return [each for each in entries(desk).values() if each.listed and not is_annual(desk, each)]
+
+
 def observations(desk: Desk, entry: Entry) -> pd.Series:
     """The raw observations, as they stand now."""
     return kind_of(entry).observations(desk)

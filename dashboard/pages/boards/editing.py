@@ -7,6 +7,7 @@ from analytics.sources.wording import plain
 from analytics.workspace.boards import choices
 from analytics.workspace.boards.choices import OWN, Board
 from analytics.workspace.editing import briefings
+from analytics.workspace.kinds import publishing
 from dashboard.components import controls
 from dashboard.components.forms import dropzone, form, text_input
 from dashboard.components.text import aside
@@ -19,7 +20,7 @@ _OFFERED = 120
 
 def panel(view: View, board: Board, chosen: list[Entry]) -> Content:
     ids, words = [each.id for each in chosen], plain(view.query.get("find", "")).split()
-    listed = [each for each in view.workspace.entries().values() if each.listed]
+    listed = publishing.on_offer(view.workspace)
     found = [e for e in listed if all(word in plain(f"{e.title} {e.group}") for word in words)]
     groups: dict[str, list[Entry]] = {}
     for entry in found[:_OFFERED]:
