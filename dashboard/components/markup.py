@@ -1,27 +1,15 @@
-"""HTML from the templates in dashboard/templates, which escape all text that they are given."""
+"""HTML from a template as a part of a page."""
 
-from functools import cache
 from typing import Any
 
 from dash.development.base_component import Component
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from dashboard.view import Content
 
 
-def rendered(template: str, **values: Any) -> Markup:
-    return Markup(_templates().get_template(f"{template}.html").render(values))
-
-
 def markup(html: Markup) -> Content:
     return _Markup(html=str(html))
-
-
-@cache
-def _templates() -> Environment:
-    loader = PackageLoader("dashboard")
-    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
 
 
 class _Markup(Component):

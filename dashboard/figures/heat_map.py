@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from analytics.series import formats
 from analytics.series.frequency import Frequency
-from dashboard.components.markup import rendered
+from dashboard.templating import rendered
 
 MEANING = (
     "Growth over three months, against each indicator's own usual growth, in standard deviations"

@@ -7,8 +7,8 @@ import pandas as pd
 from markupsafe import Markup
 
 from analytics.series import formats
-from dashboard.components.markup import rendered
 from dashboard.figures.timeline import extremes
+from dashboard.templating import rendered
 
 _POINTS, _MOST_LEVELS, _MOST_DATES = 320, 4, 5
 

@@ -12,12 +12,12 @@ from analytics.workspace.boards import choices
 from analytics.workspace.boards.wide import wide_table
 from analytics.workspace.definitions.defining import by_any_name
 from dashboard.addresses import view_of
-from dashboard.components.markup import rendered
 from dashboard.pages.boards import cards
 from dashboard.pages.boards.page import credit
 from dashboard.pages.boards.showing import board_of, showing
 from dashboard.routes.downloads import SLIDES, as_file, attachment, once_computed
 from dashboard.routes.feed import feed_of
+from dashboard.templating import rendered
 from dashboard.view import Download
 
 # An embedded page has no scripts, so it asks for itself again.

@@ -15,10 +15,10 @@ from analytics.series import formats
 from analytics.workspace.boards.tiles import Tile
 from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.monitor.overview import now
-from dashboard.components.markup import rendered
 from dashboard.figures.small import small_chart
 from dashboard.figures.window import Window, window
 from dashboard.pages.boards.showing import Item, Showing
+from dashboard.templating import rendered
 
 _NAMED = 3
 
