@@ -115,8 +115,12 @@ class Total(Part, Makeup):
 
 
 class Item(Strict):
+    """Its `parent` is a component that holds it. A `special` aggregate is no part of the basket."""
+
     title: str = ""
     group: str = ""
+    parent: str = ""
+    special: bool = False
     weight: float | None = Field(None, ge=0, allow_inf_nan=False)
 
 

@@ -12,6 +12,7 @@ from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.inflation.basket import Basket, adjusted_through, index_without, with_residual
 from analytics.inflation.core import THRESHOLD, TRIM, core_measures
+from analytics.inflation.levels import Levels
 from analytics.inflation.prices import Prices
 from analytics.inflation.rates import Annualise, rate_over
 from analytics.inflation.seasonal import factors_by_component, factors_by_year
@@ -38,13 +39,19 @@ class AdjustedItems:
 
 @dataclass(frozen=True, eq=False)
 class Components:
-    """`groups` share out the basket's items; an item that stands alone is a group of one."""
+    """`groups` share out the basket's items; an item that stands alone is a group of one.
+
+    With `levels`, the groups are the top level and the basket is the finest. `special` has the
+    prices of published aggregates outside them, such as all items except energy.
+    """
 
     basket: Basket
     headline: pd.Series
     groups: dict[str, tuple[str, ...]]
     titles: dict[str, str]
     notes: tuple[str, ...] = ()
+    levels: Levels | None = None
+    special: pd.DataFrame | None = None
 
     def items_in(self, names: Collection[str]) -> list[str]:
         """The items that these groups and items stand for."""
@@ -52,11 +59,28 @@ class Components:
         if unknown := [name for name in names if name not in self.titles]:
             known = ", ".join(list(self.titles)[:12]) + ", …" * (len(self.titles) > 12)
             raise DeseasonError(f"There is no component {unknown[0]!r}. Choose among {known}.")
-        return list(dict.fromkeys(i for name in names for i in self.groups.get(name, (name,))))
+        return list(dict.fromkeys(item for name in names for item in self._items_of(name)))
+
+    def _items_of(self, name: str) -> Collection[str]:
+        if name in self.groups or not self.levels:
+            return self.groups.get(name, (name,))
+        return [each for each in (name, *self.levels.below(name)) if each in self.basket.prices]
+
+    def members(self, name: str) -> list[str]:
+        """The series one level below a group."""
+        if self.levels and name in self.levels.parents:
+            return self.levels.members.get(name, [])
+        own = self.groups.get(name, ())
+        top = self.levels.members[""] if self.levels else own
+        return [each for each in top if each != name and {*self._items_of(each)} <= {*own}]
+
+    def shares_of(self, names: Collection[str]) -> pd.Series:
+        """Percentages of the basket in the latest period."""
+        shares = self.basket.shares()
+        return pd.Series({name: shares[list(self._items_of(name))].sum() for name in names})
 
     def group_shares(self) -> pd.Series:
-        shares = self.basket.shares()
-        return pd.Series({name: shares[list(items)].sum() for name, items in self.groups.items()})
+        return self.shares_of(self.groups)
 
     def observed(self) -> dict[str, pd.Series]:
         """Each item's prices as they were quoted."""
@@ -98,21 +122,45 @@ class Components:
         ]
         return AdjustedItems(adjusted, factors, tuple(notes))
 
-    def contributions(self, annual: bool = True, grouped: bool = True) -> pd.DataFrame:
-        """Points of the unadjusted rate. With the `residual` they add up to the `headline`."""
-        table, headline = self.basket.contributions(annual), self.headline
-        if grouped:
-            table = pd.DataFrame(
-                {n: table[list(items)].sum(axis=1, min_count=1) for n, items in self.groups.items()}
-            )
+    def contributions(
+        self, annual: bool = True, grouped: bool = True, within: str = ""
+    ) -> pd.DataFrame:
+        """Points of the unadjusted rate. With the `residual` they add up to the `headline`.
+
+        `within` a group they are those of its members, and the `headline` is the group's own.
+        """
+        if within:
+            if not (members := self.members(within)):
+                raise DeseasonError(f"{within!r} is no group of the basket. Name one that is.")
+            table = self._points([*members, within], annual)
+            return with_residual(table[members], table[within])
+        table = self._points(self.groups, annual) if grouped else self.basket.contributions(annual)
+        headline = self.headline
         if annual:
             return with_residual(table, rate_over(headline, self.basket.frequency, 12))
         return with_residual(table, 100 * (headline / headline.shift(1) - 1))
+
+    def _points(self, names: Collection[str], annual: bool) -> pd.DataFrame:
+        if self.levels:
+            known = self.levels.parents
+            parts = {name: [name] if name in known else self.members(name) for name in names}
+            table = self.levels.contributions([n for each in parts.values() for n in each], annual)
+            table = table.loc[:, ~table.columns.duplicated()]
+        else:
+            parts = {name: list(self._items_of(name)) for name in names}
+            table = self.basket.contributions(annual)
+        return pd.DataFrame({n: table[own].sum(axis=1, min_count=1) for n, own in parts.items()})
 
     def without(self, names: Collection[str], items: AdjustedItems | None = None) -> Prices:
         """The index without these groups or items, adjusted through the others if they are."""
         dropped = self.items_in(names)
         index = index_without(self.basket, self.headline, dropped)
+        if levels := self.levels:
+            # In a year in which only its group is known, an item cannot be taken out.
+            named = [names] if isinstance(names, str) else names
+            holding = {g for name in named if name in levels.parents for g in levels.above(name)}
+            whole = self.basket.weights.filter(items=holding - {*dropped})
+            index = index.mask((whole > 0).any(axis=1))
         adjusted = factors = index * np.nan
         if items is not None:
             rest = self.basket.without(dropped)
@@ -134,7 +182,7 @@ class Components:
         """The average factors, peak, trough, range and class of each item and larger group."""
         factors = dict(items.factors.where(self.basket.prices.notna()).items())
         for name, members in self.groups.items():
-            if name not in factors:
+            if name not in factors or len(members) > 1:
                 others = [item for item in self.basket.prices if item not in members]
                 factors[name] = _factors(self.basket.without(others), items)
         frequency = self.basket.frequency

@@ -5,18 +5,24 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import combinations
+from os import PathLike
 
 import numpy as np
 import pandas as pd
 
 from analytics.errors import DeseasonError
+from analytics.sources.files.unpack import open_file
 from analytics.sources.files.words import squeezed
-from analytics.sources.wording import plain
+from analytics.sources.options import ReadOptions
+from analytics.sources.wording import plain, says_adjusted
 
 _YEAR = r"(?<![\d.,])((?:19|20)\d\d)(?![\d,]|\.\d)"
 _NUMBER = r"[-+]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)? ?[%‰]?"
 _WEIGHT = r"weight|share|importance|gewicht|wagung|anteil|poids|ponder|pes[oi]|wag[ai]|vikt"
 _CODE = r"^(\w*\d[\w.]*)\W+(.+)"
+_LIKE_A_CODE = r"[A-Za-z_]*\d[\w.+/-]*|[A-Z]{1,8}(?:\.\w+)*(?=$|\.? [A-Z][a-z])"
+_LONGEST_CODE, _MOST_LISTED = 60, 100_000
 _NONE = "No weights were found. Give a name and a number on each line."
 # A column of groups repeats most of its words; one of names only the odd "Other".
 _GROUPED = 0.7
@@ -58,9 +64,37 @@ class WeightList:
                 if name not in found
             }
             claims = Counter(row for each in fitting.values() for row in each)
-            only = {name: min(each) for name, each in fitting.items() if len(each) == 1}
+            only = {name: min(each) for name, each in fitting.items() if self._are_one(each)}
             found |= {name: row for name, row in only.items() if claims[row] == 1}
-        return found
+        return found if 2 * len(found) >= len(names) else max(found, self._within(names), key=len)
+
+    def _are_one(self, rows: set[int]) -> bool:
+        """A list may repeat its total above the special aggregates."""
+        return len(rows) == 1 or len(self.values.iloc[list(rows)].drop_duplicates()) == 1
+
+    def _within(self, names: Collection[str]) -> dict[str, int]:
+        """Where a code stands between the same marks in many names, as SA0 does in CUUR0000SA0.
+
+        Agencies adjust only some series, so of several such families the largest is unadjusted.
+        """
+        rows = {
+            label.casefold(): row
+            for row, own in reversed([*enumerate(self.labels)])
+            for label in own
+        }
+        families: dict[tuple[str, str], dict[str, int]] = {}
+        for name in (each for each in names if len(each) <= _LONGEST_CODE):
+            text = name.casefold()
+            for start, end in combinations(range(len(text) + 1), 2):
+                if end - start > 1 and (row := rows.get(text[start:end])) is not None:
+                    families.setdefault((text[:start], text[end:]), {})[name] = row
+        raw = (found for marks, found in families.items() if not says_adjusted(" ".join(marks)))
+        return max((found for found in raw if len(found) > 2), key=len, default={})
+
+    def code_of(self, name: str, row: int) -> str:
+        """The first label of its row, or else of the series, that is written like a code."""
+        found = (re.match(_LIKE_A_CODE, label) for label in (*self.labels[row], name))
+        return next((match[0] for match in found if match), "")
 
     def title_of(self, name: str, row: int) -> str:
         """The name of a series or, where that is only a code, the words of its row."""
@@ -78,6 +112,14 @@ class WeightList:
         return sorted(rows, key=likeness, reverse=True)[:_SUGGESTED]
 
 
+def cells_of(file: str | PathLike[str] | bytes) -> list[list[str]]:
+    """The largest sheet of a list, such as of weights or of holidays."""
+    grid = max(open_file(file, ReadOptions()).sheets.values(), key=lambda grid: grid.at.size)
+    if grid.at.size > _MOST_LISTED:
+        raise DeseasonError(f"That list has more than {_MOST_LISTED:,} cells. Give a shorter one.")
+    return [grid[row].text().to_pylist() for row in range(len(grid.at))]
+
+
 def read_weights(
     rows: Sequence[Sequence[str]], names: Collection[str], column: str = ""
 ) -> WeightList:
@@ -87,7 +129,8 @@ def read_weights(
     """
     cells = pd.DataFrame(rows, dtype=object).fillna("")
     known = {key for name in names for key in _keys(name, False)}
-    named = cells.map(lambda cell: not known.isdisjoint(_keys(cell, False)))
+    is_name = {cell: not known.isdisjoint(_keys(cell, False)) for cell in {*cells.to_numpy().flat}}
+    named = cells.map(is_name.__getitem__)
     numeric = cells.map(lambda cell: bool(re.fullmatch(_NUMBER, cell)))
     marks = named if named.any(axis=None) else (cells != "") & ~numeric
     if marks.sum(axis=1).max() > marks.sum().max():
@@ -176,3 +219,15 @@ def _keys(label: str, exact: bool) -> set[str]:
         parts += label.split(":")
         parts += [piece for part in parts for m in re.findall(_CODE, part.strip()) for piece in m]
     return set(filter(None, map(squeezed, parts)))
+
+
+def read_names(rows: Sequence[Sequence[str]], names: Collection[str]) -> dict[str, str]:
+    """The title of each series, from a list with its code in one column and its name in another."""
+    labels = [tuple(filter(None, row)) for row in rows if sum(map(bool, row)) > 1]
+    listed = WeightList(labels, pd.DataFrame({"row": range(len(labels))}), [], [])
+    titles = {name: listed.title_of(name, row) for name, row in listed.matches(names).items()}
+    if not (titles := {name: title for name, title in titles.items() if title != name}):
+        raise DeseasonError(
+            "That list names none of the series. Give a code and a name on each line."
+        )
+    return titles

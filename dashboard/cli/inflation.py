@@ -17,6 +17,8 @@ from dashboard.cli.source import Settings, Source
 
 if TYPE_CHECKING:
     from analytics.inflation.components import AdjustedItems, Components
+    from analytics.inflation.drafting import Drafted
+    from analytics.sources.weight_lists import WeightList
 
 _OF_THE_INDEX = ["rates", "all", "measures", "outlook", "seasonality"]
 _OF_THE_ITEMS = ["contributions", "core", "component-seasonality"]
@@ -53,9 +55,12 @@ def _names(_: click.Context, __: click.Parameter, text: str | None) -> list[str]
 )
 @click.option("--pace", type=float, metavar="PERCENT", help="A yearly pace for the outlook.")
 @click.option("--weights", metavar="FILE", help="The weights of the other columns of SOURCE.")
-@click.option("--components", metavar="A,B", callback=_names, help="By default, all with a weight.")
+@click.option(
+    "--components", metavar="A,B", callback=_names, help="By default, the tree that is found."
+)
 @click.option("--chain", type=click.Choice(["none", "december"]), help="How the weights apply.")
 @click.option("--exclude", metavar="A,B", callback=_names, help="Leave these components out.")
+@click.option("--within", default="", metavar="GROUP", help="Give the contributions inside this.")
 @click.option("--months", default=12, show_default=True, help="The span of the core measures.")
 @click.option("--trim", default=8.0, show_default=True, help="Percent trimmed at each end.")
 @click.option("--threshold", default=3.0, show_default=True, help="For the share above it.")
@@ -71,6 +76,7 @@ def command(
     table: str,
     pace: float | None,
     exclude: list[str],
+    within: str,
     months: int,
     trim: float,
     threshold: float,
@@ -89,7 +95,7 @@ def command(
     if table in _OF_THE_ITEMS and (by or exclude):
         raise DeseasonError(f"--table {table} takes no --by or --exclude. Leave them out.")
     if table == "contributions":
-        result = index.parts.contributions()
+        result = index.parts.contributions(within=within)
     elif table == "core":
         result = index.parts.core(index.items, months, trim, threshold, annualise)
     elif table == "component-seasonality":
@@ -137,6 +143,10 @@ class _Index:
 
     @cached_property
     def series(self) -> pd.Series:
+        found = self.weights and not (self.source.entry or self.source.column or self.components)
+        if found and (headline := self._drafted.outline.headline):
+            write_notes([f"The headline is {headline}."])
+            return self._prices[headline].dropna()
         return self.source.series()
 
     @cached_property
@@ -173,26 +183,68 @@ class _Index:
         write_notes(parts.notes)
         return parts
 
-    def _from_files(self, headline: pd.Series) -> "Components":
-        from analytics.inflation.weighting import price_basket
+    @cached_property
+    def _prices(self) -> pd.DataFrame:
         from analytics.sources.read import read_table
+
+        source = self.source
+        return read_table(source.name, None, source.timezone, **source.reading).frame
+
+    @cached_property
+    def _listed(self) -> tuple["WeightList", dict[str, int]]:
+        from analytics.sources.weight_lists import cells_of, read_weights
 
         if not self.weights:
             raise DeseasonError("Components need their weights. Give --weights FILE.")
-        source = self.source
-        prices = read_table(source.name, None, source.timezone, **source.reading).frame
-        weights = read_table(self.weights).frame
-        names = self.components or [n for n in weights if n in prices and n != headline.name]
-        if absent := [name for name in names if name not in prices]:
-            raise DeseasonError(f"{source.name} has no column {absent[0]}. Check --components.")
+        try:
+            listed = read_weights(cells_of(self.weights), list(self._prices))
+        except DeseasonError as error:
+            raise DeseasonError(f"In {self.weights}: {error}") from None
+        if len(rows := listed.matches(list(self._prices))) < 2:
+            raise DeseasonError(
+                f"{self.weights} has no weights for the columns of {self.source.name}, such as "
+                f"{self._prices.columns[-1]}. Name the items alike in both."
+            )
+        return listed, rows
+
+    @cached_property
+    def _drafted(self) -> "Drafted":
+        from analytics.inflation.drafting import drafted
+
+        headline = str(self.series.name) if self.source.column else None
+        # Weights that are said to multiply the indices have no date to find.
+        return drafted(self._prices, *self._listed, headline, "" if self.chain else None)
+
+    def _from_files(self, headline: pd.Series) -> "Components":
+        from analytics.aggregates.weights import as_weights
+        from analytics.inflation.weighting import price_basket
+
+        if not (names := self.components):
+            found, said = self._drafted, []
+            if special := len(found.outline.special):
+                said.append(f"{special} series overlap the others, and are set aside.")
+            if found.weights_date:
+                said.append(
+                    f"The weights fit best as shares on {found.weights_date}. To have them "
+                    "multiply the indices, give --chain none."
+                )
+            write_notes(said)
+            return found.basket(self._prices, headline, self.chain)
+        if absent := [name for name in names if name not in self._prices]:
+            raise DeseasonError(
+                f"{self.source.name} has no column {absent[0]}. Check --components."
+            )
+        listed, rows = self._listed
+        weights = listed.values.iloc[list(rows.values())].set_axis(list(rows)).T
         if headline.name in weights:
             total = weights.reindex(columns=names).sum(axis=1)
             if (total > 1.02 * weights[headline.name]).any():
                 raise DeseasonError(
                     f"The components weigh more than {headline.name}, so some of them overlap. "
-                    "Name a set that does not with --components."
+                    "Name a set that does not, or leave out --components."
                 )
-        return price_basket(prices[names], weights, headline=headline, chain=self.chain)
+        given = as_weights(weights) if listed.yearly else weights.iloc[0]
+        return price_basket(self._prices[names], given, headline=headline, chain=self.chain)
 
     @cached_property
     def items(self) -> "AdjustedItems":

@@ -1,7 +1,7 @@
 """Weights from a file or pasted lines, and how their names match those of the series."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from dash import html
@@ -18,20 +18,16 @@ from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, attributes
 from dashboard.view import Content, Outcome, Submission, View
 
-_LEFT_OUT, _GROUP = "none", "group"
+_LEFT_OUT = "none"
 
 
 @dataclass(frozen=True, eq=False)
 class Matched:
-    """`rows` has the row of the list for each series that has one, and `titles` every series.
-
-    `groups` are those that the user calls sums of others.
-    """
+    """`rows` has the row of the list for each series that has one, and `titles` every series."""
 
     listed: WeightList
     rows: dict[str, int]
     titles: Mapping[str, str]
-    groups: list[str]
 
     @property
     def weights(self) -> Weights:
@@ -56,7 +52,7 @@ def asking(view: View, example: str) -> Content:
 
 
 def receive(view: View, submission: Submission) -> Outcome:
-    picks = {name: None for name in view.query if name.startswith("match_")}
+    picks = {name: None for name in view.query if name.startswith(("match_", "under_"))}
     return Outcome(goto=view.here(weights=lists.receive(view, submission), **picks))
 
 
@@ -64,45 +60,54 @@ def matched(view: View, titles: Mapping[str, str]) -> Matched:
     """By name, unless the address has the user's own pick."""
     if not (id := view.query.get("weights")):
         raise DeseasonError("There are no weights yet. Drop a file of them, or paste them.")
-    cells = uploads.cells(view.workspace, view.visitor.key, id)
-    listed = read_weights(cells, list(titles.values()), view.query.get("weights_column", ""))
-    found, rows = listed.matches(list(titles.values())), {}
-    groups: list[str] = []
+    cells, column = (
+        uploads.cells(view.workspace, view.visitor.key, id),
+        view.query.get("weights_column", ""),
+    )
+    key = ("weights", id, column, *titles.values())
+    if (known := view.workspace.memory.get(key)) is None:
+        read = read_weights(cells, list(titles.values()), column)
+        view.workspace.memory.put(
+            key, known := (read, read.matches(list(titles.values()))), 1_000_000
+        )
+    (listed, found), rows = known, {}
     offered = {str(row): row for row in range(len(listed.labels))}
     for place, (name, title) in enumerate(titles.items()):
         pick = view.query.get(f"match_{place}")
-        groups += [name] * (pick == _GROUP)
-        if (row := offered.get(pick) if pick and pick != _GROUP else found.get(title)) is not None:
+        if (row := offered.get(pick) if pick else found.get(title)) is not None:
             rows[name] = row
-    return Matched(listed, rows, titles, groups)
+    return Matched(listed, rows, titles)
 
 
-def matching(view: View, found: Matched, roles: Mapping[str, str] = {}) -> Content:
-    """Those without a weight first. `roles` say what a series is, where it is no item."""
+def matching(
+    view: View,
+    found: Matched,
+    only: Sequence[str] | None = None,
+    more: Mapping[str, Callable[[str], Content]] = {},
+) -> Content:
+    """Those without a weight first, or `only` these. `more` are further columns by their heads."""
     listed, rows, places = found.listed, found.rows, {n: at for at, n in enumerate(found.titles)}
     free = set(range(len(listed.labels))) - set(rows.values())
     latest = listed.values.ffill(axis=1).iloc[:, -1]
-    names = sorted(found.titles, key=lambda name: name in rows or name in roles)
+    names = sorted(found.titles, key=lambda name: name in rows) if only is None else only
     shown, pages = pager(view, "matches_page", len(names), 15)
 
     def picker(name: str) -> Content:
         own = [rows[name]] if name in rows else []
         options = {str(r): " ".join(listed.labels[r][:2]) for r in own}
         options |= {_LEFT_OUT: "None: leave it out"}
-        options |= {_GROUP: "It is a group of other items"} if roles and own else {}
         nearest = listed.nearest(found.titles[name], free)
         options |= {str(r): " ".join(listed.labels[r][:2]) for r in nearest}
         key, label = f"match_{places[name]}", f"Weight of {found.titles[name]}"
-        control = menu(
-            key, options, _GROUP if name in found.groups else str(own[0]) if own else _LEFT_OUT
-        )
+        control = menu(key, options, str(own[0]) if own else _LEFT_OUT)
         words = html.Span(label, className="unseen")
         return html.Label([words, control], className="control", **attributes(data_sets=key))
 
     lines = [
         [
             found.titles[name],
-            roles.get(name) or (f"{latest[rows[name]]:,.6g}" if name in rows else "No weight"),
+            f"{latest[rows[name]]:,.6g}" if name in rows else "No weight",
+            *(cell(name) for cell in more.values()),
             picker(name),
         ]
         for name in names[shown]
@@ -110,15 +115,15 @@ def matching(view: View, found: Matched, roles: Mapping[str, str] = {}) -> Conte
     years = listed.values.columns
     heading = f"Weight, {years[-1]}" if listed.yearly else "Weight"
     unused = [listed.labels[row][0] for row in sorted(free)]
-    more = [f"{len(unused) - 5:,} more"] * (len(unused) > 5)
+    rest = [f"{len(unused) - 5:,} more"] * (len(unused) > 5)
     columns = {title: title for title in listed.others}
     return [
         toolbar(select(view, "weights_column", "The weights are in", columns, str(years[0])))
         if columns
         else None,
-        table("How the names matched", ["Series", heading, "Line of the weights"], lines),
+        table("How the names matched", ["Series", heading, *more, "Line of the weights"], lines),
         pages,
-        aside(f"Weights that match no series: {formats.listing([*unused[:5], *more])}.")
+        aside(f"Weights that match no series: {formats.listing([*unused[:5], *rest])}.")
         if unused
         else None,
     ]

@@ -31,8 +31,9 @@ def act(name: str) -> Response | tuple[Response, int]:
     try:
         submission = Submission(request.form, request.files)
         with _in_turn(action, view):
-            state = previews.state(view.workspace)
-            if asked := _preview(action, view, submission):
+            shown = request.args.get("previewed") if action.preview else None
+            state = None if shown is None else previews.state(view.workspace)
+            if shown != state and (asked := _preview(action, view, submission)):
                 return jsonify(preview=asked, state=state)
             outcome = action.run(view, submission)
     except editions.Conflict as error:
@@ -58,9 +59,6 @@ def _preview(action: Action, view: View, submission: Submission) -> list[list[st
 
     A browser asks for it with `previewed`, which is the state that it last showed one for.
     """
-    shown = request.args.get("previewed")
-    if not action.preview or shown in (None, previews.state(view.workspace)):
-        return []
     found = previews.effects(
         view.workspace, lambda desk: action.run(replace(view, workspace=desk), submission)
     )

@@ -112,7 +112,9 @@ def test_the_password_signs_in_on_every_web_worker_until_it_changes(host):
 @pytest.mark.parametrize("target", ["//other.example", "http://other.example", "/\\other.example"])
 def test_signing_in_never_leads_off_the_server(host, target):
     client = host(personal=False, password="pw")
-    signed = client.post("/sign-in", query_string={"next": target}, data={"password": "pw"})
+    assert "name is empty" in client.post("/sign-in", data={"password": "pw", "name": " "}).text
+    given = {"password": "pw", "name": "Ana"}
+    signed = client.post("/sign-in", query_string={"next": target}, data=given)
     assert signed.location == "/"
 
 

@@ -36,7 +36,7 @@ def test_the_list_of_series(client):
 
 
 def test_the_download_takes_the_pages_settings_and_holds_all_dates(client):
-    query = "transform=log&calendar=US&add=LS:2017-03-04&horizon=4&by=month&range=1y"
+    query = "transform=log&calendar=US&add=LS:2017-03-04&horizon=4&range=1y"
     expected = analytics.adjust(
         weekly(),
         method="airline",

@@ -93,11 +93,11 @@ def test_a_strike_marks_each_period_that_it_touches(desk):
         events.one_off(desk, entry, [(dt.date(2091, 1, 1),) * 2])
 
 
-def test_more_days_join_their_event_and_a_crisis_is_ended(desk):
+def test_a_longer_list_replaces_its_event_and_a_crisis_is_ended(desk):
     entry = add(desk, at("W-SUN", LEVEL * SEASON))
     events.save(desk, entry, events.recurring(desk, entry, "School", BREAKS[:-1]), 0, "", "")
     events.save(desk, entry, events.crisis(desk, entry, dt.date(2020, 3, 16), None), 1, "", "")
-    (event,) = events.recurring(desk, entry, "School", BREAKS[-2:]).settings.spec.events
+    (event,) = events.recurring(desk, entry, "School", BREAKS).settings.spec.events
     assert list(event.spans) == BREAKS
     ended = events.crisis(desk, entry, dt.date(2020, 3, 16), dt.date(2021, 5, 31))
     assert [window.to_text() for window in ended.settings.crises] == ["2020-03-16/2021-05-31"]

@@ -87,6 +87,8 @@ def effects(desk: AnyDesk, change: Callable[[AnyDesk], object]) -> list[Effect]:
 
 def state(desk: Desk) -> str:
     """Changes with anything that could make a preview untrue."""
+    # Holding an indicator for the first time keeps a vintage, which is recorded.
+    publishing.hold_all(desk)
     return str(desk.store.record.last_id())
 
 

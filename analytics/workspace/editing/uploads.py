@@ -11,11 +11,11 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
 from analytics.jobs.tasks import task
-from analytics.sources.files.unpack import open_file
-from analytics.sources.options import Ambiguous, ReadOptions
+from analytics.sources.options import Ambiguous
 from analytics.sources.read import read_linked
 from analytics.sources.screening import check_same_series, merged
 from analytics.sources.table import Table
+from analytics.sources.weight_lists import cells_of
 from analytics.store.database import now
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
@@ -25,7 +25,7 @@ from analytics.workspace.series import deliveries
 from analytics.workspace.series.named_files import GONE, KEPT_DAYS, table_of
 
 PASTED = "Pasted rows"
-MAX_FILES, _MOST_LISTED = 40, 100_000
+MAX_FILES = 40
 BYTES_EACH, BYTES_IN_ALL = 250_000_000, 2_000_000_000
 
 
@@ -51,11 +51,7 @@ def read_files(files: list[bytes], options: dict[str, Any]) -> Reading:
 
 @task
 def read_cells(data: bytes) -> list[list[str]]:
-    """The largest sheet of a list, such as of weights or of holidays."""
-    grid = max(open_file(data, ReadOptions()).sheets.values(), key=lambda grid: grid.at.size)
-    if grid.at.size > _MOST_LISTED:
-        raise DeseasonError(f"That list has more than {_MOST_LISTED:,} cells. Give a shorter one.")
-    return [grid[row].text().to_pylist() for row in range(len(grid.at))]
+    return cells_of(data)
 
 
 def cells(desk: Desk, visitor: str, id: str) -> list[list[str]]:

@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from analytics.aggregates.structure import Weights
-from analytics.aggregates.weights import as_weights, plain_weights
+from analytics.aggregates.weights import plain_weights
 from analytics.catalogue.kinds import Basket, Item
 from analytics.errors import DeseasonError
-from analytics.inflation import outline
 from analytics.inflation.components import Components
+from analytics.inflation.drafting import drafted
 from analytics.inflation.rates import rate_over
 from analytics.inflation.weighting import price_basket
 from analytics.jobs.codec import fingerprint
@@ -23,6 +23,9 @@ from analytics.workspace.kinds.protocol import Link
 from analytics.workspace.kinds.singles import Series
 from analytics.workspace.kinds.weighted import Weighted
 from analytics.workspace.series.named_files import table_of
+
+# Fixed weights are as a rule the latest, and say little of earlier years.
+_RECENT_PERIODS = 60
 
 
 class PriceIndex(Series, Weighted):
@@ -38,7 +41,9 @@ class PriceIndex(Series, Weighted):
         yield from (Link("item", known[id]) for id in (*ids, basket.official) if id and id in known)
 
     def weights(self) -> object:
-        fixed = {name: item.weight for name, item in self.basket.components.items()}
+        fixed = {
+            name: item.weight for name, item in self.basket.components.items() if not item.special
+        }
         return self.basket.weights or fixed if self.entry.uploaded else None
 
     def reweighed(self, new: Weights) -> dict[str, Any]:
@@ -46,7 +51,7 @@ class PriceIndex(Series, Weighted):
         if isinstance(new, pd.DataFrame):
             return {"inflation": table | {"weights": plain_weights(new), "weights_date": None}}
         for name, item in table["components"].items():
-            item["weight"] = new[name]
+            item["weight"] = new.get(name)
         return {"inflation": table}
 
     def added_up(self, desk: Desk) -> pd.Series:
@@ -61,23 +66,23 @@ class PriceIndex(Series, Weighted):
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """`sums` are the series that hold others, and so are no items. `suspects` may be such."""
+    """`sums` are the series that hold others."""
 
     prices: pd.DataFrame
     headline: str | None
     basket: Basket
     sums: list[str]
-    suspects: list[str]
     parts: Components
 
     @property
     def gap(self) -> float | None:
-        """Points between the annual rates of the items and the headline, on average."""
+        """Points between the annual rates of the items and the headline, of late."""
+        whole = self.parts.levels.top if self.parts.levels else self.parts.basket
         rates = (
             rate_over(index, self.parts.basket.frequency, 12)
-            for index in (self.parts.basket.total(), self.parts.headline)
+            for index in (whole.total(), self.parts.headline)
         )
-        gap = (next(rates) - next(rates)).abs().mean()
+        gap = (next(rates) - next(rates)).abs().dropna()[-_RECENT_PERIODS:].mean()
         return float(gap) if self.headline and pd.notna(gap) else None
 
 
@@ -88,45 +93,34 @@ def draft(
     rows: Mapping[str, int],
     headline: str | None = None,
     weights_date: dt.date | str | None = None,
-    declared: Collection[str] = (),
+    corrections: Mapping[str, str] = {},
+    titles: Mapping[str, str] = {},
 ) -> Draft:
-    """`rows` has each series' row of the list. The empty text stands for no headline or date."""
-    names = sorted(rows, key=rows.__getitem__)
-    table = listed.values.iloc[[rows[name] for name in names]].set_axis(names)
-    table = table.dropna(how="all")
-    sums = outline.groups_in(prices, table, [*declared, headline or ""])
-    items = outline.latest_of(table).drop([*sums, *declared, headline], errors="ignore")
-    titles = {name: listed.title_of(name, rows[name]) for name in names}
-    if len(items) < 2:
-        raise DeseasonError("Fewer than two series have a weight. Match them in the table.")
-    if headline is None:
-        headline = outline.headline_among(
-            prices, [n for n in prices if n not in items], table.loc[items.index]
-        )
-    inner = {name for each in sums if each != headline for name in sums[each]}
-    groups = {name: listed.groups[rows[name]] for name in items.index} | {
-        item: titles[name]
-        for name in sums.keys() - inner - {headline}
-        for item in outline.items_of(name, sums)
-    }
-    fixed = not listed.yearly
-    if fixed and headline and weights_date is None:
-        weights_date = outline.date_of_weights(prices, items, prices[headline])
+    """As `drafted` finds it. `titles` outrank those of the list."""
+    given = [prices, listed, rows, headline, weights_date, corrections]
+    if (found := desk.memory.get(key := ("drafted", fingerprint(given)))) is None:
+        found = drafted(prices, listed, rows, headline, weights_date, corrections)
+        desk.memory.put(key, found, 100_000)
+    outline, titles, fixed = found.outline, found.titles | {**titles}, not listed.yearly
     basket = Basket(
         components={
-            n: Item(
-                title=titles[n] * (titles[n] != n), group=groups[n], weight=w if fixed else None
+            name: Item(
+                title=titles[name] * (titles[name] != name),
+                group=found.groups.get(name, ""),
+                parent=outline.parents.get(name, ""),
+                special=name not in outline.parents,
+                weight=found.weights.get(name) if fixed else None,
             )
-            for n, w in _checked(items)
+            for name in (*outline.parents, *outline.special)
         },
-        weights=None if fixed else plain_weights(as_weights(table.loc[items.index].T)),
-        weights_date=pd.Timestamp(weights_date).date() if fixed and weights_date else None,
+        weights=None if fixed else plain_weights(found.weights),
+        weights_date=found.weights_date,
     )
-    kept = prices[[*items.index, *filter(None, [headline])]].dropna(how="all")
+    headline = outline.headline
+    kept = prices[[*basket.components, *filter(None, [headline])]].dropna(how="all")
     parts = components(desk, basket, kept, kept[headline].dropna() if headline else None)
-    held = [name for name in dict.fromkeys([*sums, *declared]) if name != headline]
-    suspects = list(outline.groups_in(prices, table.loc[items.index], strict=False))
-    return Draft(kept, headline or None, basket, held, suspects, parts)
+    sums = [name for name in outline.parents if name in outline.parents.values()]
+    return Draft(kept, headline, basket, sums, parts)
 
 
 def add(
@@ -170,12 +164,8 @@ def components(
             weights_date=basket.weights_date,
             groups=groups,
             titles=titles,
+            parents={name: item.parent for name, item in items.items() if item.parent},
+            special=[name for name, item in items.items() if item.special],
         )
         desk.memory.put(key, parts, 40 * parts.basket.prices.size)
     return parts
-
-
-def _checked(weights: pd.Series) -> list[tuple[str, float]]:
-    if (weights < 0).any():
-        raise DeseasonError(f"The weight of {weights.idxmin()} is negative. Correct it.")
-    return list(weights.items())

@@ -55,17 +55,23 @@ def contributions(reading: Reading, view: View) -> Content:
     frequency = parts.basket.frequency
     spans = {"year": "A year", "period": f"One {frequency.unit}"}
     annual = view.option("over", spans) == "year"
-    table = reading.shown(parts.contributions(annual))
-    if not table[list(parts.groups)].count().any():
-        return empty("The components do not cover this span. Choose later dates.")
-    names = parts.titles | {"residual": "Not explained", "headline": "Headline", "others": "Others"}
-    if len(parts.groups) > MOST_BARS:
+    within = view.option("within", {"": ""} | _groups(parts))
+    table, path = (
+        reading.shown(parts.contributions(annual, within=within)),
+        _path(view, parts, within),
+    )
+    members = table.columns[:-2]
+    if not table[members].count().any():
+        return [path, empty("The components do not cover this span. Choose later dates.")]
+    whole = parts.titles.get(within, "Headline")
+    names = parts.titles | {"residual": "Not explained", "headline": whole, "others": "Others"}
+    latest = table[table["residual"].notna()].iloc[-1:]
+    largest = latest[members].stack().dropna().abs().nlargest(3).index
+    if len(members) > MOST_BARS:
+        # Those that the sentence names have bars of their own.
+        sizes = table[members].abs().mean().fillna(0)
         small = (
-            table[list(parts.groups)]
-            .abs()
-            .mean()
-            .nsmallest(len(parts.groups) - MOST_BARS + 1)
-            .index
+            sizes.drop([name for _, name in largest]).nsmallest(len(members) - MOST_BARS + 1).index
         )
         others = table[small].sum(axis=1, min_count=1)
         table = table.drop(columns=small)
@@ -75,10 +81,8 @@ def contributions(reading: Reading, view: View) -> Content:
         Line(names[name], table[name], colour, kind="bar")
         for name, colour in zip(table, colours, strict=False)
     ]
-    lines.append(Line("Headline", table["headline"], INK))
-    latest = table.dropna().iloc[-1:]
-    largest = latest.iloc[:, :-2].stack().abs().nlargest(3).index
-    sizes = (f"{names[key[1]]} ({formats.number(latest.at[key], 2, True)})" for key in largest)
+    lines.append(Line(whole, table["headline"], INK))
+    said = (f"{names[key[1]]} ({formats.number(latest.at[key], 2, True)})" for key in largest)
     card = chart(
         view,
         "contributions",
@@ -86,12 +90,12 @@ def contributions(reading: Reading, view: View) -> Content:
         table,
         title="Contributions to "
         + ("the annual rate" if annual else f"the change in each {frequency.unit}"),
-        subtitle="Percentage points, unadjusted",
+        subtitle="Percentage points, unadjusted" + f", of what {whole} contributes" * bool(within),
         frequency=frequency,
         last=last_priced(parts),
-        controls=toolbar(choice(view, "over", "Change over", spans)),
+        controls=[toolbar(choice(view, "over", "Change over", spans)), path],
         below=notice(
-            f"The largest {words.when(latest.index[0], frequency)}: {formats.listing(sizes)}.",
+            f"The largest {words.when(latest.index[0], frequency)}: {formats.listing(said)}.",
             "plain",
         )
         if len(latest)
@@ -105,6 +109,36 @@ def contributions(reading: Reading, view: View) -> Content:
         headings=names,
     )
     return [card, notice(" ".join(parts.notes[:5])) if parts.notes else None]
+
+
+def _groups(parts: Components) -> dict[str, str]:
+    """All that have members, each below its own group."""
+    inner = [n for n in parts.levels.parents if n in parts.levels.members] if parts.levels else []
+    names = dict.fromkeys(
+        [*(n for n in parts.groups if n not in inner and parts.members(n)), *inner]
+    )
+    return {name: parts.titles[name] for name in names}
+
+
+def _path(view: View, parts: Components, within: str) -> Content:
+    """The way back up, and the groups to open next."""
+    groups = _groups(parts)
+    above = parts.levels.above(within) if parts.levels and within in parts.levels.parents else []
+    steps = [
+        button(
+            parts.titles.get(name, "All items"),
+            {"within": name or None},
+            aria_pressed=name == within,
+        )
+        for name in ("", *above, within)[: None if within else 1]
+    ]
+    inside = {
+        n: groups[n] for n in (parts.members(within) if within else parts.groups) if n in groups
+    }
+    opening = (
+        select(view, "within", "Look inside", {within: "Choose…"} | inside) if inside else None
+    )
+    return toolbar(group("Level", steps, "segments") if within else None, opening)
 
 
 def _fit(reading: Reading, parts: Components) -> str:
@@ -133,14 +167,18 @@ def chooser(view: View, parts: Components) -> Content:
             for name, share in shares.items()
         ]
 
-    larger = {name: parts.titles[name] for name, items in parts.groups.items() if len(items) > 1}
+    larger = _groups(parts)
     opened = view.option("items_of", ["none", *larger])
     controls = [group("Leave out", boxes(parts.group_shares()), "ticks")]
     if larger:
         controls.append(select(view, "items_of", "Single items of", {"none": "No group"} | larger))
     if opened != "none":
         controls.append(
-            group("Leave out", boxes(parts.basket.shares()[list(parts.groups[opened])]), "ticks")
+            group(
+                "Leave out",
+                boxes(parts.shares_of(parts.members(opened)).loc[lambda s: s > 0]),
+                "ticks",
+            )
         )
     if chosen:
         controls.append(button("Put all back", {"exclude": None}, "quiet"))

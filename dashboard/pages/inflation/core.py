@@ -1,5 +1,6 @@
 """Core measures and the heat map of items, and our adjustment beside the official one."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -184,3 +185,39 @@ def official(reading: Reading, view: View) -> Content:
         ),
         status,
     ]
+
+
+def published(reading: Reading, view: View) -> Content:
+    """The publisher's own special aggregates, such as all items except energy."""
+    parts = parts_of(reading, view)
+    if parts.special is None:
+        return empty("This basket came with no special aggregates.")
+    rates = rate_over(parts.special, frequency := parts.basket.frequency, 12)
+    names = {str(place): name for place, name in enumerate(rates)}
+    # The broadest ones are those that leave something out of the whole.
+    headline = rate_over(parts.headline, frequency, 12)
+    closest = rates.sub(headline, axis=0).abs().mean().fillna(math.inf).to_numpy().argmin()
+    name = names[view.option("special", names, str(closest))]
+    table = reading.shown(
+        pd.DataFrame({"headline": headline, "published": rates.iloc[:, [*rates].index(name)]})
+    )
+    lines = [Line("Headline", table["headline"], RAW), Line(name, table["published"], width=2.5)]
+    return chart(
+        view,
+        "special",
+        timeline(
+            lines,
+            frequency,
+            narrow=view.narrow,
+            height=340,
+            suffix="%",
+            reference=reading.target_line,
+        ),
+        table,
+        title=name,
+        subtitle="The annual rate of the publisher's own index, in percent",
+        frequency=frequency,
+        last=reading.last,
+        controls=toolbar(select(view, "special", "Aggregate", names, str(closest))),
+        headings={"published": name},
+    )

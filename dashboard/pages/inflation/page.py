@@ -50,6 +50,8 @@ def render(view: View) -> Content:
             ("without", "Without some components", components.exclusion, "Such as food and energy"),
             ("core", "Underlying inflation", core.render, "Trimmed mean, median and breadth"),
         ]
+    if any(item.special for item in reading.settings.components.values()):
+        folds.append(("special", "Published core measures", core.published, "Special aggregates"))
     folds.append(
         ("seasonal", "Seasonality of prices", seasonal.render, "Peaks and troughs by year")
     )

@@ -5,13 +5,15 @@ from dash import html
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.table import Table
+from analytics.sources.weight_lists import read_names
+from analytics.workspace.editing import uploads
 from analytics.workspace.kinds import baskets
-from dashboard.components import weights
+from dashboard.components import lists, weights
 from dashboard.components.controls import select, toolbar
 from dashboard.components.forms import dropzone, form, text_input
 from dashboard.components.states import guarded, notice, problem
 from dashboard.components.text import aside, lead, section
-from dashboard.pages.upload import corrections, fields
+from dashboard.pages.upload import branches, corrections, fields
 from dashboard.view import Content, Outcome, Submission, View
 
 _NONE = "none"
@@ -41,8 +43,29 @@ def _draft(view: View, table: Table, found: weights.Matched) -> baskets.Draft:
     date = "" if view.query.get("shares_of") == _NONE else view.date("shares_of")
     headline = names.get(view.query.get("headline", ""))
     return baskets.draft(
-        view.workspace, table.frame, found.listed, found.rows, headline, date, found.groups
+        view.workspace,
+        table.frame,
+        found.listed,
+        found.rows,
+        headline,
+        date,
+        branches.corrections(view, found),
+        _names(view, table),
     )
+
+
+def _names(view: View, table: Table) -> dict[str, str]:
+    id = view.query.get("names")
+    return (
+        read_names(uploads.cells(view.workspace, view.visitor.key, id), list(table.frame))
+        if id
+        else {}
+    )
+
+
+def receive_names(view: View, submission: Submission) -> Outcome:
+    id = lists.receive(view, submission)
+    return Outcome(goto=view.here(names=id))
 
 
 def _found(view: View, table: Table) -> weights.Matched:
@@ -54,10 +77,12 @@ def _matched(view: View, table: Table) -> Content:
     try:
         made = _draft(view, table, found)
     except DeseasonError as error:
-        return [problem(view, error), weights.matching(view, found)]
-    roles = dict.fromkeys(made.sums, "A group of items") | {made.headline or "": "The total"}
-    items = made.basket.components
-    lacking = [name for name in table.frame if name not in items and name not in roles]
+        return [problem(view, error), branches.table(view, found, {}, {}, None), _naming()]
+    known = made.basket.components
+    parents = {name: item.parent for name, item in known.items() if not item.special}
+    titles = {name: item.title or name for name, item in known.items()}
+    items, special = parents.keys() - made.sums, len(known) - len(parents)
+    lacking = [name for name in table.frame if name not in known and name != made.headline]
     inputs = [
         text_input("title", "Title", _title(made, found)),
         text_input("group", "Group", "Prices"),
@@ -68,6 +93,8 @@ def _matched(view: View, table: Table) -> Content:
             html.Strong(formats.count(len(items), "item")),
             " have a price and a weight",
             f", and {len(lacking):,} without a weight will be left out." if lacking else ".",
+            f" They make {len(made.parts.groups)} groups at the top level." * bool(made.sums),
+            f" {formats.count(special, 'special aggregate')} will be kept apart." * bool(special),
             _fit(made),
         ),
         notice(
@@ -77,21 +104,24 @@ def _matched(view: View, table: Table) -> Content:
         )
         if (made.gap or 0) > _LARGE_GAP
         else None,
-        notice(
-            f"The weight of {formats.listing(made.suspects[:5])} is the sum of those next to it. "
-            "If it is their group, say so in the table, or they will count twice.",
-            "warning",
-        )
-        if made.suspects
-        else None,
         _years_lacking(made, found),
         aside("The date of the weights is the one that fits best. Correct it if you know it.")
         if made.headline and not (found.listed.yearly or view.query.get("shares_of"))
         else None,
         _choices(view, table, made, found),
         html.Div(form("add_basket", inputs, "Make the price index"), className="panel"),
-        section("How the items matched", weights.matching(view, found, roles)),
+        section(
+            "How the items matched", branches.table(view, found, parents, titles, made.headline)
+        ),
+        _naming(),
     ]
+
+
+def _naming() -> Content:
+    zone = dropzone(
+        "receive_names", "If the items have only codes, drop a list of their names here"
+    )
+    return html.Div(zone, className="dropping")
 
 
 def _title(made: baskets.Draft, found: weights.Matched) -> str:
@@ -105,7 +135,7 @@ def _fit(made: baskets.Draft) -> str:
         return " They are added up to make the index."
     if made.gap is None:
         return ""
-    return f" Added up, they miss the published annual rate by {made.gap:.2f} points on average."
+    return f" Added up, they miss the published annual rate by {made.gap:.2f} points of late."
 
 
 def _years_lacking(made: baskets.Draft, found: weights.Matched) -> Content:

@@ -164,6 +164,7 @@ PAGE = Page(
         "add_columns": Action(preview.add_columns, overwrites=False),
         "upload_prices": Action(_upload_prices, overwrites=False),
         "receive_weights": Action(weights.receive, overwrites=False),
+        "receive_names": Action(basket.receive_names, overwrites=False),
         "add_basket": Action(preview.add_basket, overwrites=False),
         "choose_country": Action(fields.choose_country),
         "add_total": Action(combining.add_total, overwrites=False),
