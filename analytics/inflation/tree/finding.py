@@ -61,6 +61,9 @@ def find_outline(
     placed = {name for members in groups.values() for name in members}
     roots = [name for name in evidence.weights.index if name not in placed]
     root = headline if headline in evidence.weights.index else _root(evidence, groups, roots)
+    # A list may repeat its total.
+    while root and root not in prices and len(groups.get(root, ())) == 1:
+        root = groups[root][0]
     top = _top(evidence, groups, root) if root else [n for n in roots if n in prices or n in groups]
     if headline is None:
         headline = root if root in prices else _followed(evidence, top)
