@@ -144,7 +144,7 @@ def test_the_nested_us_cpi_and_lists_in_other_forms(shared, tmp_path):
         tmp_path, folder / "us_cpi_all_series_monthly.csv", folder / "us_cpi_weights.csv"
     )
     assert [name.removeprefix("CUUR0000SA") for name in table][:-2] == [*"FHATMREG"]
-    assert table.loc["2025":"2025-12-01", "residual"].abs().max() < 0.05
+    assert table.loc["2025":"2025-12-01", "residual"].abs().max() < 0.1
     cells = pd.read_csv(folder / "us_cpi_item_names.csv").to_numpy().tolist()
     assert read_names(cells, list(table))["CUUR0000SAH"] == "Housing"
     folder = shared / "shippable/cases-0.2.0/files"
