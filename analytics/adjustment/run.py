@@ -212,6 +212,9 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
     if not problem.cycles:
         return problem, _without_cycles(problem)
     method = _method(problem.spec, problem.frequency)
+    spec = problem.spec
+    if method != "x11" and (spec.seasonal_filter or spec.trend_filter or spec.sigma_limits):
+        notes.append("The filters and sigma limits that are set apply to X-11 alone.")
     module = import_module(f"analytics.adjustment.methods.{METHODS[method].module}")
     try:
         estimate = module.estimate(problem)

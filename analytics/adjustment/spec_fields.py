@@ -22,6 +22,8 @@ from analytics.adjustment.spec_values import (
     Month,
     Order,
     OutlierAt,
+    SigmaLimits,
+    TrendFilter,
     Window,
 )
 from analytics.series.frequency import Cycle, Frequency
@@ -223,3 +225,20 @@ class SpecFields(Frozen, defer_build=True):
         "the same for X-13's season.",
     ] = None
     harmonics: Annotated[int, Field(ge=0, le=60), "annual pairs in DSA's regression."] = 24
+
+    seasonal_filter: Annotated[
+        Literal["3x1", "3x3", "3x5", "3x9", "3x15", "stable"] | None,
+        "X-11's average over the years; a longer one gives a steadier season. By default X-11 "
+        "chooses.",
+        Flag("X-11's average over the years."),
+    ] = None
+    trend_filter: Annotated[
+        TrendFilter | None,
+        "the odd length of its Henderson average, likewise.",
+        Flag("The length of X-11's Henderson average, such as 13.", "N"),
+    ] = None
+    sigma_limits: Annotated[
+        SigmaLimits | None,
+        "the standard deviations at which a value starts to lose weight in X-11, and has none.",
+        Flag("Where X-11 weighs extreme values down, such as 1.5,2.5.", "LOW,HIGH"),
+    ] = None

@@ -32,6 +32,9 @@ Finite = Annotated[float, Field(allow_inf_nan=False)]
 Window = Annotated[int, Field(ge=3, le=99_999), AfterValidator(_odd)]
 Order = Annotated[int, Field(ge=0, le=5)]
 Bounds = Annotated[tuple[Finite, Finite], AfterValidator(_rising)]
+TrendFilter = Annotated[int, Field(ge=3, le=101), AfterValidator(_odd)]
+_Sigma = Annotated[Finite, Field(ge=0.5, le=100)]
+SigmaLimits = Annotated[tuple[_Sigma, _Sigma], AfterValidator(_rising)]
 Month = Annotated[str, AfterValidator(_month)]
 
 

@@ -17,14 +17,14 @@ FIXED = {"transform": "log", "outliers": "none", "order": (0, 1, 1), "seasonal_o
 NOT_HOURLY = [case for case in planted.CASES if case[0] != "hourly"]
 
 
-def by_x13(series, folder, variables="", forced=False):
+def by_x13(series, folder, variables="", forced=False, x11=""):
     """The program's own adjusted series, from a spec written as its manual says."""
     table = "saa" if forced else "d11"
     (folder / "own.spc").write_text(
         f"series{{start={series.index[0]:%Y}.1 data=(\n{chr(10).join(map(str, series))})}}\n"
         "transform{function=log}\narima{model=(0 1 1)(0 1 1)}\nforecast{maxlead=12}\n"
         + (f"regression{{variables=({variables})}}\n" if variables else "")
-        + ("x11{}\nforce{type=denton save=saa}\n" if forced else "x11{save=d11}\n")
+        + ("x11{}\nforce{type=denton save=saa}\n" if forced else f"x11{{{x11} save=d11}}\n")
     )
     subprocess.run([x13_program.program(), "own"], cwd=folder, check=True, capture_output=True)
     return np.loadtxt(folder / f"own.{table}", skiprows=2)[:, 1]
@@ -52,6 +52,23 @@ def test_forced_totals_are_x13s(tmp_path):
     series = simulated("monthly")[0][:-5]
     ours = analytics.adjust(series, force_totals=True, **FIXED).history["adjusted"]
     np.testing.assert_allclose(ours, by_x13(series, tmp_path, forced=True), 1e-5)
+
+
+@pytest.mark.parametrize(
+    ("setting", "x11"),
+    [
+        ({"seasonal_filter": "3x1"}, "seasonalma=s3x1"),
+        ({"seasonal_filter": "stable"}, "seasonalma=stable"),
+        ({"trend_filter": 7}, "trendma=7"),
+        ({"sigma_limits": (1, 2)}, "sigmalim=(1 2)"),
+    ],
+)
+def test_filters_and_sigma_limits_are_x13s(setting, x11, tmp_path):
+    series = simulated("monthly")[0]
+    ours = analytics.adjust(series, **setting, **FIXED).history["adjusted"]
+    np.testing.assert_allclose(ours, by_x13(series, tmp_path, x11=x11), 1e-6)
+    assert not np.allclose(ours, by_x13(series, tmp_path), 1e-4)
+    assert "X-11 alone" in str(analytics.adjust(series, method="airline", **setting).notes)
 
 
 def test_a_stocks_weekday_effect_is_x13s(tmp_path):

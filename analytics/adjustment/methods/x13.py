@@ -21,6 +21,7 @@ from analytics.adjustment.shared.regression import (
     shock_of,
     shock_parts,
 )
+from analytics.adjustment.spec import Spec
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
 from analytics.models.airline import Airline
@@ -195,7 +196,7 @@ def _adjusted(span: _Span, orders: tuple[int, ...], shocks: list[Shock]) -> Esti
     text = _model_spec(span, orders, shocks) + "estimate{maxiter=3000 save=rsd}\n"
     if problem.spec.method == "x11":
         mode, codes = "mult" if problem.log else "add", ("d10", "d12")
-        text += f"x11{{mode={mode} appendfcst=yes save=(d10 d12)}}\n"
+        text += f"x11{{mode={mode} {_filters(problem.spec)} appendfcst=yes save=(d10 d12)}}\n"
     else:
         codes = ("s10", "s12")
         text += "seats{noadmiss=yes appendfcst=yes save=(s10 s12 ase)}\n"
@@ -252,6 +253,15 @@ def _adjusted(span: _Span, orders: tuple[int, ...], shocks: list[Shock]) -> Esti
         level = np.exp(span.y[rows] - seasonal[: len(rows)]) if problem.log else 1.0
         result.standard_error = placed(spread[: len(rows)] / level, problem.n)
     return result
+
+
+def _filters(spec: Spec) -> str:
+    given = {
+        "seasonalma": spec.seasonal_filter and re.sub(r"^3", "s3", spec.seasonal_filter),
+        "trendma": spec.trend_filter,
+        "sigmalim": spec.sigma_limits and "({!r} {!r})".format(*spec.sigma_limits),
+    }
+    return " ".join(f"{key}={value}" for key, value in given.items() if value)
 
 
 def _can_force(span: _Span, shocks: list[Shock]) -> bool:
