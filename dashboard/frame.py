@@ -158,7 +158,7 @@ def _masthead(view: View) -> Content:
     menu = [
         _link(page.title, view.url(path), path == view.page)
         for path, page in _offered(view).items()
-        if page.applies is None
+        if page.applies is None and page.in_menu
     ]
     if account := view.visitor.account:
         text, href = account.replace("-", " ").capitalize(), view.url(account, next=view.here())

@@ -230,3 +230,4 @@ class Page:
     applies: Callable[[Workspace, Entry], bool] | None = None
     actions: Mapping[str, Action] = field(default_factory=dict)
     editor: bool = False
+    in_menu: bool = True

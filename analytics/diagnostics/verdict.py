@@ -36,7 +36,7 @@ _WHEN: dict[Window, str] = {
 }
 GRAVE_DRIFT = 0.45
 # The default has judged its result already when a command or a batch asks.
-_judged: "WeakKeyDictionary[Adjustment, list[Reason]]" = WeakKeyDictionary()
+_judged: "WeakKeyDictionary[Adjustment, Brief]" = WeakKeyDictionary()
 # Of the last year. A shorter episode is a shock, and cannot be a changed season.
 _TURBULENT_SHARE = 0.25
 
@@ -57,6 +57,15 @@ class Diagnosis:
     def report(self) -> dict[str, Any]:
         """Everything, as plain JSON values."""
         return {"verdict": self.verdict, "reasons": list(self.reasons), **self.evidence}
+
+
+@dataclass(frozen=True)
+class Brief:
+    """The reasons for a verdict, and whether the tests found anything left. None is not tested."""
+
+    reasons: list[Reason]
+    season_left: bool | None
+    trading_days_left: bool | None
 
 
 def diagnose(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Diagnosis:
@@ -128,13 +137,24 @@ def gravest(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Reas
 
 def doubts(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> list[Reason]:
     """Those of `diagnose`. In hours, slight ones before the last year are missed."""
+    return briefly(adjustment, leave_out).reasons
+
+
+def briefly(adjustment: Adjustment, leave_out: np.ndarray | None = None) -> Brief:
     if leave_out is None and adjustment in _judged:
         return _judged[adjustment]
     with one_thread():
         subject = Subject.of(adjustment, leave_out)
         seasonality = examine_seasonality(subject, brief=True)
         tests = examine_calendar(subject, seasonality), examine_changes(subject)
-    found = _reasons(adjustment, subject, seasonality, *tests)
+    cycles = [c for c in subject.frequency.periods if seasonality.windows(c, "after")]
+    season = [*(seasonality.found(c, "after") for c in cycles), *(test.found for test in tests[1])]
+    days = [test.found for test in tests[0] if test.kind == "trading days"]
+    found = Brief(
+        _reasons(adjustment, subject, seasonality, *tests),
+        any(season) if season else None,
+        any(days) if days else None,
+    )
     if leave_out is None:
         _judged[adjustment] = found
     return found

@@ -2,10 +2,11 @@
 
 import contextlib
 import functools
+import io
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,6 +19,7 @@ from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job, Jobs, Pending
 from analytics.jobs.tasks import task
+from analytics.monitoring import quality
 from analytics.series.frequency import Frequency
 from analytics.sources.read import read_table
 from analytics.sources.table import Table
@@ -25,6 +27,7 @@ from analytics.workspace.base.desk import Desk
 from analytics.workspace.base.exports import export
 from analytics.workspace.base.whole_file import unwritable, write_whole
 from analytics.workspace.kinds import publishing
+from analytics.workspace.monitor.reports import last_release
 from analytics.workspace.series.anchors import estimate
 from analytics.workspace.series.saved_settings import spec_of
 
@@ -43,6 +46,7 @@ class Finished:
     verdict: str
     message: str
     report: dict[str, Any]
+    quality: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -61,10 +65,11 @@ class Row:
     message: str = ""
     report: dict[str, Any] | None = None
     resumed: bool = False
+    quality: dict[str, Any] = field(default_factory=dict)
 
 
 @task
-def finish(result: Adjustment) -> Finished:
+def finish(result: Adjustment, name: str = "", released: Adjustment | None = None) -> Finished:
     """The CSV is written in the worker too: in the parent it would hold up all the workers."""
     from analytics.diagnostics.verdict import diagnose, doubts
 
@@ -75,7 +80,9 @@ def finish(result: Adjustment) -> Finished:
         found = doubts(result)
         verdict, reasons = found[0].verdict if found else "good", [each.text for each in found]
     message = " ".join([*reasons * (verdict != "good"), *result.notes])
-    return Finished(export(result.components), verdict, message, result.report())
+    facts = quality.quality(result)
+    facts |= quality.since(f"release {name}", released, result) if released else {}
+    return Finished(export(result.components), verdict, message, result.report(), facts)
 
 
 @task
@@ -150,7 +157,10 @@ def of_entries(
     def job(entry: Entry) -> Job[Finished]:
         if regressors is None:
             result = publishing.adjustment(desk, entry, overrides)
-            return desk.jobs.submit(finish, start=False, result=result)
+            name, released = last_release(desk, entry)
+            return desk.jobs.submit(
+                finish, start=False, result=result, name=name, released=released
+            )
         series, spec = publishing.observations(desk, entry), spec_of(desk, entry, overrides)
         return _whole_job(desk.jobs, series, spec, regressors)
 
@@ -204,14 +214,16 @@ def run(items: list[Item], folder: Path, at_once: int, advance: Callable[[], Non
                 settle(file, Row(item.name, "failed", message=str(error)))
             else:
                 lost = 0
-                row = Row(item.name, "ok", done.verdict, done.message, done.report)
+                facts = journal.changes(file, done) | done.quality
+                row = Row(item.name, "ok", done.verdict, done.message, done.report, quality=facts)
                 settle(file, journal.keep(file, job.key, row, done.csv))
             del running[file]
         if running and len(rows) == before:
             job.jobs.scheduler.wait_for_change(0.5)
 
     ordered = [rows[file] for file in names]
-    summary = pd.DataFrame(map(vars, ordered), columns=["series", "status", "verdict", "message"])
+    columns = ["series", "status", "verdict", "message", *quality.COLUMNS]
+    summary = pd.DataFrame([vars(row) | row.quality for row in ordered], columns=columns)
     write_whole(folder / SUMMARY, export(summary))
     return ordered
 
@@ -270,6 +282,20 @@ class _Journal:
             return None
         unchanged = (record["key"], record["size"]) == (key, path.stat().st_size)
         return Row(**record["row"] | {"resumed": True}) if unchanged else None
+
+    def changes(self, file: str, done: Finished) -> dict[str, Any]:
+        """Since the run that last wrote this file, unless a release is compared with."""
+        with contextlib.suppress(KeyError, OSError, ValueError, TypeError):
+            known = quality.outliers_in(self._records[file]["row"]["report"])
+            if "compared_with" not in done.quality:
+                old, new = (
+                    pd.read_csv(each, index_col=0)["adjusted"]
+                    for each in (self._folder / file, io.BytesIO(done.csv))
+                )
+                return quality.changes(
+                    "the last run", old, new, known, quality.outliers_in(done.report)
+                )
+        return {}
 
     def keep(self, file: str, key: str, row: Row, content: bytes) -> Row:
         write_whole(self._folder / file, content)

@@ -18,6 +18,7 @@ _MODULES = {
     "events": "events",
     "weather": "weather",
     "edit": "edit",
+    "quality": "quality",
     "compare": "compare",
     "find": "find",
     "upload": "upload",

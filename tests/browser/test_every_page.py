@@ -34,6 +34,7 @@ ADDRESSES = [
     "/compare?ids=rides,visits",
     "/find?q=a",
     "/upload",
+    "/quality?pick=rides",
     "/changes",
     "/guide",
     "/glossary",

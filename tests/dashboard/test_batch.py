@@ -37,7 +37,7 @@ def run(source, folder, *flags):
 def test_a_bad_series_does_not_stop_the_rest(wide, tmp_path):
     report = tmp_path / "report.json"
     summary, said = run(wide, tmp_path / "out", "--workers", "2", "--report", str(report))
-    assert list(summary) == ["series", "status", "verdict", "message"]
+    assert list(summary)[:4] == ["series", "status", "verdict", "message"]
     assert summary["status"].tolist() == ["ok", "failed", "ok"]
     assert summary["verdict"][0] in ("good", "uncertain")
     assert "at least 12" in summary["message"][1]

@@ -124,11 +124,20 @@ def _tools(view: View, board: Board) -> Content:
         ),
         html.Div([html.Span("Slides and news", className="caption"), html.Div(others)]),
     )
+    quality = html.A(
+        "Quality", href=view.url("quality", of=f"board:{board.id}"), className="button"
+    )
     printing = html.Button(
         "Print", type="button", className="button", **attributes(data_print=True)
     )
     return html.Div(
-        [controls.button("Choose indicators", {"editing": "1"}), printing, menu], className="tools"
+        [
+            controls.button("Choose indicators", {"editing": "1"}),
+            None if own["pick"] else quality,
+            printing,
+            menu,
+        ],
+        className="tools",
     )
 
 

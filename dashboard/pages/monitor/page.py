@@ -159,6 +159,9 @@ def _table(view: View, flags: Flags, fetch: Content) -> Content:
     shown, pages = pager(view, "page", len(rows), ROWS)
     tools = [
         fetch,
+        html.A(
+            "Quality", href=view.url("quality", of=group and f"group:{group}"), className="button"
+        ),
         html.Button("Print", type="button", className="button", **attributes(data_print=True)),
         download_menu(shown_links(view, "indicators", as_frame(rows, flags), label="This list")),
     ]

@@ -1,0 +1,76 @@
+"""The quality report, in a batch's summary and in the browser."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from analytics.workspace.editing import reviews
+from analytics.workspace.facade import Workspace
+from analytics.workspace.series import releases
+from dashboard.app import create_app
+from tests.dashboard.client import draw, text_of
+from tests.workspace.office import Office
+
+DATES = pd.date_range("2010-01-01", periods=150, freq="MS", name="date")
+
+
+def months(seed):
+    noise = np.random.default_rng(seed).normal(0, 0.004, len(DATES))
+    return pd.Series(100 * np.exp(0.1 * np.sin(DATES.month) + noise.cumsum() + noise), DATES)
+
+
+@pytest.fixture
+def office(tmp_path):
+    office = Office(tmp_path)
+    for seed, id in enumerate("abc"):
+        months(seed)[:-6].to_csv(tmp_path / f"{id}.csv")
+        office.edit(id, file=f"{id}.csv", group="Sales", transform="log")
+    office.edit("c", cycles=[])
+    return office
+
+
+def test_a_second_run_names_new_outliers_and_the_largest_revision(office):
+    def run():
+        office.run(f"batch catalogue -o {office.folder}/out --workers 1")
+        return pd.read_csv(office.folder / "out/summary.csv", index_col=0)
+
+    first, before = run(), office.adjusted("a")
+    assert first["season_left"].tolist() == ["no", "no", "yes"]
+    assert first.loc["a", "model"].startswith("x11 (") and 0 < first.loc["a", "m7"] < 1
+    assert first["compared_with"].isna().all()
+    release = office.run("release b").stdout.strip()
+    (months(0) * np.where(DATES == "2022-03-01", 1.2, 1)).to_csv(office.folder / "a.csv")
+    second, gaps = run(), 100 * (office.adjusted("a") / before - 1).dropna()
+    assert "AO 2022-03-01" in second.loc["a", "new_outliers"]
+    assert second.loc["a", "largest_revision"] == pytest.approx(gaps[gaps.abs().idxmax()])
+    assert second.loc["b", ["compared_with", "largest_revision"]].tolist() == [
+        f"release {release}",
+        0,
+    ]
+
+
+def test_the_page_puts_the_worst_first_and_acts_on_many_or_none(office):
+    for id in "ab":
+        office.edit(id, policy="controlled")
+    with Workspace(office.folder) as desk:
+        client, at = create_app(desk).test_client(), {"at": "/quality?of=group:Sales&pick=a,b"}
+        while "Reading the indicators" in (said := text_of(draw(client, at["at"]))):
+            pass
+        assert "Largest revisioncPoor" in said
+        entries = [desk.entry(id) for id in "ab"]
+
+        def post(action, seen):
+            return client.post(
+                f"/action/{action}", query_string=at, data={"seen": json.dumps(seen)}
+            ).json
+
+        states = {each.id: reviews.state_of(desk, each) for each in entries}
+        assert "error" in post("accept_many", states | {"b": "0"})
+        assert not reviews.decisions(desk, entries[0])
+        assert post("accept_many", states)["message"] == "New factors are in use for 2 indicators."
+        marks = {each.id: releases.mark_of(desk.adjustment(each).wait()) for each in entries}
+        assert "error" in post("release_many", marks | {"b": "0"})
+        assert not releases.releases_of(desk, entries[0])
+        assert "Released 2" in post("release_many", marks)["message"]
