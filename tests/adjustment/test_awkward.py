@@ -229,9 +229,36 @@ def test_x13_that_has_refused_is_not_asked_again_for_a_break_in_the_season(monke
     assert len(asked) == 1
 
 
-def test_x13_is_stopped_at_its_time_limit(monkeypatch):
-    monkeypatch.setattr(x13_program, "TIME_LIMIT", 1e-4)
+@pytest.fixture
+def x13_after(monkeypatch, tmp_path):
+    """Let a line of shell run before the program, which gets one second."""
+    script, real = tmp_path / "x13", x13_program.program()
+    monkeypatch.setattr(x13_program, "TIME_LIMIT", 1)
+    monkeypatch.setattr(x13_program, "program", lambda: str(script))
+
+    def install(line):
+        script.write_text(f'#!/bin/sh\n{line}\nexec "{real}" "$@"\n')
+        script.chmod(0o700)
+
+    return install
+
+
+def test_x13_is_stopped_when_its_processor_time_is_used_up(x13_after):
+    x13_after("while :; do :; done")
     assert noted(analytics.adjust(simulated("monthly")[0]), "X-13 did not finish")
+
+
+def test_waiting_for_a_busy_machine_does_not_change_the_method(x13_after):
+    x13_after("sleep 1.2")
+    assert (
+        analytics.adjust(simulated("monthly")[0], order=(0, 1, 1), outliers="none").method == "x11"
+    )
+
+
+def test_x13_that_is_killed_leaves_no_result(x13_after):
+    x13_after("kill -KILL $$")
+    with pytest.raises(OSError, match="try again"):
+        analytics.adjust(simulated("monthly")[0])
 
 
 def test_names_never_reach_the_x13_spec(monkeypatch):

@@ -1,7 +1,6 @@
 """Running the Census Bureau's X-13ARIMA-SEATS and reading what it saves."""
 
 import re
-import subprocess
 import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,11 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from analytics.adjustment.methods.x13_process import finished
 from analytics.errors import ModelError
 from analytics.kernels.compiler import Array
 
-# In seconds. A search for the model and outliers can take ten. A run with both given takes a tenth
-# of one, unless it never ends, as happens in SEATS.
+# In seconds of processor time. A search for the model and outliers can take ten. A run with both
+# given takes a tenth of one, unless it never ends, as happens in SEATS.
 TIME_LIMIT, _GIVEN_MODEL_LIMIT = 60.0, 5.0
 # Words in the program's messages, and what they mean to a reader.
 _CAUSES = {
@@ -70,20 +70,7 @@ def run(spec: str) -> Output:
     with tempfile.TemporaryDirectory(prefix="deseason-x13-") as name:
         folder = Path(name)
         (folder / "run.spc").write_text(spec, encoding="ascii")
-        try:
-            done = subprocess.run(
-                [program(), "run", "-s", "-n"],
-                cwd=folder,
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                timeout=limit,
-                check=False,
-            )
-        except subprocess.TimeoutExpired:
-            raise ModelError(f"X-13 did not finish within {limit:g} seconds.") from None
-        except OSError as error:
-            raise ModelError(f"X-13 could not be started ({error.strerror}).") from None
-        said = done.stdout.decode("latin-1")
+        said = finished([program(), "run", "-s", "-n"], folder, limit)
         said += "".join(path.read_text("latin-1") for path in folder.glob("run*err*"))
         if refusal := re.search(r"ERROR:(.*?)(\n\s*\n|\Z)", said, re.DOTALL):
             words = " ".join(refusal[1].lower().split())
