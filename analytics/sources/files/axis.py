@@ -25,7 +25,7 @@ from analytics.sources.files.dates import (
     turn_of_the_year,
 )
 from analytics.sources.files.timeline import periods_an_hour
-from analytics.sources.files.words import squeezed
+from analytics.sources.files.words import is_total, squeezed
 from analytics.sources.options import ReadOptions
 from analytics.sources.wording import plain
 
@@ -207,11 +207,12 @@ def _is_finer(parts: Parts) -> bool:
 def _axis_from(grid: Grid, base: Column, columns: list[Column]) -> Axis:
     """The dates of `base`, refined by the columns that hold their months, days or hours."""
     parts, used = base.parts.copy(), [base.index]
+    lost = np.zeros(parts.size, dtype=bool)
     for unit in ("month", "day", "hour", "minute"):
         others = [column for column in columns if column.index not in used]
         for column, finer in _refinements(parts, base, others, unit):
             # A year or a day is often written only on the first of its rows.
-            blank = ~base.filled & finer.spelled() if unit != "minute" else None
+            blank = base.unwritten & finer.spelled() if unit != "minute" else None
             if blank is not None and blank.any():
                 parts = parts.take(_year_rows(~blank & parts.has("year"), blank, finer))
             if unit == "minute":
@@ -220,9 +221,11 @@ def _axis_from(grid: Grid, base: Column, columns: list[Column]) -> Axis:
             parts.put("year", np.nan, column.filled & ~finer.spelled() & ~finer.has("day"))
             if unit == "month" and finer.has("day").any():
                 turn_of_the_year(parts)
+            elif unit == "month":
+                lost = _unread_periods(column, finer)
             used.append(column.index)
             break
-    yearless = ~parts.has("year") & base.parts.spelled()
+    yearless = ~parts.has("year") & base.parts.spelled() & ~lost
     if yearless.any():
         rows = _year_rows(parts.has("year"), yearless, parts)
         for name in ("year", "split"):
@@ -240,6 +243,18 @@ def _axis_from(grid: Grid, base: Column, columns: list[Column]) -> Axis:
     if unsure and _is_finer(parts):
         parts.doubt = DeseasonError(FISCAL_DOUBT)
     return Axis(grid, parts, used, base.header)
+
+
+def _unread_periods(column: Column, periods: Parts) -> np.ndarray:
+    """The rows whose word stands where a month or quarter is missing, and so names no year."""
+    month = pd.Series(periods["month"])
+    before, after = month.ffill().to_numpy(), month.bfill().to_numpy()
+    step = 3 if (periods["span"] == 3).sum() > month.count() / 2 else 1
+    unbroken = np.isin((after - before) % 12, (0, step, 12 - step))
+    at_an_end = np.isnan(before + after) & np.isin(np.fmax(before, after), (1, 13 - step))
+    lost = column.filled & ~periods.spelled() & ~unbroken & ~at_an_end & bool(month.count())
+    lost[lost] = [not is_total(text) for text in column.cells[lost].strings()]
+    return lost
 
 
 def _last_rows(given: np.ndarray, wanting: np.ndarray) -> np.ndarray:
@@ -263,7 +278,7 @@ def _refinements(
     parts: Parts, base: Column, columns: list[Column], unit: str
 ) -> Iterator[tuple[Column, Parts]]:
     dated = parts.has("year")
-    rows = np.maximum.accumulate(dated) & (dated | ~base.filled)
+    rows = np.maximum.accumulate(dated) & (dated | base.unwritten)
     timed = np.nanmax(parts["seconds"], initial=0) > 0
     if unit == "month" and not _is_finer(parts):
         # Newest first, the periods of the last year may all stand above its number.

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -187,6 +188,10 @@ def _column_names(
         names = headed
     repeated = {name for name, count in Counter(names).items() if count > 1}
     if repeated and len(top) > 1:
+        # A heading that several columns have names none of them, nor does the title over them.
+        lowest = [next(filter(None, top[::-1, column]), "") for column in values]
+        shared = {text for text, count in Counter(lowest).items() if count > 1} & set(names)
+        vague = {name for name, text in zip(names, lowest, strict=True) if text in shared}
         # A header that spans several columns is written above the first of them.
         levels = (
             pd.DataFrame([[sections[c] for c in values], *top[:, values]])
@@ -198,7 +203,7 @@ def _column_names(
         joined = [", ".join(dict.fromkeys(filter(None, levels[i]))) for i in levels]
         every = len(repeated) > len(set(names)) / 2
         names = [
-            (long or name) if every or name in repeated else name
+            (long or name) if every or name in repeated or name in vague else name
             for name, long in zip(names, joined, strict=True)
         ]
     word = "row" if axis.across else "column"
@@ -322,8 +327,14 @@ def _keys(
                 and (needed or repeats(split) < repeats(groups) or _in_turn(split, groups, stamps))
             }
             best = min(left, key=lambda c: (left[c], c not in named, tried[c].max()), default=None)
-            if best is None or (needed and left[best] >= 0.9 * repeats(groups)):
+            if best is None:
                 break
+            if needed and left[best] >= 0.9 * repeats(groups):
+                # Of hundreds of series no one column tells many apart, though all together do.
+                together = reduce(_combined, (codes[c] for c in left), groups)
+                few_rows = together.max() >= len(rows) / 2
+                if few_rows or repeats(together) >= 0.1 * repeats(groups):
+                    break
             keys.append(best)
             groups = tried[best]
     return sorted(keys), groups

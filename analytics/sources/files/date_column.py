@@ -19,6 +19,7 @@ from analytics.sources.files.words import ZONES, header_role
 SEARCHED = 60
 PLAIN_NUMBER = r"^\d+(?:[.,]\d+)?$"
 _FOOTNOTE = r" ?(?:\*+|[(/]?[prPR]\d?[)/]?)$"
+_NOTE_MARK = r"^(?:[(\[\x{ff08}]?(?:[\p{Latin}注※†]|\*+|[速確]報?) ?\d?[)\].\x{ff09}]?|\(?\d\))$"
 # Enough rows to tell that a column holds no dates at all.
 _SAMPLED = 400
 _DRAWS = np.sort(np.random.default_rng(0).random(_SAMPLED))
@@ -88,6 +89,11 @@ class Column:
     @cached_property
     def parts(self) -> Parts:
         return self._parse(self.cells)
+
+    @cached_property
+    def unwritten(self) -> np.ndarray:
+        """The rows that are empty, or hold only the mark of a note."""
+        return ~self.filled | (matches(self.cells.text(), _NOTE_MARK) & ~self.parts.has("year"))
 
     @cached_property
     def header(self) -> str:

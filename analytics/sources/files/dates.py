@@ -29,6 +29,7 @@ FIRST_YEAR, LAST_YEAR = 1600, 2200
 FIELDS = ("year", "month", "day", "week", "weekday", "span", "split", "seconds", "offset", "or_day")
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _MAX_SHAPES = 5000
+_MONDAY, _SUNDAY = 0, 6
 _NAMED_DATE = r"(?:99?\W*)?[^\W\d]+\W*(?:99?\W+)?9999"
 
 
@@ -110,11 +111,15 @@ class Parts:
         grain[(span == 3) & (month % 3 == 1)] = Grain.QUARTER
         if (weekly := self.has("week") & ~self.has("day")).any():
             january = months.astype("M8[Y]")
-            fourth = january.astype("M8[D]") + 3
-            monday = fourth - (fourth.view("int64") + 3) % 7
-            monday = monday + 7 * np.nan_to_num(self["week"] - 1).astype("int64")
-            valid &= ~weekly | ((monday + 3).astype("M8[Y]") == january)
-            days = np.where(weekly, monday + np.nan_to_num(self["weekday"] - 1).astype(int), days)
+            starts, within = _week_starts(january, self["week"], _MONDAY)
+            counted = weekly & valid & (self["week"] <= 53)
+            if not within[counted].all():
+                # Epidemiological weeks have their week 53 in other years than those of ISO.
+                sundays, fitting = _week_starts(january, self["week"], _SUNDAY)
+                if fitting[counted].all() and not self.has("weekday").any():
+                    starts, within = sundays, fitting
+            valid &= ~weekly | within
+            days = np.where(weekly, starts + np.nan_to_num(self["weekday"] - 1).astype(int), days)
             grain[weekly] = Grain.WEEK
         grain[self.has("day")] = Grain.DAY
         seconds = np.nan_to_num(self["seconds"])
@@ -125,6 +130,14 @@ class Parts:
         stamps = days.astype("M8[s]") + seconds.astype("int64")
         stamps[~valid], grain[~valid] = np.datetime64("NaT"), Grain.NONE
         return stamps, grain
+
+
+def _week_starts(years: np.ndarray, weeks: np.ndarray, weekday: int) -> tuple[np.ndarray, ...]:
+    """Where week 1 holds 4 January: the first day of each week, and whether its year has it."""
+    fourth = years.astype("M8[D]") + 3
+    first = fourth - (fourth.view("int64") + 3 - weekday) % 7
+    starts = first + 7 * np.nan_to_num(weeks - 1).astype("int64")
+    return starts, (starts + 3).astype("M8[Y]") == years
 
 
 def distinct(values: np.ndarray) -> np.ndarray:

@@ -75,7 +75,9 @@ def locales_of(texts: Iterable[str]) -> tuple[str, ...]:
         fits[locale] = {word: meanings[word] for word in found - COMMON.keys() if word in meanings}
         months = {meaning for meaning in fits[locale].values() if _is_month(meaning)}
         if len(found - meanings.keys()) <= (_STRAY_WORDS if len(months) == 12 else 0):
-            return (locale,)
+            # Software leaves the odd month in English.
+            english = (_names("en").get(word, FILLER) for word in found - meanings.keys())
+            return (locale, "en") if any(map(_is_month, english)) else (locale,)
     chosen: list[str] = []
     known: dict[str, Meaning] = {}
     for locale in sorted(fits, key=lambda locale: -len(fits[locale])):

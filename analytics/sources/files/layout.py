@@ -1,5 +1,6 @@
 """The layout of a sheet, and the rows of it that are data."""
 
+from analytics.sources.files.wide import one_value_a_row, unnamed_months
 import re
 from collections.abc import Iterator
 
@@ -59,32 +60,11 @@ def _made_long(axis: Axis) -> Iterator[Axis]:
             # R prints no header above the years.
             unnamed = periods.spelled()[axis.columns[0]]
             periods = periods.take(np.roll(np.arange(periods.size), int(unnamed)))
-        columns = np.flatnonzero(periods.spelled() | periods.has("day"))
-        if axis.columns[0] in columns:
-            continue
-        labels = np.setdiff1d(np.arange(grid.at.shape[1]), columns)
-        down, across = np.repeat(rows, len(columns)), np.tile(columns, len(rows))
-        beside = grid[np.ix_(rows, labels)]
-        for column in np.flatnonzero(beside.kinds.max(axis=0) == Kind.TEXT):
-            beside.at[:, column] = beside[:, column].filled_down().at
-        body = np.column_stack([beside.at.repeat(len(columns), axis=0), grid.at[down, across]])
-        # The titles stay above the labels, and the new column of values has no header.
-        blank = np.full(header + 1, len(grid.store) - 1)
-        titles = np.column_stack([grid.at[: header + 1, labels], blank])
-        titles[:header, -1] = grid.at[:header, columns[0]]
-        parts = axis.parts.take(down).merged(periods.take(across))
-        parts = parts.take(np.r_[np.zeros(header + 1, int), np.arange(len(down))])
-        parts.put("year", np.nan, np.arange(parts.size) <= header)
-        yield Axis(
-            grid.moved(np.vstack([titles, body])),
-            parts,
-            [int(np.searchsorted(labels, column)) for column in axis.columns if column in labels],
-            axis.header,
-            lines=np.r_[np.arange(header + 1), down],
-            wide=axis,
-            heads=grid[header, columns],
-        )
-        return
+        if not (periods.spelled() | periods.has("day"))[axis.columns[0]]:
+            yield one_value_a_row(axis, rows, periods, header)
+            return
+    if usual is Grain.YEAR and (months := unnamed_months(axis, rows)):
+        yield one_value_a_row(axis, rows, months, None)
 
 
 def _periods_across(header: Grid, grain: Grain, fewest: int) -> Parts | None:
@@ -117,6 +97,12 @@ def data_rows(axis: Axis, notes: list[str], ledger: Ledger) -> np.ndarray:
     _turn_split_years(axis)
     grid, dated = axis.grid, axis.dated[1] > Grain.NONE
     filled = np.flatnonzero(dated & axis.with_numbers)
+    weeks = axis.dated[0][(axis.dated[1] == Grain.WEEK) & ~axis.parts.has("weekday")]
+    if np.is_busday(weeks.astype("M8[D]"), weekmask="Sun").any():
+        notes.append(
+            "The weeks are read as epidemiological weeks, which start on Sunday, since only those "
+            "have a week 53 where the file has."
+        )
     # Coarser rows do not mark the table's ends: any count in a list below may look like a year.
     finest = finest_rows(axis.dated[1][filled], np.ones(len(filled), dtype=bool), [])
     coarser, filled = filled[~finest], filled[finest]

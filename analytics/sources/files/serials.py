@@ -31,7 +31,14 @@ def numeric_dates(numbers: np.ndarray, likely: bool, spaced: bool = True) -> Par
     steps = np.sign(np.diff(numbers[present]))
     # Dates run one way, but for a step back at the start of each series.
     in_order = min((steps < 0).sum(), (steps > 0).sum()) <= len(steps) / 5
-    if not (present & ~annual).any() or not (likely or in_order or not spaced):
+    given = numbers[present]
+    # Months such as 201701 come again for each series of a long table, in any order.
+    months_again = (
+        ((given // 100 >= FIRST_YEAR) & (given // 100 <= LAST_YEAR)).all()
+        and np.isin(given % 100, range(1, 13)).all()
+        and 2 < len(np.unique(given)) <= len(given) / 2
+    )
+    if not (present & ~annual).any() or not (likely or in_order or months_again or not spaced):
         return None
     best, best_score = None, 0.2
     for parts in _readings(numbers, float(np.median(numbers[present & ~annual])), likely):
