@@ -90,10 +90,11 @@ def nowcast(
 
 def _about(aim: Target, inputs: Mapping[str, Input], spec: Spec) -> list[str]:
     notes = [RATE] * bool(spec.bounds)
-    if aim.months == 3 and off_calendar(aim.starts) and not spec.quarter_label:
+    if aim.months == 3 and (aim.back or off_calendar(aim.starts)) and not spec.quarter_label:
+        taken, other = ("end", "start") if aim.back else ("start", "end")
         notes.append(
-            "The target's quarters are taken to start in the month of their date. If they end in "
-            "it, say so in its settings."
+            f"The target's quarters are taken to {taken} in the month of their date. If they "
+            f"{other} in it, say so in its settings."
         )
     for name, each in inputs.items():
         if len(wild := each.wild):

@@ -10,7 +10,7 @@ from analytics.adjustment.prepare.restating import gridded
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
-from analytics.series.grid import off_calendar
+from analytics.series.grid import off_calendar, usual_label
 
 # In years. Factors need the first, and older data than the second hardly bear on them.
 FIRST_YEARS, _MOST_YEARS = 4, 15
@@ -59,7 +59,7 @@ def in_real_time(
     step = pd.DateOffset(months=12 // int(frequency.per_year))
     dates = pd.date_range(values.index[0], periods=len(values) + ahead, freq=step, unit="us")
     values = values.reindex(dates := pd.DatetimeIndex(dates, freq=None, name="date"))
-    back = 2 * (spec.quarter_label == "end" and off_calendar(dates))
+    back = 2 * ((spec.quarter_label or usual_label(dates)) == "end" and off_calendar(dates))
     enough = dates[0] + pd.DateOffset(years=FIRST_YEARS, months=-back, days=-1)
     first = max(enough.year + 1, since.year)
     if first > (published := values.last_valid_index()).year:

@@ -1,7 +1,7 @@
 """Putting a series on the regular grid of its frequency."""
 
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -99,6 +99,11 @@ def off_calendar(dates: pd.DatetimeIndex) -> bool:
     """Whether these are quarters, dated by the first of a month that starts no calendar quarter."""
     places = np.unique(dates.month % 3)
     return bool(len(places) == 1 and places[0] != 1 and (dates.day == 1).all() and len(dates) > 2)
+
+
+def usual_label(dates: pd.DatetimeIndex) -> Literal["start", "end"]:
+    """March, June, September and December end calendar quarters. Other months start theirs."""
+    return "end" if off_calendar(dates) and dates[0].month % 3 == 0 else "start"
 
 
 def calendar_quarters(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:

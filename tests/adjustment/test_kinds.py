@@ -99,6 +99,15 @@ def test_quarters_keep_their_dates_and_the_calendar_tells_which_end_they_name(sh
     assert planted.spread(result.history["adjusted"], truth) < 0.3
 
 
+@pytest.mark.parametrize("calendar", ["none", "AU"])
+@pytest.mark.parametrize(("first", "label"), [("1995-03", "end"), ("1995-02", "start")])
+def test_quarters_dated_in_march_end_calendar_quarters(first, label, calendar):
+    dates = pd.date_range(first, periods=80, freq="3MS")
+    values = planted.plain(dates, noise=0.2) + np.resize([5, -3, 2, -4], 80)
+    assert analytics.adjust(values, calendar=calendar).spec.quarter_label == label
+    assert analytics.adjust(values, quarter_label="start").spec.quarter_label == "start"
+
+
 @pytest.mark.parametrize(("frequency", "month"), [("monthly", 1), ("monthly", 7), ("quarterly", 4)])
 def test_sums_over_the_year_to_date_are_differenced(frequency, month):
     single, sums = simulated(frequency)[0], year_to_date(frequency, month)[1:]

@@ -168,6 +168,6 @@ def test_a_lasting_jump_counts_and_is_called_unprecedented():
 def test_quarters_dated_by_their_last_month_and_bounds_change_nothing():
     quarters = target("QS")[0]["2014":]
     ending = quarters.set_axis(quarters.index + pd.DateOffset(months=2))
-    found = nowcast(ending, {"price": WEEKLY}, quarter_label="end", bounds=(0, 1000))
+    found = nowcast(ending, {"price": WEEKLY}, bounds=(0, 1000))
     wanted = nowcast(quarters, {"price": WEEKLY}).estimates[["nowcast", "share_in"]]
     np.testing.assert_allclose(found.estimates[["nowcast", "share_in"]], wanted, atol=1e-3)

@@ -23,6 +23,7 @@ from analytics.models.arima import Orders
 from analytics.models.regarima import Regression, fit, rough_fit
 from analytics.models.robust import robust_scale
 from analytics.series.frequency import Cycle, Frequency
+from analytics.series.grid import usual_label
 
 _CYCLES_NEEDED: dict[Cycle, int] = {"day": 3, "week": 3, "month": 6, "year": 2}
 _LEVELS: dict[str, float] = {"day": 1e-3, "week": 1e-3, "month": 1e-5, "year": 0.01, "off": 1e-4}
@@ -169,15 +170,16 @@ def week_label(problem: Problem) -> Literal["start", "end"]:
 
 
 def quarter_label(starting: Problem, ending: Problem) -> Literal["start", "end"]:
-    """Whether the dates start their quarters, as is assumed unless the calendar says otherwise."""
+    """Which month of its quarter a date names: by custom, unless the calendar says otherwise."""
+    custom = usual_label(starting.dates)
     if not starting.calendar.country or starting.spec.effects == () or starting.n < 20:
-        return "start"
+        return custom
     first, second = (
         fit(each.y, Airline((4,)), np.array(rows)[:, : each.n], tolerance=1e-3).loglik
         for each in (starting, ending)
         if (rows := [t.values for t in candidates(each) if not t.contrast])
     )
-    return "end" if second > first + 3 else "start"
+    return custom if abs(second - first) <= 3 else "end" if second > first else "start"
 
 
 def f_tail(f: float, first: int, second: int) -> float:
