@@ -12,9 +12,9 @@ from analytics.adjustment.response import Regressors
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.aggregates.comparison import Comparison, compare_adjustments
-from analytics.aggregates.structure import Chain, Linking, Weights, from_columns, unknown_error
+from analytics.aggregates.current_prices import weighted_columns
+from analytics.aggregates.structure import Chain, Linking, Weights, unknown_error
 from analytics.aggregates.system import build
-from analytics.aggregates.weights import as_weights
 from analytics.errors import DeseasonError
 
 
@@ -49,8 +49,7 @@ def compare(
     if linking not in get_args(Linking):
         raise unknown_error(linking, get_args(Linking), "linking")
     data, chosen = data.rename(columns=str), (spec or Spec()).replace(**settings)
-    table = None if weights is None else as_weights(weights)
-    nodes, notes = from_columns(data, components, total, table, chain, groups)
+    nodes, notes = weighted_columns(data, components, total, weights, chain, groups)
     system = build(dict(data.items()), nodes, spec=chosen, linking=linking, notes=notes)
 
     def adjusted(name: str) -> Adjustment:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -13,8 +13,9 @@ from analytics.adjustment.prepare.restating import restated
 from analytics.adjustment.spec import Spec
 from analytics.aggregates import chaining
 from analytics.aggregates.alignment import closed_as_zeros, common_span, on_one_grid, period_name
+from analytics.aggregates.current_prices import reference_year
 from analytics.aggregates.structure import ROOT, Linking, Node, ordered, unknown_error
-from analytics.aggregates.weights import by_year, is_average
+from analytics.aggregates.weights import as_given, by_year, is_average
 from analytics.errors import DeseasonError, hint
 from analytics.series.frequency import Frequency
 from analytics.series.temporal import complete_years
@@ -30,6 +31,7 @@ class System:
         shares: For each total, the weights that it was given, by year and component.
         multipliers: Likewise, what multiplies each component: the modified weights of a chain.
         base_year: The year that an index is based on, if known.
+        valued: For each chain whose level is that of its components' values, the year of those.
     """
 
     root: str
@@ -43,6 +45,7 @@ class System:
     linking: Linking
     base_year: int | None
     notes: tuple[str, ...]
+    valued: dict[str, int] = field(default_factory=dict)
 
     @cached_property
     def order(self) -> list[str]:
@@ -69,8 +72,14 @@ class System:
     def rebased_to(self) -> int | None:
         """The base year, if the root is an index with data in that year."""
         known = self.dates.year[self.raw[self.root].notna()]
-        is_index = is_average(self.nodes[self.root])
+        is_index = is_average(self.nodes[self.root]) and self.root not in self.valued
         return self.base_year if is_index and self.base_year in known else None
+
+    @property
+    def lacks_level(self) -> bool:
+        """Whether the root is a chain that is a mere index, whatever its components' units."""
+        known = self.base_year or self.root in self.published or self.root in self.valued
+        return self.nodes[self.root].chain != "none" and not known
 
     def own(self, name: str) -> pd.Series:
         """The raw series, less the years after it has left the total."""
@@ -138,8 +147,12 @@ def build(
     linking: Linking = "modified-weights",
     base_year: int | None = None,
     notes: Sequence[str] = (),
+    by_values: bool = True,
 ) -> System:
-    """Check the totals under ROOT and compute them. `spec` restates the data and gives the span."""
+    """Check the totals under ROOT and compute them. `spec` restates the data and gives the span.
+
+    Without `by_values`, a chain of volumes does not take its level from their reference year.
+    """
     spec, order = spec or Spec(), ordered(nodes, ROOT)
     nodes = {name: nodes[name] for name in order if name in nodes}
     leaves = [name for name in order if name not in nodes]
@@ -158,9 +171,9 @@ def build(
     frame = _between(frame, start, end)
     frame, cut = common_span(frame, leaves, frequency, titles, _weightless(frame, nodes, leaves))
     raw = {name: frame[name] for name in leaves}
-    base_year = _base_year(frame[leaves], frequency, base_year)
+    given_year, base_year = base_year, _base_year(frame[leaves], frequency, base_year)
     published = {name: frame[node.total] for name, node in nodes.items() if node.total}
-    shares, multipliers = {}, {}
+    shares, multipliers, valued = {}, {}, {}
     for name, node in nodes.items():
         parts = pd.DataFrame({each: raw[each] for each in node.components})
         if node.chain == "none":
@@ -179,18 +192,34 @@ def build(
             chaining.check_links(parts, shares[name], node.chain, titles)
             first = float(shares[name].iloc[0].abs() @ levels.iloc[0])
             weights = chaining.modified_weights(levels, shares[name], first)
+            if by_values and node.chain == "annual-overlap" and name not in published:
+                later = levels[levels.index > frame.index[0].year]
+                values = as_given(name, nodes, list(later.index))
+                year = reference_year(later, values, frequency.per_year)
+                if year and given_year in (None, year) and not _base_year(parts, frequency, None):
+                    valued[name] = year
         if node.weights_date:
             weights = _price_updated(weights, parts, published.get(name), node, frequency)
+        elif name in valued:
+            link = valued[name] + 1
+            added = (levels.loc[link] * list(node.signs))[shares[name].loc[link] != 0].sum()
+            weights = weights * added / (weights.loc[link] * levels.loc[link]).sum()
         elif node.chain != "none":
             weights = weights * _level(weights, parts, published.get(name), base_year)
         raw[name], multipliers[name] = chaining.weighted_sum(weights, parts), weights
     table = _between(pd.DataFrame(raw), spec.start, spec.end)
     if table[ROOT].count() == 0:
         raise DeseasonError("The total has no value from that start to that end. Widen the span.")
-    if nodes[ROOT].chain != "none" and not (base_year or ROOT in published):
+    if ROOT in valued:
         cut.append(
-            "No base year or published total sets the level of the index, so it starts at the "
-            "weighted mean of its components. Its growth does not depend on that."
+            f"The total is the sum of its components in {valued[ROOT]}, when their volumes equal "
+            "their values at current prices."
+        )
+    elif nodes[ROOT].chain != "none" and not (base_year or ROOT in published):
+        cut.append(
+            "The total is an index, and not in its components' units. No base year or published "
+            "total sets the level, so it starts at the weighted mean of its components. Its "
+            "growth does not depend on that."
         )
     published = {name: values.reindex(table.index) for name, values in published.items()}
     return System(
@@ -205,6 +234,7 @@ def build(
         linking,
         base_year,
         (*notes, *said, *cut, *_weight_notes(nodes[ROOT], frequency)),
+        valued,
     )
 
 

@@ -34,7 +34,7 @@ def as_weights(given: Weights | Mapping[Any, Any]) -> Weights:
     if (differing := (rows.nunique() > 1).any(axis=1)).any():
         raise DeseasonError(
             f"The weights have several different rows for {differing.idxmax()}. "
-            "Keep one row a year."
+            "Keep one row a year or, if they are values at current prices, chain by annual overlap."
         )
     table = rows.first().rename_axis(None)
     return table.iloc[0].rename(None) if len(table) == 1 else table
@@ -81,6 +81,15 @@ def by_year(
             "give no shares. Correct them."
         )
     return table.div(sums, axis=0)
+
+
+def as_given(name: str, nodes: Mapping[str, Node], years: Sequence[int]) -> pd.DataFrame:
+    """The yearly weights of a total's components on their own scale. Fixed ones give no rows."""
+    node = nodes[name]
+    if not isinstance(node.weights, pd.DataFrame):
+        return pd.DataFrame(columns=list(node.components), dtype=float)
+    given = node.weights.loc[years]
+    return pd.DataFrame({each: _weight(each, nodes, given) for each in node.components})
 
 
 def is_average(node: Node) -> bool:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import click
 import pandas as pd
 
-from analytics.aggregates.structure import ROOT, from_columns, groups_from, listed, names_in
+from analytics.aggregates.current_prices import weighted_columns
+from analytics.aggregates.structure import ROOT, groups_from, listed, names_in
 from analytics.aggregates.system import build
-from analytics.aggregates.weights import as_weights
 from analytics.errors import DeseasonError
 from analytics.sources.read import read_table
 from analytics.workspace.base.comparing import Plan, Recipe
@@ -130,11 +130,11 @@ def _of_file(
 ) -> Plan:
     frame, spec = source.table().frame, source.spec(settings)
     groups = groups_from(group, list(frame))
-    nodes, notes = from_columns(
+    nodes, notes = weighted_columns(
         frame,
         names_in(components or "", [*frame, *groups]),
         total,
-        as_weights(read_table(weights).frame) if weights else None,
+        read_table(weights).frame if weights else None,
         chain or "none",
         groups,
     )

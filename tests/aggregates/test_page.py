@@ -14,6 +14,7 @@ from analytics.workspace.series import saved_settings
 from dashboard import frame
 from dashboard.pages.aggregates import PAGE
 from dashboard.view import Submission, View, Visitor
+from tests.aggregates import test_volumes as volumes
 from tests.aggregates.simulated import seasonal_frame, write_catalogue, yearly_weights
 from tests.dashboard.client import text_of
 
@@ -112,6 +113,18 @@ def test_an_upload_gets_groups_weights_and_a_chain(view):
     assert kept.workspace.series(kept.entry).tolist() == total.tolist()
     with pytest.raises(DeseasonError, match="Only a total that you uploaded"):
         act("weigh_total", kept.id, remove="1")
+
+
+@pytest.mark.parametrize("form", ["years down", "years across", "published"])
+def test_an_upload_is_chained_by_weights_that_lack_its_first_year(view, form):
+    yearly = volumes.YEARLY
+    table = {"years down": yearly, "years across": yearly.T, "published": volumes.published()}[form]
+    file = FileStorage(io.BytesIO(table.to_csv().encode()))
+    sent = Submission(MultiDict(), MultiDict({"file": file}))
+    done = PAGE.actions["weigh_total"].run(view(upload(view, volumes.VOLUMES)), sent)
+    shown = view(done.goto.split("/")[-1].partition("?")[0])
+    total = shown.workspace.series(shown.entry)
+    assert total["2015-04-01"] == pytest.approx(volumes.VOLUMES.loc["2015-04-01"].sum())
 
 
 def test_the_opening_is_plain_and_only_editors_are_offered_the_switch(view, tmp_path):

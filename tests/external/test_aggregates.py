@@ -2,7 +2,9 @@
 
 import pandas as pd
 
+from analytics.aggregates.current_prices import weighted_columns
 from analytics.aggregates.structure import ROOT
+from analytics.aggregates.system import build
 from tests.aggregates.test_system import system_of
 
 
@@ -36,3 +38,11 @@ def test_german_industries_chain_to_value_added(shared):
     weights = values.groupby(values.index.year + 1).sum()
     assert largest_gap(system_of(volumes, weights, total="TOTAL", chain="annual-overlap")) < 0.02
     assert largest_gap(system_of(volumes, total="TOTAL")) > 1
+
+
+def test_german_value_added_gets_its_level_from_the_table_as_published(shared):
+    table = read(shared, "de_gva_chain_quarterly")
+    names = [n for n in table.filter(like="_clv15_nsa") if not n.startswith(("C_", "TOTAL"))]
+    nodes, _ = weighted_columns(table, names, None, table, "annual-overlap", {})
+    total = build(dict(table.items()), nodes).raw[ROOT]
+    assert 100 * (total / table["TOTAL_clv15_nsa"] - 1).abs().max() < 0.02

@@ -8,10 +8,11 @@ from analytics.aggregates.weights import plain_weights
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.formulas.operand import Operand
+from analytics.series.temporal import complete_years
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions import defining
 from analytics.workspace.editing import reviews
-from analytics.workspace.kinds import graph, publishing
+from analytics.workspace.kinds import aggregates, graph, publishing
 from analytics.workspace.kinds.formulas import Computed
 from analytics.workspace.kinds.protocol import kind_of
 from analytics.workspace.series import change_words
@@ -87,6 +88,12 @@ def total(desk: Desk, ids: Sequence[str], form: str, weights: Weights) -> Entry:
     for name in ("units", "aggregation", "price_index"):
         if len(shared := {getattr(part, name) for part in parts}) == 1:
             made[name] = shared.pop()
+    if "chain" in made:
+        system = aggregates.system_of(desk, _trial(made, ids, "aggregates"))
+        years = complete_years(system.dates, system.frequency)
+        if system.lacks_level and len(years) and not made.get("price_index"):
+            base = int(years[0])
+            made |= {"base_year": base, "units": f"index, {base} = 100", "aggregation": "mean"}
     return _trial(made, ids, "aggregates")
 
 

@@ -213,16 +213,36 @@ def _system(
     if year := last_weighted_year(entry):
         # January's values often come before the year's weights, and must not stop the rest.
         data = {name: cut if len(cut := each[: str(year)]) else each for name, each in data.items()}
-    key = ("system", structure.key, fingerprint([data, spec]))
-    if (system := desk.memory.get(key)) is None:
-        system = build(
-            data,
-            structure.nodes,
-            titles=structure.titles,
-            spec=spec,
-            linking=definition.linking,
-            base_year=definition.base_year,
-            notes=structure.notes,
-        )
-        desk.memory.put(key, system, 16 * system.raw.size)
+
+    def built(by_values: bool) -> System:
+        key = ("system", structure.key, fingerprint([data, spec]), by_values)
+        if (system := desk.memory.get(key)) is None:
+            system = build(
+                data,
+                structure.nodes,
+                titles=structure.titles,
+                spec=spec,
+                linking=definition.linking,
+                base_year=definition.base_year,
+                notes=structure.notes,
+                by_values=by_values,
+            )
+            desk.memory.put(key, system, 16 * system.raw.size)
+        return system
+
+    system = built(True)
+    if system.valued and (held := _held_data(desk, entry)) is not None:
+        # Up to release 0.2.0 such a chain had the level of an index, which held figures keep.
+        return min(system, built(False), key=lambda s: (s.raw[s.root] - held).abs().mean())
     return system
+
+
+def _held_data(desk: Desk, entry: Entry) -> pd.Series | None:
+    """The raw total as its own policy holds it, or that of an indicator above it."""
+    own, key = settings_of(desk, entry), root_key(entry)
+    holdings = [(own.holding(key), entry.key)] if own.held else []
+    for each in desk.holders:
+        theirs = replace(own, policy=each.policy, epoch=each.epoch)
+        holdings.append((theirs.holding(f"{each.key}//{key}"), each.key))
+    found = (anchors.anchor_at(desk, holding, desk.settled(by)) for holding, by in holdings)
+    return next((anchors.data_of(desk, anchor) for anchor in found if anchor), None)

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from analytics.aggregates import structure
+from analytics.aggregates.current_prices import weights_for
 from analytics.aggregates.structure import ROOT, Node, Weights
 from analytics.aggregates.weights import as_weights
 from analytics.catalogue.entry import Entry
@@ -127,11 +128,13 @@ def _add(found: Structure, desk: Desk, entry: Entry, path: tuple[str, ...]) -> N
         above = definition if part.weights is None else part
         names, signs = structure.signed(part.components, known)
         total = part.total or (name if name in columns else None)
+        members, chain = tuple(map(named, names)), part.chain or above.chain or "none"
+        local = {*groups, *columns}
         found.nodes[prefix + name if name else root] = Node(
-            tuple(map(named, names)),
+            members,
             signs,
-            _weights(desk, entry, above.weights, prefix, {*groups, *columns}, names),
-            part.chain or above.chain or "none",
+            _weights(desk, entry, above.weights, prefix, local, names, chain, found.notes),
+            chain,
             above.normalize if part.normalize is None else part.normalize,
             part.weights_date or above.weights_date,
             total and named(total, as_total=True),
@@ -146,6 +149,8 @@ def _weights(
     prefix: str,
     local: set[str],
     parts: Sequence[str],
+    chain: str,
+    notes: list[str],
 ) -> Weights | None:
     if not given:
         return None
@@ -156,5 +161,8 @@ def _weights(
     renamed = {
         id: each.id if each.total else called.get(each.key, id) for id, each in known.items()
     }
-    table, names = as_weights(read), renamed | {name: prefix + name for name in local}
+    volumes = table_of(desk, entry).filter(items=parts)
+    table, said = weights_for(read, volumes, chain)
+    notes += [note for note in said if note not in notes]
+    names = renamed | {name: prefix + name for name in local}
     return table.rename(names) if isinstance(table, pd.Series) else table.rename(columns=names)

@@ -3,10 +3,10 @@
 from typing import Any
 
 from analytics.aggregates.structure import groups_from, names_in
-from analytics.aggregates.weights import as_weights, plain_weights
+from analytics.aggregates.weights import plain_weights
 from analytics.catalogue.kinds import Total
 from analytics.errors import DeseasonError
-from analytics.workspace.editing import uploads
+from analytics.workspace.editing import dropped_weights, uploads
 from analytics.workspace.series.named_files import table_of
 from dashboard.components.controls import toolbar
 from dashboard.components.forms import dropzone, form, menu_input, text_input
@@ -30,9 +30,9 @@ def render(view: View) -> Content:
         aside(f"The series are: {', '.join(columns)}. A minus sign before a name subtracts it."),
         toolbar(form("define_total", inputs, "Apply")),
         aside(
-            "Weights are a file with a date and a column for each component: one row for each "
-            "year, on any scale, or a single row for all years. With weights, the years can be "
-            "chained."
+            "Weights are a file with one weight for each component, or one for each year, on any "
+            "scale. With weights, the years can be chained. For volumes, drop the quarterly "
+            "values at current prices."
         ),
         dropzone("weigh_total", f"Drop {'other ' if given.weights else ''}weights here"),
         form("weigh_total", [], "Remove the weights", {"remove": "1"}, "quiet")
@@ -56,10 +56,9 @@ def _weigh(view: View, submission: Submission) -> Outcome:
     file = submission.files.get("file")
     if file is None or len(data := file.read(_MOST_WEIGHT_BYTES + 1)) > _MOST_WEIGHT_BYTES:
         raise DeseasonError("Drop one file of weights, of up to 2 MB.")
-    reading = uploads.read(view.workspace, [data], {}).wait(60)
-    if reading.table is None:
-        raise DeseasonError(reading.problem)
-    return _redefined(view, weights=plain_weights(as_weights(reading.table.frame)))
+    weights, chain, notes = dropped_weights.for_columns(view.workspace, view.entry, data)
+    done = _redefined(view, weights=plain_weights(weights), chain=chain)
+    return Outcome(" ".join(notes), done.goto)
 
 
 def _columns(view: View) -> list[str]:

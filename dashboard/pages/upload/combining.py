@@ -10,12 +10,13 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from analytics.aggregates.structure import Weights
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.sources.wording import plain
-from analytics.workspace.editing import combining
+from analytics.workspace.editing import combining, dropped_weights
 from analytics.workspace.kinds import aggregates
 from dashboard.components import controls, weights
 from dashboard.components.chart import chart
@@ -115,7 +116,10 @@ def _total(view: View, picked: list[Entry]) -> Content:
         for e in picked
     ]
     yearly = [
-        aside("Give a weight for each year, such as the values of the year before."),
+        aside(
+            "Give a weight for each year. For annual overlap, you can drop the quarterly values "
+            "at current prices as they are published."
+        ),
         weights.asking(view, f"Name; 2024; 2025\n{picked[0].title}; 12.5; 13.1"),
         html.Div(guarded(view, _matching) if view.query.get("weights") else None),
     ]
@@ -139,8 +143,15 @@ def _matched(view: View) -> weights.Matched:
     return weights.matched(view, {entry.id: entry.title for entry in _picked(view)})
 
 
+def _at_current_prices(view: View) -> tuple[Weights, list[str]] | None:
+    if _form(view) != "annual-overlap" or not (id := view.query.get("weights")):
+        return None
+    return dropped_weights.at_current_prices(view.workspace, view.visitor.key, id, _picked(view))
+
+
 def _matching(view: View) -> Content:
-    return weights.matching(view, _matched(view))
+    found = _at_current_prices(view)
+    return aside(" ".join(found[1])) if found else weights.matching(view, _matched(view))
 
 
 def _trial(view: View) -> Entry:
@@ -149,7 +160,7 @@ def _trial(view: View) -> Entry:
     if how in _CHAINS and not view.query.get("weights") and {*ids} <= {*yearly}:
         given = yearly[ids]
     elif how in _CHAINS:
-        given = _matched(view).weights
+        given = found[0] if (found := _at_current_prices(view)) else _matched(view).weights
     else:
         given = pd.Series({entry.id: _weight(view, entry) for entry in picked}, dtype=float)
     return combining.total(view.workspace, ids, how, given)
@@ -233,6 +244,8 @@ def remake(view: View, submission: Submission) -> Outcome:
     elif entry.total:
         table = _trial(view).to_table()
         keys = {name: table.get(name) for name in ("components", "weights", "normalize", "chain")}
+        if "base_year" in table and not entry.total.base_year:
+            keys |= {name: table.get(name) for name in ("base_year", "units")}
     else:
         keys = {
             name: fields.get(name) or None for name in ("target", "target_growth") if name in fields
