@@ -134,6 +134,32 @@ class Entry(Strict):
         kind = {"section": "series", "makeup": Single(), "inflation": None}
         return self.model_copy(update=own | kind)
 
+    def fetched_items(self, weights: bool = False) -> dict[str, Self]:
+        """The prices, or the weights, that its basket takes from a provider, each as a series."""
+        basket = self.inflation or Basket()
+        if not (basket.provider and (pattern := basket.weights_id if weights else basket.id)):
+            return {}
+        sample = None if weights else basket.file
+        shared: dict[str, Any] = {
+            "provider": basket.provider,
+            "file": sample,
+            "url": None,
+            "read": {},
+            "scale": 1,
+        }
+        shared |= {"options": Options(), "uploaded": False}
+        return {
+            name: self.column_of(name + "/weight" * weights).model_copy(
+                update=shared
+                | {
+                    "title": f"{self.title}: {'weight of ' * weights}{item.title or name}",
+                    "provider_id": pattern.replace("{}", name),
+                    "column": name if sample else None,
+                }
+            )
+            for name, item in basket.components.items()
+        }
+
     @property
     def tables_named(self) -> dict[str, Literal["weights", "regressor", "item"]]:
         """The files that it rests on besides that of its own values, each with its role."""

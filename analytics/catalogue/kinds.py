@@ -131,6 +131,10 @@ class Basket(Strict):
     target: float | None = Field(default=None, allow_inf_nan=False)
     by: Literal["month", "month-end", "quarter", "quarter-end"] | None = None
     official: str | None = None
+    values: Literal["index", "previous-period", "annual-rates"] | None = None
+    provider: str | None = None
+    id: str | None = Field(default=None, pattern=r"\{\}")
+    weights_id: str | None = Field(default=None, pattern=r"\{\}")
     components: dict[str, Item] = {}
     file: str | None = None
     weights: str | dict[str, dict[str, float]] | None = None

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, hint
 from analytics.inflation.base_effects import Move, annual_rate_paths, move_between
+from analytics.inflation.forms import Form, as_index
 from analytics.inflation.measures import compare_measures, measures_for
 from analytics.inflation.prices import By, Prices, quoted
 from analytics.inflation.rates import Annualise, rate_table
@@ -59,6 +60,7 @@ def measure_inflation(
     fiscal_start: int = 1,
     annualise: Annualise = "compound",
     adjusted_base: bool = False,
+    values: Form | None = None,
     **settings: Any,
 ) -> Inflation:
     """The measures of the Reserve Bank of India's report of 2007, for a daily to quarterly index.
@@ -69,6 +71,8 @@ def measure_inflation(
         fiscal_start: The month in which the year of the fixed base begins.
         annualise: Whether short-run rates are compounded to a year, or multiplied.
         adjusted_base: Split the annual rate of the adjusted index into base effect and momentum.
+        values: What a series holds, if not what it seems to. An index on the period before is
+            chained, and annual rates are refused.
         settings: For `adjust`, if the index is still to be adjusted.
     """
     notes: list[str] = []
@@ -77,8 +81,9 @@ def measure_inflation(
         from analytics.series.grid import regularize
 
         grid = regularize(index)
-        values, notes = quoted(grid.values)
-        index, notes = adjust(values, **settings), [*grid.notes, *notes]
+        level, chained = as_index(grid.values, values)
+        level, notes = quoted(level)
+        index, notes, values = adjust(level, **settings), [*grid.notes, *chained, *notes], "index"
     elif settings:
         raise DeseasonError(f"The index is adjusted already. Leave out {', '.join(settings)}.")
     if isinstance(index, Adjustment):
@@ -86,6 +91,11 @@ def measure_inflation(
             raise DeseasonError(
                 "The index has zeros or marks for missing prices, which distort its adjustment. "
                 "Pass the series itself."
+            )
+        if as_index(index.history["original"], values)[1]:
+            raise DeseasonError(
+                "The values look like an index on the period before, which is chained before it "
+                "is adjusted. Pass the series itself." + hint('values="index", if it is a level')
             )
         notes += index.notes
         index = Prices.of(index)

@@ -115,7 +115,8 @@ def read_table(
         skipped = dict.fromkeys(empty, "The column has no numbers.")
         if skipped:
             notes.append(f"Series without any number are left out: {listed(list(skipped), 5)}.")
-        frame = trimmed(frame.drop(columns=empty))
+        # Dropping columns splits a frame into pieces, of which pandas warns later. A copy is whole.
+        frame = trimmed(frame.drop(columns=empty)).copy()
         guessed = any(isinstance(note, MarkNote) for note in notes)
         return Table(frame, tuple(dict.fromkeys(map(str, notes))), how, sheets, skipped, guessed)
     if column and ": " in column and len(axes) > 1:

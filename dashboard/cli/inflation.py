@@ -48,6 +48,11 @@ def _names(_: click.Context, __: click.Parameter, text: str | None) -> list[str]
     type=click.Choice(["month", "month-end", "quarter", "quarter-end"]),
     help="Take the means or the last values of these periods first.",
 )
+@click.option(
+    "--values",
+    type=click.Choice(["index", "previous-period", "annual-rates"]),
+    help="What the numbers are. By default, what they look like.",
+)
 @click.option("--annualise", type=click.Choice(["compound", "multiply"]), default="compound")
 @click.option("--adjusted-base", is_flag=True, help="Take base effects from the adjusted index.")
 @click.option(
@@ -71,6 +76,7 @@ def command(
     settings: Settings,
     fiscal_start: int | None,
     by: Any,
+    values: Any,
     annualise: Any,
     adjusted_base: bool,
     table: str,
@@ -90,10 +96,14 @@ def command(
     from analytics.inflation.analysis import measure_inflation
     from analytics.inflation.rates import ANNUALISED, main_columns
 
-    index = _Index(source, settings, **weighting)
+    index = _Index(source, settings, values, **weighting)
     fiscal_start = fiscal_start or index.fiscal_start
     if table in _OF_THE_ITEMS and (by or exclude):
         raise DeseasonError(f"--table {table} takes no --by or --exclude. Leave them out.")
+    if index.stated == "annual-rates" and table == "rates" and not (by or exclude):
+        write_notes(["The values are annual rates. Every other measure needs the index itself."])
+        write_table(index.series.to_frame("yoy"), output, {"Source": source.name})
+        return
     if table == "contributions":
         result = index.parts.contributions(within=within)
     elif table == "core":
@@ -109,6 +119,7 @@ def command(
             fiscal_start=fiscal_start,
             annualise=annualise,
             adjusted_base=adjusted_base,
+            values="index",
         )
         result = {
             "rates": lambda: found.rates[main_columns(found.prices.frequency)],
@@ -129,6 +140,7 @@ class _Index:
 
     source: Source
     settings: Settings
+    values: Any
     weights: str | None
     components: list[str]
     chain: Any
@@ -141,6 +153,11 @@ class _Index:
 
         return basket_settings(self.source.entry).fiscal_start
 
+    @property
+    def stated(self) -> Any:
+        basket = self.source.entry.inflation if self.source.entry else None
+        return self.values or (basket.values if basket else None)
+
     @cached_property
     def series(self) -> pd.Series:
         found = self.weights and not (self.source.entry or self.source.column or self.components)
@@ -152,9 +169,13 @@ class _Index:
     @cached_property
     def adjustment(self) -> Adjustment:
         from analytics.adjusting import adjust
+        from analytics.inflation.forms import as_index
         from analytics.inflation.prices import quoted
 
-        source, settings, (prices, notes) = self.source, self.settings, quoted(self.series)
+        source, settings = self.source, self.settings
+        level, chained = as_index(self.series, self.stated)
+        prices, notes = quoted(level)
+        notes = chained + notes
         if source.entry and not notes:
             return source.adjustment(settings)
         result = adjust(prices, source.spec(settings), regressors=settings.regressors)
@@ -166,7 +187,9 @@ class _Index:
     @cached_property
     def parts(self) -> "Components":
         from analytics.adjustment.prepare.inputs import within_span
+        from analytics.inflation.forms import check_level
 
+        check_level(self.series, self.stated)
         source, spec = self.source, self.source.spec(self.settings)
         headline = within_span(self.series, spec) if spec.start or spec.end else self.series
         if source.entry:

@@ -13,7 +13,9 @@ from click.testing import CliRunner
 from analytics.errors import DeseasonError
 from analytics.sources.providers import fetch, network
 from analytics.sources.providers.query import ADJUSTED, Query, Round
+from analytics.sources.read import read_table
 from analytics.workspace.facade import Workspace
+from analytics.workspace.kinds.inflation import components_of
 from analytics.workspace.monitor import refresh, schedule
 from analytics.workspace.series import deliveries
 from dashboard.cli import main
@@ -49,7 +51,7 @@ def closed_port():
 def test_every_bundled_source_is_read_and_a_shared_file_is_fetched_once(office, provider):
     provider.answer = world.bundled
     with office() as workspace:
-        live = [e for e in refresh.sources(workspace) if not e.file]
+        live = [e for e in refresh.sources(workspace) if not e.file and "/" not in e.id]
         pulls = refresh.refresh(workspace, [entry.id for entry in live])
         assert {id: pull.message for id, pull in pulls.items() if pull.failed} == {}
         for entry in live:
@@ -64,6 +66,57 @@ def test_every_bundled_source_is_read_and_a_shared_file_is_fetched_once(office, 
             workspace.series(workspace.entry("my_rail")), 4 * world.course("D")
         )
     assert max(Counter(request.target for request in provider.requests).values()) == 1
+
+
+def test_the_euro_area_comes_with_its_divisions_and_their_weights(office, provider):
+    months = pd.date_range("2021-01", "2024-06", freq="MS", name="TIME_PERIOD")
+    years = pd.Index(range(2021, 2025), name="TIME_PERIOD")
+
+    def answer(request):
+        food = ".CP01." in request.path
+        if "prc_hicp_iw" in request.path:
+            values = pd.Series([200.0, 200, 200, 400] if food else 50.0, years)
+        else:
+            rise = 10 * food + 4 * (".TOTAL." in request.path)
+            values = pd.Series(100.0 + rise * (months.year == 2024), months)
+        return values.rename("OBS_VALUE").to_csv()
+
+    provider.answer = answer
+    with office() as workspace:
+        pulls = refresh.refresh(workspace, ["ea_hicp"])
+        assert len(pulls) == 27 and not any(pull.failed for pull in pulls.values())
+        entry = workspace.entry("ea_hicp")
+        last = components_of(workspace, entry, workspace.series(entry)).contributions().iloc[-1]
+        assert last.filter(regex="CP01|Food").tolist() == pytest.approx([4])
+        assert last["residual"] == pytest.approx(0, abs=1e-9)
+
+
+def test_the_items_of_the_us_cpi_are_fetched_with_its_headline(office, provider):
+    with office() as workspace:
+        entry, folder = workspace.entry("us_cpi"), workspace.catalogue.locate
+        tables = [read_table(folder(name)).frame for name in (entry.file, entry.inflation.file)]
+        month = tables[0].index[-1] + pd.DateOffset(months=1)
+        for table in tables:
+            table.loc[month] = (1.01 * table.ffill().iloc[-1]).round(3)
+
+        def rows(id, asked):
+            values = tables[1][id.removeprefix("CUUR0000")][asked["startyear"] : asked["endyear"]]
+            pairs = values.dropna().items()
+            return [{"year": d.year, "period": f"M{d:%m}", "value": v} for d, v in pairs]
+
+        def answer(request):
+            if "fredgraph" in request.path:
+                return tables[0][entry.column].to_csv()
+            asked = request.body
+            series = [{"seriesID": id, "data": rows(id, asked)} for id in asked["seriesid"]]
+            return {"status": "REQUEST_SUCCEEDED", "Results": {"series": series}}
+
+        provider.answer = answer
+        pulls = refresh.refresh(workspace, ["us_cpi"])
+        assert {id: pull.message for id, pull in pulls.items() if pull.failed} == {}
+        assert len(pulls) == 78 and len(provider.requests) <= 13
+        prices = components_of(workspace, entry, workspace.series(entry)).basket.prices
+        assert prices.loc[month, "SEFH"] == pytest.approx(tables[1].loc[month, "SEFH"])
 
 
 @pytest.mark.parametrize("factor", [1.02, 1.0005])

@@ -41,11 +41,16 @@ def test_a_month_that_cannot_be_read_is_no_annual_row(row):
 
 @pytest.mark.parametrize("title", [[], ["Prices"]])
 def test_twelve_unnamed_numbers_a_year_are_months(title):
-    rows = [f"{2014 + n}," + ",".join(map(str, each)) for n, each in enumerate(VALUES.reshape(4, 12))]
+    rows = [
+        f"{2014 + n}," + ",".join(map(str, each)) for n, each in enumerate(VALUES.reshape(4, 12))
+    ]
     table = read([*title, *rows])
     check(table.series())
     assert "January to December" in table.notes[0]
-    assert read(["year," + ",".join(f"shop {n}" for n in "abcdefghijkl"), *rows]).frame.shape == (4, 12)
+    assert read(["year," + ",".join(f"shop {n}" for n in "abcdefghijkl"), *rows]).frame.shape == (
+        4,
+        12,
+    )
 
 
 def test_captioned_blocks_are_series_of_their_own_or_summaries():
@@ -81,7 +86,10 @@ def test_a_heading_of_several_columns_chooses_none():
         ",Index,,Balance,,Balance,,Balance,,Balance,",
         "Month" + ",Climate,Outlook" * 5,
     ]
-    rows = [f"{m:%Y-%m}," + ",".join(map(str, v + np.arange(10))) for m, v in zip(MONTHS, VALUES, strict=True)]
+    rows = [
+        f"{m:%Y-%m}," + ",".join(map(str, v + np.arange(10)))
+        for m, v in zip(MONTHS, VALUES, strict=True)
+    ]
     with pytest.raises(DeseasonError, match=r"fits 5 series.*Trade, Balance, Climate"):
         read([*head, *rows], "Climate")
     check(read([*head, *rows], "All, Balance, Climate").series(), VALUES + 2)

@@ -80,6 +80,7 @@ def bundled(request):
         "ridership_headline": rail,
         "lkw-maut": toll,
         "/ILM/": lambda: sdmx("W-MON", "%G-W%V", FREQ="W"),
+        "prc_hicp_iw": lambda: sdmx("YS", "%Y", freq="A"),
         "prc_hicp": lambda: sdmx("MS", "%Y-%m", freq="M"),
         "/410/": lambda: smard(path),
     }

@@ -1,6 +1,5 @@
 """The layout of a sheet, and the rows of it that are data."""
 
-from analytics.sources.files.wide import one_value_a_row, unnamed_months
 import re
 from collections.abc import Iterator
 
@@ -12,6 +11,7 @@ from analytics.sources.files.cells import Grid, Kind
 from analytics.sources.files.date_column import SEARCHED
 from analytics.sources.files.dates import Grain, Parts, numbered, parse_dates
 from analytics.sources.files.ledger import Ledger
+from analytics.sources.files.wide import one_value_a_row, unnamed_months
 from analytics.sources.files.words import header_role, is_total
 from analytics.sources.options import ReadOptions
 

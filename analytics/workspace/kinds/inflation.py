@@ -10,6 +10,7 @@ from analytics.catalogue.entry import Entry
 from analytics.catalogue.kinds import Basket
 from analytics.errors import DeseasonError
 from analytics.inflation.components import AdjustedItems, Components, item_spec
+from analytics.inflation.forms import Form, as_index, check_level, form_of
 from analytics.inflation.prices import quoted
 from analytics.inflation.weighting import basket_of
 from analytics.jobs.codec import fingerprint
@@ -18,6 +19,7 @@ from analytics.series.grid import regularize
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions.defining import lookup
 from analytics.workspace.kinds import aggregates, baskets, publishing
+from analytics.workspace.series import raw_data
 from analytics.workspace.series.anchors import concurrent_job
 from analytics.workspace.series.named_files import named_table, table_of
 from analytics.workspace.series.regressors import regressors_of
@@ -37,18 +39,28 @@ def has_components(desk: Desk, entry: Entry) -> bool:
 
 
 def price_adjustment(
-    desk: Desk, entry: Entry, job: Job[Adjustment], overrides: Mapping[str, Any]
+    desk: Desk,
+    entry: Entry,
+    job: Job[Adjustment],
+    overrides: Mapping[str, Any],
+    values: Form | None = None,
 ) -> tuple[Adjustment, list[str]]:
-    """The job's result or, if the index has zeros for missing prices, one made without them."""
+    """The job's result, unless the index must be chained or has zeros for missing prices."""
+
+    def usable(series: pd.Series) -> tuple[pd.Series, list[str]]:
+        level, chained = as_index(series, values or basket_settings(entry).values)
+        prices, notes = quoted(level)
+        return prices, chained + notes
+
     try:
         result = job.result()
     except JobFailed:
         # Logs refuse a zero.
-        prices, notes = quoted(publishing.observations(desk, entry))
+        prices, notes = usable(publishing.observations(desk, entry))
         if not notes:
             raise
     else:
-        prices, notes = quoted(result.history["original"])
+        prices, notes = usable(result.history["original"])
         if not notes:
             return result, []
     spec, regressors = spec_of(desk, entry, overrides), regressors_of(desk, entry, prices)
@@ -78,9 +90,14 @@ def components_of(desk: Desk, entry: Entry, headline: pd.Series) -> Components:
         raise DeseasonError(
             f"{entry.title} has no components. Give its prices and weights on the page Your data."
         )
+    if form_of(headline) == "index":
+        # It may have been chained into one.
+        check_level(publishing.observations(desk, entry), settings.values)
     titles = {}
     if entry.uploaded:
         prices = table_of(desk, entry)
+    elif fetched := entry.fetched_items():
+        prices = pd.DataFrame({n: raw_data.observations(desk, e) for n, e in fetched.items()})
     elif settings.file:
         prices = named_table(desk, entry, settings.file)
         if absent := [name for name in items if name not in prices]:
@@ -93,6 +110,8 @@ def components_of(desk: Desk, entry: Entry, headline: pd.Series) -> Components:
         titles = {name: each.title for name, each in entries.items()}
     file = settings.weights if isinstance(settings.weights, str) else None
     weights = named_table(desk, entry, file) if file else None
+    if yearly := entry.fetched_items(weights=True):
+        weights = pd.DataFrame({n: raw_data.observations(desk, e) for n, e in yearly.items()})
     return baskets.components(desk, settings, prices, headline, weights, titles)
 
 

@@ -48,6 +48,9 @@ def sources(desk: Desk, ids: Sequence[str] = ()) -> list[Entry]:
         if not behind:
             raise DeseasonError(f"{id} has no provider, address or file to refresh it from.")
         found |= {entry.id: entry for entry in behind}
+    for entry in [*found.values()] if ids else entries(desk).values():
+        items = (*entry.fetched_items().values(), *entry.fetched_items(weights=True).values())
+        found |= {item.id: item for item in items}
     return list(found.values())
 
 

@@ -6,8 +6,9 @@ from functools import partial
 import pandas as pd
 from dash import html
 
-from analytics.errors import DeseasonError
+from analytics.errors import DeseasonError, without_hints
 from analytics.inflation.base_effects import move_between
+from analytics.inflation.forms import AnnualRates
 from analytics.inflation.prices import fiscal_years
 from analytics.inflation.rates import ANNUALISED, rate_over
 from analytics.series import formats
@@ -29,15 +30,22 @@ from dashboard.figures.style import GREEN, numbers
 from dashboard.figures.timeline import Line, timeline
 from dashboard.pages import nowcast
 from dashboard.pages.inflation import base, components, core, measures, seasonal, words
-from dashboard.pages.inflation.reading import Reading, periods_on_offer, read, year_starts
+from dashboard.pages.inflation.reading import FORMS, Reading, periods_on_offer, read, year_starts
 from dashboard.view import Content, Page, View
 
 BAR = "#9aa3ad"
 _WHY_ITEMS = " to see what each item contributes, and measures of underlying inflation."
 
 
+def _values(view: View) -> Content:
+    return toolbar(select(view, "values", "The values are", FORMS))
+
+
 def render(view: View) -> Content:
-    reading = read(view)
+    try:
+        reading = read(view)
+    except AnnualRates as error:
+        return [notice(without_hints(str(error)), "warning"), _values(view)]
     if not reading.shown(reading.rates)["index"].count():
         first = formats.period(reading.rates.index[0], reading.frequency)
         raise DeseasonError(
@@ -62,6 +70,7 @@ def render(view: View) -> Content:
     )
     return [
         html.Div(other_settings(view)),
+        html.Div(_values(view) if reading.notes or view.query.get("values") else None),
         html.Div(guarded(view, partial(parts[0], reading))),
         html.Div(nowcast.links(view, reading.adjustment.frequency)),
         *(html.Div(guarded(view, partial(part, reading))) for part in parts[1:]),

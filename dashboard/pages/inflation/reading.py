@@ -8,6 +8,7 @@ import pandas as pd
 
 from analytics.adjustment.result import Adjustment
 from analytics.catalogue.kinds import Basket
+from analytics.inflation.forms import Form
 from analytics.inflation.prices import By, Dated, Prices
 from analytics.inflation.rates import ANNUALISED, Annualise, rate_table
 from analytics.series import formats
@@ -17,6 +18,8 @@ from dashboard.figures.window import window
 from dashboard.view import View
 
 MONTHS = {str(month): calendar.month_name[month] for month in range(1, 13)}
+FORMS = {"": "What they look like", "index": "A price index"}
+FORMS |= {"previous-period": "An index on the period before", "annual-rates": "Annual rates"}
 BASES = {"raw": "Unadjusted", "adjusted": "Adjusted"}
 
 
@@ -73,7 +76,8 @@ def year_starts(frequency: Frequency) -> dict[str, str]:
 
 def read(view: View) -> Reading:
     settings = basket_settings(view.entry)
-    adjustment, notes = price_adjustment(*view.past, view.job(), view.overrides)
+    values = cast(Form | None, view.option("values", FORMS) or None)
+    adjustment, notes = price_adjustment(*view.past, view.job(), view.overrides, values)
     offered = periods_on_offer(adjustment.frequency)
     period = view.option("by", offered, settings.by if settings.by in offered else None)
     by = None if period == "own" else cast(By, period)
