@@ -11,7 +11,7 @@
   };
 
   async function post(form, body, previewed) {
-    const query = new URLSearchParams({ at: deseason.url(), version: deseason.versionOf(form), previewed });
+    const query = new URLSearchParams({ at: deseason.url(), version: deseason.version(), previewed });
     try {
       const url = `${document.body.dataset.root}action/${form.dataset.action}?${query}`;
       const reply = await fetch(url, { method: "POST", body });
@@ -66,7 +66,7 @@
     form.ariaBusy = "false";
     if (outcome.preview) return;
     // Once the page shows what a colleague did, the next try builds on that.
-    if (outcome.overtaken || !outcome.error) deseason.caughtUp();
+    if (outcome.overtaken || outcome.message) deseason.caughtUp();
     if (outcome.overtaken) deseason.redraw();
     if (outcome.error) {
       const refusal = { className: "refusal", role: "alert", textContent: outcome.error };

@@ -14,6 +14,7 @@
   deseason.redraw = () => dash_clientside.set_props("address", { data: address() });
 
   deseason.set = (changes) => {
+    deseason.begin();
     const query = new URLSearchParams(location.search);
     for (const [name, value] of Object.entries(changes)) {
       if (value) query.set(name, value);
@@ -25,9 +26,12 @@
   };
 
   // The page may still show an earlier list, so ticks add up here until it has caught up.
-  function tick(control, name, { items, item, empty }) {
-    const list = ticked.get(name) ?? items;
-    ticked.set(name, list.includes(item) ? list.filter((each) => each !== item) : [...list, item]);
+  function tick(control, name, { items, item, empty, others = [], by }) {
+    const [list, own] = [ticked.get(name) ?? items, [item, ...others]];
+    const rest = list.filter((each) => !own.includes(each));
+    const place = Math.max(list.indexOf(item) + by, 0);
+    if (by) ticked.set(name, [...rest.slice(0, place), item, ...rest.slice(place)]);
+    else ticked.set(name, own.every((each) => list.includes(each)) ? rest : [...new Set([...list, ...own])]);
     control.toggleAttribute("data-flipped");
     return ticked.get(name).join(",") || empty;
   }
@@ -46,6 +50,7 @@
     history.pushState(null, "", url);
     deseason.redraw();
     if (samePage) return;
+    deseason.caughtUp();
     scrollTo(0, 0);
     const target = new URL(url, location).searchParams.get("open");
     // A link that opens one section is meant to show it.

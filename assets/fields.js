@@ -3,8 +3,8 @@
 (() => {
   const deseason = (window.deseason ??= {});
   const drafts = new Map();
-  // The version of what a form changes, as it was when its first key was typed.
-  const begun = new Map();
+  // The version of what this page changes, as it was at the first key or tick on it.
+  let begun;
   const leaving = new Set();
   let focused;
   const drawnValues = new WeakMap();
@@ -18,10 +18,10 @@
     return JSON.stringify([location.pathname, action, about, field.name, field.dataset.field || namesakes.indexOf(field)]);
   }
 
-  const formKey = ({ dataset }) => JSON.stringify([location.pathname, dataset.action, dataset.about]);
   const drawnVersion = () => document.querySelector(".window")?.dataset.version ?? "";
-  deseason.versionOf = (form) => (deseason.keysOf(form).some((key) => drafts.has(key)) && begun.get(formKey(form))) || drawnVersion();
-  deseason.caughtUp = () => begun.clear();
+  deseason.version = () => (begun?.page === location.pathname && begun.version) || drawnVersion();
+  deseason.begin = () => (begun = { page: location.pathname, version: deseason.version() });
+  deseason.caughtUp = () => (begun = undefined);
   deseason.sentOnceDrawn = (keys) => keys.forEach((key) => leaving.add(key));
   deseason.unsent = (field) =>
     field?.dataset.field !== undefined && (field.dataset.keyed !== undefined || (field.form && drafts.has(keyOf(field))));
@@ -65,10 +65,7 @@
   const keyIfField = (target) => (target.matches?.("[data-field]") ? keyOf(target) : undefined);
   document.addEventListener("input", ({ target }) => {
     if (!keyIfField(target)) return;
-    const { form } = target;
-    if (form && !(begun.has(formKey(form)) && deseason.keysOf(form).some((key) => drafts.has(key)))) {
-      begun.set(formKey(form), drawnVersion());
-    }
+    deseason.begin();
     leaving.delete(keyOf(target));
     drafts.set(keyOf(target), target.value);
   });

@@ -106,7 +106,8 @@ class _Reader:
         if (found := self.take(pattern)) is None:
             rest = self.text[self.at :].strip()
             place = f"has “{rest[:20]}”" if rest else "ends"
-            raise DeseasonError(f"The expression {place} where it needs {wanted}. Correct it.")
+            repair = "Write decimals like 1.5." if re.match(r",\d", rest) else "Correct it."
+            raise DeseasonError(f"The expression {place} where it needs {wanted}. {repair}")
         return found
 
     def sum(self, depth: int) -> Node:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from dash import html
 from dash.development.base_component import Component
@@ -14,11 +14,16 @@ from dashboard.view import Content, View
 
 
 class Toggled(TypedDict):
-    """A list with one item put in or taken out, which the browser works out."""
+    """A list with one item put in or taken out, which the browser works out.
+
+    `others` go in or out with it. With `by`, it is moved so many places instead.
+    """
 
     items: list[str]
     item: str
     empty: str | None
+    others: NotRequired[list[str]]
+    by: NotRequired[int]
 
 
 Changes = Mapping[str, str | Toggled | None]

@@ -11,6 +11,7 @@ from analytics.version import VERSION
 from analytics.workspace.boards import choices
 from analytics.workspace.boards.wide import wide_table
 from analytics.workspace.definitions.defining import by_any_name
+from analytics.workspace.kinds import publishing
 from dashboard.addresses import view_of
 from dashboard.pages.boards import cards
 from dashboard.pages.boards.page import credit
@@ -30,6 +31,8 @@ def download(id: str, ending: str) -> Response:
     view = view_of("boards", id)
     board = board_of(view)
     entries, missing = choices.members(view.workspace, board)
+    if missing and board.home == "link":
+        view.lookup(missing[0])
     if ending == "atom":
         return feed_of(board.title, view.here(), {each.id for each in entries})
     if ending == "pptx":
@@ -56,6 +59,8 @@ def embed(id: str) -> str:
     """Plain HTML with no form and no script, so that a frame around it can change nothing."""
     view = view_of("boards", id)
     if (entry := by_any_name(view.workspace).get(id)) and not view.query.get("pick"):
+        if publishing.is_annual(view.workspace, entry):
+            raise DeseasonError(f"{entry.title} is annual, and has no adjusted figures to show.")
         found = showing(view, [entry])
         title, href = entry.title, found.link(entry)
         said = [p for tile in found.tiles for p in wording.sentences(tile.quote, named=False)]

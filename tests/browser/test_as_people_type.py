@@ -126,3 +126,19 @@ def test_a_strike_is_shortened_in_place_and_removed_by_name(page, office):
         "Added a strike or other one-off, 6 to 27 July 2019"
     )
     expect(page.locator("tbody")).not_to_contain_text("Bilbao")
+
+
+def test_a_board_takes_quick_moves_and_keeps_its_version_through_every_tick(page, office):
+    address = f"{office}/action/save_board?at=/boards/own%3Fpick=malaga,bilbao,cadiz,lugo"
+    page.request.post(address, form={"title": "North"})
+    visit(page, f"{office}/boards/north?editing=1")
+    slowly(page)
+    for _ in range(3):
+        page.get_by_role("button", name="Move Lugo up").dispatch_event("click")
+    settle(page)
+    assert query(page)["pick"] == "lugo,malaga,bilbao,cadiz"
+    page.request.post(f"{office}/action/save_board?at=/boards/north", form={"title": "South"})
+    page.get_by_role("checkbox", name="Vigo").click()
+    settle(page)
+    press(page, "Save")
+    expect(page.locator(".refusal")).to_contain_text("changed this while you were working")

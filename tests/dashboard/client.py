@@ -17,6 +17,13 @@ def draw(client, url, root="/", **request):
     return client.post(f"{root}_dash-update-component", json=drawing(url), **request)
 
 
+def drawn_whole(client, url):
+    """A page of many indicators reads them over several drawings, on a slow machine."""
+    while "data-again" in (reply := draw(client, url)).text:
+        pass
+    return reply
+
+
 def text_of(component):
     """All that a tree of components says, or the reply of a callback."""
     if hasattr(component, "get_json"):

@@ -18,7 +18,7 @@ from analytics.workspace.boards import choices
 from analytics.workspace.facade import Workspace
 from dashboard.app import create_app
 from dashboard.hosting.configuration import Hosting
-from tests.dashboard.client import draw, text_of
+from tests.dashboard.client import drawn_whole, text_of
 from tests.monitoring import planted
 from tests.workspace.office import Office
 from tests.workspace.samples import weekly
@@ -66,12 +66,12 @@ def test_heat_is_growth_against_the_series_own_and_is_blind_to_scale_and_trend()
 
 
 def test_a_board_says_what_turned_and_draws_without_plotly(client):
-    reply = draw(client, "/boards/own?pick=up,down")
+    reply = drawn_whole(client, "/boards/own?pick=up,down")
     assert "1 of 2 is rising and 1 falling. Turned up: <up>. Turned down: <down>." in text_of(reply)
     assert "Graph" not in (sent := json.dumps(reply.json))
     assert "&lt;up&gt;" in sent
     assert "left out: left" in text_of(
-        draw(client, "/boards/all?by=month&show=year&route=indirect")
+        drawn_whole(client, "/boards/all?by=month&show=year&route=indirect")
     )
     assert client.get("/boards/none").status_code == 404
 
@@ -120,11 +120,13 @@ def test_slides_have_the_heat_map_as_a_table_and_the_feed_only_its_own(client, d
     ]
     assert last[0] > 2 > -2 > last[1]
     Office(desk.folder).run("refresh")
+    drawn_whole(client, "/boards/all")
     feed = client.get("/boards/own.atom?pick=up").text
     assert ("series/up" in feed, "series/down" in feed) == (True, False)
 
 
 def test_only_embedded_pages_can_be_framed_and_they_hold_no_form(client, desk):
+    drawn_whole(client, "/boards/all")
     for id in ("up", "all"):
         reply = client.get(f"/embed/{id}")
         assert reply.headers["Content-Security-Policy"].endswith(

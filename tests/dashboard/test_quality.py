@@ -10,7 +10,7 @@ from analytics.workspace.editing import reviews
 from analytics.workspace.facade import Workspace
 from analytics.workspace.series import releases
 from dashboard.app import create_app
-from tests.dashboard.client import draw, text_of
+from tests.dashboard.client import drawn_whole, text_of
 from tests.workspace.office import Office
 
 DATES = pd.date_range("2010-01-01", periods=150, freq="MS", name="date")
@@ -56,8 +56,7 @@ def test_the_page_puts_the_worst_first_and_acts_on_many_or_none(office):
         office.edit(id, policy="controlled")
     with Workspace(office.folder) as desk:
         client, at = create_app(desk).test_client(), {"at": "/quality?of=group:Sales&pick=a,b"}
-        while "Reading the indicators" in (said := text_of(draw(client, at["at"]))):
-            pass
+        said = text_of(drawn_whole(client, at["at"]))
         assert "Largest revisioncPoor" in said
         entries = [desk.entry(id) for id in "ab"]
 

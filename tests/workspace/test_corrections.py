@@ -11,7 +11,7 @@ from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.day_lists import read_days
 from analytics.workspace.definitions import defining
-from analytics.workspace.editing import events, reviews, weather
+from analytics.workspace.editing import combining, events, reviews, weather
 from analytics.workspace.facade import Workspace
 from analytics.workspace.series import saved_settings
 from dashboard.app import create_app
@@ -151,3 +151,10 @@ def test_an_archived_link_says_so_and_searches_ignore_accents(editor):
     editor.post("remove_entry", "/edit/malaga", id="malaga")
     assert "Málaga is archived" in (said := editor.read("/series/malaga"))
     assert "Restore it" in said
+
+
+def test_a_formula_that_becomes_a_ratio_is_no_longer_summed(editor):
+    editor.add("a", aggregation="sum"), editor.add("b", 1, aggregation="sum")
+    entry = combining.add_formula(editor.desk, "a + b", {"title": "f"})
+    combining.remake(editor.desk, entry, {"expression": "a / b"})
+    assert (entry.aggregation, editor.desk.entry("f").aggregation) == ("sum", "mean")

@@ -46,6 +46,10 @@ def remake(desk: Desk, entry: Entry, keys: Mapping[str, Any], author: str = "") 
     if edited.makeup == entry.makeup:
         raise DeseasonError("That is how it is made already. Change something first.")
     _check(desk, edited)
+    if isinstance(kind := kind_of(edited), Computed):
+        # A difference of flows adds up over a month, and their ratio does not.
+        keys = {**keys, "aggregation": kind.raw(desk)[0].how}
+        edited = edited.model_copy(update={"aggregation": keys["aggregation"]})
     new, known = edited.to_table(), defining.by_any_name(desk)
 
     def said(each: Entry) -> dict[str, Any]:

@@ -33,7 +33,7 @@ def unchanged_since(desk: Desk, entry: Entry | None, seen: str) -> Iterator[None
             if entry and (edit := desk.store.record.last_edit(entry.key)):
                 who, what = edit.author or who, f" ({formats.when(edit.at)}: {edit.what})"
             raise Conflict(
-                f"{who} changed this while you were working{what}, so yours was not saved. The "
-                "page now shows theirs, with what you typed. Check it, and save again."
+                f"{who} changed this while you were working{what}, so yours was not saved. "
+                "What you entered is still here. If you save again, it takes the place of theirs."
             )
         yield

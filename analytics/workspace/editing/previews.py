@@ -99,7 +99,7 @@ def in_words(revisions: Sequence[Revision]) -> str:
     if not (moved or added or dropped):
         return "None"
     most = max(revisions, key=lambda each: (each.percent, abs(each.largest[1])))
-    size = f"{float(f'{abs(most.largest[1]):.2g}'):g}{'%' * most.percent}"
+    size = f"{float(f'{abs(most.largest[1]):.2g}'):g}{'%' if most.percent else ' in its units'}"
     earlier = f"{moved:,} earlier moved, by up to {size}" if moved else "none moved"
     return f"Figures: {added:,} new, {earlier}" + f", {dropped:,} dropped" * bool(dropped)
 

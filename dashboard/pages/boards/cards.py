@@ -48,7 +48,6 @@ def dates_of(found: Showing) -> pd.DatetimeIndex:
 
 
 def grid(found: Showing) -> Markup:
-    """Groups follow each other in the order in which the board first names them."""
     span = window(found.view, dates, None) if len(dates := dates_of(found)) else None
     groups: dict[str, list[Item]] = {}
     for item in found.items:
@@ -132,16 +131,13 @@ def ways(quotes: Iterable[Quote | None]) -> list[str]:
 
 
 def sentence(found: Showing) -> list[str]:
-    """Samples of history count only where there is nothing else."""
+    """Samples and stale data count only where there is nothing else."""
     shown = [item for item in found.items if item.tile]
-    items = [item for item in shown if not item.row.sample] or shown
+    items = [item for item in shown if item.is_current] or shown
     if not (counted := ways(item.tile.quote for item in items if item.tile)):
         return ["A direction is given for the latest figures only." * bool(shown)]
-    opening = (
-        "At the end of these samples of history"
-        if items[0].row.sample
-        else f"On {formats.day(now())}"
-    )
+    current = items[0].is_current
+    opening = f"On {formats.day(now())}" if current else "No data are current. Where each ends"
     said = [f"{opening}, ", *counted, "."]
 
     def flagged(kind: str) -> list[Item]:
@@ -156,9 +152,10 @@ def sentence(found: Showing) -> list[str]:
         ]
         said += _named(words, own)
     said += _named("Surprised", flagged("surprise")) + _named("New data", flagged("new"))
-    said += [" Nothing is new."] * (not flagged("new") and not items[0].row.sample)
-    late = len(flagged("late"))
-    return said + [f" The data of {late} are late."] * bool(late)
+    said += [" Nothing is new."] * (current and not flagged("new"))
+    late, old = len(flagged("late")) * current, len(shown) - len(items)
+    said += [f" The data of {late} are late."] * bool(late)
+    return said + [f" Not counted: {old} without current data."] * bool(old)
 
 
 def _named(what: str, items: Sequence[Item]) -> list[str]:

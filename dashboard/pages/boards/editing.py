@@ -46,19 +46,20 @@ def panel(view: View, board: Board, chosen: list[Entry]) -> Content:
 def _group(name: str, members: list[Entry], ids: list[str]) -> Content:
     own = [each.id for each in members]
     whole = {*own} <= {*ids}
-    then = [id for id in ids if id not in own] if whole else list(dict.fromkeys([*ids, *own]))
+    every = controls.toggled(ids, own[0], "none")
+    every["others"] = own[1:]
     boxes = [
         controls.tick(e.title, e.id in ids, {"pick": controls.toggled(ids, e.id, "none")})
         for e in members
     ]
-    head = controls.tick(html.Strong(name), whole, {"pick": ",".join(then) or "none"})
+    head = controls.tick(html.Strong(name), whole, {"pick": every})
     return html.Div([head, html.Div(boxes, className="ticks")], className="tick-group")
 
 
 def _line(entry: Entry, ids: list[str]) -> Content:
     def moved(by: int, sign: str, word: str) -> Content:
-        others, place = [id for id in ids if id != entry.id], ids.index(entry.id) + by
-        order = ",".join([*others[:place], entry.id, *others[place:]])
+        order, place = controls.toggled(ids, entry.id), ids.index(entry.id) + by
+        order["by"] = by
         label, outside = f"Move {entry.title} {word}", not 0 <= place < len(ids)
         return controls.button(sign, {"pick": order}, "quiet", aria_label=label, disabled=outside)
 

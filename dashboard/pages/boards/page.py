@@ -31,6 +31,8 @@ from dashboard.pages.boards.showing import (
 )
 from dashboard.view import Content, Page, View
 
+_DELETED = "That board is not there any more. This is the choice that the address holds."
+
 
 def render(view: View) -> Content:
     if not view.id:
@@ -49,6 +51,7 @@ def render(view: View) -> Content:
             ),
             html.Div(editing.panel(view, board, entries) if choosing else None),
             html.Div(notice("This link changes the saved board's choice.") if changed else None),
+            html.Div(notice(_DELETED, "warning") if board.id == OWN != view.id else None),
             html.Div(notice(gone, "warning") if missing else None),
             html.Div(lead(*stressed(cards.sentence(found))) if found.tiles else None),
             html.Div(_progress(view, found)),

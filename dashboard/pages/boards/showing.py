@@ -25,6 +25,8 @@ PERIODS = {"own": "As published", "week": "Weeks", "month": "Months", "quarter":
 MEASURES = {"level": "Level", "period": "Change", "year": "On a year ago"}
 ROUTES = {"published": "As published", "direct": "Direct", "indirect": "Indirect"}
 # Long enough for Monday to show what came on Friday.
+# Data that are this much overdue say nothing of today.
+_STALE_DAYS = 60
 _NEW_FOR = pd.Timedelta(days=3)
 
 
@@ -36,6 +38,10 @@ class Item:
     tile: Tile | None
     lacking: str
     flags: list[Flag]
+
+    @property
+    def is_current(self) -> bool:
+        return not self.row.sample and self.row.late <= _STALE_DAYS
 
 
 @dataclass(eq=False)
@@ -80,7 +86,9 @@ class Showing:
 def board_of(view: View) -> Board:
     """A link can hold its own choice, or a change to a saved one."""
     own = Board(OWN, view.query.get("title", "").strip()[:80] or "Your board", ())
-    board = own if view.id == OWN else choices.lookup(view.workspace, view.id or "")
+    # A choice outlives the board that a colleague has deleted meanwhile.
+    lost = view.query.get("pick") and view.id not in choices.boards(view.workspace)
+    board = own if view.id == OWN or lost else choices.lookup(view.workspace, view.id or "")
     picked = [id for id in view.items("pick") if id != "none"]
     if not view.query.get("pick"):
         return board
@@ -96,8 +104,9 @@ def showing(view: View, entries: Sequence[Entry]) -> Showing:
     asked = Asked(by.removeprefix("own"), "", show.removeprefix("level"))
     route, end, since = route_of(view), end_of(view), overview.now() - _NEW_FOR
     rows, unread = overview.rows(view.workspace, entries)
-    found = Showing(view, unread=unread)
-    for row in rows:
+    found, groups = Showing(view, unread=unread), [each.group for each in entries]
+    # Groups follow each other in the order in which the board first names them.
+    for row in sorted(rows, key=lambda row: groups.index(row.entry.group)):
         tile, lacking = None, row.problem if row.fetched else "It has not been fetched yet."
         try:
             if not lacking:
