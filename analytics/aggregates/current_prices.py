@@ -1,6 +1,5 @@
 """Values at current prices: the weights of an annual overlap, and the level of its volumes."""
 
-import difflib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -73,12 +72,7 @@ def _twins(values: pd.DataFrame, volumes: pd.DataFrame) -> dict[str, str]:
             f"No values at current prices were found for {listed(lacking)}. Give a column of "
             "them for each component, under its name."
         )
-    return {
-        name: difflib.get_close_matches(
-            name, gap.columns[gap.loc[worst.idxmin()] <= _ROUNDING], 1, 0
-        )[0]
-        for name, gap in gaps.items()
-    }
+    return {name: str(gap.loc[worst.idxmin()].idxmin()) for name, gap in gaps.items()}
 
 
 def reference_year(levels: pd.DataFrame, values: pd.DataFrame, per_year: float) -> int | None:

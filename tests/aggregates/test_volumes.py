@@ -44,6 +44,12 @@ def test_volumes_add_up_at_the_prices_of_their_reference_year(weights, sign):
     assert found.raw[ROOT]["2014":"2014"].sum() == pytest.approx(added["2014":"2014"].sum())
 
 
+def test_the_nearest_values_are_taken_whatever_their_names():
+    near = (1.001 * VALUES).add_suffix("_")
+    table = pd.concat([near, VALUES.set_axis(["x", "y", "z"], axis=1)], axis=1)
+    assert "x for a, y for b and z for c" in " ".join(system(table).notes)
+
+
 def test_shares_give_only_an_index_and_volumes_are_no_weights():
     found = system(YEARLY.div(YEARLY.sum(axis=1), axis=0))
     assert found.lacks_level and "is an index" in " ".join(found.notes)
