@@ -46,6 +46,8 @@ def adjust(
         regressors = WithWeather(table_in(regressors), weather)
     asked = run.spec_from(spec, settings)
     result = run.decompose(series, asked, regressors=regressors)
+    if asked.x13:
+        return result
     if asked.method == "auto" and asked.outliers == "auto" and result.frequency.per_year <= 12:
         return _with_breaks(series, asked, regressors, result)
     if asked.method != "auto" or result.method != "structural":

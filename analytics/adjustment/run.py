@@ -20,6 +20,7 @@ from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.shared.regression import broken_cycle
 from analytics.adjustment.spec import Spec
+from analytics.adjustment.spec_files import method as spec_file
 from analytics.adjustment.weather import removing
 from analytics.errors import DeseasonError, ModelError, hint
 from analytics.kernels.threads import one_thread
@@ -40,6 +41,8 @@ def decompose(
     if settings or not isinstance(spec, Spec):
         spec = spec_from(spec, settings)
     with one_thread():
+        if spec.x13:
+            return spec_file.adjusted(series, spec, regressors)
         problem, frame = prepare(series, spec, table_in(regressors))
         if (method := _method(spec, problem.frequency)) != spec.method:
             problem = replace(problem, spec=problem.spec.replace(method=method))

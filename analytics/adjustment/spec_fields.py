@@ -28,6 +28,7 @@ from analytics.adjustment.spec_values import (
 )
 from analytics.series.frequency import Cycle, Frequency
 from analytics.series.opening import rule_named
+from analytics.sources.x13.grammar import checked
 
 Auto = Literal["auto"]
 if TYPE_CHECKING:
@@ -241,4 +242,10 @@ class SpecFields(Frozen, defer_build=True):
         SigmaLimits | None,
         "the standard deviations at which a value starts to lose weight in X-11, and has none.",
         Flag("Where X-11 weighs extreme values down, such as 1.5,2.5.", "LOW,HIGH"),
+    ] = None
+
+    x13: Annotated[
+        Annotated[str, AfterValidator(checked)] | None,
+        "the text of an [X-13 spec file](x13.md) without its series, which then decides the model.",
+        Parameter("x13"),
     ] = None

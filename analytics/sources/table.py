@@ -21,6 +21,7 @@ class Table:
         sheets: The sheets of a workbook.
         skipped: The series that were left out, each with the reason.
         guessed_mark: Whether the numbers could also be read with the other decimal mark.
+        settings: Those that the file gives for its series, as an X-13 spec file does.
     """
 
     frame: pd.DataFrame
@@ -29,6 +30,7 @@ class Table:
     sheets: tuple[str, ...] = ()
     skipped: dict[str, str] = field(default_factory=dict)
     guessed_mark: bool = False
+    settings: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def frequency(self) -> Frequency:

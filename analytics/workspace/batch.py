@@ -21,8 +21,8 @@ from analytics.jobs.jobs import Job, Jobs, Pending
 from analytics.jobs.tasks import task
 from analytics.monitoring import quality
 from analytics.series.frequency import Frequency
-from analytics.sources.read import read_table
 from analytics.sources.table import Table
+from analytics.sources.x13.reading import data_files, read_any
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.base.exports import export
 from analytics.workspace.base.whole_file import unwritable, write_whole
@@ -36,7 +36,7 @@ JOURNAL = ".deseason-batch.jsonl"
 JOURNAL_FORMAT = 1
 # One series may bring its worker down. When this many do, the workers are at fault.
 LOST_IN_A_ROW = 5
-_ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls", ".parquet")
+_ENDINGS = (".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls", ".parquet", ".spc")
 _RESERVED = re.compile(r"summary|con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
@@ -95,7 +95,7 @@ def tables_in(
 ) -> dict[str, Table | DeseasonError]:
     """A file's table under no name, or those of a folder's files under theirs."""
     if not path.is_dir():
-        return {"": read_table(path, column, timezone, **options)}
+        return {"": read_any(path, column, timezone, options)}
     files = sorted(
         file
         for file in path.iterdir()
@@ -103,12 +103,14 @@ def tables_in(
     )
     if not files:
         raise DeseasonError(f"{path} holds no {', '.join(_ENDINGS)} file. Choose another folder.")
+    # A spec's data are no series of their own.
+    files = sorted(set(files) - data_files(files))
     stems = [Path(file.name.removesuffix(".gz")).stem for file in files]
     tables: dict[str, Table | DeseasonError] = {}
     for file, stem in zip(files, stems, strict=True):
         name = stem if stems.count(stem) == 1 else file.name
         try:
-            tables[name] = read_table(file, column, timezone, **options)
+            tables[name] = read_any(file, column, timezone, options)
         except DeseasonError as error:
             tables[name] = error
     return tables
@@ -129,7 +131,8 @@ def of_tables(
     def job(table: Table | DeseasonError, column: str | None) -> Job[Finished]:
         if isinstance(table, DeseasonError):
             raise table
-        return _whole_job(desk.jobs, table.series(column), spec, regressors)
+        own = {k: v for k, v in table.settings.items() if k not in spec.model_fields_set}
+        return _whole_job(desk.jobs, table.series(column), spec.replace(**own), regressors)
 
     items = []
     for name, table in tables.items():

@@ -29,7 +29,7 @@ def command(
 ) -> None:
     """Adjust a series and print its components.
 
-    SOURCE is a file or an id from the catalogue.
+    SOURCE is a file of data, an X-13 spec file, or an id from the catalogue.
     """
     result = source.adjustment(settings, weather="1" * with_weather, **variant)
     about = {"Source": source.name, "Settings": result.spec.to_toml()}

@@ -11,6 +11,7 @@ from analytics.adjustment.setting import Flag, Setting
 from analytics.adjustment.spec import SETTINGS, Spec
 from analytics.catalogue import document
 from analytics.errors import DeseasonError
+from analytics.sources.x13.bundles import is_spec
 from dashboard.cli import workspace_option
 from dashboard.cli.reading import read_options
 from dashboard.settings import text_of, value_of
@@ -37,7 +38,9 @@ _INPUTS = [
     ),
 ]
 _FILES = [
-    click.option("--spec", "spec_file", metavar="FILE", help="Settings as TOML; flags win."),
+    click.option(
+        "--spec", "spec_file", metavar="FILE", help="Settings as TOML or .spc; flags win."
+    ),
     click.option("--report", metavar="FILE.json", help="Write what was chosen and estimated."),
 ]
 
@@ -128,6 +131,10 @@ def _temperatures(file: str) -> Any:
 
 
 def _spec_fields(path: Path) -> dict[str, Any]:
+    if is_spec(path):
+        from analytics.sources.x13.reading import read_settings
+
+        return read_settings(path)
     spec = Spec.from_toml(document.text_of(path, "--spec"))
     return {name: getattr(spec, name) for name in spec.model_fields_set}
 

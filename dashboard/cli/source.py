@@ -13,8 +13,9 @@ from analytics.adjustment.response import Regressors, WithWeather
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
-from analytics.sources.read import read_table
 from analytics.sources.table import Table
+from analytics.sources.x13.bundles import is_spec
+from analytics.sources.x13.reading import read_any
 from dashboard.cli.output import write_json, write_notes, write_standing
 from dashboard.cli.session import open_workspace
 
@@ -69,7 +70,11 @@ class Source:
         if self.entry:
             frame = self.workspace.series(self.entry).to_frame(self.column or self.name)
             return Table(frame, ())
-        table = read_table(self.name, self.column, self.timezone, **self.reading)
+        return self._file
+
+    @cached_property
+    def _file(self) -> Table:
+        table = read_any(Path(self.name), self.column, self.timezone, self.reading)
         write_notes(table.notes)
         return table
 
@@ -82,9 +87,11 @@ class Source:
         return settings.overrides | ({"timezone": self.timezone} if self.timezone else {})
 
     def spec(self, settings: Settings) -> Spec:
-        """An indicator's own settings, if any, under those of the command line."""
+        """An indicator's or a spec file's own settings, if any, under those of the command line."""
         overrides = self.overrides(settings)
-        return self.workspace.spec(self.entry, overrides) if self.entry else Spec(**overrides)
+        if self.entry:
+            return self.workspace.spec(self.entry, overrides)
+        return Spec(**(self._file.settings if is_spec(self.name) else {}) | overrides)
 
     def adjustment(self, settings: Settings, **variant: str | None) -> Adjustment:
         """Adjust, show the notes, and write the report if one was asked for."""

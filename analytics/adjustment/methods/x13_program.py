@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,12 +29,22 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _TABLES = ("d10", "d12", "s10", "s12", "ase", "rsd", "saa")
 
 
+class Refusal(ModelError):
+    """`said` has the program's own words, for those who wrote the spec themselves."""
+
+    def __init__(self, message: str, said: str = "") -> None:
+        super().__init__(message)
+        self.said = said
+
+
 @dataclass(frozen=True)
 class Output:
-    """The saved tables by their codes, and the diagnostics by their keys."""
+    """The saved tables by their codes, the diagnostics by their keys, and two files as text."""
 
     tables: dict[str, Array]
     diagnostics: dict[str, str]
+    messages: str = ""
+    model: str = ""
 
     def coefficients(self) -> dict[str, tuple[float, float]]:
         """The estimate and standard error of each regressor, by a name such as ao1951.5."""
@@ -63,27 +74,30 @@ class Output:
         return {name: float(text) for name, text in texts.items() if re.fullmatch(r"[\d.]+", text)}
 
 
-def run(spec: str) -> Output:
+def run(spec: str, tables: Iterable[str] = _TABLES) -> Output:
     """Run one spec in a temporary folder. Raises ModelError, in plain words, if it fails."""
-    searching = "automdl{" in spec or "outlier{" in spec
+    searching = any(name in spec for name in ("automdl{", "pickmdl{", "outlier{"))
     limit = TIME_LIMIT if searching else min(TIME_LIMIT, _GIVEN_MODEL_LIMIT)
     with tempfile.TemporaryDirectory(prefix="deseason-x13-") as name:
         folder = Path(name)
         (folder / "run.spc").write_text(spec, encoding="ascii")
         said = finished([program(), "run", "-s", "-n"], folder, limit)
-        said += "".join(path.read_text("latin-1") for path in folder.glob("run*err*"))
+        messages = "".join(path.read_text("latin-1") for path in folder.glob("run*err*"))
+        said += messages
         if refusal := re.search(r"ERROR:(.*?)(\n\s*\n|\Z)", said, re.DOTALL):
             words = " ".join(refusal[1].lower().split())
             cause = next((f", as {plain}" for key, plain in _CAUSES.items() if key in words), "")
-            raise ModelError(f"X-13 could not adjust this series{cause}.")
+            raise Refusal(f"X-13 could not adjust this series{cause}.", said)
         if not (folder / "run.udg").exists():
             raise ModelError("X-13 stopped without a result.")
         lines = (folder / "run.udg").read_text("latin-1").splitlines()
         pairs = (line.partition(":") for line in lines)
-        saved = (path for code in _TABLES if (path := folder / f"run.{code}").exists())
+        saved = (path for code in tables if (path := folder / f"run.{code}").exists())
         return Output(
             {path.suffix[1:]: _column(path) for path in saved},
             {key: text.strip() for key, _, text in pairs},
+            messages,
+            "".join(path.read_text("latin-1") for path in folder.glob("run.mdl")),
         )
 
 

@@ -66,7 +66,10 @@ def receive(
 ) -> str:
     """Keep these names and contents for a while, and give the id of the upload."""
     if not 0 < len(files) <= MAX_FILES:
-        raise DeseasonError(f"Drop one file, or up to {MAX_FILES} downloads of the same series.")
+        raise DeseasonError(
+            f"Drop one file, or up to {MAX_FILES} downloads of the same series. "
+            "Pack more spec files and their data into a zip."
+        )
     id = secrets.token_hex(8)
     with desk.store.writing(redraw=False):
         _check_room(desk, visitor, sum(len(data) for _, data in files), editor)

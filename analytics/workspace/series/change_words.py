@@ -17,6 +17,7 @@ _NAMES = {
     "price_index": "A price index",
     "inflation": "Items",
 }
+_NAMES |= {"x13": "X-13 spec file"}
 _NAMES |= {"drop_outliers": "Never an outlier", "route": "Published route"}
 
 

@@ -68,6 +68,8 @@ def render(view: View) -> Content:
         toolbar(*declared("span")),
         _outliers(view, spec, declared("outliers")),
     ]
+    if spec.x13:
+        inputs = [_spec_file(spec.x13), *inputs[-2:]]
     beside = [html.Div(guarded(view, part)) for part in (_decision, _preview, _export, _saving)]
     return html.Div([html.Div(inputs), html.Div(beside)], className="settings")
 
@@ -84,6 +86,16 @@ def drop_button(view: View, date: str) -> Content:
     }
     label = f"Try without the outlier of {date}"
     return button("Try without", {k: v for k, v in changes.items() if v}, "quiet", aria_label=label)
+
+
+def _spec_file(text: str) -> Content:
+    return html.Div(
+        [
+            aside("An X-13 spec file decides the method, the model and the calendar effects."),
+            toolbar(button("Try without the spec file", {"try_x13": "auto"})),
+            html.Pre(text),
+        ]
+    )
 
 
 def _method(spec: Spec, chosen: Spec | None, frequency: Frequency) -> Content:

@@ -3,6 +3,7 @@
 from dash import html
 
 from analytics.calendars.countries import countries
+from analytics.sources.x13.bundles import holds_specs
 from analytics.workspace.definitions import defining
 from analytics.workspace.editing import uploads
 from analytics.workspace.series import deliveries
@@ -13,7 +14,7 @@ from dashboard.components.forms import dropzone, form
 from dashboard.components.states import guarded
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead, section
-from dashboard.pages.upload import basket, combining, fields, preview
+from dashboard.pages.upload import basket, combining, fields, preview, specs
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 
 
@@ -21,7 +22,9 @@ def render(view: View) -> Content:
     if view.query.get("file"):
         return [
             html.H1("Your data"),
-            html.Div(guarded(view, preview.render)),
+            html.Div(
+                guarded(view, specs.render if view.query.get("make") == "x13" else preview.render)
+            ),
             None if view.query.get("make") == "basket" else _drop("another file"),
         ]
     return [
@@ -30,7 +33,8 @@ def render(view: View) -> Content:
         _drop("a file"),
         aside(
             "CSV, Excel, HTML, Stata or Parquet, also zipped, up to 100 MB. Drop overlapping "
-            "Google Trends downloads together to link them. Only this browser sees an upload, "
+            "Google Trends downloads together to link them, and X-13 spec files with their data. "
+            "Only this browser sees an upload, "
             f"for {KEPT_DAYS} days, unless it is saved to the catalogue."
         ),
         _own(view),
@@ -113,6 +117,7 @@ def _upload(view: View, submission: Submission) -> Outcome:
         goto=view.url(
             "upload",
             file=uploads.receive(view.workspace, view.visitor.key, files, view.visitor.editor),
+            make="x13" if holds_specs(files) else None,
         )
     )
 
@@ -159,6 +164,8 @@ PAGE = Page(
     actions={
         "upload": Action(_upload, editor=False),
         "open_upload": Action(preview.open_upload, editor=False),
+        "open_spec": Action(specs.open_one, editor=False),
+        "add_specs": Action(specs.add_all, overwrites=False),
         "discard_uploads": Action(_discard, editor=False),
         "save_upload": Action(_save, preview="all"),
         "add_columns": Action(preview.add_columns, overwrites=False),

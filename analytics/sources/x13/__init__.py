@@ -1,0 +1,1 @@
+"""Spec files of X-13ARIMA-SEATS, and the data files that they name."""
