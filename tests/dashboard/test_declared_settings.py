@@ -27,6 +27,7 @@ EXAMPLES = {
     "date": ["2020-03-01"],
     "tuple": [(1.5, 2.5)],
     "calendar": ["DE-BY"],
+    "x13": ["x11{mode=add}", None],
     "closed": [["Sunday", "22-6"], [], None],
     "combined": [["January", "July"], []],
     "cycles": [["week", "year"], []],
