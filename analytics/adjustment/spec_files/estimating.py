@@ -59,7 +59,7 @@ def estimate_of(problem: Problem, done: Run) -> Estimate:
             "That is counted with the calendar."
         )
         calendar[:n] += rest
-        calendar[n:] += _padded(factor(tables.get("a2p", np.zeros(0))), total)[n:]
+        calendar[n:] += _padded(factor(_priors_ahead(problem, done)), total - n)
     else:
         seasonal[:n] += rest
     seasonal += np.pad(level(done.adjusted) - level(done.final), (0, total - n), "edge")
@@ -114,6 +114,19 @@ def _factors(problem: Problem, done: Run, notes: list[str]) -> tuple[Array, Arra
             "repeat the last year's season, and have no calendar effect."
         )
     return seasonal, combined
+
+
+def _priors_ahead(problem: Problem, done: Run) -> Array:
+    """The spec's permanent prior factors after the data, which the program's tables leave out."""
+    transform, period = done.tree.get("transform", {}), 12 // problem.months
+    types = [word[:4] for word in items(transform.get("type", ("permanent",)))]
+    if "data" not in transform or "perm" not in types:
+        return np.zeros(0)
+    column, modes = types.index("perm"), items(transform.get("mode", ("percent",)))
+    values = np.array([number(word) for word in items(transform["data"])[column :: len(types)]])
+    known = dates.count_at(problem.dates[problem.n - 1], period) + 1
+    values = values[known - dates.count_of(one(transform, "start"), period) :]
+    return values / 100 if modes[min(column, len(modes) - 1)] == "percent" else values
 
 
 def _padded(values: Array, length: int, period: int = 0) -> Array:

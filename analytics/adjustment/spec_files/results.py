@@ -14,8 +14,11 @@ from analytics.sources.x13.syntax import Tree, listed, one, written
 
 # The seasonal factors, the adjusted series, the trend, and the factors with the calendar's.
 _CODES = {"x11": ("d10", "d11", "d12", "d16"), "seats": ("s10", "s11", "s12", "s16")}
-_SAVED: dict[str, tuple[str, ...]] = {"transform": ("a2p",)}
-_SAVED |= {"regression": ("ao", "tc"), "force": ("saa", "rnd"), "estimate": ("rsd", "mdl")}
+_SAVED: dict[str, tuple[str, ...]] = {
+    "regression": ("ao", "tc"),
+    "force": ("saa", "rnd"),
+    "estimate": ("rsd", "mdl"),
+}
 _MODELLED = {"regression", "arima", "automdl", "pickmdl", "outlier", "estimate", "seats"}
 _LONGEST_MESSAGE = 400
 

@@ -92,7 +92,7 @@ def checked(text: str) -> str:
     for name, arguments in tree.items():
         for key in sorted(arguments.keys() & READ.get(name, set()) - _OF_OUTPUT):
             raise DeseasonError(
-                f"The setting x13 holds a spec without its series and its files. Take {key} out "
+                f"As a setting, an X-13 spec has no series and names no file. Take {key} out "
                 f"of {name}, or give the spec file itself."
             )
         for data, start in (("data", "start"), ("umdata", "umstart")):
