@@ -17,6 +17,7 @@ def check_size(periods: int, frequency: Frequency, spec: Spec, regressors: int) 
         (f"{unit} of horizon", spec.horizon, int(year * _LONGEST_HORIZON)),
         ("regressors", regressors, _MOST_REGRESSORS),
         ("events", len(spec.events), _MOST_EVENTS),
+        ("date rules", len(spec.rules) + len(spec.drop_rules), _MOST_EVENTS),
         ("added outliers", len(spec.add_outliers), _MOST_OUTLIERS),
     ):
         if given > most:

@@ -1,5 +1,6 @@
 """From a series and a Spec to an Adjustment: resolve what says auto, run a method, assemble."""
 
+from analytics.adjustment.shared.ruled import with_rules
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -157,7 +158,7 @@ def _with_cycles(problem: Problem, notes: list[str]) -> Problem:
         cycles, holidays = choices.find_cycles(problem, possible) if possible else ((), False)
         if possible and not cycles and problem.months and x13.sees_season(problem):
             cycles = possible
-        if not cycles and not holidays and effects == "auto" and not spec.events:
+        if not cycles and not holidays and effects == "auto" and not (spec.events or spec.rules):
             effects = ()
         if possible and not cycles:
             alone = (
@@ -212,6 +213,7 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
         if problem.calendar.holidays:
             day = "first" if label == "start" else "last"
             notes.append(f"Each date is taken as the {day} day of its week.")
+    problem = with_rules(problem, problem.spec.rules)
     if not problem.cycles:
         return problem, _without_cycles(problem)
     method = _method(problem.spec, problem.frequency)
@@ -222,7 +224,7 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
     try:
         estimate = module.estimate(problem)
         _check_factors(problem, estimate)
-        return problem, estimate
+        return with_rules(problem, estimate.settings.get("rules", ())), estimate
     except ModelError as error:
         if METHODS[method].stands_in:
             raise

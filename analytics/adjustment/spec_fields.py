@@ -24,6 +24,7 @@ from analytics.adjustment.spec_values import (
     OutlierAt,
     SigmaLimits,
     TrendFilter,
+    Rules,
     Window,
 )
 from analytics.series.frequency import Cycle, Frequency
@@ -249,3 +250,10 @@ class SpecFields(Frozen, defer_build=True):
         "the text of an [X-13 spec file](x13.md) without its series, which then decides the model.",
         Parameter("x13"),
     ] = None
+    rules: Annotated[
+        Rules,
+        "[date rules](methods.md#date-rules) whose days are taken out, such as `the last Friday of "
+        "every month`. While `effects` is `auto`, the structural method adds those that it finds.",
+        IF_USED,
+    ] = ()
+    drop_rules: Annotated[Rules, "rules on whose days none is sought.", IF_USED] = ()

@@ -1,5 +1,6 @@
 """The values that settings are made of."""
 
+from analytics.calendars.rule_words import tidied
 import datetime as dt
 from typing import Annotated, Literal, Self
 
@@ -36,6 +37,10 @@ TrendFilter = Annotated[int, Field(ge=3, le=101), AfterValidator(_odd)]
 _Sigma = Annotated[Finite, Field(ge=0.5, le=100)]
 SigmaLimits = Annotated[tuple[_Sigma, _Sigma], AfterValidator(_rising)]
 Month = Annotated[str, AfterValidator(_month)]
+Rules = Annotated[
+    tuple[Annotated[str, AfterValidator(tidied)], ...],
+    AfterValidator(lambda rules: tuple(dict.fromkeys(rules))),
+]
 
 
 class Frozen(BaseModel):

@@ -48,6 +48,7 @@ class Holiday:
         is_fast: Whether it is the month of Ramadan.
         has_weeks: For a customary day, whether school holidays move with it.
         follows: For a later day of a holiday of several, the name of the first.
+        by_rule: For an event, whether a date rule gives its days.
     """
 
     name: str
@@ -63,6 +64,7 @@ class Holiday:
     is_fast: bool = False
     has_weeks: bool = False
     follows: str = ""
+    by_rule: bool = False
 
     @property
     def run(self) -> str:

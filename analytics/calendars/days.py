@@ -104,6 +104,12 @@ class Days:
         customary = [shares for h, shares in self.own.items() if h.role == "customary"]
         return np.minimum(self.off + sum(customary), 1.0)
 
+    @cached_property
+    def ruled(self) -> NDArray[np.bool_]:
+        """The days that a date rule explains."""
+        own = (self.rolled(shares) for h, shares in self.own.items() if h.by_rule)
+        return np.asarray(sum(own, np.zeros(len(self))) > 0)
+
     def shifted(self, values: Array, steps: int) -> Array:
         """The values moved later (or earlier) by a number of the days that the series has."""
         if self.open.all():

@@ -71,7 +71,7 @@ def recurring_dates(problem: Problem, critical: float = 4.5) -> list[float]:
     Without these an outlier search takes 4 July for a run of one-off events.
     """
     days, rows = problem.days, problem.days.rows[: problem.n]
-    known = days.named > 0.3
+    known = (days.named > 0.3) | days.ruled
     if days.calendar.has_christmas:
         known |= (days.from_christmas >= -4) & (days.from_christmas <= 12)
     spikes = local_departures(problem)

@@ -68,7 +68,8 @@ class Fit:
             last = done == len(rounds) - 1
             self._regress(y - self._unload_amplitudes(residuals), regression_steps, last)
         self._load_amplitudes()
-        self.whitened = model.whiten(self.regression.residuals(y))
+        self.residuals = self.regression.residuals(y)
+        self.whitened = model.whiten(self.residuals)
 
     def parts(self) -> dict[str, Array]:
         """Each component of each series in its own units, with the horizon."""

@@ -1,5 +1,7 @@
 """The order of the work, from a Problem to an Estimate."""
 
+from analytics.adjustment.methods.structural import rule_fit
+from analytics.adjustment.methods.structural.fit import Fit
 from dataclasses import replace
 
 import numpy as np
@@ -36,8 +38,10 @@ def estimate(problem: Problem) -> Estimate:
 
     scale = extremes.collapse_scale(daily)
     divisor = np.where(scale < extremes.STOPPED, np.nan, scale)[: daily.n]
-    design = Design.of(replace(daily, y=daily.y / divisor))
-    result = _both_stages(design, scale[: daily.n])
+    design, fit = rule_fit.fitted_with_rules(replace(daily, y=daily.y / divisor))
+    result = _both_stages(design, fit, scale[: daily.n])
+    result.notes += rule_fit.note_on(daily, design.problem)
+    del fit
     if hourly:
         result = result.by_hour()
         if "day" in problem.cycles:
@@ -52,11 +56,10 @@ def estimate(problem: Problem) -> Estimate:
     return result
 
 
-def _both_stages(design: Design, scale: Array) -> Estimate:
+def _both_stages(design: Design, fit: Fit, scale: Array) -> Estimate:
     problem = design.problem
     spec, n, total = problem.spec, problem.n, len(problem.dates)
     critical = spec.critical_value or findings.CRITICAL_VALUE
-    fit = design.fitted(problem.y[:, None])
     parts, annual, spans = handover.revised(problem, fit, scale)
     found = findings.shocks(fit, critical, parts["revision"])
     given, notes = given_shocks(problem)
@@ -91,6 +94,7 @@ def _both_stages(design: Design, scale: Array) -> Estimate:
         counted=int(fit.model.observed.sum()) - 1,
         settings={
             "effects": () if spec.effects == () else "all",
+            "rules": spec.rules,
             "outliers": "none",
             "add_outliers": [OutlierAt(kind=o.kind, date=o.date, end=o.end) for o in outliers],
         },

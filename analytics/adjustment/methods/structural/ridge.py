@@ -24,7 +24,7 @@ _INERTIA = 0.05
 # A group whose coefficients the data determine by less than this share only costs time.
 _NEGLIGIBLE = 0.015
 # Collinear regressors make the matrix singular up to single precision, which this outweighs.
-_ROUNDING_RIDGE = 2e-5
+ROUNDING_RIDGE = 2e-5
 
 
 class Ridge:
@@ -151,7 +151,7 @@ class Ridge:
 
     def _posterior_root(self, prior: Array) -> Singles:
         precision: Singles = self._white.gram.copy(order="F")
-        np.fill_diagonal(precision, precision.diagonal() * (1 + _ROUNDING_RIDGE) + 1 / prior)
+        np.fill_diagonal(precision, precision.diagonal() * (1 + ROUNDING_RIDGE) + 1 / prior)
         return inverse_root(precision)
 
 

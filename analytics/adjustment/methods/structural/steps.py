@@ -141,7 +141,7 @@ def _shift_scores(problem: Problem, calm: NDArray[np.bool_]) -> Array:
     values = pd.Series(without_weekdays(problem))
     # A public holiday on a weekend is much like any such day.
     special = (days.named - days.off * ~days.working) > HOLIDAY_SHARE
-    values = values.mask((special | turn_of_year(days))[rows])
+    values = values.mask((special | days.ruled | turn_of_year(days))[rows])
     # Within a short gap a step fits every day equally well, and other years can tell which.
     usable = values.bfill(limit=_SHORT_GAP).notna() & values.ffill(limit=_SHORT_GAP).notna()
     usable = usable.to_numpy()

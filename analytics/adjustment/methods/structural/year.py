@@ -77,6 +77,7 @@ def _dates_differ(problem: Problem) -> bool:
     days, rows = problem.days, problem.days.rows[: problem.n]
     changes = np.diff(local_departures(problem), prepend=np.nan)
     usable = np.isfinite(changes) & (days.named[rows] + days.named[rows - 1] == 0)
+    usable &= ~(days.ruled[rows] | days.ruled[rows - 1])
     dates = days.day_of_year[rows][usable].astype(int)
     ranks = changes[usable].argsort().argsort() - (usable.sum() - 1) / 2
     counts = np.bincount(dates)

@@ -1,0 +1,38 @@
+"""Stage one with the date rules that the data show. It is fitted again only if one is found."""
+
+from dataclasses import replace
+
+from analytics.adjustment.methods.structural.design import Design
+from analytics.adjustment.methods.structural.fit import Fit
+from analytics.adjustment.methods.structural.rule_screen import Screen
+from analytics.adjustment.methods.structural.rule_search import search
+from analytics.adjustment.problem import Problem
+from analytics.adjustment.shared.ruled import with_rules
+from analytics.calendars.rule_words import written
+
+# A strong pattern bends the first fit, and can hide a weaker one until the second.
+_SEARCHES = 2
+
+
+def fitted_with_rules(problem: Problem) -> tuple[Design, Fit]:
+    """The design's problem has the rules in its spec and its calendar."""
+    design = Design.of(problem)
+    fit = design.fitted(problem.y[:, None])
+    # A resolved spec names its effects, and so keeps its rules.
+    if problem.spec.effects != "auto":
+        return design, fit
+    screen = Screen(problem)
+    for _ in range(_SEARCHES):
+        if not (found := list(map(written, search(problem, fit, screen)))):
+            break
+        spec = problem.spec.replace(rules=(*problem.spec.rules, *found))
+        problem = with_rules(replace(problem, spec=spec), found)
+        design = Design.of(problem)
+        fit = design.fitted(problem.y[:, None])
+    return design, fit
+
+
+def note_on(asked: Problem, fitted: Problem) -> list[str]:
+    found = [rule for rule in fitted.spec.rules if rule not in asked.spec.rules]
+    said = f"These days stand out year after year, and are taken out like holidays: {'; '.join(found)}."
+    return [said] * bool(found)
