@@ -1,6 +1,5 @@
 """From a series and a Spec to an Adjustment: resolve what says auto, run a method, assemble."""
 
-from analytics.adjustment.shared.ruled import with_rules
 from dataclasses import replace
 from importlib import import_module
 from typing import Any
@@ -20,6 +19,7 @@ from analytics.adjustment.registry import METHODS, methods_for, stand_in
 from analytics.adjustment.response import Regressors, WithWeather, table_in
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.shared.regression import broken_cycle
+from analytics.adjustment.shared.ruled import with_rules
 from analytics.adjustment.spec import Spec
 from analytics.adjustment.spec_files import method as spec_file
 from analytics.adjustment.weather import removing

@@ -1,11 +1,11 @@
 """The values that settings are made of."""
 
-from analytics.calendars.rule_words import tidied
 import datetime as dt
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from analytics.calendars.rule_words import tidied
 from analytics.series.opening import MONTHS
 
 OutlierKind = Literal["AO", "LS", "TC", "WO", "SO", "RP"]

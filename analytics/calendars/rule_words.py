@@ -42,7 +42,9 @@ def read(text: str) -> Rule:
     text, length, offset = " ".join(text.split()).rstrip("."), 1, 0
     if found := _match(r"(\d{1,4}) days starting (?:on )?(.+)", text):
         length, text = int(found[1]), found[2]
-    if found := _match(rf"(?:the )?(?:(\d{{1,4}}) )?(days?|weeks?|{_WEEKDAY}) (before|after) (.+)", text):
+    if found := _match(
+        rf"(?:the )?(?:(\d{{1,4}}) )?(days?|weeks?|{_WEEKDAY}) (before|after) (.+)", text
+    ):
         anchor, sign = _anchor(found[4]), 1 if found[3].lower() == "after" else -1
         if (unit := found[2].title()) not in WEEKDAYS:
             offset = sign * int(found[1] or 1) * (7 if unit.startswith("Week") else 1)
@@ -75,7 +77,9 @@ def _anchor(text: str) -> Anchor:
     if found := _match(rf"(?:the )?({_NUMBER}) ({_WEEKDAY}) (?:of|in) ({_MONTH})", text):
         if (n := _number(found[1])) in _NTH.values():
             return NthWeekday(n, WEEKDAYS.index(found[2].title()), _month(found[3]))
-    elif found := _match(rf"(?:the )?({_NUMBER})([ -]last)?(?: day)? (?:of )?({_MONTH}){_MOVE}", text):
+    elif found := _match(
+        rf"(?:the )?({_NUMBER})([ -]last)?(?: day)? (?:of )?({_MONTH}){_MOVE}", text
+    ):
         day, month = _number(found[1]), _month(found[3])
         longest = 29 if month == 2 else 30 if month in (4, 6, 9, 11) else 31
         if 1 <= abs(day) <= longest:

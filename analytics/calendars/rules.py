@@ -117,6 +117,8 @@ class Almanac:
             later = days >= np.datetime64(start, "D").astype(np.int64)
             working[later] = ~np.isin((days[later] + 3) % 7, weekend)
         public = (h for h in self.calendar.holidays if h.role == "public")
-        off = [d for h in public for d, s in (*h.shares.items(), *h.observed.items()) if s >= _DAY_OFF]
+        off = [
+            d for h in public for d, s in (*h.shares.items(), *h.observed.items()) if s >= _DAY_OFF
+        ]
         free = np.isin(days, np.array(off, dtype="datetime64[D]").astype(np.int64))
         return {"weekday": days[working], "working day": days[working & ~free]}

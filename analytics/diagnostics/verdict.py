@@ -17,6 +17,7 @@ from analytics.diagnostics.changes import GRAVE as GRAVE_CHANGE
 from analytics.diagnostics.changes import RecurringChange, examine_changes
 from analytics.diagnostics.noise import spread
 from analytics.diagnostics.reasons import VERDICTS, Reason, Repair, Verdict
+from analytics.diagnostics.recurring import recurring_outliers
 from analytics.diagnostics.residuals import check_residuals
 from analytics.diagnostics.seasonality import (
     NOTABLE_DRIFT,
@@ -183,6 +184,7 @@ def _reasons(
         *_cycle_reasons(adjustment, subject, seasonality),
         *_change_reasons(adjustment, subject, changes),
         *_calendar_reasons(adjustment, subject, calendar),
+        *recurring_outliers(adjustment),
         *_data_reasons(adjustment, subject, seasonality),
     ]
     return sorted(reasons, key=lambda reason: -VERDICTS.index(reason.verdict))

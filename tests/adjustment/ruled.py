@@ -22,7 +22,11 @@ def _weekdays(rng):
 
 
 def _listed(country, name):
-    days = sorted(holidays.country_holidays(country, years=YEARS, language="en_US", observed=False).get_named(name, "exact"))
+    days = sorted(
+        holidays.country_holidays(country, years=YEARS, language="en_US", observed=False).get_named(
+            name, "exact"
+        )
+    )
     return [day for at, day in enumerate(days) if not at or (day - days[at - 1]).days > 9]
 
 
@@ -40,7 +44,9 @@ KINDS = {
     "Easter": lambda rng: _around([easter(year) for year in YEARS], rng, -45, 55),
     "Orthodox Easter": lambda rng: _around([easter(y, EASTER_ORTHODOX) for y in YEARS], rng, -9, 9),
     "Passover": lambda rng: _around(_listed("IL", "Pesach"), rng, -9, 12),
-    "Chinese New Year": lambda rng: _around(_listed("CN", "Chinese New Year (Spring Festival)"), rng, -9, 9),
+    "Chinese New Year": lambda rng: _around(
+        _listed("CN", "Chinese New Year (Spring Festival)"), rng, -9, 9
+    ),
     "A weekday of one month": _one_month,
     "A weekday of every month": lambda rng: _around(_weekdays(rng), rng, 0, 1),
     "A pay day that moves": _pay_day,

@@ -3,11 +3,14 @@
 import os
 import time
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
 from analytics import adjust
+from analytics.adjustment.methods.structural import rule_fit
+from analytics.adjustment.methods.structural.design import Design
 from tests.adjustment.ruled import KINDS, drawn, error
 
 RECENT = Path(os.environ.get("DESEASON_REFERENCE_DATA", "../shared")) / "test-only/recent"
@@ -16,8 +19,15 @@ REAL = (
     ("us_state_claims_weekly", "new_york", "US-NY"),
     ("us_walmart_weekly", "value", "US"),
 )
-# With its effects named, the default does not search.
-WITHOUT = {"effects": "all"}
+
+
+def without_search(*given, **settings):
+    def plain(problem):
+        design = Design.of(problem)
+        return design, design.fitted(problem.y[:, None])
+
+    with patch.object(rule_fit, "fitted_with_rules", plain):
+        return adjust(*given, **settings)
 
 
 def planted(draws=3):
@@ -26,11 +36,20 @@ def planted(draws=3):
             errors, found = [], 0
             for seed in range(100 * number, 100 * number + draws):
                 raw, truth, rule = drawn(seed, kind, 9 if weekly else 6, weekly)
-                fits = [adjust(raw, calendar="US", **s) for s in ({}, WITHOUT, WITHOUT | {"regressors": rule})]
+                fits = [
+                    adjust(raw, calendar="US"),
+                    *(without_search(raw, calendar="US", regressors=r) for r in (None, rule)),
+                ]
                 errors.append([error(each, truth) for each in fits])
                 found += bool(fits[0].spec.rules)
-            means = "{:.2f}, without the search {:.2f}, told the rule {:.2f}".format(*np.mean(errors, axis=0))
-            print(f"{kind}, {'weeks' if weekly else 'days'}: found in {found} of {draws}, error {means}", flush=True)
+            means = "error {:.2f}, without the search {:.2f}, told the rule {:.2f}".format(
+                *np.mean(errors, axis=0)
+            )
+            print(
+                f"{kind}, {'weeks' if weekly else 'days'}: found in {found} of {draws},",
+                means,
+                flush=True,
+            )
 
 
 def false_finds(count=200):
@@ -43,11 +62,14 @@ def false_finds(count=200):
 
 
 def seconds():
-    for name, raw in (("days", drawn(1, years=12)[0]), ("weeks", drawn(1, years=12, weekly=True)[0])):
+    for name, raw in (
+        ("days", drawn(1, years=12)[0]),
+        ("weeks", drawn(1, years=12, weekly=True)[0]),
+    ):
         times = np.zeros((5, 2))
         for at in np.ndindex(times.shape):
             start = time.process_time()
-            adjust(raw, calendar="US", **(WITHOUT if at[1] else {}))
+            (adjust, without_search)[at[1]](raw, calendar="US")
             times[at] = time.process_time() - start
         print(f"Time over that without the search, {name}: {np.divide(*times.min(axis=0)):.2f}")
 
@@ -59,8 +81,8 @@ def year_ahead():
         year, quarter = (365, 91) if name.endswith("daily") else (52, 13)
         # The shortest series keeps the two years that an annual pattern needs.
         ahead, gaps = min(year, len(raw) - 2 * year - 2), []
-        for settings in (WITHOUT, {}):
-            result = adjust(raw[:-ahead], calendar=calendar, horizon=ahead, **settings)
+        for fit in (without_search, adjust):
+            result = fit(raw[:-ahead], calendar=calendar, horizon=ahead)
             factor = result.components["factor"][-ahead:]
             adjusted = raw[-ahead:] / factor if result.transform == "log" else raw[-ahead:] - factor
             median = adjusted.rolling(quarter, center=True, min_periods=quarter // 2).median()

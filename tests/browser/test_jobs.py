@@ -6,11 +6,13 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from dateutil.easter import easter
 from playwright.sync_api import expect
 from pptx import Presentation
 
 from analytics import adjust, compare, price_basket
 from analytics.workspace.facade import Workspace
+from tests.adjustment import ruled
 from tests.browser.driving import download, drawn, press, settle, visit
 from tests.browser.test_every_page import NAME, check, monthly
 from tests.workspace.samples import weekly
@@ -315,6 +317,37 @@ def test_events_and_a_regressor_are_seen_before_they_are_saved(page, site):
     press(page, "Remove it")
     follow(page, "Series")
     assert_publishes(page, SALES["North"], regressors=SALES[["South"]], **settings)
+
+
+def test_a_found_rule_is_removed_and_its_dates_come_back_as_an_event(page, site):
+    raw = ruled.drawn(200, years=7, weekly=True)[0]
+    ends = [easter(year) + pd.Timedelta(days=34) for year in range(2013, 2020)]
+    raw *= 1 + 0.3 * raw.index.isin(pd.DatetimeIndex(ends))
+    add_columns(page, site, pd.DataFrame({"North": raw, "South": raw[::-1].to_numpy()}))
+    follow(page, "North")
+    follow(page, "Events")
+    page.get_by_role("row", name="Rule found").get_by_role("button", name="Remove").click()
+    settle(page)
+    press(page, "Remove it")
+    expect(page.get_by_role("row", name="Rule found")).to_have_count(0)
+    follow(page, "Diagnostics")
+    follow(page, "Try these dates as an event")
+    expect(page.locator(".panel")).to_contain_text("7 days, from")
+    page.screenshot(path="/tmp/r_a.png", full_page=True)
+    press(page, "Save")
+
+    press(page, "Days that follow a rule")
+    page.get_by_label("Rule", exact=True).fill("the 31st of April")
+    press(page, "See the effect")
+    expect(page.locator("main")).to_contain_text("should name a day that exists")
+    page.get_by_label("Rule", exact=True).fill("Last friday of each month")
+    press(page, "See the effect")
+    check(page)
+    page.set_viewport_size({"width": 380, "height": 900})
+    settle(page)
+    page.screenshot(path="/tmp/r_b.png", full_page=True)
+    press(page, "Save")
+    expect(page.get_by_role("row", name="The last Friday of every month")).to_be_visible()
 
 
 def test_the_monitor_names_a_jump_and_why_explains_the_change_that_is_quoted(page, site):

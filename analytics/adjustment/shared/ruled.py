@@ -31,5 +31,3 @@ def with_rules(problem: Problem, texts: Iterable[str]) -> Problem:
             *others, event = calendar.with_event(title(rule), dates, 0, 0, lasts=True).holidays
             calendar = replace(calendar, holidays=(*others, replace(event, by_rule=True)))
     return problem if calendar is problem.calendar else replace(problem, calendar=calendar)
-
-

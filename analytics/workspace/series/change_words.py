@@ -11,7 +11,15 @@ from analytics.series import formats
 _LISTED = 8
 # A one-off event goes on across a weekend, or from one week to the next.
 _DAYS_APART = 7
-_THINGS = ("add_outliers", "events", "crisis_windows", "regressors", "weather")
+_THINGS = (
+    "add_outliers",
+    "events",
+    "crisis_windows",
+    "regressors",
+    "weather",
+    "rules",
+    "drop_rules",
+)
 _NAMES = {
     "aggregation": "Over a period, take",
     "price_index": "A price index",
@@ -66,6 +74,8 @@ def _things(table: Mapping[str, Any], titles: Mapping[str, str]) -> Iterator[tup
         days = sorted([*event["dates"], *(day for span in event.get("spans", ()) for day in span)])
         ends = map(dt.date.fromisoformat, (days[0], days[-1]))
         yield f"event {event['name']}", f"the days of {event['name']}, {formats.span(*ends)}"
+    for name, what in (("rules", "the rule"), ("drop_rules", "a ban on the rule")):
+        yield from ((f"{name} {rule}", f"{what} “{rule}”") for rule in table.get(name, ()))
     yield from ((f"crisis {window}", f"a crisis, {window}") for window in table["crisis_windows"])
     for id in table["regressors"]:
         yield f"regressor {id}", f"the regressor {titles.get(id, id)}"

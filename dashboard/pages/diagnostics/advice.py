@@ -68,7 +68,9 @@ def _link(view: View, repair: Repair) -> Content:
     editor = view.visitor.editor and view.entry.home != "private"
     if repair.setting in _EVENTS:
         words, kind = _EVENTS[repair.setting]
-        return html.A(words, href=view.url(f"events/{view.id}", kind=kind)) if editor else None
+        words = "Try these dates as an event" if repair.value else words
+        href = view.url(f"events/{view.id}", kind=kind, dates=repair.value or None)
+        return html.A(words, href=href) if editor else None
     if repair.setting == "data":
         applies = add_data.PAGE.applies
         if editor and applies and applies(view.workspace, view.entry):

@@ -8,6 +8,7 @@ import pandas as pd
 from dash import html
 
 from analytics.adjustment.result import Adjustment
+from analytics.calendars.rule_words import read, title
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.workspace.base.running import Pending
@@ -33,11 +34,15 @@ from dashboard.view import Action, Content, Outcome, Page, Submission, View
 _MEANINGS = {
     "once": "It stays in the adjusted figures, and cannot bend the season of other years.",
     "days": "Their effect is measured and taken out. List them for all years, and those to come.",
+    "rule": "Their effect is measured and taken out, also in years to come. Count from Easter or "
+    "another holiday, from a weekday of a month, or from a date: “3 days starting 23 days before "
+    "Easter”, “the Friday after the fourth Thursday of November”, “the 15th of every month, or "
+    "the working day before”.",
     "crisis": "Within it the season of before is used. Give only its first day while it lasts.",
     "regressor": "Its effect is measured and taken out. It needs a value for every period.",
 }
 _SPANS = 60
-_DRAFT = dict.fromkeys(("file", "name", "indicator", "series", "remove", "edit"))
+_DRAFT = dict.fromkeys(("file", "name", "indicator", "series", "remove", "edit", "rule", "dates"))
 
 
 def render(view: View) -> Content:
@@ -111,7 +116,12 @@ def _asking(view: View) -> Content:
             "receive_days", "Or drop a file of dates and values here, or click to choose"
         )
         return [aside(_MEANINGS[kind]), toolbar(*controls), zone]
-    text, name = uploads.pasted(view.workspace, view.visitor.key, id), view.query.get("name", "")
+    if kind == "rule":
+        hint = "Such as the last Friday of every month"
+        box = text_input("rule", "Rule", view.query.get("rule", ""), hint=hint)
+        return [aside(_MEANINGS[kind]), form("receive_rule", [box], "See the effect")]
+    text = uploads.pasted(view.workspace, view.visitor.key, id) or proposals.offered(view)
+    name = view.query.get("name", "")
     with suppress(DeseasonError):
         if edited := proposals.chosen(view, "edit"):
             text, name = text or edited.as_typed, name or edited.name
@@ -215,6 +225,11 @@ def _measured(view: View, wanted: Proposal, tried: Adjustment) -> list[tuple[Con
                 f". Their effect is {formats.effect(effects[event.name].estimate, tried.transform)}"
             )
         pairs.append((event.name, listed + faint))
+    for name in (title(read(rule)) for rule in new.spec.rules if rule not in now.spec.rules):
+        said = "Its effect is too small to tell from noise"
+        if name in effects:
+            said = f"Its effect is {formats.effect(effects[name].estimate, tried.transform)}"
+        pairs.append((name, said))
     own = {o for o in new.spec.add_outliers if any(a <= o.date <= b for a, b in wanted.spans)}
     dates = {str(o.date) for o in own | ({*new.spec.add_outliers} - {*now.spec.add_outliers})}
     if sizes := [o.estimate for o in tried.outliers if o.date[:10] in dates and o.kind == "AO"]:
@@ -266,6 +281,12 @@ def _receive(view: View, submission: Submission) -> Outcome:
     return Outcome(goto=view.here(**_DRAFT | given | {"edit": view.query.get("edit")}))
 
 
+def _receive_rule(view: View, submission: Submission) -> Outcome:
+    if not (text := submission.fields.get("rule", "").strip()):
+        raise DeseasonError("The rule is empty. Give one, such as the last Friday of every month.")
+    return Outcome(goto=view.here(**_DRAFT | {"rule": text[:200]}))
+
+
 def _save(view: View, submission: Submission) -> Outcome:
     if (wanted := proposals.proposal(view)) is None:
         raise DeseasonError("There is nothing to save. Reload the page.")
@@ -282,6 +303,7 @@ PAGE = Page(
     ),
     actions={
         "receive_days": Action(_receive, overwrites=False),
+        "receive_rule": Action(_receive_rule, overwrites=False),
         "save_events": Action(_save, preview="others"),
     },
     editor=True,

@@ -11,7 +11,7 @@ import pandas as pd
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.day_lists import read_days
-from analytics.workspace.editing import events, uploads
+from analytics.workspace.editing import date_rules, events, uploads
 from analytics.workspace.editing.events import Proposal
 from analytics.workspace.series import regressors, saved_settings
 from dashboard.view import View
@@ -19,9 +19,11 @@ from dashboard.view import View
 KINDS = {
     "once": "A strike or other one-off",
     "days": "School holidays or other days",
+    "rule": "Days that follow a rule",
     "crisis": "A crisis",
     "regressor": "A regressor",
 }
+_RULES = {"entered": "Rule", "found": "Rule found in the data", "dropped": "Rule not sought"}
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,10 @@ def known(view: View) -> list[Known]:
         dates = f"{formats.count(len(days), 'day')}, {formats.span(days[0], days[-1])}"
         spans = sorted([*event.spans, *((day, day) for day in event.dates)])
         found.append(Known("Days taken out", event.name, dates, [event], "", "days", spans))
+    for rule in date_rules.listed(view.workspace, view.entry):
+        found.append(
+            Known(_RULES[rule.standing], "", rule.words[0].upper() + rule.words[1:], [rule])
+        )
     for run in events.runs_of(settings, view.frequency()):
         kind, ends = formats.OUTLIER_KINDS[run[0].kind], (run[0].date, run[-1].end or run[-1].date)
         form = "once" * (run[0].kind == "AO")
@@ -85,10 +91,18 @@ def chosen(view: View, name: str) -> Known | None:
 def proposal(view: View) -> Proposal | None:
     workspace, entry, kind = view.workspace, view.entry, view.option("kind", KINDS)
     if removed := chosen(view, "remove"):
+        if isinstance(rule := removed.items[0], date_rules.Listed):
+            return date_rules.removed(workspace, entry, rule)
         return events.without(workspace, entry, removed.items)
     instead = edited.items if (edited := chosen(view, "edit")) else []
     if kind == "regressor" and (id := view.query.get("indicator")):
         return events.regressor(workspace, entry, view.lookup(id))
+    if kind == "rule":
+        text = view.query.get("rule")
+        return date_rules.entered(workspace, entry, text) if text else None
+    if kind == "days" and (text := offered(view)):
+        spans = read_days(text)
+        return events.recurring(workspace, entry, f"Days like {formats.span(*spans[-1])}", spans)
     if not view.query.get("file"):
         return None
     if kind == "regressor":
@@ -107,6 +121,11 @@ def proposal(view: View) -> Proposal | None:
         raise DeseasonError("Give one crisis at a time: its first day, and its last if it is over.")
     start, end = spans[0][0], spans[-1][1]
     return events.crisis(workspace, entry, start, None if start == end else end, instead)
+
+
+def offered(view: View) -> str:
+    """The dates that a link from the verdict brings, a line each."""
+    return view.query.get("dates", "").replace(",", "\n")
 
 
 def listed_days(view: View) -> str:

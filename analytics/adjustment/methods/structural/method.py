@@ -1,13 +1,12 @@
 """The order of the work, from a Problem to an Estimate."""
 
-from analytics.adjustment.methods.structural import rule_fit
-from analytics.adjustment.methods.structural.fit import Fit
 from dataclasses import replace
 
 import numpy as np
 
-from analytics.adjustment.methods.structural import extremes, findings, handover, hours
+from analytics.adjustment.methods.structural import extremes, findings, handover, hours, rule_fit
 from analytics.adjustment.methods.structural.design import Design
+from analytics.adjustment.methods.structural.fit import Fit
 from analytics.adjustment.methods.structural.terms import Regressors
 from analytics.adjustment.problem import Estimate, Problem
 from analytics.adjustment.shared import loess_cycles

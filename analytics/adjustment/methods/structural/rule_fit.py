@@ -34,5 +34,5 @@ def fitted_with_rules(problem: Problem) -> tuple[Design, Fit]:
 
 def note_on(asked: Problem, fitted: Problem) -> list[str]:
     found = [rule for rule in fitted.spec.rules if rule not in asked.spec.rules]
-    said = f"These days stand out year after year, and are taken out like holidays: {'; '.join(found)}."
-    return [said] * bool(found)
+    said = "These days stand out year after year, and are taken out like holidays"
+    return [f"{said}: {'; '.join(found)}."] * bool(found)

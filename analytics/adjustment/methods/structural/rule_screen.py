@@ -15,14 +15,23 @@ import numpy as np
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.shared.ruled import almanac_of
 from analytics.calendars.named_feasts import FEASTS
-from analytics.calendars.rules import NEVER, Anchor, DayNumbers, Feast, MonthDay, Move, NthWeekday, Rule
+from analytics.calendars.rules import (
+    NEVER,
+    Anchor,
+    DayNumbers,
+    Feast,
+    MonthDay,
+    Move,
+    NthWeekday,
+    Rule,
+)
 from analytics.kernels.compiler import Array
 from analytics.series import weeks
 
 LENGTHS = (1, 2, 3, 4, 5, 7)
 # From before Carnival to after Corpus Christi; and a month around other feasts.
 _AROUND_EASTER, _AROUND_FEASTS = range(-56, 64), range(-30, 22)
-_MOVES = [Move(to, side) for to in ("working day", "weekday") for side in ("before", "after")]  # type: ignore[arg-type]
+_MOVES = [Move(to, side) for to in ("working day", "weekday") for side in ("before", "after")]
 # No single shock can carry a rule past the screen.
 _CUT = 4.0
 # A rule is worth a closer look from this figure on; and so many of each family get one.
@@ -124,7 +133,9 @@ class Screen:
 
 def _in_each_month(family: _Family) -> _Family:
     anchors = [
-        NthWeekday(a.n, a.weekday, month) if isinstance(a, NthWeekday) else MonthDay(a.day, month, a.move)
+        NthWeekday(a.n, a.weekday, month)
+        if isinstance(a, NthWeekday)
+        else MonthDay(a.day, month, a.move)
         for a, month in product(family.anchors, range(1, 13))
         if not isinstance(a, Feast)
     ]

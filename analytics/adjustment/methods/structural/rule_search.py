@@ -6,12 +6,14 @@ regressors and the rules taken so far can explain:
     z[y] = c·r / |c|  within year y         b[y] = the median of z / |c| over the other years
     gain = Σ over the years of  ρ(z[y]) − ρ(z[y] − b[y] |c|)
 
-ρ is minus the log density of Student's t, so that no one year decides. A rule passes if this gain
+z is in units of the noise that the rule leaves around its days. ρ is minus the log density of
+Student's t, so that no one year decides.
+
+A rule passes if this gain
 on unseen years beats what the best of its family gains by chance. Of those that pass, the one that
 explains most is taken, and all are screened again.
 """
 
-from analytics.adjustment.methods.structural.ridge import ROUNDING_RIDGE
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import replace
@@ -19,6 +21,7 @@ from dataclasses import replace
 import numpy as np
 
 from analytics.adjustment.methods.structural.fit import Fit
+from analytics.adjustment.methods.structural.ridge import ROUNDING_RIDGE
 from analytics.adjustment.methods.structural.rule_screen import Screen
 from analytics.adjustment.methods.structural.state_space import StateSpace
 from analytics.adjustment.problem import Problem
@@ -37,6 +40,10 @@ _NEXT_DAY = 0.5
 _FIRST_LOOK = 0.7
 # A rule must be seen in so many years, and be borne out in this share of them.
 _FEWEST_YEARS, _BORNE_OUT = 3, 0.7
+# A year with less than this share of the usual information, as in a crisis, tells nothing.
+_FAINT = 0.2
+# In years: five weeks, the range of a moving feast.
+_AROUND = 0.1
 # To be worth a second fit it must reach one standard error each time that it comes, or explain
 # as much of the noise's variance as that would on one day of each month.
 _SMALLEST, _SMALLEST_SHARE = 1.0, 1 / 30
@@ -44,7 +51,8 @@ _SMALLEST, _SMALLEST_SHARE = 1.0, 1 / 30
 _OWN_SIZE = 2.0
 # Of rules that give the same days, the one nearest its anchor reads best.
 _PER_DAY_OFF = 0.02
-MOST_RULES = 16
+# More would be no list that a reader can check.
+_MOST_RULES = 16
 
 
 def search(problem: Problem, fit: Fit, screen: Screen) -> list[Rule]:
@@ -56,12 +64,12 @@ def search(problem: Problem, fit: Fit, screen: Screen) -> list[Rule]:
     left = _Left(problem, screen, model, model.whiten(fit.residuals)[:, 0])
     if not (suspects := left.passing(left.candidates(known), _FIRST_LOOK)):
         return []
-    heeded = np.convolve(sum(map(screen.column, suspects)), np.ones(7), "same") > 0
+    heeded = np.convolve(np.sum([*map(screen.column, suspects)], axis=0), np.ones(7), "same") > 0
     model = _heeding(fit.model, heeded, barred)
     left = _Left(problem, screen, model, model.whiten(fit.residuals)[:, 0])
     left.free_regressors(fit)
     taken = list[Rule]()
-    while len(known + taken) < MOST_RULES:
+    while len(known + taken) < _MOST_RULES:
         if not (merits := left.passing(left.candidates(known + taken))):
             break
         best = max(merits, key=merits.__getitem__)
@@ -87,7 +95,7 @@ class _Left:
 
     def __init__(self, problem: Problem, screen: Screen, model: StateSpace, rest: Array) -> None:
         self._screen, self._model, self._rest, self._n = screen, model, rest, problem.n
-        self._by_day = problem.by_day
+        self._by_day, self._reach = problem.by_day, round(_AROUND * problem.periods["year"])
         # A short series is cut in four, which only a rule for every month can pass.
         year = min(problem.periods["year"], problem.n / 4)
         self._years = np.arange(0, problem.n - year / 4, year).astype(int)
@@ -131,15 +139,24 @@ class _Left:
                 continue
             on = self._screen.column(rule) * self._model.observed
             seen = (np.add.reduceat(on, self._years) > 0) & (squares[:, i] > 1e-6)
+            if seen.any():
+                seen &= squares[:, i] >= _FAINT * np.median(squares[seen, i])
             times = on.sum() / rule.length
             if min(seen.sum(), round(times)) < _FEWEST_YEARS:
                 continue
-            gains = _gains(products[seen, i], squares[seen, i])
+            unrest = self._unrest(on, columns[:, i])
+            gains = _gains(products[seen, i] / unrest, squares[seen, i] / unrest)
             large = 2 * explained[i] >= share**2 * min(_SMALLEST**2 * times, _SMALLEST_SHARE * n)
             steady = (gains > 0).sum() >= max(_BORNE_OUT * len(gains), _FEWEST_YEARS)
             if large and steady and gains.sum() >= share * (costs[rule] + _MARGIN):
                 merits[rule] = explained[i] - costs[rule] - _PER_DAY_OFF * abs(rule.offset)
         return merits
+
+    def _unrest(self, on: Array, column: Array) -> float:
+        """The variance that the rule leaves around its days. Among shocks, some rule always fits."""
+        left = self._rest - column * (self._rest @ column) / (column @ column)
+        near = np.convolve(on, np.ones(2 * self._reach + 1))[self._reach : -self._reach] > 0
+        return max(float(np.mean(left[: self._n][near & self._model.observed] ** 2)), 1.0)
 
     def split(self, rule: Rule) -> list[Rule]:
         """A run, or its single days if they clearly differ."""
