@@ -22,9 +22,9 @@ from analytics.adjustment.spec_values import (
     Month,
     Order,
     OutlierAt,
+    Rules,
     SigmaLimits,
     TrendFilter,
-    Rules,
     Window,
 )
 from analytics.series.frequency import Cycle, Frequency

@@ -34,6 +34,8 @@ EXAMPLES = {
     "links": [[{"date": "2020-01-01", "factor": 1.25}, {"date": "2023-01-01"}]],
     "add_outliers": [[{"kind": "RP", "date": "2020-03-01", "end": "2020-09-01"}]],
     "drop_outliers": [["2020-03-01", "2021-03-01"]],
+    "rules": [["the 15th of every month, or the working day before"]],
+    "drop_rules": [["2 days after Easter"]],
 }
 
 

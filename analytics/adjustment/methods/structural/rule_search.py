@@ -22,7 +22,7 @@ import numpy as np
 
 from analytics.adjustment.methods.structural.fit import Fit
 from analytics.adjustment.methods.structural.ridge import ROUNDING_RIDGE
-from analytics.adjustment.methods.structural.rule_screen import Screen
+from analytics.adjustment.methods.structural.rule_screen import LENGTHS, Screen
 from analytics.adjustment.methods.structural.state_space import StateSpace
 from analytics.adjustment.problem import Problem
 from analytics.calendars.rule_words import read
@@ -44,9 +44,11 @@ _FEWEST_YEARS, _BORNE_OUT = 3, 0.7
 _FAINT = 0.2
 # In years: five weeks, the range of a moving feast.
 _AROUND = 0.1
-# To be worth a second fit it must reach one standard error each time that it comes, or explain
-# as much of the noise's variance as that would on one day of each month.
-_SMALLEST, _SMALLEST_SHARE = 1.0, 1 / 30
+# The share of the noise's variance that the first rule must explain: as much as one day a year at
+# four standard errors. Weaker ones cost a second fit, and gain nothing a year ahead in real series.
+_WORTH_A_FIT = 0.045
+# In standard errors: a later rule may instead reach this much each time that it comes.
+_SMALLEST = 1.0
 # In log-likelihood a day: what the days of a run must gain to get a size each.
 _OWN_SIZE = 2.0
 # Of rules that give the same days, the one nearest its anchor reads best.
@@ -85,7 +87,11 @@ def _heeding(model: StateSpace, periods: np.ndarray, barred: np.ndarray) -> Stat
     model.observed = model.observed & ~barred
     model.extra_noise = model.extra_noise * ~periods
     model.extra_shocks = model.extra_shocks.copy()
-    model.extra_shocks[periods, 0] = 0.0
+    # A run of days can pass for a jump and one back. A lone jump is a step, and no rule's work.
+    jumps = np.flatnonzero(model.extra_shocks[:, 0])
+    paired = np.diff(jumps) <= max(LENGTHS)
+    passing = np.union1d(jumps[1:][paired], jumps[:-1][paired])
+    model.extra_shocks[passing[periods[passing]], 0] = 0.0
     model.update()
     return model
 
@@ -146,14 +152,17 @@ class _Left:
                 continue
             unrest = self._unrest(on, columns[:, i])
             gains = _gains(products[seen, i] / unrest, squares[seen, i] / unrest)
-            large = 2 * explained[i] >= share**2 * min(_SMALLEST**2 * times, _SMALLEST_SHARE * n)
+            least = _WORTH_A_FIT * n
+            if self._basis.size:
+                least = min(least, _SMALLEST**2 * times)
+            large = 2 * explained[i] >= share**2 * least
             steady = (gains > 0).sum() >= max(_BORNE_OUT * len(gains), _FEWEST_YEARS)
             if large and steady and gains.sum() >= share * (costs[rule] + _MARGIN):
                 merits[rule] = explained[i] - costs[rule] - _PER_DAY_OFF * abs(rule.offset)
         return merits
 
     def _unrest(self, on: Array, column: Array) -> float:
-        """The variance that the rule leaves around its days. Among shocks, some rule always fits."""
+        """The variance that a rule leaves around its days. Among shocks, one always fits."""
         left = self._rest - column * (self._rest @ column) / (column @ column)
         near = np.convolve(on, np.ones(2 * self._reach + 1))[self._reach : -self._reach] > 0
         return max(float(np.mean(left[: self._n][near & self._model.observed] ** 2)), 1.0)
