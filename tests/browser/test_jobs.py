@@ -321,7 +321,7 @@ def test_events_and_a_regressor_are_seen_before_they_are_saved(page, site):
 
 def test_a_found_rule_is_removed_and_its_dates_come_back_as_an_event(page, site):
     raw = ruled.drawn(200, years=7, weekly=True)[0]
-    ends = [easter(year) + pd.Timedelta(days=34) for year in range(2013, 2020)]
+    ends = [easter(year) - pd.Timedelta(days=22) for year in range(2013, 2020)]
     raw *= 1 + 0.3 * raw.index.isin(pd.DatetimeIndex(ends))
     add_columns(page, site, pd.DataFrame({"North": raw, "South": raw[::-1].to_numpy()}))
     follow(page, "North")
@@ -333,7 +333,6 @@ def test_a_found_rule_is_removed_and_its_dates_come_back_as_an_event(page, site)
     follow(page, "Diagnostics")
     follow(page, "Try these dates as an event")
     expect(page.locator(".panel")).to_contain_text("7 days, from")
-    page.screenshot(path="/tmp/r_a.png", full_page=True)
     press(page, "Save")
 
     press(page, "Days that follow a rule")
@@ -343,9 +342,6 @@ def test_a_found_rule_is_removed_and_its_dates_come_back_as_an_event(page, site)
     page.get_by_label("Rule", exact=True).fill("Last friday of each month")
     press(page, "See the effect")
     check(page)
-    page.set_viewport_size({"width": 380, "height": 900})
-    settle(page)
-    page.screenshot(path="/tmp/r_b.png", full_page=True)
     press(page, "Save")
     expect(page.get_by_role("row", name="The last Friday of every month")).to_be_visible()
 

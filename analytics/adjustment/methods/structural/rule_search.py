@@ -64,7 +64,8 @@ def search(problem: Problem, fit: Fit, screen: Screen) -> list[Rule]:
     # The fit has set a rule's days aside as shocks, so they are first given their say again.
     model = _heeding(fit.model, np.ones(problem.n, dtype=bool), barred)
     left = _Left(problem, screen, model, model.whiten(fit.residuals)[:, 0])
-    if not (suspects := left.passing(left.candidates(known), _FIRST_LOOK)):
+    costs = left.candidates(known)
+    if not (suspects := {rule: costs[rule] for rule in left.passing(costs, _FIRST_LOOK)}):
         return []
     heeded = np.convolve(np.sum([*map(screen.column, suspects)], axis=0), np.ones(7), "same") > 0
     model = _heeding(fit.model, heeded, barred)
@@ -72,7 +73,9 @@ def search(problem: Problem, fit: Fit, screen: Screen) -> list[Rule]:
     left.free_regressors(fit)
     taken = list[Rule]()
     while len(known + taken) < _MOST_RULES:
-        if not (merits := left.passing(left.candidates(known + taken))):
+        # The regressors now share in the suspects' days, which can hide those from the screen.
+        costs = {rule: cost for rule, cost in suspects.items() if rule not in taken}
+        if not (merits := left.passing(costs | left.candidates(known + taken))):
             break
         best = max(merits, key=merits.__getitem__)
         for rule in [day for day in left.split(best) if day not in known + taken] or [best]:
