@@ -1,11 +1,11 @@
 """The search for date rules, and what becomes of those that it finds."""
 
-from dateutil.easter import easter
 from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
+from dateutil.easter import easter
 
 from analytics import Spec, adjust, diagnose
 from analytics.adjustment import archive
@@ -111,6 +111,7 @@ def test_an_entered_rule_serves_months():
 def test_a_rule_that_cannot_be_read_is_refused_with_examples():
     with pytest.raises(DeseasonError, match=r"'pay day' cannot be read.*Write it like"):
         adjust(drawn(1, years=3, weekly=True)[0], rules=["pay day"])
+
 
 def test_a_week_that_the_holidays_near_it_could_share_gets_one_rule():
     raw = drawn(200, years=7, weekly=True)[0]

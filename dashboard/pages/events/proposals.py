@@ -102,7 +102,7 @@ def proposal(view: View) -> Proposal | None:
         return date_rules.entered(workspace, entry, text) if text else None
     if kind == "days" and (text := offered(view)):
         spans = read_days(text)
-        return events.recurring(workspace, entry, f"Days like {formats.span(*spans[-1])}", spans)
+        return events.recurring(workspace, entry, f"Event near {spans[-1][0]:%B}", spans)
     if not view.query.get("file"):
         return None
     if kind == "regressor":
