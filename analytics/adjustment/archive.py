@@ -31,6 +31,7 @@ def to_bytes(result: Adjustment) -> bytes:
         "occasions": {label: list(map(astuple, each)) for label, each in result.occasions.items()},
         "codes": list(map(code_of, result.notes)),
         "from_parts": result.from_parts,
+        "absent": list(map(str, result.absent)),
     }
     arrays: dict[str, Any] = {
         "about": np.frombuffer(json.dumps(about).encode(), dtype=np.uint8),
@@ -85,6 +86,7 @@ def from_bytes(data: bytes) -> Adjustment:
             for label, held in about["occasions"].items()
         },
         from_parts=about["from_parts"],
+        absent=tuple(map(dt.date.fromisoformat, about.get("absent", ()))),
         labels=pd.Series(about["labels"], index[arrays["label_rows"]], dtype=str),
         residuals=pd.Series(arrays["residuals"], past),
         standard_error=None if error is None else pd.Series(error, past),

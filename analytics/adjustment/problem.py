@@ -141,6 +141,7 @@ class Estimate:
         expected: The series with estimates in its gaps.
         counted: The number of terms in the likelihood, to put it back in the series' units.
         settings: What the method chose for the resolved spec.
+        absent: The periods in which a holiday's effect did not show, and was not taken out in full.
     """
 
     seasonal: dict[Cycle, Array]
@@ -162,6 +163,7 @@ class Estimate:
     counted: int = 0
     settings: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    absent: list[dt.date] = field(default_factory=list)
 
     @classmethod
     def nothing(cls, problem: Problem) -> "Estimate":

@@ -60,6 +60,7 @@ class Adjustment:
         weather: The response to temperature, with the temperatures, if any were given.
         occasions: What each of the `labels` stands for.
         from_parts: Whether it is a total that was put together from adjusted components.
+        absent: The days or weeks whose holiday did not show, and was not taken out in full.
     """
 
     components: pd.DataFrame
@@ -78,6 +79,7 @@ class Adjustment:
     weather: Response | None = None
     occasions: Mapping[str, tuple[Occasion, ...]] = field(default_factory=dict)
     from_parts: bool = False
+    absent: tuple[dt.date, ...] = ()
 
     @property
     def method(self) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.choose import choices, fortnight, moving_mean
+from analytics.adjustment.choose import choices, fortnight, holiday_dates, moving_mean, transform
 from analytics.adjustment.finish.assemble import assemble
 from analytics.adjustment.finish.level import keep_level
 from analytics.adjustment.methods import dsa, x13
@@ -56,7 +56,8 @@ def decompose(
             problem, estimate = _through_single_days(days, frame.notes)
         else:
             problem = fortnight.added(_labelled(problem, frame.notes), frame.notes)
-            problem, estimate = _estimated(_with_cycles(problem, frame.notes), frame.notes)
+            problem = holiday_dates.as_shown(_with_cycles(problem, frame.notes), frame.notes)
+            problem, estimate = _estimated(problem, frame.notes)
         _breaks_into_season(problem, estimate)
         keep_level(problem, estimate)
         return replace(assemble(problem, estimate, frame), weather=response)
@@ -108,7 +109,8 @@ def _transformed(problem: Problem, frame: Frame) -> tuple[Problem, Frame]:
         y = scales.to_logits(problem.y, scales.checked_bounds(problem, frame))
         return replace(problem, y=y, spec=spec), frame
     spec, lowest = problem.spec, np.nanmin(frame.modelled)
-    if lowest <= 0 and spec.transform == "log":
+    loggable = lowest > 0 or scales.has_few_zeros(frame)
+    if not loggable and spec.transform == "log":
         date = frame.stamps[int(np.argmax(frame.modelled <= 0))]
         raise DeseasonError(
             f"Logs need values above zero, and {date:%Y-%m-%d} has zero or less. "
@@ -119,20 +121,21 @@ def _transformed(problem: Problem, frame: Frame) -> tuple[Problem, Frame]:
     # A power of two changes no digit.
     scale = float(2.0 ** np.floor(np.log2(np.nanmax(np.abs(problem.y)) or 1.0)))
     problem = replace(problem, y=problem.y / scale)
-    logs = spec.transform == "log"
+    logs, positive = spec.transform == "log", np.where(problem.y > 0, problem.y, np.nan)
     if scales.is_intermittent(problem):
         spec = spec.replace(intermittent=True)
         logs = False
-    elif spec.transform == "auto" and lowest <= 0:
+    elif spec.transform == "auto" and not loggable:
         frame.notes.append(
             f"The series has {'negative values' if lowest < 0 else 'zeros'}, so season and "
             "calendar are subtracted, not divided out."
         )
     elif spec.transform == "auto":
         # Only a ratio leaves a zero at zero.
-        logs = bool(frame.stopped.any()) or choices.prefers_logs(
-            problem, choices.possible_cycles(problem)
-        )
+        logs = bool(frame.stopped.any()) or transform.prefers_logs(replace(problem, y=positive))
+    if logs:
+        problem = replace(problem, y=positive)
+        frame = scales.with_zeros_aside(frame)
     nonnegative = bool(lowest >= 0) if spec.nonnegative == "auto" else spec.nonnegative
     spec = spec.replace(transform="log" if logs else "none", nonnegative=nonnegative)
     y = np.log(problem.y) if logs else problem.y

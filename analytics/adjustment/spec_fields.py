@@ -18,6 +18,7 @@ from analytics.adjustment.spec_values import (
     EffectBreak,
     Event,
     Frozen,
+    HolidayChange,
     Link,
     Month,
     Order,
@@ -257,3 +258,9 @@ class SpecFields(Frozen, defer_build=True):
         IF_USED,
     ] = ()
     drop_rules: Annotated[Rules, "rules on whose days none is sought.", IF_USED] = ()
+    holiday_changes: Annotated[
+        tuple[HolidayChange, ...],
+        "holidays that moved in one year, each with the calendar's `date` and the day it went "
+        "`to`. Without `to` it is cancelled. A `name` chooses among several on that date.",
+        IF_USED,
+    ] = ()

@@ -9,6 +9,8 @@ from analytics.calendars.rule_words import tidied
 from analytics.series.opening import MONTHS
 
 OutlierKind = Literal["AO", "LS", "TC", "WO", "SO", "RP"]
+# In days. Any further, and a holiday would be nearer to that of another year.
+_FURTHEST_MOVE = 180
 
 
 def _odd(window: int) -> int:
@@ -105,3 +107,20 @@ class EffectBreak(Frozen):
 
     name: str
     date: dt.date
+
+
+class HolidayChange(Frozen):
+    """The calendar's holiday of `date` fell on `to` in that year or, without one, did not happen.
+
+    `name` chooses among several on one date.
+    """
+
+    date: dt.date
+    to: dt.date | None = None
+    name: str = Field("", exclude_if=lambda name: not name)
+
+    @model_validator(mode="after")
+    def _stays_near(self) -> Self:
+        if self.to and abs((self.to - self.date).days) > _FURTHEST_MOVE:
+            raise ValueError(f"can move a holiday by at most {_FURTHEST_MOVE} days")
+        return self

@@ -155,6 +155,7 @@ def indirect_adjustment(system: System, results: Adjustments) -> Adjustment:
         weather=largest.weather,
         occasions=largest.occasions,
         from_parts=True,
+        absent=largest.absent,
     )
 
 

@@ -82,6 +82,8 @@ class Calendar:
     notes: tuple[str, ...] = ()
     weekends: Weekends = ((dt.date.min, (5, 6)),)
     working_weekends: tuple[dt.date, ...] = ()
+    # The dates that the `holidays` package gives as estimates.
+    estimated: frozenset[dt.date] = frozenset()
 
     @property
     def has_christmas(self) -> bool:
@@ -134,7 +136,7 @@ def country_calendar(
         fast = (eid - dt.timedelta(back) for eid in eids for back in range(1, 30))
         days.append(Holiday("Ramadan", dict.fromkeys(sorted(fast), 1.0), "period", is_fast=True))
     notes = _coverage(listed, public, range(first, max(last, forecast_to) + 1))
-    return replace(found, holidays=tuple(days), notes=notes)
+    return replace(found, holidays=tuple(days), notes=notes, estimated=listed.estimated)
 
 
 def _worth_having(listed: Listing, last: int) -> list[str]:

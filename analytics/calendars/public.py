@@ -37,6 +37,7 @@ class Listing:
     weekends: Weekends
     years: range
     has_unused_regions: bool
+    estimated: frozenset[dt.date]
 
 
 def split_code(code: str) -> tuple[str, str | None]:
@@ -71,10 +72,12 @@ def listing(code: str, weights: tuple[tuple[str, float], ...], first: int, last:
     years = range(max(first, national.start_year), min(last, national.end_year) + 1)
     actual: Shares = defaultdict(lambda: defaultdict(float))
     observed: Shares = defaultdict(lambda: defaultdict(float))
+    estimated: set[dt.date] = set()
     for name, size in regions.items():
         share = size / sum(regions.values())
         proper, entity = _entity(country, name, years, False), _entity(country, name, years)
         own = _as_kept(*(_labelled(each) for each in (proper, entity)))
+        estimated |= {day for day, label in proper.items() if "estimated" in label}
         for day, label in sorted(own):
             actual[label][day] += share
         for day in sorted(entity.keys() - {day for day, _ in own}):
@@ -89,6 +92,7 @@ def listing(code: str, weights: tuple[tuple[str, float], ...], first: int, last:
         _weekends(entity, first, last),
         range(national.start_year, national.end_year + 1),
         bool(national.subdivisions) and region is None and None in regions,
+        frozenset(estimated),
     )
 
 

@@ -179,7 +179,8 @@ def current(
             f"The series is open when it used to be closed, first on {_day(opened.index[0])}. "
             "The held factors do not fit those times. Re-estimate."
         )
-    new = result.observed[result.history.index > since[-1]] if result.closed.any() else values
+    # What the estimate has seen, it has dealt with.
+    new = result.observed[result.observed != base.history["original"].reindex(result.history.index)]
     if base.transform == "log" and new.min() <= 0:
         notes.append("Some new values are zero or less, and the factors are ratios. Re-estimate.")
     return _noted(result, *notes)

@@ -7,12 +7,21 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
+from analytics.adjustment.shared.no_shows import unseen
 from analytics.adjustment.shared.turbulence import within
 from analytics.kernels.compiler import Array
 from analytics.series import formats
+from analytics.series.frequency import Frequency
 
 Code = Literal[
-    "rare holiday", "large factors", "few counts", "turbulent", "estimated", "short history"
+    "rare holiday",
+    "large factors",
+    "few counts",
+    "turbulent",
+    "estimated",
+    "short history",
+    "absent holiday",
+    "false holiday",
 ]
 
 # In earlier years. From fewer, a holiday's effect cannot be told from what else happened then.
@@ -23,9 +32,14 @@ _LARGE_FACTORS = 0.6
 _FEW_COUNTS = 100
 # Of a count's variance by chance. Steadier whole numbers are rounded measures, such as an index.
 _LIKE_CHANCE = 0.3
+# The time around a figure from which the noise of its series is judged.
+_CONTEXT = pd.Timedelta(days=730)
 
 _WORDS: dict[Code, str] = {
     "rare holiday": "The effect of {} is uncertain, as the data hold few earlier cases.",
+    "absent holiday": "The usual effect of {} did not show, so it is not taken out in full.",
+    "false holiday": "The usual effect of {} did not show, but the factors take it out all the "
+    "same. That distorts the figure.",
     "large factors": "Season and calendar are large beside the level, so a small error in them "
     "moves the figure much.",
     "few counts": "The counts are small, so chance alone moves them much.",
@@ -53,7 +67,7 @@ def caveats_on(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> t
     rows = slice(table.index.searchsorted(first), table.index.searchsorted(last, "right"))
     raw, adjusted = (table[name].to_numpy() for name in ("original", "adjusted"))
     known = ~np.isnan(raw[rows] + adjusted[rows])
-    found = []
+    found = _no_shows(result, first, last)
     if rare := _rare_holidays(result, first, last):
         found.append(Caveat("rare holiday", formats.listing(rare)))
     if known.any() and np.nanmin(raw) >= 0:
@@ -70,6 +84,35 @@ def caveats_on(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> t
             Caveat("estimated", several if missing[1:].size else f"The value for {start} is")
         )
     return tuple(found)
+
+
+def _no_shows(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> list[Caveat]:
+    """Held factors never change, so there the figures must show that a holiday stayed away."""
+    labels = result.labels[first:last]
+    if labels.empty or result.frequency.per_year <= 12:
+        return []
+    table = result.history[first - _CONTEXT : last + _CONTEXT]
+    table = table.filter(["adjusted", "calendar", "seasonal_year"]).mask(table["imputed"] == 1)
+    if result.transform == "log":
+        table = np.log(table.where(table > 0))
+    if result.frequency is Frequency.HOURLY:
+        table = table.groupby(table.index.tz_localize(None).normalize()).mean()
+    holiday = pd.Index(table.index.date).isin(result.labels.index.date)
+    factor = table.drop(columns="adjusted").sum(axis=1).to_numpy()
+    by_day = result.frequency is not Frequency.WEEKLY
+    wrong = table.index[unseen(table["adjusted"].to_numpy(), factor, holiday, by_day) != 0].date
+    found: dict[Code, set] = {
+        "false holiday": {*wrong},
+        "absent holiday": {*result.absent} - {*wrong},
+    }
+    return [
+        Caveat(
+            code,
+            formats.listing(dict.fromkeys(o.name for t in texts for o in result.occasions_of(t))),
+        )
+        for code, days in found.items()
+        if len(texts := labels[pd.Index(labels.index.date).isin(days)])
+    ]
 
 
 def _rare_holidays(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> list[str]:

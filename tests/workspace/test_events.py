@@ -101,3 +101,19 @@ def test_a_longer_list_replaces_its_event_and_a_crisis_is_ended(desk):
     assert list(event.spans) == BREAKS
     ended = events.crisis(desk, entry, dt.date(2020, 3, 16), dt.date(2021, 5, 31))
     assert [window.to_text() for window in ended.settings.crises] == ["2020-03-16/2021-05-31"]
+
+
+def test_a_holiday_is_moved_then_cancelled_then_restored(desk):
+    entry = add(desk, at("D", LEVEL * SEASON)["2022":])
+    day, later = dt.date(2023, 9, 4), dt.date(2023, 9, 5)
+    with pytest.raises(DeseasonError, match="no calendar"):
+        events.holiday(desk, entry, day, later)
+    saved_settings.save(desk, entry, 0, "Ann", "", spec=Spec(calendar="US"))
+    now = saved_settings.settings_of(desk, entry)
+    moved = events.holiday(desk, entry, day, later).settings
+    said = saved_settings.said_of(desk, now, moved)
+    assert said == "Added a move of Labor Day on 2023-09-04 to 2023-09-05"
+    saved_settings.save(desk, entry, now.version, "Ann", "", spec=moved.spec)
+    (cancelled,) = events.holiday(desk, entry, day, None).settings.spec.holiday_changes
+    assert (cancelled.date, cancelled.to) == (day, None)
+    assert events.without(desk, entry, moved.spec.holiday_changes).settings.spec == now.spec

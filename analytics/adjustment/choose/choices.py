@@ -1,7 +1,7 @@
-"""The choices made before any method runs: which cycles to remove, and logs or levels.
+"""The choices made before any method runs: which cycles to remove, and what a date names.
 
-Both come from a quick regression on fixed cycles with ARIMA(1, 1, 1) errors, fitted in levels, in
-logs, and again on the scale that won. Large residuals are pulled in (Huber), so that a shock
+Cycles, like the transform, come from a quick regression on fixed cycles with ARIMA(1, 1, 1)
+errors. Large residuals are pulled in (Huber), so that a shock
 neither hides a cycle nor feigns one.
 """
 
@@ -29,8 +29,6 @@ _CYCLES_NEEDED: dict[Cycle, int] = {"day": 3, "week": 3, "month": 6, "year": 2}
 _LEVELS: dict[str, float] = {"day": 1e-3, "week": 1e-3, "month": 1e-5, "year": 0.01, "off": 1e-4}
 # As a share of the variance of the forecast errors.
 _SMALLEST_MONTH = 0.04
-# Dividing by a factor this small would blow up the noise of quiet periods.
-_SMALLEST_FACTOR = 1 / 3
 _ENDS: tuple[Literal["start", "end"], ...] = ("start", "end")
 # Enough for nine digits of an F test, up to hundreds of regressors.
 _FRACTION_DEPTH = 100
@@ -130,25 +128,6 @@ def find_cycles(problem: Problem, possible: tuple[Cycle, ...]) -> tuple[tuple[Cy
     return found, sketch.finds("off")
 
 
-def prefers_logs(problem: Problem, possible: tuple[Cycle, ...]) -> bool:
-    """For a positive series in levels: whether its movements are proportional to its size."""
-    if problem.frequency is Frequency.HOURLY:
-        if _deep_troughs(problem.y, 24):
-            return False
-        if "week" not in possible:
-            return True
-        problem, possible = _by_day(problem), possible[1:]
-    if problem.by_day and _deep_troughs(problem.y, len(problem.weekdays)):
-        return False
-    logged = replace(problem, y=np.log(problem.y))
-    # A slump is wild in logs and a surge in levels: neither says how the season behaves.
-    crises = unsettled(problem) | unsettled(logged, logs=True)
-    levels = Sketch(_without(problem, crises, possible), possible).fit_on_raw_scale(False)
-    logs = Sketch(_without(logged, crises, possible), possible).fit_on_raw_scale(True)
-    # Logs keep adjusted values positive and factors in step with growth, so they win a near tie.
-    return logs + max(2, 0.03 * problem.n) > levels
-
-
 def week_label(problem: Problem) -> Literal["start", "end"]:
     """Which end of the week its date names: by custom, unless holidays clearly say otherwise."""
     starts = problem.dates[0].day_of_week in (0, 6)
@@ -203,7 +182,7 @@ def _beta_share(x: float, a: float, b: float) -> float:
     return math.exp(a * math.log(x) + b * math.log1p(-x) - log_beta) / (a * fraction)
 
 
-def _without(problem: Problem, periods: np.ndarray, cycles: tuple[Cycle, ...]) -> Problem:
+def with_gaps(problem: Problem, periods: np.ndarray, cycles: tuple[Cycle, ...]) -> Problem:
     """With gaps in these periods, unless that leaves too little for the cycles."""
     rest = replace(problem, y=np.where(periods, np.nan, problem.y))
     return rest if set(cycles) <= set(possible_cycles(rest)) else problem
@@ -213,16 +192,7 @@ def _calm_weeks(problem: Problem) -> Problem:
     block, levels = block_levels(problem)
     first = np.searchsorted(block, np.arange(len(levels)))
     weeks = Problem(problem.dates[first], levels, Frequency.WEEKLY, problem.spec, problem.calendar)
-    return _without(weeks, unsettled(weeks), ("year",))
-
-
-def _deep_troughs(y: Array, period: int) -> bool:
-    usual = [np.median(part[~np.isnan(part)]) for i in range(period) if _any(part := y[i::period])]
-    return bool(min(usual) < _SMALLEST_FACTOR * np.mean(usual))
-
-
-def _any(values: Array) -> bool:
-    return not np.isnan(values).all()
+    return with_gaps(weeks, unsettled(weeks), ("year",))
 
 
 def _by_day(problem: Problem) -> Problem:

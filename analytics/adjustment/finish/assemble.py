@@ -99,6 +99,7 @@ def assemble(problem: Problem, estimate: Estimate, frame: Frame) -> Adjustment:
         else series(error if problem.log else error * to_units, closed),
         statistics=estimate.statistics,
         turbulent=tuple(estimate.turbulent),
+        absent=tuple(estimate.absent),
     )
 
 

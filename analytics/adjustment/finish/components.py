@@ -264,4 +264,6 @@ class _Table:
         before, year = self.levels["adjusted"], round(self.problem.periods["year"])
         moved = pd.Series(self.apart(adjusted, before)).rolling(year, 1, center=True).mean()
         self.levels["trend"] = self.joined(self.levels["trend"], moved.to_numpy())
+        if self.problem.spec.nonnegative is True:
+            self.levels["trend"] = np.maximum(self.levels["trend"], 0.0)
         self._replace(adjusted, lasting=True)

@@ -5,10 +5,14 @@ import pandas as pd
 
 from analytics.adjustment.spec import Spec
 from analytics.calendars.calendar import Calendar, country_calendar
+from analytics.calendars.moving import changed
 from analytics.errors import DeseasonError
 from analytics.kernels.compiler import Array
 from analytics.series.frequency import Frequency
 from analytics.series.grid import regularize
+
+# Of the weeks. The last of each year may be dated otherwise.
+_NEARLY_ALL = 0.95
 
 
 def within_span(values: pd.Series, spec: Spec) -> pd.Series:
@@ -32,6 +36,12 @@ def calendar_for(spec: Spec, stamps: pd.DatetimeIndex, observed: int) -> Calenda
     if spec.calendar != "none":
         years = stamps[0].year, stamps[observed - 1].year, stamps[-1].year
         calendar = country_calendar(spec.calendar, tuple(spec.region_weights.items()), *years)
+        for change in spec.holiday_changes:
+            # Data that are cut short keep the settings of the whole.
+            if years[0] - 1 <= change.date.year <= years[-1] + 1:
+                calendar = changed(calendar, change.date, change.to, change.name)
+    elif spec.holiday_changes:
+        raise DeseasonError("Moving a holiday needs a calendar. Set one, or remove the move.")
     elif spec.region_weights:
         raise DeseasonError("Region weights need a country. Set the calendar, or remove them.")
     for event in spec.events:
@@ -95,3 +105,18 @@ def _on_stamps(
             f"The regressor {name!r} has a time zone and the series has none. Give both one."
         )
     return grid.values.reindex(stamps).to_numpy()
+
+
+def check_weeks(series: pd.Series) -> None:
+    """Weeks that start afresh each year fit no grid of seven days."""
+    if not isinstance(dates := series.dropna().index, pd.DatetimeIndex):
+        dates = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else pd.to_datetime(dates)
+    on_one_weekday, in_one_place = (
+        np.bincount(each).max() / len(dates) for each in (dates.day_of_week, dates.day_of_year % 7)
+    )
+    if in_one_place > _NEARLY_ALL > on_one_weekday:
+        raise DeseasonError(
+            "These weeks are counted from 1 January, so their weekday changes every year, and a "
+            "year's last week does not have seven days. Give the data by day, by month, or in "
+            "weeks that all start on the same weekday."
+        )

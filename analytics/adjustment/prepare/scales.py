@@ -5,6 +5,8 @@ fitted additively, and then divided by (level + factor) / level, so that a zero 
 Both report their factors in the series' units.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from analytics.adjustment.prepare.preparing import Frame
@@ -23,6 +25,8 @@ _SEASONS = 24
 _MANY_ZEROS = 0.1
 # A few runs of zeros, or one of more periods than this, are stops and not low counts.
 _FEWEST_RUNS, _LONGEST_RUN = 10, 60
+# Up to this share, zeros are odd values that must not decide the transform.
+_FEW_ZEROS = 0.02
 # No count is multiplied by more than the inverse of this.
 _SMALLEST_RATIO = 0.1
 
@@ -58,6 +62,26 @@ def over_the_seasons(logits: Array, factors: Array, bounds: Bounds) -> Array:
 def slope(logits: Array, bounds: Bounds) -> Array:
     """What a small change in the logit is in the series' units."""
     return np.asarray((bounds[1] - bounds[0]) * (1 - np.tanh(logits / 2) ** 2) / 4)
+
+
+def has_few_zeros(frame: Frame) -> bool:
+    """Whether the series is positive but for these."""
+    values = frame.modelled[~np.isnan(frame.modelled)]
+    # An hour that a clock change emptied is a calendar effect, which no ratio can take out.
+    if (frame.modelled[frame.folded] == 0).any():
+        return False
+    return bool(values.min() == 0 and np.mean(values == 0) <= _FEW_ZEROS)
+
+
+def with_zeros_aside(frame: Frame) -> Frame:
+    """A zero has no logarithm. It is kept from the model, and stays a zero."""
+    zero = frame.modelled == 0
+    return replace(
+        frame,
+        stopped=frame.stopped | zero,
+        stray=frame.stray & ~zero,
+        wild=frame.wild & ~zero,
+    )
 
 
 def is_intermittent(problem: Problem) -> bool:

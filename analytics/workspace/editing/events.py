@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from analytics.adjustment.prepare.inputs import calendar_for
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Event, OutlierAt
+from analytics.calendars.moving import holiday_on
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
@@ -123,6 +125,25 @@ def crisis(
     return Proposal(replace(now, crises=tuple(crises)), spans=[(start, end or start)])
 
 
+def holiday(
+    desk: Desk,
+    entry: Entry,
+    date: dt.date,
+    to: dt.date | None,
+    name: str = "",
+    instead: Sequence[object] = (),
+) -> Proposal:
+    """The calendar's holiday of this date fell on `to`, or with None did not happen."""
+    now = without(desk, entry, instead).settings
+    if now.spec.calendar == "none":
+        raise DeseasonError("The series has no calendar. Choose one under Settings first.")
+    listed = calendar_for(now.spec.replace(holiday_changes=()), pd.DatetimeIndex([date]), 1)
+    name = holiday_on(listed, date, name).run
+    others = [c for c in now.spec.holiday_changes if c.date != date or c.name not in ("", name)]
+    spec = now.spec.replace(holiday_changes=[*others, {"date": date, "to": to, "name": name}])
+    return Proposal(replace(now, spec=spec), spans=[(day, day) for day in (date, to) if day])
+
+
 def regressor(desk: Desk, entry: Entry, source: Entry | pd.Series) -> Proposal:
     now = saved_settings.settings_of(desk, entry)
     if isinstance(source, pd.Series):
@@ -152,13 +173,14 @@ def continued(
 
 
 def without(desk: Desk, entry: Entry, items: Sequence[object]) -> Proposal:
-    """Without these outliers, events, crisis windows or ids of regressors."""
+    """Without these outliers, events, moved holidays, crisis windows or ids of regressors."""
     now = saved_settings.settings_of(desk, entry)
 
     def rest(known: Sequence[object]) -> tuple:
         return tuple(each for each in known if each not in items)
 
     spec = now.spec.replace(events=rest(now.spec.events), add_outliers=rest(now.spec.add_outliers))
+    spec = spec.replace(holiday_changes=rest(spec.holiday_changes))
     return Proposal(
         replace(now, spec=spec, crises=rest(now.crises), regressors=rest(now.regressors))
     )

@@ -19,6 +19,7 @@ _THINGS = (
     "weather",
     "rules",
     "drop_rules",
+    "holiday_changes",
 )
 _NAMES = {
     "aggregation": "Over a period, take",
@@ -76,6 +77,12 @@ def _things(table: Mapping[str, Any], titles: Mapping[str, str]) -> Iterator[tup
         yield f"event {event['name']}", f"the days of {event['name']}, {formats.span(*ends)}"
     for name, what in (("rules", "the rule"), ("drop_rules", "a ban on the rule")):
         yield from ((f"{name} {rule}", f"{what} “{rule}”") for rule in table.get(name, ()))
+    for each in table.get("holiday_changes", ()):
+        which = f"{each.get('name') or 'the holiday'} on {each['date']}"
+        words = (
+            f"a move of {which} to {each['to']}" if each.get("to") else f"a cancellation of {which}"
+        )
+        yield f"holiday {which}", words
     yield from ((f"crisis {window}", f"a crisis, {window}") for window in table["crisis_windows"])
     for id in table["regressors"]:
         yield f"regressor {id}", f"the regressor {titles.get(id, id)}"

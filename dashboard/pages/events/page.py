@@ -38,6 +38,8 @@ _MEANINGS = {
     "another holiday, from a weekday of a month, or from a date: “3 days starting 23 days before "
     "Easter”, “the Friday after the fourth Thursday of November”, “the 15th of every month, or "
     "the working day before”.",
+    "holiday": "Give the date that the calendar has, and on the next line the day on which the "
+    "holiday fell. With no second date it is cancelled. Other years stay as they are.",
     "crisis": "Within it the season of before is used. Give only its first day while it lasts.",
     "regressor": "Its effect is measured and taken out. It needs a value for every period.",
 }
@@ -130,7 +132,18 @@ def _asking(view: View) -> Content:
         text_input("name", "Name", name, hint="Such as School holidays")
         if kind == "days"
         else None,
-        text_input("rows", label, text, "lines", "2024-03-18\n2024-07-15 to 2024-08-26"),
+        text_input("name", "Which holiday", name, hint="Only if that day has several")
+        if kind == "holiday"
+        else None,
+        text_input(
+            "rows",
+            label,
+            text,
+            "lines",
+            "2026-05-27\n2026-05-28"
+            if kind == "holiday"
+            else "2024-03-18\n2024-07-15 to 2024-08-26",
+        ),
     ]
     return [
         aside(_MEANINGS[kind]),

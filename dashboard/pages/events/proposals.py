@@ -20,6 +20,7 @@ KINDS = {
     "once": "A strike or other one-off",
     "days": "School holidays or other days",
     "rule": "Days that follow a rule",
+    "holiday": "A moved holiday",
     "crisis": "A crisis",
     "regressor": "A regressor",
 }
@@ -67,6 +68,13 @@ def known(view: View) -> list[Known]:
         kind, ends = formats.OUTLIER_KINDS[run[0].kind], (run[0].date, run[-1].end or run[-1].date)
         form = "once" * (run[0].kind == "AO")
         found.append(Known("Event left in", kind, formats.span(*ends), [*run], "", form, [ends]))
+    for change in settings.spec.holiday_changes:
+        ends = [(day, day) for day in (change.date, change.to) if day]
+        kind, dates = (
+            "Holiday " + ("moved" if change.to else "cancelled"),
+            " to ".join(formats.span(*each) for each in ends),
+        )
+        found.append(Known(kind, change.name, dates, [change], "", "holiday", ends))
     for each in settings.crises:
         window = [(each.start, each.end)]
         found.append(Known("Crisis", "", f"F{str(each)[1:]}", [each], "", "crisis", window))
@@ -112,6 +120,14 @@ def proposal(view: View) -> Proposal | None:
         return events.regressor(
             workspace, entry, frame[name].rename(stem(view) if generic else name)
         )
+    if kind == "holiday":
+        # Line by line, since a holiday may move back as well.
+        lines = filter(str.strip, listed_days(view).splitlines())
+        days = [day for line in lines for span in read_days(line) for day in dict.fromkeys(span)]
+        if not 1 <= len(days) <= 2:
+            raise DeseasonError("Give one holiday at a time: its date, and below it the new one.")
+        name, to = view.query.get("name", "").strip(), days[1] if days[1:] else None
+        return events.holiday(workspace, entry, days[0], to, name, instead)
     spans = read_days(listed_days(view))
     if kind == "once":
         return events.one_off(workspace, entry, spans, instead)

@@ -4,9 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from analytics.adjustment.methods.structural import extremes, findings, handover, hours, rule_fit
+from analytics.adjustment.methods.structural import (
+    absent,
+    extremes,
+    findings,
+    handover,
+    hours,
+    rule_fit,
+)
 from analytics.adjustment.methods.structural.design import Design
 from analytics.adjustment.methods.structural.fit import Fit
+from analytics.adjustment.methods.structural.hourly_regressors import WithinDays
 from analytics.adjustment.methods.structural.terms import Regressors
 from analytics.adjustment.problem import Estimate, Problem
 from analytics.adjustment.shared import loess_cycles
@@ -26,6 +34,8 @@ _DRAWS = 32
 def estimate(problem: Problem) -> Estimate:
     y = extremes.floored(problem)
     raised = int((y > problem.y).sum())
+    within = WithinDays.of(replace(problem, y=y))
+    y = y - within.effect[: problem.n]
     problem = daily = replace(problem, y=y)
     if hourly := problem.frequency is Frequency.HOURLY:
         y = loess_cycles.patched(y)
@@ -37,7 +47,7 @@ def estimate(problem: Problem) -> Estimate:
 
     scale = extremes.collapse_scale(daily)
     divisor = np.where(scale < extremes.STOPPED, np.nan, scale)[: daily.n]
-    design, fit = rule_fit.fitted_with_rules(replace(daily, y=daily.y / divisor))
+    design, fit = rule_fit.fitted_with_rules(replace(daily, y=daily.y / divisor), within.shrunk_in)
     result = _both_stages(design, fit, scale[: daily.n])
     result.notes += rule_fit.note_on(daily, design.problem)
     del fit
@@ -45,8 +55,10 @@ def estimate(problem: Problem) -> Estimate:
         result = result.by_hour()
         if "day" in problem.cycles:
             hours.add_shapes(result, design, y.reshape(-1, 24) / divisor[:, None])
+    absent.spare(result, design.problem)
     if scale.min() < 1:
         result = extremes.scaled(result, np.repeat(scale, 24 if hourly else 1), problem)
+    within.add_to(result)
     if raised:
         result.notes.append(
             f"{raised:,} values lie near zero, far below what is usual at their time. They stay in "
