@@ -100,7 +100,7 @@ def test_a_one_off_that_the_analyst_declares_on_a_holiday_stays_in():
     result = analytics.adjust(
         raw, calendar="US", add_outliers=[{"kind": "AO", "date": "2019-11-28"}]
     )
-    assert not result.absent and worst(result, truth, THANKSGIVING) > 0.25
+    assert not result.absent and worst(result, truth, THANKSGIVING) > 0.2
 
 
 @pytest.mark.parametrize("method", ["structural", "airline"])

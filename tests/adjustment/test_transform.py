@@ -24,7 +24,7 @@ def error(result, truth):
 
 def test_a_few_zeros_do_not_decide_the_transform():
     dates = dates_of("daily", 4)
-    truth = plain(dates, 4) * np.where(dates < "2019-11", 1, 0.05)
+    truth = plain(dates, 4) * np.geomspace(1, 3, len(dates)) * np.where(dates < "2019-11", 1, 0.05)
     raw = truth * (1 + season(dates, "daily") / 100)
     raw.iloc[[200, -20]] = 0
     result = analytics.adjust(raw)

@@ -37,7 +37,7 @@ def prefers_logs(problem: Problem) -> bool:
     # In the few values of monthly data a lead moves too much for its past to tell anything.
     while -_CLEARLY_BEHIND < (lead := _lead(settled)) <= 0 and not problem.months:
         if not (earlier := _to_turn(settled, 12, before_end=True)):
-            break
+            return True
         settled = earlier
     return lead > 0
 
@@ -59,13 +59,13 @@ def _to_turn(problem: Problem, span: int, before_end: bool = False) -> Problem |
 def _lead(problem: Problem) -> float:
     possible = possible_cycles(problem)
     if problem.frequency is Frequency.HOURLY:
-        if _noisy_troughs(problem.y, 24):
-            return -np.inf
+        if troughs := _lead_in_troughs(problem.y, 24):
+            return troughs
         if "week" not in possible:
             return np.inf
         problem, possible = problem.daily_means(problem.y, ()), possible[1:]
-    if problem.by_day and _noisy_troughs(problem.y, len(problem.weekdays)):
-        return -np.inf
+    if problem.by_day and (troughs := _lead_in_troughs(problem.y, len(problem.weekdays))):
+        return troughs
     logged = replace(problem, y=np.log(problem.y))
     # A slump is wild in logs and a surge in levels: neither says how the season behaves.
     crises = unsettled(problem) | unsettled(logged, logs=True)
@@ -74,12 +74,13 @@ def _lead(problem: Problem) -> float:
     return (logs - levels + max(_LEAST_ALLOWANCE, _ALLOWANCE * problem.n)) / problem.n
 
 
-def _noisy_troughs(y: Array, period: int) -> bool:
+def _lead_in_troughs(y: Array, period: int) -> float:
+    """The noise of very quiet hours or weekdays settles the matter. Without any, 0."""
     slots = [known for i in range(period) if len(known := y[i::period][~np.isnan(y[i::period])])]
     usual = np.array([np.median(slot) for slot in slots])
     if usual.min() >= _SMALLEST_FACTOR * usual.mean():
-        return False
+        return 0.0
     noise = np.array([robust_scale(np.diff(np.log(s))) if len(s) > 2 else 0.0 for s in slots])
     quiet, busy = noise[usual < _SMALLEST_FACTOR * usual.mean()], noise[usual >= usual.mean()]
     # Small counts can repeat so often that their noise seems nil.
-    return not (quiet.min() > 0 and quiet.mean() < _NOISIER * busy.mean())
+    return np.inf if quiet.min() > 0 and quiet.mean() < _NOISIER * busy.mean() else -np.inf

@@ -13,6 +13,7 @@ from analytics.series.grid import regularize
 
 # Of the weeks. The last of each year may be dated otherwise.
 _NEARLY_ALL = 0.95
+_DATED = ("date", "datetime", "datetime64")
 
 
 def within_span(values: pd.Series, spec: Spec) -> pd.Series:
@@ -109,8 +110,12 @@ def _on_stamps(
 
 def check_weeks(series: pd.Series) -> None:
     """Weeks that start afresh each year fit no grid of seven days."""
-    if not isinstance(dates := series.dropna().index, pd.DatetimeIndex):
-        dates = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else pd.to_datetime(dates)
+    # Whatever is no dated series gets its own message later.
+    if not isinstance(series, pd.Series) or series.index.inferred_type not in _DATED:
+        return
+    dates = pd.DatetimeIndex(series.dropna().index).dropna().sort_values()
+    if len(dates) < 3 or (dates[1:] - dates[:-1]).median().days != 7:
+        return
     on_one_weekday, in_one_place = (
         np.bincount(each).max() / len(dates) for each in (dates.day_of_week, dates.day_of_year % 7)
     )

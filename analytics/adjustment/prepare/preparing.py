@@ -72,11 +72,10 @@ def prepare(
 ) -> tuple[Problem, Frame]:
     if spec.timezone:
         zone_named(spec.timezone)
+    inputs.check_weeks(series)
     grid = gridded(series, spec)
     values, frequency, notes, n = grid.values, grid.frequency, list(grid.notes), len(grid.values)
     _check_count(values.count(), "")
-    if frequency is Frequency.WEEKLY:
-        inputs.check_weeks(series)
     check_size(n, frequency, spec, len(getattr(regressors, "columns", ())))
     stamps = extend(pd.DatetimeIndex(values.index), frequency, spec.horizon)
     calendar = inputs.calendar_for(spec, stamps, n)

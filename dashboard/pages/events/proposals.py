@@ -69,12 +69,10 @@ def known(view: View) -> list[Known]:
         form = "once" * (run[0].kind == "AO")
         found.append(Known("Event left in", kind, formats.span(*ends), [*run], "", form, [ends]))
     for change in settings.spec.holiday_changes:
-        ends = [(day, day) for day in (change.date, change.to) if day]
-        kind, dates = (
-            "Holiday " + ("moved" if change.to else "cancelled"),
-            " to ".join(formats.span(*each) for each in ends),
-        )
-        found.append(Known(kind, change.name, dates, [change], "", "holiday", ends))
+        both = [(day, day) for day in (change.date, change.to) if day]
+        kind = "Holiday moved" if change.to else "Holiday cancelled"
+        dates = " to ".join(formats.span(*each) for each in both)
+        found.append(Known(kind, change.name, dates, [change], "", "holiday", both))
     for each in settings.crises:
         window = [(each.start, each.end)]
         found.append(Known("Crisis", "", f"F{str(each)[1:]}", [each], "", "crisis", window))
