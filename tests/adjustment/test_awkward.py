@@ -164,9 +164,9 @@ def test_multiplicative_and_additive_seasons_are_told_apart():
     assert analytics.adjust(level + wave + noise).transform == "none"
 
 
-def test_logs_are_refused_for_zeros():
+def test_logs_are_refused_for_many_zeros():
     series = simulated("weekly")[0]
-    series["2015-05-02"] = 0
+    series["2015-05-02":"2015-08"] = 0
     with pytest.raises(DeseasonError, match=r"2015-05-02 has zero or less\. Use the additive"):
         analytics.adjust(series, transform="log")
 

@@ -1,6 +1,6 @@
 """Logs or levels, chosen so that a new delivery seldom changes the answer.
 
-    lead = (log-likelihood in logs - that in levels) / periods + an allowance for logs
+    lead = (log-likelihood in logs - that in levels) / calm periods + an allowance for logs
 
 Each change revises all history. So the lead is measured on the data up to the last turn of the
 year, and if logs trail only a little the choice stays as it was a year before.
@@ -69,9 +69,10 @@ def _lead(problem: Problem) -> float:
     logged = replace(problem, y=np.log(problem.y))
     # A slump is wild in logs and a surge in levels: neither says how the season behaves.
     crises = unsettled(problem) | unsettled(logged, logs=True)
-    levels = Sketch(with_gaps(problem, crises, possible), possible).fit_on_raw_scale(False)
-    logs = Sketch(with_gaps(logged, crises, possible), possible).fit_on_raw_scale(True)
-    return (logs - levels + max(_LEAST_ALLOWANCE, _ALLOWANCE * problem.n)) / problem.n
+    levels, logs = (Sketch(with_gaps(p, crises, possible), possible) for p in (problem, logged))
+    calm = levels.model.filter.count
+    gain = logs.fit_on_raw_scale(True) - levels.fit_on_raw_scale(False)
+    return float(gain + max(_LEAST_ALLOWANCE, _ALLOWANCE * calm)) / calm
 
 
 def _lead_in_troughs(y: Array, period: int) -> float:
