@@ -111,13 +111,15 @@ class _Evidence:
         places = {day: (day - self.days.dates[0].date()).days + window for day in years}
         moves = dict.fromkeys(years, 0)
         # A year that is put right sharpens what is usual for the others.
-        for day in 2 * free:
+        for turn, day in enumerate(2 * free):
+            if turn == len(free) and not any(moves.values()):
+                break
             rows = np.array([places[other] + moves[other] for other in years if other != day])
-            table = np.ma.masked_invalid(departures[rows])
-            at_work = np.ma.masked_where(~self.days.working[rows], table)
-            usual = np.ma.median(at_work, axis=0).filled(np.ma.median(table, axis=0).filled(0))
+            table = departures[rows]
+            at_work = _medians(np.where(self.days.working[rows], table, np.nan))
+            usual = np.nan_to_num(np.where(np.isnan(at_work), _medians(table), at_work))
             usual[:_FURTHEST] = usual[-_FURTHEST:] = 0.0
-            spread = [np.nansum(self._misfit(departures, each, usual)) / len(each) for each in rows]
+            spread = np.nansum(self._misfit(departures, rows, usual), axis=1) / len(window)
             misfits = {
                 steps: np.nansum(self._misfit(departures, places[day], np.roll(usual, steps)))
                 for steps in range(-_FURTHEST, _FURTHEST + 1)
@@ -138,3 +140,10 @@ class _Evidence:
         return np.asarray(
             (seen - np.clip(seen, np.minimum(least, usual), np.maximum(least, usual))) ** 2
         )
+
+
+def _medians(table: Array) -> Array:
+    """Of each column's known values. numpy's own is many times slower on so small a table."""
+    ranked, known = np.sort(table, axis=0), np.isfinite(table).sum(axis=0)
+    columns = np.arange(table.shape[1])
+    return np.asarray((ranked[(known - 1) // 2, columns] + ranked[known // 2, columns]) / 2)
