@@ -53,8 +53,9 @@ class WithinDays:
         sizes = zip(beta.tolist(), np.linalg.norm(pulls, axis=1).tolist(), strict=True)
         return cls(terms, list(sizes), beta @ [term.values for term in terms])
 
-    def shrunk_in(self, design: Design) -> Design:
-        keys = {term.key for term in self.terms}
+    def design_of(self, daily: Problem) -> Design:
+        """With the daily means of these terms shrunk."""
+        design, keys = Design.of(daily), {term.key for term in self.terms}
         groups = [
             replace(g, unshrunk=False) if isinstance(g.source, Term) and g.source.key in keys else g
             for g in design.regressors

@@ -47,7 +47,7 @@ def estimate(problem: Problem) -> Estimate:
 
     scale = extremes.collapse_scale(daily)
     divisor = np.where(scale < extremes.STOPPED, np.nan, scale)[: daily.n]
-    design, fit = rule_fit.fitted_with_rules(replace(daily, y=daily.y / divisor), within.shrunk_in)
+    design, fit = rule_fit.fitted_with_rules(replace(daily, y=daily.y / divisor), within.design_of)
     result = _both_stages(design, fit, scale[: daily.n])
     result.notes += rule_fit.note_on(daily, design.problem)
     del fit

@@ -1,5 +1,6 @@
 """Stage one with the date rules that the data show. It is fitted again only if one is found."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from analytics.adjustment.methods.structural.design import Design
@@ -14,9 +15,11 @@ from analytics.calendars.rule_words import written
 _SEARCHES = 2
 
 
-def fitted_with_rules(problem: Problem) -> tuple[Design, Fit]:
+def fitted_with_rules(
+    problem: Problem, design_of: Callable[[Problem], Design] = Design.of
+) -> tuple[Design, Fit]:
     """The design's problem has the rules in its spec and its calendar."""
-    design = Design.of(problem)
+    design = design_of(problem)
     fit = design.fitted(problem.y[:, None])
     # A resolved spec names its effects, and so keeps its rules.
     if problem.spec.effects != "auto":
@@ -27,7 +30,7 @@ def fitted_with_rules(problem: Problem) -> tuple[Design, Fit]:
             break
         spec = problem.spec.replace(rules=(*problem.spec.rules, *found))
         problem = with_rules(replace(problem, spec=spec), found)
-        design = Design.of(problem)
+        design = design_of(problem)
         fit = design.fitted(problem.y[:, None])
     return design, fit
 
