@@ -46,7 +46,8 @@ def decompose(
             return spec_file.adjusted(series, spec, regressors)
         problem, frame = prepare(series, spec, table_in(regressors))
         if (method := _method(spec, problem.frequency)) != spec.method:
-            problem = replace(problem, spec=problem.spec.replace(method=method))
+            usual = x13.usual_settings(spec) if problem.months else {}
+            problem = replace(problem, spec=problem.spec.replace(method=method, **usual))
         _check_kind(spec, frame.frequency)
         problem, frame = _transformed(problem, frame)
         response = None
@@ -223,6 +224,8 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
     spec = problem.spec
     if method != "x11" and (spec.seasonal_filter or spec.trend_filter or spec.sigma_limits):
         notes.append("The filters and sigma limits that are set apply to X-11 alone.")
+    if spec.regression and METHODS[method].module != "x13":
+        notes.append("The kind of regression that is set applies to X-11 and SEATS alone.")
     module = import_module(f"analytics.adjustment.methods.{METHODS[method].module}")
     try:
         estimate = module.estimate(problem)
@@ -233,7 +236,8 @@ def _estimated(problem: Problem, notes: list[str]) -> tuple[Problem, Estimate]:
             raise
         other = stand_in(problem.frequency)
         notes.append(Note(f"{error} The {METHODS[other].stands_in} was used instead.", "stand-in"))
-        return _estimated(replace(problem, spec=problem.spec.replace(method=other)), notes)
+        spec = spec.replace(method=other, regression=None)
+        return _estimated(replace(problem, spec=spec), notes)
 
 
 def _through_single_days(

@@ -264,3 +264,9 @@ class SpecFields(Frozen, defer_build=True):
         "`to`. Without `to` it is cancelled. A `name` chooses among several on that date.",
         IF_USED,
     ] = ()
+    regression: Annotated[
+        Literal["shrunk", "tested"] | None,
+        "how X-11 and SEATS get [calendar effects and outliers](methods.md#x-11-and-seats). By "
+        "default `shrunk` with a calendar, unless you name a method, orders or effects.",
+        Flag("Calendar effects of months: shrunk and drifting, or fixed and tested."),
+    ] = None

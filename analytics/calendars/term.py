@@ -7,7 +7,21 @@ from typing import Literal
 from analytics.calendars.calendar import Holiday
 from analytics.calendars.days import Array
 
-Role = Literal["regressor", "fortnight", "holiday", "beside", "working days", "departure", "other"]
+Role = Literal[
+    "regressor",
+    "fortnight",
+    "holiday",
+    "beside",
+    "working days",
+    "departure",
+    "weekday",
+    "weekend day",
+    "leap day",
+    "last day",
+    "counting day",
+    "shopping",
+    "other",
+]
 Key = tuple[Role, str, dt.date | None]
 
 
@@ -17,7 +31,9 @@ class Term:
 
     Attributes:
         role: A user's `regressor`, part of the `fortnight`, a `holiday` or event itself, the days
-            `beside` one, the count of `working days`, or a `departure` from that count.
+            `beside` one, the count of `working days`, or a `departure` from that count. Months
+            also have one `weekday` or `weekend day` against another, the `leap day`, the moving
+            days of Christmas `shopping`, and for a stock its `last day` or other `counting day`.
         holiday: The one that it belongs to, if it belongs to one.
         contrast: Whether it only measures one kind of day against another.
         since: If its effect was split at a date, the date from which this part holds.

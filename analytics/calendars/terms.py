@@ -83,21 +83,25 @@ def weekly_terms(days: Days, observed: int, label: str | None) -> list[Term]:
         on = days.spread(holiday.shares)
         on /= _latest(on, days.rows[observed - 1])
         if holiday.role == "period":
-            mains.append(_own(holiday, _sums(on, first, first + 7) / 7))
+            mains.append(_own(holiday, period_sums(on, first, first + 7) / 7))
             continue
-        mains.append(_own(holiday, _sums(on, first, first + 7)))
+        mains.append(_own(holiday, period_sums(on, first, first + 7)))
         if holiday.role == "public" or holiday.after:
             others.append(
-                _beside(holiday, f"Week after {holiday.name}", _sums(on, first - 7, first))
+                _beside(holiday, f"Week after {holiday.name}", period_sums(on, first - 7, first))
             )
         if holiday.is_easter or holiday.is_festival or holiday.before:
             others.append(
-                _beside(holiday, f"Week before {holiday.name}", _sums(on, first + 7, first + 14))
+                _beside(
+                    holiday, f"Week before {holiday.name}", period_sums(on, first + 7, first + 14)
+                )
             )
         if holiday.role == "public" and holiday.recurs != "weekday":
             lost = on * ~days.working - days.spread(holiday.observed)
             others.append(
-                _beside(holiday, f"{holiday.name} on a weekend", _sums(lost, first, first + 7))
+                _beside(
+                    holiday, f"{holiday.name} on a weekend", period_sums(lost, first, first + 7)
+                )
             )
     return mains + others
 
@@ -109,7 +113,9 @@ def weekday_columns(days: Days, label: str | None) -> dict[Holiday, Array]:
     for holiday in days.calendar.holidays:
         if holiday.role == "public" and holiday.recurs == "date":
             on = [days.spread(holiday.shares) * (days.weekday == day) for day in range(7)]
-            rows = [_sums(one, start, start + 7) for one in on for start in (first, first - 7)]
+            rows = [
+                period_sums(one, start, start + 7) for one in on for start in (first, first - 7)
+            ]
             columns[holiday] = np.array(rows)
     return columns
 
@@ -120,7 +126,7 @@ def monthly_terms(days: Days, months: int, stock: bool = False) -> list[Term]:
     Fixed dates never change month, so they are seasonal. `days` must reach the last period's end.
     For a `stock` it only counts whether the period's last day lies among those days.
     """
-    first, stop = _periods(days, months)
+    first, stop = period_rows(days, months)
     terms = []
     for holiday in days.calendar.holidays:
         on = days.spread(holiday.shares)
@@ -130,21 +136,22 @@ def monthly_terms(days: Days, months: int, stock: bool = False) -> list[Term]:
                 on = days.spread(holiday.shares) / 29
             reach = sum(np.roll(on, step) for step in range(early, late + 1)) / (late - early + 1)
             reach = np.asarray(reach)
-            values = 1.0 * (reach[stop - 1] > 0) if stock else _sums(reach, first, stop)
+            values = 1.0 * (reach[stop - 1] > 0) if stock else period_sums(reach, first, stop)
             terms.append(Term(name, values, "holiday", holiday))
     return terms
 
 
 def last_day_terms(days: Days, months: int) -> list[Term]:
     """For a stock: the weekday of each period's last day, as contrasts that sum to zero."""
-    weekday, weekend = days.weekday[_periods(days, months)[1] - 1], days.calendar.weekend
+    weekday, weekend = days.weekday[period_rows(days, months)[1] - 1], days.calendar.weekend
     resting = np.isin(weekday, weekend).astype(float) - len(weekend) / 7
-    terms = [Term("Last day on a weekend", resting)]
+    terms = [Term("Last day on a weekend", resting, "last day")]
     for *others, last in ([day for day in range(7) if day not in weekend], weekend):
         terms += [
             Term(
                 f"Last day a {WEEKDAYS[day]}, against a {WEEKDAYS[last]}",
                 1.0 * (weekday == day) - (weekday == last),
+                "weekend day" if last in weekend else "weekday",
                 contrast=True,
             )
             for day in others
@@ -159,15 +166,17 @@ def lost_working_days(days: Days, months: int) -> Array:
     """
     usual = ~np.isin(days.weekday, days.calendar.weekend)
     made_up = days.spread(dict.fromkeys(days.calendar.working_weekends, 1.0)) > 0
-    return _sums(usual - (days.working | made_up) * (1 - days.off), *_periods(days, months))
+    return period_sums(
+        usual - (days.working | made_up) * (1 - days.off), *period_rows(days, months)
+    )
 
 
 def regional_days_off(days: Days, months: int) -> Array:
     """The part of `lost_working_days` that only some regions have."""
-    return _sums(days.working * days.off * (days.off < 0.99), *_periods(days, months))
+    return period_sums(days.working * days.off * (days.off < 0.99), *period_rows(days, months))
 
 
-def _periods(days: Days, months: int) -> tuple[np.ndarray, np.ndarray]:
+def period_rows(days: Days, months: int) -> tuple[np.ndarray, np.ndarray]:
     starts = days.dates[days.rows]
     return days.rows, days.rows + ((starts + pd.DateOffset(months=months)) - starts).days.to_numpy()
 
@@ -185,6 +194,7 @@ def trading_day_terms(dates: pd.DatetimeIndex, months: int, weekend: tuple[int, 
             Term(
                 f"{WEEKDAYS[d]}s against {WEEKDAYS[last]}s",
                 counts[d] - 1.0 * counts[last],
+                "weekend day" if last in weekend else "weekday",
                 contrast=True,
             )
             for d in days
@@ -192,7 +202,7 @@ def trading_day_terms(dates: pd.DatetimeIndex, months: int, weekend: tuple[int, 
     # A quarter that starts in December holds the February of the next year.
     last = ends - pd.Timedelta(days=1)
     february = (last.month >= 2) & (last.month < 2 + months)
-    return [*terms, Term("Leap day", february * (last.is_leap_year - 0.25))]
+    return [*terms, Term("Leap day", february * (last.is_leap_year - 0.25), "leap day")]
 
 
 def moves_between_months(holiday: Holiday) -> bool:
@@ -275,6 +285,6 @@ def _latest(shares: Array, last_row: int) -> float:
     return float(np.median(shares[past[-3:]])) if len(past) else 1.0
 
 
-def _sums(values: Array, first: np.ndarray, stop: np.ndarray) -> Array:
+def period_sums(values: Array, first: np.ndarray, stop: np.ndarray) -> Array:
     running = np.concatenate(([0.0], np.cumsum(values)))
     return np.round(running[stop] - running[first], 9)

@@ -33,7 +33,10 @@ def for_cycle(adjustment: Adjustment, cycle: Cycle, moving: bool) -> Advice:
             f"the {name} pattern was not removed, so add the {cycle} to the cycles to take out",
             Repair("cycles", ",".join((*adjustment.cycles, cycle))),
         )
-    if moving and adjustment.method in ("dsa", "x11"):
+    short = adjustment.spec.seasonal_filter in ("3x1", "3x3")
+    if moving and adjustment.method == "x11" and not short:
+        return "try a shorter seasonal filter", Repair("seasonal_filter", "3x3")
+    if moving and adjustment.method == "dsa":
         return f"try a shorter {name} window", Repair("windows")
     meanwhile = f"quote {_UNTOUCHED[cycle]}, in which it cancels"
     if not moving and adjustment.transform == "none" and adjustment.observed.min() > 0:
@@ -53,6 +56,9 @@ def for_calendar(adjustment: Adjustment) -> dict[str, Advice]:
         if default
         else ("try a later start, since trading-day effects change", Repair("start")),
     }
+    if adjustment.method in ("x11", "seats") and adjustment.spec.regression != "shrunk":
+        drift = "let trading-day effects drift, as the automatic method does"
+        holidays["trading days"] = drift, Repair("regression", "shrunk")
     if adjustment.spec.calendar == "none":
         choose = "choose the country's holiday calendar"
         holidays = dict.fromkeys(holidays, (choose, Repair("calendar")))

@@ -14,6 +14,7 @@ from analytics.adjustment.problem import Problem
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.shared.candidates import candidates
 from analytics.adjustment.spec import EffectBreak, OutlierAt
+from analytics.calendars.term import Term
 from analytics.calendars.terms import WORKING_DAYS
 from analytics.diagnostics.reasons import Reason, Repair
 from analytics.diagnostics.subject import Subject
@@ -25,6 +26,9 @@ from analytics.models.regarima import Regression, fit
 
 # The t value of a break. Real seasons drift by fits and starts, so it is well above an outlier's.
 _CRITICAL = 6.0
+# The default's calendar leaves less noise, so that drift reaches 7. In real series such breaks
+# moved the figures away from the offices'.
+_CRITICAL_SHRUNK = 8.0
 # That at which a regressor is tried, while the others still swell the noise.
 _ENTRY = 3.0
 # In forecast errors: how far a break must move a period to matter.
@@ -76,7 +80,12 @@ def _search(adjustment: Adjustment, subject: Subject, y: pd.Series, period: int)
     known = [
         row for row, each in zip(rows, found, strict=True) if each.setting in spec.add_outliers
     ]
-    if (working := _working_days(adjustment, subject, dates)) is not None:
+    terms = _terms(adjustment, subject, dates)
+    if (working := next((t.values for t in terms if t.role == "working days"), None)) is not None:
+        if spec.regression == "shrunk":
+            # The drift has smoothed any break. It is put back, and a steady one competes instead.
+            values = values + _drift(y.to_numpy() - values, working, terms, period)
+            known.append(working * np.linspace(-1, 1, n))
         rows = np.vstack((rows, [working * (np.arange(n) >= at) for at in places]))
         found += [_calendar(dates[at]) for at in places]
         known.append(working)
@@ -90,10 +99,11 @@ def _search(adjustment: Adjustment, subject: Subject, y: pd.Series, period: int)
     model = fit(values, model.family, np.vstack((rows[chosen], given)), tolerance=1e-3)
     t = np.abs(model.coefficients) / np.sqrt(np.diag(model.covariance))
     reach = np.abs(model.coefficients[:, None] * model.regressors).max(axis=1)
+    seasonal = _CRITICAL_SHRUNK if spec.regression == "shrunk" else _CRITICAL
     return [
         found[each]
         for row, each in enumerate(chosen)
-        if each < len(found) and t[row] > _CRITICAL
+        if each < len(found) and t[row] > (seasonal if each < len(places) else _CRITICAL)
         if reach[row] > _SMALLEST * np.sqrt(model.variance)
         if _holds(model, row, places[each % len(places)], period)
     ]
@@ -142,16 +152,22 @@ def _outliers(adjustment: Adjustment, dates: pd.DatetimeIndex, period: int) -> A
     return patterns(shocks, len(dates), 0.7 ** (12 // period))
 
 
-def _working_days(
-    adjustment: Adjustment, subject: Subject, dates: pd.DatetimeIndex
-) -> Array | None:
+def _terms(adjustment: Adjustment, subject: Subject, dates: pd.DatetimeIndex) -> list[Term]:
+    """Those of the calendar, unless an effect has been given a break already."""
     spec = adjustment.spec
     if spec.calendar == "none" or spec.effect_breaks:
-        return None
+        return []
     dates = dates - pd.DateOffset(months=subject.label_months)
     spec, calendar = spec.replace(effects="all"), calendar_for(spec, dates, len(dates))
-    problem = Problem(dates, np.zeros(len(dates)), subject.frequency, spec, calendar)
-    return next((term.values for term in candidates(problem) if term.role == "working days"), None)
+    return candidates(Problem(dates, np.zeros(len(dates)), subject.frequency, spec, calendar))
+
+
+def _drift(calendar: Array, working: Array, terms: list[Term], period: int) -> Array:
+    """The part of the calendar effect that is a slow change in the weight of working days."""
+    known, time = np.isfinite(calendar), np.arange(len(working))
+    slow = working * np.clip((time - time[:: _MARGIN * period, None]) / (_MARGIN * period), 0, 1)
+    design = np.vstack([slow, *(term.values for term in terms), np.ones(len(time))])
+    return np.asarray(np.linalg.lstsq(design.T[known], calendar[known])[0][: len(slow)] @ slow)
 
 
 def _seasonal(date: pd.Timestamp, period: int) -> Break:

@@ -22,6 +22,8 @@ LEVEL = 0.005
 _PRIOR_OBSERVATIONS = 6
 _NAMED_FROM_EASTER = {-2: "Good Friday", 0: "Easter Sunday", 1: "Easter Monday"}
 _NAMED_FROM_EASTER |= {39: "Ascension Day", 50: "Whit Monday", 60: "Corpus Christi"}
+# As in X-13's spectrum of what is left.
+_RECENT_YEARS = 8
 _ORDINALS = ("first", "second", "third", "fourth")
 
 Kind = Literal["all holidays", "holiday", "recurring date", "trading days", "last day"]
@@ -178,18 +180,21 @@ def _by_regression(subject: Subject, fit: HarmonicFit) -> list[CalendarTest]:
     beside = np.column_stack([counts, *moving.values()])
     fit = fit.without_gross_shocks(subject.after.to_numpy() / subject.noise, beside)
     tests = []
+    spans = _spans(len(dates), int(subject.frequency.per_year))
     for name, columns in (
         ("working days", working[:, None]),
         ("the mix of weekdays", counts[:, :6] - counts[:, 6:]),
     ):
-        effect = fit.effect_of(columns)
-        worst = int(np.abs(effect.values).argmax())
-        where = f"{unit.capitalize()}s with the weekdays of {_period_name(dates[worst], unit)}"
-        leftover = Leftover(
-            where, float(effect.values[worst] * subject.noise), size_of(effect.values)
-        )
-        p_value = min(2 * effect.test.p_value, 1)
-        tests.append(CalendarTest("trading days", name, len(dates), leftover, p_value))
+        by_span = []
+        for span, weight in spans:
+            effect = fit.effect_of(columns * span[:, None])
+            worst = int(np.abs(effect.values).argmax())
+            where = f"{unit.capitalize()}s with the weekdays of {_period_name(dates[worst], unit)}"
+            gap = float(effect.values[worst] * subject.noise)
+            leftover = Leftover(where, gap, size_of(effect.values[span]))
+            p_value = min(2 * effect.test.p_value / weight, 1)
+            by_span.append(CalendarTest("trading days", name, int(span.sum()), leftover, p_value))
+        tests.append(min(by_span, key=lambda test: (not test.found, test.p_value)))
 
     last = np.eye(7)[pd.DatetimeIndex(ends.astype("datetime64[D]") - 1).day_of_week]
     effect = fit.effect_of(last[:, :6] - last[:, 6:])
@@ -210,6 +215,17 @@ def _by_regression(subject: Subject, fit: HarmonicFit) -> list[CalendarTest]:
         p_value = min(len(moving) * effect.test.p_value, 1)
         tests.append(CalendarTest("holiday", str(occasion), int(marked.sum()), leftover, p_value))
     return tests
+
+
+def _spans(periods: int, year: int) -> list[tuple[np.ndarray, float]]:
+    """All periods, the recent years and those before them, each with its share of the level.
+
+    A weekday pattern that has changed cancels over the whole series.
+    """
+    back = np.arange(periods)[::-1] // (_RECENT_YEARS * year)
+    if periods < 1.5 * _RECENT_YEARS * year:
+        return [(back >= 0, 1.0)]
+    return [(back >= 0, 0.6), (back == 0, 0.2), (back == 1, 0.2)]
 
 
 def _moving_holidays(

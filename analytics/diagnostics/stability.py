@@ -189,7 +189,7 @@ def _readjusted(
 ) -> np.ndarray:
     """The adjusted series from each span of rows, as columns that are NaN outside it."""
     original, chosen = adjustment.history["original"], adjustment.spec
-    fixed = ("method", "transform", "cycles", "week_label", "order", "seasonal_order")
+    fixed = ("method", "regression", "transform", "cycles", "week_label", "order", "seasonal_order")
     spec = spec.restated().replace(**{name: getattr(chosen, name) for name in fixed}, horizon=0)
     runs = []
     if adjustment.weather and not isinstance(regressors, WithWeather):

@@ -16,8 +16,8 @@ from analytics.nowcasts.target import Target
 _HALF_LIFE, _SEASON_HALF_LIFE = 6.0, 6.0
 # The fewest periods to estimate on, by the periods in a year.
 FEWEST = {12: 18, 4: 10}
-# In periods of evidence that a slope is zero: for an input's change, and for any other column.
-_FIRM_NEWS, _FIRM_REST = 0.5, 12.0
+# In periods of evidence that a slope is zero: for an input's change, its level, and the rest.
+_FIRM_NEWS, _FIRM_LEVEL, _FIRM_REST = 0.5, 2.0, 12.0
 # In usual sizes: larger errors count by their size and not its square, as do far-out periods.
 _HUBER, _FAR_OUT = 2.0, 5.0
 # Below the first F statistic the inputs tell nothing, and the nowcast is the benchmark. From the
@@ -36,11 +36,13 @@ _RECENT, _FEWEST_ERRORS = {12: 36, 4: 20}, 6
 class Bridge:
     """The target's adjusted change a, less its benchmark m, from what is known at a `stage`.
 
-        a_t − m_t = Σ_i [β_i x_it + γ_i x_i,t−1 + δ_i u_it] + φ (a_t−h − m_t) + η v_t + c + e_t
+        a_t − m_t = Σ_i [β_i x_it + γ_i x_i,t−1 + δ_i u_it + λ_i l_it]
+                    + φ (a_t−h − m_t) + η v_t + c + e_t
 
     m is the mean of the last 12 months or 8 quarters that are published, and h the periods since
     the last of them. An input's change on the period before is u + x: u is its usual change at that
-    time of year, and x the rest. Days that are not in yet count at the latest level. v is the
+    time of year, and x the rest. Days that are not in yet count at the latest level. l is its
+    level less its mean over the periods of m, since growth follows the level of a survey. v is the
     target's own usual change, found in the same way, less that of its factor: it lets the two
     seasons cancel. The slopes come from a robust ridge regression on earlier periods, each seen at
     the same stage.
@@ -60,9 +62,11 @@ class Bridge:
 
     @cached_property
     def benchmark(self) -> pd.Series:
+        return self._recent_mean(self.target.table["adjusted"])
+
+    def _recent_mean(self, values: pd.Series) -> pd.Series:
         span = 12 if self._year == 12 else 8
-        changes = self.target.table["adjusted"]
-        return changes.rolling(span, min_periods=span * 2 // 3).mean().shift(self.steps)
+        return values.rolling(span, min_periods=span * 2 // 3).mean().shift(self.steps)
 
     @cached_property
     def _own(self) -> Array:
@@ -80,7 +84,7 @@ class Bridge:
 
     @cached_property
     def _news(self) -> dict[tuple[str, bool], Array]:
-        """Each input's x, earlier x and u: from its logs, and from its levels."""
+        """Each input's x, earlier x, u and l: from its logs, and from its levels."""
         found, (starts, stops) = {}, self._bounds
         for name, each in self.inputs.items():
             means = [
@@ -91,9 +95,10 @@ class Bridge:
             for logs in (True, False):
                 scaled = 100 * np.log(np.where(levels > 0, levels, np.nan)) if logs else levels
                 now, before = (pd.Series(changes) for changes in -np.diff(scaled, axis=0))
-                usual = self._usual(now)
+                usual, level = self._usual(now), pd.Series(scaled[0])
+                level = level - self._recent_mean(level)
                 found[name, logs] = np.column_stack(
-                    [now - usual, before - self._usual(before), usual]
+                    [now - usual, before - self._usual(before), usual, level - self._usual(level)]
                 )
         return found
 
@@ -126,7 +131,9 @@ class Bridge:
             return np.nan, y[:0], []
         past = past[np.any([np.isfinite(block[past, 0]) for block in blocks.values()], axis=0)]
         x = np.nan_to_num(np.column_stack([*blocks.values(), self._own, np.ones(len(y))]))
-        firm = np.array([_FIRM_NEWS, _FIRM_REST, _FIRM_REST] * len(blocks) + [_FIRM_REST] * _OWN)
+        firm = np.array(
+            [_FIRM_NEWS, _FIRM_REST, _FIRM_REST, _FIRM_LEVEL] * len(blocks) + [_FIRM_REST] * _OWN
+        )
         slopes = _slopes(x[past], y[past], 0.5 ** ((row - past) / self._year / _HALF_LIFE), firm)
         return self.benchmark.iloc[row] + x[row] @ slopes, y[past] - x[past] @ slopes, [*blocks]
 

@@ -171,3 +171,12 @@ def test_quarters_dated_by_their_last_month_and_bounds_change_nothing():
     found = nowcast(ending, {"price": WEEKLY}, bounds=(0, 1000))
     wanted = nowcast(quarters, {"price": WEEKLY}).estimates[["nowcast", "share_in"]]
     np.testing.assert_allclose(found.estimates[["nowcast", "share_in"]], wanted, atol=1e-3)
+
+
+def test_growth_that_follows_the_level_of_a_survey():
+    chance, months = np.random.default_rng(2), pd.date_range("2000", "2023-12", freq="MS")
+    survey = pd.Series(chance.normal(0, 12, len(months)), months).ewm(alpha=0.15).mean()
+    growth = 0.4 + 0.1 * survey.resample("QS").mean()
+    logs = (growth + chance.normal(0, 0.05, len(growth))).cumsum() / 100
+    level = 100 * np.exp(logs + 0.02 * (logs.index.quarter == 4))
+    assert ratio(nowcast(level[:-1], {"survey": survey}).record[-40:]) < 0.35

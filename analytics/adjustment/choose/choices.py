@@ -153,9 +153,11 @@ def quarter_label(starting: Problem, ending: Problem) -> Literal["start", "end"]
     custom = usual_label(starting.dates)
     if not starting.calendar.country or starting.spec.effects == () or starting.n < 20:
         return custom
+    # The further terms of a shrunk regression would fit noise here.
+    plain = [replace(p, spec=p.spec.replace(regression=None)) for p in (starting, ending)]
     first, second = (
         fit(each.y, Airline((4,)), np.array(rows)[:, : each.n], tolerance=1e-3).loglik
-        for each in (starting, ending)
+        for each in plain
         if (rows := [t.values for t in candidates(each) if not t.contrast])
     )
     return custom if abs(second - first) <= 3 else "end" if second > first else "start"

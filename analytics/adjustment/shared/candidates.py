@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.adjustment.problem import Problem
-from analytics.calendars import terms
+from analytics.calendars import month_ends, terms
 from analytics.calendars.cycles import month_slots
 from analytics.calendars.term import Term
 from analytics.errors import DeseasonError
@@ -130,13 +130,17 @@ def _calendar_terms(problem: Problem) -> list[Term]:
     if not problem.months:
         return terms.weekly_terms(problem.days, problem.n, spec.week_label)
     moving = terms.monthly_terms(problem.days, problem.months, spec.stock)
+    shrunk = spec.regression == "shrunk"
+    if shrunk and not spec.stock:
+        moving += month_ends.crossing_terms(problem.days, problem.months)
     moving = [
         replace(t, values=_centred(t.values, _listed_years(t, problem), problem)) for t in moving
     ]
     if problem.calendar.country is None:
         return moving
     if spec.stock:
-        return [*moving, *terms.last_day_terms(problem.days, problem.months)]
+        within = month_ends.counting_day_terms(problem.days, problem.months) if shrunk else []
+        return [*moving, *terms.last_day_terms(problem.days, problem.months), *within]
     weekend = problem.calendar.weekend
     working, *others = terms.trading_day_terms(problem.dates, problem.months, weekend)
     # The term counts working days against the weekend, so a day that changes sides counts in both.
@@ -144,18 +148,23 @@ def _calendar_terms(problem: Problem) -> list[Term]:
         _centred(count(problem.days, problem.months), None, problem) * 7 / max(len(weekend), 1)
         for count in (terms.lost_working_days, terms.regional_days_off)
     )
+    net = replace(working, values=working.values - lost)
+    if shrunk:
+        # An earlier weekend is no holiday: it counts in full even where holidays do not.
+        moved = month_ends.earlier_weekend(problem.days, problem.months)
+        lost = lost - _centred(moved, None, problem) * 7 / max(len(weekend), 1)
     # These two are kept only where holidays do not count as the net figure assumes.
     departures = [
         Term("Holidays against weekend days", lost, "departure", contrast=True),
         Term("Regional holidays against national ones", regional, "departure", contrast=True),
     ]
-    return [*moving, replace(working, values=working.values - lost), *departures, *others]
+    return [*moving, net, *departures, *others]
 
 
 def _listed_years(term: Term, problem: Problem) -> np.ndarray:
     """The periods for which a festival's dates are known. Years that an event skips are known."""
     years = problem.dates.year.to_numpy()
-    if problem.spec.stock:
+    if problem.spec.stock or term.role == "shopping":
         return np.ones(len(years), dtype=bool)
     listed = np.unique(years[term.values != 0])
     is_event = term.holiday and term.holiday.role == "event"

@@ -43,17 +43,33 @@ def decay(problem: Problem) -> float:
     return _DECAY.get(problem.frequency, _DAILY_DECAY)
 
 
+def offered(problem: Problem, y: Array) -> Selection:
+    """All the terms that the spec allows, and the outliers that it lists."""
+    given, notes = given_shocks(problem)
+    terms, twins = distinct(_wanted(problem, candidates(problem), notes), y)
+    return Selection(terms, given, twins, [], notes)
+
+
+def estimable(
+    problem: Problem, y: Array, family: Family, nuisance: Array, offer: Selection
+) -> tuple[list[Term], list[Shock]]:
+    """Those that the data can tell from the ones before them. The offer's notes name the rest."""
+    terms, shocks, n = offer.terms, _in_order(offer.shocks), problem.n
+    if not terms and not shocks:
+        return [], []
+    rows = np.vstack((nuisance, _rows(terms, n), outliers.patterns(shocks, n, decay(problem))))
+    independent = _independent(Regression(y, rows, family, family.start), len(nuisance))
+    return _keep(terms, shocks, independent, offer.notes, problem)
+
+
 def select(
     problem: Problem, y: Array, family: Family, nuisance: Array, critical: float
 ) -> Selection:
     """Drop the calendar terms that `y` does not show, and search it for outliers."""
     spec, n = problem.spec, problem.n
-    given, notes = given_shocks(problem)
-    terms, twins = distinct(_wanted(problem, candidates(problem), notes), y)
-    rows = np.vstack((nuisance, _rows(terms, n), outliers.patterns(given, n, decay(problem))))
-    if terms or given:
-        independent = _independent(Regression(y, rows, family, family.start), len(nuisance))
-        terms, given = _keep(terms, given, independent, notes, problem)
+    offer = offered(problem, y)
+    twins, notes = offer.twins, offer.notes
+    terms, given = estimable(problem, y, family, nuisance, offer)
     choosing = spec.effects == "auto" and any(not term.forced for term in terms)
     if not choosing and spec.outliers == "none":
         return Selection(terms, given, twins, [], notes)

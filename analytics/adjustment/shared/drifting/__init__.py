@@ -1,0 +1,1 @@
+"""Calendar effects of months and quarters that are shrunk, and may drift."""
