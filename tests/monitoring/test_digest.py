@@ -27,9 +27,10 @@ ATOM = "{http://www.w3.org/2005/Atom}"
 class Hook(BaseHTTPRequestHandler):
     def do_POST(self):
         body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-        if self.server.status == 200:
+        status = 400 if len(body["message"]) > self.server.longest else self.server.status
+        if status == 200:
             self.server.received.append(body["message"])
-        self.send_response(self.server.status)
+        self.send_response(status)
         self.end_headers()
 
     def log_message(self, *_):
@@ -53,6 +54,7 @@ class Mailbox(socketserver.StreamRequestHandler):
 def served(kind, handler):
     with kind(("127.0.0.1", 0), handler) as server:
         server.received, server.status, server.port = [], 200, server.server_address[1]
+        server.longest = 10**6
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.shutdown()
@@ -98,6 +100,17 @@ def test_each_piece_of_news_is_sent_once(folder, hook):
     assert "surprise" not in first
     assert "2 new values" in second
     assert second.endswith("https://office.example/deseason/series/power")
+
+
+@pytest.mark.parametrize(("option", "whole"), [("", True), ("?overflow=truncate", False)])
+def test_a_digest_too_long_for_its_service_arrives(folder, hook, monkeypatch, option, whole):
+    hook.longest = 60
+    monkeypatch.setattr("apprise.plugins.custom_json.NotifyJSON.body_maxlen", hook.longest)
+    monkeypatch.setenv("DESEASON_NOTIFY", f"json://127.0.0.1:{hook.port}/{SECRET}{option}")
+    refreshed(folder)
+    assert hook.received[0].startswith("Power")
+    assert hook.received[-1].endswith("https://office.example/deseason/series/power") == whole
+    assert (len(hook.received) > 1) == whole
 
 
 def test_a_lasting_surprise_is_told_once(tmp_path, hook):

@@ -7,6 +7,7 @@ the store knows it by a hash.
 import hashlib
 import logging
 import os
+import re
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -27,7 +28,7 @@ log = logging.getLogger(__name__)
 # Long enough for every indicator to be adjusted afresh after a refresh.
 _PATIENCE_SECONDS = 900
 RETRY_SECONDS = 600
-# Chat services cut a longer message.
+# Nobody reads a longer message.
 _MOST_INDICATORS = 15
 _KINDS = ("failed", "problem", "review", "surprise", "nowcast", "data")
 _UNKNOWN = "Apprise does not know this kind of address. Correct it in DESEASON_NOTIFY."
@@ -59,12 +60,15 @@ def addresses() -> list[Address]:
     # Apprise and its HTTP client would log the addresses.
     logging.getLogger("apprise").disabled = True
     logging.getLogger("urllib3").setLevel(logging.CRITICAL)
-    from apprise import Apprise
+    from apprise import Apprise, OverflowMode
     from apprise.utils.parse import parse_urls
 
     found = []
     for n, url in enumerate(dict.fromkeys(parse_urls(text)), 1):
         service = Apprise.instantiate(url)
+        # Unless told to, Apprise sends a message whole, and a chat service refuses a long one.
+        if service and not re.search(r"(?i)[?&]overflow=", url):
+            service.overflow_mode = OverflowMode.SPLIT
         # Slow, so that the hash is no easy way to guess a password.
         key = hashlib.pbkdf2_hmac("sha256", url.encode(errors="replace"), b"digest", 20_000).hex()
         label = f"Address {n}" + (f" ({service.service_name})" if service else "")
