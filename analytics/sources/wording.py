@@ -29,9 +29,9 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFC", bare)
 
 
-def words_of(text: str) -> list[str]:
+def words_of(text: str, most: int | None = 10) -> list[str]:
     found = (word.removesuffix("s") if len(word) > 3 else word for word in _split(text))
-    return [word for word in dict.fromkeys(found) if word not in _FILLERS][:10]
+    return [word for word in dict.fromkeys(found) if word not in _FILLERS][:most]
 
 
 def named_in(words: Iterable[str], text: str) -> list[str]:

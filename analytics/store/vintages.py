@@ -75,7 +75,7 @@ class Vintages:
         origin: str = "",
         about: Mapping[str, str] = {},
     ) -> Pull:
-        """`about` names the server that was `unreached`, and marks it if it was `untrusted`."""
+        """`about` names the server if it was `unreached`, and has marks that say how."""
         return self._record(id, None, kind, origin, message, about, None, 0, 0)
 
     def read(self, id: str, vintage: Pull) -> pd.Series:

@@ -14,7 +14,7 @@ from analytics.version import VERSION
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.monitor import refresh, schedule
 from analytics.workspace.monitor.refresh import Pull
-from analytics.workspace.series import deliveries
+from analytics.workspace.series import deliveries, outages
 from dashboard.cli import workspace_option
 from dashboard.cli.output import write_standing
 from dashboard.cli.session import author, open_workspace
@@ -30,7 +30,8 @@ from dashboard.hosting.process import start_log
 def command(ids: tuple[str, ...], force: bool, every: str | None, check: bool) -> None:
     """Fetch the latest data of these indicators, or of all, and store them as a vintage.
 
-    Exits with 1 if any pull failed. Its indicator keeps the last good data.
+    Exits with 1 if any pull failed. Its indicator keeps the last good data. Ctrl-C cancels,
+    and keeps what has come.
     """
     if force and (every or not ids):
         raise DeseasonError("--force is for data that you have checked. Name the ids, once.")
@@ -47,10 +48,23 @@ def command(ids: tuple[str, ...], force: bool, every: str | None, check: bool) -
         stop = threading.Event()
         signal.signal(signal.SIGTERM, lambda *_: stop.set())
         schedule.run_schedule(workspace, every, stop, ids)
-    elif any(
-        pull.failed for pull in refresh.refresh(workspace, ids, force, _report, author()).values()
-    ):
-        raise click.exceptions.Exit(1)
+    else:
+        raise click.exceptions.Exit(_once(workspace, ids, force))
+
+
+def _once(desk: Desk, ids: tuple[str, ...], force: bool) -> int:
+    total = len(refresh.sources(desk, ids))
+    try:
+        pulls = refresh.refresh(desk, ids, force, _report, author()).values()
+    except KeyboardInterrupt:
+        click.echo(refresh.CANCELLED, err=True)
+        return 128 + signal.SIGINT
+    arrived = sum(not pull.failed for pull in pulls)
+    said = [refresh.CANCELLED * (len(pulls) < total), outages.message(pulls)]
+    if any(said):
+        count = f"{arrived:,} of {total:,} series are in."
+        click.echo(" ".join(filter(None, [*said, count])), err=True)
+    return int(arrived < total)
 
 
 def _check(desk: Desk, ids: tuple[str, ...]) -> int:
@@ -72,6 +86,8 @@ def _check(desk: Desk, ids: tuple[str, ...]) -> int:
 
 
 def _report(entry: Entry, pull: Pull) -> None:
+    if outages.is_unreached(pull):
+        return
     if pull.kind == "suspect":
         id = entry.id.partition("/")[0]
         said = f"not stored. {pull.message} If they are right: deseason refresh {id} --force"

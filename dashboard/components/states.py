@@ -90,12 +90,15 @@ def watch(view: View, jobs: Sequence[Job[Any]], alone: bool = False) -> Content:
     return html.Span(hidden=True, **attributes(data_jobs=keys, data_alone=alone))
 
 
-def again(text: str, done: float | None = None) -> Content:
+def again(text: str, done: float | None = None, button: Content = None) -> Content:
     """Progress of something that is no job. The page is drawn again until this is gone."""
     share = None if done is None else f"{done:.3f}"
     bar = html.Progress(max="1", value=share, **attributes(aria_label="Progress"))
     return html.Div(
-        [html.Span(text), bar], className="waiting", role="status", **attributes(data_again=True)
+        [html.Span(text), bar, button],
+        className="waiting",
+        role="status",
+        **attributes(data_again=True),
     )
 
 

@@ -12,7 +12,7 @@ from tests.browser.driving import download, drawn, press, settle, visit
 from tests.browser.test_every_page import check
 from tests.monitoring.planted import catalogue
 from tests.sources import world
-from tests.sources.loopback import Answer, providing
+from tests.sources.loopback import STALL, Answer, providing
 from tests.weather.planted import daily
 
 
@@ -46,6 +46,18 @@ def test_the_first_screen_fetches_and_shows_each_indicator_as_it_arrives(
     expect(page.locator(".monitor")).to_contain_text("Euro banknotes")
     page.get_by_label("Sort by").select_option("group")
     expect(page.locator(".monitor .group")).to_have_text(["Money", "Prices", "Examples"])
+
+
+def test_a_fetch_from_silent_providers_is_cancelled(tmp_path, provider, serve, page):
+    provider.answer = lambda request: STALL
+    page.goto(serve(tmp_path))
+    page.get_by_role("button", name="Fetch latest data").click()
+    fetching = page.get_by_role("status").filter(has_text="series are in")
+    expect(fetching).to_contain_text(": 0 of")
+    fetching.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_text("Cancelled.")).to_be_visible()
+    expect(page.get_by_role("button", name="Fetch latest data")).to_be_visible()
+    expect(page.get_by_text("did not answer")).to_have_count(0)
 
 
 def test_series_are_found_added_and_refreshed_regularly(tmp_path, provider, serve, page):

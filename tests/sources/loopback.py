@@ -91,3 +91,7 @@ def providing(monkeypatch):
         finally:
             server.closing.set()
             server.shutdown()
+
+
+def at(provider, id):
+    return f'provider = "{provider}"\nid = "{id}"'

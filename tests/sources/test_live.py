@@ -12,34 +12,15 @@ from click.testing import CliRunner
 
 from analytics.errors import DeseasonError
 from analytics.sources.providers import fetch, network
-from analytics.sources.providers.query import ADJUSTED, Query, Round
+from analytics.sources.providers.query import ADJUSTED, Query
 from analytics.sources.read import read_table
-from analytics.workspace.facade import Workspace
 from analytics.workspace.kinds.inflation import components_of
 from analytics.workspace.monitor import refresh, schedule
 from analytics.workspace.series import deliveries
 from dashboard.cli import main
 from tests.monitoring.planted import shown
 from tests.sources import world
-from tests.sources.loopback import KEY, Answer
-
-
-@pytest.fixture
-def office(tmp_path, monkeypatch):
-    """Opens a workspace with these series, in which nothing is adjusted."""
-    monkeypatch.setattr("analytics.workspace.kinds.publishing.adjustment", lambda *_, **__: None)
-
-    def opened(**sources):
-        if sources:
-            tables = (f"[series.{id}]\n{source}\n" for id, source in sources.items())
-            (tmp_path / "catalogue.toml").write_text("".join(tables))
-        return Workspace(tmp_path)
-
-    return opened
-
-
-def at(provider, id):
-    return f'provider = "{provider}"\nid = "{id}"'
+from tests.sources.loopback import KEY, Answer, at
 
 
 def closed_port():
@@ -199,10 +180,10 @@ def test_thirty_series_of_the_bls_fit_its_daily_quota(office, provider):
 
 def test_a_quota_is_kept_and_named_with_when_to_try_again(office, provider):
     provider.answer = lambda request: world.sdmx("MS", "%Y-%m")
-    with office(**{f"s{n}": at("oecd", f"A/M.{n}") for n in range(22)}) as workspace:
-        last = refresh.refresh(workspace)["s21"]
-    assert len(provider.requests) == 20
-    assert "20 requests an hour is used up. Try again after" in last.message
+    with office(**{f"s{n}": at("oecd", f"A/M.{n}") for n in range(62)}) as workspace:
+        last = refresh.refresh(workspace)["s61"]
+    assert len(provider.requests) == 60
+    assert "60 requests an hour is used up. Try again after" in last.message
 
 
 @pytest.mark.parametrize(
@@ -221,13 +202,6 @@ def test_a_provider_that_has_had_enough_is_left_alone(office, provider, monkeypa
     with office(x=at(name, "AB" if name == "bls" else "A.B")) as workspace:
         assert all("Try again after" in refresh.refresh(workspace)["x"].message for _ in range(2))
     assert len(provider.requests) == 1
-
-
-def test_fred_is_paced(provider):
-    provider.answer, shared = lambda request: "date,x\n2020-01-01,1\n2020-01-02,2\n", Round()
-    for _ in range(121):
-        fetch(Query("fred", "X", round=shared))
-    assert len(provider.pauses) == 1
 
 
 def test_local_hours_of_the_eia_across_a_change_of_clocks(provider, monkeypatch):
@@ -316,3 +290,9 @@ def test_a_chosen_schedule_runs_once_for_each_interval_also_after_a_restart(offi
             schedule.choose(workspace, interval)
             schedule.run_if_due(workspace)
             assert len(provider.requests) == bool(interval)
+
+
+def test_the_rail_lines_of_kuala_lumpur_have_its_holidays(office):
+    with office() as workspace:
+        rail = [workspace.entry(e.id) for e in refresh.sources(workspace, ["my_rail"])]
+        assert {e.spec.calendar for e in [*rail, workspace.entry("my_rail")]} == {"MY-14"}

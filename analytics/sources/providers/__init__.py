@@ -10,12 +10,15 @@ from urllib.parse import urlsplit
 
 from analytics.errors import DeseasonError
 from analytics.sources.providers.query import Found, Place, Query, Reply, Unreachable
-from analytics.sources.providers.quota import DAY, HOUR, MINUTE, Ledger, Quota
+from analytics.sources.providers.quota import DAY, HOUR, MINUTE, SECOND, Ledger, Quota
 
 
 @dataclass(frozen=True)
 class Provider:
-    """`pattern` is what an id may look like, which keeps it from changing the address."""
+    """`pattern` is what an id may look like, which keeps it from changing the address.
+
+    `keyless_advice` is for a provider that is silent or refuses, where a key may be the cure.
+    """
 
     title: str
     module: str
@@ -23,8 +26,9 @@ class Provider:
     example: str
     pattern: str
     key_variable: str = ""
-    quota: Quota | None = None
-    keyed_quota: Quota | None = None
+    quotas: tuple[Quota, ...] = ()
+    keyed_quotas: tuple[Quota, ...] = ()
+    keyless_advice: str = ""
 
 
 _CODE = r"[A-Za-z0-9_][A-Za-z0-9_.@,+$-]*"
@@ -32,7 +36,17 @@ _SDMX = rf"{_CODE}[/.][A-Za-z0-9_.+$-]*[A-Za-z0-9_][A-Za-z0-9_.+$-]*"
 _FACET = r"[\w-]+=[\w.-]+"
 
 PROVIDERS = {
-    "fred": Provider("FRED", "fred", "", "ICNSA", r"\w+", "FRED_API_KEY", Quota(120, MINUTE)),
+    "fred": Provider(
+        "FRED",
+        "fred",
+        "",
+        "ICNSA",
+        r"\w+",
+        "FRED_API_KEY",
+        (Quota(120, MINUTE),),
+        (Quota(2, SECOND), Quota(120, MINUTE)),
+        "For FRED, a free key in FRED_API_KEY may help.",
+    ),
     "ecb": Provider(
         "European Central Bank",
         "sdmx",
@@ -60,7 +74,7 @@ PROVIDERS = {
         "https://sdmx.oecd.org/public/rest",
         "OECD.SDD.STES,DSD_STES@DF_CLI/USA.M.LI...AA...H",
         _SDMX,
-        quota=Quota(20, HOUR),
+        quotas=(Quota(60, HOUR),),
     ),
     "bis": Provider(
         "Bank for International Settlements",
@@ -91,8 +105,8 @@ PROVIDERS = {
         "CUUR0000SA0",
         r"[\w-]+",
         "BLS_API_KEY",
-        Quota(25, DAY, " A free key in BLS_API_KEY allows 500."),
-        Quota(500, DAY),
+        (Quota(25, DAY, " A free key in BLS_API_KEY allows 500."),),
+        (Quota(500, DAY),),
     ),
     "dbnomics": Provider(
         "DBnomics",
@@ -107,7 +121,7 @@ PROVIDERS = {
         "",
         "52.48,-1.9",
         r"-?\d{1,2}(\.\d+)?,-?\d{1,3}(\.\d+)?(/hourly)?",
-        quota=Quota(10_000, DAY),
+        quotas=(Quota(600, MINUTE), Quota(5000, HOUR), Quota(10_000, DAY)),
     ),
 }
 # Not in the table, which a browser may choose from.
@@ -179,8 +193,10 @@ def _asked(provider: Provider, query: Query, module: str, function: str) -> Any:
     # A base address is set by whoever runs the server, and may lie anywhere.
     reach = "any" if base else query.reach
     query = replace(query, url=(base or provider.base_url).rstrip("/"), key=key, reach=reach)
-    quota = (key and provider.keyed_quota) or provider.quota
-    with Http(title, query, Ledger(shared.shelf, f"{title} {bool(key)}", title, quota)) as http:
+    quotas = provider.keyed_quotas if key and provider.keyed_quotas else provider.quotas
+    ledger = Ledger(shared.shelf, f"{title} {bool(key)}", title, quotas)
+    advice = "" if key else provider.keyless_advice
+    with Http(title, query, ledger, provider.key_variable, advice) as http:
         try:
             return getattr(import_module(f"{__name__}.{module}"), function)(query, http)
         except Unreachable as error:

@@ -1,7 +1,9 @@
 """What is asked of a provider, and what comes back."""
 
 import datetime as dt
+import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -13,6 +15,13 @@ from analytics.errors import DeseasonError
 ADJUSTED = "This series is already seasonally adjusted by its publisher."
 CALENDAR_ADJUSTED = "Its publisher has taken out the working days already, so it needs no holidays."
 
+# How soon a wait ends when it is cancelled.
+LOOK_SECONDS = 0.1
+
+
+class Cancelled(Exception):
+    """The round was stopped. That is no fault of a series, so nothing records it."""
+
 
 class Unreachable(DeseasonError):
     """The network, a firewall or a certificate is in the way, whatever is asked for."""
@@ -20,6 +29,14 @@ class Unreachable(DeseasonError):
 
 class Untrusted(Unreachable):
     """The server's certificate is in the way."""
+
+
+class Silent(Unreachable):
+    """The server has not answered at all. `advice` is what may help with this one alone."""
+
+    def __init__(self, message: str, advice: str = "") -> None:
+        super().__init__(f"{message} {advice}".strip())
+        self.advice = advice
 
 
 class Shelf(Protocol):
@@ -45,6 +62,8 @@ class Round:
     Attributes:
         ids: All that will be asked for, since some providers take several in a request.
         progress: Is told how many of how many requests of a long pull are done.
+        heard: Whether the server has answered since it was last silent.
+        stop: Ends every wait for the server, and all further requests.
     """
 
     ids: Sequence[str] = ()
@@ -52,6 +71,25 @@ class Round:
     progress: Callable[[int, int], None] = lambda done, total: None
     replies: dict[Hashable, Any] = field(default_factory=dict)
     unreachable: Unreachable | None = None
+    heard: bool = False
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    def unless_stopped(self, work: Callable[[], Any]) -> Any:
+        """A read from a socket cannot be interrupted, so it is left behind in its own thread."""
+        outcome = Future[Any]()
+
+        def run() -> None:
+            try:
+                outcome.set_result(work())
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        if not self.stop.is_set():
+            threading.Thread(target=run, daemon=True).start()
+        while not self.stop.is_set():
+            if wait([outcome], LOOK_SECONDS).done:
+                return outcome.result()
+        raise Cancelled
 
     def once(self, key: Hashable, ask: Callable[[], Any]) -> Any:
         """Asked only for the first series that needs it, also if that fails."""
@@ -73,6 +111,7 @@ class Query:
         start: From when values are wanted, for a provider that must be told.
         trial: Whether the latest values are enough, where all would take many requests.
         reach: The addresses that it may go to: `any`, the `office`'s too, or only `public` ones.
+        countries: The names that a search takes for places.
     """
 
     provider: str
@@ -89,6 +128,7 @@ class Query:
     trial: bool = False
     reach: str = "any"
     round: Round = field(default_factory=Round, repr=False)
+    countries: Sequence[str] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,10 @@ The words pick datasets by their names. Those that are left pick codes of the di
 for the first and last value under those codes then shows which series exist.
 """
 
-import csv
 import hashlib
-import io
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
 from urllib.parse import quote
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -19,6 +16,7 @@ from analytics.errors import DeseasonError
 from analytics.sources.providers import sdmx
 from analytics.sources.providers.http import Http, NotFound
 from analytics.sources.providers.query import Found, Query
+from analytics.sources.providers.sdmx_datasets import Flow, eurostat_flows, in_title, ranked
 from analytics.sources.wording import (
     calendar_only,
     coded_adjusted,
@@ -31,7 +29,7 @@ _FLOWS = {"ecb": "dataflow", "bundesbank": "metadata/dataflow/BBK"}
 _FREQUENCIES = {"H": "hourly", "D": "daily", "B": "daily", "W": "weekly", "M": "monthly"}
 _FREQUENCIES |= {"Q": "quarterly"}
 _TOTALS = ("TOTAL", "_T")
-# Each dataset takes two requests, and the OECD allows only twenty an hour.
+# Each dataset takes two requests, and the OECD allows only sixty an hour.
 _DATASETS, _OECD_DATASETS = 3, 1
 _MOST_CODES, _MOST_SERIES = 20, 60
 # Datasets and their codes seldom change, and their lists have megabytes.
@@ -41,27 +39,13 @@ _ENDS = {"firstNObservations": "1", "lastNObservations": "1"}
 Dimensions = dict[str, dict[str, str]]
 
 
-class Flow(NamedTuple):
-    """A dataset, with the path of its structure."""
-
-    id: str
-    name: str
-    structure: str
-
-
 def search(query: Query, http: Http) -> list[Found]:
     words, flows = words_of(query.id), list(_flows(query, http))
     named = [flow for flow in flows if query.id.casefold() in flow.id.casefold().split(",")]
     if named:
         words = []
     else:
-        hits = {flow: named_in(words, flow.name) for flow in flows}
-        # A rare word says more than one such as "index" or "Germany".
-        counts = {word: sum(word in each for each in hits.values()) for word in words}
-        named = sorted(
-            (flow for flow in flows if hits[flow]),
-            key=lambda f: (-len(hits[f]), min(map(counts.__getitem__, hits[f])), len(f.name)),
-        )
+        named = ranked(words, flows, query.countries)
     found, wanted, refusal = (
         list[Found](),
         _OECD_DATASETS if query.provider == "oecd" else _DATASETS,
@@ -69,7 +53,7 @@ def search(query: Query, http: Http) -> list[Found]:
     )
     for flow in named[: 2 * wanted]:
         dimensions = _dimensions(query, http, flow)
-        rest = [word for word in words if not named_in([word], flow.name)]
+        rest = [word for word in words if not in_title([word], flow.name)]
         if wanted and (key := _key(dimensions, rest)):
             wanted -= 1
             try:
@@ -88,7 +72,8 @@ def search(query: Query, http: Http) -> list[Found]:
 
 def _flows(query: Query, http: Http) -> Iterator[Flow]:
     if query.provider == "eurostat":
-        yield from _contents(query, http)
+        address = f"{query.url.removesuffix('/sdmx/2.1')}/catalogue/toc/txt?lang=en"
+        yield from eurostat_flows(_kept(query, http, address).decode("utf-8-sig", errors="replace"))
         return
     listed = _xml(query, http, _FLOWS.get(query.provider, "dataflow/all/all/latest"))
     folder = "metadata/" * (query.provider == "bundesbank")
@@ -98,18 +83,6 @@ def _flows(query: Query, http: Http) -> Iterator[Flow]:
         agency, name = (quote(reference.attrib[part], "") for part in ("agencyID", "id"))
         id = f"{flow.attrib['agencyID']}," * (query.provider == "oecd") + flow.attrib["id"]
         yield Flow(id, _name(flow), f"{folder}datastructure/{agency}/{name}?references=children")
-
-
-def _contents(query: Query, http: Http) -> Iterator[Flow]:
-    """Eurostat's table of contents, which shows the annual datasets by their last period."""
-    address = f"{query.url.removesuffix('/sdmx/2.1')}/catalogue/toc/txt?lang=en"
-    text = _kept(query, http, address).decode("utf-8-sig", errors="replace")
-    rows = {row["code"]: row for row in csv.DictReader(io.StringIO(text), delimiter="\t")}
-    for code, row in rows.items():
-        if row["type"] != "folder" and not (row.get("data end") or "").strip().isdecimal():
-            path = f"dataflow/ESTAT/{quote(code, '')}/1.0"
-            path += "?references=descendants&detail=referencepartial"
-            yield Flow(code, row["title"].strip(), path)
 
 
 def _dimensions(query: Query, http: Http, flow: Flow) -> Dimensions:
@@ -178,8 +151,11 @@ def _series(query: Query, http: Http, flow: Flow, dimensions: Dimensions, key: s
                 calendar_adjusted=calendar_only(coded),
             )
         )
-    # Those that are kept up come first, and then the plainest.
-    found.sort(key=lambda f: (f.rank, len(f.title)))
+    # Those that are kept up come first, then those whose codes have the words, then the plainest.
+    words = words_of(query.id)
+    found.sort(
+        key=lambda f: (f.rank, -len(in_title(words, f.title[len(flow.name) :])), len(f.title))
+    )
     return sorted(found, key=lambda f: f.end[:4], reverse=True)[:_MOST_SERIES]
 
 

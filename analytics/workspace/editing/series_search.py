@@ -149,7 +149,8 @@ def start_search(desk: Desk, text: str) -> list[threading.Thread]:
 def _search(desk: Desk, name: str, words: str) -> None:
     outcome: Any
     try:
-        found = providers.search(replace(deliveries.query_for(desk, name, words), retries=1))
+        query = deliveries.query_for(desk, name, words)
+        found = providers.search(replace(query, retries=1, countries=[*countries().values()]))
         outcome = [astuple(each) for each in found if "annual" not in each.frequency]
     except DeseasonError as error:
         outcome = {"error": str(error), "unreachable": isinstance(error, Unreachable)}

@@ -2,13 +2,11 @@
 
 import json
 import logging
-import queue
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import nullcontext, suppress
-from itertools import takewhile
-from typing import Any, TypeVar
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, suppress
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -20,15 +18,31 @@ from analytics.workspace.base.desk import Desk
 from analytics.workspace.definitions.defining import entries, lookup, remove
 from analytics.workspace.kinds import graph, publishing
 from analytics.workspace.monitor import digest
-from analytics.workspace.series.deliveries import ask, can_pull, pull, server_of
+from analytics.workspace.monitor.lanes import by_server
+from analytics.workspace.series import outages
+from analytics.workspace.series.deliveries import ask, can_pull, pull
 from analytics.workspace.series.saved_settings import settings_of
 
 log = logging.getLogger(__name__)
 
-Answer = TypeVar("Answer")
 Report = Callable[[Entry, Pull], None]
-_PROGRESS = "refresh:progress"
+CANCELLED = "Cancelled. What had come is stored, and the rest is as it was."
+_PROGRESS, _CANCEL = "refresh:progress", "refresh:cancel"
 _PATIENCE_SECONDS = 3600
+# Long enough to outlast the interval of a schedule.
+_STALLED_SECONDS = 30 * 86400
+
+
+class Progress(NamedTuple):
+    """How many series the refresh has, how far each is that is still out, and how many failed."""
+
+    total: int
+    waiting: dict[str, str]
+    failed: int = 0
+
+    @property
+    def arrived(self) -> int:
+        return self.total - len(self.waiting) - self.failed
 
 
 def sources(desk: Desk, ids: Sequence[str] = ()) -> list[Entry]:
@@ -61,22 +75,33 @@ def refresh(
     report: Report | None = None,
     author: str = "",
 ) -> dict[str, Pull]:
-    """Pull, and recompute what changed. One failure does not stop the rest."""
+    """Pull, and recompute what changed. One failure does not stop the rest.
+
+    A refresh that is cancelled keeps what has come, and returns only those pulls.
+    """
     wanted = sources(desk, ids)
     with desk.store.lock("refresh", _PATIENCE_SECONDS) as held:
         if not held:
             raise DeseasonError("Another refresh has been running for an hour. Stop it first.")
+        desk.jobs.cache.delete(_CANCEL)
         desk.jobs.cache.delete(_PROGRESS)
         _redraw(desk)
         _hold(desk, remote_only=True)
         pulls = {}
-        for entry, result in _pulled(desk, wanted, force, author):
-            pulls[entry.id] = result
-            (report or _log)(entry, result)
+        with closing(_pulled(desk, wanted, force, author)) as results:
+            for entry, result in results:
+                pulls[entry.id] = result
+                (report or _log)(entry, result)
+    if not report and (outage := outages.message(pulls.values())):
+        log.warning("%s", outage)
     _hold(desk)
     _redraw(desk)
     for entry in wanted:
-        if (pulls[entry.id].added or pulls[entry.id].revised) and entry.id in entries(desk):
+        if (
+            (got := pulls.get(entry.id))
+            and (got.added or got.revised)
+            and entry.id in entries(desk)
+        ):
             # A series that cannot be adjusted says so on its pages.
             with suppress(DeseasonError):
                 publishing.adjustment(desk, entry, background=True)
@@ -86,71 +111,43 @@ def refresh(
 
 def _pulled(
     desk: Desk, wanted: list[Entry], force: bool, author: str
-) -> Iterator[tuple[Entry, Pull]]:
+) -> Generator[tuple[Entry, Pull], None, None]:
     waiting, guard = {entry.id: "" for entry in wanted}, threading.Lock()
+    cache, failed = desk.jobs.cache, set[str]()
 
-    def tell(id: str, state: str | None) -> None:
+    def tell(id: str, state: str | Pull) -> None:
         with guard:
-            if state is None:
-                del waiting[id]
-            else:
+            if isinstance(state, str):
                 waiting[id] = state
-            desk.jobs.cache.set(_PROGRESS, json.dumps([len(wanted), waiting]).encode(), 3600)
+            else:
+                del waiting[id]
+                failed.update([id] * state.failed)
+            cache.set(_PROGRESS, json.dumps([len(wanted), waiting, len(failed)]).encode(), 3600)
 
     def pulled(entry: Entry, shared: Round) -> Pull:
         shared.progress = lambda done, total: tell(entry.id, f"{done:,} of {total:,} requests")
         tell(entry.id, "Fetching")
+        asked = not shared.unreachable
         result = pull(desk, entry, force, author, shared)
-        tell(entry.id, None)
+        if asked and result.about.get("silent"):
+            cache.set(f"stalled:{entry.key}", str(time.time()).encode(), _STALLED_SECONDS)
+        tell(entry.id, result)
         return result
 
-    return _by_server(desk, wanted, pulled, stores=True)
+    # A series that alone stalls its server would else keep the others from it for ever.
+    ordered = sorted(wanted, key=lambda entry: float(cache.get(f"stalled:{entry.key}") or 0))
+    return by_server(desk, ordered, pulled, True, lambda: bool(cache.get(_CANCEL)))
 
 
-def _by_server(
-    desk: Desk, wanted: list[Entry], task: Callable[[Entry, Round], Answer], stores: bool = False
-) -> Iterator[tuple[Entry, Answer]]:
-    """All servers are asked at once, each for one series at a time, so none waits for another."""
-    lanes: dict[str, list[Entry]] = {}
-    for entry in wanted:
-        lanes.setdefault(server_of(entry), []).append(entry)
-    done, stop = queue.SimpleQueue[Any](), threading.Event()
-
-    def work(lane: list[Entry]) -> None:
-        shared = Round([entry.provider_id or "" for entry in lane], desk.jobs.cache)
-        try:
-            for together in takewhile(lambda _: not stop.is_set(), _by_file(lane)):
-                # A file is one delivery, which is recorded and undone as one.
-                with desk.store.writing() if stores and len(together) > 1 else nullcontext():
-                    answers = [(entry, task(entry, shared)) for entry in together]
-                for answer in answers:
-                    done.put(answer)
-        except BaseException as error:
-            done.put(error)
-
-    for lane in lanes.values():
-        threading.Thread(target=work, args=[lane], daemon=True).start()
-    try:
-        for _ in wanted:
-            if isinstance(result := done.get(), BaseException):
-                raise result
-            yield result
-    finally:
-        stop.set()
+def progress(desk: Desk) -> Progress:
+    return Progress(*json.loads(desk.jobs.cache.get(_PROGRESS) or "[0, {}]"))
 
 
-def _by_file(lane: list[Entry]) -> list[list[Entry]]:
-    found: dict[tuple[bool, str | None], list[Entry]] = {}
-    for entry in lane:
-        place = entry.key if entry.is_remote else entry.file
-        found.setdefault((entry.is_remote, place), []).append(entry)
-    return list(found.values())
-
-
-def progress(desk: Desk) -> tuple[int, dict[str, str]]:
-    """How many series the running refresh has, and how far each is that has not come yet."""
-    total, waiting = json.loads(desk.jobs.cache.get(_PROGRESS) or "[0, {}]")
-    return total, waiting
+def cancel(desk: Desk, seconds: float = 2) -> None:
+    """Stop the running refresh, in whichever process it is, and wait a moment for its end."""
+    desk.jobs.cache.set(_CANCEL, b"yes", _PATIENCE_SECONDS)
+    with desk.store.lock("refresh", seconds):
+        pass
 
 
 def check(
@@ -166,7 +163,7 @@ def check(
             outcome = error
         return outcome, time.monotonic() - started
 
-    return ((entry, *found) for entry, found in _by_server(desk, sources(desk, ids), tried))
+    return ((entry, *found) for entry, found in by_server(desk, sources(desk, ids), tried))
 
 
 def _hold(desk: Desk, remote_only: bool = False) -> None:
@@ -182,10 +179,10 @@ def _redraw(desk: Desk) -> None:
 
 
 def _log(entry: Entry, result: Pull) -> None:
-    if result.failed:
-        log.warning("%s: %s", entry.id, result.message)
-    else:
+    if not result.failed:
         log.info("%s: %d new values, %d revised", entry.id, result.added, result.revised)
+    elif not outages.is_unreached(result):
+        log.warning("%s: %s", entry.id, result.message)
 
 
 def is_running(desk: Desk) -> bool:

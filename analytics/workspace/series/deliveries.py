@@ -16,12 +16,13 @@ from analytics.errors import DeseasonError
 from analytics.series.frequency import Frequency
 from analytics.sources import providers
 from analytics.sources.files.timeline import frequency_of
-from analytics.sources.providers.query import Query, Reply, Round, Unreachable, Untrusted
+from analytics.sources.providers.query import Query, Reply, Round
 from analytics.sources.screening import Suspect, agree, joins_up, merged
 from analytics.store.database import Unwritable, now
 from analytics.store.vintages import Kind, Pull, Vintages
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.base.stored import entry_of
+from analytics.workspace.series import outages
 from analytics.workspace.series.named_files import column_of_file, scaled
 
 # A pull asks again for the days that are often revised, and for all of them now and then.
@@ -93,8 +94,7 @@ def pull(
         raise
     except DeseasonError as error:
         failure: Kind = "suspect" if isinstance(error, Suspect) else "failed"
-        cause = {"unreached": server_of(entry)} if isinstance(error, Unreachable) else {}
-        cause |= {"untrusted": "yes"} if isinstance(error, Untrusted) else {}
+        cause = outages.marks(error, server_of(entry))
         return store.fail(entry.key, str(error), failure, origin, cause)
     whole = since is None or reply.series.index[0] <= series.index[0]
     about = (vintage.about if vintage and not whole else {}) | reply.about | {"from": place}

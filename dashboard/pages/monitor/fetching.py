@@ -8,6 +8,7 @@ from analytics.series.formats import when
 from analytics.workspace.kinds import graph
 from analytics.workspace.monitor import refresh, schedule
 from analytics.workspace.monitor.overview import Row
+from analytics.workspace.series import outages
 from dashboard.components.controls import fold
 from dashboard.components.forms import form, menu_input
 from dashboard.components.states import again, notice
@@ -41,43 +42,37 @@ def button(view: View) -> Content:
 def state(view: View, rows: list[Row]) -> Content:
     """How far a running refresh is, or else which servers the last one could not reach."""
     if refresh.is_running(view.workspace):
-        total, waiting = refresh.progress(view.workspace)
-        done = total - len(waiting)
-        count = f": {done:,} of {total:,} series are in" if total else ""
-        return again(f"Fetching the latest data{count}…", done / total if total else None)
-    failures = [row.failure for row in rows if row.failure and row.failure.about.get("unreached")]
-    if not failures:
-        lacking = sum(bool(row.failure) and not row.fetched for row in rows)
-        said = f"{formats.count(lacking, 'indicator')} could not be fetched. "
-        return notice([said, html.A("See why", href="#unfetched")], "warning") if lacking else None
-    servers = sorted({failure.about["unreached"] for failure in failures})
-    untrusted = next((each.message for each in failures if each.about.get("untrusted")), "")
-    names = formats.listing(servers) if len(servers) < 4 else f"{len(servers)} publishers"
-    cause = untrusted or (
-        "This computer may be offline, or behind a firewall. If your office has a proxy, ask "
-        "whoever runs Deseason to set HTTPS_PROXY."
-    )
-    works = (
-        "The examples below still work."
-        if any(row.sample for row in rows)
-        else "Stored data stay as they are."
-    )
-    return notice(
-        f"{names} could not be reached on {when(failures[0].at)}. {cause} {works}", "warning"
-    )
+        return _running(view)
+    failed = [row for row in rows if row.failure]
+    if outage := outages.message(row.failure for row in failed if row.failure):
+        examples = any(row.sample for row in rows)
+        works = "The examples below still work." if examples else "Stored data stay as they are."
+        return notice(f"{outage} {works}", "warning")
+    lacking = sum(not row.fetched for row in failed)
+    said = f"{formats.count(lacking, 'indicator')} could not be fetched. "
+    return notice([said, html.A("See why", href="#unfetched")], "warning") if lacking else None
+
+
+def _running(view: View) -> Content:
+    got = refresh.progress(view.workspace)
+    count = f": {got.arrived:,} of {got.total:,} series are in" * bool(got.total)
+    count += f", {got.failed:,} failed" * bool(got.failed)
+    share = 1 - len(got.waiting) / got.total if got.total else None
+    cancel = form("cancel-refresh", [], "Cancel", kind="") if view.visitor.editor else None
+    return again(f"Fetching the latest data{count}…", share, cancel)
 
 
 def unfetched(view: View, rows: list[Row]) -> Content:
     if not rows:
         return None
-    waiting = refresh.progress(view.workspace)[1] if refresh.is_running(view.workspace) else {}
+    waiting = refresh.progress(view.workspace).waiting if refresh.is_running(view.workspace) else {}
 
     def item(row: Row) -> Content:
         entry, said = row.entry, row.entry.source
         parts = graph.series_behind(view.workspace, entry) if waiting else ()
         if states := [waiting[part.id] for part in parts if part.id in waiting]:
             return html.Li([entry.title, html.Small(f"{max(states) or 'Waiting'}…")])
-        if row.failure and not row.failure.about.get("unreached"):
+        if row.failure and not outages.is_unreached(row.failure):
             link = html.A(entry.title, href=view.url(f"series/{entry.id}"))
             return html.Li(
                 [link, html.Small(f"Failed {when(row.failure.at)}: {row.failure.message}")]
@@ -119,6 +114,13 @@ def _refresh(view: View, submission: Submission) -> Outcome:
     return Outcome("Fetching. The page updates by itself." * bool(view.page))
 
 
+def _cancel(view: View, submission: Submission) -> Outcome:
+    if not refresh.is_running(view.workspace):
+        return Outcome("The fetch had ended already.")
+    refresh.cancel(view.workspace)
+    return Outcome(refresh.CANCELLED)
+
+
 def _choose(view: View, submission: Submission) -> Outcome:
     if (interval := submission.fields.get("every", "")) not in _INTERVALS:
         raise DeseasonError("That interval is not on offer. Pick one from the list.")
@@ -126,4 +128,8 @@ def _choose(view: View, submission: Submission) -> Outcome:
     return Outcome("Saved.")
 
 
-ACTIONS = {"refresh": Action(_refresh, overwrites=False), "schedule": Action(_choose)}
+ACTIONS = {
+    "refresh": Action(_refresh, overwrites=False),
+    "cancel-refresh": Action(_cancel, overwrites=False),
+    "schedule": Action(_choose),
+}
