@@ -20,6 +20,7 @@ from analytics.sources.files.blocks import (
     seams,
     side_by_side,
     stacked,
+    units_of,
 )
 from analytics.sources.files.cells import check_cells
 from analytics.sources.files.choice import NoSuchSeries, choose, listed
@@ -40,6 +41,7 @@ from analytics.sources.files.words import header_role
 from analytics.sources.linking import chain_link
 from analytics.sources.options import ReadOptions
 from analytics.sources.table import Table, trimmed
+from analytics.sources.yearly import Years
 
 Source = str | PathLike[str] | bytes
 
@@ -47,7 +49,7 @@ Source = str | PathLike[str] | bytes
 def read_series(
     path: Source, column: str | None = None, timezone: str | None = None, **options: Any
 ) -> pd.Series:
-    """One series of a CSV, TSV, gzip, xlsx, xls, Parquet or Stata file, indexed by date.
+    """One series of a CSV, TSV, gzip, xlsx, xls, JSON, Parquet or Stata file, indexed by date.
 
     Args:
         column: The name of the series, where the file holds several.
@@ -69,6 +71,9 @@ def read_table(
     settings = ReadOptions.checked(**options)
     if timezone is not None:
         zone_named(timezone)
+    if isinstance(path, bytes) and (years := Years.unpacked(path)):
+        given = settings.model_dump(exclude_defaults=True)
+        return years.table(lambda data, **like: read_table(data, column, timezone, **like | given))
     opened = open_file(path, settings)
     adjusted = adjusted_sheets(opened.sheets)
     axes = dated_sheets(opened.sheets, settings, adjusted)
@@ -118,7 +123,8 @@ def read_table(
         # Dropping columns splits a frame into pieces, of which pandas warns later. A copy is whole.
         frame = trimmed(frame.drop(columns=empty)).copy()
         guessed = any(isinstance(note, MarkNote) for note in notes)
-        return Table(frame, tuple(dict.fromkeys(map(str, notes))), how, sheets, skipped, guessed)
+        told = tuple(dict.fromkeys(map(str, notes)))
+        return Table(frame, told, how, sheets, skipped, guessed, units_of(axis, "", frame))
     if column and ": " in column and len(axes) > 1:
         # Series that are kept apart by the titles of their sheets have no such name on any one.
         table = read_table(path, None, timezone, **options)

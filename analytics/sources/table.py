@@ -21,6 +21,7 @@ class Table:
         sheets: The sheets of a workbook.
         skipped: The series that were left out, each with the reason.
         guessed_mark: Whether the numbers could also be read with the other decimal mark.
+        units: The titles above the table that state a base or a unit.
         settings: Those that the file gives for its series, as an X-13 spec file does.
     """
 
@@ -30,6 +31,7 @@ class Table:
     sheets: tuple[str, ...] = ()
     skipped: dict[str, str] = field(default_factory=dict)
     guessed_mark: bool = False
+    units: str = ""
     settings: dict[str, str] = field(default_factory=dict)
 
     @cached_property

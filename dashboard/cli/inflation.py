@@ -211,7 +211,7 @@ class _Index:
         from analytics.sources.read import read_table
 
         source = self.source
-        return read_table(source.name, None, source.timezone, **source.reading).frame
+        return read_table(source.content, None, source.timezone, **source.reading).frame
 
     @cached_property
     def _listed(self) -> tuple["WeightList", dict[str, int]]:

@@ -20,8 +20,8 @@ from dashboard.cli.source import Source
 def command(source: Source, more: tuple[str, ...], as_of: str | None, output: Path | None) -> None:
     """Print the series of a file or an indicator as clean CSV.
 
-    SOURCE is a file or an id from the catalogue. With --link, MORE overlapping downloads of the
-    same series are chain-linked with it.
+    SOURCE is a file, its web address or an id from the catalogue. With --link, MORE overlapping
+    downloads of the same series are chain-linked with it.
     """
     table = _linked(source, more) if more else _as_of(source, as_of) if as_of else source.table()
     frame = table.frame if source.column is None else table.frame.set_axis(["value"], axis=1)

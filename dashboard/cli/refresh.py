@@ -16,7 +16,7 @@ from analytics.workspace.monitor import refresh, schedule
 from analytics.workspace.monitor.refresh import Pull
 from analytics.workspace.series import deliveries, outages
 from dashboard.cli import workspace_option
-from dashboard.cli.output import write_standing
+from dashboard.cli.output import write_notes, write_standing
 from dashboard.cli.session import author, open_workspace
 from dashboard.hosting.process import start_log
 
@@ -98,3 +98,5 @@ def _report(entry: Entry, pull: Pull) -> None:
     else:
         said = "no change."
     click.echo(f"{entry.id}: {said}", err=True)
+    if entry.url and (pull.added or pull.revised):
+        write_notes(filter(None, [pull.about.get("note")]))

@@ -1,4 +1,4 @@
-"""SOURCE: a file, or the id of an indicator in the catalogue."""
+"""SOURCE: a file, its address, or the id of an indicator in the catalogue."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,6 +13,10 @@ from analytics.adjustment.response import Regressors, WithWeather
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
+from analytics.sources import providers
+from analytics.sources.providers.pages import is_address
+from analytics.sources.providers.query import Query
+from analytics.sources.read import read_table
 from analytics.sources.table import Table
 from analytics.sources.x13.bundles import is_spec
 from analytics.sources.x13.reading import read_any
@@ -48,7 +52,7 @@ class Source:
     def entry(self) -> "Entry | None":
         """The indicator, or None for a file. A file wins over an id of the same name."""
         path = Path(self.name)
-        if (path.exists() and not path.is_dir()) or path.name != self.name:
+        if path.name != self.name or (path.exists() and not path.is_dir()):
             return None
         from analytics.workspace.definitions.defining import UnknownIndicator
 
@@ -73,8 +77,16 @@ class Source:
         return self._file
 
     @cached_property
+    def content(self) -> str | bytes:
+        """What the reader takes: a path, or what an address gives."""
+        return providers.file_at(Query("url", self.name)) if is_address(self.name) else self.name
+
+    @cached_property
     def _file(self) -> Table:
-        table = read_any(Path(self.name), self.column, self.timezone, self.reading)
+        if isinstance(self.content, bytes):
+            table = read_table(self.content, self.column, self.timezone, **self.reading)
+        else:
+            table = read_any(Path(self.name), self.column, self.timezone, self.reading)
         write_notes(table.notes)
         return table
 

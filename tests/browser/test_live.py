@@ -92,6 +92,15 @@ def test_series_are_found_added_and_refreshed_regularly(tmp_path, provider, serv
     press(page, "Add it, and keep it up to date")
     expect(page.locator("h1")).to_have_text("rail_monorail")
 
+    visit(page, f"{site}/find")
+    page.get_by_label("Words or an address").fill(provider.url + "/passenger-volumes/{2019..,}")
+    expect(page.get_by_text("a file for each year")).to_be_visible()
+    press(page, "Open this address")
+    expect(page.locator(".lead")).to_contain_text("Read from passenger-volumes:")
+    expect(page.locator(".notes")).to_contain_text("from 2019 to the current year are joined")
+    press(page, "Add it, and keep it up to date")
+    expect(page.locator("h1")).to_have_text("Numbers")
+
     visit(page, f"{site}/?open=regular")
     provider.answer = lambda request: Answer(status=404)
     page.get_by_label("Fetch the latest data").select_option(label="Every hour")

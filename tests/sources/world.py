@@ -54,6 +54,70 @@ def toll():
     return workbook(**{"csv-42191-b01": [["Datum", "Saisonbereinigung", "Indexwert"], *rows]})
 
 
+def pump_prices(petrol, diesel):
+    """Three rows of headers, a block for each area, the newest week first, and notes below."""
+    fuels = {"euro95": "Euro-super 95  (I)", "diesel": "Gas oil automobile (I)", "LPG": "GPL"}
+    areas = {"EU": 0.9, "EUR": 1, "AT": 0.8, "BE": 1.1}
+    rows = [["Consumer prices of petroleum products inclusive of duties and taxes"], [""], ["Date"]]
+    rows += [[date.to_pydatetime()] for date in petrol.index[::-1]]
+    for area, share in areas.items():
+        rows[0] += ["CTR", *(f"{area}_price_with_tax_{fuel}" for fuel in fuels)]
+        rows[1] += ["", *fuels.values()]
+        rows[2] += ["", *["1000 l"] * 3]
+        for row, a, b in zip(rows[3:], petrol[::-1], diesel[::-1], strict=True):
+            row += [f"{area}_", 1000 * share * a, 1000 * share * b, 700.5]
+    rows += [[], ["Notes:"], ["(I) Prices at the pump."]]
+    untaxed = [[str(cell).replace("with_tax", "wo_tax") for cell in rows[0]], *rows[1:]]
+    return workbook(**{"Prices with taxes": rows, "Prices wo taxes": untaxed})
+
+
+def illness():
+    lines = ["Meldungen\tSaison\tErkrankung\tAltersgruppe\tRegion\tKalenderwoche\tInzidenz"]
+    groups = {"ARE\t0-4\tBundesweit": 3, "ARE\t00+\tOsten": 2, "ARE\t00+\tBundesweit": 1}
+    groups |= {"ILI\t00+\tBundesweit": 0.2}
+    for d, v in course("W-MON").items():
+        year = d.isocalendar().year - (d.week < 40)
+        for group, n in groups.items():
+            lines += [f"{d.day + 800}\t{year}/{(year + 1) % 100}\t{group}\t{d:%G-W%V}\t{n * v:.0f}"]
+    return "\n".join(lines) + "\n"
+
+
+def withheld():
+    series = course("B").round().astype(int).rename("transaction_today_amt")
+    return series.to_csv(index_label="record_date")
+
+
+def payments():
+    models = {"B2B": 0.7, "B2C": 0.3, "both": 1}
+    values = course("D").items()
+    rows = (f"{d:%F},{m},{d.day},{n * v * 1e6:.2f}" for d, v in values for m, n in models.items())
+    return "date,model,volume,value\n" + "\n".join(rows) + "\n"
+
+
+def pix():
+    records = [
+        {"Data": f"{d:%F}", "Quantidade": d.day, "CanalSecundario": None, "Total": 1000 * v}
+        for d, v in course("D").sample(frac=1, random_state=1).items()
+    ]
+    return {"@odata.context": "https://example.org/$metadata#Pix", "value": records}
+
+
+def page_of(series):
+    cells = (f"<td>{d.month}/{d.day}/{d.year}</td><td> {v:,.0f} </td>" for d, v in series.items())
+    head = "<thead><tr><th>Date</th><th>Numbers</th></tr></thead>"
+    table = f"<table>{head}<tbody><tr>{'</tr><tr>'.join(cells)}</tr></tbody></table>"
+    return f"<!DOCTYPE html><html><body><a href='/2019'>2019</a>{table}</body></html>"
+
+
+def passengers(path):
+    """The current year has no number in its address."""
+    year = path.rpartition("/")[2]
+    if year == str(TODAY.year):
+        return Answer(status=404)
+    series = course("D", TODAY.year - 2018)
+    return page_of(series.loc[year] if year.isdigit() else series.loc[str(TODAY.year)][::-1])
+
+
 def sdmx(frequency, pattern, **codes):
     series = course(frequency)
     table = pd.DataFrame(
@@ -82,6 +146,13 @@ def bundled(request):
         "/ILM/": lambda: sdmx("W-MON", "%G-W%V", FREQ="W"),
         "prc_hicp_iw": lambda: sdmx("YS", "%Y", freq="A"),
         "prc_hicp": lambda: sdmx("MS", "%Y-%m", freq="M"),
+        "906e60ca": lambda: pump_prices(course("W-MON"), course("W-MON") + 1),
+        "GrippeWeb": illness,
+        "/dts/": withheld,
+        "daily_fpx": payments,
+        "PixLiquidados": pix,
+        "passenger-volumes": lambda: passengers(path),
+        "/4169/": lambda: smard(path),
         "/410/": lambda: smard(path),
     }
     return next((make() for part, make in replies.items() if part in path), Answer(status=404))

@@ -64,9 +64,9 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> tuple[str, st
 
 def text_grid(text: str, separator: str | None) -> Grid:
     """The cells of the text. `separator` is a key of SEPARATORS, or None to work it out."""
-    if re.match(r"\s*(<[!?a-zA-Z]|[{\[]\s*[\"{\[])", text):
+    if re.match(r"\s*<[!?a-zA-Z]", text):
         raise DeseasonError(
-            "The file holds a web page, XML or JSON, not a table. Download it as CSV or xlsx."
+            "The file holds a web page or XML, with no table. Download it as CSV or xlsx."
         )
     if declared := re.match(r'"?sep=(.)"?\n', text):
         names = {mark: name for name, mark in SEPARATORS.items()}

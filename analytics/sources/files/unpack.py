@@ -22,6 +22,7 @@ from analytics.errors import DeseasonError
 from analytics.sources.files.cells import MAX_CELLS, Grid, Kind, TooLarge, check_cells
 from analytics.sources.files.choice import listed
 from analytics.sources.files.markup import markup_tables
+from analytics.sources.files.records import record_tables
 from analytics.sources.files.text import decode, marked_encoding, text_grid
 from analytics.sources.options import ReadOptions
 
@@ -40,7 +41,7 @@ _STATA = rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\x00"
 class Opened:
     """The sheets of a file by name; a file that has no sheets has one called "".
 
-    The files of a ZIP archive and the tables of a web page are sheets too.
+    The files of a ZIP archive, the tables of a web page and the lists of JSON are sheets too.
     """
 
     format: str
@@ -84,7 +85,12 @@ def _unpacked(data: bytes, options: ReadOptions) -> Opened:
     _check_rows(text.count("\n") - _SPARE_LINES)
     if tables := markup_tables(text):
         _check_rows(sum(len(grid.at) for grid in tables.values()) - _SPARE_LINES)
+        if re.search(r"""(?i)\brel=["']?next\b""", text):
+            notes.append("The page links to a next one, which is not read. Check the span.")
         return Opened("web page", tables, encoding, notes)
+    if tables := record_tables(text, notes):
+        _check_rows(sum(len(grid.at) for grid in tables.values()) - _SPARE_LINES)
+        return Opened("JSON", tables, encoding, notes)
     return Opened("text", {"": text_grid(text, options.separator)}, encoding, notes)
 
 

@@ -31,7 +31,11 @@ for _library in ("httpx", "httpcore"):
 
 
 class WebPage(DeseasonError):
-    """The reply is for people to read."""
+    """The reply, which is in `data`, is for people to read."""
+
+    def __init__(self, message: str, data: bytes = b"") -> None:
+        super().__init__(message)
+        self.data = data
 
 
 class _NoWay(Passing):
@@ -166,7 +170,8 @@ class Http:
         if re.match(rb"(?is)\W*(\?xml.{0,80}?>\s*<)?!?(doctype )?(html|head|body)\b", data[:300]):
             raise WebPage(
                 f"{self.title} sent a web page (HTML) in place of data, as during maintenance or "
-                "behind a proxy's login. Try again later."
+                "behind a proxy's login. Try again later.",
+                data,
             )
         return data
 

@@ -21,6 +21,7 @@ from analytics.errors import DeseasonError
 from analytics.sources import providers
 from analytics.sources.providers import pages
 from analytics.sources.providers.query import Found, Reply, Unreachable
+from analytics.sources.providers.year_span import without_years
 from analytics.sources.wording import named_in, words_of
 from analytics.store.database import series_from_bytes, series_to_bytes
 from analytics.workspace.base.desk import Desk
@@ -197,7 +198,8 @@ def download(desk: Desk, address: str, reach: str) -> tuple[str, bytes]:
     """The name and the content of the file at a pasted address."""
     query = replace(deliveries.query_for(desk, "url", address.strip()), reach=reach, retries=1)
     data = providers.file_at(query)
-    return PurePosixPath(urlsplit(query.id).path).name or providers.server_of("url", query.id), data
+    name = PurePosixPath(urlsplit(without_years(query.id)).path).name
+    return name or providers.server_of("url", query.id), data
 
 
 def address_keys(address: str, reach: str) -> dict[str, Any]:

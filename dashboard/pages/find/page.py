@@ -18,6 +18,8 @@ from dashboard.view import Action, Content, Outcome, Page, Submission, View
 
 _HEAD = ["Series", "Frequency", "Span", "Units", "Adjusted", "Action"]
 
+_YEARS = "If there is a file for each year, write {2019..} in place of the year to get them all."
+
 
 def render(view: View) -> Content:
     if view.query.get("id"):
@@ -29,9 +31,9 @@ def render(view: View) -> Content:
     )
     return [
         html.H1("Find data"),
-        lead("Type a few words, or paste the address of a file or of a provider's page."),
+        lead("Type a few words, or paste the address of a file, a table or a provider's page."),
         html.Div(toolbar(box, form("search_providers", [], submit)), className="finding"),
-        html.Div(None if pages.is_address(text) else guarded(view, _here)),
+        html.Div(aside(_YEARS) if pages.is_address(text) else guarded(view, _here)),
         html.Div(guarded(view, _remote) if text else None),
         fold(view, "by_id", "I know its id", _by_id, "At FRED, the BLS, the EIA and others"),
     ]

@@ -32,7 +32,7 @@ def render(view: View) -> Content:
         lead("Drop a file as it is, and see it with season and calendar taken out."),
         _drop("a file"),
         aside(
-            "CSV, Excel, HTML, Stata or Parquet, also zipped, up to 100 MB. Drop overlapping "
+            "CSV, Excel, HTML, JSON, Stata or Parquet, also zipped, up to 100 MB. Drop overlapping "
             "Google Trends downloads together to link them, and X-13 spec files with their data. "
             "Only this browser sees an upload, "
             f"for {KEPT_DAYS} days, unless it is saved to the catalogue."
