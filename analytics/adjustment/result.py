@@ -100,6 +100,11 @@ class Adjustment:
         return self.components.iloc[: len(self.components) - self.spec.horizon]
 
     @property
+    def is_of_x13(self) -> bool:
+        """Whether X-11 or SEATS took a season out of this very series."""
+        return self.method in ("x11", "seats") and bool(self.cycles) and not self.from_parts
+
+    @property
     def route(self) -> str:
         """Of a total: `direct`, `indirect`, or `both` side by side."""
         if "indirect" in self.components:

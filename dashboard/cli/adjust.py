@@ -5,8 +5,10 @@ from pathlib import Path
 import click
 
 from analytics.adjustment.result import Adjustment
+from analytics.errors import DeseasonError
+from analytics.sources.x13.bundles import is_spec
 from dashboard.cli.options import adjust_options, output_option, source_options
-from dashboard.cli.output import write_table
+from dashboard.cli.output import write_bytes, write_table
 from dashboard.cli.source import Settings, Source
 
 
@@ -29,12 +31,22 @@ def command(
 ) -> None:
     """Adjust a series and print its components.
 
-    SOURCE is a file of data, an X-13 spec file, or an id from the catalogue.
+    SOURCE is a file of data, an X-13 spec file, or an id from the catalogue. An output that
+    ends in .spc is written as an X-13 spec file.
     """
     result = source.adjustment(settings, weather="1" * with_weather, **variant)
     about = {"Source": source.name, "Settings": result.spec.to_toml()}
     caveat = _caveat(source, settings, result)
-    write_table(result.components, output, ({"Warning": caveat} if caveat else {}) | about)
+    if output and is_spec(output):
+        from analytics.adjustment.spec_files.exporting import spec_file
+
+        if output.resolve() == Path(source.name).resolve():
+            raise DeseasonError(
+                "The result would replace the spec file. Choose another name for -o."
+            )
+        write_bytes(spec_file(result).encode(), output)
+    else:
+        write_table(result.components, output, ({"Warning": caveat} if caveat else {}) | about)
     if caveat:
         click.echo(f"Warning: {caveat}", err=True)
 

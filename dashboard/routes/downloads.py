@@ -13,7 +13,7 @@ from flask import Blueprint, Response, request
 
 from analytics.errors import DeseasonError
 from analytics.monitoring.tables import Asked, table_of
-from analytics.workspace.base.exporting import exported
+from analytics.workspace.base.exporting import as_spec_file, exported
 from analytics.workspace.base.exports import FORMATS
 from analytics.workspace.base.running import Busy, Pending, wait_for_change
 from analytics.workspace.boards import choices
@@ -42,6 +42,9 @@ def full_table(id: str, ending: str) -> Response:
     result = once_computed(view.adjustment)
     if ending == "toml":
         return attachment(result.spec.to_toml().encode(), f"{id}.toml", "application/toml")
+    if ending == "spc":
+        text = once_computed(lambda: as_spec_file(view.workspace, result))
+        return attachment(text, f"{file_stem(view)}.spc", "text/plain; charset=utf-8")
     entry, asked = view.entry, Asked.of(view.query)
     asked, measure = replace(asked, how=asked.how or entry.aggregation), kind_of(entry).measure
     table, facts, name = result.components, about(entry, result), file_stem(view)

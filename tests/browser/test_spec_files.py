@@ -42,3 +42,9 @@ def test_dropped_spec_files_become_indicators(page, serve, tmp_path):
     drop(page, url, tmp_path / "all.zip")
     press(page, "Add all 2 as indicators")
     assert_as_the_program("cars", cars)
+
+    visit(page, f"{url}/series/cars?open=settings")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Export as an X-13 spec file").click()
+    download.value.save_as(tmp_path / "back.spc")
+    assert_as_the_program("cars", tmp_path / "back.spc")

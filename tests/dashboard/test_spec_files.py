@@ -43,3 +43,12 @@ def test_a_batch_runs_a_folders_specs_and_not_their_data(deseason, tmp_path):
     summary = pd.read_csv(tmp_path / "out" / "summary.csv", index_col=0)
     assert summary["status"].to_dict() == {"lost": "failed", "sales": "ok"}
     assert_as_the_program(tmp_path / "out" / "sales.csv", spec)
+
+
+def test_an_output_that_ends_in_spc_is_a_spec_file(deseason, tmp_path):
+    sales().to_csv(tmp_path / "mine.csv")
+    table = io.StringIO(deseason("adjust mine.csv --calendar US").stdout)
+    deseason("adjust mine.csv --calendar US -o mine.spc")
+    found = theirs(tmp_path / "mine.spc")
+    np.testing.assert_allclose(found, pd.read_csv(table)["adjusted"], rtol=1e-4)
+    assert "would replace" in deseason("adjust mine.spc -o mine.spc").stderr

@@ -29,7 +29,7 @@ def composed(problem: Problem, spec: Spec, notes: list[str]) -> Tree:
     series |= {"start": (dates.text_of(first, period),), "period": (str(period),)}
     # A code that no value has.
     code = float(min(-99999, np.floor(2 * np.nanmin(problem.y))))
-    series["missingcode"] = (repr(code),)
+    series |= {"missingcode": (repr(code),)} if np.isnan(problem.y).any() or code < -99999 else {}
     series["data"] = listed(map(repr, np.nan_to_num(problem.y, nan=code).tolist()))
     tree = {"series": series} | tree
     if not _clipped(series, "modelspan", span, period):

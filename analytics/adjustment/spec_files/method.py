@@ -25,8 +25,6 @@ _HONOURED |= {"year_to_date", "combined", "links", "order", "seasonal_order"}
 _HONOURED |= {"outliers", "add_outliers", "drop_outliers"}
 # What every such result has.
 _ALWAYS = {"cycles": ("year",), "closed": (), "nonnegative": False}
-# Of the series' level. A model that is given settles a little apart from one that was searched for.
-_SAME = 1e-4
 _LEAVE = "Change the spec file, or adjust without it." + hint("the setting x13")
 
 
@@ -107,8 +105,7 @@ def _resolved(problem: Problem, spec: Spec, done: Run, notes: list[str]) -> Spec
             for key in ("aictest", "aicdiff", "pvaictest"):
                 regression.pop(key, None)
             fixed = fixed.replace(x13=written(tree))
-        again = run(composing.composed(problem, fixed, []), problem.n)
-        if np.abs(again.final - done.final).max() <= _SAME * np.abs(done.final).mean():
+        if run(composing.composed(problem, fixed, []), problem.n).gives(done.final):
             return fixed
     notes.append("The program's automatic choices cannot be held, and are made again in each run.")
     return spec

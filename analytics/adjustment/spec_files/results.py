@@ -21,6 +21,8 @@ _SAVED: dict[str, tuple[str, ...]] = {
 }
 _MODELLED = {"regression", "arima", "automdl", "pickmdl", "outlier", "estimate", "seats"}
 _LONGEST_MESSAGE = 400
+# Two searches for the same parameters settle a little apart.
+_SAME = 5e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,11 @@ class Run:
         """The adjusted series after any forcing and rounding."""
         tables = self.output.tables
         return tables.get("rnd", tables.get("saa", self.adjusted))[: len(self.adjusted)]
+
+    def gives(self, adjusted: Array) -> bool:
+        """Ratios are compared value by value, and differences against the series' level."""
+        size = np.abs(adjusted).mean() if self.mode == "add" else np.abs(adjusted)
+        return bool((np.abs(self.final - adjusted) <= _SAME * size).all())
 
     @property
     def mode(self) -> str:

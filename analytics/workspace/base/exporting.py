@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from analytics.adjustment.result import Adjustment
 from analytics.jobs.tasks import task
 from analytics.workspace.base.desk import Desk
 from analytics.workspace.base.exports import export
@@ -25,3 +26,16 @@ def exported(desk: Desk, table: pd.DataFrame, format: str, about: Mapping[str, s
     return desk.jobs.submit(
         write_file, label="Writing", start=True, background=False, **arguments
     ).result()
+
+
+@task
+def write_spec(result: Adjustment) -> bytes:
+    from analytics.adjustment.spec_files.exporting import spec_file
+
+    return spec_file(result).encode()
+
+
+def as_spec_file(desk: Desk, result: Adjustment) -> bytes:
+    """The program is run on it first. May raise `Pending`."""
+    job = desk.jobs.submit(write_spec, label="Writing", start=True, background=False, result=result)
+    return job.result()

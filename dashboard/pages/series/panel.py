@@ -245,11 +245,21 @@ def _export(view: View) -> Content:
         className="button",
     )
     return [
-        toolbar(link),
+        toolbar(link, _spec_link(draft)),
         aside(
-            "The file holds every automatic choice, so ",
+            "The TOML file holds every automatic choice, so ",
             html.Code("deseason adjust --spec"),
             " gives the same figures again. Settings used here live in this page's address, "
             "and change nothing for anyone else until an editor saves them.",
         ),
     ]
+
+
+def _spec_link(draft: View) -> Content:
+    try:
+        if not draft.adjustment().is_of_x13:
+            return None
+    except (Pending, DeseasonError):
+        return None
+    address = draft.carrying(f"download/{draft.id}.spc")
+    return html.A("Export as an X-13 spec file", href=address, download="", className="button")
