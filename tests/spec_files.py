@@ -48,15 +48,16 @@ def ours(path, **settings):
     return analytics.adjust(table.series(), **table.settings | settings)
 
 
-def theirs(path, code=None):
+def theirs(path, code=None, whole=False):
     """A table of the program, by default its adjusted series. Only the request to save is added."""
     text = re.sub(r"#.*", "", path.read_text("latin-1"))
     code = code or ("s11" if re.search(r"seats\s*{", text) else "d11")
     spec = {"d": "x11", "s": "seats"}[code[0]] if code[1].isdigit() else "force"
     text = re.sub(r"\bsave\s*=\s*(\([^)]*\)|\w+)", "", text)
     text = re.sub(rf"\b{spec}\s*{{", f"{spec}{{save={code}\n", text)
-    # They take seconds, and run after the tables are saved.
-    text = re.sub(r"\b(history|slidingspans)\s*{[^}]*}", "", text)
+    if not whole:
+        # They take seconds, and run after the tables are saved.
+        text = re.sub(r"\b(history|slidingspans)\s*{[^}]*}", "", text)
     with tempfile.TemporaryDirectory() as name:
         for data in re.findall(r"""file\s*=\s*["']([^"']*)""", text):
             shutil.copy(path.parent / data, name)

@@ -139,3 +139,16 @@ def test_what_is_not_honoured_is_named(tmp_path):
 def test_no_other_method_takes_over(body, settings, words, tmp_path):
     with pytest.raises(DeseasonError, match=words):
         ours(spec_in(tmp_path, body), **settings)
+
+
+def test_zeros_at_the_ends_of_dated_values_are_data(tmp_path):
+    series = sales()
+    series.iloc[[0, -1]] = 0
+    result = ours(path := spec_in(tmp_path, "x11{mode=add}", series))
+    np.testing.assert_allclose(result.history["adjusted"], theirs(path), atol=CLOSE)
+
+
+def test_a_ramp_that_is_under_way_ends_with_the_data(tmp_path):
+    body = AIRLINE + "regression{variables=rp2016.3-2017.3} x11{}"
+    result = ours(spec_in(tmp_path, body))
+    assert gap(result, theirs(spec_in(tmp_path, body.replace("2017.3", "2016.12")))) < CLOSE

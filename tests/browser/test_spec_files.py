@@ -43,7 +43,8 @@ def test_dropped_spec_files_become_indicators(page, serve, tmp_path):
     press(page, "Add all 2 as indicators")
     assert_as_the_program("cars", cars)
 
-    visit(page, f"{url}/series/cars?open=settings")
+    visit(page, f"{url}/series/cars?open=settings&overlay=airline")
+    expect(page.locator("#chart-series .graph")).to_contain_text("Airline")
     with page.expect_download() as download:
         page.get_by_role("link", name="Export as an X-13 spec file").click()
     download.value.save_as(tmp_path / "back.spc")

@@ -42,7 +42,7 @@ def test_a_spec_becomes_a_series_and_settings():
     ("how", "data"),
     [
         ("start=2001.1", "1.5 2\r\n3e0,4\x1a"),
-        ("start=2000.dec", "0 1.5 2 3 4 0 0"),
+        ("start=2000.dec format='(7f3.0)'", "  01.5  2  3  4  0  0"),
         ("start=2001.1 divpower=1", "15 20 30 40"),
         ("start=2001.1 format=freecomma", "1,5 2 3 4"),
         ("start=2001.1 format='(2x,3F4.1)'", "01  15 2.0  30\n01  40"),
@@ -61,6 +61,7 @@ def test_formats(how, data):
         ("function", "functon", "Did you mean function"),
         ("x11{", "composite{} x11{", "composite cannot be run"),
         ("x11{", "estimate{file='a.mdl'} x11{", "file of models"),
+        ("arima{", "identify{} #", "identify and no model"),
         ("x11{", "seats{} x11{", "one seasonal adjustment"),
         ("x11{", "x11{type=trend ", "one seasonal adjustment"),
         ("x11{", "arima{} x11{", "Line 6 gives arima a second time"),

@@ -103,6 +103,10 @@ def _set_outliers(tree: Tree, spec: Spec, span: range, period: int, notes: list[
         ends = [
             dates.count_of(end, period) for end in match.groups()[1:] if end not in (None, "0.0")
         ]
+        if match[1] == "rp" and ends[0] in span[:-1] and ends[-1] > span[-1]:
+            ends[-1] = span[-1]
+            notes.append(f"The ramp {name.upper()} is still under way, and ends with the data.")
+            name = "rp" + "-".join(dates.text_of(end, period) for end in ends)
         if min(ends) < span[0] + (match[1] in ("ls", "so")) or max(ends) > span[-1]:
             outside.append(name.upper())
         elif ends[0] not in dropped:

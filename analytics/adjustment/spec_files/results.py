@@ -95,5 +95,6 @@ def run(tree: Tree, n: int) -> Run:
 
 
 def _messages(kinds: str, said: str) -> list[str]:
+    said = re.sub(r"\*\*Correct input.*", "", said)
     found = re.findall(rf"(?:{kinds}):(.*?)(?=\n\s*\n|ERROR:|WARNING:|NOTE:|\Z)", said, re.DOTALL)
     return list(dict.fromkeys(" ".join(text.split())[:_LONGEST_MESSAGE] for text in found))

@@ -79,6 +79,11 @@ def check(tree: Tree) -> None:
             )
         for key in sorted(arguments.keys() - known):
             raise _unknown(f"argument {key} in {name}", key, known)
+    if "identify" in tree and tree.keys().isdisjoint(("arima", "automdl", "pickmdl")):
+        raise DeseasonError(
+            "With identify and no model, the program's figures can be wrong. Take identify out, "
+            "or add a model."
+        )
     if ("x11" in tree) == ("seats" in tree) or one(tree.get("x11", {}), "type", "sa") != "sa":
         raise DeseasonError(
             "The spec file must ask for one seasonal adjustment. Give it either seats{}, or x11{} "

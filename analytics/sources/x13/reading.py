@@ -66,7 +66,10 @@ def spec_table(data: bytes, stem: str, fetch: Fetch) -> Table:
     index = pd.DatetimeIndex([dates.first_day(first + at, period) for at in range(len(numbers))])
     values = np.array(numbers)
     values[values == number(one(series, "missingcode", MISSING))] = np.nan
-    if "file" in series and one(series, "trimzero", "yes") != "no" and values.any():
+    if (trim := one(series, "trimzero", "yes").lower()) not in ("yes", "no"):
+        raise DeseasonError("trimzero must be yes or no. Correct it.")
+    # Only fixed fields are trimmed, since the program reads a blank one as zero.
+    if one(series, "format").lstrip().startswith("(") and trim == "yes" and values.any():
         real = np.flatnonzero(values)
         if zeros := len(values) - (real[-1] + 1 - real[0]):
             notes.append(f"As in X-13, zeros at the ends of the data are left out: {zeros} in all.")
@@ -146,6 +149,8 @@ def _numbers(
         numbers, first = numbers_in(decode(data, None, [])[0], format, period, columns)
     except DeseasonError as error:
         raise DeseasonError(f"In {files[0]}: {error}") from None
+    if not numbers:
+        raise DeseasonError(f"{files[0]} holds no numbers. Save it again.")
     if first and stated and first != stated:
         raise DeseasonError(
             f"{files[0]} begins in {dates.text_of(first, period)}, and the spec says {start}. "

@@ -93,7 +93,7 @@ def _second_lines(view: View, result: Adjustment | None) -> dict[str, tuple[str,
     if result and "indirect" in result.history:
         lines["indirect"] = ("Indirect", result.history["indirect"])
     if result and (method := view.option("overlay", _overlays(result))):
-        other = view.adjustment(method=method)
+        other = view.adjustment(method=method, x13=None)
         lines[f"adjusted_{method}"] = (METHODS[other.method].title, other.history["adjusted"])
     return lines
 
@@ -189,7 +189,7 @@ def _controls(view: View, display: Display, result: Adjustment | None) -> Conten
 
 def _method_control(view: View, frequency: Frequency, result: Adjustment | None) -> Content:
     methods = methods_for(frequency)
-    if len(methods) < 2 or view.query.get("release"):
+    if len(methods) < 2 or view.query.get("release") or (result and result.spec.x13):
         return None
     published = view.workspace.spec(view.entry).method
     usual = methods[0] if published == "auto" else published
