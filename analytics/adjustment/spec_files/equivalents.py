@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from analytics.adjustment.methods.x13 import _filters as filters
+from analytics.adjustment.methods.x13_text import filters
 from analytics.adjustment.prepare.preparing import prepare
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec_files.composing import composed
