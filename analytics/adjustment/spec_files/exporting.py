@@ -41,7 +41,7 @@ def spec_file(result: Adjustment) -> str:
                 return _text(done, said + remarks)
     raise DeseasonError(
         "X-13 does not repeat these figures from a spec file, so none is written. Download the "
-        "table, or the settings as TOML."
+        "table instead."
     )
 
 

@@ -247,7 +247,7 @@ def _export(view: View) -> Content:
     return [
         toolbar(link, _spec_link(draft)),
         aside(
-            "The TOML file holds every automatic choice, so ",
+            "The file of settings holds every automatic choice, so ",
             html.Code("deseason adjust --spec"),
             " gives the same figures again. Settings used here live in this page's address, "
             "and change nothing for anyone else until an editor saves them.",
