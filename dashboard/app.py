@@ -3,16 +3,18 @@
 from pathlib import Path
 from typing import Any
 
+import plotly
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 from flask import Flask, Response, current_app, g, request
 
+from analytics import __version__
 from analytics.errors import DeseasonError
 from analytics.workspace.definitions.defining import UnknownIndicator
 from analytics.workspace.facade import Workspace
 from dashboard import frame, routes
 from dashboard.addresses import view_at, view_of
 from dashboard.drawings import Drawings
-from dashboard.hosting import responses
+from dashboard.hosting import responses, static
 from dashboard.hosting.access import Gate
 from dashboard.hosting.configuration import Hosting
 from dashboard.pages import pages
@@ -22,8 +24,8 @@ from dashboard.view import Content
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>
-<link rel="icon" href="{root}assets/icon.svg">{%css%}</head>
-<body data-root="{root}">
+<link rel="icon" href="{root}assets/icon.svg?m={version}">{%css%}</head>
+<body data-root="{root}" data-plotly="{root}{plotly}">
 <noscript>Deseason needs JavaScript.</noscript>
 {%app_entry%}
 <div id="toast" role="status"></div>
@@ -31,7 +33,7 @@ INDEX = """<!DOCTYPE html>
 </body>
 </html>"""
 # Dash asks for this, by far the largest file, only once a page with a chart has been drawn.
-_PLOTLY = "_dash-component-suites/plotly/package_data/plotly.min.js"
+_PLOTLY = f"_dash-component-suites/plotly/package_data/plotly.min.js?m={plotly.__version__}"
 
 
 def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
@@ -40,8 +42,8 @@ def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
     server.config.update(WORKSPACE=workspace, ROOT=hosting.root)
     responses.strip_prefix(server, hosting.root)
     responses.log_requests(server)
-    responses.compress(server)
     Gate(server, hosting, workspace)
+    static.serve(server)
     routes.register(server)
     responses.protect(server, _add_pages(server, hosting.root).csp_hashes(), hosting.framing)
     server.after_request(_finish_window)
@@ -75,7 +77,9 @@ def _add_pages(server: Flask, root: str) -> Dash:
         title="Deseason",
         update_title=None,
         assets_folder=str(_assets()),
-        index_string=INDEX.replace("{root}", root),
+        index_string=INDEX.replace("{root}", root)
+        .replace("{plotly}", _PLOTLY)
+        .replace("{version}", __version__),
         routes_pathname_prefix="/",
         requests_pathname_prefix=root,
         suppress_callback_exceptions=True,

@@ -1,17 +1,15 @@
 """Finished pages, kept briefly, since a briefing sends many readers to the same few links."""
 
-import pickle
 from dataclasses import replace
 
-from dash.development.base_component import Component
+from plotly.io.json import to_json_plotly
 
 from analytics.errors import DeseasonError
 from analytics.workspace.base.running import MEGABYTE, Memory
 from dashboard import frame
+from dashboard.keeping import KEPT_SECONDS
 from dashboard.pages import pages
 from dashboard.view import Content, View
-
-KEPT_SECONDS = 60
 
 
 class Drawings:
@@ -25,24 +23,14 @@ class Drawings:
             return frame.draw(view, drawing)
         # Drawn for nobody in particular, so that it can hold nothing private.
         view = replace(view, visitor=replace(view.visitor, key="", name=""))
-        key = (frame.stamp_of(view.workspace), view.here(), view.narrow, view.visitor)
+        key = (view.stamp, view.here(), view.narrow, view.visitor)
         if (window := self._kept.get(key)) is None:
-            drawn = frame.draw(view, drawing)
-            if view.awaited or view.problems or view.unfinished:
-                return drawn
-            window = _plain(drawn)
-            self._kept.put(key, window, len(pickle.dumps(window)), KEPT_SECONDS)
+            window = frame.draw(view, drawing)
+            if not view.is_settled:
+                return window
+            # Plotly writes JSON with orjson if that is installed, five times as fast.
+            self._kept.put(key, window, len(to_json_plotly(window)), KEPT_SECONDS)
         return window | {"props": window["props"] | {"data-drawing": drawing}}
-
-
-def _plain(content: Content) -> Content:
-    """As dictionaries, which Dash sends several times as fast as components."""
-    if isinstance(content, list):
-        return [_plain(each) for each in content]
-    if not isinstance(content, Component):
-        return content
-    plain = content.to_plotly_json()
-    return plain | {"props": {name: _plain(value) for name, value in plain["props"].items()}}
 
 
 def _is_public(view: View) -> bool:

@@ -1,22 +1,20 @@
 """What surrounds every page: the menu, the heading and tabs of an indicator, the footer."""
 
 import contextlib
-import hashlib
-
-from dash import html
 
 import analytics
 from analytics.catalogue.entry import Entry
-from analytics.errors import DeseasonError, without_hints
+from analytics.errors import DeseasonError
 from analytics.workspace.base.running import store_problem
 from analytics.workspace.definitions.defining import Archived, UnknownIndicator
 from analytics.workspace.editing import editions
-from analytics.workspace.facade import Workspace
 from dashboard.components import freshness, route, verdict
 from dashboard.components.controls import toolbar
 from dashboard.components.forms import form
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import attributes, lead
+from dashboard.elements import html
+from dashboard.keeping import kept
 from dashboard.pages import pages
 from dashboard.pages.boards.showing import board_of
 from dashboard.view import Content, Page, View
@@ -25,14 +23,11 @@ from dashboard.view import Content, Page, View
 def draw(view: View, drawing: int = 0) -> Content:
     """The whole window for this address. `drawing` is the browser's number for its request."""
     # Taken first, so that data arriving while the page is drawn have it drawn again.
-    stamp, version = stamp_of(view.workspace), version_of(view)
+    stamp, version = view.stamp, version_of(view)
     content = guarded(view, _content)
     unwritten = store_problem(view.workspace)
-    content = _flat(
-        [notice(f"Nothing new can be stored. {unwritten}", "warning"), content]
-        if unwritten
-        else content
-    )
+    if unwritten:
+        content = [notice(f"Nothing new can be stored. {unwritten}", "warning"), content]
     return html.Div(
         [_masthead(view), html.Main(content, id="main", tabIndex="-1"), _footer(view)],
         className="window",
@@ -40,14 +35,6 @@ def draw(view: View, drawing: int = 0) -> Content:
             data_stamp=stamp, data_title=_title(view), data_drawing=drawing, data_version=version
         ),
     )
-
-
-def stamp_of(workspace: Workspace) -> str:
-    try:
-        stamp = workspace.stamp()
-    except DeseasonError as error:
-        stamp = str(error)
-    return hashlib.sha256(stamp.encode()).hexdigest()[:16]
 
 
 def version_of(view: View) -> str:
@@ -74,27 +61,10 @@ def _offered(view: View) -> dict[str, Page]:
     return {path: page for path, page in pages().items() if view.visitor.editor or not page.editor}
 
 
-def _flat(content: Content) -> Content:
-    """Parts may return lists, but a list inside a list makes Dash blank the whole window.
-
-    All that a page says passes here, so this is also where messages lose their hints for scripts.
-    """
-    if isinstance(content, str):
-        return without_hints(content)
-    if isinstance(content, list | tuple):
-        parts = map(_flat, content)
-        return [item for part in parts for item in (part if isinstance(part, list) else [part])]
-    if getattr(content, "children", None) is not None:
-        content.children = _flat(content.children)
-    if isinstance(tip := getattr(content, "title", None), str):
-        content.title = without_hints(tip)
-    return content
-
-
 def _content(view: View) -> Content:
     try:
         page = page_of(view)
-        heading = _heading(view) if page.applies else None
+        heading = kept(view, _heading) if page.applies else None
         name_of(view)
     except UnknownIndicator as error:
         return _not_found(view, error)

@@ -1,6 +1,7 @@
 """What a page is, and what it is given to draw itself."""
 
 import datetime as dt
+import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -94,9 +95,19 @@ class View:
         return as_released(self.workspace, entry, release) if release else entry
 
     @cached_property
+    def stamp(self) -> str:
+        """The state of the workspace before anything was drawn."""
+        return stamp_of(self.workspace)
+
+    @cached_property
     def past(self) -> tuple[Workspace, Entry]:
         """The workspace and the indicator as they stood at the address's release or date."""
         return as_it_stood(self.workspace, self.entry, self.query)
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether what was drawn would be the same if it were drawn again."""
+        return not (self.awaited or self.problems or self.unfinished or self.refused)
 
     def afresh(self) -> "View":
         """With nothing drawn yet."""
@@ -111,7 +122,12 @@ class View:
     @cached_property
     def overrides(self) -> dict[str, Any]:
         """The settings of the adjustment that the address changes."""
-        return settings.from_query(self.query)
+        return settings.from_query(self.carried)
+
+    @cached_property
+    def carried(self) -> dict[str, str]:
+        """The part of the query that says which figures are meant."""
+        return {k: v for k, v in self.query.items() if k in settings.NAMES or k in VARIANTS}
 
     def job(self, **overrides: Any) -> Job[Adjustment]:
         """The adjustment of this page's indicator, as the address asks for it."""
@@ -180,8 +196,7 @@ class View:
 
     def carrying(self, path: str, /, **query: str | None) -> str:
         """Another address, with this one's settings of the adjustment."""
-        kept = {k: v for k, v in self.query.items() if k in settings.NAMES or k in VARIANTS}
-        return self.url(path, **{**kept, **query})
+        return self.url(path, **{**self.carried, **query})
 
     def tab(self, page: str, **query: str | None) -> str:
         """Another page of this indicator."""
@@ -231,3 +246,11 @@ class Page:
     actions: Mapping[str, Action] = field(default_factory=dict)
     editor: bool = False
     in_menu: bool = True
+
+
+def stamp_of(workspace: Workspace) -> str:
+    try:
+        stamp = workspace.stamp()
+    except DeseasonError as error:
+        stamp = str(error)
+    return hashlib.sha256(stamp.encode()).hexdigest()[:16]

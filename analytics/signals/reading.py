@@ -50,7 +50,9 @@ class Signal:
     caveats: tuple[Caveat, ...]
 
     def change(self, span: str) -> Change:
-        change, lower, upper, usual = map(float, self.changes.loc[span])
+        change, lower, upper, usual = self.changes.to_numpy()[
+            self.changes.index.get_loc(span)
+        ].tolist()
         return Change(change, lower, upper, usual, self.percent)
 
     def report(self) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 import math
 
 import pandas as pd
-from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.monitoring import moves
@@ -14,6 +13,7 @@ from dashboard.components.chart import chart
 from dashboard.components.states import empty
 from dashboard.components.tables import table
 from dashboard.components.text import aside, lead
+from dashboard.elements import html
 from dashboard.figures.style import (
     ACCENT,
     CONTRAST,

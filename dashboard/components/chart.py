@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
-from dash import dcc, html
 
 from analytics.series.frequency import Frequency
 from dashboard.components.controls import button, field, group, toggled, toolbar
@@ -18,6 +17,7 @@ from dashboard.components.downloads import (
 )
 from dashboard.components.tables import frame_table
 from dashboard.components.text import attributes
+from dashboard.elements import element, html
 from dashboard.figures.style import Figure
 from dashboard.figures.traces import has_lines
 from dashboard.figures.window import ranges_for, window
@@ -123,7 +123,9 @@ def _caveat(view: View) -> str:
 def _graph(name: str, figure: Figure, description: str) -> Content:
     layout = figure["layout"]
     zoomable = layout.get("meta", {}).get("zoomable")
-    graph = dcc.Graph(
+    graph = element(
+        "dash_core_components",
+        "Graph",
         id={"zoomable": name} if zoomable else f"graph-{name}",
         figure=figure,
         config=CONFIG,

@@ -4,12 +4,10 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NotRequired, TypedDict
 
-from dash import html
-from dash.development.base_component import Component
-
 from dashboard import settings
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import attributes
+from dashboard.elements import element, html
 from dashboard.view import Content, View
 
 
@@ -94,11 +92,11 @@ def field(
     """
     reason = view.refused.get(name)
     typed = view.query.get(name, "") if value is None or reason else value
-    control = labelled(label, box(name, typed, kind, hint), data_sets=name, data_empty=empty)
+    control = [box(name, typed, kind, hint)]
     if reason:
         view.explained.add(name)
-        control.children.append(html.Span(reason, className="refusal", role="alert"))
-    return control
+        control.append(html.Span(reason, className="refusal", role="alert"))
+    return labelled(label, control, data_sets=name, data_empty=empty)
 
 
 def tick(label: Content, ticked: bool, changes: Changes) -> Content:
@@ -160,21 +158,14 @@ def labelled(label: str, control: Content, **extra: Any) -> Content:
 
 
 def menu(name: str, options: Mapping[str, str], current: str) -> Content:
-    return _Field(name=name, value=current, options=list(options.items()))
+    return _field(name=name, value=current, options=list(options.items()))
 
 
 def box(name: str, value: str, kind: str = "text", hint: str = "", slot: str = "") -> Content:
     """Among boxes of one name, what is typed stays with its `slot`, wherever that moves."""
-    return _Field(name=name, value=value, kind=kind, hint=hint, slot=slot)
+    return _field(name=name, value=value, kind=kind, hint=hint, slot=slot)
 
 
-class _Field(Component):
+def _field(**props: Any) -> Content:
     """Drawn by assets/fields.js. Dash's own inputs lose what was typed when a page is redrawn."""
-
-    _namespace, _type = "deseason", "Field"
-
-    def __init__(self, **props: Any) -> None:
-        names = ["name", "value", "kind", "hint", "options", "slot"]
-        self._prop_names = self.available_properties = names
-        self._valid_wildcard_attributes = []
-        super().__init__(**props)
+    return element("deseason", "Field", **props)

@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Mapping
 
 import pandas as pd
-from dash import html
 
 import analytics
 from analytics.adjustment.result import Adjustment
@@ -13,6 +12,7 @@ from analytics.catalogue.entry import Entry
 from analytics.workspace.base.exports import FORMATS
 from dashboard.components import route
 from dashboard.components.text import attributes
+from dashboard.elements import html
 from dashboard.view import Content, Download, View
 
 

@@ -3,10 +3,9 @@
 import json
 from collections.abc import Mapping
 
-from dash import html
-
 from dashboard.components.controls import box, labelled, menu
 from dashboard.components.text import attributes
+from dashboard.elements import html
 from dashboard.view import Content
 
 

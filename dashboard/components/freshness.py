@@ -1,7 +1,6 @@
 """What a reader must know of the data on any page of an indicator."""
 
 import pandas as pd
-from dash import html
 
 from analytics.catalogue.entry import Entry
 from analytics.series import formats
@@ -18,6 +17,7 @@ from dashboard.components.controls import button
 from dashboard.components.forms import form, menu_input, text_input
 from dashboard.components.states import notice
 from dashboard.components.text import aside
+from dashboard.elements import html
 from dashboard.view import Content, View
 
 

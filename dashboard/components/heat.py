@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from dash import html
-
 from dashboard.components.controls import button, toggled
 from dashboard.components.downloads import download_menu, shown_links
 from dashboard.components.markup import markup
 from dashboard.components.states import empty
+from dashboard.elements import html
 from dashboard.figures.heat_map import MEANING, HeatMap
 from dashboard.view import Content, View
 

@@ -1,10 +1,9 @@
 """A list that is dropped as a file or pasted, and whose id the address then holds."""
 
-from dash import html
-
 from analytics.errors import DeseasonError
 from analytics.workspace.editing import uploads
 from dashboard.components.forms import dropzone, form, text_input
+from dashboard.elements import html
 from dashboard.view import Content, Submission, View
 
 

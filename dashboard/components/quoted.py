@@ -1,7 +1,6 @@
 """A quote on a page: its stressed words, what must be said beside it, and the longer changes."""
 
 import pandas as pd
-from dash import html
 
 from analytics.monitoring import amounts, wording
 from analytics.monitoring.quote import Quote
@@ -11,6 +10,7 @@ from analytics.workspace.monitor.overview import is_sample
 from dashboard.components.downloads import about, download_menu, shown_links
 from dashboard.components.tables import table
 from dashboard.components.text import aside, badge
+from dashboard.elements import html
 from dashboard.view import Content, Said, View
 
 _DATES = ["earlier_from", "earlier_to", "later_from", "later_to"]

@@ -1,7 +1,5 @@
 """Saving settings. An edit remembers the version it began on, as pages redraw by themselves."""
 
-from dash import html
-
 from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.series.formats import when
@@ -12,6 +10,7 @@ from dashboard.components.controls import button
 from dashboard.components.forms import form, text_input
 from dashboard.components.states import notice
 from dashboard.components.text import aside, facts
+from dashboard.elements import html
 from dashboard.view import Content, Outcome, Submission, View
 
 POLICY_NAMES = {

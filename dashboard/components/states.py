@@ -5,11 +5,10 @@ import logging
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from dash import html
-
 from analytics.errors import DeseasonError
 from analytics.workspace.base.running import Job, JobFailed, Pending
 from dashboard.components.text import Tone, attributes
+from dashboard.elements import html
 from dashboard.figures.window import EmptySpan
 from dashboard.view import Content, View
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 import pandas as pd
-from dash import html
 
 from analytics.series import formats
 from analytics.series.frequency import Frequency
 from dashboard.components.controls import button
 from dashboard.components.text import attributes
+from dashboard.elements import html
 from dashboard.view import Content, View
 
 # Each cell is a component, and a few hundred of those are all that draw at once.

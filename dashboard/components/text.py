@@ -5,9 +5,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, Literal
 
-from dash import html
-
 from analytics.adjustment.registry import METHODS
+from dashboard.elements import html
 from dashboard.view import Content
 
 Tone = Literal["good", "warning", "bad", "info", "plain"]

@@ -1,13 +1,12 @@
 """The verdict on an adjustment, as a badge, and as a caveat beside a figure."""
 
-from dash import html
-
 from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
 from analytics.workspace.base.diagnosing import submit_diagnosis
 from analytics.workspace.base.running import Job, JobFailed, Pending
 from dashboard.components import text
 from dashboard.components.states import watch
+from dashboard.elements import html
 from dashboard.view import Content, View
 
 TONES: dict[str, text.Tone] = {"good": "good", "uncertain": "warning", "poor": "bad"}

@@ -1,7 +1,6 @@
 """The weather on the Series page: the switch, its part in the change, and the response."""
 
 import numpy as np
-from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.monitoring import amounts
@@ -13,6 +12,7 @@ from dashboard.components import controls
 from dashboard.components.chart import chart
 from dashboard.components.states import empty
 from dashboard.components.text import aside
+from dashboard.elements import html
 from dashboard.figures.style import ACCENT, MUTED, layout, numbers
 from dashboard.view import Content, View
 

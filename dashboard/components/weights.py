@@ -4,8 +4,6 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from dash import html
-
 from analytics.aggregates.structure import Weights
 from analytics.aggregates.weights import as_weights
 from analytics.errors import DeseasonError
@@ -16,6 +14,7 @@ from dashboard.components import lists
 from dashboard.components.controls import menu, select, toolbar
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, attributes
+from dashboard.elements import html
 from dashboard.view import Content, Outcome, Submission, View
 
 _LEFT_OUT = "none"

@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
-from dash import html
 
 from analytics.errors import DeseasonError
 from analytics.monitoring import amounts, explaining, moves
@@ -19,6 +18,7 @@ from dashboard.components import ahead, route
 from dashboard.components.chart import chart
 from dashboard.components.controls import button, field, fold, group, toolbar
 from dashboard.components.text import aside, lead
+from dashboard.elements import html
 from dashboard.figures.style import (
     ACCENT,
     INK,

@@ -2,7 +2,8 @@
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any, Literal
 
 import numpy as np
@@ -23,7 +24,7 @@ from dashboard.figures.style import (
     translucent,
 )
 
-MAX_POINTS = 4000
+MAX_POINTS, MAX_MARKS = 4000, 300
 _HOVER_DATES = {
     Frequency.HOURLY: "%a %-d %b %Y, %H:%M",
     Frequency.MONTHLY: "%B %Y",
@@ -53,6 +54,15 @@ class Marks:
     symbol: str = "diamond"
     colour: str = INK
 
+    def between(self, first: pd.Timestamp, last: pd.Timestamp) -> "Marks":
+        """Of many, only the latest, which would otherwise hide the line."""
+        if not self.texts:
+            return self
+        dates = self.values.index
+        end = dates.searchsorted(last, side="right")
+        rows = slice(max(dates.searchsorted(first), end - MAX_MARKS), end)
+        return replace(self, values=self.values.iloc[rows], texts=self.texts[rows])
+
 
 def timeline(
     lines: Sequence[Line],
@@ -74,19 +84,21 @@ def timeline(
     `band` has `lower` and `upper`; `labels` name dates on hover; `reference` is a level to rule;
     `shaded` are spans of days that get a grey ground.
     """
-    frame = pd.concat([line.values for line in lines], axis=1, ignore_index=True, sort=True)
-    frame = frame.iloc[extremes(frame.to_numpy(dtype=float))]
-    dates = pd.DatetimeIndex(frame.index)
-    band = None if band is None else band.reindex(dates)
-    low, high = _limits(frame, lines, band, reference)
+    dates, frame = _side_by_side([line.values for line in lines])
+    if len(rows := extremes(frame)) < len(dates):
+        dates, frame = dates[rows], frame[rows]
+    edges = None if band is None else _side_by_side([band["lower"], band["upper"]], dates)[1]
+    low, high = _limits(frame, lines, edges, reference)
+    x = numbers(dates)
     if decimals is None:
         decimals = 2 if suffix == "%" else formats.decimals_for(max(abs(low), abs(high)))
     hover = f"%{{y:,.{decimals}f}}{suffix}"
-    traces = [] if band is None else _band(band)
-    traces += [_trace(line, frame[n], hover) for n, line in enumerate(lines)]
+    traces = [] if edges is None else _band(dates, x, edges)
+    traces += [_trace(line, x, frame[:, n], hover) for n, line in enumerate(lines)]
     traces += [_marks(group) for group in marks if len(group.values)]
-    if labels is not None and len(named := labels[labels.index.isin(dates) & (labels != "")]):
-        traces.append(_hover_labels(named, (low + high) / 2))
+    if labels is not None and len(labels):
+        drawn = (dates.get_indexer(labels.index) >= 0) & (labels.to_numpy() != "")
+        traces += [_hover_labels(labels[drawn], (low + high) / 2)] if drawn.any() else []
 
     height = min(height, 340) if narrow else height
     direct = not narrow and len(lines) <= 8 and all(line.kind == "line" for line in lines)
@@ -123,6 +135,17 @@ def timeline(
     return {"data": traces, "layout": shape}
 
 
+def _side_by_side(
+    series: Sequence[pd.Series], dates: pd.DatetimeIndex | None = None
+) -> tuple[pd.DatetimeIndex, np.ndarray]:
+    """By default on all their dates. On so few rows, pandas' overhead would be most of the work."""
+    if dates is None:
+        joined = reduce(lambda a, b: a if a.equals(b) else a.union(b), (s.index for s in series))
+        dates = pd.DatetimeIndex(joined if joined.is_monotonic_increasing else joined.sort_values())
+    columns = [each if each.index.equals(dates) else each.reindex(dates) for each in series]
+    return dates, np.column_stack([each.to_numpy(dtype=float) for each in columns])
+
+
 def extremes(values: np.ndarray, limit: int = MAX_POINTS) -> np.ndarray:
     """About `limit` rows that keep both ends, and each column's highs and lows."""
     rows, columns = values.shape
@@ -151,15 +174,15 @@ def _ticks(frequency: Frequency, dates: pd.DatetimeIndex, most: int) -> dict[str
 
 
 def _limits(
-    frame: pd.DataFrame,
+    frame: np.ndarray,
     lines: Sequence[Line],
-    band: pd.DataFrame | None,
+    band: np.ndarray | None,
     reference: tuple[float, str] | None,
 ) -> tuple[float, float]:
-    drawn = [frame.to_numpy(dtype=float).ravel()]
+    drawn = [frame.ravel()]
     if bars := [n for n, line in enumerate(lines) if line.kind == "bar"]:
-        drawn += [frame[bars].clip(lower=0).sum(axis=1), frame[bars].clip(upper=0).sum(axis=1)]
-    drawn += [] if band is None else [band.to_numpy().ravel()]
+        drawn += [np.nansum(side(frame[:, bars], 0), axis=1) for side in (np.maximum, np.minimum)]
+    drawn += [] if band is None else [band.ravel()]
     values = np.concatenate([*drawn, reference[:1] if reference else []])
     values = values[np.isfinite(values)]
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
@@ -167,12 +190,13 @@ def _limits(
     return low - margin, high + margin
 
 
-def _trace(line: Line, values: pd.Series, hover: str) -> dict[str, Any]:
-    trace = {"name": plain(line.name), "x": numbers(values.index), "y": numbers(values)}
+def _trace(line: Line, x: Any, values: np.ndarray, hover: str) -> dict[str, Any]:
+    trace = {"name": plain(line.name), "x": x, "y": numbers(values)}
     if line.kind == "bar":
         return trace | {"type": "bar", "marker": {"color": line.colour}, "hovertemplate": hover}
     # A value between two gaps has no line to lie on.
-    alone = values.notna() & values.shift(1).isna() & values.shift(-1).isna()
+    gaps = np.concatenate([[True], np.isnan(values), [True]])
+    alone = ~gaps[1:-1] & gaps[:-2] & gaps[2:]
     dots = {"marker": {"size": numbers(4 * alone), "color": line.colour, "line": {"width": 0}}}
     return trace | {
         "type": "scatter",
@@ -183,13 +207,15 @@ def _trace(line: Line, values: pd.Series, hover: str) -> dict[str, Any]:
     }
 
 
-def _band(band: pd.DataFrame) -> list[dict[str, Any]]:
-    edge: dict[str, Any] = {"type": "scatter", "mode": "lines", "x": numbers(band.index)}
+def _band(dates: pd.DatetimeIndex, x: Any, edges: np.ndarray) -> list[dict[str, Any]]:
+    edge: dict[str, Any] = {"type": "scatter", "mode": "lines", "x": x}
     edge |= {"line": {"width": 0}, "hoverinfo": "skip", "showlegend": False}
     fill = {"name": "Band", "fill": "tonexty", "fillcolor": translucent(ACCENT, 0.14)}
-    lower, upper = (edge | {"y": numbers(band[side])} for side in ("lower", "upper"))
-    if (known := band["lower"].notna()).all():
+    lower, upper = (edge | {"y": numbers(side)} for side in edges.T)
+    if not np.isnan(edges[:, 0]).any():
         return [lower, upper | fill]
+    band = pd.DataFrame(edges, dates, ["lower", "upper"])
+    known = band["lower"].notna()
     # Plotly would fill across a gap from the wrong corner, so each stretch is a shape of its own.
     rings = [
         pd.concat([part["lower"], part["upper"][::-1], part["lower"][:1] * np.nan])
@@ -231,10 +257,11 @@ def _hover_labels(labels: pd.Series, level: float) -> dict[str, Any]:
 
 
 def _end_labels(
-    lines: Sequence[Line], frame: pd.DataFrame, low: float, high: float, height: int
+    lines: Sequence[Line], frame: np.ndarray, low: float, high: float, height: int
 ) -> list[dict[str, Any]]:
     """Each line's name beside its last value, moved up or down just enough not to collide."""
-    ends = [(frame[n].dropna().iloc[-1], line) for n, line in enumerate(lines) if frame[n].count()]
+    known = [values[~np.isnan(values)] for values in frame.T]
+    ends = [(float(v[-1]), line) for v, line in zip(known, lines, strict=True) if len(v)]
     ends.sort(key=lambda end: end[0])
     rows = 3 if len(ends) < 6 else 2
     texts = [textwrap.wrap(line.name, 20, max_lines=rows, placeholder="…") for _, line in ends]

@@ -1,5 +1,6 @@
 """The span of dates that the address asks for, by `range`, or by `from` and `to`."""
 
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 import pandas as pd
@@ -46,7 +47,12 @@ class Window(NamedTuple):
 
 
 def ranges_for(dates: pd.Index, frequency: Frequency | None) -> dict[str, str]:
-    shorter = [n for n in _OFFERED[frequency][0] if dates[-1] - _RANGES[n][1] > dates[0]]
+    return _ranges(dates[0].tz_localize(None), dates[-1].tz_localize(None), frequency)
+
+
+@lru_cache(maxsize=1000)
+def _ranges(first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency | None) -> dict[str, str]:
+    shorter = [n for n in _OFFERED[frequency][0] if last - _RANGES[n][1] > first]
     return {name: _RANGES[name][0] for name in shorter} | {"all": "All"}
 
 
@@ -66,7 +72,7 @@ def window(view: View, dates: pd.Index, frequency: Frequency | None) -> Window:
         raise EmptySpan(str(error)) from None
     if start is not None or end is not None:
         return Window(max(start or first, first), min(end or last, last), None)
-    offered, usual = ranges_for(dates, frequency), _OFFERED[frequency][1]
+    offered, usual = _ranges(first, last, frequency), _OFFERED[frequency][1]
     preset = view.option("range", offered, usual if usual in offered else "all")
     return Window(first if preset == "all" else last - _RANGES[preset][1], last, preset)
 

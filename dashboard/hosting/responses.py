@@ -44,9 +44,6 @@ def protect(server: Flask, script_hashes: Iterable[str], framing: Iterable[str] 
         response.headers["Referrer-Policy"] = "same-origin"
         if not request.path.startswith(STATIC):
             response.headers["Cache-Control"] = "no-store"
-        elif "m" in request.args and response.status_code == 200:
-            # Dash adds the time of the file to its address.
-            response.headers["Cache-Control"] = "public, max-age=31536000"
         return response
 
 

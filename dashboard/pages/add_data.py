@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 import pandas as pd
-from dash import html
 
 from analytics.aggregates.structure import listed
 from analytics.errors import DeseasonError
@@ -17,6 +16,7 @@ from dashboard.components.freshness import awaited
 from dashboard.components.states import guarded, notice
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead
+from dashboard.elements import html
 from dashboard.pages.upload import corrections
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 

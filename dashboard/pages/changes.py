@@ -1,13 +1,13 @@
 """Who changed what, for all indicators."""
 
 import pandas as pd
-from dash import html
 
 from analytics.errors import DeseasonError
 from analytics.workspace.editing import history
 from dashboard.components.controls import field, select, toolbar
 from dashboard.components.states import empty
 from dashboard.components.text import lead
+from dashboard.elements import html
 from dashboard.pages.releases import record
 from dashboard.view import Content, Page, View
 

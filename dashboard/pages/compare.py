@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
-from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
@@ -22,6 +21,7 @@ from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import adding, field, tick, toggled, toolbar
 from dashboard.components.states import empty, guarded, notice
 from dashboard.components.text import aside, lead
+from dashboard.elements import html
 from dashboard.figures.style import PALETTE
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within

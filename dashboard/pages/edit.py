@@ -4,7 +4,6 @@ from contextlib import suppress
 from typing import Any
 
 import pandas as pd
-from dash import html
 
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
@@ -18,6 +17,7 @@ from dashboard.components.forms import form, text_input
 from dashboard.components.states import guarded, notice
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead, section
+from dashboard.elements import html
 from dashboard.pages.upload import combining, fields
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 

@@ -1,8 +1,7 @@
 """Every technical term that the pages use, in plain words."""
 
-from dash import html
-
 from dashboard.components.text import glossary, lead
+from dashboard.elements import html
 from dashboard.view import Content, Page, View
 
 

@@ -1,7 +1,6 @@
 """What the Series page shows for a nowcast: the figure, its record, and what moved it."""
 
 import pandas as pd
-from dash import html
 
 from analytics.nowcasts.nowcast import RATE
 from analytics.series import formats
@@ -16,6 +15,7 @@ from dashboard.components.downloads import full_table_links
 from dashboard.components.states import guarded, notice
 from dashboard.components.tables import table
 from dashboard.components.text import aside, lead
+from dashboard.elements import html
 from dashboard.figures.style import ACCENT, CONTRAST, INK, RAW
 from dashboard.figures.timeline import Line, Marks, timeline
 from dashboard.figures.window import within

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-from dash import html
 
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError, without_hints
@@ -26,6 +25,7 @@ from dashboard.components.forms import form, text_input
 from dashboard.components.states import again, empty, waiting
 from dashboard.components.tables import pager, table
 from dashboard.components.text import Tone, aside, badge, lead
+from dashboard.elements import html
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 
 # In percent. A smaller revision seldom changes what is said of a figure.

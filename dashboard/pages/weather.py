@@ -3,7 +3,6 @@
 import re
 
 import pandas as pd
-from dash import html
 
 from analytics.adjustment.notes import notes_on
 from analytics.errors import DeseasonError
@@ -18,6 +17,7 @@ from dashboard.components.forms import dropzone, form, text_input
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, lead, section
 from dashboard.components.weather import credit, response_chart
+from dashboard.elements import html
 from dashboard.pages.events.proposals import columns, stem
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 

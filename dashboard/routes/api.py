@@ -11,7 +11,7 @@ from analytics.errors import DeseasonError
 from analytics.workspace.base import running
 from dashboard.addresses import current_workspace
 from dashboard.components.states import WATCHED_JOBS
-from dashboard.frame import stamp_of
+from dashboard.view import stamp_of
 
 log = logging.getLogger(__name__)
 routes = Blueprint("api", __name__)

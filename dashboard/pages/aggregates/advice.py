@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from dash import html
 
 from analytics.monitoring import amounts, wording
 from analytics.monitoring.display import Display
@@ -11,6 +10,7 @@ from dashboard.components import quoted, route
 from dashboard.components.controls import button, toolbar
 from dashboard.components.states import notice
 from dashboard.components.text import lead, what_to_do
+from dashboard.elements import html
 from dashboard.pages import edit
 from dashboard.pages.aggregates.shown import Shown
 from dashboard.pages.series.display import quote_to

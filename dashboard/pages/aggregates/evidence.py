@@ -3,7 +3,6 @@
 from typing import Any
 
 import pandas as pd
-from dash import html
 
 from analytics.aggregates.recommendation import DRAW
 from analytics.aggregates.revisions import stride
@@ -17,6 +16,7 @@ from dashboard.components.downloads import about, download_menu, shown_links
 from dashboard.components.states import empty, watch
 from dashboard.components.tables import table
 from dashboard.components.text import aside, section, term
+from dashboard.elements import html
 from dashboard.figures.histogram import histogram
 from dashboard.pages.aggregates.shown import Shown
 from dashboard.view import Content

@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 
-from dash import html
-
 from analytics.aggregates.structure import ROOT
 from analytics.series import formats
 from analytics.series.frequency import Frequency
@@ -14,6 +12,7 @@ from dashboard.components.controls import button, fold, other_settings
 from dashboard.components.heat import heat_map
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import figures, term
+from dashboard.elements import html
 from dashboard.figures.heat_map import HeatMap
 from dashboard.figures.window import end_of
 from dashboard.pages.aggregates import advice, definition, evidence, routes, tree, variants

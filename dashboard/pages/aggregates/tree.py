@@ -3,7 +3,6 @@
 from typing import Any
 
 import pandas as pd
-from dash import html
 
 from analytics.adjustment.registry import METHODS
 from analytics.series import formats
@@ -11,6 +10,7 @@ from dashboard.components.controls import toolbar
 from dashboard.components.downloads import about, download_menu, shown_links
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, section, term
+from dashboard.elements import html
 from dashboard.pages.aggregates.shown import Shown
 from dashboard.view import Content
 

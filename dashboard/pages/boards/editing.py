@@ -1,7 +1,5 @@
 """Choosing a board's indicators. The choice lies in the address until an editor saves it."""
 
-from dash import html
-
 from analytics.catalogue.entry import Entry
 from analytics.sources.wording import plain
 from analytics.workspace.boards import choices
@@ -11,6 +9,7 @@ from analytics.workspace.kinds import publishing
 from dashboard.components import controls
 from dashboard.components.forms import dropzone, form, text_input
 from dashboard.components.text import aside
+from dashboard.elements import html
 from dashboard.pages.boards.showing import board_of
 from dashboard.view import Action, Content, Outcome, Submission, View
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-from dash import html
-
 from analytics.series import formats
 from analytics.workspace.boards import choices
 from analytics.workspace.monitor.overview import Row
 from dashboard.components.quoted import stressed
 from dashboard.components.text import attributes
+from dashboard.elements import html
 from dashboard.pages.boards.cards import ways
 from dashboard.view import Content, View
 

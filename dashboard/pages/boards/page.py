@@ -2,8 +2,6 @@
 
 from contextlib import suppress
 
-from dash import html
-
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.workspace.boards import choices
@@ -18,6 +16,7 @@ from dashboard.components.markup import markup
 from dashboard.components.quoted import stressed
 from dashboard.components.states import again, empty, guarded, notice, waiting
 from dashboard.components.text import aside, attributes, lead
+from dashboard.elements import html
 from dashboard.pages.boards import cards, editing
 from dashboard.pages.boards.listing import listing
 from dashboard.pages.boards.showing import (

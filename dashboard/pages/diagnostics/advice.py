@@ -1,12 +1,11 @@
 """What the verdict means for the figures, and what to do about each of its reasons."""
 
-from dash import html
-
 from analytics.adjustment.result import Adjustment
 from analytics.diagnostics.reasons import Repair
 from analytics.diagnostics.verdict import Diagnosis
 from dashboard import evidence, settings
 from dashboard.components.text import aside, lead, section, what_to_do
+from dashboard.elements import html
 from dashboard.pages import add_data
 from dashboard.pages.diagnostics.shared import last_period
 from dashboard.view import Content, View

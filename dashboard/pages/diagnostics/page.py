@@ -1,7 +1,5 @@
 """What the verdict means and what to do, then the pictures and tests behind it, folded."""
 
-from dash import html
-
 from analytics.adjustment.registry import METHODS
 from analytics.catalogue.entry import Entry
 from analytics.diagnostics.verdict import Diagnosis
@@ -14,6 +12,7 @@ from dashboard.components.controls import choice, fold, other_settings, toolbar
 from dashboard.components.states import empty, guarded
 from dashboard.components.tables import pager
 from dashboard.components.text import aside, figures, term
+from dashboard.elements import html
 from dashboard.pages.diagnostics import advice, periodic, pictures, seasons, stability
 from dashboard.pages.diagnostics.shared import rows_table
 from dashboard.view import Content, Page, View

@@ -1,7 +1,6 @@
 """Periodic autoregression: are trend and season interrelated?"""
 
 import pandas as pd
-from dash import html
 
 from analytics.diagnostics.periodicity import season_units
 from analytics.series.frequency import Frequency
@@ -11,6 +10,7 @@ from dashboard.components.chart import chart
 from dashboard.components.controls import choice, select, switch, toolbar
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, lead, section, term
+from dashboard.elements import html
 from dashboard.figures.grids import heat_map
 from dashboard.figures.style import CONTRAST, RAW
 from dashboard.figures.timeline import Line, timeline

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from dash import html
-
 from analytics.series import formats
 from analytics.workspace.base.diagnosing import replay, slide, stability_job
 from analytics.workspace.base.running import Job
@@ -14,6 +12,7 @@ from dashboard.components.chart import chart
 from dashboard.components.controls import button, toggled
 from dashboard.components.states import empty, guarded, notice
 from dashboard.components.text import aside, section, term
+from dashboard.elements import html
 from dashboard.figures.style import CONTRAST
 from dashboard.figures.timeline import Line, timeline
 from dashboard.pages.diagnostics.shared import last_period, rows_table

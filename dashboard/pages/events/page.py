@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
-from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.calendars.rule_words import read, title
@@ -23,6 +22,7 @@ from dashboard.components.forms import dropzone, form, text_input
 from dashboard.components.states import guarded, notice, problem, waiting
 from dashboard.components.tables import table
 from dashboard.components.text import aside, facts, lead, section
+from dashboard.elements import html
 from dashboard.figures.style import ACCENT, CONTRAST, RAW
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within

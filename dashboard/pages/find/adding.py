@@ -3,7 +3,6 @@
 import re
 
 import pandas as pd
-from dash import html
 
 from analytics.calendars.countries import country_in
 from analytics.series import formats
@@ -18,6 +17,7 @@ from dashboard.components.forms import form, text_input
 from dashboard.components.pulls import fetched
 from dashboard.components.states import notice
 from dashboard.components.text import aside, lead
+from dashboard.elements import html
 from dashboard.figures.timeline import Line, timeline
 from dashboard.pages.upload import fields
 from dashboard.view import Action, Content, Outcome, Submission, View

@@ -1,7 +1,5 @@
 """The search box, and what was found here and at the providers."""
 
-from dash import html
-
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources import providers
@@ -13,6 +11,7 @@ from dashboard.components.forms import form, menu_input, text_input
 from dashboard.components.states import again, empty, guarded, notice
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, badge, lead, section
+from dashboard.elements import html
 from dashboard.pages.find import adding
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 

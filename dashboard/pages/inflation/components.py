@@ -1,7 +1,6 @@
 """What the components contribute, and the index without some of them."""
 
 import pandas as pd
-from dash import html
 
 from analytics.inflation.components import AdjustedItems, Components
 from analytics.inflation.rates import rate_over, rate_table
@@ -12,6 +11,7 @@ from dashboard.components.chart import chart
 from dashboard.components.controls import button, choice, group, select, tick, toggled, toolbar
 from dashboard.components.states import empty, notice, waiting
 from dashboard.components.text import term
+from dashboard.elements import html
 from dashboard.figures.style import CONTRAST, INK, PALETTE, RAW
 from dashboard.figures.timeline import Line, timeline
 from dashboard.pages.inflation import words

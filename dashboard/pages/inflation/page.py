@@ -4,7 +4,6 @@ import calendar
 from functools import partial
 
 import pandas as pd
-from dash import html
 
 from analytics.errors import DeseasonError, without_hints
 from analytics.inflation.base_effects import move_between
@@ -26,6 +25,7 @@ from dashboard.components.controls import (
 )
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, figures, lead, term
+from dashboard.elements import html
 from dashboard.figures.style import GREEN, numbers
 from dashboard.figures.timeline import Line, timeline
 from dashboard.pages import nowcast

@@ -4,7 +4,6 @@ from calendar import month_abbr, month_name
 from functools import partial
 
 import pandas as pd
-from dash import html
 
 from analytics.inflation.prices import Prices
 from analytics.inflation.seasonal import CLASSES, SUMMARY, factors_by_year
@@ -17,6 +16,7 @@ from dashboard.components.downloads import download_menu, shown_links
 from dashboard.components.states import empty, guarded, notice
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, facts, section
+from dashboard.elements import html
 from dashboard.figures.profiles import by_age, profile
 from dashboard.figures.style import RAW
 from dashboard.figures.timeline import Line

@@ -1,12 +1,12 @@
 """The sentences of the Inflation page."""
 
 import pandas as pd
-from dash import html
 
 from analytics.inflation.base_effects import Move
 from analytics.series import formats
 from analytics.series.frequency import Frequency
 from dashboard.components.text import term
+from dashboard.elements import html
 from dashboard.view import Content
 
 # Parts smaller than this vanish in rounding.

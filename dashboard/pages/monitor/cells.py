@@ -4,11 +4,11 @@ from urllib import parse
 
 import numpy as np
 import pandas as pd
-from dash import html
 
 from analytics.monitoring import amounts, wording
 from analytics.monitoring.quote import Quote
 from analytics.series import formats
+from dashboard.elements import html
 from dashboard.figures.style import ACCENT
 from dashboard.view import Content
 

@@ -1,7 +1,5 @@
 """The digest on the Monitor: the latest news, and for editors how its delivery fares."""
 
-from dash import html
-
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.workspace.monitor import digest, news
@@ -10,6 +8,7 @@ from dashboard.components.forms import form
 from dashboard.components.states import notice
 from dashboard.components.tables import table
 from dashboard.components.text import aside
+from dashboard.elements import html
 from dashboard.view import Action, Content, Outcome, Submission, View
 
 _LISTED = 20

@@ -1,7 +1,5 @@
 """Fetching on the Monitor: the first invitation, the progress, failures and the schedule."""
 
-from dash import html
-
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.series.formats import when
@@ -13,6 +11,7 @@ from dashboard.components.controls import fold
 from dashboard.components.forms import form, menu_input
 from dashboard.components.states import again, notice
 from dashboard.components.text import aside, lead, section
+from dashboard.elements import html
 from dashboard.view import Action, Content, Outcome, Submission, View
 
 _INTERVALS = {"": "Off", "1h": "Every hour", "6h": "Every six hours", "1d": "Every day"}

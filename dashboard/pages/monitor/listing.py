@@ -1,9 +1,9 @@
 """The table of indicators."""
 
+from collections.abc import Sequence
 from itertools import groupby
 
 import pandas as pd
-from dash import html
 
 from analytics.monitoring.quote import Quote
 from analytics.workspace.kinds.protocol import kind_of
@@ -11,6 +11,8 @@ from analytics.workspace.monitor.flags import Flag
 from analytics.workspace.monitor.overview import Row
 from dashboard.components import verdict
 from dashboard.components.text import attributes, badge
+from dashboard.elements import html
+from dashboard.keeping import kept
 from dashboard.pages.monitor import cells
 from dashboard.view import Content, View
 
@@ -38,7 +40,13 @@ def listing(view: View, rows: list[Row], flags: dict[Row, list[Flag]], grouped: 
     bodies = []
     for name, members in groupby(rows, group_of if grouped else lambda row: EXAMPLES * row.sample):
         title = html.Tr(html.Th(name, scope="rowgroup", colSpan=len(head)), className="group")
-        lines = [_line(view, row, flags[row]) for row in members]
+        # A row gains its results one by one.
+        lines = [
+            _line(view, row, flags[row])
+            if row.pending
+            else kept(view, _line, row, tuple(flags[row]))
+            for row in members
+        ]
         bodies.append(html.Tbody([title, *lines] if name else lines))
     return html.Div(
         html.Table([html.Thead(html.Tr(head)), *bodies]),
@@ -78,7 +86,7 @@ def _course(quote: Quote | None) -> dict[str, object]:
     )
 
 
-def _line(view: View, row: Row, flags: list[Flag]) -> Content:
+def _line(view: View, row: Row, flags: Sequence[Flag]) -> Content:
     entry, quote = row.entry, row.qualified()
     name = [html.A(entry.title, href=view.url(f"series/{entry.id}")), html.Small(entry.units)]
     badges = [badge(f.text, f.tone, view.url(f"{f.page}/{entry.id}"), f.detail) for f in flags]

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
-from dash import html
 
 from analytics.monitoring import ranking
 from analytics.series import formats
@@ -20,6 +19,7 @@ from dashboard.components.forms import form
 from dashboard.components.states import empty, notice, waiting, watch
 from dashboard.components.tables import pager
 from dashboard.components.text import aside, attributes, lead, term
+from dashboard.elements import html
 from dashboard.pages.boards.listing import listing as boards
 from dashboard.pages.monitor import digest, fetching
 from dashboard.pages.monitor.listing import as_frame, group_of, listing

@@ -1,7 +1,5 @@
 """Two releases, with the revision between them split by its cause."""
 
-from dash import html
-
 from analytics.monitoring.revisions import Revision
 from analytics.series import formats
 from analytics.workspace.editing import reviews
@@ -10,6 +8,7 @@ from dashboard.components.chart import chart, range_control
 from dashboard.components.controls import select, toolbar
 from dashboard.components.states import empty
 from dashboard.components.text import lead
+from dashboard.elements import html
 from dashboard.figures.style import ACCENT, CONTRAST
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within

@@ -1,13 +1,12 @@
 """An edit that is not in force, and the decision on it."""
 
-from dash import html
-
 from analytics.series import formats
 from analytics.workspace.definitions import defining
 from analytics.workspace.editing import reviews
 from dashboard.components.forms import form
 from dashboard.components.states import guarded
 from dashboard.components.text import aside, facts, section
+from dashboard.elements import html
 from dashboard.pages.releases.comparison import size
 from dashboard.view import Content, View
 

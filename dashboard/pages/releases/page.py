@@ -1,7 +1,5 @@
 """What was published, and whether it is time to estimate again."""
 
-from dash import html
-
 from analytics.adjustment.result import Adjustment
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
@@ -19,6 +17,7 @@ from dashboard.components.forms import form, text_input
 from dashboard.components.states import guarded
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead, section, term
+from dashboard.elements import html
 from dashboard.pages.releases import comparison, edit, policy, record, review, vintages
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 

@@ -1,7 +1,5 @@
 """The revision policy, and crisis windows."""
 
-from dash import html
-
 from analytics.monitoring.policies import Window
 from analytics.series import formats
 from analytics.workspace.editing import reviews
@@ -13,6 +11,7 @@ from dashboard.components.controls import button
 from dashboard.components.forms import form, menu_input, text_input
 from dashboard.components.saving import POLICY_NAMES
 from dashboard.components.text import aside, facts, term
+from dashboard.elements import html
 from dashboard.view import Content, Outcome, Submission, View
 
 _MEANINGS = {

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-from dash import html
-
 from analytics.catalogue.entry import Entry
 from analytics.series.formats import listing, when
 from analytics.workspace.base.running import Pending
@@ -12,6 +10,7 @@ from analytics.workspace.editing.history import Change
 from dashboard.components.forms import form
 from dashboard.components.states import empty, watch
 from dashboard.components.tables import pager, table
+from dashboard.elements import html
 from dashboard.view import Content, Outcome, Submission, View
 
 

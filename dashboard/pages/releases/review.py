@@ -1,7 +1,6 @@
 """The factors in use against a new estimate, and the analyst's decision."""
 
 import pandas as pd
-from dash import html
 
 from analytics.adjustment.result import Adjustment
 from analytics.monitoring.revisions import (
@@ -21,6 +20,7 @@ from dashboard.components.controls import choice, toolbar
 from dashboard.components.forms import form
 from dashboard.components.states import notice
 from dashboard.components.text import aside, figures, section, term
+from dashboard.elements import html
 from dashboard.figures.style import ACCENT, CONTRAST, MUTED
 from dashboard.figures.timeline import Line, Marks, timeline
 from dashboard.pages.releases.comparison import size

@@ -1,12 +1,11 @@
 """The deliveries to a series or to a total's parts, each of which can be looked at again."""
 
-from dash import html
-
 from analytics.series.formats import when
 from analytics.workspace.kinds import graph
 from analytics.workspace.series.raw_data import deliveries_to
 from dashboard.components.states import empty
 from dashboard.components.tables import pager, table
+from dashboard.elements import html
 from dashboard.view import Content, View
 
 

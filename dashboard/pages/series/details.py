@@ -1,7 +1,6 @@
 """The folded sections of the Series page: components, effects, outliers and facts."""
 
 import pandas as pd
-from dash import html
 
 from analytics.adjustment.result import Adjustment, Effect
 from analytics.monitoring.display import without_closures
@@ -14,6 +13,7 @@ from dashboard.components.downloads import download_menu, shown_links
 from dashboard.components.states import empty
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, facts, term
+from dashboard.elements import html
 from dashboard.figures.panels import panels
 from dashboard.figures.window import within
 from dashboard.pages.series.panel import drop_button

@@ -1,13 +1,12 @@
 """What a formula is computed from, and the discrepancy between its routes."""
 
-from dash import html
-
 from analytics.adjustment.result import Adjustment
 from analytics.formulas.syntax import renamed, spelt
 from analytics.series import formats
 from analytics.workspace.kinds import operands
 from dashboard.components.chart import chart
 from dashboard.components.text import aside, term
+from dashboard.elements import html
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within
 from dashboard.pages.series.display import display_of

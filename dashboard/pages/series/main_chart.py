@@ -1,6 +1,7 @@
 """The raw series, the adjusted one and the trend, with the controls that restate them."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -19,6 +20,7 @@ from dashboard.components.text import term
 from dashboard.figures.style import ACCENT, CONTRAST, GREEN, INK, RAW, Figure
 from dashboard.figures.timeline import Line, Marks, timeline
 from dashboard.figures.window import within
+from dashboard.keeping import kept
 from dashboard.pages.series.display import display_of, measures_for, periods_for
 from dashboard.view import Content, View
 
@@ -26,10 +28,55 @@ _LAYERS = {"raw": "Raw", "trend": "Trend", "band": "95% band"}
 _NAMES = {"original": "Raw", "lower": "Lower 95% limit", "upper": "Upper 95% limit"}
 
 
+class _Whole(NamedTuple):
+    """All of the chart that does not depend on the span."""
+
+    table: pd.DataFrame
+    names: dict[str, str]
+    display: Display
+    last: str
+    marks: list[Marks]
+    controls: Content
+    layers: Content
+    differences: pd.DataFrame | None
+
+
 def main_chart(
     view: View, result: Adjustment | None, frequency: Frequency, differences: bool = False
 ) -> Content:
     """With no result yet, the raw series alone. Its table can have `differences` beside percent."""
+    whole = kept(view, _whole, result, frequency, differences)
+    display, names = whole.display, whole.names
+    shown = within(view, whole.table, display.frequency)
+    marks = [each.between(shown.index[0], shown.index[-1]) for each in whole.marks]
+    figure = _figure(view, shown, names, display, marks, result)
+    if (gaps := whole.differences) is not None:
+        shown = shown.join(gaps.add_suffix("_difference"))
+        names = names | {
+            f"{n}_difference": f"{names.get(n, n.title())}, as a difference" for n in gaps
+        }
+    return chart(
+        view,
+        "series",
+        figure,
+        shown,
+        title=view.entry.title,
+        subtitle=display.describe(view.entry.units, view.entry.aggregation == "sum")
+        + ". The weather is taken out too" * bool(result and weather_taken_out(result)),
+        frequency=display.frequency,
+        last=whole.last,
+        controls=whole.controls,
+        below=[range_control(view, whole.table.index, display.frequency), whole.layers],
+        note=result
+        and [*_note(shown, display, marks, result), result.weather and weather.credit(view)],
+        headings=names,
+        downloads=[kept(view, full_table_links)],
+    )
+
+
+def _whole(
+    view: View, result: Adjustment | None, frequency: Frequency, differences: bool
+) -> _Whole:
     if result:
         table = result.history[["original", "adjusted", "trend"]]
     else:
@@ -58,32 +105,18 @@ def main_chart(
     if band is not None and "band" not in hidden:
         table = table.join(band)
     left_out = [{"raw": "original"}.get(name, name) for name in hidden if name in ("raw", "trend")]
-    shown = within(view, table.drop(columns=left_out), display.frequency)
-    marks = _marks(shown, display, result) if result else []
-    figure = _figure(view, shown, names, display, marks, result)
+    table, gaps = table.drop(columns=left_out), None
     if differences and display.lag:
         gaps = replace(display, percent=False).measured(levels.filter(["adjusted", "indirect"]))
-        shown = shown.join(gaps.add_suffix("_difference"))
-        names |= {f"{n}_difference": f"{names.get(n, n.title())}, as a difference" for n in gaps}
-    return chart(
-        view,
-        "series",
-        figure,
-        shown,
-        title=view.entry.title,
-        subtitle=display.describe(view.entry.units, view.entry.aggregation == "sum")
-        + ". The weather is taken out too" * bool(result and weather_taken_out(result)),
-        frequency=display.frequency,
-        last=last,
-        controls=[_controls(view, display, result), pending],
-        below=[
-            range_control(view, table.index, display.frequency),
-            _layer_controls(view, layers, hidden, result),
-        ],
-        note=result
-        and [*_note(shown, display, marks, result), result.weather and weather.credit(view)],
-        headings=names,
-        downloads=[full_table_links(view)],
+    return _Whole(
+        table,
+        names,
+        display,
+        last,
+        _marks(table, display, result) if result else [],
+        [_controls(view, display, result), pending],
+        _layer_controls(view, layers, hidden, result),
+        gaps,
     )
 
 
@@ -160,7 +193,7 @@ def _marks(shown: pd.DataFrame, display: Display, result: Adjustment) -> list[Ma
         for date, outlier in zip(_outlier_rows(result), result.outliers, strict=True)
     }
     unusual = adjusted[adjusted.index.isin(named)]
-    imputed = adjusted[result.history["imputed"].reindex(adjusted.index) == 1].iloc[-300:]
+    imputed = adjusted[result.history["imputed"].reindex(adjusted.index) == 1]
     return [
         Marks("Outliers", unusual, [named[date] for date in unusual.index]),
         Marks("Imputed", imputed, ["Missing: an estimate"] * len(imputed), "circle", ACCENT),

@@ -1,11 +1,10 @@
 """The part of the settings panel that says what kind of series it is, and when it is closed."""
 
-from dash import html
-
 from analytics.adjustment.spec import Spec
 from analytics.series.frequency import Frequency
 from analytics.series.opening import HOLIDAYS, MONTHS, RECOGNISED, WEEKDAYS
 from dashboard.components.controls import group, tick, toggled, toolbar
+from dashboard.elements import html
 from dashboard.pages.series.declared_controls import declared_controls
 from dashboard.pages.series.drafts import draft_box
 from dashboard.view import Content, View

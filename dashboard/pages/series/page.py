@@ -1,17 +1,18 @@
 """The order of things on the Series page."""
 
-from dash import html
-
 from analytics.adjustment.result import Adjustment
 from analytics.errors import DeseasonError
 from analytics.monitoring.quote import Quote
 from analytics.series import formats
+from analytics.series.frequency import Frequency
 from analytics.workspace.base.running import Pending
 from analytics.workspace.kinds import publishing
 from dashboard.components import annual, quoted, route, weather, why
 from dashboard.components.controls import fold, other_settings
 from dashboard.components.states import guarded, notice, problem, waiting
 from dashboard.components.text import lead
+from dashboard.elements import html
+from dashboard.keeping import kept
 from dashboard.pages import nowcast
 from dashboard.pages.series import composite, details, formula, panel
 from dashboard.pages.series.display import gives_way, quote_on
@@ -26,21 +27,18 @@ OWN_TABS = {"composites": composite.render, "nowcasts": nowcast.render}
 def render(view: View) -> Content:
     if own := OWN_TABS.get(view.entry.section):
         return own(view)
-    if publishing.is_annual(view.workspace, view.entry):
+    # Without data there is nothing to show; without a result there is still the raw series.
+    if not (frequency := kept(view, _frequency)):
         series, units = view.observations(), f" Its units are {view.entry.units}."
         said = lead(
             "It has ", html.Strong(annual.span(series)), ".", units * bool(view.entry.units)
         )
         return [said, annual.values(view, series)]
-    # Without data there is nothing to show; without a result there is still the raw series.
-    frequency = view.frequency()
     result: Adjustment | None = None
     quote: Quote | None = None
     try:
         result = view.adjustment()
-        spoken_of = route.quoted(view).adjustment() if result.route == "both" else result
-        quote = quote_on(view, spoken_of)
-        top = opening(view, spoken_of, quote)
+        quote, top = kept(view, _said, result)
     except Pending as pending:
         top = waiting(view, pending.jobs)
     except DeseasonError as error:
@@ -53,9 +51,19 @@ def render(view: View) -> Content:
         html.Div(guarded(view, lambda view: formula.below_chart(view, result))),
         html.Div(_notes(result)),
         html.Div(quoted.changes(view, quote) if quote else None),
-        html.Div(nowcast.links(view, frequency)),
+        html.Div(kept(view, nowcast.links, frequency)),
         html.Div(_folds(view, result, quote)),
     ]
+
+
+def _frequency(view: View) -> Frequency | None:
+    return None if publishing.is_annual(view.workspace, view.entry) else view.frequency()
+
+
+def _said(view: View, result: Adjustment) -> tuple[Quote, Content]:
+    spoken_of = route.quoted(view).adjustment() if result.route == "both" else result
+    quote = quote_on(view, spoken_of)
+    return quote, opening(view, spoken_of, quote)
 
 
 def _notes(result: Adjustment | None) -> Content:
@@ -71,8 +79,8 @@ def _folds(view: View, result: Adjustment | None, quote: Quote | None) -> Conten
     ]
     if result is None:
         return always
-    kept = sum(effect.kept for effect in result.effects)
-    effects = f"{formats.count(kept, 'effect')} taken out" if kept else "Nothing taken out"
+    taken = sum(effect.kept for effect in result.effects)
+    effects = f"{formats.count(taken, 'effect')} taken out" if taken else "Nothing taken out"
     found = len(result.outliers)
     outliers = f"{formats.count(found, 'outlier')} left in" if found else "None found"
     modelled = [

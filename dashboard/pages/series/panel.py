@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import pandas as pd
-from dash import html
 
 from analytics.adjustment.registry import METHODS, methods_for
 from analytics.adjustment.result import Adjustment
@@ -32,6 +31,7 @@ from dashboard.components.controls import (
 from dashboard.components.saving import save_form
 from dashboard.components.states import empty, guarded
 from dashboard.components.text import aside, facts, term
+from dashboard.elements import html
 from dashboard.figures.style import ACCENT, CONTRAST
 from dashboard.figures.timeline import Line, timeline
 from dashboard.figures.window import within

@@ -1,7 +1,5 @@
 """A price index from a file of prices and a list of weights."""
 
-from dash import html
-
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.table import Table
@@ -13,6 +11,7 @@ from dashboard.components.controls import select, toolbar
 from dashboard.components.forms import dropzone, form, text_input
 from dashboard.components.states import guarded, notice, problem
 from dashboard.components.text import aside, lead, section
+from dashboard.elements import html
 from dashboard.pages.upload import branches, corrections, fields
 from dashboard.view import Content, Outcome, Submission, View
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 
-from dash import html
-
 from analytics.inflation.tree.finding import ASIDE, TOP
 from analytics.sources.wording import plain
 from dashboard.components import weights
 from dashboard.components.controls import field, menu, select, toolbar
 from dashboard.components.text import attributes
+from dashboard.elements import html
 from dashboard.view import Content, View
 
 _TOP, _ASIDE, _UNWEIGHTED = "top", "aside", "unweighted"

@@ -1,7 +1,5 @@
 """Making an indicator of each ticked column of a file."""
 
-from dash import html
-
 from analytics.aggregates.subtotals import sum_of_the_others
 from analytics.errors import DeseasonError
 from analytics.series import formats
@@ -10,6 +8,7 @@ from analytics.workspace.editing import series_search, uploads
 from dashboard.components.controls import button, tick, toggled, toolbar
 from dashboard.components.forms import form, text_input
 from dashboard.components.text import aside
+from dashboard.elements import html
 from dashboard.pages.upload import corrections, fields
 from dashboard.view import Content, Outcome, Submission, View
 

@@ -8,7 +8,6 @@ from contextlib import suppress
 from typing import Any
 
 import pandas as pd
-from dash import html
 
 from analytics.aggregates.structure import Weights
 from analytics.catalogue.entry import Entry
@@ -24,6 +23,7 @@ from dashboard.components.forms import form, menu_input, text_input
 from dashboard.components.saving import POLICY_NAMES
 from dashboard.components.states import guarded
 from dashboard.components.text import aside
+from dashboard.elements import html
 from dashboard.figures.timeline import Line, timeline
 from dashboard.pages.upload import formula, present
 from dashboard.pages.upload.fields import calendar_of, country_input, words_of

@@ -1,7 +1,5 @@
 """A formula, from a ready form or typed, with its result drawn before it is saved."""
 
-from dash import html
-
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.formulas.operand import Operand
@@ -14,6 +12,7 @@ from dashboard.components.forms import form, menu_input, text_input
 from dashboard.components.saving import POLICY_NAMES
 from dashboard.components.states import notice
 from dashboard.components.text import aside
+from dashboard.elements import html
 from dashboard.figures.timeline import Line, timeline
 from dashboard.pages.upload import present
 from dashboard.pages.upload.fields import country_input

@@ -1,7 +1,5 @@
 """Dropping a file, and what has been added so far."""
 
-from dash import html
-
 from analytics.calendars.countries import countries
 from analytics.sources.x13.bundles import holds_specs
 from analytics.workspace.definitions import defining
@@ -14,6 +12,7 @@ from dashboard.components.forms import dropzone, form
 from dashboard.components.states import guarded
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead, section
+from dashboard.elements import html
 from dashboard.pages.upload import basket, combining, fields, preview, specs
 from dashboard.view import Action, Content, Outcome, Page, Submission, View
 

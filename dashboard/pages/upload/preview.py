@@ -4,7 +4,6 @@ from pathlib import PurePath
 from typing import Any
 
 import pandas as pd
-from dash import html
 
 from analytics.errors import DeseasonError
 from analytics.series import formats
@@ -20,6 +19,7 @@ from dashboard.components.forms import form, text_input
 from dashboard.components.pulls import fetched
 from dashboard.components.states import guarded, notice
 from dashboard.components.text import aside, lead
+from dashboard.elements import html
 from dashboard.figures.timeline import Line, timeline
 from dashboard.pages.upload import basket, columns, corrections
 from dashboard.pages.upload.fields import calendar_of, country_input, kind_input, kind_of, words_of

@@ -1,7 +1,5 @@
 """Dropped X-13 spec files: what was read from each, and making indicators of them."""
 
-from dash import html
-
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.table import Table
@@ -10,6 +8,7 @@ from dashboard.components.forms import form, text_input
 from dashboard.components.states import notice
 from dashboard.components.tables import pager, table
 from dashboard.components.text import aside, lead
+from dashboard.elements import html
 from dashboard.view import Content, Outcome, Submission, View
 
 
