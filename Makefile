@@ -28,7 +28,7 @@ lint: .venv/.installed-dev
 bench: .venv/.installed-dev
 	$(BIN)/python -m tests.benchmarks $(TOPICS)
 
-# Pin what is installed now.
+# Pin what is installed now. Keep by hand the lines for other versions of Python.
 lock:
 	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt
 

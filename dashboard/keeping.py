@@ -13,13 +13,14 @@ from weakref import ref
 import pandas as pd
 
 from analytics.adjustment.result import Adjustment
+from analytics.workspace.base.running import MEGABYTE, Memory
 from dashboard.view import View
 
 Part = TypeVar("Part")
 
 # Whether data are late depends on the clock, which no stamp follows.
 KEPT_SECONDS = 60
-_PART_BYTES = 30_000
+_PART_BYTES, _ALL_BYTES = 10_000, 128 * MEGABYTE
 
 
 class _Noting(Mapping[str, str]):
@@ -45,7 +46,9 @@ class _Noting(Mapping[str, str]):
 
 def kept(view: View, render: Callable[..., Part], *arguments: Hashable) -> Part:
     """`render(view, *arguments)`, which must be no closure. Nobody may change what it returns."""
-    memory = view.workspace.memory
+    memory = view.workspace.kept.get("parts") or view.workspace.kept.setdefault(
+        "parts", Memory(_ALL_BYTES)
+    )
     # An upload's id leads to another indicator for each visitor. Other parts are shared.
     visitor = view.visitor if view.id else replace(view.visitor, key="", name="")
     whose = visitor, view.root, view.path, view.narrow, tuple(view.carried.items())

@@ -41,8 +41,11 @@ class Memory:
             self.drop(key)
             self._items[key] = (value, size, time.monotonic() + (expire or math.inf))
             self._size += size
-            while self._size > self._limit and len(self._items) > 1:
-                self.drop(next(iter(self._items)))
+            while len(self._items) > 1:
+                oldest = next(iter(self._items))
+                if self._size <= self._limit and self._items[oldest][2] >= time.monotonic():
+                    break
+                self.drop(oldest)
 
     def drop(self, key: Hashable) -> None:
         with self._lock:

@@ -18,6 +18,7 @@ from analytics.workspace.series import deliveries, outages
 from dashboard.cli import workspace_option
 from dashboard.cli.output import write_notes, write_standing
 from dashboard.cli.session import author, open_workspace
+from dashboard.hosting.disk import check_disk
 from dashboard.hosting.process import start_log
 
 
@@ -45,6 +46,7 @@ def command(ids: tuple[str, ...], force: bool, every: str | None, check: bool) -
         click.echo("The catalogue has no provider, address or file to refresh from.", err=True)
     elif every:
         start_log()
+        check_disk(workspace.folder)
         stop = threading.Event()
         signal.signal(signal.SIGTERM, lambda *_: stop.set())
         schedule.run_schedule(workspace, every, stop, ids)

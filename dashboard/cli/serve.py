@@ -26,12 +26,15 @@ def command(host: str, port: int, refresh_every: str | None) -> None:
     from analytics.workspace.base import running
     from analytics.workspace.monitor import digest
     from dashboard.hosting.configuration import Hosting, is_loopback
+    from dashboard.hosting.disk import check_disk
     from dashboard.hosting.process import start_background, start_log
 
     hosting = Hosting.from_environment(is_loopback(host))
     start_log("WARNING" if hosting.personal else "INFO")
     workspace = open_workspace(running.usual_workers())
     workspace.entries()
+    if not hosting.personal:
+        check_disk(workspace.folder)
     running.start(workspace)
 
     import waitress

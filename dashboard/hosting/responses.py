@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from flask import Flask, Response, g, request
-from flask_compress import Compress
+from isal import igzip
 
 from dashboard.hosting.access import STATIC
 
@@ -18,17 +18,30 @@ _POLICY = (
     "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors "
 )
+_TEXT = {
+    "text/html",
+    "text/css",
+    "text/csv",
+    "text/javascript",
+    "image/svg+xml",
+    "application/json",
+}
+_ONE_PACKET = 1000
 _UNLOGGED = (*STATIC, "/api/pulse", "/healthz", "/_dash-layout", "/_dash-dependencies")
 
 
-def compress(server: Flask) -> None:
-    text = ["text/html", "text/css", "text/csv", "text/javascript", "image/svg+xml"]
-    server.config.update(
-        COMPRESS_MIMETYPES=[*text, "application/javascript", "application/json"],
-        COMPRESS_ALGORITHM=["zstd", "gzip"],
-        COMPRESS_LEVEL=3,
-    )
-    Compress(server)
+def compress(response: Response) -> Response:
+    """With ISA-L, since zlib took longer over a chart than drawing it did."""
+    endless = response.is_streamed and not response.direct_passthrough
+    if response.mimetype not in _TEXT or response.status_code != 200 or endless:
+        return response
+    response.vary.add("Accept-Encoding")
+    if request.accept_encodings["gzip"] and not response.content_encoding:
+        response.direct_passthrough = False
+        if len(body := response.get_data()) > _ONE_PACKET:
+            response.set_data(igzip.compress(body, 2, mtime=0))
+            response.content_encoding = "gzip"
+    return response
 
 
 def protect(server: Flask, script_hashes: Iterable[str], framing: Iterable[str] = ()) -> None:

@@ -38,7 +38,7 @@ def serve(server: Flask) -> None:
     server.before_request(recall)
     # These run in reverse order.
     server.after_request(remember)
-    responses.compress(server)
+    server.after_request(responses.compress)
     server.after_request(_label)
 
 

@@ -1,4 +1,4 @@
-"""`deseason batch` on two cores beside release 0.1.0, as whole processes with empty caches."""
+"""`deseason batch` on two cores beside release 0.2.0, as whole processes with empty caches."""
 
 import subprocess
 import tempfile
@@ -41,7 +41,7 @@ def run(tree, source, *flags):
 
 
 def main():
-    print("| Work | 0.1.0 | Today | Ratio |\n| --- | --- | --- | --- |")
+    print("| Work | 0.2.0 | Today | Ratio |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder, both_trees() as trees:
         for tree in trees:
             run(tree, daily_series(Path(folder) / "warm.csv", count=2), "--calendar", "DE")

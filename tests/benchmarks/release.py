@@ -1,4 +1,4 @@
-"""Release 0.1.0 beside today's code, in turns, so that both meet the same machine."""
+"""Release 0.2.0 beside today's code, in turns, so that both meet the same machine."""
 
 import compileall
 import contextlib
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tests.references import ROOT
 
-RELEASE = "2db4bcd"
+RELEASE = "a9b27f5"
 
 
 @contextlib.contextmanager

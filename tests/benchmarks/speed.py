@@ -1,4 +1,4 @@
-"""CPU time on one core, as ratios from one run: to release 0.1.0, and to statsmodels."""
+"""CPU time on one core, as ratios from one run: to release 0.2.0, and to statsmodels."""
 
 import contextlib
 import pickle
@@ -119,7 +119,7 @@ def command(trees):
 
 def main():
     warnings.simplefilter("ignore")
-    print("| Work | 0.1.0 | Today | Ratio |\n| --- | --- | --- | --- |")
+    print("| Work | 0.2.0 | Today | Ratio |\n| --- | --- | --- | --- |")
     with both_trees() as trees, timer(trees[0]) as old, timer(trees[1]) as new:
         adjustments([old, new])
         command(trees)

@@ -69,6 +69,7 @@ def test_the_procfile_serves_a_department(page, tmp_path, monkeypatch):
         until(lambda: settle(page) or drawn(page, "series")["Raw"].index[-1].year == 2020)
 
         page.get_by_role("link", name="Sign in").click()
+        page.get_by_label("Your name").fill("An editor")
         page.get_by_label("Password").fill("open sesame")
         press(page, "Sign in")
         assert page.url == f"{site}/series/rides?by=month"

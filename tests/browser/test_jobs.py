@@ -96,7 +96,8 @@ def test_data_are_added_from_a_file_and_from_pasted_rows_and_undone(page, site):
     revised["2020-03-01"] = 111.25
     page.get_by_label("Or paste rows").fill("2021-12-31; 1,160")
     press(page, "Check the rows")
-    expect(page.get_by_role("button", name="Point, as in 1,234.5")).to_be_visible()
+    # The file had decimal points, so this is above a thousand.
+    expect(page.locator("main")).to_contain_text("Check it for a slip of the unit")
     page.get_by_label("Or paste rows").fill(f"2020-03-31\t111.25\n2021-12-31\t{revised.iloc[-1]}")
     press(page, "Check the rows")
     expect(page.locator(".lead")).to_contain_text("1 new value and 1 revised")
@@ -171,7 +172,7 @@ def test_a_total_is_made_of_ones_own_indicators_and_released(page, site):
     form.get_by_label("Publish").select_option("indirect")
     page.get_by_label("The total is").select_option(label="Their weighted mean")
     enter(page, "Weight of North", "three")
-    expect(page.locator("main")).to_contain_text("The weight of North cannot be")
+    expect(page.locator("main")).to_contain_text("'three' is no number")
     enter(page, "Weight of North", "3")
     np.testing.assert_allclose(
         drawn(page, "total")["Total"], SALES[["North", "South"]] @ [0.75, 0.25]

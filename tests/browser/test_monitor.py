@@ -85,10 +85,17 @@ def test_the_second_of_two_editors_is_told_and_loses_nothing(tmp_path, serve, ne
     expect(first.get_by_text("Current. New data get forecast factors")).to_be_visible()
     expect(second.get_by_text("saved other settings on")).to_be_visible()
     press(second, "Save the policy")
-    expect(second.locator(".refusal")).to_contain_text("yours were not saved")
+    expect(second.locator(".refusal")).to_contain_text("yours was not saved")
     assert entries(second, "save_policy") == ["partial", "2019-05-01", "", "For partial"]
     press(second, "Build on theirs")
-    assert entries(second, "save_policy") == ["current", "2019-03-01", "", "", "", ""]
+    assert entries(second, "save_policy") == [
+        "current",
+        "2019-03-01",
+        "",
+        "2019-05-01",
+        "",
+        "For partial",
+    ]
 
 
 def test_thirty_indicators_print_on_one_page(tmp_path, serve, page):

@@ -19,12 +19,14 @@ LINES = dict(
 
 
 @contextlib.contextmanager
-def process(name, workspace, **env):
+def process(name, workspace, tree=None, **env):
+    """With the code of another `tree`, if given."""
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     env = {**os.environ, "PATH": path, "DESEASON_WORKSPACE": str(workspace), **env}
+    env |= {"PYTHONPATH": str(tree)} if tree else {}
     with (workspace / f"{name}.log").open("a") as log:
         started = subprocess.Popen(
-            f"exec {LINES[name]}", shell=True, env=env, stderr=log, start_new_session=True
+            f"exec {LINES[name]}", cwd=tree, shell=True, env=env, stderr=log, start_new_session=True
         )
     try:
         yield started
@@ -38,7 +40,7 @@ def process(name, workspace, **env):
 
 
 @contextlib.contextmanager
-def web(workspace, **env):
+def web(workspace, tree=None, **env):
     """The `web` line on a free port of loopback: its address and its process."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
@@ -49,6 +51,6 @@ def web(workspace, **env):
         with contextlib.suppress(httpx.TransportError):
             return httpx.get(f"{url}/healthz", trust_env=False).is_success
 
-    with process("web", workspace, HOST="127.0.0.1", PORT=str(port), **env) as server:
+    with process("web", workspace, tree, HOST="127.0.0.1", PORT=str(port), **env) as server:
         until(healthy)
         yield url, server

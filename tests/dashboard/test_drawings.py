@@ -1,4 +1,6 @@
 import json
+import random
+from urllib.parse import urlencode
 
 import pytest
 
@@ -6,7 +8,8 @@ from analytics.workspace.facade import Workspace
 from dashboard import frame
 from dashboard.app import create_app
 from dashboard.hosting.configuration import Hosting
-from tests.dashboard.client import draw, drawing, text_of
+from dashboard.pages.series import page
+from tests.dashboard.client import draw, drawing, drawn_whole, text_of
 from tests.workspace.samples import catalogue_in, weekly
 
 
@@ -50,3 +53,39 @@ def test_a_page_with_a_refusal_is_not_kept(server, drawn):
     for _ in range(2):
         draw(server.test_client(), "/series/rides?calendar=XX")
     assert len(drawn) == 2
+
+
+def test_a_page_from_kept_parts_is_the_page_drawn_afresh(tmp_path):
+    workspace, chance = Workspace(catalogue_in(tmp_path)), random.Random(0)
+    client = create_app(workspace).test_client()
+    choices = {
+        "by": ["month", "quarter"],
+        "show": ["period", "year"],
+        "how": ["sum"],
+        "from": ["2017-01-01", "2017-1"],
+        "to": ["2018-06-30", "2019-02-01", "1990-01-01"],
+        "hide": ["raw", "none"],
+        "transform": ["none"],
+        "open": ["why", "about"],
+    }
+    queries = [
+        {name: chance.choice(values) for name, values in choices.items() if chance.random() < 0.3}
+        for _ in range(40)
+    ]
+    addresses = [f"/series/rides?{urlencode(query)}" for query in queries]
+    addresses += ["/", "/?sort=name", "/?since=31"]
+    for address in ("/series/rides", "/series/rides?transform=none", "/"):
+        drawn_whole(client, address)
+    from_parts = [drawn_whole(client, address).json for address in addresses]
+    fresh = create_app(workspace).test_client()
+    for address, kept in zip(addresses, from_parts, strict=True):
+        workspace.kept.pop("parts", None)
+        assert drawn_whole(fresh, address).json == kept, address
+
+
+def test_a_zoom_draws_the_sentence_again_only_if_it_moves_the_end(server, monkeypatch):
+    said, opening = [], page.opening
+    monkeypatch.setattr(page, "opening", lambda *given: said.append(1) or opening(*given))
+    for query in ("", "from=2017-01-01", "range=all", "to=2018-01-01"):
+        draw(server.test_client(), f"/series/rides?{query}")
+    assert len(said) == 2

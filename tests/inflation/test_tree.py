@@ -153,3 +153,10 @@ def test_the_nested_us_cpi_and_lists_in_other_forms(shared, tmp_path):
             tmp_path, folder / "weights_prices.csv", folder / f"{name}.csv", "--column all"
         )
         assert table["headline"].iloc[-1] == pytest.approx(5.07, abs=0.005)
+
+
+def test_a_weight_that_is_the_sum_of_the_others_by_chance_is_no_headline():
+    prices = table(np.random.default_rng(0), "prefixed", False)[0].iloc[:, -3:]
+    prices.columns = ["North", "South", "West"]
+    weights = pd.DataFrame({"North": 50, "South": 30, "The rest": 20}, [2020])
+    assert found(prices, weights).outline.top == ["North", "South"]

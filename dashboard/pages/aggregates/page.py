@@ -1,10 +1,12 @@
 """The advice first, then both routes and the components, then the evidence, folded."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from analytics.aggregates.structure import ROOT
 from analytics.series import formats
 from analytics.series.frequency import Frequency
+from analytics.workspace.base.comparing import Plan
 from analytics.workspace.base.running import results
 from analytics.workspace.boards.tiles import heat_job
 from analytics.workspace.kinds import aggregates
@@ -15,9 +17,13 @@ from dashboard.components.text import figures, term
 from dashboard.elements import html
 from dashboard.figures.heat_map import HeatMap
 from dashboard.figures.window import end_of
+from dashboard.keeping import kept
 from dashboard.pages.aggregates import advice, definition, evidence, routes, tree, variants
 from dashboard.pages.aggregates.shown import Shown
 from dashboard.view import Content, Page, View
+
+if TYPE_CHECKING:
+    from analytics.aggregates.comparison import Comparison
 
 Part = Callable[[Shown], Content]
 _MOST_NOTES = 4
@@ -38,11 +44,19 @@ def render(view: View) -> Content:
     ]
 
 
-def _comparison(view: View) -> Content:
+def _compared(view: View) -> tuple[Plan, "Comparison", dict[str, str]]:
     whole = aggregates.plan(*view.past, view.overrides, view.query.get("as_of"))
     totals = {name: whole.system.titles[name] for name in reversed(whole.system.totals)}
     plan = whole.below(view.option("part", totals, ROOT))
-    shown = Shown(view, plan, plan.comparison().result(), totals)
+    return plan, plan.comparison().result(), totals
+
+
+def _opening(view: View) -> Content:
+    return advice.opening(Shown(view, *kept(view, _compared)))
+
+
+def _comparison(view: View) -> Content:
+    shown = Shown(view, *kept(view, _compared))
 
     def drawn(part: Part) -> Content:
         return html.Div(guarded(view, lambda _: part(shown)))
@@ -51,7 +65,7 @@ def _comparison(view: View) -> Content:
         return fold(view, name, title, lambda _: part(shown), hint)
 
     return [
-        drawn(advice.opening),
+        html.Div(guarded(view, lambda view: kept(view, _opening))),
         drawn(routes.main_chart),
         drawn(routes.discrepancy),
         drawn(_notes),

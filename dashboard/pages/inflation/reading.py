@@ -1,7 +1,7 @@
 """The price index as the address asks for it, shared by the parts of the Inflation page."""
 
 import calendar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
 import pandas as pd
@@ -15,6 +15,7 @@ from analytics.series import formats
 from analytics.series.frequency import Frequency
 from analytics.workspace.kinds.inflation import basket_settings, price_adjustment
 from dashboard.figures.window import window
+from dashboard.keeping import kept
 from dashboard.view import View
 
 MONTHS = {str(month): calendar.month_name[month] for month in range(1, 13)}
@@ -74,7 +75,7 @@ def year_starts(frequency: Frequency) -> dict[str, str]:
     return {n: name for n, name in MONTHS.items() if not quarterly or int(n) % 3 == 1}
 
 
-def read(view: View) -> Reading:
+def _of_all_dates(view: View) -> Reading:
     settings = basket_settings(view.entry)
     values = cast(Form | None, view.option("values", FORMS) or None)
     adjustment, notes = price_adjustment(*view.past, view.job(), view.overrides, values)
@@ -87,13 +88,7 @@ def read(view: View) -> Reading:
     annualise = cast(Annualise, view.option("annualise", ANNUALISED))
     adjusted_base = view.option("base", BASES) == "adjusted"
     rates = rate_table(prices, fiscal_start, annualise, adjusted_base)
-    start, end, _ = window(view, rates.index, prices.frequency)
-    if prices.frequency.per_year <= 12:
-        # A month is labelled by its first day, and is shown if the span touches it.
-        start = start.to_period(prices.frequency.unit[0].upper()).start_time
-    target = settings.target
-    if view.query.get("target"):
-        target = None if view.query["target"] == "none" else view.number("target")
+    start, end = rates.index[0], rates.index[-1]
     return Reading(
         adjustment,
         settings,
@@ -104,7 +99,20 @@ def read(view: View) -> Reading:
         fiscal_start,
         annualise,
         adjusted_base,
-        target,
+        settings.target,
         start,
         end,
     )
+
+
+def read(view: View) -> Reading:
+    whole = kept(view, _of_all_dates)
+    prices, rates = whole.prices, whole.rates
+    start, end, _ = window(view, rates.index, prices.frequency)
+    if prices.frequency.per_year <= 12:
+        # A month is labelled by its first day, and is shown if the span touches it.
+        start = start.to_period(prices.frequency.unit[0].upper()).start_time
+    target = whole.target
+    if view.query.get("target"):
+        target = None if view.query["target"] == "none" else view.number("target")
+    return replace(whole, target=target, start=start, end=end)
