@@ -13,7 +13,7 @@ NEWEST_PYTHON = (3, 15)
 
 def obstacle(version: tuple[int, int], platform: str, machine: str) -> str:
     if version > NEWEST_PYTHON:
-        return "Some libraries that Deseason needs are not built for this Python yet. Use 3.11 to 3.15."
+        return "Libraries that Deseason needs are not built for this Python yet. Use 3.11 to 3.15."
     if platform == "win-arm64":
         return (
             "Some libraries that Deseason needs are not built for Windows on ARM. "

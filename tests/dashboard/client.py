@@ -28,8 +28,6 @@ def text_of(component):
     """All that a tree of components says, or the reply of a callback."""
     if hasattr(component, "get_json"):
         component = json.loads(component.get_data())["response"]["window"]["children"]
-    if hasattr(component, "to_plotly_json"):
-        component = component.to_plotly_json()
     if isinstance(component, dict):
         return text_of(component["props"].get("children"))
     if isinstance(component, list | tuple):

@@ -35,6 +35,7 @@ EXAMPLES = {
     "add_outliers": [[{"kind": "RP", "date": "2020-03-01", "end": "2020-09-01"}]],
     "drop_outliers": [["2020-03-01", "2021-03-01"]],
     "rules": [["the 15th of every month, or the working day before"]],
+    "holiday_changes": [[{"date": "2026-05-27", "to": "2026-05-28"}]],
     "drop_rules": [["2 days after Easter"]],
 }
 
@@ -89,7 +90,7 @@ def controls(spec, chosen=None, frequency=Frequency.MONTHLY):
             found[each.children] = json.loads(getattr(each, "data-set"))
         else:
             caption, field = each.children
-            found[caption.children] = field.to_plotly_json()["props"]
+            found[caption.children] = field["props"]
     return found
 
 

@@ -65,9 +65,15 @@ def find_outline(
     while root and root not in prices and len(groups.get(root, ())) == 1:
         root = groups[root][0]
     top = _top(evidence, groups, root) if root else [n for n in roots if n in prices or n in groups]
-    if not root and len(top) < 2 and _is_round(evidence.latest.sum()):
+    if (
+        not headline
+        and sum(name in prices for name in top) < 2
+        and len(groups) == 1
+        and _is_round(evidence.latest.sum())
+    ):
         # In 50, 30 and 20 the first is the sum of the others by chance.
-        groups, top = Groups(), [name for name in evidence.weights.index if name in prices]
+        root, groups = None, Groups()
+        top = [name for name in evidence.weights.index if name in prices]
     if headline is None:
         headline = root if root in prices else _followed(evidence, top)
     parents, headings = dict(_priced(prices, groups, top, TOP)), dict[str, str]()
