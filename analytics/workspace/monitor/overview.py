@@ -124,7 +124,7 @@ def rows(desk: Desk, chosen: Sequence[Entry] | None = None) -> tuple[list[Row], 
     deadline, stamp = time.monotonic() + _BUDGET_SECONDS, desk.stamp()
     catalogue, found, left = desk.catalogue, [], 0
     for entry in [e for e in entries(desk).values() if e.listed] if chosen is None else chosen:
-        state = _state(desk, catalogue, entry) if entry.is_observed else stamp
+        state = _state(desk, catalogue, entry, stamp) if entry.is_observed else stamp
         seen, row = desk.memory.get(("monitor", entry.id), (None, None))
         if seen != state and time.monotonic() > deadline:
             left += 1
@@ -140,14 +140,16 @@ def rows(desk: Desk, chosen: Sequence[Entry] | None = None) -> tuple[list[Row], 
     return found, left
 
 
-def _state(desk: Desk, catalogue: Catalogue, entry: Entry) -> tuple[Any, ...]:
+def _state(desk: Desk, catalogue: Catalogue, entry: Entry, stamp: str) -> tuple[Any, ...]:
     """All that the row of a series rests on, so that one new value redraws one row."""
-    used = [entry, *(link.to for link in graph.links(desk, entry, graph.DRIVERS))]
-    return (
-        entry,
-        entry.file and file_stamp(catalogue.locate(entry.file)),
-        [desk.store.record.state(e.key) if isinstance(e, Entry) else file_stamp(e) for e in used],
-    )
+    seen, stored, files = desk.memory.get(("rests on", entry.id), (None, [], []))
+    if seen != stamp:
+        used = [entry, *(link.to for link in graph.links(desk, entry, graph.DRIVERS))]
+        stored = [desk.store.record.state(each.key) for each in used if isinstance(each, Entry)]
+        files = [each for each in used if not isinstance(each, Entry)]
+        files += [catalogue.locate(entry.file)] if entry.file else []
+        desk.memory.put(("rests on", entry.id), (stamp, stored, files), 1000)
+    return entry, stored, [file_stamp(each) for each in files]
 
 
 def _hurry(desk: Desk, found: list[Row]) -> None:

@@ -12,6 +12,7 @@ from dashboard.components.forms import form, menu_input
 from dashboard.components.states import again, notice
 from dashboard.components.text import aside, lead, section
 from dashboard.elements import html
+from dashboard.keeping import kept
 from dashboard.view import Action, Content, Outcome, Submission, View
 
 _INTERVALS = {"": "Off", "1h": "Every hour", "6h": "Every six hours", "1d": "Every day"}
@@ -31,9 +32,12 @@ def welcome(view: View, rows: list[Row]) -> Content:
     )
 
 
+def _may_fetch(view: View) -> bool:
+    return view.visitor.editor and bool(refresh.sources(view.workspace))
+
+
 def button(view: View) -> Content:
-    wanted = view.visitor.editor and refresh.sources(view.workspace)
-    if not wanted or refresh.is_running(view.workspace):
+    if not kept(view, _may_fetch) or refresh.is_running(view.workspace):
         return None
     return form("refresh", [], "Fetch latest data")
 
@@ -84,7 +88,7 @@ def unfetched(view: View, rows: list[Row]) -> Content:
 
 
 def regular(view: View) -> Content:
-    if not (view.visitor.editor and refresh.sources(view.workspace)):
+    if not kept(view, _may_fetch):
         return None
     interval = schedule.commanded(view.workspace) or schedule.chosen(view.workspace)
     return fold(

@@ -1,7 +1,8 @@
 """The table of indicators."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
+from typing import Any
 
 import pandas as pd
 
@@ -40,13 +41,7 @@ def listing(view: View, rows: list[Row], flags: dict[Row, list[Flag]], grouped: 
     bodies = []
     for name, members in groupby(rows, group_of if grouped else lambda row: EXAMPLES * row.sample):
         title = html.Tr(html.Th(name, scope="rowgroup", colSpan=len(head)), className="group")
-        # A row gains its results one by one.
-        lines = [
-            _line(view, row, flags[row])
-            if row.pending
-            else kept(view, _line, row, tuple(flags[row]))
-            for row in members
-        ]
+        lines = [_of_row(view, _line, row, flags) for row in members]
         bodies.append(html.Tbody([title, *lines] if name else lines))
     return html.Div(
         html.Table([html.Thead(html.Tr(head)), *bodies]),
@@ -56,23 +51,32 @@ def listing(view: View, rows: list[Row], flags: dict[Row, list[Flag]], grouped: 
     )
 
 
-def as_frame(rows: list[Row], flags: dict[Row, list[Flag]]) -> pd.DataFrame:
+def _of_row(view: View, render: Callable[..., Any], row: Row, flags: dict[Row, list[Flag]]) -> Any:
+    """A row gains its results one by one, and nothing of it is kept until it has them all."""
+    return (
+        render(view, row, flags[row]) if row.pending else kept(view, render, row, tuple(flags[row]))
+    )
+
+
+def as_frame(view: View, rows: list[Row], flags: dict[Row, list[Flag]]) -> pd.DataFrame:
     """What the table shows, to download."""
-    records = []
-    for row in rows:
-        record = {"id": row.entry.id, "title": row.entry.title, "units": row.entry.units}
-        figures: dict[str, object] = {}
-        if quote := row.quote:
-            figures = {"latest": quote.after.level, "change": quote.change.change}
-            unit = "percent" if quote.change.percent else "difference"
-            figures["change_is"] = f"{unit} on the {quote.after.length.unit}"
-            figures["data_to"] = quote.last.isoformat().removesuffix("T00:00:00")
-        texts = [flag.text for flag in flags[row]] + ["Sample"] * row.sample
-        judged = {"verdict": row.diagnosis and row.diagnosis.verdict, "flags": "; ".join(texts)}
-        records.append(record | figures | judged | _course(row.quote))
-    table = pd.DataFrame(records)
+    records = [_of_row(view, _record, row, flags) for row in rows]
     # The released columns keep their places, whichever row comes first.
-    return table[[name for name in _RELEASED + _ADDED if name in table]]
+    names = [name for name in _RELEASED + _ADDED if any(name in each for each in records)]
+    return pd.DataFrame(records, columns=names)
+
+
+def _record(view: View, row: Row, flags: Sequence[Flag]) -> dict[str, object]:
+    record = {"id": row.entry.id, "title": row.entry.title, "units": row.entry.units}
+    figures: dict[str, object] = {}
+    if quote := row.quote:
+        figures = {"latest": quote.after.level, "change": quote.change.change}
+        unit = "percent" if quote.change.percent else "difference"
+        figures["change_is"] = f"{unit} on the {quote.after.length.unit}"
+        figures["data_to"] = quote.last.isoformat().removesuffix("T00:00:00")
+    texts = [flag.text for flag in flags] + ["Sample"] * row.sample
+    judged = {"verdict": row.diagnosis and row.diagnosis.verdict, "flags": "; ".join(texts)}
+    return record | figures | judged | _course(row.quote)
 
 
 def _course(quote: Quote | None) -> dict[str, object]:

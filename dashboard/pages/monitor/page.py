@@ -20,6 +20,7 @@ from dashboard.components.states import empty, notice, waiting, watch
 from dashboard.components.tables import pager
 from dashboard.components.text import aside, attributes, lead, term
 from dashboard.elements import html
+from dashboard.keeping import kept
 from dashboard.pages.boards.listing import listing as boards
 from dashboard.pages.monitor import digest, fetching
 from dashboard.pages.monitor.listing import as_frame, group_of, listing
@@ -63,7 +64,7 @@ def render(view: View) -> Content:
         ),
         html.Div(boards(view, every, ready_only=True)),
         html.Div(fetching.state(view, every)),
-        html.Div(_departed(view)),
+        html.Div(kept(view, _departed)),
         html.Div(digest.failures(view)),
         html.Div(_progress(view, every, unread)),
         html.Div(_table(view, flags, None if first else fetching.button(view)) if flags else None),
@@ -163,7 +164,9 @@ def _table(view: View, flags: Flags, fetch: Content) -> Content:
             "Quality", href=view.url("quality", of=group and f"group:{group}"), className="button"
         ),
         html.Button("Print", type="button", className="button", **attributes(data_print=True)),
-        download_menu(shown_links(view, "indicators", as_frame(rows, flags), label="This list")),
+        download_menu(
+            shown_links(view, "indicators", as_frame(view, rows, flags), label="This list")
+        ),
     ]
     return [
         controls.toolbar(
