@@ -32,7 +32,7 @@ def adjusted(name, **settings):
         *(("orthodox_easter_monthly", code, 0.45) for code in ("RO", "BG", "UA", "BY", "RU")),
         ("ramadan_malaysia", "MY", 0.45),
         ("weekend_change_daily", "AE", 0.8),
-        ("chinese_new_year_window", "CN", 1),
+        ("chinese_new_year_window", "CN", 0.6),
         ("new_year_week", "CN", 0.8),
         ("three_days_a_week", "none", 0.9),
         ("closed_days_as_zeros", "US", 0.9),

@@ -125,6 +125,7 @@ class _Evidence:
                 for steps in range(-_FURTHEST, _FURTHEST + 1)
                 # Both days must be seen: the one without the effect, and the one with it.
                 if np.isfinite(departures[places[day][0] - window[0] + np.array([0, steps])]).all()
+                and (not steps or _shows_leaving(departures[places[day]], usual, steps))
             }
             best = min(misfits, key=misfits.__getitem__, default=0)
             chance = _GAIN * max(self.noise**2, float(np.median(spread)))
@@ -140,6 +141,12 @@ class _Evidence:
         return np.asarray(
             (seen - np.clip(seen, np.minimum(least, usual), np.maximum(least, usual))) ** 2
         )
+
+
+def _shows_leaving(seen: Array, usual: Array, steps: int) -> bool:
+    """Whether a day that the effect would leave can be judged. Else it may just last longer."""
+    loss = np.abs(usual) - np.abs(np.roll(usual, steps))
+    return bool(np.isfinite(seen[loss >= loss.max() / 2]).any())
 
 
 def _medians(table: Array) -> Array:
