@@ -12,7 +12,7 @@ from analytics.adjustment.spec import Spec
 from analytics.errors import DeseasonError
 from analytics.inflation.basket import Basket, adjusted_through, index_without, with_residual
 from analytics.inflation.core import THRESHOLD, TRIM, core_measures
-from analytics.inflation.levels import Levels
+from analytics.inflation.levels import COMPLETE, Levels
 from analytics.inflation.prices import Prices
 from analytics.inflation.rates import Annualise, rate_over
 from analytics.inflation.seasonal import factors_by_component, factors_by_year
@@ -73,6 +73,19 @@ class Components:
         own = self.groups.get(name, ())
         top = self.levels.members[""] if self.levels else own
         return [each for each in top if each != name and {*self._items_of(each)} <= {*own}]
+
+    def notes_within(self, name: str) -> list[str]:
+        """A warning, if the members of this group do not weigh what it does in the latest year."""
+        if not self.levels or name not in self.levels.parents or not self.members(name):
+            return []
+        weights = self.levels.weights[self.levels.weights[name] > 0].iloc[-1:]
+        share = (weights[self.members(name)].sum(axis=1) / weights[name]).mean()
+        if not abs(share - 1) > 1 - COMPLETE:
+            return []
+        return [
+            f"The items of {self.titles[name]} weigh {share:.0%} of it, so their contributions do "
+            "not add up to its own. Check their weights, and whether one has no prices."
+        ]
 
     def shares_of(self, names: Collection[str]) -> pd.Series:
         """Percentages of the basket in the latest period."""

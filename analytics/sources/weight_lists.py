@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, zip_longest
 from os import PathLike
 
 import numpy as np
@@ -52,13 +52,24 @@ class WeightList:
     def matches(self, names: Collection[str]) -> dict[str, int]:
         """The row of each name, where a label is that name, its code or its words, and only its."""
         found: dict[str, int] = {}
-        for exact in (True, False):
+        # Where both sides write their codes with dots, 1.1 is not 11.
+        dotted = {key for name in names for key in _keys(name, False, True) if "." in key}
+        dots = any(dotted & _keys(label, False, True) for own in self.labels for label in own)
+        # The column with most of the names comes first: a level or a rank may look like a code.
+        known = {key for name in names for key in _keys(name, True, dots)}
+        columns = [*zip_longest(*self.labels, fillvalue="")]
+        main = max(
+            columns,
+            key=lambda column: len(known & {k for c in column for k in _keys(c, True, dots)}),
+            default=(),
+        )
+        for listed, exact in ([*zip(main)], True), (self.labels, True), (self.labels, False):
             rows: dict[str, set[int]] = {}
-            for row, labels in enumerate(self.labels):
-                for key in (k for label in labels for k in _keys(label, exact)):
+            for row, labels in enumerate(listed):
+                for key in (k for label in labels for k in _keys(label, exact, dots)):
                     rows.setdefault(key, set()).add(row)
             fitting = {
-                name: {row for key in _keys(name, exact) for row in rows.get(key, ())}
+                name: {row for key in _keys(name, exact, dots) for row in rows.get(key, ())}
                 - set(found.values())
                 for name in names
                 if name not in found
@@ -137,7 +148,9 @@ def read_weights(
         cells, marks, numeric = cells.T, marks.T, numeric.T
     if not marks.any(axis=None):
         raise DeseasonError(_NONE)
-    at = marks.sum().idxmax()
+    counting = cells.apply(_counts_lines)
+    # Levels and the numbers of the lines may look like codes, but like fewer different ones.
+    at = (cells.where(marks).nunique() - counting / 2).idxmax()
     beside = numeric.drop(columns=at)
     dated = cells.map(lambda cell: bool(re.fullmatch(_YEAR, cell)))
     is_item = (beside & ~dated).any(axis=1) | (beside.any(axis=1) & marks[at])
@@ -161,13 +174,14 @@ def read_weights(
     else:
         titles = {headings[n] or f"Column {n + 1}": n for n in numbers}
         likely = (title for title in titles if re.search(_WEIGHT, plain(title)))
-        title = column if column in titles else next(likely, [*titles][-1])
+        last = max(reversed(titles), key=lambda title: not counting[titles[title]])
+        title = column if column in titles else next(likely, last)
         values, others = _numbers(body[[titles[title]]]).set_axis([title], axis=1), [*titles]
         by_year = {titles[title]: 0}
     if years is not None:
         values = _pivoted(values.iloc[:, 0], body[at], body[years])
         body = body.drop_duplicates(at)
-    texts = [n for n in body if n not in (at, years, *by_year)]
+    texts = [n for n in body if n not in (at, years, *by_year) and not counting[n]]
     grouping = (
         n for n in texts if n not in numbers and 1 < body[n].nunique() <= _GROUPED * len(body)
     )
@@ -208,17 +222,32 @@ def _numbers(cells: pd.DataFrame) -> pd.DataFrame:
     if not comma and "." not in text and not re.search(r",\d{3},", text):
         # Whole numbers beside 12,345 make it thousands, unless they are only the total.
         comma = not re.search(r"(?<![\d,])(?!(?:0|100|1000)\b)\d+(?![\d,])", text)
+    # So do mostly whole numbers beside 1.000, if no point can only be a decimal mark.
+    pointed = [number for number in text.split() if "." in number]
+    if (
+        pointed
+        and "," not in text
+        and len(re.findall(r"(?<!\S)[1-9]\d*(?!\S)", text)) > len(pointed)
+    ):
+        comma |= all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", number) for number in pointed)
     thousands, mark = (".", ",") if comma else (",", ".")
     plainly = bare.map(lambda cell: cell.replace(thousands, "").replace(mark, "."))
     return plainly.apply(pd.to_numeric, errors="coerce").replace([np.inf, -np.inf], np.nan)
 
 
-def _keys(label: str, exact: bool) -> set[str]:
+def _keys(label: str, exact: bool, dots: bool = False) -> set[str]:
     parts = [label]
     if not exact:
         parts += label.split(":")
         parts += [piece for part in parts for m in re.findall(_CODE, part.strip()) for piece in m]
-    return set(filter(None, map(squeezed, parts)))
+    pieces = (re.split(r"(?<=\d)\.(?=\d)", part) if dots else [part] for part in parts)
+    return set(filter(None, (".".join(map(squeezed, each)) for each in pieces)))
+
+
+def _counts_lines(cells: pd.Series) -> bool:
+    """Whether its numbers are just 1, 2, 3 and so on."""
+    numbers = [cell for cell in cells if re.fullmatch(_NUMBER, cell)]
+    return len(numbers) > 3 and numbers == [str(n + 1) for n in range(len(numbers))]
 
 
 def read_names(rows: Sequence[Sequence[str]], names: Collection[str]) -> dict[str, str]:

@@ -106,6 +106,7 @@ def command(
         return
     if table == "contributions":
         result = index.parts.contributions(within=within)
+        write_notes(index.parts.notes_within(within))
     elif table == "core":
         result = index.parts.core(index.items, months, trim, threshold, annualise)
     elif table == "component-seasonality":

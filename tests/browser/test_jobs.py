@@ -235,6 +235,18 @@ def test_prices_and_weights_give_contributions_and_core_measures(page, site):
     expect(page.locator("#chart-core")).to_be_visible()
 
 
+def test_a_list_of_names_gives_the_headline_its_title(page, site):
+    visit(page, f"{site}/upload?open=basket")
+    prices = SALES.set_axis(["CP01", "CP02", "CP03"], axis=1)
+    drop(page, prices.assign(CP00=prices @ [0.5, 0.3, 0.2]), "Drop the prices here")
+    enter(page, "Or paste them", "CP00;100\nCP01;50\nCP02;30\nCP03;20")
+    press(page, "Match the weights")
+    drop(page, pd.Series({"CP00": "All items", "CP01": "Food"}), "drop a list of their names")
+    expect(page.locator("[data-action=add_basket]").get_by_label("Title")).to_have_value(
+        "All items"
+    )
+
+
 def test_a_composite_is_made_of_ones_own_indicators(page, site, tmp_path):
     add_columns(page, site, pd.DataFrame({"Rides": weekly(1), "Visits": weekly(2)}))
     combine(page, "A composite weekly index", ["Rides", "Visits"])

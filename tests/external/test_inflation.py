@@ -77,9 +77,8 @@ def test_euro_area_contributions_add_up_to_the_published_rate(shared):
     found = inflation(*source, "--components", ",".join(divisions))["2007":]
     published = 100 * table(source[0])["CP00"].pct_change(12)["2007":]
     assert np.abs(found[divisions].sum(axis=1).to_numpy() - published.to_numpy()).max() < 0.05
-    nested = CliRunner().invoke(main, ["inflation", *map(str, source)])
-    assert nested.exit_code == 2
-    assert "overlap" in nested.stderr
+    uncut = inflation(*source)["2007":]
+    np.testing.assert_allclose(uncut[divisions], found[divisions], atol=1e-6)
 
 
 def test_the_us_cpi_against_the_bls(shared):

@@ -132,3 +132,16 @@ def test_a_row_of_units_does_not_hide_the_years():
     ]
     found = read_weights(rows, ["Food", "Rest"])
     assert found.values.to_dict("list") == {2022: [21.5, 78.5], 2023: [22, 78]}
+
+
+@pytest.mark.parametrize(
+    ("written", "right"),
+    [
+        (["1.000", "200", "330", "470"], [1000, 200, 330, 470]),
+        (["100", "13.691", "6.309", "80"], [100, 13.691, 6.309, 80]),
+        (["0.125", "20", "33", "47"], [0.125, 20, 33, 47]),
+    ],
+)
+def test_a_point_among_whole_weights_marks_thousands(written, right):
+    found = read_weights([*zip("abcd", written, strict=True)], [*"abcd"])
+    assert found.values.iloc[:, 0].tolist() == pytest.approx(right)

@@ -16,6 +16,12 @@ _PRICED = 0.9
 _RECENT = pd.DateOffset(years=4)
 
 
+def last_digit(values: np.ndarray) -> float:
+    """The unit to which they are rounded."""
+    units = (10.0**-n for n in range(12))
+    return next((u for u in units if np.allclose(values / u, np.round(values / u), 0, 1e-4)), 0.0)
+
+
 class Evidence:
     """`weights` has a row for each series, and a column for each year or one for all.
 
@@ -32,11 +38,7 @@ class Evidence:
     @cached_property
     def unit(self) -> float:
         """The last digit of the weights."""
-        values = self.latest.to_numpy()
-        units = (10.0**-n for n in range(12))
-        return next(
-            (u for u in units if np.allclose(values / u, np.round(values / u), 0, 1e-4)), 0.0
-        )
+        return last_digit(self.latest.to_numpy())
 
     @cached_property
     def by_date(self) -> np.ndarray:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics.errors import DeseasonError, hint
 from analytics.inflation.levels import COMPLETE
-from analytics.inflation.tree.evidence import MISFIT, Evidence
+from analytics.inflation.tree.evidence import MISFIT, Evidence, last_digit
 from analytics.inflation.tree.nesting import Groups, by_codes
 from analytics.inflation.tree.order import by_order
 from analytics.inflation.tree.sums import by_sums
@@ -191,6 +191,10 @@ def date_of_weights(
     prices = prices[weights.index].dropna()
     # A publisher changes its weights, and those in hand are as a rule its latest.
     recent = prices[prices.index > prices.index.max() - _RECENT]
+    # Between dates that fit as well as rounding allows, the best would be so by chance.
+    rebuilt = recent @ weights / weights.sum()
+    if (rebuilt - headline).abs().max() <= last_digit(headline.dropna().to_numpy()):
+        return None
 
     def gap(base: pd.Series | float) -> float:
         return float(np.log((recent / base) @ weights / headline).diff().abs().mean())

@@ -105,7 +105,23 @@ def _find_separator(text: str) -> tuple[str, bool]:
         if name != "space"
     }
     best = max(empty, key=lambda name: empty[name])
-    return best if empty[best] > len(lines) / 2 else "space", False
+    if empty[best] > len(lines) / 2:
+        return best, False
+    return _between_words(lines) or "space", False
+
+
+def _between_words(lines: list[str]) -> str | None:
+    """The separator of a list without numbers, such as of codes and their names."""
+    filled = [line for line in lines if line.strip()]
+    wordy = [line for line in filled if not re.search(r" [-+]?[\d.,]+ *$", line)]
+    counts = {
+        name: sum(bool(re.search(rf'\{mark} *"*[^\W\d]', line)) for line in wordy)
+        for name, mark in SEPARATORS.items()
+        if name != "space"
+    }
+    # Names hold commas more often than any other mark.
+    best = max(counts, key=lambda name: (counts[name], name != "comma"))
+    return best if counts[best] > len(filled) / 2 else None
 
 
 def _value_cells(sample: str, separator: str) -> int:

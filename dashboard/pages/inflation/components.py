@@ -93,7 +93,11 @@ def contributions(reading: Reading, view: View) -> Content:
         subtitle="Percentage points, unadjusted" + f", of what {whole} contributes" * bool(within),
         frequency=frequency,
         last=last_priced(parts),
-        controls=[toolbar(choice(view, "over", "Change over", spans)), path],
+        controls=[
+            toolbar(choice(view, "over", "Change over", spans)),
+            path,
+            *(notice(note, "warning") for note in parts.notes_within(within)),
+        ],
         below=notice(
             f"The largest {words.when(latest.index[0], frequency)}: {formats.listing(said)}.",
             "plain",

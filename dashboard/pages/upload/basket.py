@@ -83,7 +83,7 @@ def _matched(view: View, table: Table) -> Content:
     items, special = parents.keys() - made.sums, len(known) - len(parents)
     lacking = [name for name in table.frame if name not in known and name != made.headline]
     inputs = [
-        text_input("title", "Title", _title(made, found)),
+        text_input("title", "Title", _title(made, found, _names(view, table))),
         text_input("group", "Group", "Prices"),
         fields.country_input(view),
     ]
@@ -123,7 +123,9 @@ def _naming() -> Content:
     return html.Div(zone, className="dropping")
 
 
-def _title(made: baskets.Draft, found: weights.Matched) -> str:
+def _title(made: baskets.Draft, found: weights.Matched, names: dict[str, str]) -> str:
+    if made.headline in names:
+        return names[made.headline]
     if made.headline in found.rows:
         return found.listed.title_of(made.headline, found.rows[made.headline])
     return made.headline or "Price index"
