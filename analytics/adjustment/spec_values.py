@@ -10,7 +10,7 @@ from analytics.series.opening import MONTHS
 
 OutlierKind = Literal["AO", "LS", "TC", "WO", "SO", "RP"]
 # In days. Any further, and a holiday would be nearer to that of another year.
-_FURTHEST_MOVE = 180
+FURTHEST_MOVE = 180
 
 
 def _odd(window: int) -> int:
@@ -121,6 +121,6 @@ class HolidayChange(Frozen):
 
     @model_validator(mode="after")
     def _stays_near(self) -> Self:
-        if self.to and abs((self.to - self.date).days) > _FURTHEST_MOVE:
-            raise ValueError(f"can move a holiday by at most {_FURTHEST_MOVE} days")
+        if self.to and abs((self.to - self.date).days) > FURTHEST_MOVE:
+            raise ValueError(f"can move a holiday by at most {FURTHEST_MOVE} days")
         return self

@@ -1,7 +1,7 @@
 """Moving or cancelling a holiday in one year."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from analytics.calendars.calendar import Calendar, Holiday
@@ -11,17 +11,43 @@ from analytics.errors import DeseasonError
 _STAND_IN = 10
 
 
-def changed(calendar: Calendar, date: dt.date, to: dt.date | None, name: str = "") -> Calendar:
-    """With the holiday of this date moved, with all its days, or without it if `to` is None."""
-    steps = None if to is None else (to - date).days
+def changed(calendar: Calendar, changes: Iterable[tuple[dt.date, dt.date | None, str]]) -> Calendar:
+    """Each change has a date, the day that it went to or None, and perhaps a name.
+
+    Dates are those of the unchanged calendar, so that no change acts on the result of another.
+    """
+    found, done = calendar, dict[tuple[str, dt.date], tuple[dt.date, int | None]]()
+    for date, to, name in changes:
+        steps = None if to is None else (to - date).days
+        holiday, days = days_of(calendar, date, name)
+        if earlier := done.get((holiday.run, min(days))):
+            if earlier[1] == steps:
+                continue
+            raise DeseasonError(
+                f"{holiday.run} is changed in two ways, on {earlier[0]} and on {date}. A holiday "
+                "moves with all its days, so keep one of the two."
+            )
+        done[holiday.run, min(days)] = date, steps
+        if date in holiday.shares:
+            found = moved(found, [h for h in found.holidays if h.run == holiday.run], days, steps)
+        else:
+            anew = (
+                replace(h, observed=_shifted(h.observed, days, steps))
+                if h.name == holiday.name
+                else h
+                for h in found.holidays
+            )
+            found = replace(found, holidays=tuple(anew))
+    return found
+
+
+def days_of(calendar: Calendar, date: dt.date, name: str = "") -> tuple[Holiday, set[dt.date]]:
+    """The holiday of this date, and the days that move with it. A stand-in moves alone."""
     holiday = holiday_on(calendar, date, name)
     if date not in holiday.shares:
-        own = replace(holiday, observed=_shifted(holiday.observed, {date}, steps))
-        return replace(
-            calendar, holidays=tuple(own if h is holiday else h for h in calendar.holidays)
-        )
-    run = [h for h in calendar.holidays if h.run == holiday.run]
-    return moved(calendar, run, stretch({day for h in run for day in h.shares}, date), steps)
+        return holiday, {date}
+    run = {day for h in calendar.holidays if h.run == holiday.run for day in h.shares}
+    return holiday, stretch(run, date)
 
 
 def holiday_on(calendar: Calendar, date: dt.date, name: str = "") -> Holiday:

@@ -117,3 +117,14 @@ def test_a_holiday_is_moved_then_cancelled_then_restored(desk):
     (cancelled,) = events.holiday(desk, entry, day, None).settings.spec.holiday_changes
     assert (cancelled.date, cancelled.to) == (day, None)
     assert events.without(desk, entry, moved.spec.holiday_changes).settings.spec == now.spec
+
+
+def test_a_change_of_any_day_of_a_festival_replaces_the_one_before(desk):
+    entry = add(desk, at("D", LEVEL * SEASON)["2022":])
+    first, second, third = (dt.date(2023, 6, day) for day in (28, 29, 30))
+    spec = Spec(calendar="TR", holiday_changes=[{"date": first, "to": second}])
+    saved_settings.save(desk, entry, 0, "Ann", "", spec=spec)
+    (change,) = events.holiday(desk, entry, second, third).settings.spec.holiday_changes
+    assert (change.date, change.to) == (second, third)
+    with pytest.raises(DeseasonError, match=r"^2024-06-29 is 367 days from .* Check the year"):
+        events.holiday(desk, entry, first, dt.date(2024, 6, 29))

@@ -37,10 +37,9 @@ def calendar_for(spec: Spec, stamps: pd.DatetimeIndex, observed: int) -> Calenda
     if spec.calendar != "none":
         years = stamps[0].year, stamps[observed - 1].year, stamps[-1].year
         calendar = country_calendar(spec.calendar, tuple(spec.region_weights.items()), *years)
-        for change in spec.holiday_changes:
-            # Data that are cut short keep the settings of the whole.
-            if years[0] - 1 <= change.date.year <= years[-1] + 1:
-                calendar = changed(calendar, change.date, change.to, change.name)
+        # Data that are cut short keep the settings of the whole.
+        near = (c for c in spec.holiday_changes if years[0] - 1 <= c.date.year <= years[-1] + 1)
+        calendar = changed(calendar, ((c.date, c.to, c.name) for c in near))
     elif spec.holiday_changes:
         raise DeseasonError("Moving a holiday needs a calendar. Set one, or remove the move.")
     elif spec.region_weights:

@@ -10,7 +10,8 @@ import pandas as pd
 from analytics.adjustment.prepare.inputs import calendar_for
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.spec import Event, OutlierAt
-from analytics.calendars.moving import holiday_on
+from analytics.adjustment.spec_values import FURTHEST_MOVE
+from analytics.calendars.moving import days_of
 from analytics.catalogue.entry import Entry
 from analytics.errors import DeseasonError
 from analytics.jobs.jobs import Job
@@ -138,8 +139,19 @@ def holiday(
     if now.spec.calendar == "none":
         raise DeseasonError("The series has no calendar. Choose one under Settings first.")
     listed = calendar_for(now.spec.replace(holiday_changes=()), pd.DatetimeIndex([date]), 1)
-    name = holiday_on(listed, date, name).run
-    others = [c for c in now.spec.holiday_changes if c.date != date or c.name not in ("", name)]
+    found, days = days_of(listed, date, name)
+    name = found.run
+    if to and (apart := abs((to - date).days)) > FURTHEST_MOVE:
+        raise DeseasonError(
+            f"{to} is {apart:,} days from {name} on {date}, and a holiday can move by at most "
+            f"{FURTHEST_MOVE}. Check the year."
+        )
+    # A holiday moves with all its days, so this replaces a change of any of them.
+    others = [
+        c
+        for c in now.spec.holiday_changes
+        if c.date not in days or days_of(listed, c.date, c.name)[0].run != name
+    ]
     spec = now.spec.replace(holiday_changes=[*others, {"date": date, "to": to, "name": name}])
     return Proposal(replace(now, spec=spec), spans=[(day, day) for day in (date, to) if day])
 
