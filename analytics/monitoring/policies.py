@@ -24,10 +24,13 @@ from analytics.monitoring.factors import (
     overlaid,
     rescaled,
 )
-from analytics.series import weeks
+from analytics.series import formats, weeks
 from analytics.series.frequency import Frequency, infer_frequency
 from analytics.series.grid import dated_like, extend
+from analytics.signals.caveats import false_holidays
 
+# A note lists the latest few days.
+_LISTED = 5
 RUN_OUT, REBASED = "The forecast factors ran out", "The series has been rebased"
 
 
@@ -183,7 +186,19 @@ def current(
     new = result.observed[result.observed != base.history["original"].reindex(result.history.index)]
     if base.transform == "log" and new.min() <= 0:
         notes.append("Some new values are zero or less, and the factors are ratios. Re-estimate.")
-    return _noted(result, *notes)
+    return _noted(result, *notes, *_on_false_holidays(result, pd.DatetimeIndex(new.dropna().index)))
+
+
+def _on_false_holidays(result: Adjustment, new: pd.DatetimeIndex) -> list[str]:
+    if new.empty or not (wrong := sorted(false_holidays(result, new[0], new[-1]) & {*new.date})):
+        return []
+    days = [_day(pd.Timestamp(day)) for day in wrong[-_LISTED:]]
+    days += [f"{len(wrong) - _LISTED} earlier"] * (len(wrong) > _LISTED)
+    where = "in the week of" if result.frequency is Frequency.WEEKLY else "on"
+    return [
+        f"A holiday's usual effect did not show {where} {formats.listing(days)}, but the held "
+        "factors take it out all the same. That distorts the figures there. Review the factors."
+    ]
 
 
 def lengthened(

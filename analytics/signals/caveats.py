@@ -1,5 +1,6 @@
 """What must be said beside a figure for certain dates, whatever the verdict on the whole."""
 
+import datetime as dt
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,6 +10,7 @@ import pandas as pd
 from analytics.adjustment.result import Adjustment
 from analytics.adjustment.shared.no_shows import unseen
 from analytics.adjustment.shared.turbulence import within
+from analytics.calendars.moving import stretch
 from analytics.kernels.compiler import Array
 from analytics.series import formats
 from analytics.series.frequency import Frequency
@@ -34,6 +36,8 @@ _FEW_COUNTS = 100
 _LIKE_CHANCE = 0.3
 # The time around a figure from which the noise of its series is judged.
 _CONTEXT = pd.Timedelta(days=730)
+# The days off of one festival, as of the Chinese New Year.
+_LONGEST_HOLIDAY = pd.Timedelta(days=9)
 
 _WORDS: dict[Code, str] = {
     "rare holiday": "The effect of {} is uncertain, as the data hold few earlier cases.",
@@ -86,11 +90,14 @@ def caveats_on(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> t
     return tuple(found)
 
 
-def _no_shows(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> list[Caveat]:
-    """Held factors never change, so there the figures must show that a holiday stayed away."""
+def false_holidays(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> set[dt.date]:
+    """The days or weeks whose holiday is taken out, though its effect did not show.
+
+    Held factors never change, so there the figures must show that a holiday stayed away.
+    """
     labels = result.labels[first:last]
     if labels.empty or result.frequency.per_year <= 12:
-        return []
+        return set()
     table = result.history[first - _CONTEXT : last + _CONTEXT]
     table = table.filter(["adjusted", "calendar", "seasonal_year"]).mask(table["imputed"] == 1)
     if result.transform == "log":
@@ -101,9 +108,20 @@ def _no_shows(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> li
     factor = table.drop(columns="adjusted").sum(axis=1).to_numpy()
     by_day = result.frequency is not Frequency.WEEKLY
     wrong = table.index[unseen(table["adjusted"].to_numpy(), factor, holiday, by_day) != 0].date
+    return {*wrong} & {*labels.index.date}
+
+
+def _no_shows(result: Adjustment, first: pd.Timestamp, last: pd.Timestamp) -> list[Caveat]:
+    labels = result.labels[first - _LONGEST_HOLIDAY : last + _LONGEST_HOLIDAY]
+    if not (inside := {*labels[first:last].index.date}):
+        return []
+    # A holiday of several days that came late is missing at its start, and stays in at its end.
+    named = {*labels.index.date}
+    joined = {day for each in inside for day in stretch(named, each)}
+    wrong = false_holidays(result, labels.index[0], labels.index[-1]) & joined
     found: dict[Code, set] = {
-        "false holiday": {*wrong},
-        "absent holiday": {*result.absent} - {*wrong},
+        "false holiday": wrong,
+        "absent holiday": inside.intersection(result.absent) - wrong,
     }
     return [
         Caveat(
