@@ -9,6 +9,7 @@ import pytest
 
 import analytics
 from analytics.adjustment import archive
+from analytics.adjustment.prepare.inputs import calendar_for
 from analytics.errors import DeseasonError
 from analytics.monitoring import policies
 from analytics.signals.caveats import caveats_on
@@ -93,6 +94,39 @@ def test_held_factors_stay_and_the_figure_gets_a_caveat():
     assert_same_fit(held.history["factor"], base.components["factor"][:THANKSGIVING])
     assert codes(held, THANKSGIVING) == {"false holiday"}
     assert not codes(held, pd.Timestamp("2019-09-02"))
+    assert any("did not show on 28 November 2019, but the held" in note for note in held.notes)
+    assert not any("did not show" in note for note in policies.current(base, raw[:"2019-10"]).notes)
+
+
+def test_the_end_of_a_late_festival_has_the_caveat_of_its_start():
+    raw = planted("TR", 1, [("2019-06-04", 3, 1)])[0]
+    base = policies.with_forecast(raw[:"2019-04"], analytics.Spec(calendar="TR"))
+    held = policies.current(base, raw[:"2019-06"])
+    assert "false holiday" in codes(held, pd.Timestamp("2019-06-11"))
+    assert "false holiday" not in codes(held, pd.Timestamp("2019-06-18"))
+
+
+def test_a_festival_that_is_moved_day_by_day_moves_once():
+    def days_off(*moves):
+        changes = [{"date": f"2018-08-{a}", "to": f"2018-08-{b}"} for a, b in moves]
+        spec = analytics.Spec(calendar="TR", holiday_changes=changes)
+        days = calendar_for(spec, pd.DatetimeIndex(["2018-08-01"]), 1).occasions_by_day()
+        return sorted(d.day for d in days if dt.date(2018, 8, 15) < d < dt.date(2018, 8, 29))
+
+    assert days_off((21, 22), (22, 23), (23, 24), (24, 25)) == [22, 23, 24, 25]
+    with pytest.raises(DeseasonError, match="changed in two ways, on 2018-08-21 and on 2018-08-22"):
+        days_off((21, 22), (22, 24))
+
+
+def test_the_size_of_a_rule_leaves_out_the_holidays_that_it_meets():
+    raw = planted("US", 4)[0]
+    raw[raw.index.day == 25] *= 1.2
+    rules = ["the 25th of every month", "the fourth Monday of May"]
+    result = analytics.adjust(raw, calendar="US", transform="log", rules=rules)
+    sizes = {effect.name: effect.estimate for effect in result.effects}
+    # The second is Memorial Day in three years, and otherwise an ordinary day. In percent.
+    assert sizes["The fourth Monday of May"] == pytest.approx(0, abs=2)
+    assert sizes["The 25th of every month"] == pytest.approx(20, abs=1)
 
 
 def test_a_one_off_that_the_analyst_declares_on_a_holiday_stays_in():

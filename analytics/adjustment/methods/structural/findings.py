@@ -12,6 +12,7 @@ from analytics.adjustment.shared.candidates import candidates
 from analytics.adjustment.shared.regression import SIGNIFICANT, distinct, effect_of
 from analytics.adjustment.shared.turbulence import within
 from analytics.calendars.calendar import Holiday
+from analytics.calendars.days import Days
 from analytics.calendars.term import Term
 from analytics.kernels.compiler import Array
 from analytics.models.outliers import Kind, Shock
@@ -70,6 +71,8 @@ def effects(problem: Problem, fit: Fit) -> list[Effect]:
             continue
         else:
             weights = term.values[:n] * ~np.isnan(problem.y)
+            if problem.by_day:
+                weights = _unshared(weights, term, problem.days)
             rows = np.flatnonzero(weights)
             own = calendar
             if not problem.by_day:
@@ -80,6 +83,19 @@ def effects(problem: Problem, fit: Fit) -> list[Effect]:
         if term.forced or term.role == "holiday" or abs(size[0]) > SIGNIFICANT * size[1] > 0:
             found.append(replace(effect_of(term, twins, *_in_units(fit, size)), kept=size[1] > 0))
     return found
+
+
+def _unshared(weights: Array, term: Term, days: Days) -> Array:
+    """An event is not measured on holidays or on other rules' days, nor a holiday on a rule's.
+
+    One that has no other days is measured together with them.
+    """
+    shared = days.ruled
+    if term.holiday and term.holiday.role == "event":
+        others = (own for h, own in days.own.items() if h.by_rule and h is not term.holiday)
+        shared = sum(map(days.rolled, others), days.named) > 0
+    alone = weights * ~shared[days.rows[: len(weights)]]
+    return alone if alone.any() else weights
 
 
 def _run_of(source: object) -> str | None:

@@ -10,6 +10,7 @@ from analytics.adjustment.methods.structural.rule_search import search
 from analytics.adjustment.problem import Problem
 from analytics.adjustment.shared.ruled import with_rules
 from analytics.calendars.rule_words import written
+from analytics.series.frequency import Frequency
 
 # A strong pattern bends the first fit, and can hide a weaker one until the second.
 _SEARCHES = 2
@@ -38,4 +39,6 @@ def fitted_with_rules(
 def note_on(asked: Problem, fitted: Problem) -> list[str]:
     found = [rule for rule in fitted.spec.rules if rule not in asked.spec.rules]
     said = "These days stand out year after year, and are taken out like holidays"
-    return [f"{said}: {'; '.join(found)}."] * bool(found)
+    twin = " Weeks cannot tell neighbouring days apart, so the true days may be others nearby."
+    weekly = fitted.frequency is Frequency.WEEKLY
+    return [f"{said}: {'; '.join(found)}.{twin * weekly}"] * bool(found)
