@@ -86,3 +86,12 @@ def test_weeks_counted_from_1_january_are_refused_by_name(first, weeks):
     dates = pd.DatetimeIndex([d for y in years for d in pd.date_range(y, periods=weeks, freq="7D")])
     with pytest.raises(DeseasonError, match="counted from 1 January"):
         analytics.adjust(plain(dates))
+
+
+def test_a_zero_in_a_series_with_no_season_is_left_as_it_is():
+    dates = pd.date_range("2020-01-01", periods=1200)
+    raw = pd.Series(100 * np.exp(np.random.default_rng(0).normal(0, 0.1, len(dates))), dates)
+    raw.iloc[700] = 0
+    result = analytics.adjust(raw, transform="log", cycles=())
+    assert result.history["factor"].to_numpy() == pytest.approx(1)
+    assert result.history["adjusted"].to_numpy() == pytest.approx(raw.to_numpy())

@@ -33,7 +33,9 @@ def components_of(
     if not untouched:
         table.finish()
     else:
-        levels["adjusted"] = np.where(missing | closed, levels["adjusted"], frame.original)
+        # Under logs a zero is an outlier on the value that was expected, as in any other series.
+        filled = missing | closed | frame.stopped
+        levels["adjusted"] = np.where(filled, levels["adjusted"], frame.original)
     parts = table.parts()
     if not all(np.isfinite(values).all() for values in parts.values()):
         raise ModelError(
