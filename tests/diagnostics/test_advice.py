@@ -33,7 +33,8 @@ def view(tmp_path_factory):
 
 
 def links(content):
-    return dict(re.findall(r"A\(children='([^']*)', href='([^']*)'", str(content)))
+    found = re.findall(r"'href': '([^']*)',[^{}]*?'children': '([^']*)'", str(content))
+    return {text: href for href, text in found}
 
 
 def opening(view, *repairs, verdict="uncertain"):
@@ -66,7 +67,7 @@ def test_the_tests_are_folded_away(view):
 def test_the_change_that_is_offered_mends_the_figures(view, id, query):
     drawn = frame.draw(view(id, **query))
     assert "should not be relied on" in text_of(drawn)
-    href = re.search(r"'Preview this change', href='([^']*)'", str(drawn))[1]
+    href = links(drawn)["Preview this change"]
     assert urlsplit(href).path == f"/series/{id}"
     mended = draft_of(view(id, **dict(parse_qsl(urlsplit(href).query))))
     assert "show no season or calendar" in text_of(frame.draw(mended))

@@ -129,7 +129,13 @@ class _Evidence:
             }
             best = min(misfits, key=misfits.__getitem__, default=0)
             chance = _GAIN * max(self.noise**2, float(np.median(spread)))
-            clear = best and misfits[best] < min(misfits[0] - chance, _LEFT * misfits[0])
+            # A gain on days that are low anyway is small, and proves nothing.
+            needed = max(chance, _LEFT * float(np.max(usual**2)))
+            # A festival's days vary in number, so the calendar may fit where the pattern does not.
+            listed = np.isin(window, [(each - day).days for each in years[day]])
+            flat = listed * usual[np.argmax(np.abs(usual))]
+            stays = min(misfits.get(0, 0), np.nansum(self._misfit(departures, places[day], flat)))
+            clear = best and misfits[best] < min(stays - needed, _LEFT * stays)
             moves[day] = best if clear else 0
         return {day: steps for day, steps in moves.items() if steps}
 
