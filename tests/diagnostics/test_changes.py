@@ -81,7 +81,7 @@ def with_solar_noons():
 
 
 def test_a_poor_default_gives_way_to_a_clearly_better_setting(monkeypatch):
-    monkeypatch.setattr("analytics.adjustment.choose.choices.prefers_logs", lambda *given: True)
+    monkeypatch.setattr("analytics.adjustment.choose.transform.prefers_logs", lambda *given: True)
     series = with_solar_noons()
     assert diagnose(analytics.adjust(series, method="structural")).verdict == "poor"
     assert analytics.adjust(series, transform="log", method="structural").transform == "log"

@@ -15,12 +15,14 @@ import pytest
 from click.testing import CliRunner
 
 from analytics import Spec
+from analytics.catalogue.document import BoardTable
 from analytics.catalogue.entry import Entry
 from analytics.catalogue.kinds import SECTIONS, Basket, Connection
 from dashboard.cli import main
 from tests.docs.manual import PAGES, ROOT, blocks, prose
 
-KINDS = {"sh", "python", "toml", "sh no-run", "bat no-run", "nginx"}
+KINDS = {"sh", "python", "toml", "sh no-run", "bat no-run", "python no-run", "nginx"}
+SHELLS = ("sh no-run", "bat no-run")
 NEVER_RUN = {"serve", "refresh", "worker"}
 OTHER_PROGRAMS = {"curl", "export", "gunicorn", "pip", "py"}
 
@@ -74,10 +76,10 @@ def test_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsy
             assert said in printed
 
 
-@having("sh no-run", "bat no-run")
+@having(*SHELLS)
 def test_examples_that_cannot_run_here_are_well_formed(page):
     makefile = (ROOT / "Makefile").read_text(encoding="utf-8")
-    code = "".join(block.code for block in blocks(page) if block.kind.endswith("no-run"))
+    code = "".join(block.code for block in blocks(page) if block.kind in SHELLS)
     for line in code.replace(".venv\\Scripts\\", "").splitlines():
         program, *words = shlex.split(line, comments=True)
         if program == "deseason":
@@ -90,6 +92,11 @@ def test_examples_that_cannot_run_here_are_well_formed(page):
             assert program in OTHER_PROGRAMS
 
 
+@having("python no-run")
+def test_python_that_cannot_run_here_compiles(page):
+    assert all(compile(b.code, page, "exec") for b in blocks(page) if b.kind == "python no-run")
+
+
 @having("toml")
 def test_toml_examples_are_settings_or_a_catalogue(page):
     for code in (block.code for block in blocks(page) if block.kind == "toml"):
@@ -100,7 +107,11 @@ def test_toml_examples_are_settings_or_a_catalogue(page):
         assert document.keys() <= {*SECTIONS, "include", "format"}
         for section in document.keys() & SECTIONS:
             for id, table in document[section].items():
-                if model := {"inflation": Basket, "providers": Connection}.get(section):
+                if model := {
+                    "inflation": Basket,
+                    "providers": Connection,
+                    "boards": BoardTable,
+                }.get(section):
                     model.model_validate(table)
                 else:
                     Entry.from_table(id, table, section)

@@ -125,7 +125,7 @@ class _Evidence:
                 for steps in range(-_FURTHEST, _FURTHEST + 1)
                 # Both days must be seen: the one without the effect, and the one with it.
                 if np.isfinite(departures[places[day][0] - window[0] + np.array([0, steps])]).all()
-                and (not steps or _shows_leaving(departures[places[day]], usual, steps))
+                and (not steps or self._has_left(departures, places[day], usual, steps))
             }
             best = min(misfits, key=misfits.__getitem__, default=0)
             chance = _GAIN * max(self.noise**2, float(np.median(spread)))
@@ -139,6 +139,14 @@ class _Evidence:
             moves[day] = best if clear else 0
         return {day: steps for day, steps in moves.items() if steps}
 
+    def _has_left(self, departures: Array, rows: np.ndarray, usual: Array, steps: int) -> bool:
+        """Whether the days that the effect would leave lack it. Else it just lasts longer."""
+        moved = np.roll(usual, steps)
+        loss = np.abs(usual) - np.abs(moved)
+        gain = self._misfit(departures, rows, usual) - self._misfit(departures, rows, moved)
+        left = gain[(loss >= loss.max() / 2) & np.isfinite(gain)]
+        return bool(len(left) and left.sum() > -_GAIN * self.noise**2)
+
     def _misfit(self, departures: Array, rows: np.ndarray, usual: Array) -> Array:
         """A weekday that is low anyway may fall by less, or by as much."""
         sign = np.sign(usual)
@@ -147,12 +155,6 @@ class _Evidence:
         return np.asarray(
             (seen - np.clip(seen, np.minimum(least, usual), np.maximum(least, usual))) ** 2
         )
-
-
-def _shows_leaving(seen: Array, usual: Array, steps: int) -> bool:
-    """Whether a day that the effect would leave can be judged. Else it may just last longer."""
-    loss = np.abs(usual) - np.abs(np.roll(usual, steps))
-    return bool(np.isfinite(seen[loss >= loss.max() / 2]).any())
 
 
 def _medians(table: Array) -> Array:

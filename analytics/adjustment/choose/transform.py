@@ -64,8 +64,9 @@ def _lead(problem: Problem) -> float:
         if "week" not in possible:
             return np.inf
         problem, possible = problem.daily_means(problem.y, ()), possible[1:]
-    if problem.by_day and (troughs := _lead_in_troughs(problem.y, len(problem.weekdays))):
-        return troughs
+    # Quiet weekdays can only rule logs out: holidays, which are quiet too, may still speak against.
+    if problem.by_day and _lead_in_troughs(problem.y, len(problem.weekdays)) < 0:
+        return -np.inf
     logged = replace(problem, y=np.log(problem.y))
     # A slump is wild in logs and a surge in levels: neither says how the season behaves.
     crises = unsettled(problem) | unsettled(logged, logs=True)
