@@ -31,6 +31,7 @@ class Problem:
         y: One value for each observed period; NaN is missing.
         user: The user's regressors, over all of `dates`, centred and scaled.
         closed: The observed periods that are NaN because the series is closed, if any are.
+        left_in: The cycles that the analyst chose not to take out.
     """
 
     dates: pd.DatetimeIndex
@@ -40,6 +41,7 @@ class Problem:
     calendar: Calendar
     user: tuple[Term, ...] = ()
     closed: NDArray[np.bool_] | None = None
+    left_in: tuple[Cycle, ...] = ()
 
     @property
     def n(self) -> int:

@@ -183,7 +183,8 @@ def _with_cycles(problem: Problem, notes: list[str]) -> Problem:
     ):
         what = "trading days and moving holidays" if problem.months else "moving holidays"
         notes.append(f"No calendar is set, so {what} stay in the adjusted series.")
-    return replace(problem, spec=spec.replace(cycles=cycles, effects=effects))
+    left_in = tuple(cycle for cycle in possible if cycle not in wanted)
+    return replace(problem, spec=spec.replace(cycles=cycles, effects=effects), left_in=left_in)
 
 
 def _labelled(problem: Problem, notes: list[str]) -> Problem:

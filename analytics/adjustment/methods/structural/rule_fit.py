@@ -24,8 +24,7 @@ def fitted_with_rules(
     fit = design.fitted(problem.y[:, None])
     # A resolved spec names its effects, and so keeps its rules.
     # A week that the analyst leaves in would be taken out as dozens of rules.
-    week_left_in = problem.by_day and problem.spec.cycles != "auto" and "week" not in problem.cycles
-    if problem.spec.effects != "auto" or week_left_in:
+    if problem.spec.effects != "auto" or "week" in problem.left_in:
         return design, fit
     screen = Screen(problem)
     for _ in range(_SEARCHES):
