@@ -222,6 +222,21 @@ def test_merged_cells_and_footnotes_of_a_web_page():
     check(f"<html><table><tr><th colspan=2>Period<th>x{lines(MONTHS, line)}</table>", MONTHS, "x")
 
 
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '<span style="display: none">70<span>0</span>1</span>{}',
+        "{}<b hidden>99</b>",
+        '<span style="visibility:hidden">1</span>{}<i hidden>9',
+        "<img hidden>{}<sup> </sup>",
+        "{}<sup></sup>",
+    ],
+)
+def test_what_a_web_page_does_not_show_is_no_part_of_a_number(cell):
+    rows = lines(MONTHS, lambda d, v: f"<tr><td>{d:%F}<td>{cell.format(v)}")
+    check(f"<html><table><tr><th>Period<th>x{rows}</table>", MONTHS, "x")
+
+
 def test_excel_xml():
     def line(d, v):
         date = f'<Cell><Data ss:Type="DateTime">{d:%F}T00:00:00.000</Data></Cell>'

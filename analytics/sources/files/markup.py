@@ -13,6 +13,9 @@ from analytics.sources.files.cells import Grid, check_cells
 
 # Browsers allow a cell no wider span.
 _WIDEST = 1000
+_CELLS = ("td", "th", "cell")
+# Elements that have no end tag.
+_VOID = ("br", "hr", "img", "input", "wbr")
 
 
 def markup_tables(text: str) -> dict[str, Grid]:
@@ -51,7 +54,12 @@ class _Table:
         return cells[0]
 
     def grid(self) -> Grid:
-        texts = [" ".join("".join(cell).split()) for row in self.rows for cell in row]
+        # Some pages give every cell a place for a footnote's mark, which is mostly empty.
+        texts = [
+            " ".join("".join(cell).split()).replace("[ ]", "").replace("[]", "").strip()
+            for row in self.rows
+            for cell in row
+        ]
         typed = [(r, c) in self.typed for r, row in enumerate(self.rows) for c in range(len(row))]
         widths = np.array([len(row) for row in self.rows])
         return Grid.of(pa.array(texts, pa.string()), widths, np.array(typed, dtype=bool))
@@ -65,6 +73,8 @@ class _Tables(HTMLParser):
         self.cell: list[str] | None = None
         self.sheet = ""
         self.cells = 0
+        # Within a cell, the tag of an element that is not shown, once for each that is open.
+        self.hidden: list[str] = []
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag = tag.removeprefix("ss:")
@@ -73,6 +83,10 @@ class _Tables(HTMLParser):
         def number(name: str) -> int:
             return int(given[name]) if re.fullmatch(r"[0-9]{1,6}", given.get(name, "")) else 0
 
+        if tag in (*_CELLS, "tr", "row", "table"):
+            self.hidden = []
+        elif tag in self.hidden or (not self.hidden and tag not in _VOID and _is_hidden(given)):
+            self.hidden.append(tag)
         if tag == "worksheet":
             self.sheet = given.get("name", "")
         elif tag == "table":
@@ -82,7 +96,7 @@ class _Tables(HTMLParser):
             return
         elif tag in ("tr", "row"):
             self.open[-1].rows.append([])
-        elif tag in ("td", "th", "cell") and self.open[-1].rows:
+        elif tag in _CELLS and self.open[-1].rows:
             wide = min(number("colspan") or number("mergeacross") + 1, _WIDEST)
             high = number("rowspan") or number("mergedown") + 1
             self.cells += wide + number("index")
@@ -101,11 +115,19 @@ class _Tables(HTMLParser):
         tag = tag.removeprefix("ss:")
         if tag == "sup":
             self.handle_data("]")
-        elif tag in ("td", "th", "cell", "tr", "table"):
+        elif tag in (*_CELLS, "tr", "table"):
             self.cell = None
         if tag == "table" and self.open:
             self.open.pop()
+        if tag in self.hidden:
+            self.hidden.pop()
 
     def handle_data(self, data: str) -> None:
-        if self.cell is not None:
+        if self.cell is not None and not self.hidden:
             self.cell.append(data)
+
+
+def _is_hidden(attributes: dict[str, str]) -> bool:
+    """As a sort key or a padding zero is, whose digits would join the number beside it."""
+    unseen = r"(?i)display\s*:\s*none|visibility\s*:\s*hidden"
+    return "hidden" in attributes or bool(re.search(unseen, attributes.get("style", "")))
