@@ -28,6 +28,8 @@ _UNTOUCHED: dict[Cycle, str] = {
 
 def for_cycle(adjustment: Adjustment, cycle: Cycle, moving: bool) -> Advice:
     name = CYCLE_NAMES[cycle]
+    if adjustment.spec.x13:
+        return _in_spec_file("change the seasonal filter or the model")
     if cycle not in adjustment.cycles:
         return (
             f"the {name} pattern was not removed, so add the {cycle} to the cycles to take out",
@@ -65,11 +67,23 @@ def for_calendar(adjustment: Adjustment) -> dict[str, Advice]:
         holidays["trading days"] = f"{choose}, which brings trading-day effects", Repair("calendar")
     check = f"check the calendar's country and region, or {otherwise}"
     stock = "if it is a level at the period's end, declare it a stock in the settings"
-    return {
+    advice = {
         "all holidays": (check, Repair("calendar")),
         **holidays,
         "last day": (stock, Repair("stock", "true")),
     }
+    if adjustment.spec.x13:
+        terms = {"trading days": "td", "last day": "tdstock"}
+        return {
+            kind: _in_spec_file(f"use regressors such as {terms.get(kind, 'easter')}")
+            for kind in advice
+        }
+    return advice
+
+
+def _in_spec_file(change: str) -> Advice:
+    """Calendars, filters and methods among the settings do nothing beside a spec file."""
+    return f"{change} in the X-13 spec file, or try without that file", Repair("x13")
 
 
 def _the_default(adjustment: Adjustment) -> Advice | None:

@@ -5,6 +5,7 @@ import pandas as pd
 from analytics.catalogue.entry import Entry
 from analytics.series import formats
 from analytics.series.formats import when
+from analytics.series.frequency import Frequency
 from analytics.sources.providers.query import ADJUSTED
 from analytics.workspace.definitions import defining
 from analytics.workspace.editing import appending, new_weights, reviews, uploads
@@ -57,21 +58,10 @@ def notices(view: View) -> Content:
 
 
 def awaited(view: View, series: pd.Series | None = None) -> Content:
-    """What the latest values, or those of this longer `series`, wait for."""
-    workspace, entry, said = view.workspace, view.entry, []
-    if year := new_weights.lacking_year(workspace, entry):
-        text = f"The parts are not added up for {year} until that year has weights."
-        said.append((text, "Give the weights", view.url(f"edit/{entry.id}", open="weights")))
-    if entry.is_observed and saved_settings.settings_of(workspace, entry).regressors:
-        series = view.observations() if series is None else series
-        for id, part in regressors.lagging(workspace, entry, series).items():
-            other, last = regressors.series_named(workspace, id), part.index[-1]
-            text = (
-                f"Values after {formats.period(last, view.frequency())} are not adjusted until "
-                f"the regressor {other.title} has them too."
-            )
-            page = "data" if appending.is_single(other) else "series"
-            said.append((text, "Bring it up to date", view.url(f"{page}/{other.id}")))
+    """What the latest values wait for, or what those of this longer `series` would besides."""
+    said = _waits(view, None)
+    if series is not None:
+        said = [each for each in _waits(view, series) if each not in said]
     return [
         notice(
             [
@@ -82,6 +72,35 @@ def awaited(view: View, series: pd.Series | None = None) -> Content:
         )
         for text, words, href in said
     ]
+
+
+def _waits(view: View, series: pd.Series | None) -> list[tuple[str, str, str]]:
+    """Each with the words and address of its remedy."""
+    workspace, entry, said = view.workspace, view.entry, []
+    if year := new_weights.lacking_year(workspace, entry):
+        text = f"The parts are not added up for {year} until that year has weights."
+        said.append((text, "Give the weights", view.url(f"edit/{entry.id}", open="weights")))
+    settings = saved_settings.settings_of(workspace, entry)
+    if entry.is_observed and "end" not in view.overrides and (end := settings.spec.end):
+        series = view.observations() if series is None else series
+        if series.dropna().index[-1].date() > end:
+            text = (
+                f"Values after {formats.period(pd.Timestamp(end), Frequency.DAILY)} are not "
+                "adjusted, because the span in the published settings ends there."
+            )
+            href = view.url(f"series/{entry.id}", open="settings")
+            said.append((text, "Change the span", href))
+    if entry.is_observed and settings.regressors:
+        series = view.observations() if series is None else series
+        for id, part in regressors.lagging(workspace, entry, series).items():
+            other, last = regressors.series_named(workspace, id), part.index[-1]
+            text = (
+                f"Values after {formats.period(last, view.frequency())} are not adjusted until "
+                f"the regressor {other.title} has them too."
+            )
+            page = "data" if appending.is_single(other) else "series"
+            said.append((text, "Bring it up to date", view.url(f"{page}/{other.id}")))
+    return said
 
 
 def _standing(view: View) -> Content:

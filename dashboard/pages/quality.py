@@ -80,6 +80,8 @@ def _line(view: View, row: Row, awaited: list[Job[Any]]) -> Line:
         *((flag.kind == "failed", flag.text, "bad", "series") for flag in flags),
         (verdict == "poor", "Poor", "bad", "diagnostics"),
         *((flag.kind == "review", flag.text, "warning", "releases") for flag in flags),
+        # Held factors let a mistyped value through without a new outlier.
+        *((flag.kind == "surprise", flag.text, "warning", "series") for flag in flags),
         (facts.get("season_left") == "yes", "Season left", "warning", "diagnostics"),
         (facts.get("trading_days_left") == "yes", "Trading days left", "warning", "diagnostics"),
         (verdict == "uncertain", "Uncertain", "warning", "diagnostics"),
@@ -140,9 +142,11 @@ def _cells(view: View, line: Line) -> list[Content]:
         revision = [written(size, 2, True) if size else "None", html.Small(facts["revision_date"])]
     return [
         name,
-        marks or html.A("Nothing", href=view.url(f"releases/{entry.id}")),
+        html.Div(marks, className="findings")
+        if marks
+        else html.A("Nothing", href=view.url(f"releases/{entry.id}")),
         [
-            facts.get("model", ""),
+            html.Span(facts.get("model", ""), className="orders"),
             html.Small({"log": "In logs", "none": "In levels"}.get(facts.get("transform", ""))),
         ],
         *(
@@ -225,8 +229,11 @@ def _accept(view: View, submission: Submission) -> Outcome:
 
 
 def _release(view: View, submission: Submission) -> Outcome:
-    count = formats.count(_for_all(reports.release_all, view, submission), "indicator")
-    return Outcome(f"Released {count}. Any other had not changed.", view.here(pick=None))
+    released = _for_all(reports.release_all, view, submission)
+    message = f"Released {formats.count(released, 'indicator')}."
+    if same := sum(each.id in view.items("pick") for each in _entries(view)) - released:
+        message += f" {formats.count(same, 'indicator')} had not changed since the last release."
+    return Outcome(message, view.here(pick=None))
 
 
 PAGE = Page(

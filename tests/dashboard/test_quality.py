@@ -73,3 +73,38 @@ def test_the_page_puts_the_worst_first_and_acts_on_many_or_none(office):
         assert "error" in post("release_many", marks | {"b": "0"})
         assert not releases.releases_of(desk, entries[0])
         assert "Released 2" in post("release_many", marks)["message"]
+
+
+def test_a_mistyped_value_under_held_factors_needs_a_look(office):
+    office.edit("a", policy="current")
+    office.run("refresh a")
+    (months(0) * np.where(DATES[-6] == DATES, 1.3, 1))[:-5].to_csv(office.folder / "a.csv")
+    with Workspace(office.folder) as desk:
+        said = text_of(drawn_whole(create_app(desk).test_client(), "/quality"))
+    assert "aSurprise" in said and "bNothing" in said
+
+
+def test_values_past_the_end_of_the_span_are_not_passed_over_in_silence(office):
+    office.edit("a", end="2021-11-30")
+    office.edit("b", end="2021-12-31")
+    with Workspace(office.folder) as desk:
+        client = create_app(desk).test_client()
+        cut, whole = (text_of(drawn_whole(client, f"/releases/{id}")) for id in "ab")
+    assert "30 November 2021 are not adjusted" in cut and "are not adjusted" not in whole
+
+
+def test_a_spec_file_names_its_end_and_gets_advice_that_applies_to_it(office):
+    saturdays = [
+        len(
+            pd.date_range(d, periods=d.days_in_month, freq="D").intersection(
+                pd.date_range(d, periods=5, freq="W-SAT")
+            )
+        )
+        for d in DATES
+    ]
+    data = "\n".join(f"{value:.2f}" for value in months(0) * 1.03 ** np.array(saturdays))
+    spec = office.folder / "sales.spc"
+    spec.write_text(f"series{{start=2010.1 span=(,2021.12) data=({data})}} x11{{}}")
+    said = " ".join(office.run(f"adjust {spec}").stderr.split())
+    assert "The span ends with 2021.12" in said
+    assert "such as td in the X-13 spec file" in said and "holiday calendar" not in said

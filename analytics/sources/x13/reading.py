@@ -121,6 +121,7 @@ def _settings(tree: Tree, first: int | None, fetch: Fetch, notes: list[str]) -> 
     if span[1]:
         after = dates.first_day(dates.count_of(span[1], period) + 1, period)
         settings["end"] = str(after - dt.timedelta(1))
+        notes.append(f"The span ends with {span[1]}, so values after that will not be adjusted.")
     series = {key: value for key, value in tree["series"].items() if key not in READ["series"]}
     rest = {name: arguments for name, arguments in tree.items() if name != "series"}
     return settings | {

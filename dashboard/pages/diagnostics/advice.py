@@ -31,6 +31,7 @@ _CONTROLS = {
     "method": ("Choose another method", "settings"),
     "start": ("Choose a later start", "settings"),
     "windows": ("Choose a window", "settings"),
+    "x13": ("See the spec file", "settings"),
 }
 _EVENTS = {"crisis": ("Declare a crisis", "crisis"), "events": ("Add an event", "days")}
 

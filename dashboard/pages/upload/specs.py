@@ -30,7 +30,7 @@ def render(view: View) -> Content:
     return [
         lead(
             html.Strong(formats.count(len(tables), "X-13 spec file")),
-            " can be run",
+            " can be read",
             f", and {len(refused):,} cannot." if refused else ".",
         ),
         notice(html.Ul(refused, className="notes"), "bad") if refused else None,
