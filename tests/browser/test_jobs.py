@@ -209,6 +209,8 @@ def test_a_sum_column_becomes_a_total_and_one_file_updates_all_its_parts(page, s
     press(page, "Make the total")
     follow(page, "Series")
     wanted = compare(parts, weights=weights, chain="december", calendar="FR").table["original"]
+    # Nothing gives its level, so it is an index.
+    wanted *= 100 / wanted["2015"].mean()
     np.testing.assert_allclose(
         shown(page, "series", FULL_TABLE)["original"].dropna(), wanted.dropna()
     )
