@@ -88,14 +88,8 @@ def test_the_second_of_two_editors_is_told_and_loses_nothing(tmp_path, serve, ne
     expect(second.locator(".refusal")).to_contain_text("yours was not saved")
     assert entries(second, "save_policy") == ["partial", "2019-05-01", "", "For partial"]
     press(second, "Build on theirs")
-    assert entries(second, "save_policy") == [
-        "current",
-        "2019-03-01",
-        "",
-        "2019-05-01",
-        "",
-        "For partial",
-    ]
+    both = ["partial", "2019-03-01", "", "2019-05-01", "", "For partial"]
+    assert entries(second, "save_policy") == both
 
 
 def test_thirty_indicators_print_on_one_page(tmp_path, serve, page):

@@ -11,6 +11,7 @@ from dashboard.elements import html
 from dashboard.view import Content, View
 
 _TOP, _ASIDE, _UNWEIGHTED = "top", "aside", "unweighted"
+_FEW = 10
 
 
 def corrections(view: View, found: weights.Matched) -> dict[str, str]:
@@ -34,10 +35,12 @@ def table(
     chosen = corrections(view, found)
     parents = parents or {n: chosen.get(n, TOP) for n in found.rows if chosen.get(n) != ASIDE}
     groups = {places[name]: titles.get(name, name) for name in parents if name in parents.values()}
+    # A few that lack a weight are most likely slips, and should be seen at once.
+    unweighted = _TOP if len(found.titles) - len(found.rows) <= _FEW else _UNWEIGHTED
 
     def branch_of(name: str) -> str:
         if name not in parents:
-            return _ASIDE if name in found.rows else _UNWEIGHTED
+            return _ASIDE if name in found.rows else unweighted
         return places[parents[name]] if parents[name] else _TOP
 
     def picker(name: str) -> Content:
