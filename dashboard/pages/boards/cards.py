@@ -43,8 +43,13 @@ class Card:
 
 def dates_of(found: Showing) -> pd.DatetimeIndex:
     """The first and the last of all the charts."""
-    ends = [date for tile in found.tiles if len(tile.values) for date in tile.values.index[[0, -1]]]
+    ends = [date for tile in found.tiles for date in _ends(tile)]
     return pd.DatetimeIndex([min(ends), max(ends)] if ends else [])
+
+
+@lru_cache(maxsize=1000)
+def _ends(tile: Tile) -> tuple[pd.Timestamp, ...]:
+    return tuple(tile.values.index[[0, -1]]) if len(tile.values) else ()
 
 
 def grid(found: Showing) -> Markup:

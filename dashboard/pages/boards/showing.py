@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -24,9 +25,9 @@ from dashboard.view import View
 PERIODS = {"own": "As published", "week": "Weeks", "month": "Months", "quarter": "Quarters"}
 MEASURES = {"level": "Level", "period": "Change", "year": "On a year ago"}
 ROUTES = {"published": "As published", "direct": "Direct", "indirect": "Indirect"}
-# Long enough for Monday to show what came on Friday.
 # Data that are this much overdue say nothing of today.
 _STALE_DAYS = 60
+# Long enough for Monday to show what came on Friday.
 _NEW_FOR = pd.Timedelta(days=3)
 
 
@@ -78,9 +79,15 @@ class Showing:
         fine = sum(tile.quote.display.frequency.per_year > 12 for _, tile in found)
         usual = "week" if 2 * fine > len(found) else "month"
         weekly = self.view.option("heat", ("week", "month"), usual) == "week"
-        rows = [(e.title, (tile.weeks if weekly else tile.months)["heat"]) for e, tile in found]
-        by = Frequency.WEEKLY if weekly else Frequency.MONTHLY
-        return HeatMap(rows, by, end_of(self.view)), [self.link(entry) for entry, _ in found]
+        titled = tuple((entry.title, tile) for entry, tile in found)
+        return _heat(titled, weekly, end_of(self.view)), [self.link(entry) for entry, _ in found]
+
+
+@lru_cache(maxsize=20)
+def _heat(titled: tuple[tuple[str, Tile], ...], weekly: bool, end: pd.Timestamp | None) -> HeatMap:
+    """A map lines up its rows once, which is a quarter of the work of a board."""
+    rows = [(title, (tile.weeks if weekly else tile.months)["heat"]) for title, tile in titled]
+    return HeatMap(rows, Frequency.WEEKLY if weekly else Frequency.MONTHLY, end)
 
 
 def board_of(view: View) -> Board:
