@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import plotly
 from dash import ALL, ClientsideFunction, Dash, Input, Output, dcc, html
 from flask import Flask, Response, current_app, g, request
 
@@ -33,17 +32,25 @@ INDEX = """<!DOCTYPE html>
 </body>
 </html>"""
 # Dash asks for this, by far the largest file, only once a page with a chart has been drawn.
-_PLOTLY = f"_dash-component-suites/plotly/package_data/plotly.min.js?m={plotly.__version__}"
+_PLOTLY = f"{static.VERSIONED[1:]}plotly/package_data/plotly.min.js"
+
+
+class _Window(Dash):
+    def interpolate_index(self, *given: Any, **parts: Any) -> str:
+        parts["scripts"] = parts["scripts"].replace(static.SUITES, static.VERSIONED)
+        return str(super().interpolate_index(*given, **parts))
 
 
 def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
     hosting = hosting or Hosting()
     server = Flask(__name__, static_folder=None)
     server.config.update(WORKSPACE=workspace, ROOT=hosting.root)
-    responses.strip_prefix(server, hosting.root)
     responses.log_requests(server)
-    Gate(server, hosting, workspace)
+    # What is done after a request is done in reverse order.
+    server.after_request(responses.compress)
     static.serve(server)
+    responses.strip_prefix(server, hosting.root)
+    Gate(server, hosting, workspace)
     routes.register(server)
     responses.protect(server, _add_pages(server, hosting.root).csp_hashes(), hosting.framing)
     server.after_request(_finish_window)
@@ -71,7 +78,7 @@ def _finish_window(response: Response) -> Response:
 
 def _add_pages(server: Flask, root: str) -> Dash:
     pages()  # A page that cannot be imported should stop the start, not a reader.
-    app = Dash(
+    app = _Window(
         __name__,
         server=server,  # type: ignore[arg-type]
         title="Deseason",

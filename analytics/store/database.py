@@ -61,17 +61,23 @@ class Database:
             if not (nested := connection.in_transaction):
                 connection.execute("BEGIN IMMEDIATE")
             if not local.depth:
-                local.time, local.step = time_text(), 0
+                local.time, local.step, local.unseen = time_text(), 0, 0
+            before = connection.total_changes
             local.depth += 1
             try:
                 # A rehearsal stays open, so that it can be taken back.
                 with nullcontext() if nested or local.rehearsing else connection:
                     yield connection
-                    if redraw and local.depth == 1:
+                    no_news = 0 < local.unseen == connection.total_changes - before
+                    if redraw and local.depth == 1 and not no_news:
                         connection.execute("UPDATE stamp SET count = count + 1")
             finally:
                 local.depth -= 1
             self.problem = self.problem if nested else ""
+
+    def unseen(self, rows: int) -> None:
+        """So many rows of the running transaction change no page. If all, none is drawn again."""
+        self._local.unseen += rows
 
     @contextmanager
     def rehearsal(self) -> Iterator[None]:

@@ -145,8 +145,18 @@ class Vintages:
             time = time_text(at) if at else self.database.time
             row = (time, kind, origin, message, json.dumps({**about}), zone, added, revised)
             insert = "INSERT INTO pulls VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+            last, before = self.last_pull(id), connection.total_changes
             step = self.database.step(time)
-            return _pull((connection.execute(insert, (id, *row, step)).lastrowid, *row, step))
+            pull = _pull((connection.execute(insert, (id, *row, step)).lastrowid, *row, step))
+            # Else each series of a refresh would have every open page drawn again.
+            if last and not (added or revised) and _outcome(last) == _outcome(pull):
+                self.database.unseen(connection.total_changes - before)
+            return pull
+
+
+def _outcome(pull: Pull) -> tuple[Any, ...]:
+    kind = "full" if pull.kind == "partial" else pull.kind
+    return kind, pull.origin, pull.message, pull.about, pull.zone
 
 
 def _pull(row: tuple[Any, ...]) -> Pull:

@@ -1,44 +1,46 @@
 """Scripts and style sheets: their types, and keeping them on the server and in browsers."""
 
+from collections.abc import Iterable
 from pathlib import PurePosixPath
+from typing import Any
 
-from flask import Flask, Response, g, request
+import dash
+import plotly
+from flask import Flask, Response, request
 
 from analytics.workspace.base.running import MEGABYTE, Memory
-from dashboard.hosting import responses
 from dashboard.hosting.access import STATIC
 
+SUITES = "/_dash-component-suites/"
+# Dash's scripts load others from beside them with no version, so the folder is given one.
+VERSIONED = f"{SUITES}{dash.__version__}-{plotly.__version__}/"
 # Python asks Windows' registry, which may call a script plain text. Browsers then refuse it.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-_YEAR_SECONDS = 365 * 86400
+_FOR_GOOD = "public, max-age=31536000, immutable"
+_ASKED = ("REQUEST_METHOD", "HTTP_HOST", "PATH_INFO", "QUERY_STRING", "HTTP_ACCEPT_ENCODING")
 
 
 def serve(server: Flask) -> None:
-    """Each versioned file is read and compressed once."""
-    kept = Memory(32 * MEGABYTE)
+    """Each versioned file is read and compressed once, and then answered before Flask."""
+    kept, inner = Memory(32 * MEGABYTE), server.wsgi_app
 
-    def key() -> tuple[str, str | None]:
-        return request.full_path, request.headers.get("Accept-Encoding")
+    def application(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+        path = environ["PATH_INFO"]
+        if not path.startswith(STATIC):
+            return inner(environ, start_response)
+        key = tuple(map(environ.get, _ASKED))
+        if (found := kept.get(key)) is None:
+            environ["deseason.versioned"] = path.startswith(VERSIONED)
+            environ["PATH_INFO"] = path.replace(VERSIONED, SUITES, 1)
+            reply = Response.from_app(inner, environ, buffered=True)
+            headers = [pair for pair in reply.headers if pair[0] != "Date"]
+            found = reply.status, headers, reply.get_data()
+            if reply.status_code == 200 and reply.headers.get("Cache-Control") == _FOR_GOOD:
+                kept.put(key, found, len(found[2]) + 1000)
+        start_response(found[0], list(found[1]))
+        return [found[2]]
 
-    def recall() -> Response | None:
-        if not request.path.startswith(STATIC) or not (found := kept.get(key())):
-            return None
-        g.recalled = True
-        return Response(found[0], headers=found[1])
-
-    def remember(response: Response) -> Response:
-        lasting = response.cache_control.max_age == _YEAR_SECONDS and request.method == "GET"
-        if lasting and response.status_code == 200 and "recalled" not in g:
-            response.direct_passthrough = False
-            body = response.get_data()
-            headers = [pair for pair in response.headers if pair[0] != "Date"]
-            kept.put(key(), (body, headers), len(body) + 1000)
-        return response
-
-    server.before_request(recall)
-    # These run in reverse order.
-    server.after_request(remember)
-    server.after_request(responses.compress)
+    server.wsgi_app = application  # type: ignore[method-assign]
     server.after_request(_label)
 
 
@@ -46,7 +48,7 @@ def _label(response: Response) -> Response:
     if request.path.startswith(STATIC) and response.status_code in (200, 304):
         if kind := _TYPES.get(PurePosixPath(request.path).suffix):
             response.mimetype = kind
-        # Dash adds the time of the file to its address, or a version to its name.
-        if "m" in request.args or response.cache_control.max_age:
-            response.headers["Cache-Control"] = f"public, max-age={_YEAR_SECONDS}, immutable"
+        # Dash adds the time of an asset to its address.
+        if "m" in request.args or request.environ["deseason.versioned"]:
+            response.headers["Cache-Control"] = _FOR_GOOD
     return response

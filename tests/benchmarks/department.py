@@ -28,7 +28,7 @@ from tests.sources import world
 from tests.sources.loopback import Provider
 from tests.workspace.toys import until
 
-READERS, PAUSE, SECONDS = 300, 2, 60
+READERS, PAUSE, SECONDS = 300, 2, 30
 PASSWORD = "for the benchmark"
 SERIES = ("us_births", "us_gasoline", "pt_electricity", "us_cpi")
 QUERIES = ("", "range=all", "show=period", "by=quarter", "show=year", "hide=raw")

@@ -1,5 +1,6 @@
 import json
 import random
+from itertools import pairwise
 from urllib.parse import urlencode
 
 import pytest
@@ -89,3 +90,20 @@ def test_a_zoom_draws_the_sentence_again_only_if_it_moves_the_end(server, monkey
     for query in ("", "from=2017-01-01", "range=all", "to=2018-01-01"):
         draw(server.test_client(), f"/series/rides?{query}")
     assert len(said) == 2
+
+
+def test_only_a_pull_with_news_has_pages_drawn_again(tmp_path):
+    store, stamps = Workspace(tmp_path).store, []
+    for write in (
+        *[lambda: store.vintages.save("x", weekly())] * 2,
+        *[lambda: store.vintages.fail("x", "No answer.")] * 2,
+        lambda: store.vintages.save("x", weekly()),
+        lambda: store.vintages.save("x", weekly() + 1),
+    ):
+        write()
+        stamps.append(store.stamp())
+    assert [after - before for before, after in pairwise(stamps)] == [0, 1, 0, 1, 1]
+    with store.writing():
+        store.vintages.save("x", weekly() + 1)
+        store.vintages.save("y", weekly())
+    assert store.stamp() == stamps[-1] + 1
