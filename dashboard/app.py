@@ -84,6 +84,9 @@ def _add_pages(server: Flask, root: str) -> Dash:
         title="Deseason",
         update_title=None,
         assets_folder=str(_assets()),
+        include_assets_files=False,
+        external_scripts=[root + static.bundle(server, _assets(), "js")],
+        external_stylesheets=[root + static.bundle(server, _assets(), "css")],
         index_string=INDEX.replace("{root}", root)
         .replace("{plotly}", _PLOTLY)
         .replace("{version}", __version__),

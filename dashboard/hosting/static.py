@@ -1,7 +1,8 @@
 """Scripts and style sheets: their types, and keeping them on the server and in browsers."""
 
+import hashlib
 from collections.abc import Iterable
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import dash
@@ -44,11 +45,18 @@ def serve(server: Flask) -> None:
     server.after_request(_label)
 
 
+def bundle(server: Flask, folder: Path, ending: str) -> str:
+    """Serves all assets with this ending as one file, in order of name, and gives its path."""
+    body = b"\n".join(path.read_bytes() for path in sorted(folder.glob(f"*.{ending}")))
+    server.add_url_rule(f"/assets/all.{ending}", f"all_{ending}", lambda: Response(body))
+    return f"assets/all.{ending}?m={hashlib.sha256(body).hexdigest()[:12]}"
+
+
 def _label(response: Response) -> Response:
     if request.path.startswith(STATIC) and response.status_code in (200, 304):
         if kind := _TYPES.get(PurePosixPath(request.path).suffix):
             response.mimetype = kind
-        # Dash adds the time of an asset to its address.
+        # An asset's address has its version as `m`.
         if "m" in request.args or request.environ["deseason.versioned"]:
             response.headers["Cache-Control"] = _FOR_GOOD
     return response

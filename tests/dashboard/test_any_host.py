@@ -32,7 +32,7 @@ def test_static_files_have_our_types_and_are_kept_by_server_and_browser(tmp_path
     monkeypatch.setattr(mimetypes, "guess_type", lambda *_, **__: ("text/plain", None))
     client = create_app(Workspace(catalogue_in(tmp_path))).test_client()
     addresses = re.findall(r'(?:src|href|data-plotly)="(/[^"]+)"', client.get("/").text)
-    assert len(addresses) > 15
+    assert len(addresses) > 10
     types = {"js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
     zipped = {"Accept-Encoding": "gzip"}
     for address in addresses:
