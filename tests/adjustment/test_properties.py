@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import analytics
+from analytics.errors import without_hints
 from tests import planted
 
 SHAPES = {
@@ -41,6 +42,10 @@ def awkward(frequency, share, shape, gaps, power, seed):
 @pytest.mark.parametrize("frequency", planted.RULES)
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(max_examples=20)
+# As hours, this has no working day in full.
+@example(
+    share=0.11, shape="plain", gaps="block", power=0, seed=0, method=0, calendar="SA", horizon=0
+)
 @given(
     share=st.integers(0, 100).map(lambda percent: 1 - percent / 100),
     shape=st.sampled_from(list(SHAPES)),
@@ -57,9 +62,17 @@ def test_any_series(frequency, share, shape, gaps, power, seed, method, calendar
     try:
         result = analytics.adjust(series, method=method, calendar=calendar, horizon=horizon)
     except analytics.DeseasonError as error:
-        assert str(error).endswith(".")
+        assert without_hints(str(error)).endswith(".")
         return
     planted.assert_identities(result)
     assert result.history["original"].count() == series.count()
     again = analytics.adjust(series, result.spec).history["adjusted"]
     planted.assert_same_fit(again, result.history["adjusted"])
+
+
+def test_the_resolved_spec_moves_the_same_holiday_though_it_keeps_no_effect():
+    series = awkward("business-daily", 0.8082, "walk", "end", 0, 201)
+    result = analytics.adjust(series, method="dsa", calendar="SA")
+    assert result.spec.effects == () and any("the data show it" in n for n in result.notes)
+    again = analytics.adjust(series, result.spec)
+    planted.assert_same_fit(again.history["adjusted"], result.history["adjusted"])

@@ -56,7 +56,7 @@ def test_the_data_choose_the_day_of_a_lunar_holiday(country, date, length, steps
     result = analytics.adjust(raw, calendar=country)
     assert worst(result, truth, date) < 0.03
     (note,) = (note for note in result.notes if "the data show it" in note)
-    assert f"on {pd.Timestamp(date).day + steps} August 2018. It" in note
+    assert f"on {pd.Timestamp(date).day + steps} August 2018. That day" in note
     assert_same_fit(
         analytics.adjust(raw, result.spec).history["adjusted"], result.history["adjusted"]
     )

@@ -35,7 +35,7 @@ _TAKEN = 0.5
 def as_shown(problem: Problem, notes: list[str]) -> Problem:
     """With its holidays on the days on which the data show them."""
     hourly, calendar = problem.frequency is Frequency.HOURLY, problem.calendar
-    if not (problem.by_day or hourly) or problem.spec.effects == ():
+    if not (problem.by_day or hourly):
         return problem
     last = problem.dates[problem.n - 1].year + 1
     unsure = [h for h in calendar.holidays if h.role == "public" and _is_unsure(h, problem, last)]
@@ -60,7 +60,7 @@ def as_shown(problem: Problem, notes: list[str]) -> Problem:
         settled |= days
     notes += [
         f"The calendar has {name} on {formats.day(pd.Timestamp(day))}, but the data show it on "
-        f"{formats.day(pd.Timestamp(to))}. It is taken out there."
+        f"{formats.day(pd.Timestamp(to))}. That day is used instead."
         for day, name, to in sorted(said)
     ]
     return replace(problem, calendar=calendar) if said else problem
@@ -91,8 +91,9 @@ class _Evidence:
         self.departures, self.weekly = np.full((2, len(self.days)), np.nan)
         self.departures[rows] = found
         weekly = problem.y - without_weekdays(problem)
-        self.weekly[rows] = weekly - np.nanmedian(weekly[self.days.working[rows]])
-        self.noise = robust_scale(np.diff(found.dropna())) / np.sqrt(2)
+        self.weekly[rows] = weekly - pd.Series(weekly[self.days.working[rows]]).median()
+        steps = np.diff(found.dropna())
+        self.noise = robust_scale(steps) / np.sqrt(2) if len(steps) else np.inf
         self.first, self.last = (problem.dates[at].date() for at in (0, problem.n - 1))
 
     def holds(self, day: dt.date) -> bool:
