@@ -35,8 +35,9 @@ def adjusted_spectrum(theta: Array, seasonal: Array, period: int) -> Array:
     # What the seasonal's spectrum has at its lowest is noise, and stays in the adjusted series.
     c = (terms @ basis).min(axis=-1)
     # A model without an admissible decomposition gets just enough noise to have one.
-    least = -(terms[..., 4:] @ -basis[4:]).min(axis=-1)
-    return np.stack([a, b, np.maximum(c, least + 1e-4)], axis=-1)
+    # In u = 1 / x, from 1/4 up, that is the peak of -(a u² + b u).
+    u = np.maximum(-b / (2 * a), 0.25)
+    return np.stack([a, b, np.maximum(c, 1e-4 - (a * u + b) * u)], axis=-1)
 
 
 def moving_average(spectrum: Array) -> Array:

@@ -38,9 +38,11 @@ def test_the_quick_decomposition_is_the_canonical_one(theta, seasonal, period):
     np.testing.assert_allclose(adjusted_model(theta, seasonal, period), expected, atol=1e-3)
 
 
-@given(st.floats(-0.99, 0.99), st.floats(-0.99, 0.99), st.sampled_from([4, 12]))
-def test_every_airline_gives_an_invertible_model(theta, seasonal, period):
-    assert np.abs(np.roots(adjusted_model(theta, seasonal, period))).max() < 1
+@pytest.mark.parametrize("period", [4, 12])
+def test_every_airline_gives_an_invertible_model(period):
+    grid = np.linspace(-0.99, 0.99, 45)
+    models = adjusted_model(*np.meshgrid(grid, grid), period).reshape(-1, 3)
+    assert max(np.abs(np.roots(model)).max() for model in models) < 1
 
 
 def test_the_indirect_model_has_the_autocovariances_of_the_weighted_sum():
