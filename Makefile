@@ -26,6 +26,7 @@ lint: .venv/.installed-dev
 
 # One topic alone: make bench TOPICS=speed
 bench: .venv/.installed-dev
+	$(BIN)/python -m tests.programs
 	$(BIN)/python -m tests.benchmarks $(TOPICS)
 
 # Pin what is installed now. Keep by hand the lines for other versions of Python.
