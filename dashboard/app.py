@@ -35,12 +35,6 @@ INDEX = """<!DOCTYPE html>
 _PLOTLY = f"{static.VERSIONED[1:]}plotly/package_data/plotly.min.js"
 
 
-class _Window(Dash):
-    def interpolate_index(self, *given: Any, **parts: Any) -> str:
-        parts["scripts"] = parts["scripts"].replace(static.SUITES, static.VERSIONED)
-        return str(super().interpolate_index(*given, **parts))
-
-
 def create_app(workspace: Workspace, hosting: Hosting | None = None) -> Flask:
     hosting = hosting or Hosting()
     server = Flask(__name__, static_folder=None)
@@ -78,9 +72,9 @@ def _finish_window(response: Response) -> Response:
 
 def _add_pages(server: Flask, root: str) -> Dash:
     pages()  # A page that cannot be imported should stop the start, not a reader.
-    app = _Window(
+    app = static.Window(
         __name__,
-        server=server,  # type: ignore[arg-type]
+        server=server,
         title="Deseason",
         update_title=None,
         assets_folder=str(_assets()),

@@ -1,12 +1,14 @@
 """Scripts and style sheets: their types, and keeping them on the server and in browsers."""
 
 import hashlib
+import re
 from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 import dash
 import plotly
+from dash.fingerprint import check_fingerprint
 from flask import Flask, Response, request
 
 from analytics.workspace.base.running import MEGABYTE, Memory
@@ -18,7 +20,31 @@ VERSIONED = f"{SUITES}{dash.__version__}-{plotly.__version__}/"
 # Python asks Windows' registry, which may call a script plain text. Browsers then refuse it.
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _FOR_GOOD = "public, max-age=31536000, immutable"
+# Dash's own scripts. Those of `dcc` must stay in their folder, to find the others there.
+_JOINED = re.compile(f'<script src="[^"]*{SUITES}dash/(?!dcc/)([^"]+)"></script>')
+# Dash checks that a script's name has "dash-renderer".
+_ONE = f"{SUITES}with-dash-renderer.js"
 _ASKED = ("REQUEST_METHOD", "HTTP_HOST", "PATH_INFO", "QUERY_STRING", "HTTP_ACCEPT_ENCODING")
+
+
+class Window(dash.Dash):
+    """Sends its scripts under a version, most as one file, since each request costs time."""
+
+    def __init__(self, *given: Any, **settings: Any) -> None:
+        super().__init__(*given, **settings)
+        self._joined: list[str] = []
+        self.server.add_url_rule(_ONE, "joined", self._join)
+
+    def interpolate_index(self, *given: Any, **parts: Any) -> str:
+        self._joined = _JOINED.findall(parts["scripts"])
+        one = f'<script src="{self.config.requests_pathname_prefix}{_ONE[1:]}"></script>'
+        parts["scripts"] = (one + _JOINED.sub("", parts["scripts"])).replace(SUITES, VERSIONED)
+        return str(super().interpolate_index(*given, **parts))
+
+    def _join(self) -> Response:
+        self.index()  # Another process may have sent the page that asks.
+        files = [Path(dash.__file__).parent / check_fingerprint(name)[0] for name in self._joined]
+        return Response(b"\n;".join(file.read_bytes() for file in files))
 
 
 def serve(server: Flask) -> None:

@@ -32,7 +32,7 @@ def test_static_files_have_our_types_and_are_kept_by_server_and_browser(tmp_path
     monkeypatch.setattr(mimetypes, "guess_type", lambda *_, **__: ("text/plain", None))
     client = create_app(Workspace(catalogue_in(tmp_path))).test_client()
     addresses = re.findall(r'(?:src|href|data-plotly)="(/[^"]+)"', client.get("/").text)
-    assert len(addresses) > 10
+    assert len(addresses) == 7
     types = {"js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
     zipped = {"Accept-Encoding": "gzip"}
     for address in addresses:
@@ -46,6 +46,13 @@ def test_static_files_have_our_types_and_are_kept_by_server_and_browser(tmp_path
             assert reply.mimetype == types[address.partition("?")[0].rpartition(".")[2]]
             assert reply.cache_control.max_age > 1e7, address
     assert not client.get("/assets/base.css").cache_control.max_age
+
+
+def test_a_process_that_sent_no_page_has_the_same_scripts(tmp_path):
+    workspace = Workspace(catalogue_in(tmp_path))
+    first, second = (create_app(workspace).test_client() for _ in range(2))
+    for address in re.findall(r'src="(/[^"]+)"', first.get("/").text):
+        assert second.get(address).data == first.get(address).data != b""
 
 
 @pytest.mark.parametrize(
