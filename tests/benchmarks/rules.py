@@ -10,7 +10,6 @@ import pandas as pd
 
 from analytics import adjust
 from analytics.adjustment.methods.structural import rule_fit
-from analytics.adjustment.methods.structural.design import Design
 from tests.adjustment.ruled import KINDS, drawn, error
 
 RECENT = Path(os.environ.get("DESEASON_REFERENCE_DATA", "../shared")) / "test-only/recent"
@@ -22,11 +21,7 @@ REAL = (
 
 
 def without_search(*given, **settings):
-    def plain(problem):
-        design = Design.of(problem)
-        return design, design.fitted(problem.y[:, None])
-
-    with patch.object(rule_fit, "fitted_with_rules", plain):
+    with patch.object(rule_fit, "_SEARCHES", 0):
         return adjust(*given, **settings)
 
 
