@@ -23,9 +23,13 @@ _SHARED = ("method", "transform", "calendar", "region_weights", "events", "outli
 
 
 def item_spec(headline: Spec, frequency: Frequency) -> Spec:
-    """Seasons too weak for a test to find in one item still add up, so each item gets factors."""
+    """Seasons too weak for a test to find in one item still add up, so each item gets factors.
+
+    Those are ratios, as prices are. A choice for each item would often be a near tie.
+    """
     cycles = ("year",) if frequency.per_year < 60 else "auto"
-    return Spec(cycles=cycles, closed=(), **{name: getattr(headline, name) for name in _SHARED})
+    spec = Spec(cycles=cycles, closed=(), **{name: getattr(headline, name) for name in _SHARED})
+    return spec.replace(transform="log") if spec.transform == "auto" else spec
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from analytics import Spec
 from analytics.errors import DeseasonError
 from analytics.inflation.components import AdjustedItems
 from analytics.inflation.weighting import price_basket
@@ -127,3 +128,15 @@ def test_the_season_is_traced_to_its_item():
 def test_refusals(options, message):
     with pytest.raises(DeseasonError, match=message):
         price_basket(items(), **{"weights": WEIGHTS} | options)
+
+
+def test_items_get_ratios_unless_levels_are_asked_for():
+    dates = items().index
+    waves = 10 * np.sin(np.pi * dates.month / 6) + np.random.default_rng(0).normal(0, 0.1, 96)
+    prices = pd.DataFrame({"a": np.linspace(50, 200, 96) + waves, "b": wandering(dates)}, dates)
+    parts = price_basket(prices, {"a": 1, "b": 1})
+    ratios = parts.adjust(method="airline").adjusted["a"]
+    assert np.allclose(ratios, parts.adjust(method="airline", transform="log").adjusted["a"])
+    levels = parts.adjust(Spec(method="airline", transform="none")).adjusted["a"]
+    assert np.abs(levels - np.linspace(50, 200, 96)).max() < 0.5
+    assert not np.allclose(ratios, levels, atol=0.1)
