@@ -21,7 +21,11 @@ REAL = (
 
 
 def without_search(*given, **settings):
-    with patch.object(rule_fit, "_SEARCHES", 0):
+    def plain(problem, design_of):
+        design = design_of(problem)
+        return design, design.fitted(problem.y[:, None])
+
+    with patch.object(rule_fit, "fitted_with_rules", plain):
         return adjust(*given, **settings)
 
 
