@@ -51,28 +51,42 @@
     });
   }
 
+  function refuse(form, reason) {
+    if (!form.isConnected) return deseason.say(reason);
+    form.querySelector(".refusal")?.remove();
+    const refusal = { className: "refusal", role: "alert", textContent: reason };
+    form.append(Object.assign(document.createElement("p"), refusal));
+  }
+
   async function send(form, files = []) {
-    if (form.ariaBusy === "true" || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
+    if (form.ariaBusy === "true") return;
+    // One change at a time: a release could otherwise overtake the policy that was saved before it.
+    if (document.body.classList.contains("sending")) {
+      return refuse(form, "Not sent, as your last change was still being saved. Send it again.");
+    }
+    const { stale } = form.closest("[data-stale]")?.dataset ?? {};
+    if (stale && deseason.editedBeside(form)) return refuse(form, stale);
+    if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
     const body = new FormData(form);
     for (const pair of Object.entries(JSON.parse(form.dataset.values ?? "{}"))) body.set(...pair);
     for (const file of files) body.append("file", file);
     form.querySelector(".refusal")?.remove();
     form.ariaBusy = "true";
+    document.body.classList.add("sending");
     const typed = deseason.keysOf(form);
     let outcome = await post(form, body, "");
     while (outcome.preview && (await agreed(outcome.preview))) {
       outcome = await post(form, body, outcome.state);
     }
     form.ariaBusy = "false";
+    document.body.classList.remove("sending");
     if (outcome.preview) return;
     // Once the page shows what a colleague did, the next try builds on that.
     if (outcome.overtaken || outcome.message) deseason.caughtUp();
     if (outcome.overtaken) deseason.redraw();
     if (outcome.error) {
-      const refusal = { className: "refusal", role: "alert", textContent: outcome.error };
       if (outcome.overtaken) deseason.say("Not saved: a colleague was quicker.");
-      if (!form.isConnected) return deseason.say(outcome.error);
-      return form.append(Object.assign(document.createElement("p"), refusal));
+      return refuse(form, outcome.error);
     }
     deseason.sent(typed);
     deseason.say(outcome.message);

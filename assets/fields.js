@@ -25,6 +25,8 @@
   deseason.sentOnceDrawn = (keys) => keys.forEach((key) => leaving.add(key));
   deseason.unsent = (field) =>
     field?.dataset.field !== undefined && (field.dataset.keyed !== undefined || (field.form && drafts.has(keyOf(field))));
+  deseason.editedBeside = (form) =>
+    fields().some((field) => field.form && field.form !== form && deseason.unsent(field) && field.value !== drawnValues.get(field));
   deseason.keysOf = (root) => fields(root).map(keyOf);
   deseason.sent = (keys) => keys.forEach((key) => drafts.delete(key));
 
@@ -84,7 +86,7 @@
   new MutationObserver(() => {
     if (!deseason.current()) return;
     for (const field of fields().filter((each) => leaving.has(keyOf(each)))) show(field, drawnValues.get(field));
-    if (drawnAt === deseason.url()) return;
+    if (drawnAt === deseason.url() || document.querySelector("[data-jobs]")) return;
     drawnAt = deseason.url();
     const present = new Set(deseason.keysOf(document));
     deseason.sent([...drafts.keys()].filter((key) => !present.has(key)));

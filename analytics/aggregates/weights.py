@@ -9,6 +9,11 @@ import pandas as pd
 from analytics.aggregates.structure import Node, Weights, listed
 from analytics.errors import DeseasonError, hint
 
+# Components that weigh this many times their total overlap; rounding gives far less.
+_EXCESS = 1.1
+# Among fewer components, one may weigh 100 or 1,000 by chance.
+_MANY = 8
+
 
 def as_weights(given: Weights | Mapping[Any, Any]) -> Weights:
     """From `{name: weight}`, `{year: {name: weight}}`, or a table by year or date.
@@ -38,6 +43,23 @@ def as_weights(given: Weights | Mapping[Any, Any]) -> Weights:
         )
     table = rows.first().rename_axis(None)
     return table.iloc[0].rename(None) if len(table) == 1 else table
+
+
+def check_overlap(weights: Weights, root: Node) -> None:
+    """An agency's table has groups beside their items, which only their weights give away."""
+    latest = weights if isinstance(weights, pd.Series) else weights.ffill().iloc[-1]
+    own = latest.reindex(root.components).fillna(0) * root.signs
+    total = root.total
+    if total is None and len(own) >= _MANY and own.max() in (100, 1000):
+        total, own = own.idxmax(), own.drop(own.idxmax())
+        overlap = own.max() < latest[total] <= own.sum() * _EXCESS
+    else:
+        overlap = own.sum() > _EXCESS * latest.get(total, np.inf) > 0
+    if overlap:
+        raise DeseasonError(
+            f"By their weights, the components count {total} or parts of it more than once. Choose "
+            "it as the total, and components that do not overlap, such as the main groups."
+        )
 
 
 def plain_weights(weights: Weights) -> dict[str, Any]:

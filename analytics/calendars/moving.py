@@ -53,7 +53,7 @@ def days_of(calendar: Calendar, date: dt.date, name: str = "") -> tuple[Holiday,
 def holiday_on(calendar: Calendar, date: dt.date, name: str = "") -> Holiday:
     """Of several, the one that most of the country keeps, unless another is named."""
     kept = [h for h in calendar.holidays if h.role in ("public", "customary")]
-    kept = [h for h in kept if not name or name in (h.name, h.run)]
+    kept = [h for h in kept if not name or _letters(name) in map(_letters, (h.name, h.run))]
     shares = {h: h.shares.get(date) or h.observed.get(date, 0.0) for h in kept}
     if any(shares.values()):
         return max(shares, key=shares.__getitem__)
@@ -62,6 +62,10 @@ def holiday_on(calendar: Calendar, date: dt.date, name: str = "") -> Holiday:
     if others:
         repair = "Give the date that it has. The nearest is {2}, on {1}.".format(*min(others))
     raise DeseasonError(f"The calendar has no {name or 'holiday'} on {date}. {repair}")
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))
 
 
 def moved(

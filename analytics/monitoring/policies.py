@@ -196,7 +196,7 @@ def _on_false_holidays(result: Adjustment, new: pd.DatetimeIndex) -> list[str]:
     days += [f"{len(wrong) - _LISTED} earlier"] * (len(wrong) > _LISTED)
     where = "in the week of" if result.frequency is Frequency.WEEKLY else "on"
     return [
-        f"A holiday's usual effect did not show {where} {formats.listing(days)}, but the held "
+        f"The calendar's usual effect did not show {where} {formats.listing(days)}, but the held "
         "factors take it out all the same. That distorts the figures there. Review the factors."
     ]
 

@@ -77,11 +77,13 @@ def read_table(
     opened = open_file(path, settings)
     adjusted = adjusted_sheets(opened.sheets)
     axes = dated_sheets(opened.sheets, settings, adjusted)
+    also: dict[str, tuple[str, ...]] = {}
 
     def read(sheet: str, column: str | None, notes: list[str], how: dict[str, str]) -> pd.DataFrame:
         ledger = Ledger((axes[sheet].wide or axes[sheet]).grid)
         frame = _sheet_frame(axes[sheet], column, timezone, settings, notes, how, ledger)
         notes += ledger.unused(opened.sheets[sheet], sheet)
+        also.update(ledger.other_names())
         return frame
 
     missing: list[NoSuchSeries] = []
@@ -124,7 +126,8 @@ def read_table(
         frame = trimmed(frame.drop(columns=empty)).copy()
         guessed = any(isinstance(note, MarkNote) for note in notes)
         told = tuple(dict.fromkeys(map(str, notes)))
-        return Table(frame, told, how, sheets, skipped, guessed, units_of(axis, "", frame))
+        units = units_of(axis, "", frame)
+        return Table(frame, told, how, sheets, skipped, guessed, units, other_names=also)
     if column and ": " in column and len(axes) > 1:
         # Series that are kept apart by the titles of their sheets have no such name on any one.
         table = read_table(path, None, timezone, **options)
@@ -209,6 +212,7 @@ def _frame(
     rows = data_rows(axis, notes, ledger)
     notes += axis.parts.notes + seams(axis)
     found, groups = find_series(axis, rows, notes, ledger)
+    ledger.labels |= {series.name: [text for _, text in series.labels] for series in found}
     every_column = sorted({series.column for series in found})
     if not found:
         raise DeseasonError("The file has dates but no column of numbers. Check its values.")

@@ -22,6 +22,7 @@ class Table:
         skipped: The series that were left out, each with the reason.
         guessed_mark: Whether the numbers could also be read with the other decimal mark.
         units: The titles above the table that state a base or a unit.
+        other_names: For each series, the further labels that only it has, such as its code.
         settings: Those that the file gives for its series, as an X-13 spec file does.
     """
 
@@ -33,6 +34,7 @@ class Table:
     guessed_mark: bool = False
     units: str = ""
     settings: dict[str, str] = field(default_factory=dict)
+    other_names: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @cached_property
     def frequency(self) -> Frequency:

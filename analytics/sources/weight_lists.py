@@ -3,8 +3,8 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import combinations, zip_longest
 from os import PathLike
 
@@ -20,8 +20,9 @@ from analytics.sources.wording import plain, says_adjusted
 _YEAR = r"(?<![\d.,])((?:19|20)\d\d)(?![\d,]|\.\d)"
 _NUMBER = r"[-+]?[.,]?\d[\d.,' ]*(?:[eE][-+]?\d+)? ?[%‰]?"
 _WEIGHT = r"weight|share|importance|gewicht|wagung|anteil|poids|ponder|pes[oi]|wag[ai]|vikt"
-_CODE = r"^(\w*\d[\w.]*)\W+(.+)"
+_CODE = r"^(\w*\d[\w.]*)(?![.,]\d)\W+(.+)"
 _LIKE_A_CODE = r"[A-Za-z_]*\d[\w.+/-]*|[A-Z]{1,8}(?:\.\w+)*(?=$|\.? [A-Z][a-z])"
+_FOOTNOTE = r"(?<=[^\W\d]) ?(?:\(\d\)|\d\)|[¹²³])$"
 _LONGEST_CODE, _MOST_LISTED = 60, 100_000
 _NONE = "No weights were found. Give a name and a number on each line."
 # A column of groups repeats most of its words; one of names only the odd "Other".
@@ -103,9 +104,13 @@ class WeightList:
         return max((found for found in raw if len(found) > 2), key=len, default={})
 
     def code_of(self, name: str, row: int) -> str:
-        """The first label of its row, or else of the series, that is written like a code."""
+        """The first label of its row, or else of the series, that is written like a code.
+
+        A short name in capitals is too, so a code with digits comes first.
+        """
         found = (re.match(_LIKE_A_CODE, label) for label in (*self.labels[row], name))
-        return next((match[0] for match in found if match), "")
+        codes = [match[0] for match in found if match]
+        return min(codes, key=lambda code: not re.search(r"\d", code), default="")
 
     def title_of(self, name: str, row: int) -> str:
         """The name of a series or, where that is only a code, the words of its row."""
@@ -169,7 +174,9 @@ def read_weights(
         above = above[above[numbers].nunique(axis=1) > 1]
     headings = {n: next((cell for cell in above[n][::-1] if cell), "") for n in cells}
     by_year = {n: int(m[1]) for n in numbers if (m := re.search(_YEAR, headings[n]))}
-    if len(set(by_year.values())) > 1:
+    # A table of prices has many columns a year, and may have the weights beside them.
+    named_so = sum(bool(re.search(_WEIGHT, plain(headings[n]))) for n in numbers)
+    if (count := len(set(by_year.values()))) > 1 and (named_so != 1 or len(by_year) < 3 * count):
         values, others = _by_year(body, by_year), []
     else:
         titles = {headings[n] or f"Column {n + 1}": n for n in numbers}
@@ -193,6 +200,35 @@ def read_weights(
         [""] * len(body) if group is None else list(body[group]),
         others if len(others) > 1 else [],
     )
+
+
+def weights_of(
+    rows: Sequence[Sequence[str]],
+    names: Sequence[str],
+    also: Mapping[str, Sequence[str]] = {},
+    column: str = "",
+) -> tuple[WeightList, dict[str, int]]:
+    """The list, and each series' row in it. What a series is `also` called may be on the list."""
+
+    def under(called: Sequence[str]) -> tuple[WeightList, dict[str, int]]:
+        listed = read_weights(rows, called, column)
+        found = listed.matches(called)
+        return listed, {n: found[c] for n, c in zip(names, called, strict=True) if c in found}
+
+    readings, refusals = [], []
+    for called in (names, *zip_longest(*(also.get(name, ()) for name in names), fillvalue="")):
+        try:
+            readings.append(under(called))
+        except DeseasonError as error:
+            refusals.append(error)
+        if readings and 2 * len(readings[-1][1]) >= len(names):
+            break
+    if not readings or (refusals and 2 * len(readings[-1][1]) < len(names)):
+        raise refusals[0]
+    listed, found = readings[-1] if 2 * len(readings[-1][1]) >= len(names) else readings[0]
+    more = {row: also.get(name, ()) for name, row in found.items()}
+    labels = [tuple(dict.fromkeys((*own, *more.get(n, ())))) for n, own in enumerate(listed.labels)]
+    return replace(listed, labels=labels), found
 
 
 def _by_year(body: pd.DataFrame, years: dict[int, int]) -> pd.DataFrame:
@@ -238,7 +274,7 @@ def _numbers(cells: pd.DataFrame) -> pd.DataFrame:
 def _keys(label: str, exact: bool, dots: bool = False) -> set[str]:
     parts = [label]
     if not exact:
-        parts += label.split(":")
+        parts += [*label.split(":"), re.sub(_FOOTNOTE, "", label)]
         parts += [piece for part in parts for m in re.findall(_CODE, part.strip()) for piece in m]
     pieces = (re.split(r"(?<=\d)\.(?=\d)", part) if dots else [part] for part in parts)
     return set(filter(None, (".".join(map(squeezed, each)) for each in pieces)))

@@ -1,5 +1,6 @@
 """`deseason compare`."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -7,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 import click
 import pandas as pd
 
-from analytics.aggregates.current_prices import weighted_columns
-from analytics.aggregates.structure import ROOT, groups_from, listed, names_in
+from analytics.aggregates.current_prices import weighted_columns, within_years
+from analytics.aggregates.structure import ROOT, Weights, groups_from, listed, names_in
 from analytics.aggregates.system import build
 from analytics.errors import DeseasonError
 from analytics.sources.read import read_table
+from analytics.sources.table import Table
+from analytics.sources.weight_lists import cells_of, weights_of
 from analytics.workspace.base.comparing import Plan, Recipe
 from analytics.workspace.base.running import usual_workers
 from analytics.workspace.kinds import aggregates
@@ -47,7 +50,7 @@ _FEWEST_FITS, _FEWEST_VALUES = 40, 8000
     help="By default all other columns. A name after a minus sign is subtracted.",
 )
 @click.option("--group", multiple=True, metavar="NAME=A,B,...", help="A subtotal; may be repeated.")
-@click.option("--weights", metavar="FILE", help="A date, and a column for each component.")
+@click.option("--weights", metavar="FILE", help="A weight for each component, or for each year.")
 @click.option(
     "--chain",
     type=click.Choice(["none", "december", "annual-overlap"]),
@@ -128,21 +131,53 @@ def _of_file(
     weights: str | None,
     chain: Any,
 ) -> Plan:
-    frame, spec = source.table().frame, source.spec(settings)
+    table, spec = source.table(), source.spec(settings)
+    frame = table.frame
     groups = groups_from(group, list(frame))
-    nodes, notes = weighted_columns(
-        frame,
-        names_in(components or "", [*frame, *groups]),
-        total,
-        read_table(weights).frame if weights else None,
-        chain or "none",
-        groups,
-    )
+    names, said = names_in(components or "", [*frame, *groups]), list[str]()
+    if weights and not (names or groups or chain == "annual-overlap"):
+        names, total, said = _main_groups(table, weights, total)
+    given = _weights(table, weights) if weights else None
+    nodes, notes = weighted_columns(frame, names, total, given, chain or "none", groups)
+    notes += said
     if not components:
         notes.append(f"The components are {listed(nodes[ROOT].components, 20)}.")
     system = build(dict(frame.items()), nodes, spec=spec, notes=notes)
     recipe = Recipe(spec, settings.regressors)
     return Plan.alike(source.workspace, system, recipe)
+
+
+def _weights(table: Table, file: str) -> Weights:
+    """A table by date under the series' own names, or else a list in any form."""
+    dated, refusal = None, None
+    try:
+        if set(table.frame) <= set(dated := read_table(file).frame) or within_years(dated):
+            return dated
+    except DeseasonError as error:
+        refusal = error
+    with suppress(DeseasonError):
+        found, rows = weights_of(cells_of(file), list(table.frame), table.other_names)
+        if len(rows) > (1 if dated is None else len(set(dated) & set(table.frame))):
+            values = found.values.iloc[list(rows.values())].set_axis(list(rows))
+            return values.T if found.yearly else values.iloc[:, 0]
+    if dated is None:
+        raise DeseasonError(f"In {file}: {refusal}")
+    return dated
+
+
+def _main_groups(
+    table: Table, file: str, total: str | None
+) -> tuple[list[str], str | None, list[str]]:
+    """The components, the total and a note, where the weights show groups that hold items."""
+    from analytics.inflation.drafting import drafted
+
+    with suppress(DeseasonError):
+        found = weights_of(cells_of(file), list(table.frame), table.other_names)
+        outline = drafted(table.frame, *found, total, "").outline
+        if outline.headline and sum(map(bool, outline.parents.values())) > 1:
+            note = f"The series hold each other, so {outline.headline} is made of its main groups."
+            return outline.top, total or outline.headline, [note]
+    return [], total, []
 
 
 def _table(found: "Comparison", name: str, spread: Any, benchmark: bool) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from dashboard.cli.source import Settings, Source
 if TYPE_CHECKING:
     from analytics.inflation.components import AdjustedItems, Components
     from analytics.inflation.drafting import Drafted
+    from analytics.sources.table import Table
     from analytics.sources.weight_lists import WeightList
 
 _OF_THE_INDEX = ["rates", "all", "measures", "outlook", "seasonality"]
@@ -208,23 +209,28 @@ class _Index:
         return parts
 
     @cached_property
-    def _prices(self) -> pd.DataFrame:
+    def _table(self) -> "Table":
         from analytics.sources.read import read_table
 
         source = self.source
-        return read_table(source.content, None, source.timezone, **source.reading).frame
+        return read_table(source.content, None, source.timezone, **source.reading)
+
+    @property
+    def _prices(self) -> pd.DataFrame:
+        return self._table.frame
 
     @cached_property
     def _listed(self) -> tuple["WeightList", dict[str, int]]:
-        from analytics.sources.weight_lists import cells_of, read_weights
+        from analytics.sources.weight_lists import cells_of, weights_of
 
         if not self.weights:
             raise DeseasonError("Components need their weights. Give --weights FILE.")
         try:
-            listed = read_weights(cells_of(self.weights), list(self._prices))
+            cells, also = cells_of(self.weights), self._table.other_names
+            listed, rows = weights_of(cells, list(self._prices), also)
         except DeseasonError as error:
             raise DeseasonError(f"In {self.weights}: {error}") from None
-        if len(rows := listed.matches(list(self._prices))) < 2:
+        if len(rows) < 2:
             raise DeseasonError(
                 f"{self.weights} has no weights for the columns of {self.source.name}, such as "
                 f"{self._prices.columns[-1]}. Name the items alike in both."
@@ -240,13 +246,17 @@ class _Index:
         return drafted(self._prices, *self._listed, headline, "" if self.chain else None)
 
     def _from_files(self, headline: pd.Series) -> "Components":
+        from analytics.aggregates.structure import listed as some_of
         from analytics.aggregates.weights import as_weights
         from analytics.inflation.weighting import price_basket
 
         if not (names := self.components):
             found, said = self._drafted, []
-            if special := len(found.outline.special):
-                said.append(f"{special} series overlap the others, and are set aside.")
+            if special := [found.titles[name] for name in found.outline.special]:
+                said.append(f"Set aside, as they overlap the others: {some_of(special)}.")
+            years = self._listed[0].values.columns
+            if self._listed[0].yearly and (last := headline.index[-1].year) > years.max():
+                said.append(f"There are no weights for {last}, so the items are not added up then.")
             if found.weights_date:
                 said.append(
                     f"The weights fit best as shares on {found.weights_date}. To have them "

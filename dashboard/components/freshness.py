@@ -9,7 +9,7 @@ from analytics.series.frequency import Frequency
 from analytics.sources.providers.query import ADJUSTED
 from analytics.workspace.definitions import defining
 from analytics.workspace.editing import appending, new_weights, reviews, uploads
-from analytics.workspace.kinds import graph
+from analytics.workspace.kinds import graph, publishing
 from analytics.workspace.monitor.overview import is_sample
 from analytics.workspace.monitor.refresh import Pull
 from analytics.workspace.series import raw_data, regressors, releases, saved_settings
@@ -38,7 +38,8 @@ def notices(view: View) -> Content:
     pulls = [(source, raw_data.last_pull(workspace, source)) for source in sources]
     failed = [(source, last) for source, last in pulls if last and last.failed]
     failures = [_failure(view, source, last) for source, last in failed]
-    if is_sample(workspace, entry) and all(last.about.get("unreached") for _, last in failed):
+    sample = is_sample(workspace, entry) and publishing.has_data(workspace, entry)
+    if sample and all(last.about.get("unreached") for _, last in failed):
         return aside("A sample of history that comes with Deseason, not current figures.")
     notes = raw_data.reading_notes(workspace, entry) if entry.is_observed else ""
     twice = (

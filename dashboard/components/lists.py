@@ -23,8 +23,8 @@ def receive(view: View, submission: Submission) -> str:
     # Not stripped: a table from a spreadsheet may open with an empty cell.
     if (text := submission.fields.get("rows", "")).strip():
         files.append((uploads.PASTED, text.encode()))
-    if len(files) != 1:
-        raise DeseasonError(
-            "Nothing is given, or more than one file. Drop one, or fill in the box."
-        )
+    if not files:
+        raise DeseasonError("The box is empty. Fill it in, or drop a file.")
+    if len(files) > 1:
+        raise DeseasonError("That is more than one file. Drop them one at a time.")
     return uploads.receive(view.workspace, view.visitor.key, files, view.visitor.editor)

@@ -8,7 +8,7 @@ from analytics.aggregates.structure import Weights
 from analytics.aggregates.weights import as_weights
 from analytics.errors import DeseasonError
 from analytics.series import formats
-from analytics.sources.weight_lists import WeightList, read_weights
+from analytics.sources.weight_lists import WeightList, weights_of
 from analytics.workspace.editing import uploads
 from dashboard.components import lists
 from dashboard.components.controls import menu, select, toolbar
@@ -55,7 +55,9 @@ def receive(view: View, submission: Submission) -> Outcome:
     return Outcome(goto=view.here(weights=lists.receive(view, submission), **picks))
 
 
-def matched(view: View, titles: Mapping[str, str]) -> Matched:
+def matched(
+    view: View, titles: Mapping[str, str], also: Mapping[str, Sequence[str]] = {}
+) -> Matched:
     """By name, unless the address has the user's own pick."""
     if not (id := view.query.get("weights")):
         raise DeseasonError("There are no weights yet. Drop a file of them, or paste them.")
@@ -63,12 +65,10 @@ def matched(view: View, titles: Mapping[str, str]) -> Matched:
         uploads.cells(view.workspace, view.visitor.key, id),
         view.query.get("weights_column", ""),
     )
-    key = ("weights", id, column, *titles.values())
+    key = ("weights", id, column, *titles.values(), *map(tuple, also.values()))
     if (known := view.workspace.memory.get(key)) is None:
-        read = read_weights(cells, list(titles.values()), column)
-        view.workspace.memory.put(
-            key, known := (read, read.matches(list(titles.values()))), 1_000_000
-        )
+        known = weights_of(cells, list(titles.values()), also, column)
+        view.workspace.memory.put(key, known, 1_000_000)
     (listed, found), rows = known, {}
     offered = {str(row): row for row in range(len(listed.labels))}
     for place, (name, title) in enumerate(titles.items()):

@@ -26,7 +26,8 @@ _PAGE = """<!DOCTYPE html>
 <main><form method="post" class="account-form">
 <h1>{{ title }}</h1>
 {% if asks %}
-<p class="aside">Editors can save settings, fetch data and make releases.</p>
+<p class="aside">{% if private %}On this server, reading needs the password too. {% endif -%}
+Editors can save settings, fetch data and make releases.</p>
 <label class="control"><span class="caption">Your name, for the record of changes</span>
 <input name="name" value="{{ request.form.name }}" autocomplete="username" autofocus
 required></label>
@@ -64,8 +65,9 @@ def sign_out() -> Response | str:
 
 
 def _page(title: str, refusal: str = "", asks: bool = True) -> str:
+    hosting = gate().hosting
     return render_template_string(
-        _PAGE, title=title, refusal=refusal, asks=asks, root=gate().hosting.root
+        _PAGE, title=title, refusal=refusal, asks=asks, root=hosting.root, private=hosting.private
     )
 
 

@@ -176,3 +176,14 @@ def test_weeks_spare_an_absent_holiday_too():
     result = analytics.adjust(raw * usual, calendar="US")
     adjusted = result.history["adjusted"]
     assert adjusted["2019-11-30"] / adjusted["2019-11-09":"2019-11-23"].mean() < 1.03
+
+
+def test_a_pay_day_that_did_not_come_invents_no_low():
+    raw, truth = planted("US")
+    paid = raw.index[raw.index.day == 15]
+    missed = paid[paid.month == 6][-1]
+    raw[paid.drop(missed)] *= 1.25
+    result = analytics.adjust(raw, calendar="US")
+    assert result.absent == (missed.date(),)
+    assert worst(result, truth, missed) < 0.04
+    assert codes(result, missed) == {"absent holiday"}

@@ -61,3 +61,21 @@ def test_a_date_left_unfinished_gives_way_to_the_date_in_use(page, small):
     page.get_by_role("heading", level=1).click()
     settle(page)
     expect(start).to_have_value("2019-01-05")
+
+
+def test_a_release_cannot_overtake_the_policy(page, tmp_path):
+    with serving(planted.catalogue(tmp_path, x={"data": planted.daily(3)})) as server:
+        visit(page, f"{server.url}/releases/x?open=policy")
+        press(page, "Change…")
+        page.locator("select[name=policy]").select_option("current")
+        held = []
+        page.route("**/action/save_policy*", lambda route: held.append(route), times=1)
+        page.get_by_role("button", name="Save the policy").click()
+        page.get_by_label("Note").fill("For March")
+        page.keyboard.press("Enter")
+        expect(page.locator(".releasing .refusal")).to_contain_text("Not sent")
+        held[0].continue_()
+        settle(page)
+        press(page, "Release these figures")
+        expect(page.get_by_role("group", name="Releases")).to_contain_text("For March")
+        expect(page.get_by_role("group", name="Releases")).not_to_contain_text("Concurrent")

@@ -20,6 +20,7 @@ from dashboard.app import create_app
 from dashboard.hosting import responses
 from dashboard.hosting.disk import check_disk
 from hatch_build import obstacle
+from tests.dashboard import procfile
 from tests.references import ROOT
 from tests.workspace.samples import catalogue_in
 from tests.workspace.toys import until
@@ -109,3 +110,12 @@ def test_honcho_runs_the_whole_procfile_without_a_broker(tmp_path):
             runner.send_signal(signal.SIGTERM)
     assert log.read_text().count(" stopped") == 3
     assert "Traceback" not in log.read_text()
+
+
+def test_gunicorn_refuses_a_wiped_disk_in_one_sentence(tmp_path):
+    env = {"DYNO": "web.1", "HOST": "127.0.0.1", "PORT": "0", "WEB_CONCURRENCY": "1"}
+    with procfile.process("web", catalogue_in(tmp_path), **env) as server:
+        assert server.wait(60)
+    log = (tmp_path / "web.log").read_text()
+    assert log.count("Error: Heroku wipes the disk") == 1
+    assert "Traceback" not in log

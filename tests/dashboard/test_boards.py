@@ -3,6 +3,7 @@
 import io
 import json
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from analytics.workspace.boards import choices
 from analytics.workspace.facade import Workspace
 from dashboard.app import create_app
 from dashboard.hosting.configuration import Hosting
+from dashboard.pages.boards import cards
 from tests.dashboard.client import drawn_whole, text_of
 from tests.monitoring import planted
 from tests.workspace.office import Office
@@ -155,3 +157,11 @@ def test_a_batch_writes_a_board_as_one_table(client, desk, tmp_path):
     Office(desk.folder).run(f"batch all -o {tmp_path} --workers 1 --table {tmp_path}/wide.csv")
     written = pd.read_csv(tmp_path / "wide.csv", index_col="date", parse_dates=True)
     pd.testing.assert_frame_equal(written, table(client, "/boards/all.csv").drop(columns="left"))
+
+
+def test_a_count_of_directions_starts_with_one_that_occurs():
+    def said(*ways):
+        return cards.ways(SimpleNamespace(signal=SimpleNamespace(direction=w)) for w in ways)[1]
+
+    assert said("falling", "falling") == "2 of 2 are falling and none rising"
+    assert said("unclear", "rising") == "1 of 2 is rising and none falling"

@@ -3,9 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 
+import analytics
+from analytics.errors import DeseasonError
 from analytics.inflation.drafting import drafted
-from analytics.sources.weight_lists import cells_of, read_names, read_weights
+from analytics.sources.read import read_table
+from analytics.sources.weight_lists import cells_of, read_names, read_weights, weights_of
+from dashboard.cli import main
 
 ITEMS = {"1.1": 90, "1.2": 110, "2.1": 250, "2.2": 80, "11.1": 170, "11.2": 300}
 GROUPS = {"1": ["1.1", "1.2"], "2": ["2.1", "2.2"], "11": ["11.1", "11.2"], "0": [*ITEMS]}
@@ -83,3 +88,71 @@ def test_a_list_of_names_has_no_numbers_to_show_its_separator(mark):
     titles = {"CP00": "All items", "CP01": "Food and drink", "CP02": "Cafés, bars", "CP03": "Rent"}
     lines = [code + mark + (f'"{t}"' if "," in t else t) for code, t in titles.items()]
     assert read_names(cells_of("\n".join(lines).encode()), [*titles]) == titles
+
+
+def coded(weights):
+    """A made-up index for each code, of which the first is the total."""
+    dates = pd.date_range("2017-01-01", periods=60, freq="MS")
+    return pd.DataFrame({code: np.linspace(100, 120, 60) for code in weights}, dates)
+
+
+def test_a_name_in_capitals_is_no_code_beside_one_with_digits():
+    names = {code: "CLOTHING" if code == "2" else f"ITEM {code} NAME" for code in WEIGHTS}
+    table = prices().rename(columns={code: name.title() for code, name in names.items()})
+    listed = read_weights([[c, names[c], str(w)] for c, w in WEIGHTS.items()], [*table])
+    outline = drafted(table, listed, listed.matches([*table])).outline
+    assert (outline.special, outline.parents["Item 2.1 Name"]) == ([], "Clothing")
+
+
+def test_the_tenth_division_does_not_hold_the_eleventh():
+    weights = {"0000": 100, "0100": 60, "0110": 35, "0120": 25, "1000": 5, "1010": 5, "1100": 35}
+    outline = draft(coded(weights), weights=weights).outline
+    assert (outline.top, outline.special) == (["0100", "1000", "1100"], [])
+
+
+DEEP = {"00": 100, "01": 70.11, "01.1": 40.11, "01.1.1": 30.01, "01.1.2": 10.1, "01.2": 30}
+DEEP |= {"01.2.1": 18.02, "01.2.2": 11.98, "11": 29.89, "11.1": 29.89}
+
+
+@pytest.mark.parametrize("depth", [1, 2])
+def test_dotted_codes_of_a_long_table_are_neither_dates_nor_values(depth):
+    table = coded([code for code in DEEP if code.count(".") <= depth]).round(2)
+    table += np.arange(table.shape[1])
+    long = table.rename_axis(index="TIME_PERIOD", columns="coicop").stack().rename("OBS_VALUE")
+    found = read_table(long.sample(frac=1, random_state=0).to_csv().encode()).frame
+    np.testing.assert_allclose(found[table.columns], table)
+
+
+def test_the_digits_of_a_weight_are_no_code():
+    rows = [[str(y), c, f"{w + y - 2020:.2f}"] for c, w in DEEP.items() for y in range(2020, 2026)]
+    listed, found = weights_of(rows, [*DEEP])
+    assert {code: listed.values[2020][row] for code, row in found.items()} == DEEP
+
+
+@pytest.mark.parametrize("by", ["code", "name", "the table itself"])
+def test_weights_are_found_under_whatever_the_prices_call_their_series(by):
+    table = prices().T.rename(columns=lambda date: f"{date:%b %Y}")
+    names = [f"Goods {letter}" for letter in "ABCDEFGHIJ"]
+    weights = [WEIGHTS[code] + 0.5 for code in table.index]
+    table.index = pd.MultiIndex.from_arrays(
+        ["C" + table.index, names, weights], names=["Code", "Item", "Weight 2024"]
+    )
+    read = read_table(file := table.to_csv().encode())
+    lists = {"code": table.index.get_level_values(0), "name": [f"{name} (1)" for name in names]}
+    rows = [[n, str(w)] for n, w in zip(lists[by], weights, strict=True)] if by in lists else None
+    listed, found = weights_of(rows or cells_of(file), [*read.frame], read.other_names)
+    assert [listed.values.iloc[found[name], 0] for name in read.frame] == weights
+    assert [listed.title_of(name, found[name])[:7] for name in read.frame] == names
+
+
+def test_a_total_from_an_uncut_table_is_made_of_its_main_groups(tmp_path):
+    table = prices().rename(columns=lambda code: f"CP{code}").rename_axis("date")
+    weights = {f"CP{code}": weight for code, weight in WEIGHTS.items()}
+    table.to_csv(tmp_path / "p.csv")
+    pd.Series(weights, name="weight").to_csv(tmp_path / "w.csv")
+    flags = ["--weights", str(tmp_path / "w.csv"), "--method", "airline", "--table", "components"]
+    done = CliRunner().invoke(main, ["compare", str(tmp_path / "p.csv"), *flags])
+    assert done.stdout.startswith("date,total,CP1,CP11,CP2\n"), done.stderr
+    for total in (None, "CP0"):
+        with pytest.raises(DeseasonError, match="count CP0 or parts of it more than once"):
+            analytics.compare(table, total=total, weights=weights)

@@ -1,6 +1,7 @@
 """The Inflation page and command, without a browser."""
 
 import io
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -174,3 +175,10 @@ def test_the_bundled_cpi_shows_its_gap_and_its_basket_fits():
         core = pd.read_csv(bundled.catalogue.locate(entry.file), index_col=0, parse_dates=True)
     gaps = parts.without(["Food", "Energy"]).index.pct_change(12) - core["core_nsa"].pct_change(12)
     assert 100 * gaps["2024":].abs().max() < 0.1
+
+
+@pytest.mark.parametrize("momentum", [0.29, 0.31])
+def test_a_rate_that_stays_is_not_said_to_move(momentum):
+    parts = {"base_effect": -0.3, "momentum": momentum, "change": momentum - 0.3}
+    said = words.warning(SimpleNamespace(price_change=0.3, **parts))
+    assert "shows almost none of that" in said

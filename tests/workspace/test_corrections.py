@@ -10,8 +10,9 @@ import pytest
 from analytics.errors import DeseasonError
 from analytics.series import formats
 from analytics.sources.day_lists import read_days
+from analytics.sources.table import Table
 from analytics.workspace.definitions import defining
-from analytics.workspace.editing import combining, events, reviews, weather
+from analytics.workspace.editing import combining, events, history, reviews, spec_uploads, weather
 from analytics.workspace.facade import Workspace
 from analytics.workspace.series import saved_settings
 from dashboard.app import create_app
@@ -158,3 +159,35 @@ def test_a_formula_that_becomes_a_ratio_is_no_longer_summed(editor):
     entry = combining.add_formula(editor.desk, "a + b", {"title": "f"})
     combining.remake(editor.desk, entry, {"expression": "a / b"})
     assert (entry.aggregation, editor.desk.entry("f").aggregation) == ("sum", "mean")
+
+
+def test_the_first_change_of_a_workspace_stands_apart_from_its_values(editor):
+    editor.add("Flights")
+    values, added = history.changes(editor.desk)
+    assert (added.id, values.kind) == (1, "data")
+    assert f"{len(weekly(0))} new" in values.what
+    assert not values.together
+
+
+def test_what_was_never_fetched_is_no_sample_and_its_board_says_what_to_do(tmp_path):
+    with Workspace(tmp_path) as desk:
+        assert "sample of history" not in Editor(desk).read("/series/de_load")
+        assert "Fetch them on the Monitor" in Editor(desk).read("/boards/own?pick=de_load")
+
+
+@pytest.mark.parametrize("typed", ["2019-07-04 to 2019-07-03", "4 July 2019 to 3 July 2019"])
+def test_a_holiday_moves_back_as_it_is_listed_and_its_name_needs_no_exact_spelling(editor, typed):
+    editor.add("Flights", calendar="US")
+    at = "/events/flights?kind=holiday"
+    at = editor.post("receive_days", at, rows=typed, name="independence-day")["goto"]
+    assert "Saved" in editor.post("save_events", at, version="0")["message"]
+    settings = saved_settings.settings_of(editor.desk, editor.desk.entry("flights"))
+    assert [(c.date.day, c.to.day) for c in settings.spec.holiday_changes] == [(4, 3)]
+
+
+def test_spec_files_with_one_title_can_be_told_apart(editor):
+    titles = {"a.spc": "Retail", "b.spc": "Retail", "c.spc": "Cars"}
+    tables = {name: Table(weekly(0).to_frame(title)) for name, title in titles.items()}
+    spec_uploads.save_all(editor.desk, tables, "")
+    found = {entry.title for entry in defining.added(editor.desk)}
+    assert found == {"Retail (a.spc)", "Retail (b.spc)", "Cars"}

@@ -88,6 +88,8 @@ def _stems(codes: Mapping[str, str]) -> dict[str, str]:
             return code.rstrip("0.")
         if dotted:
             return re.sub(r"(\.0+)+$", "", code) + "."
-        return code.rstrip("0") if padded else code
+        return code.rstrip("0").ljust(min(top, len(code)), "0") if padded else code
 
+    # Where divisions are 01, 02 and so on, 1000 is the tenth, and does not hold 1100.
+    top = 2 if any(re.match(r"0[1-9]", code) for code in codes.values()) else 0
     return {name: stem(code) for name, code in codes.items()}

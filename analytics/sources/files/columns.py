@@ -312,9 +312,7 @@ def _keys(
     named = [c for c in labels if re.fullmatch(_DIMENSION, headers[c])]
     # A few repeated dates are mistakes or a change of the clocks, not another series.
     long = dates.max() + 1 < 0.9 * len(rows)
-    whole = [
-        c for c in numeric[:SEARCHED] if long and (axis.grid[rows, c].kinds == Kind.WHOLE).all()
-    ]
+    whole = [c for c in numeric[:SEARCHED] if long and _may_number(axis.grid[rows, c])]
     keys: list[int] = []
     for tier, needed in ((labels[:SEARCHED] if long else [], True), (named, False), (whole, True)):
         codes = {c: axis.grid[rows, c].filled_down().codes() for c in tier}
@@ -379,6 +377,15 @@ def _respelled(
 def _in_turn(split: np.ndarray, groups: np.ndarray, stamps: np.ndarray) -> bool:
     """Whether the new groups follow one another in time, unlike those of a month's code."""
     return bool(np.count_nonzero(np.diff(split[np.lexsort((stamps, groups))])) == split.max())
+
+
+def _may_number(column: Grid) -> bool:
+    """Whole numbers can, and codes such as 01.1 among 01, which repeat as values do not."""
+    kinds = column.kinds
+    if (kinds == Kind.WHOLE).all():
+        return True
+    dotted = np.isin(kinds, (Kind.TEXT, Kind.WHOLE, Kind.POINT)).all()
+    return bool(dotted and (kinds == Kind.WHOLE).any() and column.codes().max() < len(kinds) / 3)
 
 
 def _is_numbering(groups: np.ndarray, dates: np.ndarray) -> bool:

@@ -54,6 +54,11 @@ class Column:
         plain_numbers = matches(without_prefix(self.sample.text()), PLAIN_NUMBER)
         return bool(plain_numbers.sum() > len(plain_numbers) / 2)
 
+    @property
+    def is_codes(self) -> bool:
+        """As 01.1 among 01.1.1: dates would all have three parts."""
+        return self.share(r"^\d\d?(?:\.\d\d?)+\.\d$") > 0.1 and self.share(r"^\d\d?\.\d\d?$") > 0.1
+
     def _parse(self, cells: Grid, spaced: bool = True) -> Parts:
         text = without_prefix(cells.text())
         if self.in_digits:
@@ -71,6 +76,8 @@ class Column:
     @cached_property
     def holds(self) -> str | None:
         """ "dates" for years or dates, "periods" for months or the like without a year, "times"."""
+        if self.is_codes:
+            return None
         if len(self.rows) > _SAMPLED:
             sampled = self._parse(self.sample, spaced=False)
             valid = (sampled.stamps()[1] > Grain.NONE) | (sampled.spelled() & ~sampled.has("year"))

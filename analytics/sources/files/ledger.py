@@ -1,5 +1,7 @@
 """An account of a sheet's numbers, so that none is left out without a word."""
 
+from collections import Counter
+
 import numpy as np
 
 from analytics.sources.files.cells import Grid, Kind
@@ -17,6 +19,7 @@ class Ledger:
         # A cell that `grid` lacks was rewritten as part of a date.
         self.entered = np.ones(len(grid.store), dtype=bool)
         self.entered[grid.at] = False
+        self.labels: dict[str, list[str]] = {}
 
     def enter(self, cells: Grid | None) -> None:
         if cells is not None:
@@ -27,6 +30,14 @@ class Ledger:
         for row, column in np.argwhere(above.kinds >= Kind.WHOLE).tolist():
             if above.cell(row, column) in names[column].split(", "):
                 self.enter(above[row, column])
+
+    def other_names(self) -> dict[str, tuple[str, ...]]:
+        """For each series that was read, those of its `labels` that no other has."""
+        counts = Counter(text for own in self.labels.values() for text in {*own})
+        return {
+            name: tuple(t for t in dict.fromkeys(own) if counts[t] == 1 and t not in ("", name))
+            for name, own in self.labels.items()
+        }
 
     def unused(self, sheet: Grid, name: str) -> list[str]:
         """A note that names the lines and columns of all other numbers, if there are any."""

@@ -40,7 +40,7 @@ def changes(desk: Desk, entry: Entry | None = None) -> list[Change]:
         for key in {each.key.partition("/")[0] for each in below} - {entry.key}:
             found += [c for c in record.changes(key) if c.step > made and c.kind != "release"]
     found.sort(key=lambda change: -change.id)
-    steps = groupby(found, key=lambda change: (change.step, change.kind == "data" or change.id))
+    steps = groupby(found, key=lambda c: (c.step, None if c.kind == "data" else c.id))
     return [_as_one(desk, list(rows)) for _, rows in steps]
 
 

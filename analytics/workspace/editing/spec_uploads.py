@@ -1,5 +1,6 @@
 """An upload of X-13 spec files with their data: each spec makes one indicator."""
 
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import PurePosixPath
 from typing import Any
@@ -39,6 +40,7 @@ def definition(name: str, table: Table) -> dict[str, Any]:
 
 def save_all(desk: Desk, tables: Mapping[str, Table], group: str, author: str = "") -> None:
     """An indicator for each spec, with the file's name as its id, or none at all."""
+    titles = Counter(table.frame.columns[0] for table in tables.values())
     with desk.store.writing():
         known = {(entry.source, entry.group) for entry in defining.added(desk)}
         for name, table in tables.items():
@@ -48,4 +50,5 @@ def save_all(desk: Desk, tables: Mapping[str, Table], group: str, author: str = 
                     "it up to date with Add data on its page."
                 )
             own, series = definition(name, table) | {"group": group}, table.series().dropna()
+            own["title"] += f" ({name})" * (titles[own["title"]] > 1)
             defining.add(desk, PurePosixPath(name).stem, own, series, author=author)

@@ -132,6 +132,8 @@ def ways(quotes: Iterable[Quote | None]) -> list[str]:
     rising, falling = counts["rising"], counts["falling"]
     verb = "is" if rising <= 1 else "are"
     said = f"{rising or 'none'} of {total} {verb} rising and {falling or 'none'} falling"
+    if falling and not rising:
+        said = f"{falling} of {total} {'is' if falling == 1 else 'are'} falling and none rising"
     if total == 1:
         said = "its one direction is " + counts.most_common()[0][0]
     return ["over three months, ", Stressed(said)]

@@ -54,6 +54,7 @@ def render(view: View) -> Content:
             html.Div(notice(gone, "warning") if missing else None),
             html.Div(lead(*stressed(cards.sentence(found))) if found.tiles else None),
             html.Div(_progress(view, found)),
+            html.Div(_unfetched(view, found)),
             html.Div(_controls(view, found) if found.tiles else None),
             markup(cards.grid(found)) if entries else empty("Tick some indicators."),
             html.Div(guarded(view, lambda view: _heat(view, found)) if found.tiles else None),
@@ -103,6 +104,14 @@ def _progress(view: View, found: Showing) -> Content:
         view.unfinished = True
         return again("Reading the indicators…")
     return waiting(view, found.awaited, "Adjusting the indicators") if found.awaited else None
+
+
+def _unfetched(view: View, found: Showing) -> Content:
+    if not (count := sum(not item.row.fetched for item in found.items)):
+        return None
+    said = f"No data have been fetched yet for {formats.count(count, 'indicator')}. "
+    who = "Fetch them" if view.visitor.editor else "An editor can fetch them"
+    return notice([said, html.A(f"{who} on the Monitor.", href=view.url(""))])
 
 
 def _tools(view: View, board: Board) -> Content:

@@ -21,7 +21,7 @@ from dashboard.components.controls import button, choice, select, toolbar
 from dashboard.components.forms import dropzone, form, text_input
 from dashboard.components.states import guarded, notice, problem, waiting
 from dashboard.components.tables import table
-from dashboard.components.text import aside, facts, lead, section
+from dashboard.components.text import aside, attributes, facts, lead, section
 from dashboard.elements import html
 from dashboard.figures.style import ACCENT, CONTRAST, RAW
 from dashboard.figures.timeline import Line, timeline
@@ -43,6 +43,7 @@ _MEANINGS = {
     "crisis": "Within it the season of before is used. Give only its first day while it lasts.",
     "regressor": "Its effect is measured and taken out. It needs a value for every period.",
 }
+_STALE = "You have changed your entry since this preview. Press “See the effect” again first."
 _SPANS = 60
 _DRAFT = dict.fromkeys(("file", "name", "indicator", "series", "remove", "edit", "rule", "dates"))
 
@@ -198,6 +199,7 @@ def _decision(view: View, wanted: Proposal, tried: Adjustment) -> Content:
             button("Cancel", _DRAFT, "quiet"),
         ],
         className="panel",
+        **attributes(data_stale="" if view.query.get("remove") else _STALE),
     )
 
 

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -24,6 +25,7 @@ KINDS = {
     "crisis": "A crisis",
     "regressor": "A regressor",
 }
+_BETWEEN_WHOLE_DATES = r"[\r\n]|(?:(?<=\d{4})|(?<=\d{4}-\d\d-\d\d)) +to +"
 _RULES = {"entered": "Rule", "found": "Rule found in the data", "dropped": "Rule not sought"}
 
 
@@ -119,8 +121,8 @@ def proposal(view: View) -> Proposal | None:
             workspace, entry, frame[name].rename(stem(view) if generic else name)
         )
     if kind == "holiday":
-        # Line by line, since a holiday may move back as well.
-        lines = filter(str.strip, listed_days(view).splitlines())
+        # Date by date, since a holiday may move back as well.
+        lines = filter(str.strip, re.split(_BETWEEN_WHOLE_DATES, listed_days(view)))
         days = [day for line in lines for span in read_days(line) for day in dict.fromkeys(span)]
         if not 1 <= len(days) <= 2:
             raise DeseasonError("Give one holiday at a time: its date, and below it the new one.")

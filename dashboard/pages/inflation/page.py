@@ -99,7 +99,7 @@ def _opening(reading: Reading, view: View) -> Content:
     else:
         sentence = words.headline(move, frequency)
         if move.opposed(words.VISIBLE):
-            misleads = abs(move.base_effect) > abs(move.momentum)
+            misleads = words.misleads(move)
             notices.insert(0, notice(words.warning(move), "warning" if misleads else "info"))
     if (total := published_total(*view.past)) is not None and reading.by is None:
         theirs = rate_over(total, frequency, 12).get(date)

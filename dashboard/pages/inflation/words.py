@@ -77,17 +77,23 @@ def parts(move: Move) -> str:
     return f"base effect {base} points, momentum {momentum}"
 
 
+def misleads(move: Move) -> bool:
+    """Whether the annual rate is seen to go against the prices."""
+    return abs(move.base_effect) - abs(move.momentum) >= VISIBLE
+
+
 def warning(move: Move) -> str:
     """For a move whose two parts point opposite ways."""
     prices = f"unadjusted prices {_went(move.price_change)} by {abs(move.price_change):,.2f}%"
     earlier = f"a {'fall' if move.base_effect > 0 else 'rise'} of a year ago"
-    if abs(move.base_effect) > abs(move.momentum):
+    if misleads(move):
         return (
             f"The annual rate {_went(move.change)} although {prices}, because {earlier} dropped "
             f"out of the comparison ({parts(move)})."
         )
+    share = "almost none" if abs(move.change) < VISIBLE else "only part"
     return (
-        f"Although {prices}, the annual rate shows only part of that, "
+        f"Although {prices}, the annual rate shows {share} of that, "
         f"because {earlier} dropped out of the comparison ({parts(move)})."
     )
 

@@ -104,7 +104,7 @@ def _releases(view: View, known: list[Release]) -> Content:
     return section(
         "Releases",
         html.Div(guarded(view, _release_form)) if view.visitor.editor else None,
-        table("Releases", ["Release", "Data to", "Note", "Download"], rows) if rows else None,
+        table("Releases", ["Release", "Data to", "Note", "File"], rows) if rows else None,
         pages,
     )
 

@@ -68,7 +68,7 @@ def receive_names(view: View, submission: Submission) -> Outcome:
 
 
 def _found(view: View, table: Table) -> weights.Matched:
-    return weights.matched(view, {name: name for name in table.frame})
+    return weights.matched(view, {name: name for name in table.frame}, table.other_names)
 
 
 def _matched(view: View, table: Table) -> Content:

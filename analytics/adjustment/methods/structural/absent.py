@@ -1,4 +1,4 @@
-"""Sparing the days on which a holiday's effect did not happen."""
+"""Sparing the days on which the effect of a holiday or a date rule did not happen."""
 
 import datetime as dt
 from collections.abc import Iterable
@@ -17,16 +17,19 @@ _LISTED = 5
 
 def spare(result: Estimate, problem: Problem) -> None:
     """`problem` is in days or weeks. The `result` may have 24 hours for each of its days."""
-    if problem.averaged or problem.spec.effects == () or not problem.calendar.country:
+    if problem.averaged or problem.spec.effects == ():
         return
     n, hours = problem.n, len(result.calendar) // len(problem.dates)
     calendar = result.calendar.reshape(-1, hours)[:n].copy()
     cycles = {name: v.reshape(-1, hours)[:n].mean(axis=1) for name, v in result.seasonal.items()}
     adjusted = problem.y - sum(cycles.values(), calendar.mean(axis=1))
-    holiday = _holding(problem, problem.days.dates[problem.days.named > WIDELY_KEPT].date)
-    excess = unseen(
-        adjusted, calendar.mean(axis=1) + cycles.get("year", 0), holiday, problem.by_day
-    )
+    factor, excess = calendar.mean(axis=1) + cycles.get("year", 0), np.zeros(n)
+    holidays = (problem.days.named > WIDELY_KEPT) & bool(problem.calendar.country)
+    # Apart, since many steady pay days would make holidays look steadier than they are.
+    for kind in (holidays, problem.days.ruled):
+        if kind.any():
+            held = _holding(problem, problem.days.dates[kind].date)
+            excess = np.where(excess, excess, unseen(adjusted, factor, held, problem.by_day))
     # The analyst has said what happened on these days.
     said = [o.date for o in problem.spec.add_outliers if o.kind == "AO"]
     excess[_holding(problem, said + [c.to for c in problem.spec.holiday_changes if c.to])] = 0.0
@@ -48,7 +51,7 @@ def spare(result: Estimate, problem: Problem) -> None:
     days = [formats.day(day) for day in problem.dates[:n][spared][-_LISTED:]]
     earlier = [f"{len(dates) - _LISTED} earlier"] * (len(dates) > _LISTED)
     result.notes.append(
-        f"A holiday's usual effect did not show {'on' if problem.by_day else 'in the week of'} "
+        f"The calendar's usual effect did not show {'on' if problem.by_day else 'in the week of'} "
         f"{formats.listing(days + earlier)}, so it is not taken out in full there."
     )
 
