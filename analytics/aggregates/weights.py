@@ -48,7 +48,7 @@ def as_weights(given: Weights | Mapping[Any, Any]) -> Weights:
 def check_overlap(weights: Weights, root: Node) -> None:
     """An agency's table has groups beside their items, which only their weights give away."""
     latest = weights if isinstance(weights, pd.Series) else weights.ffill().iloc[-1]
-    own = latest.reindex(root.components).fillna(0) * root.signs
+    own = latest.reindex(root.components).fillna(0) * np.array(root.signs)
     total = root.total
     if total is None and len(own) >= _MANY and own.max() in (100, 1000):
         total, own = own.idxmax(), own.drop(own.idxmax())

@@ -180,7 +180,7 @@ def test_weeks_spare_an_absent_holiday_too():
 
 def test_a_pay_day_that_did_not_come_invents_no_low():
     raw, truth = planted("US")
-    paid = raw.index[raw.index.day == 15]
+    paid = pd.date_range(raw.index[0], raw.index[-1], freq="WOM-2WED")
     missed = paid[paid.month == 6][-1]
     raw[paid.drop(missed)] *= 1.25
     result = analytics.adjust(raw, calendar="US")

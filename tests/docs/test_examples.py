@@ -24,7 +24,7 @@ from tests.docs.manual import PAGES, ROOT, blocks, prose
 KINDS = {"sh", "python", "toml", "sh no-run", "bat no-run", "python no-run", "nginx"}
 SHELLS = ("sh no-run", "bat no-run")
 NEVER_RUN = {"serve", "refresh", "worker"}
-OTHER_PROGRAMS = {"curl", "export", "gunicorn", "pip", "py"}
+OTHER_PROGRAMS = {"curl", "export", "gunicorn", "honcho", "pip", "py"}
 
 
 def having(*kinds):
