@@ -70,10 +70,13 @@
     const body = new FormData(form);
     for (const pair of Object.entries(JSON.parse(form.dataset.values ?? "{}"))) body.set(...pair);
     for (const file of files) body.append("file", file);
+    // A dropped file takes the place of the lines typed beside it, and keeps their name.
+    const twin = files.length ? form.parentElement.querySelector(`:scope > [data-action="${form.dataset.action}"]:has(textarea)`) : null;
+    for (const { name, value } of twin?.querySelectorAll("input") ?? []) body.set(name, value);
     form.querySelector(".refusal")?.remove();
     form.ariaBusy = "true";
     document.body.classList.add("sending");
-    const typed = deseason.keysOf(form);
+    const typed = [form, twin].filter(Boolean).flatMap(deseason.keysOf);
     let outcome = await post(form, body, "");
     while (outcome.preview && (await agreed(outcome.preview))) {
       outcome = await post(form, body, outcome.state);
@@ -101,6 +104,8 @@
   });
 
   document.addEventListener("click", ({ target }) => {
+    // Meanwhile buttons let a click through to their form, which says why it is not sent.
+    if (target.matches(".sending form[data-action]")) return send(target);
     const zone = target.closest(".dropzone");
     if (!zone) return;
     const picker = Object.assign(document.createElement("input"), {

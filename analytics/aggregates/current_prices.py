@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.aggregates.structure import ROOT, Chain, Node, Weights, from_columns, listed, ordered
-from analytics.aggregates.weights import as_weights, check_overlap
+from analytics.aggregates.weights import as_weights
 from analytics.errors import DeseasonError
 from analytics.series.frequency import infer_frequency
 from analytics.series.temporal import complete_years
@@ -106,6 +106,4 @@ def weighted_columns(
     nodes, notes = from_columns(data, components, total, pd.Series(), chain, groups)
     leaves = [name for name in ordered(nodes, ROOT) if name not in nodes]
     table, said = weights_for(weights, data[leaves], chain)
-    if not components and chain != "annual-overlap":
-        check_overlap(table, nodes[ROOT])
     return {name: replace(node, weights=table) for name, node in nodes.items()}, notes + said

@@ -15,7 +15,7 @@ from analytics.aggregates import chaining
 from analytics.aggregates.alignment import closed_as_zeros, common_span, on_one_grid, period_name
 from analytics.aggregates.current_prices import reference_year
 from analytics.aggregates.structure import ROOT, Linking, Node, ordered, unknown_error
-from analytics.aggregates.weights import as_given, by_year, is_average
+from analytics.aggregates.weights import as_given, by_year, is_average, overlap_notes
 from analytics.errors import DeseasonError, hint
 from analytics.series.frequency import Frequency
 from analytics.series.temporal import complete_years
@@ -172,6 +172,7 @@ def build(
     frame, cut = common_span(frame, leaves, frequency, titles, _weightless(frame, nodes, leaves))
     raw = {name: frame[name] for name in leaves}
     given_year, base_year = base_year, _base_year(frame[leaves], frequency, base_year)
+    said += [note for node in nodes.values() for note in overlap_notes(node, titles)]
     published = {name: frame[node.total] for name, node in nodes.items() if node.total}
     shares, multipliers, valued = {}, {}, {}
     for name, node in nodes.items():

@@ -11,8 +11,8 @@ from analytics.errors import DeseasonError, hint
 
 # Components that weigh this many times their total overlap; rounding gives far less.
 _EXCESS = 1.1
-# Among fewer components, one may weigh 100 or 1,000 by chance.
-_MANY = 8
+# What a total weighs in a list. Among few components, one may well do so by chance.
+_WHOLE, _MANY = (1, 100, 1000), 8
 
 
 def as_weights(given: Weights | Mapping[Any, Any]) -> Weights:
@@ -45,21 +45,26 @@ def as_weights(given: Weights | Mapping[Any, Any]) -> Weights:
     return table.iloc[0].rename(None) if len(table) == 1 else table
 
 
-def check_overlap(weights: Weights, root: Node) -> None:
-    """An agency's table has groups beside their items, which only their weights give away."""
-    latest = weights if isinstance(weights, pd.Series) else weights.ffill().iloc[-1]
-    own = latest.reindex(root.components).fillna(0) * np.array(root.signs)
-    total = root.total
-    if total is None and len(own) >= _MANY and own.max() in (100, 1000):
-        total, own = own.idxmax(), own.drop(own.idxmax())
-        overlap = own.max() < latest[total] <= own.sum() * _EXCESS
+def overlap_notes(node: Node, titles: Mapping[str, str]) -> list[str]:
+    """An agency's table has groups beside their items, which only their weights give away.
+
+    Weights may have any scale, so this is no proof, and nothing is refused.
+    """
+    if node.weights is None or node.chain == "annual-overlap":
+        return []
+    latest = node.weights if node.weights.ndim == 1 else node.weights.ffill().iloc[-1]
+    own = latest.reindex(node.components).fillna(0) * np.array(node.signs)
+    if node.total:
+        whole, overlap = node.total, own.sum() > _EXCESS * latest.get(node.total, np.inf) > 0
     else:
-        overlap = own.sum() > _EXCESS * latest.get(total, np.inf) > 0
-    if overlap:
-        raise DeseasonError(
-            f"By their weights, the components count {total} or parts of it more than once. Choose "
-            "it as the total, and components that do not overlap, such as the main groups."
-        )
+        whole, rest = own.idxmax(), own.drop(own.idxmax())
+        enough = len(own) >= _MANY or rest.sum() < _EXCESS * own.max()
+        overlap = enough and own.max() in _WHOLE and rest.max() < own.max() < _EXCESS * rest.sum()
+    said = (
+        f"The weights suggest that {titles[whole]} is a total whose parts are counted more than "
+        "once. If so, the figures are wrong: take only components that do not overlap."
+    )
+    return [said] if overlap else []
 
 
 def plain_weights(weights: Weights) -> dict[str, Any]:

@@ -276,6 +276,8 @@ def _keys(label: str, exact: bool, dots: bool = False) -> set[str]:
     if not exact:
         parts += [*label.split(":"), re.sub(_FOOTNOTE, "", label)]
         parts += [piece for part in parts for m in re.findall(_CODE, part.strip()) for piece in m]
+        # A spreadsheet drops the zero of 01.1. Without dots, 011 would turn into 11.
+        parts += [part[1:] for part in parts if dots and re.fullmatch(r"0\d[\d.]*", part)]
     pieces = (re.split(r"(?<=\d)\.(?=\d)", part) if dots else [part] for part in parts)
     return set(filter(None, (".".join(map(squeezed, each)) for each in pieces)))
 

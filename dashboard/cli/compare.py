@@ -137,7 +137,7 @@ def _of_file(
     names, said = names_in(components or "", [*frame, *groups]), list[str]()
     if weights and not (names or groups or chain == "annual-overlap"):
         names, total, said = _main_groups(table, weights, total)
-    given = _weights(table, weights) if weights else None
+    given = _weights(table, weights, chain) if weights else None
     nodes, notes = weighted_columns(frame, names, total, given, chain or "none", groups)
     notes += said
     if not components:
@@ -147,17 +147,20 @@ def _of_file(
     return Plan.alike(source.workspace, system, recipe)
 
 
-def _weights(table: Table, file: str) -> Weights:
+def _weights(table: Table, file: str, chain: str | None) -> Weights:
     """A table by date under the series' own names, or else a list in any form."""
-    dated, refusal = None, None
+    dated, refusal, fitting = None, None, set()
     try:
-        if set(table.frame) <= set(dated := read_table(file).frame) or within_years(dated):
+        dated = read_table(file).frame
+        if not within_years(dated):
+            fitting = set(dated) & set(table.frame)
+        elif chain == "annual-overlap":
             return dated
     except DeseasonError as error:
         refusal = error
     with suppress(DeseasonError):
         found, rows = weights_of(cells_of(file), list(table.frame), table.other_names)
-        if len(rows) > (1 if dated is None else len(set(dated) & set(table.frame))):
+        if len(rows) > max(len(fitting), 1):
             values = found.values.iloc[list(rows.values())].set_axis(list(rows))
             return values.T if found.yearly else values.iloc[:, 0]
     if dated is None:

@@ -146,3 +146,18 @@ def test_a_board_takes_quick_moves_and_keeps_its_version_through_every_tick(page
     settle(page)
     press(page, "Save")
     expect(page.locator(".refusal")).to_contain_text("changed this while you were working")
+
+
+def test_a_dropped_list_of_days_is_saved_under_the_typed_name(page, office, tmp_path):
+    (days := tmp_path / "d.csv").write_text(
+        "\n".join(f"{y}-05-1{y % 9}" for y in range(2014, 2021))
+    )
+    visit(page, f"{office}/events/vigo?kind=days")
+    page.get_by_label("Name", exact=True).fill("Fair")
+    page.locator("textarea").fill("2019-0")
+    with page.expect_file_chooser() as chooser:
+        page.locator(".dropzone").click()
+    chooser.value.set_files(days)
+    expect(page.locator(".panel")).to_contain_text("the days of Fair")
+    press(page, "Save")
+    expect(page.get_by_role("group", name="In use")).to_contain_text("Fair")

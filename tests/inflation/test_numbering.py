@@ -6,7 +6,6 @@ import pytest
 from click.testing import CliRunner
 
 import analytics
-from analytics.errors import DeseasonError
 from analytics.inflation.drafting import drafted
 from analytics.sources.read import read_table
 from analytics.sources.weight_lists import cells_of, read_names, read_weights, weights_of
@@ -114,13 +113,18 @@ DEEP = {"00": 100, "01": 70.11, "01.1": 40.11, "01.1.1": 30.01, "01.1.2": 10.1, 
 DEEP |= {"01.2.1": 18.02, "01.2.2": 11.98, "11": 29.89, "11.1": 29.89}
 
 
-@pytest.mark.parametrize("depth", [1, 2])
-def test_dotted_codes_of_a_long_table_are_neither_dates_nor_values(depth):
-    table = coded([code for code in DEEP if code.count(".") <= depth]).round(2)
+@pytest.mark.parametrize("dots", [(1,), (2,), (0, 1), (0, 2), (1, 2), (0, 1, 2)])
+def test_dotted_codes_of_a_long_table_are_neither_dates_nor_values(dots):
+    table = coded([code for code in DEEP if code.count(".") in dots]).round(2)
     table += np.arange(table.shape[1])
     long = table.rename_axis(index="TIME_PERIOD", columns="coicop").stack().rename("OBS_VALUE")
     found = read_table(long.sample(frac=1, random_state=0).to_csv().encode()).frame
     np.testing.assert_allclose(found[table.columns], table)
+
+
+def test_a_code_that_lost_its_zero_in_a_spreadsheet_still_matches():
+    listed, found = weights_of([[c.removeprefix("0"), str(w)] for c, w in DEEP.items()], [*DEEP])
+    assert {code: listed.values.iloc[row, 0] for code, row in found.items()} == DEEP
 
 
 def test_the_digits_of_a_weight_are_no_code():
@@ -154,5 +158,16 @@ def test_a_total_from_an_uncut_table_is_made_of_its_main_groups(tmp_path):
     done = CliRunner().invoke(main, ["compare", str(tmp_path / "p.csv"), *flags])
     assert done.stdout.startswith("date,total,CP1,CP11,CP2\n"), done.stderr
     for total in (None, "CP0"):
-        with pytest.raises(DeseasonError, match="count CP0 or parts of it more than once"):
-            analytics.compare(table, total=total, weights=weights)
+        notes = analytics.compare(table, total=total, weights=weights, method="airline").notes
+        assert any("CP0 is a total whose parts are counted more than once" in n for n in notes)
+    assert "more than once" not in done.stderr
+
+
+def test_a_number_that_describes_a_series_does_not_name_it():
+    rows = [
+        f"2020-{month:02}-01,{weight},{item},{100 + month + item / 7:.2f}"
+        for month in range(1, 13)
+        for weight, item in (("19", 101), ("7.5", 102), ("12", 103))
+    ]
+    table = read_table("\n".join(["date,weight,item,index", *rows]).encode())
+    assert [*table.frame] == ["101", "102", "103"]

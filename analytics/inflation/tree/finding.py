@@ -15,7 +15,7 @@ from analytics.inflation.tree.sums import by_sums
 
 # A correction's place for a series that belongs nowhere, and that for the top level.
 ASIDE, TOP = "/aside", ""
-_TOO_FEW = "Fewer than two series have a weight. Match them in the table."
+_TOO_FEW = "Fewer than two series have a weight. Name or match the items alike in both files."
 _RECENT = pd.DateOffset(years=2)
 
 

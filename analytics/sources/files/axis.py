@@ -120,7 +120,7 @@ def axes_down(grid: Grid, options: ReadOptions) -> list[Axis]:
             other.columns[0] in axis.other_dates and other.strength > axis.strength / 2
             for other in axes
         )
-    return axes
+    return [axis for axis in axes if not columns[axis.columns[0]].has_nested_codes]
 
 
 def _spare_labels(bases: list[Column], columns: list[Column]) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from analytics.sources.files.axis import Axis
-from analytics.sources.files.cells import Grid, Kind
+from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.date_column import SEARCHED
 from analytics.sources.files.ledger import Ledger
 from analytics.sources.files.words import header_role, measures, squeezed
@@ -73,7 +73,9 @@ def find_series(
         values = values or numeric
     textual = [c for c in np.flatnonzero(free & (texts > numbers)).tolist() if c not in values]
     labels = [c for c in textual if not re.fullmatch(_ATTRIBUTE, plain_headers[c])]
-    keys, groups = _keys(axis, rows, labels, [c for c in numeric if [c] != values], plain_headers)
+    spare = [c for c in numeric if [c] != values]
+    coded = [c for c in (*spare[:SEARCHED], *axis.other_dates) if _is_coded(body[:, c], headers[c])]
+    keys, groups = _keys(axis, rows, labels, spare, coded, plain_headers)
     groups = _respelled(axis, rows, keys, groups, notes)
     values = [c for c in values if c not in keys]
     if keys or any(re.fullmatch(_VALUE, plain_headers[c]) for c in values):
@@ -101,6 +103,7 @@ def find_series(
                 f"The base or unit in the column {headers[c]!r} changes within a series, and the "
                 "values are taken as they stand. Bring them to one base or unit."
             )
+    steady += [c for c in coded if c not in (*keys, *values) and _constant(body[:, c], groups)]
     described = {c: body[:, c].filled_down()[firsts].strings() for c in sorted([*keys, *steady])}
     sections = _sections(top, (kinds.max(axis=0) == Kind.EMPTY) & axis.across)
     names = _column_names(top, headers, values, sections, axis)
@@ -296,11 +299,16 @@ def _changes_unit(column: Grid, groups: np.ndarray) -> bool:
 
 
 def _keys(
-    axis: Axis, rows: np.ndarray, labels: list[int], numeric: list[int], headers: list[str]
+    axis: Axis,
+    rows: np.ndarray,
+    labels: list[int],
+    numeric: list[int],
+    coded: list[int],
+    headers: list[str],
 ) -> tuple[list[int], np.ndarray]:
     """The fewest columns that give each date one row, and the groups of rows that they make."""
     groups = np.zeros(len(rows), dtype=np.int64)
-    if not labels and not numeric:
+    if not (labels or numeric or coded):
         return [], groups
     stamps, grain = (values[rows] for values in axis.dated)
     instants = stamps.view("int64") - np.nan_to_num(axis.parts["offset"][rows]).astype("int64")
@@ -311,17 +319,20 @@ def _keys(
 
     named = [c for c in labels if re.fullmatch(_DIMENSION, headers[c])]
     # A few repeated dates are mistakes or a change of the clocks, not another series.
-    long = dates.max() + 1 < 0.9 * len(rows)
-    whole = [c for c in numeric[:SEARCHED] if long and _may_number(axis.grid[rows, c])]
+    long = bool(dates.max() + 1 < 0.9 * len(rows))
+    whole = [
+        c for c in numeric[:SEARCHED] if long and (axis.grid[rows, c].kinds == Kind.WHOLE).all()
+    ]
     keys: list[int] = []
-    for tier, needed in ((labels[:SEARCHED] if long else [], True), (named, False), (whole, True)):
+    tiers = [(labels[:SEARCHED] * long, True), (named, False), (whole, True), (coded * long, True)]
+    for tier, needed in tiers:
         codes = {c: axis.grid[rows, c].filled_down().codes() for c in tier}
         while tried := {c: _combined(groups, codes[c]) for c in codes if c not in keys}:
             left = {
                 c: repeats(split)
                 for c, split in tried.items()
                 if groups.max() < split.max() < len(rows) / 2
-                and (tier is not whole or _is_numbering(split, dates))
+                and (c in labels or _is_numbering(split, dates))
                 and (needed or repeats(split) < repeats(groups) or _in_turn(split, groups, stamps))
             }
             best = min(left, key=lambda c: (left[c], c not in named, tried[c].max()), default=None)
@@ -379,13 +390,11 @@ def _in_turn(split: np.ndarray, groups: np.ndarray, stamps: np.ndarray) -> bool:
     return bool(np.count_nonzero(np.diff(split[np.lexsort((stamps, groups))])) == split.max())
 
 
-def _may_number(column: Grid) -> bool:
-    """Whole numbers can, and codes such as 01.1 among 01, which repeat as values do not."""
-    kinds = column.kinds
-    if (kinds == Kind.WHOLE).all():
-        return True
-    dotted = np.isin(kinds, (Kind.TEXT, Kind.WHOLE, Kind.POINT)).all()
-    return bool(dotted and (kinds == Kind.WHOLE).any() and column.codes().max() < len(kinds) / 3)
+def _is_coded(column: Grid, header: str) -> bool:
+    """Codes such as 01.1 or 01.1.1, which would pass for values or dates."""
+    text = column[:1000].text()
+    telling = matches(text, r"^0\d|\.\d+\.").any() or squeezed(header).endswith("code")
+    return bool(telling and matches(text, r"^\d+(?:(?:\.\d\d?)*\.\d)?$").mean() > 0.7)
 
 
 def _is_numbering(groups: np.ndarray, dates: np.ndarray) -> bool:

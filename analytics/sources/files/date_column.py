@@ -55,9 +55,10 @@ class Column:
         return bool(plain_numbers.sum() > len(plain_numbers) / 2)
 
     @property
-    def is_codes(self) -> bool:
+    def has_nested_codes(self) -> bool:
         """As 01.1 among 01.1.1: dates would all have three parts."""
-        return self.share(r"^\d\d?(?:\.\d\d?)+\.\d$") > 0.1 and self.share(r"^\d\d?\.\d\d?$") > 0.1
+        deep, shallow = r"^\d\d?(?:\.\d\d?)+\.\d$", r"^\d\d?(?:\.\d\d?)?$"
+        return self.share(deep) > 0.1 and self.share(shallow) > 0.05
 
     def _parse(self, cells: Grid, spaced: bool = True) -> Parts:
         text = without_prefix(cells.text())
@@ -76,8 +77,6 @@ class Column:
     @cached_property
     def holds(self) -> str | None:
         """ "dates" for years or dates, "periods" for months or the like without a year, "times"."""
-        if self.is_codes:
-            return None
         if len(self.rows) > _SAMPLED:
             sampled = self._parse(self.sample, spaced=False)
             valid = (sampled.stamps()[1] > Grain.NONE) | (sampled.spelled() & ~sampled.has("year"))

@@ -4,7 +4,7 @@ import pandas as pd
 
 from analytics.aggregates.current_prices import weights_for, within_years
 from analytics.aggregates.structure import ROOT, Weights, from_columns, listed, ordered
-from analytics.aggregates.weights import as_weights, check_overlap
+from analytics.aggregates.weights import as_weights
 from analytics.catalogue.entry import Entry
 from analytics.catalogue.kinds import Total
 from analytics.errors import DeseasonError
@@ -50,8 +50,6 @@ def for_columns(desk: Desk, entry: Entry, data: bytes) -> tuple[Weights, str | N
         weights = as_weights(table.frame)
     else:
         weights = _listed(desk, data, leaves, [*frame, *groups])
-    if chain != "annual-overlap":
-        check_overlap(weights, nodes[ROOT])
     dates = pd.DatetimeIndex(frame.index)
     if chain or weights.ndim == 1 or weights.index.min() != dates[0].year + 1:
         return weights, chain, []
