@@ -73,7 +73,7 @@
     // A dropped file takes the place of the lines typed beside it, and keeps their name.
     const twin = files.length ? form.parentElement.querySelector(`:scope > [data-action="${form.dataset.action}"]:has(textarea)`) : null;
     for (const { name, value } of twin?.querySelectorAll("input") ?? []) body.set(name, value);
-    form.querySelector(".refusal")?.remove();
+    for (const each of [form, twin]) each?.querySelector(".refusal")?.remove();
     form.ariaBusy = "true";
     document.body.classList.add("sending");
     const typed = [form, twin].filter(Boolean).flatMap(deseason.keysOf);

@@ -10,7 +10,7 @@ from analytics.aggregates.structure import Node, Weights, listed
 from analytics.errors import DeseasonError, hint
 
 # Components that weigh this many times their total overlap; rounding gives far less.
-_EXCESS = 1.1
+_EXCESS = 1.03
 # What a total weighs in a list. Among few components, one may well do so by chance.
 _WHOLE, _MANY = (1, 100, 1000), 8
 
@@ -54,17 +54,19 @@ def overlap_notes(node: Node, titles: Mapping[str, str]) -> list[str]:
         return []
     latest = node.weights if node.weights.ndim == 1 else node.weights.ffill().iloc[-1]
     own = latest.reindex(node.components).fillna(0) * np.array(node.signs)
-    if node.total:
-        whole, overlap = node.total, own.sum() > _EXCESS * latest.get(node.total, np.inf) > 0
+    whole = node.total or latest.fillna(0).idxmax()
+    weight, rest = latest.get(whole, np.nan), own.drop(whole, errors="ignore")
+    if whole in own:
+        equal = weight > 1 and rest.sum() < _EXCESS * weight
+        overlap = (equal or len(own) >= _MANY) and rest.max() < weight < _EXCESS * rest.sum()
     else:
-        whole, rest = own.idxmax(), own.drop(own.idxmax())
-        enough = len(own) >= _MANY or rest.sum() < _EXCESS * own.max()
-        overlap = enough and own.max() in _WHOLE and rest.max() < own.max() < _EXCESS * rest.sum()
-    said = (
-        f"The weights suggest that {titles[whole]} is a total whose parts are counted more than "
-        "once. If so, the figures are wrong: take only components that do not overlap."
-    )
-    return [said] if overlap else []
+        overlap = rest.sum() > _EXCESS * weight > 0
+    if not overlap or not (node.total or weight in _WHOLE):
+        return []
+    return [
+        f"The weights suggest that {titles.get(whole, whole)} is a total whose parts are counted "
+        "more than once. If so, the figures are wrong: take only components that do not overlap."
+    ]
 
 
 def plain_weights(weights: Weights) -> dict[str, Any]:

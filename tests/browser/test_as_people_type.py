@@ -159,5 +159,7 @@ def test_a_dropped_list_of_days_is_saved_under_the_typed_name(page, office, tmp_
         page.locator(".dropzone").click()
     chooser.value.set_files(days)
     expect(page.locator(".panel")).to_contain_text("the days of Fair")
+    page.get_by_label("Name", exact=True).fill("Spring fair")
+    press(page, "See the effect")
     press(page, "Save")
-    expect(page.get_by_role("group", name="In use")).to_contain_text("Fair")
+    expect(page.get_by_role("group", name="In use")).to_contain_text("Spring fair")

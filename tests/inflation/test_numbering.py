@@ -6,6 +6,8 @@ import pytest
 from click.testing import CliRunner
 
 import analytics
+from analytics.aggregates.structure import Node
+from analytics.aggregates.weights import overlap_notes
 from analytics.inflation.drafting import drafted
 from analytics.sources.read import read_table
 from analytics.sources.weight_lists import cells_of, read_names, read_weights, weights_of
@@ -171,3 +173,25 @@ def test_a_number_that_describes_a_series_does_not_name_it():
     ]
     table = read_table("\n".join(["date,weight,item,index", *rows]).encode())
     assert [*table.frame] == ["101", "102", "103"]
+
+
+@pytest.mark.parametrize(
+    ("weights", "parts", "total", "warned"),
+    [
+        ({"a": 100, "b": 60, "c": 35}, "abc", None, False),
+        ({"a": 1, "b": 0.5, "c": 0.5}, "abc", None, False),
+        ({"a": 100, "b": 60, "c": 40}, "abc", None, True),
+        ({"a": 100, "b": 60, "c": 40, "d": 7}, "bc", None, False),
+        ({"a": 100, "b": 60, "c": 40, "d": 7}, "bcd", None, True),
+        ({"a": 50, "b": 30, "c": 20, "d": 4}, "bcd", "a", True),
+    ],
+)
+def test_which_weights_look_like_an_overlap(weights, parts, total, warned):
+    node = Node(tuple(parts), (1,) * len(parts), pd.Series(weights), total=total)
+    assert bool(overlap_notes(node, {})) == warned
+
+
+def test_codes_may_end_in_two_digits():
+    table = coded(["10", "10.1", "10.11", "10.2", "10.20"]).round(2) + np.arange(5)
+    long = table.rename_axis(index="date", columns="code").stack().rename("value")
+    assert [*read_table(long.to_csv().encode()).frame] == [*table]

@@ -103,11 +103,12 @@ def find_series(
                 f"The base or unit in the column {headers[c]!r} changes within a series, and the "
                 "values are taken as they stand. Bring them to one base or unit."
             )
-    steady += [c for c in coded if c not in (*keys, *values) and _constant(body[:, c], groups)]
-    described = {c: body[:, c].filled_down()[firsts].strings() for c in sorted([*keys, *steady])}
+    codes = [c for c in coded if c not in (*keys, *values) and _constant(body[:, c], groups)]
+    labelling = sorted([*keys, *steady, *codes])
+    described = {c: body[:, c].filled_down()[firsts].strings() for c in labelling}
     sections = _sections(top, (kinds.max(axis=0) == Kind.EMPTY) & axis.across)
     names = _column_names(top, headers, values, sections, axis)
-    ledger.enter(body[:, [*values, *described, *axis.columns, *axis.other_dates]])
+    ledger.enter(body[:, [*values, *keys, *steady, *axis.columns, *axis.other_dates]])
     ledger.enter(axis.heads)
     ledger.enter_names(grid[max(rows[0] - SEARCHED, 0) : rows[0], values], names)
     titles = (
@@ -394,7 +395,8 @@ def _is_coded(column: Grid, header: str) -> bool:
     """Codes such as 01.1 or 01.1.1, which would pass for values or dates."""
     text = column[:1000].text()
     telling = matches(text, r"^0\d|\.\d+\.").any() or squeezed(header).endswith("code")
-    return bool(telling and matches(text, r"^\d+(?:(?:\.\d\d?)*\.\d)?$").mean() > 0.7)
+    dotted, dates = matches(text, r"^\d+(?:\.\d\d?)*$"), matches(text, r"^\d+\.\d+\.\d\d$")
+    return bool(telling and dotted.mean() > 0.7 and dates.mean() < 0.5)
 
 
 def _is_numbering(groups: np.ndarray, dates: np.ndarray) -> bool:

@@ -292,7 +292,10 @@ def _chart(view: View, tried: Adjustment | None) -> Content:
 
 
 def _receive(view: View, submission: Submission) -> Outcome:
-    given = {"file": lists.receive(view, submission), "name": submission.fields.get("name")}
+    # After a dropped file the box is empty, and only the name is new.
+    empty = not (submission.files or submission.fields.get("rows", "").strip())
+    file = (empty and view.query.get("file")) or lists.receive(view, submission)
+    given = {"file": file, "name": submission.fields.get("name")}
     return Outcome(goto=view.here(**_DRAFT | given | {"edit": view.query.get("edit")}))
 
 

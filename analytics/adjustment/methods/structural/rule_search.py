@@ -167,7 +167,8 @@ class _Left:
     def _unrest(self, on: Array, column: Array) -> float:
         """The variance that a rule leaves around its days. Among shocks, one always fits."""
         left = self._rest - column * (self._rest @ column) / (column @ column)
-        near = np.convolve(on, np.ones(2 * self._reach + 1))[self._reach : -self._reach] > 0
+        so_far = np.pad(on > 0, (self._reach + 1, self._reach)).cumsum()
+        near = so_far[-self._n :] > so_far[: self._n]
         return max(float(np.mean(left[: self._n][near & self._model.observed] ** 2)), 1.0)
 
     def split(self, rule: Rule) -> list[Rule]:
