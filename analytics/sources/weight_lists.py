@@ -80,6 +80,11 @@ class WeightList:
             found |= {name: row for name, row in only.items() if claims[row] == 1}
         return found if 2 * len(found) >= len(names) else max(found, self._within(names), key=len)
 
+    def of(self, rows: Mapping[str, int]) -> pd.Series | pd.DataFrame:
+        """The weight of each series in these rows, or a table with a row for each year."""
+        values = self.values.iloc[list(rows.values())].set_axis(list(rows))
+        return values.T if self.yearly else values.iloc[:, 0]
+
     def _are_one(self, rows: set[int]) -> bool:
         """A list may repeat its total above the special aggregates."""
         return len(rows) == 1 or len(self.values.iloc[list(rows)].drop_duplicates()) == 1
@@ -223,9 +228,11 @@ def weights_of(
             refusals.append(error)
         if readings and 2 * len(readings[-1][1]) >= len(names):
             break
-    if not readings or (refusals and 2 * len(readings[-1][1]) < len(names)):
-        raise refusals[0]
-    listed, found = readings[-1] if 2 * len(readings[-1][1]) >= len(names) else readings[0]
+    else:
+        if refusals:
+            raise refusals[0]
+        del readings[1:]
+    listed, found = readings[-1]
     more = {row: also.get(name, ()) for name, row in found.items()}
     labels = [tuple(dict.fromkeys((*own, *more.get(n, ())))) for n, own in enumerate(listed.labels)]
     return replace(listed, labels=labels), found

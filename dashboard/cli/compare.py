@@ -161,8 +161,7 @@ def _weights(table: Table, file: str, chain: str | None) -> Weights:
     with suppress(DeseasonError):
         found, rows = weights_of(cells_of(file), list(table.frame), table.other_names)
         if len(rows) > max(len(fitting), 1):
-            values = found.values.iloc[list(rows.values())].set_axis(list(rows))
-            return values.T if found.yearly else values.iloc[:, 0]
+            return found.of(rows)
     if dated is None:
         raise DeseasonError(f"In {file}: {refusal}")
     return dated

@@ -32,8 +32,7 @@ class Matched:
     def weights(self) -> Weights:
         if absent := [title for name, title in self.titles.items() if name not in self.rows]:
             raise DeseasonError(f"{absent[0]} has no weight. Choose its line in the table.")
-        found = self.listed.values.iloc[list(self.rows.values())].set_axis(list(self.rows))
-        return as_weights(found.T) if self.listed.yearly else found.iloc[:, 0]
+        return as_weights(self.listed.of(self.rows))
 
     @property
     def year(self) -> int | None:

@@ -1,30 +1,24 @@
-"""The series of a table: which columns hold values, which tell series apart, and their names."""
+"""The series of a table: which columns hold values, and their names."""
 
 import re
 from collections import Counter
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from analytics.sources.files.axis import Axis
-from analytics.sources.files.cells import Grid, Kind, matches
+from analytics.sources.files.cells import Grid, Kind
 from analytics.sources.files.date_column import SEARCHED
+from analytics.sources.files.keys import ID, find_keys, is_coded, is_constant, respelled
 from analytics.sources.files.ledger import Ledger
 from analytics.sources.files.words import header_role, measures, squeezed
 from analytics.sources.wording import plain
 
-_ID = r"(series|source)?(id|key|code|name)|series|cdid|mnemonic|ticker"
-_DIMENSION = (
-    _ID + r"|geo|refarea|country|region|state|location|variable|indicator|symbol|item|unit|sadj"
-)
 _ATTRIBUTE = r".*flags?|obs(?!value|ervation).+|footnote.*|(conf)?status|decimals|unitmult.*|valueq"
 _SCALE = r"unitmult.*|magni?tude|multiplier|scalar.*"
 _CODE = r".*id|" + _SCALE
-# What varies where a label is typed again: blanks, hyphens between words, a footnote's mark.
-_UNSPOKEN = r"\s|(?<=[a-z])[-_](?=[a-z])|(?:\*+|\(\d\)|(?<![(\d])\d\)|\.)(?=,|$)"
 # A column with more different texts holds remarks, which are slow to search for units.
 _MOST_UNITS = 50
 _VALUE = r"(obs)?value|wert|valeur|valor|valore|waarde"
@@ -74,12 +68,12 @@ def find_series(
     textual = [c for c in np.flatnonzero(free & (texts > numbers)).tolist() if c not in values]
     labels = [c for c in textual if not re.fullmatch(_ATTRIBUTE, plain_headers[c])]
     spare = [c for c in numeric if [c] != values]
-    coded = [c for c in (*spare[:SEARCHED], *axis.other_dates) if _is_coded(body[:, c], headers[c])]
-    keys, groups = _keys(axis, rows, labels, spare, coded, plain_headers)
-    groups = _respelled(axis, rows, keys, groups, notes)
+    coded = [c for c in (*spare[:SEARCHED], *axis.other_dates) if is_coded(body[:, c], headers[c])]
+    keys, groups = find_keys(axis, rows, labels, spare, coded, plain_headers)
+    groups = respelled(axis, rows, keys, groups, notes)
     values = [c for c in values if c not in keys]
     if keys or any(re.fullmatch(_VALUE, plain_headers[c]) for c in values):
-        values = [c for c in values if not _constant(body[:, c], groups)] or values
+        values = [c for c in values if not is_constant(body[:, c], groups)] or values
     if (
         not keys
         and axis.value_column is None
@@ -90,20 +84,20 @@ def find_series(
         hollow = np.flatnonzero(free & (numbers + texts == 0)).tolist()
         values = sorted(values + [c for c in hollow if values and _is_hollow(c, headers)])
     for c in numeric:
-        if re.fullmatch(_SCALE, plain_headers[c]) and not _constant(body[:, c], groups):
+        if re.fullmatch(_SCALE, plain_headers[c]) and not is_constant(body[:, c], groups):
             notes.append(
                 f"The scale in the column {headers[c]!r} changes within a series, and the values "
                 "are taken as they stand. Bring them to one scale."
             )
     firsts = np.unique(groups, return_index=True)[1]
-    steady = [c for c in textual[:SEARCHED] if c not in keys and _constant(body[:, c], groups)]
+    steady = [c for c in textual[:SEARCHED] if c not in keys and is_constant(body[:, c], groups)]
     for c in textual[:SEARCHED]:
         if c not in keys and c not in steady and _changes_unit(body[:, c], groups):
             notes.append(
                 f"The base or unit in the column {headers[c]!r} changes within a series, and the "
                 "values are taken as they stand. Bring them to one base or unit."
             )
-    codes = [c for c in coded if c not in (*keys, *values) and _constant(body[:, c], groups)]
+    codes = [c for c in coded if c not in (*keys, *values) and is_constant(body[:, c], groups)]
     labelling = sorted([*keys, *steady, *codes])
     described = {c: body[:, c].filled_down()[firsts].strings() for c in labelling}
     sections = _sections(top, (kinds.max(axis=0) == Kind.EMPTY) & axis.across)
@@ -158,7 +152,7 @@ def _headers(top: np.ndarray, axis: Axis, numeric: list[int]) -> list[str]:
         return (
             bool(names),
             not any(row < gap and top[gap:, numeric].any() for gap in blank),
-            bool(re.fullmatch(_ID, squeezed(corner))) and len(set(names)) == len(numeric),
+            bool(re.fullmatch(ID, squeezed(corner))) and len(set(names)) == len(numeric),
             header_role(corner) is not None and len(names) == len(numeric),
             not corner.endswith(":"),
             round(len(set(worded)) / max(len(numeric), 1) * 3),
@@ -185,7 +179,7 @@ def _column_names(
 ) -> list[str]:
     names = [headers[column] for column in values]
     if len(values) == 1 and not names[0]:
-        ids = [text for row in top if re.fullmatch(_ID, squeezed(row[0])) for text in row[1:]]
+        ids = [text for row in top if re.fullmatch(ID, squeezed(row[0])) for text in row[1:]]
         return [next(filter(None, ids), "value")]
     headed = [", ".join(filter(None, (sections[c], headers[c]))) for c in values]
     if len(set(headed)) > len(set(names)):
@@ -275,18 +269,6 @@ def _spells(column: Grid, numbers: np.ndarray) -> bool:
     return column.text().equals(pa.array(numbers.astype(np.int64)).cast(pa.string()))
 
 
-def _combined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return pd.factorize(first * (second.max() + 1) + second)[0]
-
-
-def _constant(column: Grid, groups: np.ndarray) -> bool:
-    """Whether each group has one text. The first rows nearly always show that it has not."""
-    return all(
-        _combined(groups[rows], column[rows].codes()).max() == groups[rows].max()
-        for rows in (np.s_[:1000], np.s_[:])
-    )
-
-
 def _changes_unit(column: Grid, groups: np.ndarray) -> bool:
     """Whether a column of labels states two bases or units within one group."""
     texts = column.text().unique()
@@ -297,109 +279,3 @@ def _changes_unit(column: Grid, groups: np.ndarray) -> bool:
         return False
     stated = units[column.codes()]
     return bool(pd.Series(stated[stated >= 0]).groupby(groups[stated >= 0]).nunique().max() > 1)
-
-
-def _keys(
-    axis: Axis,
-    rows: np.ndarray,
-    labels: list[int],
-    numeric: list[int],
-    coded: list[int],
-    headers: list[str],
-) -> tuple[list[int], np.ndarray]:
-    """The fewest columns that give each date one row, and the groups of rows that they make."""
-    groups = np.zeros(len(rows), dtype=np.int64)
-    if not (labels or numeric or coded):
-        return [], groups
-    stamps, grain = (values[rows] for values in axis.dated)
-    instants = stamps.view("int64") - np.nan_to_num(axis.parts["offset"][rows]).astype("int64")
-    dates = pd.factorize(instants * 8 + grain)[0]
-
-    def repeats(grouping: np.ndarray) -> int:
-        return len(rows) - 1 - int(_combined(grouping, dates).max())
-
-    named = [c for c in labels if re.fullmatch(_DIMENSION, headers[c])]
-    # A few repeated dates are mistakes or a change of the clocks, not another series.
-    long = bool(dates.max() + 1 < 0.9 * len(rows))
-    whole = [
-        c for c in numeric[:SEARCHED] if long and (axis.grid[rows, c].kinds == Kind.WHOLE).all()
-    ]
-    keys: list[int] = []
-    tiers = [(labels[:SEARCHED] * long, True), (named, False), (whole, True), (coded * long, True)]
-    for tier, needed in tiers:
-        codes = {c: axis.grid[rows, c].filled_down().codes() for c in tier}
-        while tried := {c: _combined(groups, codes[c]) for c in codes if c not in keys}:
-            left = {
-                c: repeats(split)
-                for c, split in tried.items()
-                if groups.max() < split.max() < len(rows) / 2
-                and (c in labels or _is_numbering(split, dates))
-                and (needed or repeats(split) < repeats(groups) or _in_turn(split, groups, stamps))
-            }
-            best = min(left, key=lambda c: (left[c], c not in named, tried[c].max()), default=None)
-            if best is None:
-                break
-            if needed and left[best] >= 0.9 * repeats(groups):
-                # Of hundreds of series no one column tells many apart, though all together do.
-                together = reduce(_combined, (codes[c] for c in left), groups)
-                few_rows = together.max() >= len(rows) / 2
-                if few_rows or repeats(together) >= 0.1 * repeats(groups):
-                    break
-            keys.append(best)
-            groups = tried[best]
-    return sorted(keys), groups
-
-
-def _respelled(
-    axis: Axis, rows: np.ndarray, keys: list[int], groups: np.ndarray, notes: list[str]
-) -> np.ndarray:
-    """Groups such as North and NORTH* as one, unless they share a date."""
-    if not keys:
-        return groups
-    firsts = rows[pd.Series(groups).drop_duplicates().index]
-    cells = [
-        axis.grid[rows, c].filled_down()[np.searchsorted(rows, firsts)].strings() for c in keys
-    ]
-    labels = [", ".join(texts) for texts in zip(*cells, strict=True)]
-    spellings: dict[str, list[int]] = {}
-    for group, label in enumerate(labels):
-        spellings.setdefault(re.sub(_UNSPOKEN, "", plain(label)), []).append(group)
-    merged = np.arange(len(labels))
-    for alike in (alike for alike in spellings.values() if len(alike) > 1):
-        dates = axis.dated[0][rows[np.isin(groups, alike)]]
-        names = " and ".join(repr(labels[group]) for group in alike)
-        if len(np.unique(dates)) == len(dates):
-            merged[alike] = alike[0]
-            notes.append(f"{names} are read as one series.")
-        else:
-            notes.append(f"{names} may be one series. They share dates, so they are kept apart.")
-    spans = pd.Series(axis.dated[0][rows]).groupby(merged[groups]).agg(["min", "max"])
-    ended, begun = (
-        spans[spans["max"] < spans["max"].max()],
-        spans[spans["min"] > spans["min"].min()],
-    )
-    if len(ended) == len(begun) == 1 and ended["max"].iloc[0] < begun["min"].iloc[0]:
-        notes.append(
-            f"{labels[ended.index[0]]!r} ends before {labels[begun.index[0]]!r} begins. If they "
-            "are one series, give them one name in the file."
-        )
-    return pd.factorize(merged)[0][groups]
-
-
-def _in_turn(split: np.ndarray, groups: np.ndarray, stamps: np.ndarray) -> bool:
-    """Whether the new groups follow one another in time, unlike those of a month's code."""
-    return bool(np.count_nonzero(np.diff(split[np.lexsort((stamps, groups))])) == split.max())
-
-
-def _is_coded(column: Grid, header: str) -> bool:
-    """Codes such as 01.1 or 01.1.1, which would pass for values or dates."""
-    text = column[:1000].text()
-    telling = matches(text, r"^0\d|\.\d+\.").any() or squeezed(header).endswith("code")
-    dotted, dates = matches(text, r"^\d+(?:\.\d\d?)*$"), matches(text, r"^\d+\.\d+\.\d\d$")
-    return bool(telling and dotted.mean() > 0.7 and dates.mean() < 0.5)
-
-
-def _is_numbering(groups: np.ndarray, dates: np.ndarray) -> bool:
-    """Numbered series run through most dates; counts that happen to be equal do not."""
-    sizes = np.bincount(groups)
-    return bool(np.median(sizes) >= 0.5 * (dates.max() + 1) and sizes.std() <= 0.3 * sizes.mean())

@@ -71,5 +71,4 @@ def _listed(desk: Desk, data: bytes, needed: list[str], names: list[str]) -> Wei
             f"The weight of {listed(absent)} is missing. Add it to the weights, or leave it out "
             "of the components."
         )
-    values = found.values.iloc[list(rows.values())].set_axis(list(rows))
-    return as_weights(values.T) if found.yearly else values.iloc[:, 0]
+    return as_weights(found.of(rows))
