@@ -1,6 +1,7 @@
 """What was said of the latest figures of real series, against how they turned out."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,24 @@ from tests.signals.planted import around_a_flat_level, replayed, with_a_fall
 CUTS = 16
 
 
+def falls(raw, calendar, result, said, place):
+    """Whether a planted fall is flagged, also if it were to pass the adjustment whole."""
+
+    def flagged(adjustment):
+        found = analytics.signal(adjustment).surprise
+        return found is not None and found.size < 0
+
+    lengths = {"first period": 1}
+    if place % 2 and result.frequency.per_year > 12:
+        lengths["later"] = 2 + place // 2 % 2
+    row, table = {}, result.components
+    for name, periods in lengths.items():
+        fallen = with_a_fall(raw, said, periods)
+        row[f"fall, {name}"] = flagged(analytics.adjust(fallen, calendar=calendar))
+    whole = table.assign(adjusted=with_a_fall(table["adjusted"], said))
+    return row | {"fall, whole": flagged(replace(result, components=whole))}
+
+
 def scored(raw, calendar, ends):
     final, rows = analytics.adjust(raw, calendar=calendar).history["adjusted"], []
     for place, end in enumerate(ends):
@@ -23,13 +42,7 @@ def scored(raw, calendar, ends):
         said = analytics.signal(result)
         row = {"time": (time.process_time() - adjusted) / (adjusted - started)}
         row |= replayed(said, raw, final)
-        if place % 4 == 1:
-            monthly = result.frequency.per_year <= 12
-            periods = 1 if monthly else (1, 2, 1, 3)[place // 4]
-            fallen = analytics.adjust(with_a_fall(raw[:end], said, periods), calendar=calendar)
-            found = analytics.signal(fallen).surprise
-            row["fall"] = found is not None and found.size < 0
-            row["fall, first period" if periods == 1 else "fall, later"] = row["fall"]
+        row |= falls(raw[:end], calendar, result, said, place)
         rows.append(row)
     return pd.DataFrame(rows, dtype=float)
 
@@ -46,13 +59,29 @@ def summary(tables):
     }
 
 
-def corpus():
-    """On the dates of the shared script replay.py."""
+def cut_off(days_back):
     for case, raw in ref.corpus().values():
         raw = raw.dropna()
         raw = raw[raw.index[-1] - pd.DateOffset(years=8) :]
-        ends = [raw.index[-1] - pd.Timedelta(days=300 + 23 * n) for n in range(CUTS)]
-        yield scored(raw, case.calendar, ends)
+        yield raw, case.calendar, [raw.index[-1] - pd.Timedelta(days=n) for n in days_back]
+
+
+def corpus():
+    """On the dates of the shared script replay.py."""
+    return [scored(*each) for each in cut_off(range(300, 300 + 23 * CUTS, 23))]
+
+
+def later_dates():
+    """No limit was set on these. They are too recent for any score that needs revised figures."""
+    rows = []
+    for raw, calendar, ends in cut_off(range(12, 300, 18)):
+        for place, end in enumerate(ends):
+            result = analytics.adjust(raw[:end], calendar=calendar)
+            said = analytics.signal(result)
+            row = {"surprises": said.surprise is not None}
+            rows.append(row | falls(raw[:end], calendar, result, said, place))
+    shares = 100 * pd.DataFrame(rows, dtype=float).mean()
+    show("The last ten months, percent", {"Corpus": shares.to_dict()})
 
 
 def months():
@@ -76,10 +105,11 @@ def flat(seeds=100):
 
 def main():
     if ref.FOLDER.is_dir():
-        fast, monthly = list(corpus()), list(months())
+        fast, monthly = corpus(), list(months())
         parts = {"Corpus": fast, "tuned on": fast[::2], "held out": fast[1::2], "Monthly": monthly}
         table = pd.DataFrame({name: summary(part) for name, part in parts.items()})
         show("Replays, percent", table.T.to_dict())
+        later_dates()
     flat()
 
 
