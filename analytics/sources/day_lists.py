@@ -7,7 +7,8 @@ import pandas as pd
 import pyarrow as pa
 
 from analytics.errors import DeseasonError
-from analytics.sources.files.dates import Grain, parse_dates
+from analytics.sources.files.date_parts import Grain
+from analytics.sources.files.dates import parse_dates
 
 Span = tuple[dt.date, dt.date]
 

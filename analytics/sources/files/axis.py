@@ -14,16 +14,8 @@ import pyarrow.compute as pc
 from analytics.errors import DeseasonError
 from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.date_column import SEARCHED, Column, numbers_in
-from analytics.sources.files.dates import (
-    Grain,
-    Parts,
-    distinct,
-    numbered,
-    parse_dates,
-    regularity,
-    to_date,
-    turn_of_the_year,
-)
+from analytics.sources.files.date_parts import Grain, Parts, to_date, turn_of_the_year
+from analytics.sources.files.dates import distinct, numbered, parse_dates, regularity
 from analytics.sources.files.timeline import periods_an_hour
 from analytics.sources.files.words import is_total, squeezed
 from analytics.sources.options import ReadOptions

@@ -12,7 +12,7 @@ from analytics.sources.files.axis import Axis
 from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.choice import listed
 from analytics.sources.files.date_column import SEARCHED, Column
-from analytics.sources.files.dates import Grain
+from analytics.sources.files.date_parts import Grain
 from analytics.sources.files.words import header_role, measures
 
 _MOST_TABLES = 300

@@ -7,12 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analytics.sources.files.cells import Grid, Kind, matches
-from analytics.sources.files.dates import (
-    Grain,
-    Parts,
-    parse_dates,
-    without_prefix,
-)
+from analytics.sources.files.date_parts import Grain, Parts
+from analytics.sources.files.dates import parse_dates, without_prefix
 from analytics.sources.files.serials import numeric_dates
 from analytics.sources.files.words import ZONES, header_role
 

@@ -9,7 +9,8 @@ from analytics.errors import DeseasonError
 from analytics.sources.files.axis import FISCAL_DOUBT, Axis, axes_down, best_axis, hours_numbered
 from analytics.sources.files.cells import Grid, Kind
 from analytics.sources.files.date_column import SEARCHED
-from analytics.sources.files.dates import Grain, Parts, numbered, parse_dates
+from analytics.sources.files.date_parts import Grain, Parts
+from analytics.sources.files.dates import numbered, parse_dates
 from analytics.sources.files.ledger import Ledger
 from analytics.sources.files.wide import one_value_a_row, unnamed_months
 from analytics.sources.files.words import header_role, is_total

@@ -5,14 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analytics.sources.files.dates import (
-    FIRST_YEAR,
-    LAST_YEAR,
-    Parts,
-    full_years,
-    numbered,
-    regularity,
-)
+from analytics.sources.files.date_parts import FIRST_YEAR, LAST_YEAR, Parts
+from analytics.sources.files.dates import full_years, numbered, regularity
 from analytics.sources.files.eras import TAIWAN, TAIWAN_NOTE
 
 _SERIAL_OF_1970 = 25569

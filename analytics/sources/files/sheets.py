@@ -12,7 +12,7 @@ from analytics.sources.files.axis import FISCAL, FISCAL_DOUBT, Axis
 from analytics.sources.files.cells import Grid, Kind, matches
 from analytics.sources.files.choice import listed
 from analytics.sources.files.date_column import SEARCHED
-from analytics.sources.files.dates import Grain
+from analytics.sources.files.date_parts import Grain
 from analytics.sources.files.layout import find_axis
 from analytics.sources.files.reshape import untangled, with_year
 from analytics.sources.files.timeline import frequency_of

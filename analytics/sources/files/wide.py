@@ -5,7 +5,8 @@ import pandas as pd
 
 from analytics.sources.files.axis import Axis
 from analytics.sources.files.cells import Grid, Kind
-from analytics.sources.files.dates import Parts, numbered
+from analytics.sources.files.date_parts import Parts
+from analytics.sources.files.dates import numbered
 
 
 def unnamed_months(axis: Axis, rows: np.ndarray) -> Parts | None:
